@@ -1,0 +1,1 @@
+"""Numerics on arrays, which know no arch by name."""

@@ -1,0 +1,1 @@
+"""How plane arches, curved beams and frames of them respond in time."""

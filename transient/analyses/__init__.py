@@ -1,0 +1,1 @@
+"""One module for each analysis: a case goes in and a result comes out."""

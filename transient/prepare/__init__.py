@@ -1,0 +1,1 @@
+"""The model as arrays for the solvers."""
