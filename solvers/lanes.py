@@ -1,0 +1,270 @@
+"""Eight real or complex numbers in vector registers, as one number for kernels.
+
+The kernels treat eight values of s at once. Stating that in the types, rather than hoping for the
+compiler's vectoriser, lets them read as scalar algebra and makes vector instructions certain. LLVM splits
+the vectors to fit the processor. Lanes mix with floats and complex numbers in +, - and *.
+
+Work arrays are float64, and hold a complex value as eight real parts and then eight imaginary parts.
+Indices are flat and unchecked. Editing this file recompiles every kernel (see `solvers.compiled`).
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+WIDTH = 8
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_FUSE = ("contract",)
+
+
+class Lanes(types.Type):
+    """The numba type: `parts` is 1 for real values and 2 for complex ones."""
+
+    def __init__(self, parts: int) -> None:
+        self.parts = parts
+        super().__init__(name=f"Lanes{parts}")
+
+
+@register_model(Lanes)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Lanes) -> None:
+        super().__init__(manager, kind, ir.ArrayType(_VECTOR, kind.parts))
+
+
+REAL, COMPLEX = Lanes(1), Lanes(2)
+
+
+def _constant(value: float) -> Any:
+    return ir.Constant(_VECTOR, [value] * WIDTH)
+
+
+def _shuffle(builder: Any, a: Any, b: Any, order: Any) -> Any:
+    order = list(order)
+    return builder.shuffle_vector(a, b, ir.Constant(ir.VectorType(ir.IntType(32), len(order)), order))
+
+
+def _split(context: Any, builder: Any, kind: Any, value: Any) -> list[Any]:
+    """Return the vectors of a value's real part and, if it has one, its imaginary part."""
+    if isinstance(kind, Lanes):
+        return [builder.extract_value(value, k) for k in range(kind.parts)]
+    if isinstance(kind, types.Complex):
+        scalars = [builder.extract_value(value, k) for k in range(2)]
+    else:
+        scalars = [context.cast(builder, value, kind, types.float64)]
+    firsts = [builder.insert_element(_constant(0.0), x, ir.IntType(32)(0)) for x in scalars]
+    return [_shuffle(builder, x, x, [0] * WIDTH) for x in firsts]
+
+
+def _add(builder: Any, a: list[Any], b: list[Any]) -> list[Any]:
+    return [builder.fadd(x, y, flags=_FUSE) for x, y in zip(a, b, strict=False)] + a[len(b) :] + b[len(a) :]
+
+
+def _negate(builder: Any, a: list[Any]) -> list[Any]:
+    return [builder.fneg(x) for x in a]
+
+
+def _subtract(builder: Any, a: list[Any], b: list[Any]) -> list[Any]:
+    return _add(builder, a, _negate(builder, b))
+
+
+def _multiply(builder: Any, a: list[Any], b: list[Any]) -> list[Any]:
+    products = [builder.fmul(x, y, flags=_FUSE) for x in a for y in b]
+    if len(products) < 4:
+        return products
+    rr, ri, ir_, ii = products
+    return [builder.fsub(rr, ii, flags=_FUSE), builder.fadd(ri, ir_, flags=_FUSE)]
+
+
+def _parts(kind: Any) -> int:
+    return kind.parts if isinstance(kind, Lanes) else 2 if isinstance(kind, types.Complex) else 1
+
+
+def _lowering(build: Callable[..., list[Any]]) -> Callable[..., Any]:
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        parts = [_split(context, builder, *pair) for pair in zip(signature.args, arguments, strict=True)]
+        return cgutils.pack_array(builder, build(builder, *parts))
+
+    return lower
+
+
+def _binary(operation: Any, build: Callable[..., list[Any]]) -> None:
+    def typer(a: Any, b: Any) -> Lanes | None:
+        kinds = (a, b)
+        if any(isinstance(k, Lanes) for k in kinds) and all(isinstance(k, Lanes | types.Number) for k in kinds):
+            return Lanes(max(_parts(a), _parts(b)))
+        return None
+
+    type_callable(operation)(lambda context: typer)
+    for pair in ((Lanes, Lanes), (Lanes, types.Number), (types.Number, Lanes)):
+        lower_builtin(operation, *pair)(_lowering(build))
+
+
+for _operation, _build in (
+    (operator.add, _add),
+    (operator.iadd, _add),
+    (operator.sub, _subtract),
+    (operator.isub, _subtract),
+    (operator.mul, _multiply),
+    (operator.imul, _multiply),
+):
+    _binary(_operation, _build)
+type_callable(operator.neg)(lambda context: lambda a: a if isinstance(a, Lanes) else None)
+lower_builtin(operator.neg, Lanes)(_lowering(_negate))
+
+
+def _unary(result: Lanes | None) -> Callable[[Callable[..., list[Any]]], Any]:
+    """Make a kernel function of one value from the code that builds it; None keeps the value's kind."""
+
+    def define(build: Callable[..., list[Any]]) -> Any:
+        return intrinsic(lambda typing, a: ((result or Lanes(_parts(a)))(a), _lowering(build)))
+
+    return define
+
+
+def _norm(builder: Any, a: list[Any]) -> Any:
+    squares = [builder.fmul(x, x, flags=_FUSE) for x in a]
+    return squares[0] if len(a) == 1 else builder.fadd(*squares, flags=_FUSE)
+
+
+def _call(builder: Any, name: str, value: Any) -> Any:
+    kind = ir.FunctionType(_VECTOR, [_VECTOR])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v8f64"), [value])
+
+
+@_unary(COMPLEX)
+def spread(builder: Any, a: list[Any]) -> list[Any]:
+    """The value as complex lanes."""
+    return [*a, _constant(0.0)][:2]
+
+
+@_unary(REAL)
+def real(builder: Any, a: list[Any]) -> list[Any]:
+    """The real part; of a float, that float in every lane."""
+    return a[:1]
+
+
+@_unary(COMPLEX)
+def conjugate(builder: Any, a: list[Any]) -> list[Any]:
+    """The complex conjugate."""
+    return [a[0], builder.fneg(a[1])]
+
+
+@_unary(REAL)
+def squared(builder: Any, a: list[Any]) -> list[Any]:
+    """|a|**2."""
+    return [_norm(builder, a)]
+
+
+@_unary(REAL)
+def modulus(builder: Any, a: list[Any]) -> list[Any]:
+    """|a|."""
+    return [_call(builder, "sqrt", _norm(builder, a))]
+
+
+@_unary(REAL)
+def size(builder: Any, a: list[Any]) -> list[Any]:
+    """|Re a| + |Im a|: a cheap modulus that cannot overflow."""
+    parts = [_call(builder, "fabs", x) for x in a]
+    return parts if len(parts) == 1 else [builder.fadd(*parts)]
+
+
+@_unary(None)
+def inverse(builder: Any, a: list[Any]) -> list[Any]:
+    """1 / a."""
+    if len(a) == 1:
+        return [builder.fdiv(_constant(1.0), a[0])]
+    scale = builder.fdiv(_constant(1.0), _norm(builder, a))
+    return [builder.fmul(a[0], scale), builder.fneg(builder.fmul(a[1], scale))]
+
+
+@_unary(REAL)
+def negative(builder: Any, a: list[Any]) -> list[Any]:
+    """1 where the real part is negative, else 0."""
+    return [builder.select(builder.fcmp_ordered("<", a[0], _constant(0.0)), _constant(1.0), _constant(0.0))]
+
+
+def _larger(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", a, b), a, b)
+
+
+@intrinsic
+def larger(typing: Any, a: Any, b: Any) -> Any:
+    """The larger of two real values, lane by lane."""
+    return REAL(a, b), _lowering(lambda builder, x, y: [_larger(builder, x[0], y[0])])
+
+
+def _reduce(builder: Any, vector: Any, join: Callable[[Any, Any], Any]) -> Any:
+    half = WIDTH // 2
+    while half:
+        vector = join(*(_shuffle(builder, vector, vector, range(k, k + half)) for k in (0, half)))
+        half //= 2
+    return builder.extract_element(vector, ir.IntType(32)(0))
+
+
+@intrinsic
+def highest(typing: Any, a: Any) -> Any:
+    """The largest lane of a real value."""
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _reduce(builder, builder.extract_value(arguments[0], 0), lambda x, y: _larger(builder, x, y))
+
+    return types.float64(a), lower
+
+
+@intrinsic
+def total(typing: Any, a: Any) -> Any:
+    """The sum of the lanes."""
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        sums = [_reduce(builder, x, builder.fadd) for x in _split(context, builder, a, arguments[0])]
+        return sums[0] if len(sums) == 1 else cgutils.make_anonymous_struct(builder, sums)
+
+    return (types.float64 if a.parts == 1 else types.complex128)(a), lower
+
+
+def _addresses(context: Any, builder: Any, signature: Any, arguments: Any, stride: int, count: int) -> list[Any]:
+    """Return pointers to `count` vectors, the first of them `stride` floats for each unit of the index."""
+    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    index = context.cast(builder, arguments[1], signature.args[1], types.intp)
+    floats = builder.bitcast(data, ir.DoubleType().as_pointer())
+    start = builder.mul(index, index.type(stride))
+    offsets = [builder.add(start, index.type(WIDTH * k)) for k in range(count)]
+    return [builder.bitcast(builder.gep(floats, [k]), _VECTOR.as_pointer()) for k in offsets]
+
+
+def _loader(result: Lanes, stride: int, interleaved: bool = False) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        places = _addresses(context, builder, signature, arguments, stride, result.parts)
+        parts = [builder.load(place, align=8) for place in places]
+        if interleaved:
+            parts = [_shuffle(builder, parts[0], parts[1], range(k, 2 * WIDTH, 2)) for k in (0, 1)]
+        return cgutils.pack_array(builder, parts)
+
+    return intrinsic(lambda typing, array, index: (result(array, index), lower))
+
+
+def _storer(interleaved: bool) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        parts = _split(context, builder, signature.args[2], arguments[2])
+        if interleaved:
+            order = [k // 2 + WIDTH * (k % 2) for k in range(2 * WIDTH)]
+            parts = [_shuffle(builder, parts[0], parts[1], order[k : k + WIDTH]) for k in (0, WIDTH)]
+        stride = 2 if interleaved else WIDTH * len(parts)
+        places = _addresses(context, builder, signature, arguments, stride, len(parts))
+        for part, place in zip(parts, places, strict=True):
+            builder.store(part, place, align=8)
+        return context.get_dummy_value()
+
+    return intrinsic(lambda typing, array, index, value: (types.none(array, index, value), lower))
+
+
+get = _loader(COMPLEX, 2 * WIDTH)  # get(work, i): the i-th complex value of a work array
+get_real = _loader(REAL, WIDTH)  # get_real(array, i): floats 8 i to 8 i + 7
+put = _storer(interleaved=False)  # put(work, i, value): the reverse of either
+read = _loader(COMPLEX, 2, interleaved=True)  # read(array, k): items k to k + 7 of a complex128 array
+write = _storer(interleaved=True)  # write(array, k, value): the reverse
