@@ -1,0 +1,59 @@
+"""A table that was measured."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from loads.errors import LoadError, shown
+from loads.histories.table import Table
+
+QUANTITIES = ("acceleration", "velocity", "displacement")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Record(Table):
+    """The samples of a file, as `loads.records.read_record` found them. It needs the file no more.
+
+    `dt` is their interval in s, or None if they are uneven. `unit` and `quantity` are what the file
+    declares, or None. Records are equal if their samples, delay, unit and quantity are.
+    """
+
+    file: str = ""
+    dt: float | None = None
+    column: int | str | None = None
+    unit: str | None = None
+    quantity: str | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.dt is not None:
+            self._set_positive("dt")
+        if not isinstance(self.unit, str | None):
+            raise LoadError(f'unit is {shown(self.unit)}, but must be text, such as "g".', "unit")
+        if self.quantity is not None and self.quantity not in QUANTITIES:
+            raise LoadError(
+                f"quantity is {shown(self.quantity)}, but must be one of {', '.join(QUANTITIES)}.", "quantity"
+            )
+
+    def __repr__(self) -> str:
+        step = "uneven" if self.dt is None else f"dt={self.dt:g}"
+        peak = f"{self.peak:g} {self.unit or ''}".strip()
+        return f"Record({self.file!r}, {self.count} samples, {step}, peak {peak}, delay={self.delay})"
+
+    @property
+    def count(self) -> int:
+        """The number of samples."""
+        return self.values.size
+
+    @property
+    def peak(self) -> float:
+        """The sample of largest size, with its sign."""
+        return float(self.values[np.abs(self.values).argmax()])
+
+    @property
+    def peak_time(self) -> float:
+        """The time of that sample in s, without the delay."""
+        return float(self.times[np.abs(self.values).argmax()])
+
+    def _key(self) -> tuple[object, ...]:
+        return *super()._key(), self.unit, self.quantity

@@ -1,0 +1,105 @@
+"""A history given by a formula or a Python function."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from loads.checks import Complexes, Floats, number
+from loads.errors import LoadError, TooManyPoints, shown
+from loads.histories.base import History
+from loads.histories.table import HeldTable, Table
+from loads.points import Points
+from loads.sampling import Function, sample
+
+_ROUGH = 1e-3  # the tolerance of the table behind `breaks` and `extent`
+
+
+@dataclass(frozen=True)
+class Sampled(History):
+    """f = value(t) for `duration` (s), and zero afterwards. The function's t starts at the delay.
+
+    It has no exact transform. Solvers take `table`, at a tolerance that they count in their error;
+    `laplace` and `on_line` use a table within 1e-8 of max |f|, or 1e-6 if that needs too many points.
+    `start` is the delay, and `breaks` lists the two ends and the jumps, but no kinks between them.
+    """
+
+    value: Callable[[Any], Any]
+    duration: float
+    delay: float = 0.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._set_positive("duration")
+        if not callable(self.value):
+            raise LoadError(f"value is {shown(self.value)}, but must be a function of t.", "value")
+        self._function(np.linspace(0.0, self.duration, 33))
+
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        return type(self), tuple(getattr(self, field.name) for field in fields(self))
+
+    def table(self, tol: float, end: float) -> Table:
+        """Return a table that is within `tol` times max |f| of this history, on [0, end].
+
+        If the history outlasts `end`, the table runs on along its last slope, no further than 1.1 end and
+        by no more than max |f|, and then holds its value. Raises TooManyPoints if `tol` is out of reach.
+        """
+        tol = number("tol", tol, 1e-15, 1.0)
+        span = min(self.duration, end - self.delay)
+        if span <= 0.0:
+            return Table(np.array([0.0, self.duration]), np.zeros(2), self.delay)
+        times, values = sample(self._function, span, tol)
+        if end > self.delay + self.duration:
+            return Table(times, values, self.delay)
+        last = int(np.searchsorted(times, span))  # a jump at `end` has no effect by then
+        times, values = times[: last + 1], values[: last + 1]
+        slope = (values[-1] - values[-2]) / (times[-1] - times[-2])
+        run = min(0.1 * end, np.abs(values).max() / abs(slope)) if slope else 0.0
+        times[-1] += run
+        values[-1] += run * slope
+        return HeldTable(times, values, self.delay)
+
+    @cached_property
+    def _function(self) -> Function:
+        return Function(self.value, self.duration)
+
+    @cached_property
+    def _tight(self) -> Table:
+        try:
+            return self.table(1e-8, np.inf)
+        except TooManyPoints:
+            return self.table(1e-6, np.inf)
+
+    def _value(self, t: Floats, after: bool) -> Floats:
+        inside = self._past(t, 0.0, after) & ~self._past(t, self.duration, after)
+        result = np.zeros(t.shape)
+        # A few roundings to one side, to be on the right side of a jump in the formula.
+        nudge = np.maximum(2.0 * np.spacing(t[inside]), 1e-18 * self.duration)
+        since = t[inside] - self.delay + (nudge if after else -nudge)
+        result[inside] = self._function(np.clip(since, 0.0, self.duration))
+        return result
+
+    def _transform(self, points: Points) -> Complexes:
+        return self._tight._transform(points)
+
+    def _breaks(self, until: float) -> tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike]:
+        span = min(self.duration, (until - self.delay) * (1.0 + 1e-9))
+        times = np.array([0.0, self.duration])
+        if span > 0.0:
+            nodes, _ = sample(self._function, span, _ROUGH)
+            times = np.union1d(times, nodes[1:][np.diff(nodes) == 0.0])
+        clock = times + self.delay
+        step = min(1e-6 * (span if span > 0.0 else self.duration), np.diff(times).min() / 4.0)
+        after, before = self(clock), self.before(clock)
+        # One-sided differences of second order, for the slopes on both sides.
+        ahead = 4.0 * self(clock + step) - self(clock + 2.0 * step) - 3.0 * after
+        behind = 4.0 * self.before(clock - step) - self.before(clock - 2.0 * step) - 3.0 * before
+        return times, 0.0, after - before, (ahead + behind) / (2.0 * step)
+
+    def _extent(self, end: float) -> tuple[float, float, float]:
+        largest, variation, integral = self.table(_ROUGH, end).extent(end)
+        slack = _ROUGH * largest
+        return largest + slack, 1.01 * variation, integral + slack * min(self.duration, end - self.delay)

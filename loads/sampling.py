@@ -1,0 +1,178 @@
+"""Turn a function of time into points whose linear interpolant follows it."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from loads.checks import LARGEST, Floats
+from loads.errors import LoadError, TooManyPoints, shown
+
+MAX_SAMPLES = 1_000_000
+
+_FIRST_PIECES = 4096
+_GOLDEN = (5.0**0.5 - 1.0) / 2.0
+# Where each piece is tested. No two gaps are in a simple ratio, so no sine passes through them all.
+_PROBES = np.array([0.1459, 0.3247, 0.4929, 0.6734, 0.8509])
+_MIDDLE = 2
+
+
+class Function:
+    """A user's function of t on [0, duration], made to take arrays and to give finite floats."""
+
+    def __init__(self, function: Callable[[Any], Any], duration: float) -> None:
+        self.function, self.duration = function, duration
+
+    def __call__(self, t: Floats) -> Floats:
+        values = self._raw(t)
+        holes = np.flatnonzero(~(np.abs(values) <= LARGEST))
+        for index in holes:
+            values[index] = self._limit(float(t[index]), float(values[index]))
+        return values
+
+    def _raw(self, t: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            if t.size > 1:
+                try:
+                    values = np.asarray(self.function(t.copy()))
+                except Exception:  # it takes scalars only, or it is broken: the loop below finds out
+                    values = np.empty(0)
+                if values.shape == t.shape and values.dtype.kind in "fiub":
+                    return values.astype(float)
+            return np.array([self._scalar(time) for time in t.tolist()], dtype=float)
+
+    def _scalar(self, t: float) -> float:
+        try:
+            value = self.function(t)
+            if isinstance(value, float):
+                return value
+            array = np.asarray(value)
+            if array.size == 1 and array.dtype.kind == "c":
+                return np.nan if array.imag.item() else array.real.item()
+            if array.size == 1 and array.dtype.kind in "fiubO" and value is not None:
+                return float(array.item())
+        except (ArithmeticError, ValueError):
+            return np.nan
+        except Exception as error:
+            raise LoadError(f"value fails at t = {t:g}: {type(error).__name__}: {error}", "value") from error
+        raise LoadError(f"value gives {shown(value)} at t = {t:g}, but must give one number.", "value")
+
+    def _limit(self, t: float, found: float) -> float:
+        """Return the limit at an instant where the function has no value, as sin(t)/t has none at 0."""
+        side = 1.0 if t < 0.99 * self.duration else -1.0
+        values = self._raw(t + side * self.duration * 10.0 ** -np.arange(3.0, 15.0))
+        elsewhere = np.abs(self._raw(self.duration * (_GOLDEN * np.arange(1, 17) % 1.0)))
+        if (np.abs(values[:4]) <= LARGEST).all():
+            with np.errstate(invalid="ignore"):
+                changes = np.abs(np.diff(values))
+            scale = np.maximum(np.abs(values[1:]), elsewhere[elsewhere <= LARGEST].max(initial=0.0))
+            settled = np.flatnonzero((changes <= 1e-4 * scale) & (scale <= LARGEST))
+            if settled.size:
+                best = settled[0]
+                # Go closer only while that helps: rounding takes over in the end.
+                while best + 1 < changes.size and changes[best + 1] < changes[best]:
+                    best += 1
+                return float(values[best + 1])
+        raise LoadError(
+            f"value is {found:g} at t = {t:g}, but must be finite from t = 0 to duration = "
+            f"{self.duration:g}. Change the formula, or shorten the duration.",
+            "value",
+        )
+
+
+def sample(function: Function, span: float, tol: float) -> tuple[Floats, Floats]:
+    """Return times from 0 to `span` and values whose interpolant is within `tol` times max |f|.
+
+    Pieces are halved until five points inside each agree with its chord. One that still disagrees
+    when its ends are neighbouring floats is a jump, and becomes a repeated time.
+    """
+    times = span * _first_grid()
+    values = function(times)
+    scale = np.abs(values).max()
+    found = [np.stack([times, values])]
+    pieces = np.stack([times[:-1], times[1:], values[:-1], values[1:]])
+    jumps = []
+    count = times.size
+    while pieces.size:
+        left, right, first, last = pieces
+        at = left + np.multiply.outer(_PROBES, right - left)
+        inside = function(at.ravel()).reshape(at.shape)
+        scale = max(scale, np.abs(inside).max())
+        chord = first + (last - first) * ((at - left) / (right - left))
+        wrong = np.abs(inside - chord).max(axis=0) > 0.6 * tol * scale
+        middle, value = at[_MIDDLE], inside[_MIDDLE]
+        tiny = (middle <= left) | (middle >= right) | (right <= 1e-20 * span)
+        jumps.append(left[tiny & (np.abs(last - first) > 0.6 * tol * scale)])
+        # Among the last few floats the probes fall on the ends, and so agree with any chord.
+        wrong |= (right - left < 16.0 * np.spacing(right)) & (np.abs(last - first) > 0.6 * tol * scale)
+        split = wrong & ~tiny
+        count += int(split.sum())
+        if count > MAX_SAMPLES:
+            raise TooManyPoints(
+                f"value needs more than {MAX_SAMPLES:,} points to follow it within {tol:.1g} of its peak for "
+                f"{span:g} s. Loosen rtol, shorten the run, or use a sine or harmonics history.",
+                "value",
+            )
+        found.append(np.stack([middle[split], value[split]]))
+        lower, upper = np.stack([left, middle, first, value]), np.stack([middle, right, value, last])
+        pieces = np.concatenate([lower[:, split], upper[:, split]], axis=1)
+
+    times, values = np.concatenate(found, axis=1)
+    order = np.argsort(times)
+    times, values = times[order], values[order]
+    steep = np.searchsorted(times, np.sort(np.concatenate(jumps)))
+    _refuse_poles(function, times, values, steep)
+    _close_jumps(times, steep)
+    kept = _needed(times, values, 0.15 * tol * scale)
+    return times[kept], values[kept]
+
+
+def _first_grid() -> Floats:
+    """Return a slightly irregular grid on [0, 1], graded towards 0, where loads often change fastest."""
+    index = np.arange(1.0, _FIRST_PIECES)
+    even = (index + 0.4 * ((_GOLDEN * index**2) % 1.0 - 0.5)) / _FIRST_PIECES
+    return np.concatenate([[0.0], even[0] * 1.5 ** np.arange(-60.0, 0.0), even, [1.0]])
+
+
+def _refuse_poles(function: Function, times: Floats, values: Floats, steep: np.ndarray) -> None:
+    """Raise if the largest value stands beside a jump, and is far above those a little way off."""
+    peak = int(np.abs(values).argmax())
+    t, reach = times[peak], 1e-11 * max(times[peak], 1e-6 * times[-1])
+    if not (np.abs(times[steep] - t) <= reach).any():
+        return
+    around = function(np.clip(t + reach * np.array([-1.0, 1.0]), 1e-3 * reach, times[-1] - 0.5 * reach))
+    if abs(values[peak]) > 1.1 * np.abs(around).max():
+        raise LoadError(
+            f"value grows without bound near t = {t:g}, but must be finite. "
+            "Change the formula, or shorten the duration.",
+            "value",
+        )
+
+
+def _close_jumps(times: Floats, steep: np.ndarray) -> None:
+    """Give the ends of each run of steep pieces one time: the roundest, which the formula will have meant."""
+    for run in np.split(steep, np.flatnonzero(np.diff(steep) > 1) + 1) if steep.size else []:
+        ends = times[run[0] : run[-1] + 2]
+        if run[-1] + 2 == times.size:
+            ends[:] = times[-1]
+        else:
+            ends[:] = min(ends.tolist(), key=lambda time: len(repr(time)))
+
+
+def _needed(times: Floats, values: Floats, tolerance: float) -> np.ndarray:
+    """Return the indices of points whose interpolant is within `tolerance` of all the points."""
+    kept = np.zeros(times.size, dtype=bool)
+    repeated = np.flatnonzero(np.diff(times) == 0.0)
+    kept[[0, -1]] = kept[repeated] = kept[repeated + 1] = True
+    doubtful = np.flatnonzero(~kept)
+    while doubtful.size:
+        nodes = np.flatnonzero(kept)
+        piece = np.cumsum(kept)[doubtful]
+        left, right = nodes[piece - 1], nodes[piece]
+        x = (times[doubtful] - times[left]) / (times[right] - times[left])
+        off = np.abs(values[left] + (values[right] - values[left]) * x - values[doubtful]) > tolerance
+        failed = np.zeros(nodes.size, dtype=bool)
+        failed[piece[off]] = True
+        kept[(left[off] + right[off]) // 2] = True
+        doubtful = doubtful[failed[piece] & ~kept[doubtful]]
+    return np.flatnonzero(kept)

@@ -1,0 +1,73 @@
+"""Read a text file however it was saved."""
+
+import codecs
+import os
+import stat
+
+from loads.errors import LoadError, shown
+
+MAX_BYTES = 50_000_000
+
+# UTF-32 comes first: its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_PACKED = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
+
+
+def read_text(path: str | os.PathLike[str], limit: int = MAX_BYTES) -> str:
+    """Return the text of a file of at most `limit` bytes, with "\\n" for every line end.
+
+    It may be UTF-8 or UTF-16, with or without a byte-order mark, or Windows-1252.
+    """
+    data = _read_bytes(path, limit)
+    if data.startswith(_PACKED):
+        raise LoadError(
+            f"{path} is a spreadsheet or an archive, not text. Unpack it, or save it as CSV.", "file"
+        )
+    try:
+        text = _decode(data)
+    except UnicodeDecodeError:
+        raise LoadError(f"{path} is damaged or is not text. Save it again as UTF-8.", "file") from None
+    if "\0" in text:
+        raise LoadError(f"{path} is not a text file. Save it as plain text or CSV.", "file")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def _read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
+    try:
+        status = os.stat(path)
+        if stat.S_ISREG(status.st_mode) and status.st_size <= limit:
+            with open(path, "rb") as stream:
+                return stream.read(status.st_size + 1)
+    except FileNotFoundError:
+        raise LoadError(f"{path} does not exist. Check its name and folder.", "file") from None
+    except OSError as error:
+        raise LoadError(f"{path} cannot be read: {error.strerror}.", "file") from None
+    except (ValueError, TypeError):
+        raise LoadError(f"{shown(path)} is not the name of a file.", "file") from None
+    if stat.S_ISREG(status.st_mode):
+        raise LoadError(f"{path} has {status.st_size:,} bytes, but the limit is {limit:,}.", "file")
+    kind = "a folder" if stat.S_ISDIR(status.st_mode) else "not an ordinary file"
+    raise LoadError(f"{path} is {kind}. Name a text file.", "file")
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    # Unmarked UTF-16 of mostly Latin text has a zero in every other byte.
+    head = data[:4096]
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if 4 * head[offset::2].count(0) > len(head):
+            return data.decode(encoding)
+    data = data.removeprefix(codecs.BOM_UTF8)
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace")
