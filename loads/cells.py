@@ -91,7 +91,7 @@ class Rows:
 def parse_rows(path: str, texts: list[str], lines: list[int], dialect: Dialect) -> Rows:
     """Return the numbers in `texts`, which stand on these `lines` of the file."""
     cells: list[str] = []
-    counts = []
+    counts: list[int] = []
     margin = 0
     for row in _split(texts, dialect):
         if not counts:

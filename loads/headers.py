@@ -107,7 +107,7 @@ def _keyed(path: str, head: list[str]) -> Header:
         raise at_line(path, kind[0], f"the file holds {shown(kind[1])}, not a history in time.")
     unit, quantity = describe_text(head)
     if units and units[1]:
-        unit, quantity = motion_unit(units[1]) or (units[1], quantity)
+        unit, quantity = motion_unit(units[1]) or (unit or units[1], quantity)
     if kind:
         quantity = named_quantity(kind[1]) or quantity
     return Header(last, count, dt, unit, quantity)

@@ -88,7 +88,10 @@ def _long_pieces(points: Points, times: Floats, values: Floats, pieces: np.ndarr
     used = weights.any(axis=0)
     inverse = points.inverse()
     jumps, kinks = points.sums(times[used], weights[:, used])
-    return (jumps + kinks * inverse) * inverse
+    kinks *= inverse
+    kinks += jumps
+    kinks *= inverse
+    return kinks
 
 
 def _short_pieces(points: Points, times: Floats, values: Floats, pieces: np.ndarray, nodes: int) -> Complexes:

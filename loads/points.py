@@ -79,8 +79,9 @@ class Line(Points):
     @cached_property
     def _split(self) -> tuple[Complexes, Complexes]:
         width = isqrt(self.count) + 1
-        coarse = np.arange(self.first, self.first + self.count, width)
-        return self.a + 1j * self.step * coarse, 1j * self.step * np.arange(width)
+        coarse = np.arange(self.first, self.first + self.count, width, dtype=complex)
+        fine = np.arange(width, dtype=complex)
+        return self.a + 1j * self.step * coarse, 1j * self.step * fine
 
     def part(self, start: int, stop: int) -> "Line":
         return Line(self.a, self.step, self.first + start, stop - start)
@@ -115,7 +116,8 @@ class Line(Points):
             return scattered_sums(turns, weights * np.exp(-self.a * times), self.first, self.count)
         coarse, fine = self._split
         left = weights[:, None, :] * np.exp(np.multiply.outer(coarse, -times))
-        product = left @ np.exp(np.multiply.outer(-times, fine))
+        right = np.exp(np.multiply.outer(-times, fine))
+        product = np.dot(left.reshape(len(weights) * coarse.size, times.size), right)
         return product.reshape(len(weights), -1)[:, : self.count]
 
     def even_sums(self, interval: float, weights: Floats) -> Complexes:

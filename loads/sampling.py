@@ -15,6 +15,7 @@ _GOLDEN = (5.0**0.5 - 1.0) / 2.0
 # Where each piece is tested. No two gaps are in a simple ratio, so no sine passes through them all.
 _PROBES = np.array([0.1459, 0.3247, 0.4929, 0.6734, 0.8509])
 _MIDDLE = 2
+_MAX_HOLES = 1_000
 
 
 class Function:
@@ -22,12 +23,17 @@ class Function:
 
     def __init__(self, function: Callable[[Any], Any], duration: float) -> None:
         self.function, self.duration = function, duration
+        # A formula with no value at 0, such as (1 - cos(t)) / t**2, is often mere rounding close to it.
+        first = self._raw(np.zeros(1))[0]
+        self.earliest = 0.0 if abs(first) <= LARGEST else self._beside(0.0, first)[0]
 
     def __call__(self, t: Floats) -> Floats:
-        values = self._raw(t)
+        values = self._raw(np.maximum(t, self.earliest))
         holes = np.flatnonzero(~(np.abs(values) <= LARGEST))
+        if holes.size > _MAX_HOLES:
+            raise self._not_finite(t[holes[0]], values[holes[0]])
         for index in holes:
-            values[index] = self._limit(float(t[index]), float(values[index]))
+            values[index] = self._beside(float(t[index]), values[index])[1]
         return values
 
     def _raw(self, t: Floats) -> Floats:
@@ -57,23 +63,29 @@ class Function:
             raise LoadError(f"value fails at t = {t:g}: {type(error).__name__}: {error}", "value") from error
         raise LoadError(f"value gives {shown(value)} at t = {t:g}, but must give one number.", "value")
 
-    def _limit(self, t: float, found: float) -> float:
-        """Return the limit at an instant where the function has no value, as sin(t)/t has none at 0."""
+    def _beside(self, t: float, found: float) -> tuple[float, float]:
+        """Return a time near `t`, where the function has no value, and its limit, which it has there."""
         side = 1.0 if t < 0.99 * self.duration else -1.0
-        values = self._raw(t + side * self.duration * 10.0 ** -np.arange(3.0, 15.0))
+        times = t + side * self.duration * 10.0 ** -np.arange(2.0, 15.0)
+        values = self._raw(times)
+        if not (np.abs(values) <= LARGEST).all():
+            raise self._not_finite(t, found)
         elsewhere = np.abs(self._raw(self.duration * (_GOLDEN * np.arange(1, 17) % 1.0)))
-        if (np.abs(values[:4]) <= LARGEST).all():
-            with np.errstate(invalid="ignore"):
-                changes = np.abs(np.diff(values))
-            scale = np.maximum(np.abs(values[1:]), elsewhere[elsewhere <= LARGEST].max(initial=0.0))
-            settled = np.flatnonzero((changes <= 1e-4 * scale) & (scale <= LARGEST))
-            if settled.size:
-                best = settled[0]
-                # Go closer only while that helps: rounding takes over in the end.
-                while best + 1 < changes.size and changes[best + 1] < changes[best]:
-                    best += 1
-                return float(values[best + 1])
-        raise LoadError(
+        scale = np.maximum(np.abs(values[1:]), elsewhere[elsewhere <= LARGEST].max(initial=0.0))
+        changes = np.abs(np.diff(values))
+        settled = changes <= 1e-4 * scale
+        if settled[-3:].all() and values[-1] and changes[-1] <= changes[-3] + 1e-14 * scale[-1]:
+            return times[-1], values[-1]
+        if not settled.any() or abs(values[-1]) > 1e3 * scale[settled.argmax()]:
+            raise self._not_finite(t, found)
+        # Rounding takes over on the way in: go closer only while that helps.
+        best = int(settled.argmax())
+        while best + 1 < changes.size and changes[best + 1] < changes[best]:
+            best += 1
+        return times[best + 1], values[best + 1]
+
+    def _not_finite(self, t: float, found: float) -> LoadError:
+        return LoadError(
             f"value is {found:g} at t = {t:g}, but must be finite from t = 0 to duration = "
             f"{self.duration:g}. Change the formula, or shorten the duration.",
             "value",

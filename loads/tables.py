@@ -16,13 +16,19 @@ MAX_NUMBERS = 2_000_000
 MAX_HEADER_LINES = 1_000
 _MAX_LINES = 2 * MAX_NUMBERS + MAX_HEADER_LINES
 
-_PLAIN = {"\u2212\u2010\u2011\u2012\u2013": "-", "“”„": '"', "‘’": "'", "\xa0\u202f\u2009\f\v": " "}
-_PLAIN |= {"\ufeff\u200b\u200e\u200f": ""}
-_FILLER = " \t,;|\"'"
+_PLAIN = {
+    **{code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},  # full-width forms
+    **dict.fromkeys(map(ord, "\u2212\u2010\u2011\u2012\u2013"), "-"),
+    **dict.fromkeys(map(ord, "“”„"), '"'),
+    **dict.fromkeys(map(ord, "‘’"), "'"),
+    **dict.fromkeys(map(ord, "\xa0\u202f\u2009\u3000"), " "),
+    **dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"), ""),
+}
+_FILLER = " \t\f\v,;|\"'"
 _MISSING = r"[-+]?(?:nan|inf|infinity)|n/?a|null|none|#(?:N/A|NV|[A-Z/0]{3,8}[!?])"
 _REMARK = re.compile(r"(?!#(?:N/A|NV\b|[A-Z/0]{3,8}[!?]))[#%!]+|//+")  # but not a spreadsheet's #DIV/0!
 _NUMERIC = re.compile(r"""[-+.,;|"'\s]*+[0-9](?:[-+.,;|"'\s0-9]++|(?<=[0-9.])[eEdD](?=[-+0-9]))*+""")
-_RULE = re.compile(r"[-=_*+|:\s]{3,}")
+_RULE = re.compile(r"[-=_*+|:`\s]{3,}")
 _END = re.compile(r"[-=*\s]*+(?:end(?: of)?(?: (?:the )?(?:data|file|record))?|eof)[-=*.\s,;]*", re.I)
 _UNIT = re.compile(r"[(\[].*[)\]]|[mµu]?s|secs?|seconds?|min|h|-")
 
@@ -86,9 +92,8 @@ def read_lines(path: str | os.PathLike[str]) -> list[str]:
         _limit_numbers(str(path), text)
     if not text.isascii():
         text = re.sub(r"[\xa0\u202f\u2009](?<=[0-9].)(?=[0-9]{3}(?![0-9]))", "'", text)
-    for fancy, plain in _PLAIN.items():
-        for character in fancy:
-            text = text.replace(character, plain)
+        for code, plain in _PLAIN.items():
+            text = text.replace(chr(code), plain)
     return text.split("\n")
 
 
@@ -177,7 +182,10 @@ def _body(lines: list[str], first: int) -> tuple[list[str], list[int], list[str]
             line = line[: blank.start()]
         texts.append(line.strip(" "))
         numbers.append(number)
-    while len(texts) > 1 and (_END.fullmatch(texts[-1]) or _RULE.fullmatch(texts[-1])):
+    # Asterisks alone are no rule: Fortran prints them for a number that is too large.
+    while (
+        len(texts) > 1 and texts[-1].strip("* ") and (_END.fullmatch(texts[-1]) or _RULE.fullmatch(texts[-1]))
+    ):
         remarks.append(texts.pop())
         numbers.pop()
     return texts, numbers, remarks
@@ -187,13 +195,17 @@ def _like_a_row(text: str, rows: Rows) -> bool:
     """Tell whether the text just above the numbers may be their first row, with a mistake in it."""
     cells = [cell for cell in rows.dialect.split(text) if cell]
     numeric = [is_number(cell) or re.fullmatch(_MISSING, cell, re.I) is not None for cell in cells]
-    if 2 * sum(numeric) > len(cells) or (len(cells) == rows.widths[0] and any(numeric)):
+    width = int(rows.widths[0])
+    if 2 * sum(numeric) > len(cells) or (len(cells) == width and any(numeric)):
         return True
+    if len(cells) > width and all(numeric[:width]) and (width > 1 or not cells[0].isdigit()):
+        return True  # numbers and then a note; but "1559 points" is a title
     if _is_date(text):
         return False
     digits, letters = sum(map(str.isdigit, text)), sum(map(str.isalpha, text))
-    starts = re.match(r"""["']?[-+.]{0,2}[0-9]""", text.strip()) is not None
-    return digits > letters and (letters <= 1 or starts) or (starts and len(cells) == 1 and letters <= 3)
+    if re.match(r"""["']?[-+.]{0,2}[0-9]""", text.strip()):
+        return digits > letters or (len(cells) == 1 and letters <= 3)
+    return letters <= 1 and re.search(r"[0-9][.,][0-9]", text) is not None
 
 
 def _names(above: list[tuple[str, bool]], rows: Rows) -> tuple[tuple[str, ...], list[int]]:
@@ -214,6 +226,8 @@ def _names(above: list[tuple[str, bool]], rows: Rows) -> tuple[tuple[str, ...], 
 
 def _split_names(text: str, rows: Rows) -> tuple[str, ...]:
     width = int(rows.widths[0])
+    if re.match(r"\s*[\w ]{1,30}=\s*[-+.0-9]", text):  # a setting, such as dt = 0.01
+        return ()
     if width == 1:
         return (text.strip(_FILLER),)
     choices = [Dialect(mark).split(text) for mark in (rows.dialect.separator or "\t", ";", ",")]

@@ -66,7 +66,11 @@ def describe_column(name: str) -> tuple[str | None, str | None]:
     """Return the unit and the quantity that a column's name declares."""
     label, unit = split_name(name)
     motion = motion_unit(unit) if unit else None
-    return motion or (unit, named_quantity(label))
+    quantity = named_quantity(label)
+    if name.rstrip().endswith((")", "]")):
+        return motion or (unit, quantity)
+    # Without brackets, the end of acc_h or acc_in is part of the name.
+    return motion if motion and quantity in (None, motion[1]) else (None, quantity)
 
 
 def describe_text(lines: list[str]) -> tuple[str | None, str | None]:

@@ -45,7 +45,7 @@ class _Wave(History):
                 f"limit is {MAX_KINKS:,}. Shorten the run.",
                 "period",
             )
-        return np.arange(int(halves) + 2) * (self.period / 2.0)
+        return np.arange(int(halves) + 2, dtype=float) * (self.period / 2.0)
 
     def _extent(self, end: float) -> tuple[float, float, float]:
         angle = self.omega * (end - self.delay)
@@ -144,8 +144,9 @@ class Harmonics(History):
         """Return omega (rad/s) and c such that f(t) = sum of c exp(i omega t) for t after the delay."""
         omega, cosines, sines = self._terms()
         c = 0.5 * (cosines - 1j * sines) * np.exp(-1j * omega * self.delay)
-        omega, c = np.concatenate([omega, -omega]), np.concatenate([c, c.conj()])
-        return (np.append(0.0, omega), np.append(self.mean, c)) if self.mean or not c.size else (omega, c)
+        mean = [self.mean] if self.mean or not c.size else []
+        omega = np.concatenate([np.zeros(len(mean)), omega, -omega])
+        return omega, np.concatenate([mean, c, c.conj()], dtype=complex)
 
     def _terms(self) -> tuple[Floats, Floats, Floats]:
         """Return w and the factors on cos(w t) and sin(w t), for the harmonics that are not zero."""

@@ -71,7 +71,9 @@ class Pulse(_Lasting):
         return np.where(self._past(t, 0.0, after) & ~self._past(t, self.duration, after), 1.0, 0.0)
 
     def _transform(self, points: Points) -> Complexes:
-        return points.rise(self.duration) * points.inverse()
+        result = points.rise(self.duration)
+        result *= points.inverse()
+        return result
 
     def _breaks(self, until: float) -> tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike]:
         return [0.0, self.duration], 0.0, [1.0, -1.0], 0.0
@@ -89,8 +91,11 @@ class Triangle(_Lasting):
         return np.where(self._past(t, self.duration, True), 0.0, 2.0 * np.minimum(fraction, 1.0 - fraction))
 
     def _transform(self, points: Points) -> Complexes:
-        half = points.rise(self.duration / 2.0) * points.inverse()
-        return half * half * (2.0 / self.duration)
+        result = points.rise(self.duration / 2.0)
+        result *= points.inverse()
+        result *= result
+        result *= 2.0 / self.duration
+        return result
 
     def _breaks(self, until: float) -> tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike]:
         slope = 2.0 / self.duration
@@ -129,8 +134,11 @@ class Ramp(_Lasting):
         return np.where(self._past(t, self.duration, after), 1.0, self._fraction(t))
 
     def _transform(self, points: Points) -> Complexes:
-        inverse = points.inverse()
-        return points.rise(self.duration) * inverse * inverse * (1.0 / self.duration)
+        result = points.inverse()
+        result *= result
+        result *= points.rise(self.duration)
+        result *= 1.0 / self.duration
+        return result
 
     def _breaks(self, until: float) -> tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike]:
         return [0.0, self.duration], 0.0, 0.0, [1.0 / self.duration, -1.0 / self.duration]

@@ -76,7 +76,7 @@ class Table(History):
         return f"{type(self).__name__}({content}, delay={self.delay})"
 
     @cached_property
-    def start(self) -> float:  # type: ignore[override]
+    def start(self) -> float:
         loaded = (np.diff(self.times) > 0.0) & ((self.values[:-1] != 0.0) | (self.values[1:] != 0.0))
         if loaded.any():
             return float(self._clock[loaded.argmax()])

@@ -1,0 +1,195 @@
+"""Find the times and the values in a plain table, or say why they cannot be told apart."""
+
+import re
+
+import numpy as np
+
+from loads.cells import at_line
+from loads.checks import Floats
+from loads.errors import LoadError, shown
+from loads.tables import Sheet
+from loads.units import SECONDS, split_name
+
+_TIME = re.compile(
+    r"t|(?:elapsed.?|rel\w*.)?times?(?:.?stamp)?|zeit|temps|tempo|tiempo|tijd|czas|s|sec\w*s|sec"
+)
+_INDEX = re.compile(r"|#|i|j|k|n|no\.?|nr\.?|id|idx|index|row|sample|point|step|unnamed: 0")
+
+
+def pick_series(
+    sheet: Sheet, dt: float | None, column: int | str | None
+) -> tuple[Floats | None, Floats, str]:
+    """Return the times (None if there are none), the values and their column's name, from a plain table."""
+    path, rows = sheet.path, sheet.rows
+    if sheet.width > 1:
+        sheet.require_even(short_end=True)
+    first = rows.numbers[:: sheet.width]
+    if rows.dialect.doubtful and not _two_columns(sheet, first, dt, column):
+        raise at_line(
+            path,
+            rows.lines[0],
+            "the comma may part two columns, or be a decimal mark. "
+            "Write decimal points, or add a header such as time,value.",
+        )
+    if (
+        first[0] > 10
+        and first[0] in (first.size - 1, rows.numbers.size - sheet.width)
+        and first[1] < first[0]
+    ):
+        raise at_line(
+            path, rows.lines[0], f"{first[0]:g} may be a count, not a sample. If so, start the line with #."
+        )
+    short_end = rows.widths[-1] < sheet.width
+    block = not _like_time(first) or (
+        short_end and dt is not None and (first.size < 3 or not even_step(first))
+    )
+    if sheet.width > 1 and column is None and not sheet.names and block:
+        if dt is None:
+            raise LoadError(
+                f"{path} gives neither times nor a step: its first column does not rise. Add dt, in seconds, "
+                "to read it row by row, and column too if its columns are separate records.",
+                "dt",
+            )
+        return None, rows.numbers, ""
+
+    table = sheet.values()
+    chosen = None if column is None else _find_column(sheet, column)
+    clock, counter = _find_clock(sheet, table, dt, chosen)
+    if chosen is None:
+        others = [index for index in range(sheet.width) if index not in (clock, counter)]
+        if len(others) != 1:
+            raise _which_column(sheet, others, clock)
+        chosen = others[0]
+    if chosen == clock:
+        raise LoadError(
+            f"column is {shown(column)}, but that column of {path} holds the times. Columns count from 1.",
+            "column",
+        )
+    times = None if clock is None else _seconds(sheet, table[:, clock], clock)
+    return times, table[:, chosen], sheet.names[chosen] if sheet.names else ""
+
+
+def _two_columns(sheet: Sheet, first: Floats, dt: float | None, column: int | str | None) -> bool:
+    """Tell whether rows such as 1,5 can only be meant as two whole numbers."""
+    steps = np.diff(first)
+    if column == 2 or any(map(names_time, sheet.names)):
+        return True
+    return bool((steps > 0.0).all() if dt is None else np.allclose(steps, dt))
+
+
+def _like_time(first: Floats) -> bool:
+    """Tell whether a column is meant as times, even if a few of them are mistyped or it runs backwards."""
+    steps = np.diff(first)
+    if not steps.any():
+        return False
+    usual = np.median(steps)
+    even = usual != 0.0 and np.mean(np.abs(steps - usual) <= 1e-3 * abs(usual)) > 0.5
+    return bool(np.mean(steps < 0.0) <= 0.05 and np.mean(steps > 0.0) >= 0.3 or (even and steps.size > 2))
+
+
+def names_time(name: str) -> bool:
+    """Tell whether a column's name says that it holds times."""
+    return _TIME.fullmatch(split_name(name)[0].lower()) is not None
+
+
+def _find_column(sheet: Sheet, column: int | str) -> int:
+    """Return the index of the column that the user names."""
+    if isinstance(column, int):
+        found = [column - 1] if 1 <= column <= sheet.width else []
+    else:
+        wanted = column.strip().casefold()
+        found = (
+            [index for index, name in enumerate(sheet.names) if name == column]
+            or [index for index, name in enumerate(sheet.names) if name.casefold() == wanted]
+            or [index for index, name in enumerate(sheet.names) if split_name(name)[0].casefold() == wanted]
+        )
+    if len(found) == 1:
+        return found[0]
+    problem = "several columns of that name" if found else "no such column"
+    names = f", or one of {_listed(sheet, list(range(sheet.width)))}" if sheet.names else ""
+    raise LoadError(
+        f"column is {shown(column)}, but {sheet.path} has {problem}. "
+        f"Give a number from 1 to {sheet.width}{names}.",
+        "column",
+    )
+
+
+def _find_clock(
+    sheet: Sheet, table: Floats, dt: float | None, chosen: int | None
+) -> tuple[int | None, int | None]:
+    """Return the index of the column of times, and of one that only counts the rows; None for neither."""
+    names = sheet.names
+    counts = bool(names) and sheet.width > 1 and bool((np.diff(table[:, 0]) == 1.0).all())
+    counter = 0 if counts and _INDEX.fullmatch(names[0].lower()) else None
+    named = [index for index, name in enumerate(names) if names_time(name)]
+    if named:
+        # Beside "time", a column "T" is something else. A series with its own times has them on its left.
+        labels = {index: split_name(names[index])[0] for index in named}
+        best = next((label for label in labels.values() if len(label) > 1), labels[named[0]])
+        named = [index for index in named if labels[index] == best]
+        return max((index for index in named if index <= (chosen or 0)), default=named[0]), counter
+    first = 0 if counter is None else 1
+    if first >= sheet.width - 1 or not _like_time(table[:, first]):
+        return None, counter
+    if (
+        dt is not None
+        and chosen is not None
+        and even_step(table[:, first]) is None
+        and (names or chosen == first)
+    ):
+        return None, counter  # a series that happens to rise
+    return first, counter
+
+
+def _which_column(sheet: Sheet, others: list[int], clock: int | None) -> LoadError:
+    if not others:
+        return LoadError(f"{sheet.path} has times, but no column of values.", "file")
+    message = (
+        f"{sheet.path} has {len(others)} columns of values. Add column, one of {_listed(sheet, others)}."
+    )
+    if not sheet.names:
+        message += " Its first column looks like times; if it is not, save the series one value a line."
+    elif clock is None:
+        message += " If it is one series, to be read row by row, remove the header."
+    return LoadError(message, "column")
+
+
+def _listed(sheet: Sheet, columns: list[int]) -> str:
+    labels = [shown(sheet.names[index] if sheet.names else index + 1) for index in columns[:12]]
+    return ", ".join(labels) + ", ..." * (len(columns) > 12)
+
+
+def _seconds(sheet: Sheet, times: Floats, clock: int) -> Floats:
+    """Return a column of times in seconds, once they are known to be in order."""
+    back = np.flatnonzero(np.diff(times) < 0.0)
+    if back.size:
+        row = back[0] + 1
+        raise at_line(
+            sheet.path,
+            sheet.rows.lines[row],
+            f"the time goes back from {times[row - 1]:.15g} to {times[row]:.15g}. "
+            "Put the rows in order of time.",
+        )
+    if times[0] < 0.0:
+        raise at_line(
+            sheet.path,
+            sheet.rows.lines[0],
+            f"the time is {times[0]:g}, but the structure is at rest until t = 0. Start at 0 or later.",
+        )
+    unit = split_name(sheet.names[clock])[1] if sheet.names else None
+    if unit is None:
+        return times
+    if unit.lower() not in SECONDS:
+        raise LoadError(
+            f"{sheet.path} has its times in {shown(unit)}, in column {clock + 1}. "
+            "Give them in s, ms, min, h or days.",
+            "file",
+        )
+    return times * SECONDS[unit.lower()]
+
+
+def even_step(times: Floats) -> float | None:
+    """Return the step between printed `times`, or None if they are uneven."""
+    step = (times[-1] - times[0]) / (times.size - 1)
+    even = step > 0.0 and np.abs(np.diff(times) - step).max() <= 1e-6 * step
+    return float(f"{step:.12g}") if even else None
