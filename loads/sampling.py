@@ -153,7 +153,9 @@ def _refuse_poles(function: Function, times: Floats, values: Floats, steep: np.n
     if not (np.abs(times[steep] - t) <= reach).any():
         return
     around = function(np.clip(t + reach * np.array([-1.0, 1.0]), 1e-3 * reach, times[-1] - 0.5 * reach))
-    if abs(values[peak]) > 1.1 * np.abs(around).max():
+    # The peak's neighbours decide: one instant alone may have any value, as sign(t) has at 0.
+    beside = values[[index for index in (peak - 1, peak + 1) if 0 <= index < values.size]]
+    if np.abs(beside).max() > 1.1 * np.abs(around).max():
         raise LoadError(
             f"value grows without bound near t = {t:g}, but must be finite. "
             "Change the formula, or shorten the duration.",

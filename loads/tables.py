@@ -138,15 +138,16 @@ def _limit_numbers(path: str, text: str) -> None:
     """Refuse a file with too many numbers, before the slow work of reading them."""
     middle = text[len(text) // 2 :][:20_000].split("\n")
     decimal_comma = Dialect.of("\n".join(middle[1:-1] or middle)).separator != ","
-    inside = b"0123456789.eEdD" + b"," * decimal_comma
-    kinds = bytes(1 if byte in inside else 2 if byte in b"+-" else 0 for byte in range(256))
-    data = text.encode("ascii", "replace").lower().replace(b"e-", b"e").replace(b"e+", b"e")
-    data = data.replace(b"d-", b"d").replace(b"d+", b"d").translate(kinds, b"edED")
-    within = np.frombuffer(data, dtype=np.uint8) == 1
-    count = np.count_nonzero(within[1:] > within[:-1])
-    if count > MAX_NUMBERS + 10 * MAX_HEADER_LINES:
+    between = b" \t\n;|+-\"'" + b"," * (not decimal_comma)
+    data = (
+        text.encode("ascii", "ignore").lower().replace(b"d", b"e").replace(b"e-", b"e").replace(b"e+", b"e")
+    )
+    within = np.frombuffer(data.translate(bytes(byte not in between for byte in range(256))), dtype=bool)
+    cells = np.count_nonzero(within[1:] > within[:-1]) + np.count_nonzero(within[:1])
+    cells = max(cells, max(map(text.count, ",;|")) // 4)  # empty cells cost a little too
+    if cells > MAX_NUMBERS:
         raise LoadError(
-            f"{path} holds about {count:,} numbers, but the limit is {MAX_NUMBERS:,}. "
+            f"{path} holds about {cells:,} numbers and words, but the limit is {MAX_NUMBERS:,}. "
             "Keep only the rows and columns that are needed.",
             "file",
         )

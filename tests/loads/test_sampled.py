@@ -18,6 +18,7 @@ FUNCTIONS = {
     "narrow": lambda t: np.exp(-(((t - 0.7) / 1e-4) ** 2)),
     "early": lambda t: t / 1e-8 * np.exp(-t / 1e-8),
     "steep": lambda t: np.tanh((t - 0.3) * 1e9),
+    "odd instants": lambda t: 1.5 - np.sign(t) + (t == 2.0),
     "constant": lambda t: 2.0,
 }
 
