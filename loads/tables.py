@@ -143,7 +143,7 @@ def _limit_numbers(path: str, text: str) -> None:
         text.encode("ascii", "ignore").lower().replace(b"d", b"e").replace(b"e-", b"e").replace(b"e+", b"e")
     )
     within = np.frombuffer(data.translate(bytes(byte not in between for byte in range(256))), dtype=bool)
-    cells = np.count_nonzero(within[1:] > within[:-1]) + np.count_nonzero(within[:1])
+    cells = int(np.count_nonzero(within[1:] > within[:-1]) + np.count_nonzero(within[:1]))
     cells = max(cells, max(map(text.count, ",;|")) // 4)  # empty cells cost a little too
     if cells > MAX_NUMBERS:
         raise LoadError(
