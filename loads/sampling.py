@@ -152,7 +152,7 @@ def _refuse_poles(function: Function, times: Floats, values: Floats, steep: np.n
     t, reach = times[peak], 1e-11 * max(times[peak], 1e-6 * times[-1])
     if not (np.abs(times[steep] - t) <= reach).any():
         return
-    around = function(np.clip(t + reach * np.array([-1.0, 1.0]), 1e-3 * reach, times[-1] - 0.5 * reach))
+    around = function(np.clip(t + reach * np.array([-1.0, 1.0]), 1e-3 * reach, function.duration - reach))
     # The peak's neighbours decide: one instant alone may have any value, as sign(t) has at 0.
     beside = values[[index for index in (peak - 1, peak + 1) if 0 <= index < values.size]]
     if np.abs(beside).max() > 1.1 * np.abs(around).max():

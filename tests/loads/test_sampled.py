@@ -113,3 +113,8 @@ def test_what_comes_after_the_end_does_not_loosen_the_table():
 def test_extent():
     found = np.array(Sampled(np.sin, 2 * np.pi).extent(10.0))
     assert (found >= [1, 4, 4]).all() and np.allclose(found, [1, 4, 4], rtol=0.02)
+
+
+def test_a_jump_within_rounding_of_the_end_is_no_pole():
+    table = Sampled(lambda t: 1 + np.sign(t - 0.3), 1.0).table(1e-4, 0.3 + 2e-16)
+    assert table(0.29) == 0.0
