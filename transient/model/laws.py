@@ -1,0 +1,197 @@
+"""Viscoelastic laws. Each multiplies the long-term moduli E and G by m(s)."""
+
+import math
+import re
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from transient.errors import CaseError
+from transient.model import limits
+from transient.model.files import in_file, two_columns
+from transient.model.keys import Entry, Mistakes, key, table
+from transient.model.kinds import FILE, NOT_NEGATIVE, POSITIVE, Number, Numbers
+from transient.model.nesting import Variant
+from transient.model.problems import Problems, Refusal, show
+from transient.model.roots import Array
+
+_INSTANT = "The instantaneous modulus."
+_SIZES = Numbers(NOT_NEGATIVE, most=limits.PRONY_TERMS)
+_TIMES = Numbers(POSITIVE, most=limits.PRONY_TERMS)
+
+
+class Law(Entry):
+    """A law. As given, its moduli have units; `material.law` is the same law for E = 1, which gives m(s)."""
+
+    LABEL = "viscoelastic"
+    relative = False
+
+    def factor(self, s: ArrayLike) -> NDArray[np.complex128]:
+        """Return m(s), for s in 1/s."""
+        raise NotImplementedError
+
+    @property
+    def instant(self) -> float:
+        """m(inf): the instantaneous modulus over the long-term one."""
+        raise NotImplementedError
+
+    def over(self, E: float) -> "Law | None":
+        """Return the law relative to the long-term modulus E, or None if it is elastic."""
+        raise NotImplementedError
+
+    @classmethod
+    def _relative(cls, **values: Any) -> Self:
+        law = object.__new__(cls)
+        law.__dict__.update(values, relative=True)
+        return law
+
+    def _need_relative(self) -> None:
+        if not self.relative:
+            raise CaseError(f"{self!r} has no m(s) without E. Use Material(E=..., viscoelastic=...).law.")
+
+
+@table
+class Kelvin(Law):
+    """m(s) = 1 + g s."""
+
+    TAG = ("model", "kelvin")
+    g: float = key(NOT_NEGATIVE, "The retardation time, in seconds.", required=True)
+
+    def factor(self, s: ArrayLike) -> NDArray[np.complex128]:
+        return 1 + self.g * np.asarray(s, dtype=complex)
+
+    @property
+    def instant(self) -> float:
+        return math.inf
+
+    def over(self, E: float) -> Law | None:
+        return self if self.g > 0 else None
+
+
+@table
+class _ThreeParameter(Law):
+    """m = (1 + (E_instant / E) z) / (1 + z)."""
+
+    E_instant: float = key(POSITIVE, _INSTANT, required=True)
+    tau: float = key(POSITIVE, "The relaxation time, in seconds.", required=True)
+
+    def _z(self, s: NDArray[np.complex128]) -> NDArray[np.complex128]:
+        return s * self.tau
+
+    def factor(self, s: ArrayLike) -> NDArray[np.complex128]:
+        z = self._z(np.asarray(s, dtype=complex))
+        return 1 + (self.instant - 1) * z / (1 + z)
+
+    @property
+    def instant(self) -> float:
+        self._need_relative()
+        return self.E_instant
+
+    def over(self, E: float) -> Law | None:
+        return Zener._relative(E_instant=self.E_instant / E, tau=self.tau) if self.E_instant > E else None
+
+
+@table
+class Zener(_ThreeParameter):
+    """The standard linear solid: m = (1 + (E_instant / E) z) / (1 + z), with z = s tau."""
+
+    TAG = ("model", "zener")
+
+    def terms(self) -> tuple[Array, Array]:
+        """Return it as a Prony series: the moduli over E, and the times."""
+        return np.array([self.instant - 1]), np.array([self.tau])
+
+
+@table
+class FractionalZener(_ThreeParameter):
+    """m = (1 + (E_instant / E) z) / (1 + z), with z = (s tau)**order."""
+
+    TAG = ("model", "fractional-zener")
+    order: float = key(
+        Number(above=0, most=1), "The order of the derivative. 1 is Zener's law.", required=True
+    )
+
+    def _z(self, s: NDArray[np.complex128]) -> NDArray[np.complex128]:
+        return (s * self.tau) ** self.order
+
+    def over(self, E: float) -> Law | None:
+        if self.order == 1 or self.E_instant <= E:
+            return super().over(E)
+        return self._relative(E_instant=self.E_instant / E, tau=self.tau, order=self.order)
+
+
+@table
+class Prony(Law):
+    """m(s) = 1 + sum (modulus / E) s time / (1 + s time), where modulus = weight * E_instant."""
+
+    TAG = ("model", "prony")
+    FROM_FILE = ("moduli", "weights", "times")
+    moduli: Any = key(_SIZES, "The modulus of each term.")
+    times: Any = key(_TIMES, "The relaxation time of each term, in seconds.")
+    weights: Any = key(_SIZES, "Each term's fraction of `E_instant`, in place of `moduli`.")
+    E_instant: float | None = key(POSITIVE, "The instantaneous modulus. With `weights` it replaces `E`.")
+    file: str | None = key(FILE, "A table of moduli and times; of weights and times if `E_instant` is given.")
+
+    def _check_keys(self) -> Mistakes:
+        yield from self._one_of("moduli", "weights", "file")
+        if self.file is not None:
+            yield from self._one_of("times", "file")
+        elif self.times is None:
+            yield "times", "is missing. Give the relaxation time of each term, in seconds."
+        if self.moduli is not None and self.E_instant is not None:
+            yield "E_instant", "goes with weights, not moduli. Remove it, and give the long-term E."
+
+    def _read_file(self, folder: str | None) -> dict[str, Any]:
+        assert self.file is not None
+        sizes, times, names = two_columns(self.file, folder, "the modulus or weight, then the time")
+        if [bool(re.search(r"time|tau|τ|^t(_?i)?\b", name)) for name in names] == [True, False]:
+            sizes, times = times, sizes
+        name = "moduli" if self.E_instant is None else "weights"
+        values = {}
+        for item, word, kind, column in ((name, "modulus", _SIZES, sizes), ("times", "time", _TIMES, times)):
+            try:
+                values[item] = kind.read(column, item, Problems())
+            except Refusal as refusal:
+                raise in_file(self.file, word, refusal) from None
+        return values
+
+    def _check_values(self) -> Mistakes:
+        count = len(self.moduli or self.weights)
+        if len(self.times) != count:
+            yield "times", f"has {len(self.times)} numbers, but there are {count} terms. Give one for each."
+        if self.weights is not None and (total := math.fsum(self.weights)) >= 1:
+            yield (
+                "weights",
+                (
+                    f"add up to {show(total)}, but the sum must be below 1, so that a long-term modulus is left. "
+                    "If they are moduli, give E in place of E_instant."
+                ),
+            )
+
+    def over(self, E: float) -> Law | None:
+        sizes, scale = (self.moduli, E) if self.moduli else (self.weights, 1 - math.fsum(self.weights))
+        terms = [(size / scale, time) for size, time in zip(sizes, self.times, strict=True) if size > 0]
+        if not terms:
+            return None
+        moduli, times = zip(*terms, strict=True)
+        return self._relative(moduli=moduli, times=times)
+
+    def terms(self) -> tuple[Array, Array]:
+        """Return the moduli over E, and the times."""
+        self._need_relative()
+        return np.array(self.moduli), np.array(self.times)
+
+    def factor(self, s: ArrayLike) -> NDArray[np.complex128]:
+        s = np.asarray(s, dtype=complex)
+        m = np.ones_like(s)
+        for modulus, time in zip(*self.terms(), strict=True):
+            m += modulus * s / (s + 1 / time)
+        return m
+
+    @property
+    def instant(self) -> float:
+        return 1 + math.fsum(self.terms()[0])
+
+
+LAW = Variant("model", Kelvin, Zener, FractionalZener, Prony)

@@ -1,0 +1,116 @@
+"""What is asked for: probes, and the times of the response."""
+
+import math
+
+import numpy as np
+
+from transient.model import limits
+from transient.model.keys import Entry, Mistakes, key, table
+from transient.model.kinds import FLAG, NAME, NOT_NEGATIVE, POSITIVE, Choice, Number, Numbers, Whole, Words
+from transient.model.places import PLACE
+from transient.model.problems import show
+
+REACTIONS = ("Rx", "Ry", "Rm")
+STRESSES = ("stress_top", "stress_bottom")
+QUANTITIES = (
+    "ux",
+    "uy",
+    "ut",
+    "un",
+    "rotation",
+    "vx",
+    "vy",
+    "ax",
+    "ay",
+    "N",
+    "M",
+    "V",
+    *STRESSES,
+    *REACTIONS,
+)
+STATIONS = 41
+
+
+@table
+class Probe(Entry):
+    """Quantities to record at a place, or as an envelope along a member."""
+
+    LABEL = "probe"
+    name: str = key(NAME, "A name. Each quantity gives the channel name.quantity.", required=True)
+    at: str | None = key(PLACE, 'The place, such as "arch:0.5".')
+    quantities: tuple[str, ...] = key(
+        Words(Choice(*QUANTITIES), "quantities"), 'A list of quantities, such as ["uy", "M"].', required=True
+    )
+    on: str | None = key(NAME, "A member, in place of `at`, for an envelope along it.")
+    stations: int | None = key(Whole(2, limits.STATIONS), f"The envelope's stations; {STATIONS} unless set.")
+    cutoff_hz: float | None = key(POSITIVE, "The corner of a zero-phase low-pass filter, in Hz.")
+
+    def _check_keys(self) -> Mistakes:
+        yield from self._one_of("at", "on")
+        if self.stations is not None and self.on is None:
+            yield "stations", "is only for an envelope. Remove it, or give `on` in place of `at`."
+
+    def _check_values(self) -> Mistakes:
+        for quantity in self.quantities:
+            if self.on is not None and quantity in REACTIONS:
+                yield (
+                    "quantities",
+                    f"has {quantity}, but a reaction has no envelope. Probe it `at` the support.",
+                )
+
+
+@table
+class Response(Entry):
+    """When the response is sampled, and how accurately."""
+
+    LABEL = "response"
+    duration: float | None = key(POSITIVE, "The time simulated, in seconds.")
+    dt: float | None = key(POSITIVE, "The interval between samples. It has no bearing on their accuracy.")
+    times: tuple[float, ...] | None = key(
+        Numbers(NOT_NEGATIVE, 1, limits.SAMPLES),
+        "The times to sample, rising, in place of `duration` and `dt`.",
+    )
+    after: float | None = key(NOT_NEGATIVE, "The time after the last axle leaves, in place of `duration`.")
+    rtol: float = key(
+        Number(least=1e-10, most=0.5, hint="%"), "The error allowed, over a channel's peak.", 1e-4
+    )
+    total: bool = key(FLAG, "Whether results include the preloaded state.", False)
+
+    def _check_keys(self) -> Mistakes:
+        yield from self._one_of("duration", "after", "times", needed=False)
+        if self.duration is None and self.after is None:
+            yield from self._one_of("dt", "times", needed=False)
+
+    def _check_values(self) -> Mistakes:
+        if self.times is not None:
+            falls = np.flatnonzero(np.diff(self.times) <= 0)
+            if falls.size:
+                earlier, later = self.times[falls[0] : falls[0] + 2]
+                yield (
+                    "times",
+                    f"has {show(later)} after {show(earlier)}, but must rise. Sort it, without repeats.",
+                )
+            elif self.times[-1] == 0:
+                yield "times", "is [0], when nothing has moved yet. Add a later time."
+        elif self.duration is not None:
+            yield from self.check_count(self.duration)
+
+    def count(self, duration: float) -> int:
+        """Return the number of samples in that duration, or 0 if they are not set."""
+        if self.times is not None:
+            return len(self.times)
+        return 0 if self.dt is None else math.floor(duration / self.dt * (1 + 1e-12)) + 1
+
+    def check_count(self, duration: float) -> Mistakes:
+        """Yield a mistake if `dt` gives too few or too many samples in that duration."""
+        count = self.count(duration)
+        if count == 1:
+            yield "dt", f"is {show(self.dt)}, longer than the duration of {show(duration)}. Shorten it."
+        elif count > limits.SAMPLES:
+            yield (
+                "dt",
+                (
+                    f"is {show(self.dt)}, which gives {count:.7g} samples in {duration:g} s, but the limit is "
+                    f"{limits.SAMPLES:,}. Raise dt: it has no bearing on accuracy, nor on the peaks."
+                ),
+            )

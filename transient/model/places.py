@@ -1,0 +1,74 @@
+"""Places as a case writes them: "arch:start", "arch:end", "arch:0.25" and "arch:x=50"."""
+
+import math
+import re
+from typing import Any, NamedTuple
+
+from transient.model import limits
+from transient.model.keys import Kind
+from transient.model.kinds import NAME, Numbers, Text
+from transient.model.problems import Problems, Refusal, show
+
+_NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]+)?")
+_FORMS = '"arch:start", "arch:end", "arch:0.25" (a fraction of the arc) or "arch:x=50"'
+
+
+class Point(NamedTuple):
+    """A place, resolved: the index of a member and the parameter p in [0, 1] of its axis."""
+
+    member: int
+    p: float
+
+
+def parse_place(text: str) -> tuple[str, bool, float]:
+    """Return the member's name, whether the number is a global x (else an arc fraction), and the number."""
+    name, colon, where = text.rpartition(":")
+    name, where = name.strip(), where.strip().lower()
+    if not colon or not name:
+        raise Refusal(f"is {show(text)}, but must name a member and a place on it, as in {_FORMS}.")
+    if where in ("start", "end"):
+        return name, False, float(where == "end")
+    label, equals, number = (part.strip() for part in where.replace("−", "-").rpartition("="))
+    if label != ("x" if equals else "") or not _NUMBER.fullmatch(number) or not math.isfinite(float(number)):
+        if "," in number and _NUMBER.fullmatch(number.replace(",", ".")):
+            raise Refusal(f"is {show(text)}, with a decimal comma. Write {number.replace(',', '.')}.")
+        raise Refusal(f"is {show(text)}, but a place is written as {_FORMS}.")
+    if not equals and not -1e-12 <= float(number) <= 1 + 1e-12:
+        raise Refusal(
+            f"is {show(text)}, which is off the member: a fraction of the arc lies from 0 to 1. "
+            f"For a coordinate, write {show(f'{name}:x={number}')}."
+        )
+    return name, bool(equals), float(number)
+
+
+class Place(Text):
+    """A place on a member."""
+
+    longest = limits.NAME_LENGTH + 50
+
+    def read(self, value: Any, path: str, problems: Problems) -> str:
+        if not isinstance(value, str):
+            raise Refusal(f"is {show(value)}, but must be a place, such as {_FORMS}.")
+        text = super().read(value, path, problems)
+        if not text.isprintable():
+            text = NAME.read(text, path, problems)
+        parse_place(text)
+        return text
+
+    def schema(self) -> dict[str, Any]:
+        return {"type": "string", "pattern": "^.+:.+$", "examples": ["arch:start", "arch:0.5", "arch:x=50"]}
+
+
+PLACE = Place()
+
+
+class Anchor(Kind):
+    """Where a member starts or ends: a place, or [x, y]."""
+
+    pair = Numbers(least=2, most=2)
+
+    def read(self, value: Any, path: str, problems: Problems) -> Any:
+        return (PLACE if isinstance(value, str) else self.pair).read(value, path, problems)
+
+    def schema(self) -> dict[str, Any]:
+        return {"anyOf": [PLACE.schema(), self.pair.schema()]}
