@@ -1,0 +1,134 @@
+"""A discrete structure in mixed form, and the factorisation of its matrices.
+
+    M (a + alpha v) + C v + K u + G u + relaxing forces + B' lambda = f,        B u = 0
+
+K and C are diagonal, because every strain and every spring's extension is an unknown of its own. The unknowns
+are ordered: the elements' modes, then the other motions, then the multipliers lambda. The modes are condensed
+element by element, and what is left goes to a sparse LU factorisation, so cost is linear in the elements.
+"""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+
+class SingularError(ArithmeticError):
+    """Some motion meets neither mass nor stiffness, or some constraint repeats the others."""
+
+
+class Relaxation(NamedTuple):
+    """The stiffness of unknowns start..stop-1 is multiplied by 1 + sum(moduli s times / (1 + s times))."""
+
+    start: int
+    stop: int
+    moduli: Array
+    times: Array
+
+
+@dataclass(frozen=True)
+class System:
+    """The matrices of the equation above, all of the full size.
+
+    constraints  B + B'
+    geometric    G, the stiffness from a preload, or None
+    offsets      element e owns the modes offsets[e]..offsets[e+1]-1
+    ports        [element, 6]: the only other unknowns that its modes touch (its start and its end force)
+    motions      how many unknowns are not multipliers
+    lever        by unknown: 1 for a translation or a force, a typical length for a rotation or a moment
+    typical      the stiffness and the mass of a typical element, which scale the equations for pivoting
+    """
+
+    mass: Any
+    constraints: Any
+    stiffness: Array
+    viscosity: Array
+    mass_damping: float
+    relaxations: tuple[Relaxation, ...]
+    geometric: Any
+    offsets: Indices
+    ports: Indices
+    motions: int
+    lever: Array
+    typical: tuple[float, float]
+
+    @property
+    def size(self) -> int:
+        """The number of unknowns."""
+        return len(self.stiffness)
+
+
+class Factors:
+    """The factors of  mass * M + diag(diagonal) + geometric + B + B'.
+
+    `weight` is the rough factor on K within `diagonal`; it only guides the pivoting.
+    """
+
+    def __init__(
+        self, system: System, mass: float, diagonal: Array, geometric: Any = None, weight: float = 1.0
+    ) -> None:
+        self.modes = modes = int(system.offsets[-1])
+        size = system.size - modes
+        matrix = system.constraints + mass * system.mass
+        if geometric is not None:
+            matrix = matrix + geometric
+        counts = np.diff(system.offsets)
+        self._ports = ports = np.repeat(system.ports, counts, axis=0)
+        border = matrix[np.repeat(np.arange(modes), 6), ports.ravel()].reshape(modes, 6)
+        if geometric is None:
+            pivots = matrix.diagonal()[:modes] + diagonal[:modes]
+            self.inverse = sparse.csr_array((1 / pivots, np.arange(modes), np.arange(modes + 1)))
+        else:
+            self.inverse = _invert_blocks(matrix[:modes, :modes], diagonal, system.offsets)
+        self.coupling = np.ascontiguousarray(self.inverse @ border)
+
+        blocks = np.add.reduceat(border[:, :, None] * self.coupling[:, None, :], system.offsets[:-1])
+        owners = system.ports - modes
+        first = matrix.indptr[modes]
+        rows = np.repeat(np.arange(size), np.diff(matrix.indptr[modes:]))
+        columns, values = matrix.indices[first:] - modes, matrix.data[first:]
+        kept = columns >= 0
+        rows = np.concatenate([rows[kept], np.arange(size), np.repeat(owners, 6, axis=1).ravel()])
+        columns = np.concatenate([columns[kept], np.arange(size), np.tile(owners, 6).ravel()])
+        values = np.concatenate([values[kept], diagonal[modes:], -blocks.ravel()])
+
+        unit = 1 / (system.lever[modes:] * np.sqrt(weight * system.typical[0] + mass * system.typical[1]))
+        unit[system.motions - modes :] **= -1
+        largest = np.zeros(size)
+        np.maximum.at(largest, rows, np.abs(values) * unit[columns])
+        if not (np.isfinite(largest).all() and largest.all()):
+            raise SingularError
+        self.row_scale = 1 / largest
+        reduced = sparse.csc_array((values * self.row_scale[rows], (rows, columns)), shape=(size, size))
+        reduced.eliminate_zeros()
+        try:
+            self.lu = splu(reduced, relax=1)
+        except RuntimeError as error:
+            raise SingularError from error
+
+    def solve(self, right: Array) -> Array:
+        """Return the solution for one right-hand side."""
+        own, rest = right[: self.modes], right[self.modes :]
+        ports = self._ports - self.modes
+        passed = np.bincount(ports.ravel(), (self.coupling * own[:, None]).ravel(), len(rest))
+        rest = self.lu.solve((rest - passed) * self.row_scale)
+        return np.concatenate([self.inverse @ own - (self.coupling * rest[ports]).sum(axis=1), rest])
+
+
+def _invert_blocks(matrix: Any, diagonal: Array, offsets: Indices) -> Any:
+    """Invert a block-diagonal matrix plus a diagonal, all blocks of one size at a time."""
+    counts = np.diff(offsets)
+    parts = []
+    for count in np.unique(counts):
+        index = offsets[:-1][counts == count, None] + np.arange(count)
+        rows, columns = np.repeat(index, count, axis=1).ravel(), np.tile(index, count).ravel()
+        blocks = matrix[rows, columns].reshape(-1, count, count) + diagonal[index][:, None] * np.eye(count)
+        parts.append((np.linalg.inv(blocks).ravel(), rows, columns))
+    values, rows, columns = (np.concatenate(part) for part in zip(*parts, strict=True))
+    return sparse.csr_array((values, (rows, columns)), shape=matrix.shape)

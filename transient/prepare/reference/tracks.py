@@ -1,0 +1,101 @@
+"""Moving loads. An axle loads the element that it stands on, through that element's own shapes."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.reference.elements import basis
+from solvers.reference.kernels import add_axles
+from solvers.reference.series import smooth
+from transient.model import Case, Moving, Point
+from transient.prepare.reference.signals import Signal
+from transient.prepare.reference.structure import Entries, Structure, from_entries
+
+Array = NDArray[np.float64]
+
+TABLE_POINTS = 257  # on a curved element, between which an axle's place is linear in its distance
+
+
+def distances(case: Case, moving: Moving, leg: int, p: Array) -> Array:
+    """Return how far the places `p` of the path's member number `leg` are from where the path enters it."""
+    index, forward = moving.path[leg]
+    member = case.layout.members[index]
+    p = np.append(p, 0.0 if forward else 1.0)
+    along = member.position(p)[0] if moving.projected else member.length * member.xi(p)
+    return np.abs(along[:-1] - along[-1])
+
+
+def leg_starts(case: Case, moving: Moving) -> Array:
+    """Return the distance along the path at which each of its members begins, and the last one ends."""
+    lengths = [distances(case, moving, leg, np.array([0.0, 1.0])).max() for leg in range(len(moving.path))]
+    return np.append(0.0, np.cumsum(lengths))
+
+
+def passing_times(case: Case, moving: Moving, starts: Array, point: Point) -> Array:
+    """Return when the axles pass a point: never, if it is off their path."""
+    legs = [leg for leg, (member, _) in enumerate(moving.path) if member == point.member]
+    places = [starts[leg] + distances(case, moving, leg, np.array([point.p]))[0] for leg in legs]
+    return np.add.outer(places, moving.distances).ravel() / moving.speed
+
+
+class Track:
+    """A moving load on one mesh.
+
+    Its inputs are the Legendre moments of the axles on each element of the path, and `patterns`
+    [unknown, input] holds the Legendre coefficients of uy there.
+    """
+
+    def __init__(self, structure: Structure, signal: Signal, moving: Moving, starts: Array) -> None:
+        self._signal, self._moving, self._length = signal, moving, starts[-1]
+        case = structure.case
+        found = {
+            int(k): (b, e) for b, batch in enumerate(structure.batches) for e, k in enumerate(batch.pieces)
+        }
+        on_member: dict[int, list[int]] = {}
+        for k, piece in enumerate(structure.pieces):
+            if not piece.gauge:
+                on_member.setdefault(piece.member, []).append(k)
+
+        entries: Entries = []
+        columns, reached, places = [0], [], []
+        for leg, (member, forward) in enumerate(moving.path):
+            way = 1 if forward else -1
+            numbers = on_member[member][::way]
+            local = np.linspace(0, 1, 2 if case.layout.members[member].straight else TABLE_POINTS)
+            ends = np.array([structure.pieces[k][1:3][::way] for k in numbers])
+            p = ends[:, :1] * (1 - local) + ends[:, 1:] * local
+            reached.append(starts[leg] + distances(case, moving, leg, p.ravel()))
+            places.append((len(columns) - 1 + np.arange(len(numbers))[:, None] + local).ravel())
+            for k in numbers:
+                batch, element = found[k]
+                orders = np.arange(structure.pieces[k].degree + 1)[:, None]
+                shape = (
+                    basis(len(orders) - 1).to_legendre @ structure.batches[batch].elements.shape[element, 1]
+                )
+                entries.append(
+                    (structure.unknowns[batch][element], columns[-1] + orders, shape * way**orders)
+                )
+                columns.append(columns[-1] + len(orders))
+        self._columns = np.array(columns)
+        self._table = np.maximum.accumulate(np.concatenate(reached)), np.concatenate(places)
+        full = structure.size + len(structure.pieces)
+        self.patterns = structure.gather(from_entries(entries, (full, columns[-1])))
+
+    def inputs(self, steps: Array, step: float) -> Array:
+        """Return F[n] [step, input] at consecutive `steps`.
+
+        An axle that enters or leaves between two steps counts for the part of a step that it is on the path.
+        """
+        moving = self._moving
+        steps = np.concatenate([[steps[0] - 1], steps, [steps[-1] + 1]])
+        factor = self._signal.means(np.append(steps, steps[-1] + 1) - 0.5, step)
+        stride = moving.speed * step
+        front = moving.speed * np.minimum(steps * step, self._signal.horizon)
+        moments = np.zeros((len(steps), self._columns[-1]))
+        for behind, force in zip(moving.distances, moving.forces, strict=True):
+            low, high = np.searchsorted(front, (behind - stride / 2, behind + self._length + stride / 2))
+            if high > low:
+                reached = front[low:high] - behind
+                share = np.minimum(reached / stride, 0.5) + np.minimum((self._length - reached) / stride, 0.5)
+                weights = force * share * factor[low:high]
+                add_axles(np.interp(reached, *self._table), weights, self._columns, moments[low:high])
+        return smooth(moments.T).T[1:-1]
