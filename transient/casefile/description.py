@@ -3,7 +3,7 @@
 from typing import Any
 
 from transient.model import Case
-from transient.model.keys import keys_of, object_schema
+from transient.model.keys import object_schema
 
 
 def schema() -> dict[str, Any]:
@@ -12,6 +12,6 @@ def schema() -> dict[str, Any]:
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "transient-arch case",
         "description": "One plane structure, with its loads and probes, in any consistent units.",
-        **object_schema(keys_of(Case)),
+        **object_schema(Case.KEYS),
         "required": ["member"],
     }

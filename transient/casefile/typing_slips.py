@@ -11,25 +11,27 @@ _POSITION = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\
 _QUOTED = re.compile(r""""(?:[^"\\]|\\.)*+"|'[^']*+'|#.*""")
 _MOST = 20  # lines explained at once
 
+_NUMBER = r"=\s*+[-+]?[\d.]++(?:[eE][-+]?\d++)?+\s*+"
+
 # (pattern, cause and fix), tried in order on a line without its strings and comment.
 _CAUSES = [
     (r"[“”„‘’«»″]", 'has curly quotes, as a word processor makes. Type straight ones: "'),
-    (r"=\s*+[-+]?[\d.]++,\d", "has a decimal comma. Write numbers with a point and no separators, as in 0.3."),
+    (r"=\s*+[-+]?[\d.]++,\d", "has a decimal comma. Write numbers with a point and no separators: 0.3."),
     (r"[−–—]", "has a typographic dash. Type a plain minus: -"),
     (r"[\u00a0\u2000-\u200f\u202f\ufeff]", "has an invisible or non-breaking space. Type the line again."),
-    (r"[=\[,]\s*+[-+]?(?:\.\d|\d++\.(?!\d))", "has a number without a digit on each side of its point. Write 0.5 or 5.0."),
+    (r"[=\[,]\s*+[-+]?(?:\.\d|\d++\.(?!\d))", "needs a digit on each side of a point. Write 0.5 or 5.0."),
     (r"=\s*+(?:True|False|TRUE|FALSE)\b", "has a capital in true or false. Write it in lower case."),
     (r"\d[dD][-+]?\d", "has a Fortran exponent. Write it with e, as in 1.0e-3."),
-    (r"=\s*+[-+]?[\d.]++(?:[eE][-+]?\d++)?\s*+[*/^]", "has arithmetic. Write the number, as in 2.1e11; a formula goes in quotes."),
-    (r"=\s*+[-+]?[\d.]++(?:[eE][-+]?\d++)?\s*+[^\W\d_]|%", "has a unit. Write the number alone, in units that are consistent."),
-    (r"[=\[,]\s*+(?!true|false|inf|nan)[^\W\d_][^=,\]}]*+(?:[,\]}]|$)", 'may have text without quotes. Write it as "text".'),
+    (_NUMBER + r"[*/^]", "has arithmetic. Write the number, as in 2.1e11; a formula goes in quotes."),
+    (_NUMBER + r"(?:[^\W\d_]|[%°])", "has a unit. Write the number alone, in units that are consistent."),
+    (r"[=\[,]\s*+(?!true|false|inf|nan)[^\W\d_][^=,\]}]*+(?:[,\]}]|$)", 'has text without its "quotes".'),
     (r"\{[^}]*+$|,\s*+\}", "breaks a { } table. Keep it on one line, with no comma before the }."),
     (r"^[^=]*+$(?<!\])(?<!,)", "is not of the form key = value. A comment starts with #."),
-]  # fmt: skip
+]
 
 
 def forward_slashes(text: str) -> str:
-    """Turn the backslashes of paths into /, before TOML reads the \\r and \\n of "data\\raw\\new" as escapes."""
+    """Turn the backslashes of paths into /, before TOML reads those of "data\\raw\\new" as escapes."""
     return _PATH.sub(lambda match: _BACKSLASH.sub("/", match[0]), text) if "\\" in text else text
 
 
@@ -70,4 +72,5 @@ def _cause(line: str, reason: str) -> str:
     for pattern, cause in [] if header else _CAUSES:
         if re.search(pattern, bare):
             return cause
-    return f"is not valid TOML: {printable(reason[:1].lower() + reason[1:], 100)}. Check its quotes, commas and brackets."
+    reason = printable(reason[:1].lower() + reason[1:], 100)
+    return f"is not valid TOML: {reason}. Check its quotes, commas and brackets."

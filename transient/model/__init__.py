@@ -26,7 +26,7 @@ PUBLIC = (
 __all__ = [
     "PUBLIC", "QUANTITIES", "Absorber", "Action", "Box", "Case", "Catenary", "Channel", "Circle", "Damping",
     "Ellipse", "FormulaAxis", "FractionalZener", "General", "ISection", "Joint", "Kelvin", "Law", "Layout",
-    "Line", "Link", "Load", "Mass", "Material", "Member", "Moving", "Parabola", "PlacedAbsorber", "PlacedMass",
-    "PlacedMember", "Point", "PointsAxis", "Preload", "Probe", "Prony", "Rectangle", "Response", "Round",
-    "Samples", "Spectrum", "Spread", "Support", "Theory", "Tube", "Zener",
+    "Line", "Link", "Load", "Mass", "Material", "Member", "Moving", "Parabola", "PlacedAbsorber",
+    "PlacedMass", "PlacedMember", "Point", "PointsAxis", "Preload", "Probe", "Prony", "Rectangle", "Response",
+    "Round", "Samples", "Spectrum", "Spread", "Support", "Theory", "Tube", "Zener",
 ]  # fmt: skip

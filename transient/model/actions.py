@@ -168,8 +168,8 @@ def _horizontal_length(members: list[Any], path: list[tuple[int, bool]]) -> floa
         run = float(member.position(1.0)[0] - member.position(0.0)[0]) * (1 if forward else -1)
         if abs(run) < 1e-9 * member.length or member.turning_points(0) or (runs and run * runs[0] < 0):
             raise Refusal(
-                f'is "projection", but {show(member.name)} is vertical or overhangs, where a horizontal speed '
-                "has no meaning. Remove per, to move along the axis.",
+                f'is "projection", but {show(member.name)} is vertical or overhangs, where a horizontal '
+                "speed has no meaning. Remove per, to move along the axis.",
                 "per",
             )
         runs.append(run)

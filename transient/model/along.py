@@ -106,8 +106,11 @@ class Along:
 
     def _evaluate(self, name: str, variables: _Variables) -> tuple[Any, float, float]:
         """Return the values of one number, with the least and the greatest."""
+        law = self.varying[name]
+        if isinstance(law, Formula) and not law.smooth:  # just past a step, where sign() would give 0
+            variables = _Variables(self.axis, np.minimum(variables.p + 1e-14, 1 - 1e-14))
         try:
-            values = np.asarray(self.varying[name].evaluate(variables))
+            values = np.asarray(law.evaluate(variables))
         except Refusal as refusal:
             raise Refusal(refusal.message, _path(name)) from refusal.__cause__
         least, most = values.min(), values.max()
@@ -160,7 +163,7 @@ class Along:
                 where = f" at {self._where(p.ravel()[worst])}" if np.ndim(excess) else ""
                 share = "half the" if count == 2 else "the"
                 raise Refusal(
-                    f"is {thick:.6g}{where}, but must be at most {share} {outer}, {room:.6g}. It is a thickness.",
+                    f"is {thick:.6g}{where}, but must be at most {share} {outer}, {room:.6g}.",
                     _path(inner),
                 )
 

@@ -11,7 +11,7 @@ import numpy as np
 from transient.errors import CaseError
 from transient.model import limits
 from transient.model.editing import edited
-from transient.model.keys import Entry, key, keys_of, table
+from transient.model.keys import Entry, key, table
 from transient.model.kinds import Text, Whole
 from transient.model.layout import Layout
 from transient.model.loading import Load, Preload
@@ -21,9 +21,11 @@ from transient.model.outputs import Probe, Response
 from transient.model.parts import Absorber, Joint, Mass, Member, Support
 from transient.model.problems import Problems, Refusal, sentence, show
 from transient.model.roots import Array
+from transient.model.tabulating import tables_for_functions
 
 _STRUCTURAL = (
-    "material", "theory", "damping", "members", "supports", "joints", "masses", "absorbers", "preloads", "probes",
+    "material", "theory", "damping", "members", "supports", "joints", "masses", "absorbers",
+    "preloads", "probes",
 )  # fmt: skip
 
 
@@ -134,8 +136,8 @@ class Case(Entry):
         count, channels = response.count(layout.end_time), len(layout.channels)
         if not mistakes and count * channels > limits.VALUES:
             message = (
-                f"gives {count:,} samples of {channels:,} channels, but the limit is {limits.VALUES:,} values. "
-                "Sample less often, or use fewer probes or stations."
+                f"gives {count:,} samples of {channels:,} channels, but the limit is "
+                f"{limits.VALUES:,} values. Sample less often, or use fewer probes or stations."
             )
             mistakes.append(("dt" if response.times is None else "times", message))
         for name, message in mistakes:
@@ -144,9 +146,14 @@ class Case(Entry):
     def to_dict(self) -> dict[str, Any]:
         """Return the case as a file would hold it, with the contents of the files that it names.
 
-        The dict is fit for JSON, except that a Python function stays the function that it is.
+        The dict is fit for JSON, except that a Python function stays one: see `tabulated`.
         """
         return {"format": self.format, **super().to_dict()}
+
+    def tabulated(self) -> "Case":
+        """Return the case with a table in place of each Python function, so that a file can hold it."""
+        changes = tables_for_functions(self.members, self.layout)
+        return self.replace(changes) if changes else self
 
     @cached_property
     def layout(self) -> Layout:
@@ -158,7 +165,7 @@ class Case(Entry):
 
     @cached_property
     def structure_key(self) -> StructureKey:
-        """A hashable value, equal for two cases exactly when all but loads, title and [response] are equal."""
+        """A hashable value that two cases share exactly when only loads, title and [response] differ."""
         return StructureKey(tuple(getattr(self, name) for name in _STRUCTURAL))
 
     @property
@@ -185,7 +192,8 @@ class Case(Entry):
         end = self.end_time()
         if self.response.dt is None:
             raise self.error("response.dt", "is missing. Give the interval between samples, in seconds.")
-        times = np.arange(self.response.count(end)) * self.response.dt
+        times = np.arange(self.response.count(end), dtype=float)
+        times *= self.response.dt
         times[-1] = min(times[-1], end)
         return times
 
@@ -204,5 +212,5 @@ class Case(Entry):
         return tuple(sentence(self.source, path, message) for path, message in found)
 
     def __getstate__(self) -> dict[str, Any]:
-        kept = ["source", "folder", *(known.attribute for known in keys_of(type(self)).values())]
+        kept = ["source", "folder", *(known.attribute for known in self.KEYS.values())]
         return {name: getattr(self, name) for name in kept}

@@ -261,8 +261,8 @@ class Graph(Measured):
             )
         if steep.any():
             raise Refusal(
-                f"is {text}, whose slope is infinite (or over {limits.STEEPNESS:g}) at x = {x[steep][0]:.6g}. "
-                'For a vertical tangent, use shape = "circle", "ellipse" or "points".'
+                f"is {text}, whose slope is infinite (or over {limits.STEEPNESS:g}) at "
+                f'x = {x[steep][0]:.6g}. For a vertical tangent, use shape = "circle", "ellipse" or "points".'
             )
 
     def point(self, p: Any) -> tuple[Any, Any]:

@@ -10,7 +10,7 @@ from loads.histories import HISTORIES, Harmonics, History, Record, Sampled, Sine
 from transient.model import limits
 from transient.model.files import read_file, refusal_of
 from transient.model.formulas import FormulaOf
-from transient.model.keys import BAD, Key, Kind, Mistakes, object_schema, read_keys
+from transient.model.keys import BAD, Key, Keys, Kind, Mistakes, object_schema, read_keys
 from transient.model.kinds import ANY, FILE, NAME, NOT_NEGATIVE, POSITIVE, Choice, Numbers, Whole
 from transient.model.nesting import tagged, tagged_schema
 from transient.model.problems import Problems, Refusal, show
@@ -67,12 +67,10 @@ class _NamedRecord(Record):
 
 
 @cache
-def _keys(word: str) -> dict[str, Key]:
+def _keys(word: str) -> Keys:
     cls: Any = HISTORIES[word]
-    return {
-        item.name: Key(item.name, *_KEYS[item.name], None, item.default is MISSING and cls is not Record)
-        for item in fields(cls)
-    }
+    required = {item.name: item.default is MISSING and cls is not Record for item in fields(cls)}
+    return Keys({name: Key(name, *_KEYS[name], None, needed) for name, needed in required.items()})
 
 
 def _type(history: History) -> str | None:
@@ -148,7 +146,9 @@ def reopened(history: History, key: str) -> dict[str, Any]:
     """Return a history's table, in which `key` is about to change. A record may then need reading again."""
     table = _opened(history)
     if isinstance(history, Record) and key in ("file", "dt", "column"):
-        kept = {name: table[name] for name in ("type", "file", "column", "delay") if name in table}
+        kept: dict[str, Any] = {
+            name: table[name] for name in ("type", "file", "column", "delay") if name in table
+        }
         return {**kept, "dt": getattr(history, "given_dt", None)}
     if isinstance(history, Harmonics) and not any(history.phases):
         table.pop("phases", None)  # so that `factors` may change its length
@@ -200,8 +200,8 @@ def check_ground_history(history: Any, scale: float | None) -> Mistakes:
         yield (
             "history.file",
             (
-                f"is {show(history.file)}, a record of {history.quantity}, but `ground` takes an acceleration. "
-                "Use the acceleration record of that motion."
+                f"is {show(history.file)}, a record of {history.quantity}, but `ground` takes an "
+                "acceleration. Use the acceleration record of that motion."
             ),
         )
     elif history.unit is not None and scale is None:

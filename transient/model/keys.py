@@ -6,7 +6,6 @@ A table of the case file is a frozen dataclass derived from `Entry`. Each of its
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields
-from functools import cache
 from typing import Any, ClassVar, NamedTuple, TypeVar, dataclass_transform
 
 from transient.model.problems import Problems, Refusal, dotted, listing, nearest, printable, show
@@ -51,6 +50,15 @@ class Key(NamedTuple):
     required: bool = False
 
 
+class Keys(dict[str, Key]):
+    """The keys of one table, by their names in the file."""
+
+    def __init__(self, keys: Mapping[str, Key]) -> None:
+        super().__init__(keys)
+        self.defaults = {known.attribute: known.default for known in keys.values()}
+        self.required = [name for name, known in keys.items() if known.required]
+
+
 def key(kind: Kind, description: str, default: Any = None, *, required: bool = False, name: str = "") -> Any:
     """Declare a field. `name` is its key in the file, where that differs from the field's name."""
     return field(default=default, metadata={"key": (name, kind, description, required)})
@@ -58,29 +66,25 @@ def key(kind: Kind, description: str, default: Any = None, *, required: bool = F
 
 @dataclass_transform(frozen_default=True, eq_default=False)
 def table(cls: type[T]) -> type[T]:
-    """Make a subclass of Entry a frozen dataclass."""
-    return dataclass(frozen=True, eq=False, repr=False)(cls)
-
-
-@cache
-def keys_of(cls: Any) -> dict[str, Key]:
-    """Return the keys of an Entry class, by their names in the file."""
+    """Make a subclass of Entry a frozen dataclass, and collect its KEYS."""
+    made: Any = dataclass(frozen=True, eq=False, repr=False)(cls)
     found = {}
-    for item in fields(cls):
+    for item in fields(made):
         if "key" in item.metadata:
             name, kind, description, required = item.metadata["key"]
             found[name or item.name] = Key(item.name, kind, description, item.default, required)
-    return found
+    made.KEYS = Keys(found)
+    return made
 
 
 def read_keys(
-    keys: Mapping[str, Key], data: Mapping[Any, Any], path: str, problems: Problems, kept: Any = None
+    keys: Keys, data: Mapping[Any, Any], path: str, problems: Problems, kept: Any = None
 ) -> tuple[dict[str, Any], bool]:
     """Return the values of a table by attribute, and whether all its keys were known.
 
     None means unset. A value that is the very object held by `kept` is not checked again.
     """
-    values = {}
+    values = keys.defaults.copy()
     meant = []
     for name, value in data.items():
         known = keys.get(name)
@@ -97,20 +101,20 @@ def read_keys(
             except Refusal as refusal:
                 problems.refuse(where, refusal)
                 values[known.attribute] = BAD
-    for name, known in keys.items():
-        if known.attribute not in values:
-            if known.required and name not in meant:
-                problems.add(dotted(path, name), f"is missing. Give it: {_lowered(known.description)}")
-            values[known.attribute] = BAD if known.required or name in meant else known.default
+    for name in keys.required + meant:
+        if name in keys and data.get(name) is None:
+            if name not in meant:
+                problems.add(dotted(path, name), f"is missing. Give {_lowered(keys[name].description)}")
+            values[keys[name].attribute] = BAD
     return values, not meant
 
 
 def _lowered(text: str) -> str:
-    return text[0].lower() + text[1:] if text.startswith(("The ", "A ", "An ", "Its ")) else text
+    return text[0].lower() + text[1:]
 
 
-def _unknown(name: Any, keys: Mapping[str, Key], path: str, problems: Problems) -> str | None:
-    """Report an unknown key, and return the key that was probably meant."""
+def _unknown(name: Any, keys: Mapping[str, Key], path: str, problems: Problems) -> str:
+    """Report an unknown key, and return the key that was probably meant, if any."""
     word = name if isinstance(name, str) else show(name)
     synonym = _SYNONYMS.get(word.casefold())
     meant = nearest(word, keys, 1.0) or (synonym if synonym in keys else nearest(word, keys))
@@ -119,12 +123,13 @@ def _unknown(name: Any, keys: Mapping[str, Key], path: str, problems: Problems) 
     else:
         advice = f'The nearest is "{nearest(word, keys, 0.0)}"; the keys here are {listing(keys, "and")}.'
     problems.add(dotted(path, printable(word) or '""'), f"is not a known key. {advice}")
-    return meant
+    return meant or ""
 
 
 class Entry:
     """A table of a case. It is checked when it is built, from Python objects as from a file."""
 
+    KEYS: ClassVar[Keys]
     LABEL: ClassVar[str] = ""  # its path in messages, when it is built on its own
     TAG: ClassVar[tuple[str, str] | None] = None  # the key and value that choose this class
     FROM_FILE: ClassVar[tuple[str, ...]] = ()  # the keys that its `file` fills
@@ -139,7 +144,7 @@ class Entry:
 
     def _fill(self, data: Mapping[Any, Any], path: str, problems: Problems, kept: Any = None) -> None:
         before = len(problems.lines)
-        values, all_known = read_keys(keys_of(type(self)), data, path, problems, kept)
+        values, all_known = read_keys(self.KEYS, data, path, problems, kept)
         self.__dict__.update(values)
         if all_known:
             for name, message in self._check_keys():
@@ -176,12 +181,12 @@ class Entry:
             yield "", f"needs {listing(names)}."
 
     def _values(self) -> dict[str, Any]:
-        return {name: getattr(self, known.attribute) for name, known in keys_of(type(self)).items()}
+        return {name: getattr(self, known.attribute) for name, known in self.KEYS.items()}
 
     def given(self) -> dict[str, Any]:
         """Return the keys that differ from their defaults, with the values as they are held."""
         found = dict([self.TAG] if self.TAG else [])
-        for name, known in keys_of(type(self)).items():
+        for name, known in self.KEYS.items():
             value = getattr(self, known.attribute)
             if value is not known.default and value != known.default:
                 found[name] = value
@@ -189,7 +194,7 @@ class Entry:
 
     def to_dict(self) -> dict[str, Any]:
         """Return the table as plain lists, dicts, numbers and text."""
-        keys = keys_of(type(self))
+        keys = self.KEYS
         return {name: keys[name].kind.write(v) if name in keys else v for name, v in self.given().items()}
 
     def __eq__(self, other: object) -> bool:
@@ -199,7 +204,7 @@ class Entry:
         return hash((type(self).__name__, *self._values().values()))
 
     def __repr__(self) -> str:
-        keys = keys_of(type(self))
+        keys = self.KEYS
         pairs = (f"{keys[name].attribute}={_brief(v)}" for name, v in self.given().items() if name in keys)
         return f"{type(self).__name__}({', '.join(pairs)})"
 
@@ -210,7 +215,7 @@ def _brief(value: Any) -> str:
     return repr(value)
 
 
-def object_schema(keys: Mapping[str, Key], tag: tuple[str, str] | None = None) -> dict[str, Any]:
+def object_schema(keys: Keys, tag: tuple[str, str] | None = None) -> dict[str, Any]:
     """Return the JSON Schema of a table with these keys."""
     properties: dict[str, Any] = {}
     for name, known in keys.items():
@@ -219,5 +224,9 @@ def object_schema(keys: Mapping[str, Key], tag: tuple[str, str] | None = None) -
             properties[name]["default"] = known.default
     if tag is not None:
         properties[tag[0]] = {"description": f"The {tag[0]} of this table."}
-    required = [name for name, known in keys.items() if known.required]
-    return {"type": "object", "properties": properties, "required": required, "additionalProperties": False}
+    return {
+        "type": "object",
+        "properties": properties,
+        "required": list(keys.required),
+        "additionalProperties": False,
+    }

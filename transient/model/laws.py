@@ -164,7 +164,7 @@ class Prony(Law):
             yield (
                 "weights",
                 (
-                    f"add up to {show(total)}, but the sum must be below 1, so that a long-term modulus is left. "
+                    f"add up to {show(total)}, but the sum must be below 1, to leave a long-term modulus. "
                     "If they are moduli, give E in place of E_instant."
                 ),
             )

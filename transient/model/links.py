@@ -13,6 +13,8 @@ from transient.model.problems import AlreadyReported, Problems, Refusal, show
 
 GAP = 1e-6  # the widest gap in a joint, over the length of the longer member
 
+_AXES = {"ux": (1.0, 0.0, 0.0), "uy": (0.0, 1.0, 0.0), "rotation": (0.0, 0.0, 1.0)}
+
 Row = dict[tuple[Point, int], float]
 
 
@@ -103,8 +105,9 @@ class Ties:
             if self.nodes.find(a) == self.nodes.find(b):
                 problems.add(
                     f"joint.{index}.between",
-                    f"is {show(joint.between)}, which are rigidly joined by way of other places, so the joint "
-                    "would do nothing. A joint replaces a `from` or `to` only if it names the same two places.",
+                    f"is {show(joint.between)}, which are rigidly joined by way of other places, so the "
+                    "joint would do nothing. A joint replaces a `from` or `to` only if it names the same "
+                    "two places.",
                 )
             links += self._links(joint, a, b)
         self.links = self._independent(links)
@@ -146,13 +149,18 @@ class Ties:
         return links
 
     def _direction(self, name: str, point: Point) -> tuple[float, float, float]:
-        if name not in ("ut", "un"):
-            return float(name == "ux"), float(name == "uy"), float(name == "rotation")
+        if name in _AXES:
+            return _AXES[name]
         cos, sin = map(float, self.locator.members[point.member].tangent(point.p))
         return (cos, sin, 0.0) if name == "ut" else (-sin, cos, 0.0)
 
     def _independent(self, links: list[Link]) -> tuple[Link, ...]:
         """Drop each held direction that those before it imply, by sparse Gaussian elimination."""
+        axes = {
+            (self.places.find(link.a), link.direction) for link in links if link.direction in _AXES.values()
+        }
+        if len(axes) == len(links):
+            return tuple(links)  # no place has two links along one axis
         pivots: dict[tuple[Point, int], tuple[int, Row]] = {}
         kept = []
         for link in links:

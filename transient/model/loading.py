@@ -8,7 +8,7 @@ from loads.trains import TRAINS, read_axles
 from transient.model import limits
 from transient.model.files import read_file
 from transient.model.histories import HISTORY, check_ground_history, check_moving_history
-from transient.model.keys import Entry, Kind, Mistakes, key, keys_of, table
+from transient.model.keys import Entry, Kind, Mistakes, key, table
 from transient.model.kinds import (
     ANY,
     FILE,
@@ -16,7 +16,6 @@ from transient.model.kinds import (
     FRACTION,
     NAME,
     NOT_NEGATIVE,
-    POSITIVE,
     Choice,
     Number,
     Numbers,
@@ -126,7 +125,7 @@ class Pattern(Entry):
         what, allowed = _KINDS[kinds[0]]
         for name in _PARTICULAR:
             if values.get(name) is not None and name not in allowed:
-                usable = [other for other in allowed if other in keys_of(type(self))]
+                usable = [other for other in allowed if other in self.KEYS]
                 takes = f"which takes {listing(usable, 'and')}" if usable else "which gravity alone sets"
                 yield name, f"does not apply to {what}, {takes}. Remove it."
         for kind, sizes in (("at", _FORCES), ("on", _INTENSITIES)):
@@ -174,7 +173,7 @@ class Load(Pattern):
         elif self.fy is None:
             yield (
                 "fy",
-                "is missing. Give the force that each axle's factor multiplies (negative is down), or a train.",
+                "is missing. Give the force of an axle (negative is down), or a train.",
             )
         elif self.scale is not None:
             yield "scale", "goes with a train, in place of fy. Remove it."
@@ -191,7 +190,7 @@ class Load(Pattern):
 
 @table
 class Preload(Pattern):
-    """A load that has acted for ever. It stiffens or softens the structure, unless it is released at t = 0."""
+    """A load that has acted for ever. Unless it is released, it stiffens or softens the structure."""
 
     LABEL = "preload"
     KINDS = ("at", "on", "gravity")

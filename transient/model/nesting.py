@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
-from transient.model.keys import Entry, Kind, keys_of, object_schema
+from transient.model.keys import Entry, Kind, object_schema
 from transient.model.kinds import Choice, as_list
 from transient.model.problems import Problems, Refusal, listing, nearest, printable, show
 
@@ -28,7 +28,7 @@ def tagged(value: Any, tag: str, choice: Choice, problems: Problems) -> tuple[st
     """Split a table into the word under `tag` and its other keys. The word alone stands for a table."""
     if isinstance(value, str):
         return choice.read(value, tag, problems), {}
-    if not isinstance(value, Mapping):
+    if type(value) is not dict and not isinstance(value, Mapping):
         raise Refusal(f'is {show(value)}, but must be a table, such as {{ {tag} = "{choice.words[0]}" }}.')
     rest = dict(value)
     word = rest.pop(tag, None)
@@ -72,8 +72,8 @@ class Nested(Kind):
     def read(self, value: Any, path: str, problems: Problems) -> Entry:
         if type(value) is self.cls:
             return value
-        if not isinstance(value, Mapping):
-            keys = listing(list(keys_of(self.cls))[:8], "and")
+        if type(value) is not dict and not isinstance(value, Mapping):
+            keys = listing(list(self.cls.KEYS)[:8], "and")
             raise Refusal(f"is {show(value)}, but must be one table, with keys such as {keys}.")
         return build(self.cls, value, path, problems)
 
@@ -81,7 +81,7 @@ class Nested(Kind):
         return value.to_dict()
 
     def schema(self) -> dict[str, Any]:
-        return object_schema(keys_of(self.cls))
+        return object_schema(self.cls.KEYS)
 
 
 class Variant(Kind):
@@ -105,7 +105,7 @@ class Variant(Kind):
         return value.to_dict()
 
     def schema(self) -> dict[str, Any]:
-        schemas = {word: object_schema(keys_of(cls), cls.TAG) for word, cls in self.classes.items()}
+        schemas = {word: object_schema(cls.KEYS, cls.TAG) for word, cls in self.classes.items()}
         return tagged_schema(self.tag, schemas)
 
 
@@ -117,7 +117,7 @@ class Entries(Kind):
         self.most = most
 
     def read(self, value: Any, path: str, problems: Problems) -> tuple[Entry, ...]:
-        if isinstance(value, Mapping):
+        if type(value) is not list and isinstance(value, Mapping):
             raise Refusal(f"is one table, but must be a list of them. Write [[{path}]], with two brackets.")
         entries = []
         names = set()

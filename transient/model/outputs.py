@@ -110,7 +110,7 @@ class Response(Entry):
             yield (
                 "dt",
                 (
-                    f"is {show(self.dt)}, which gives {count:.7g} samples in {duration:g} s, but the limit is "
-                    f"{limits.SAMPLES:,}. Raise dt: it has no bearing on accuracy, nor on the peaks."
+                    f"is {show(self.dt)}, which gives {count:.7g} samples in {duration:g} s, but the limit "
+                    f"is {limits.SAMPLES:,}. Raise dt: it has no bearing on accuracy, nor on the peaks."
                 ),
             )

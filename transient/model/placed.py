@@ -122,7 +122,7 @@ class PlacedAxis:
 
 
 class PlacedMember(PlacedAxis):
-    """A member as the solvers see it. `E` and `G` are long-term moduli, and `law` is None if it is elastic."""
+    """A member as the solvers see it. `E` and `G` are long-term moduli; `law` is None if elastic."""
 
     def __init__(
         self, axis: PlacedAxis, member: Member, material: Material, law: Law | None, source: str | None

@@ -28,7 +28,8 @@ def parse_place(text: str) -> tuple[str, bool, float]:
         raise Refusal(f"is {show(text)}, but must name a member and a place on it, as in {_FORMS}.")
     if where in ("start", "end"):
         return name, False, float(where == "end")
-    label, equals, number = (part.strip() for part in where.replace("−", "-").rpartition("="))
+    label, equals, number = where.replace("−", "-").rpartition("=")
+    label, number = label.strip(), number.strip()
     if label != ("x" if equals else "") or not _NUMBER.fullmatch(number) or not math.isfinite(float(number)):
         if "," in number and _NUMBER.fullmatch(number.replace(",", ".")):
             raise Refusal(f"is {show(text)}, with a decimal comma. Write {number.replace(',', '.')}.")

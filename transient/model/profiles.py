@@ -135,7 +135,7 @@ class Varying(Kind):
             return stations
         if callable(value):
             return Function(value)
-        if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+        if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
             raise Refusal(
                 f"is {show(value)}. For values along the member, write {{ xi = [...], values = [...] }}."
             )
