@@ -13,7 +13,7 @@ from transient.model import Case, limits
 from transient.model.problems import printable, sentence
 
 # The TOML parser's time grows with the square of the parts in a dotted key.
-_LONG_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){64}""")
+_DOTTED = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){2,}+""")
 _MEMBER = re.compile(r"^[ \t]*+\[\[[ \t]*+member[ \t]*+\]\]", re.MULTILINE)
 
 
@@ -57,7 +57,11 @@ def _tables(text: str, source: str | None) -> dict[str, Any]:
     if count > limits.MEMBERS:
         message = f"has {count:,} entries, but the limit is {limits.MEMBERS:,}. Give fewer."
         raise CaseError(sentence(source, "member", message))
-    if match := _LONG_KEY.search(text):
+    count = text.count("=") + text.count(",")
+    if count > limits.FILE_ITEMS:
+        message = f"has {count:,} values, but the limit is {limits.FILE_ITEMS:,}. Put long tables in files."
+        raise CaseError(sentence(source, "The case", message))
+    if match := next((match for match in _DOTTED.finditer(text) if match[0].count(".") > 64), None):
         line = text.count("\n", 0, match.start()) + 1
         raise CaseError(
             sentence(source, f"line {line}", "has a key of over 64 dotted parts. No key is that deep.")

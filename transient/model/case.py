@@ -152,7 +152,7 @@ class Case(Entry):
 
     def tabulated(self) -> "Case":
         """Return the case with a table in place of each Python function, so that a file can hold it."""
-        changes = tables_for_functions(self.members, self.layout)
+        changes = tables_for_functions(self.layout)
         return self.replace(changes) if changes else self
 
     @cached_property

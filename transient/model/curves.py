@@ -192,7 +192,7 @@ class Measured(Curve):
             starts.append(low[settled])
             arcs.append(halves[settled])
             low, high, whole = low[~settled], high[~settled], halves[~settled]
-            if not 0 < low.size <= 4 * limits.POINTS:
+            if not 0 < low.size <= max(4096, 4 * edges.size):
                 break
         if low.size or not np.isfinite(tolerance):
             raise Refusal(

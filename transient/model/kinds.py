@@ -131,7 +131,8 @@ class Numbers(Kind):
         items = as_list(value, "numbers", self.most if self.most > self.least else limits.POINTS)
         if not self.least <= len(items) <= self.most:
             need = f"{'' if self.least == self.most else 'at least '}{self.least}"
-            raise Refusal(f"is {show(items)}, but must hold {need} number{'s' * (self.least > 1)}.")
+            hint = " Write decimals with a point." if len(items) > self.most else ""
+            raise Refusal(f"is {show(items)}, but must hold {need} number{'s' * (self.least > 1)}.{hint}")
         if len(items) > 20 and set(map(type, items)) == {float}:
             array = np.array(items)
             if (
@@ -193,7 +194,8 @@ class Name(Text):
         name = super().read(value, path, problems).strip()
         if not name.isprintable():
             name = "".join(" " if unicodedata.category(c) == "Zs" else c for c in name)
-        if not name or not name.isprintable():
+        letters = name.replace("\u200c", "").replace("\u200d", "")  # some scripts spell with these joiners
+        if not letters or not letters.isprintable():
             raise Refusal(f"is {show(value)}, but must be one line of visible characters.")
         return name
 

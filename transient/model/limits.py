@@ -3,6 +3,7 @@
 FORMAT = 1  # the newest case format that this version reads
 
 FILE_BYTES = 4_000_000
+FILE_ITEMS = 300_000  # keys and list items in a file, counted by its = signs and commas
 MEMBERS = 5_000
 ENTRIES = 20_000  # of each other list: supports, joints, masses, absorbers, loads, preloads
 PROBES = 5_000

@@ -20,13 +20,15 @@ class Locator:
         self.members: list[Any] = [None] * len(names)
         self.indices = {name: i for i, name in reversed(list(enumerate(names))) if isinstance(name, str)}
         self.all_named = bool(names) and len(self.indices) == len(names)
-        self.marks: list[tuple[float, ...]] = [(0.0, 1.0)] * len(names)
-        self.attached: dict[int, frozenset[float]] = {}
+        self.marks = [[0.0, 1.0] for _ in names]
+        self.attached: dict[int, set[float]] = {}
 
     def copy(self) -> "Locator":
         """Return a locator with these members and marks, whose further marks are its own."""
         other = object.__new__(Locator)
-        other.__dict__.update(self.__dict__, marks=list(self.marks), attached=dict(self.attached))
+        other.__dict__.update(self.__dict__)
+        other.marks = [marks.copy() for marks in self.marks]
+        other.attached = {member: points.copy() for member, points in self.attached.items()}
         return other
 
     def index(self, name: str, text: str | None = None) -> int:
@@ -57,13 +59,13 @@ class Locator:
         if abs(marks[i] - p) <= SNAP:
             return Point(member, marks[i])
         if mark:
-            self.marks[member] = (*marks[:i], p, *marks[i:])
+            marks.insert(i, p)
         return Point(member, p)
 
     def attach(self, point: Point) -> Point:
         """Note that something acts at a point, and return it."""
         if 0.0 < point.p < 1.0:
-            self.attached[point.member] = self.attached.get(point.member, frozenset()) | {point.p}
+            self.attached.setdefault(point.member, set()).add(point.p)
         return point
 
     def points(self) -> tuple[tuple[float, ...], ...]:

@@ -41,7 +41,7 @@ def place_members(
             if sound(member) and own is not None and sound(own):
                 law = Kelvin._relative(g=damping.factors[1]).over(1.0) if rayleigh else own.law
                 locator.members[index] = placed = PlacedMember(axis, member, own, law, problems.source)
-                locator.marks[index] = placed.breaks
+                locator.marks[index] = list(placed.breaks)
         except (Refusal, AlreadyReported) as refusal:
             problems.refuse(path, refusal)
     return locator, joins

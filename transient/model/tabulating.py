@@ -1,6 +1,5 @@
 """Tables that stand for Python functions, which no file can hold."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,24 +8,22 @@ from loads.errors import TooManyPoints
 from loads.histories import Sampled, Table
 from transient.model.formulas import Formula
 from transient.model.layout import Layout
-from transient.model.nesting import entry_path
-from transient.model.parts import Member
 from transient.model.profiles import Function
 from transient.model.roots import GRID
 
 
-def tables_for_functions(members: Sequence[Member], layout: Layout) -> dict[str, Any]:
+def tables_for_functions(layout: Layout) -> dict[str, Any]:
     """Return the changes that put a table in place of each function.
 
     A section's has 513 stations. A history is within 1e-6 of its peak, or 1e-3 if it is very long.
     """
     changes: dict[str, Any] = {}
-    for index, (member, placed) in enumerate(zip(members, layout.members, strict=True)):
+    for placed in layout.members:
         for name, law in placed.along.given.items():
             if isinstance(law, Function):
                 values = np.broadcast_to(placed.along.sizes(placed.parameter(GRID))[name], GRID.shape)
                 key = name if name == "added_mass" else f"section.{name}"
-                changes[f"{entry_path('member', index, member.name)}.{key}"] = {"xi": GRID, "values": values}
+                changes[f"member.{placed.name}.{key}"] = {"xi": GRID, "values": values}
     for load in layout.loads:
         history = load.history
         if isinstance(history, Sampled) and not isinstance(history.value, Formula):
