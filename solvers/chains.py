@@ -6,10 +6,13 @@ With d = (u, theta) and f = (F, M), a chain from end 0 to end 1 obeys
 
 where g and h come from distributed loads. Unlike a product of transfer matrices these stay bounded, and
 unlike a stiffness matrix they exist for a chain of no length or no axial strain. A segment with transfer
-matrix [[A, B], [C, D]] and load columns (p, r) extends the chain:
+matrix [[A, B], [C, D]] has Gs = A^-1, Ps = A^-1 B and Ks = C A^-1. With V = (I + Ps K)^-1 it extends the chain:
 
-    W = (A + B K)^-1     G <- G W     P <- P + G W B G'     K <- (C + D K) W
-    g <- g + G W (B h + p)            h <- D h + r - (C + D K) W (B h + p)
+    G <- G V Gs          P <- P + G V Ps G'          K <- Ks + Gs' K V Gs
+    g <- g + G e         h <- hs + Gs' (h - K e)     e = V (Ps h + gs)
+
+Ps and Ks are made exactly symmetric. RK5 leaves them slightly off, which would plant false roots beside
+each pole of the chain.
 
 Matrices are 3 x 3 blocks of lanes in a work array, row by row.
 """
@@ -20,10 +23,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.compiled import inline, inner
-from solvers.lanes import WIDTH, get, highest, inverse, negative, put, read, real, size, spread
+from solvers.lanes import WIDTH, get, highest, inverse, negative, put, read, size, spread
 
 G, P, K, LOADS = 0, 9, 18, 27  # a chain's values; then g and h for each load
-_A, _B, _C, _D, _W, _X, _Y, _COLUMNS = 0, 9, 18, 27, 36, 45, 54, 63  # scratch; then p and r for each load
+_SCRATCH = tuple(range(0, 99, 9))  # the starts of eleven blocks, the chain's own G, P and K first
+_COLUMNS = 99  # then each load's column of the transfer matrix
 
 Floats = NDArray[np.float64]
 
@@ -44,15 +48,30 @@ def _dot(a: Floats, i: int, b: Floats, j: int, step: int) -> Any:
 
 
 @inner
-def _product(out: Floats, k: int, a: Floats, i: int, b: Floats, j: int, add: bool) -> None:
-    """Set or add a b; `out` may be `a`."""
+def _product(work: Floats, k: int, i: int, j: int) -> None:
+    """Set the block at k to that at i times that at j; k may be i."""
     for row in range(0, 9, 3):
-        x, y, z = _dot(a, i + row, b, j, 3), _dot(a, i + row, b, j + 1, 3), _dot(a, i + row, b, j + 2, 3)
-        if add:
-            x, y, z = x + get(out, k + row), y + get(out, k + row + 1), z + get(out, k + row + 2)
-        put(out, k + row, x)
-        put(out, k + row + 1, y)
-        put(out, k + row + 2, z)
+        x, y = _dot(work, i + row, work, j, 3), _dot(work, i + row, work, j + 1, 3)
+        put(work, k + row + 2, _dot(work, i + row, work, j + 2, 3))
+        put(work, k + row, x)
+        put(work, k + row + 1, y)
+
+
+@inner
+def _symmetric(work: Floats, k: int, i: int, j: int) -> None:
+    """Add to the symmetric block at k the block at i times the transpose of that at j."""
+    for row in range(3):
+        for column in range(row + 1):
+            value = get(work, k + 3 * row + column) + _dot(work, i + 3 * row, work, j + 3 * column, 1)
+            put(work, k + 3 * row + column, value)
+            put(work, k + 3 * column + row, value)
+
+
+@inner
+def _apply(work: Floats, k: int, i: int, j: int, scale: float) -> None:
+    """Add to the vector at k the block at i times the vector at j, scaled."""
+    for row in range(3):
+        put(work, k + row, get(work, k + row) + scale * _dot(work, i + 3 * row, work, j, 1))
 
 
 @inner
@@ -110,68 +129,91 @@ def condense(
     """Condense segments `begin` to `end` into values[at:], from `series` at lam or, if it is empty, `matrices`.
 
     When `counting`, tally the chain's free-clamped roots below lam: each is a negative eigenvalue of
-    A^-1 (A + B K). These are real, so Descartes' rule of signs counts them exactly.
+    I + Ps K. These are real, so Descartes' rule of signs counts them exactly.
     """
+    # As variables, not constants: numba would compile a function again for each constant passed to it.
+    cg, cp, ck, a, b, c, gs, ps, v, x, y = _SCRATCH
     powers, table = series.shape[2], _COLUMNS + 6 * loads
     power = spread(1.0)
     for k in range(powers):
         put(work, table + k, power)
         power = power * lam
-    for k in range(LOADS + 6 * loads):
-        put(values, at + k, spread(k < P and k % 4 == 0))
+    for k in range(LOADS):
+        put(work, k, spread(k < P and k % 4 == 0))
+    for k in range(6 * loads):
+        put(values, at + LOADS + k, spread(0.0))
     for segment in range(begin, end):
-        for column in range(6 + loads):
+        for half in range(12 + 2 * loads):  # the upper or lower half of a column; D is not needed
+            column, row = half // 2, 3 * (half % 2)
+            if row and 3 <= column < 6:
+                continue
             if series.size:
                 group, lane = column // WIDTH, column % WIDTH
-                y0 = y1 = y2 = y3 = y4 = y5 = spread(0.0)
+                y0 = y1 = y2 = spread(0.0)
                 for k in range(powers):
                     power = get(work, table + k)
-                    y0 += series[segment, group, k, 0, lane] * power
-                    y1 += series[segment, group, k, 1, lane] * power
-                    y2 += series[segment, group, k, 2, lane] * power
-                    y3 += series[segment, group, k, 3, lane] * power
-                    y4 += series[segment, group, k, 4, lane] * power
-                    y5 += series[segment, group, k, 5, lane] * power
+                    y0 += series[segment, group, k, row, lane] * power
+                    y1 += series[segment, group, k, row + 1, lane] * power
+                    y2 += series[segment, group, k, row + 2, lane] * power
             else:
-                k = ((batch * matrices.shape[1] + segment) * (6 + loads) + column) * 6 * WIDTH
+                k = (((batch * matrices.shape[1] + segment) * (6 + loads) + column) * 6 + row) * WIDTH
                 y0, y1, y2 = read(matrices, k), read(matrices, k + WIDTH), read(matrices, k + 2 * WIDTH)
-                k += 3 * WIDTH
-                y3, y4, y5 = read(matrices, k), read(matrices, k + WIDTH), read(matrices, k + 2 * WIDTH)
             if column < 6:
-                k, step, lower = 9 * (column // 3) + column % 3, 3, _C
+                k, step = (c if row else a if column < 3 else b) + column % 3, 3
             else:
-                k, step, lower = _COLUMNS + 6 * (column - 6), 1, 3
+                k, step = _COLUMNS + 6 * (column - 6) + row, 1
             put(work, k, y0)
             put(work, k + step, y1)
             put(work, k + 2 * step, y2)
-            put(work, k + lower, y3)
-            put(work, k + lower + step, y4)
-            put(work, k + lower + 2 * step, y5)
-        # Passing these as variables, not constants, makes numba compile one `_product` and not one for each.
-        a, b, c, d, w, x, y = np.intp(_A), np.intp(_B), np.intp(_C), np.intp(_D), np.intp(_W), np.intp(_X), np.intp(_Y)
-        add, fresh = loads >= 0, loads < 0
-        plain = _invert(work, y, a) if counting else spread(1.0)
-        _product(work, a, work, b, values, at + K, add)
-        _product(work, c, work, d, values, at + K, add)
-        determinant = _invert(work, w, a)
+        plain = _invert(work, gs, a)
+        _product(work, ps, gs, b)
+        _product(work, c, c, gs)
+        for block in (ps, c):
+            for k, mirror in ((1, 3), (2, 6), (5, 7)):
+                mean = 0.5 * (get(work, block + k) + get(work, block + mirror))
+                put(work, block + k, mean)
+                put(work, block + mirror, mean)
+        _product(work, x, ps, ck)
+        for k in range(0, 9, 4):
+            put(work, x + k, get(work, x + k) + 1.0)
+        determinant = _invert(work, v, x)
         if counting:
-            _product(work, x, work, y, work, a, fresh)
             p, q, r = get(work, x), get(work, x + 4), get(work, x + 8)
-            minors = p * q + q * r + r * p - get(work, x + 1) * get(work, x + 3)
-            minors -= get(work, x + 2) * get(work, x + 6) + get(work, x + 5) * get(work, x + 7)
-            s1, s2, s3 = negative(p + q + r), negative(minors), negative(real(determinant) * real(plain))
-            tally(tallies, s1 + _differ(s1, s2) + _differ(s2, s3), determinant)
-        for row in range(3):
-            for column in range(3):
-                put(work, y + 3 * row + column, _dot(work, b + 3 * row, values, at + G + 3 * column, 1))
-        _product(values, at + G, values, at + G, work, w, fresh)
-        _product(values, at + P, values, at + G, work, y, add)
-        _product(values, at + K, work, c, work, w, fresh)
+            minors = (get(work, v) + get(work, v + 4) + get(work, v + 8)) * determinant
+            s1, s2, s3 = negative(p + q + r), negative(minors), negative(determinant)
+            tally(tallies, s1 + _differ(s1, s2) + _differ(s2, s3), determinant * plain)
+        for k in range(9):
+            put(work, a + k, get(work, gs + 3 * (k % 3) + k // 3))  # Gs'
         for load in range(loads):
-            g, column = at + LOADS + 6 * load, _COLUMNS + 6 * load
-            for row in range(3):
-                put(work, x + row, get(work, column + row) + _dot(work, b + 3 * row, values, g + 3, 1))
-                put(work, y + row, get(work, column + 3 + row) + _dot(work, d + 3 * row, values, g + 3, 1))
-            for row in range(3):
-                put(values, g + row, get(values, g + row) + _dot(values, at + G + 3 * row, work, x, 1))
-                put(values, g + 3 + row, get(work, y + row) - _dot(values, at + K + 3 * row, work, x, 1))
+            _carry(work, _COLUMNS + 6 * load, values, at + LOADS + 6 * load)
+        _product(work, x, cg, v)
+        _product(work, y, x, ps)
+        _symmetric(work, cp, y, cg)
+        _product(work, cg, x, gs)
+        _product(work, x, ck, v)
+        _product(work, y, a, x)
+        _symmetric(work, c, y, a)
+        for k in range(9):
+            put(work, ck + k, get(work, c + k))
+    for k in range(LOADS):
+        put(values, at + k, get(work, k))
+
+
+@inner
+def _carry(work: Floats, column: int, values: Floats, at: int) -> None:
+    """Carry one load's g and h, at values[at:], across a segment whose load column (p, r) is at `column`."""
+    cg, _, ck, transposed, _, ks, gs, ps, v, g, e = _SCRATCH
+    h, inner_e, one = g + 3, e + 3, 1.0
+    for k in range(6):
+        put(work, g + k, get(values, at + k))
+        put(work, e + k, spread(0.0))
+    _apply(work, inner_e, gs, column, one)
+    _apply(work, inner_e, ps, h, one)
+    _apply(work, e, v, inner_e, one)
+    _apply(work, g, cg, e, one)
+    _apply(work, h, ck, e, -one)
+    _apply(work, column + 3, ks, column, -one)
+    _apply(work, column + 3, transposed, h, one)
+    for k in range(3):
+        put(values, at + k, get(work, g + k))
+        put(values, at + 3 + k, get(work, column + 3 + k))

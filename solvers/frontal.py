@@ -67,7 +67,7 @@ def _choose(front: Floats, names: Integers, count: int, done: Integers, stage: i
                     a, b, c = get(front, _at(p, p)), get(front, _at(p, q)), get(front, _at(q, q))
                     x, y = get_real(tops, p), get_real(tops, q)
                     bound = larger(size(c) * x + size(b) * y, size(b) * x + size(a) * y)
-                    growth = highest(bound * inverse(size(a * c - b * b) + _TINY))
+                    growth = highest((bound + 1e20 * _TINY) * inverse(size(a * c - b * b) + _TINY))
                     if growth <= GROWTH:
                         return p, q, growth
                     if growth < least:

@@ -95,7 +95,9 @@ def _lowering(build: Callable[..., list[Any]]) -> Callable[..., Any]:
 def _binary(operation: Any, build: Callable[..., list[Any]]) -> None:
     def typer(a: Any, b: Any) -> Lanes | None:
         kinds = (a, b)
-        if any(isinstance(k, Lanes) for k in kinds) and all(isinstance(k, Lanes | types.Number) for k in kinds):
+        if any(isinstance(k, Lanes) for k in kinds) and all(
+            isinstance(k, Lanes | types.Number) for k in kinds
+        ):
             return Lanes(max(_parts(a), _parts(b)))
         return None
 
@@ -158,6 +160,12 @@ def conjugate(builder: Any, a: list[Any]) -> list[Any]:
 def squared(builder: Any, a: list[Any]) -> list[Any]:
     """|a|**2."""
     return [_norm(builder, a)]
+
+
+@_unary(REAL)
+def root(builder: Any, a: list[Any]) -> list[Any]:
+    """The square root of a real value."""
+    return [_call(builder, "sqrt", a[0])]
 
 
 @_unary(REAL)
@@ -227,7 +235,9 @@ def total(typing: Any, a: Any) -> Any:
     return (types.float64 if a.parts == 1 else types.complex128)(a), lower
 
 
-def _addresses(context: Any, builder: Any, signature: Any, arguments: Any, stride: int, count: int) -> list[Any]:
+def _addresses(
+    context: Any, builder: Any, signature: Any, arguments: Any, stride: int, count: int
+) -> list[Any]:
     """Return pointers to `count` vectors, the first of them `stride` floats for each unit of the index."""
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
     index = context.cast(builder, arguments[1], signature.args[1], types.intp)

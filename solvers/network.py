@@ -97,7 +97,9 @@ class Network:
             lanes = parameters[:, WIDTH * batch : WIDTH * (batch + 1)]
             if (lanes != lanes[:, :1]).any():  # no pivot suited all eight: give each s a batch of its own
                 own = np.repeat(matrices[batch : batch + 1].swapaxes(0, 4), WIDTH, axis=4).copy()
-                alone = self.solve(chains, series, own, slots, lanes.repeat(WIDTH, 1), loads, outputs, counting)
+                alone = self.solve(
+                    chains, series, own, slots, lanes.repeat(WIDTH, 1), loads, outputs, counting
+                )
                 for whole, part in zip(found, alone, strict=True):
                     whole[..., WIDTH * batch : WIDTH * (batch + 1)] = part[..., ::WIDTH]
         return found
@@ -128,7 +130,11 @@ def _solve(
     x, tallies, tops = np.empty(both * unknowns), np.empty(2 * both), np.empty(WIDTH * (width + KINDS))
     pivots, rows = np.empty((unknowns, 5), np.int64), np.empty(unknowns * width, np.int64)
     stored, front = np.empty(both * unknowns * (2 * width + 3)), np.empty(WIDTH * width * (width + 1))
-    names, places, columns = np.empty(width, np.int64), np.empty(unknowns, np.int64), np.empty(2 * both * width)
+    names, places, columns = (
+        np.empty(width, np.int64),
+        np.empty(unknowns, np.int64),
+        np.empty(2 * both * width),
+    )
     space = (front, names, places, columns, tops, pivots, rows, stored)
     put(values, 0, spread(1.0))
     for batch in range(count // WIDTH):

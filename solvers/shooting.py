@@ -24,6 +24,8 @@ from solvers.lanes import WIDTH, get_real, inverse, put, read, real, spread, wri
 
 STEP, COS, SIN, AXIAL, SHEAR, BENDING, MASS, ROTARY, PRELOAD, LOADS = range(10)
 POINTS = 9
+FRACTIONS = np.linspace(0, 1, POINTS)
+BOOLE = np.array([7, 32, 12, 32, 14, 32, 12, 32, 7]) / 90  # times a step's length, integrates over a cell
 
 Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
@@ -32,7 +34,14 @@ Integers = NDArray[np.int64]
 
 @inline
 def _plus(y: Any, c: float, k: Any) -> Any:
-    return (y[0] + c * k[0], y[1] + c * k[1], y[2] + c * k[2], y[3] + c * k[3], y[4] + c * k[4], y[5] + c * k[5])
+    return (
+        y[0] + c * k[0],
+        y[1] + c * k[1],
+        y[2] + c * k[2],
+        y[3] + c * k[3],
+        y[4] + c * k[4],
+        y[5] + c * k[5],
+    )
 
 
 @inline
@@ -59,7 +68,11 @@ def _series_slope(fields: Floats, i: int, y: Any, stage: int, state: Any) -> Any
     The lanes are eight columns. `memory` carries the stage values from one power to the next.
     """
     memory, loads, slot = state
-    ax, ay, turn = get_real(memory, 3 * stage), get_real(memory, 3 * stage + 1), get_real(memory, 3 * stage + 2)
+    ax, ay, turn = (
+        get_real(memory, 3 * stage),
+        get_real(memory, 3 * stage + 1),
+        get_real(memory, 3 * stage + 2),
+    )
     put(memory, 3 * stage, y[0])
     put(memory, 3 * stage + 1, y[1])
     put(memory, 3 * stage + 2, y[2])
@@ -121,14 +134,16 @@ def series(fields: Floats, first: Integers, coarse: bool, out: Floats) -> None:
             for start in range(POINTS * first[segment], POINTS * first[segment + 1], POINTS):
                 for column in range(max(6, WIDTH * group), min(columns, WIDTH * (group + 1))):
                     for k in range(2 * POINTS):
-                        loads[WIDTH * k + column % WIDTH] = fields[LOADS + 2 * column - 12 + k % 2, start + k // 2]
+                        loads[WIDTH * k + column % WIDTH] = fields[
+                            LOADS + 2 * column - 12 + k % 2, start + k // 2
+                        ]
                 for i in range(start, start + POINTS - 1, 4 * stride):
                     for k in range(18):
                         put(memory, k, real(0.0))
                     for power in range(powers):
                         k = 6 * ((segment * groups + group) * powers + power)
                         u = (get_real(out, k), get_real(out, k + 1), get_real(out, k + 2))
-                        y = (*u, get_real(out, k + 3), get_real(out, k + 4), get_real(out, k + 5))
+                        y = u + (get_real(out, k + 3), get_real(out, k + 4), get_real(out, k + 5))
                         y = _series_step(fields, i, stride, y, (memory, loads, start if power == 0 else -1))
                         put(out, k, y[0])
                         put(out, k + 1, y[1])
@@ -166,10 +181,14 @@ def direct(
                 if record:
                     k = (j * columns + column) * 6 * count + s
                     u = (read(start, k), read(start, k + count), read(start, k + 2 * count))
-                    y = (*u, read(start, k + 3 * count), read(start, k + 4 * count), read(start, k + 5 * count))
+                    y = u + (
+                        read(start, k + 3 * count),
+                        read(start, k + 4 * count),
+                        read(start, k + 5 * count),
+                    )
                 else:
                     u = (spread(column == 0), spread(column == 1), spread(column == 2))
-                    y = (*u, spread(column == 3), spread(column == 4), spread(column == 5))
+                    y = u + (spread(column == 3), spread(column == 4), spread(column == 5))
                 for cell in range(begin, end):
                     for node in range(0, 3, stride):
                         i = POINTS * cell + 4 * node
@@ -188,14 +207,14 @@ def direct(
         done += end - begin
 
 
-def hermite(coarse: bool = False) -> Floats:
-    """Return [point, step end, value or rate]: weights that give a cell's nine points from what `direct` records."""
+def hermite(fractions: Floats, coarse: bool = False) -> Floats:
+    """Return [fraction, step end, value or rate]: weights that interpolate in a cell what `direct` records."""
     nodes = np.array([-1.0, 1.0] if coarse else [-1.0, 0.0, 1.0])
     powers = np.arange(2 * len(nodes))
     values = nodes[:, None] ** powers
     rates = powers * nodes[:, None] ** np.maximum(powers - 1, 0)
     known = np.stack([values, rates], axis=1).reshape(len(powers), -1)
-    weights = np.zeros((POINTS, 3, 2))
-    fitted = np.linspace(-1, 1, POINTS)[:, None] ** powers @ np.linalg.inv(known)
-    weights[:, :: 2 if coarse else 1] = fitted.reshape(POINTS, -1, 2)
+    weights = np.zeros((len(fractions), 3, 2))
+    fitted = np.vander(2 * fractions - 1, len(powers), increasing=True) @ np.linalg.inv(known)
+    weights[:, :: 2 if coarse else 1] = fitted.reshape(len(fractions), -1, 2)
     return weights

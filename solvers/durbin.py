@@ -1,0 +1,136 @@
+"""Durbin's Fourier series for the inverse Laplace transform, filtered and summed by FFT.
+
+    f(t) = (2 / T) exp(a t) Re sum_k' sigma(k / N) F(a + 2 pi i k / T) exp(2 pi i k t / T)
+
+The prime halves the first term. The filter sigma(x) = exp(-36 x**8) makes the sum converge faster than any
+power of N wherever f is smooth. What remains is aliasing, exp(-a T) f(t + T), which more terms cannot reveal.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.compiled import kernel
+from solvers.lanes import WIDTH, get_real, read, write
+
+SLOWEST_RATIO = 0.75
+_SPREAD = 12  # grid points on each side of a time in the non-uniform FFT, for 12 digits
+
+Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+
+
+class Line(NamedTuple):
+    """The line Re s = a of a series with period T."""
+
+    period: float
+    a: float
+
+    @property
+    def step(self) -> float:
+        """The spacing of the terms, in rad/s."""
+        return 2 * math.pi / self.period
+
+    def at(self, terms: NDArray[np.int64]) -> Complexes:
+        """Return s for the given terms."""
+        s = np.empty(len(terms), complex)
+        s.real, s.imag = self.a, self.step * terms
+        return s
+
+    def terms_to(self, omega: float) -> int:
+        """Return a count of terms that reaches `omega` rad/s and suits the FFT."""
+        return 64 * fast_length(min(omega / self.step, 1e15) / 64)
+
+
+def period_ratio(rtol: float) -> float:
+    """Return the period over the duration. A longer period magnifies round-off less, at the cost of more terms."""
+    return 2.0 if rtol >= 3e-7 else 3.0 if rtol >= 3e-9 else 4.0
+
+
+def exponent(rtol: float) -> float:
+    """Return a T: enough to keep aliasing below rtol / 3 even for a drifting free body."""
+    return 5.5 - math.log(rtol)
+
+
+def fast_length(least: float) -> int:
+    """Return the first length of the form 2**k times 4, 5, 6 or 7.5 that is at least `least`."""
+    if least <= 6:
+        return max(1, math.ceil(least))
+    scale = 2 ** (math.ceil(math.log2(least)) - 3)
+    return next(int(k * scale) for k in (5, 6, 7.5, 8, 10) if k * scale >= least and k * scale % 1 == 0)
+
+
+def gains(count: int) -> Floats:
+    """Return [3, term]: the filter for `count` terms, its excess over that for half as many, and that one's
+    excess over the filter for a quarter. The first term's half is included."""
+    x = np.arange(count) * (1 / count)
+    x *= x
+    x *= x
+    out = np.zeros((3, count))
+    np.exp(-36 * x * x, out=out[0])
+    out[0, 0] = 0.5
+    out[1] = out[0]
+    out[1, : count // 2] -= out[0, ::2]
+    out[2, : count // 2] = out[1, ::2]
+    return out
+
+
+@kernel
+def _fold(terms: Complexes, gain: Floats, out: Complexes) -> None:
+    """Add gain[level, k] terms[row, k] to out[level, row, k modulo its length]; both lengths are multiples of 8."""
+    rows, count, length = terms.shape[0], gain.shape[1], out.shape[2]
+    for level in range(len(gain)):
+        for row in range(rows):
+            at, j = (level * rows + row) * length, 0
+            for k in range(0, count, WIDTH):
+                term = get_real(gain, (level * count + k) // WIDTH) * read(terms, row * terms.shape[1] + k)
+                write(out, at + j, read(out, at + j) + term)
+                j = j + WIDTH if j + WIDTH < length else 0
+
+
+def fold(terms: Complexes, gain: Floats, length: int) -> Complexes:
+    """Return [level, row, length]: the leading terms times each gain, wrapped or padded to `length`."""
+    out = np.zeros((len(gain), len(terms), length), complex)
+    _fold(terms, gain, out)
+    return out
+
+
+def sums(terms: Complexes, gain: Floats, line: Line, times: Floats, divisions: int = 0) -> Complexes:
+    """Return the complex sums [level, row, time], whose real part is f.
+
+    If `divisions` is given, a multiple of 8, the times are 0, 1, 2, ... times period / divisions.
+    """
+    if divisions:
+        folded = fold(terms, gain, divisions)
+        found = np.fft.ifft(folded, norm="forward", out=folded)[..., : len(times)]
+    else:
+        found = _scattered(terms, gain, times / line.period)
+    return found * (2 / line.period * np.exp(line.a * times))
+
+
+def _scattered(terms: Complexes, gain: Floats, fractions: Floats) -> Complexes:
+    """Sum at any fractions of the period, by Gaussian gridding (Greengard and Lee, SIAM Review 46, 2004)."""
+    count = gain.shape[1]
+    if len(fractions) <= 3:
+        waves = np.exp(2j * np.pi * np.outer(np.arange(count), fractions))
+        return fold(terms, gain, count) @ waves
+    length, width = 2 * count, math.pi * _SPREAD / (3 * count**2)
+    centred = np.arange(count) - count // 2
+    grid = fold(terms, gain * np.exp(width * centred**2), length)
+    np.fft.ifft(grid, norm="forward", out=grid)
+    nearest, found = np.floor(fractions * length).astype(np.int64), 0j
+    for offset in range(1 - _SPREAD, _SPREAD + 1):
+        j = nearest + offset
+        angle = 2 * np.pi * (fractions - j / length)
+        found = found + grid[..., j % length] * np.exp(-(angle**2) / (4 * width) + 1j * (count // 2) * angle)
+    return np.asarray(found) * (math.sqrt(math.pi / width) / length)
+
+
+def truncation(latest: Floats, before: Floats) -> Floats:
+    """Estimate the error from the last two differences of successive sums, as a geometric series with a margin.
+
+    The differences are moduli of complex sums: real ones can vanish by chance at the samples.
+    """
+    return 2 * latest / (1 - np.minimum(latest / (before + 1e-300), SLOWEST_RATIO))

@@ -1,0 +1,82 @@
+"""Find every root of a symmetric eigenproblem from a count of the roots below a trial value.
+
+The count (Wittrick and Williams, 1971) brackets each root, so none is skipped, however close or repeated.
+A bracket is then polished on the determinant. Trials go out in batches, for all roots together.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.compiled import kernel
+
+MOST_ROUNDS = 200
+
+Floats = NDArray[np.float64]
+Trial = Callable[[Floats], tuple[Floats, Floats]]  # x -> roots below x, log |determinant|
+
+
+def polish(
+    trial: Trial, x: Floats, below: Floats, logarithm: Floats, first: int, last: int, rtol: float
+) -> Floats:
+    """Return roots `first` to `last` (counted from 0), given sorted trials that span them."""
+    table = np.stack((x, below, logarithm))
+    roots, fresh = np.full(last - first, np.nan), np.empty(3 * (last - first))
+    for _ in range(MOST_ROUNDS):
+        count = _propose(table, first, rtol, roots, fresh)
+        if not count:
+            return roots
+        x = fresh[:count]
+        table = np.concatenate((table, (x, *trial(x))), axis=1)
+        table = table.take(table[0].argsort(), axis=1)
+    raise ArithmeticError("the root count did not settle")
+
+
+@kernel
+def _propose(table: Floats, first: int, rtol: float, roots: Floats, fresh: Floats) -> int:
+    """Fill in the `roots` whose brackets are tight, and return how many `fresh` trials the others need.
+
+    Near a root of multiplicity m the determinant is (x - root)**m exp(b + c x). Three trials fix root, b and c.
+    """
+    x, below, logarithm = table[0], table[1], table[2]
+    count, j, previous = 0, 1, -1
+    for k in range(len(roots)):
+        while j < len(x) - 1 and below[j] <= first + k:
+            j += 1
+        low, high = x[j - 1], x[j]
+        if roots[k] == roots[k] or j == previous and high - low > rtol * high:
+            continue
+        previous, guess, spread = j, 0.5 * (low + high), high - low
+        order = below[j] - below[j - 1]
+        left = j >= 2 and below[j - 2] == below[j - 1] and x[j - 2] < low
+        right = j + 1 < len(x) and below[j + 1] == below[j] and x[j + 1] > high
+        if left and right:
+            left = low - x[j - 2] < x[j + 1] - high
+        if left or right:
+            third = j - 2 if left else j + 1
+            ratio = (x[third] - low) / (high - low)
+            target = (logarithm[third] - (1 - ratio) * logarithm[j - 1] - ratio * logarithm[j]) / order
+            # u is the logit of the root's place in the bracket; the misfit is monotonic in it.
+            u, stride = 0.0, 16.0
+            for _ in range(44):
+                place, rest = 1 / (1 + np.exp(-u)), 1 / (1 + np.exp(u))
+                misfit = np.log(abs(ratio - place) / place) + ratio * u - target
+                u += stride if (misfit > 0) == left else -stride
+                stride *= 0.5
+                if stride * place * rest * (high - low) < 0.01 * rtol * high and stride < 0.01:
+                    break
+            guess = low + (high - low) * place
+            spread = abs(guess - x[third]) * min(guess - low, high - guess) * (high - low) / high**2
+        if high - low <= rtol * high:
+            roots[k] = guess
+            continue
+        # Trials on both sides of the guess close the bracket from both ends; the middle guards against a bad guess.
+        spread = max(min(30 * spread, 0.25 * min(guess - low, high - guess)), 0.4 * rtol * high)
+        before = count
+        for trial in (guess - spread, guess + spread):
+            if low < trial < high:
+                fresh[count], count = trial, count + 1
+        if count == before or order > 1 or count == before + 1:
+            fresh[count], count = 0.5 * (low + high), count + 1
+    return count

@@ -1,0 +1,104 @@
+"""What every analysis checks before it starts, and reports when it ends."""
+
+import numbers
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from transient.errors import CaseError, CaseWarning, ToleranceWarning
+from transient.model import Case
+from transient.prepare.counting import MOST_ROOTS, TooManyRoots
+from transient.prepare.mesh import MOST_CELLS, TooFine
+from transient.results.base import Result
+
+MODULI = ("long-term", "instant")
+ROOT_RTOL = 1e-6
+
+AnyResult = TypeVar("AnyResult", bound=Result)
+
+
+@contextmanager
+def analysing(case: Case) -> Iterator[None]:
+    """Check that `case` is one, pass on its warnings, and turn the engine's limits into messages."""
+    if not isinstance(case, Case):
+        raise CaseError(
+            f"Expected a Case, not {type(case).__name__}. Use read_case(path) or Case.from_dict(data)."
+        )
+    for message in case.warnings:
+        warnings.warn(message, CaseWarning, stacklevel=4)
+    try:
+        yield
+    except TooFine:
+        raise case.error(
+            "",
+            f"The frequencies asked for need over {MOST_CELLS:,} integration cells. Check the units, and ask for "
+            "lower frequencies, later times or a slower load.",
+        ) from None
+    except TooManyRoots:
+        raise case.error(
+            "", f"Over {MOST_ROOTS:,} modes lie below that frequency. Ask for a lower one."
+        ) from None
+
+
+def reported(result: AnyResult) -> AnyResult:
+    """Warn if a result missed its tolerance, and return it."""
+    if not result.converged:
+        warnings.warn(result.reason, ToleranceWarning, stacklevel=3)
+    return result
+
+
+def number(name: str, value: Any, low: float, high: float) -> float:
+    """Return an argument that must be a number from `low` to `high`."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not low <= float(value) <= high:
+        raise CaseError(f"{name} is {value!r}, but must be a number from {low:g} to {high:g}.")
+    return float(value)
+
+
+def whole(name: str, value: Any, low: int, high: int) -> int:
+    """Return an argument that must be a whole number from `low` to `high`."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not low <= int(value) <= high:
+        raise CaseError(f"{name} is {value!r}, but must be a whole number from {low} to {high:,}.")
+    return int(value)
+
+
+def choice(name: str, value: Any, options: tuple[str, ...]) -> str:
+    """Return an argument that must be one of the `options`."""
+    if not isinstance(value, str) or value not in options:
+        raise CaseError(f"{name} is {value!r}, but must be one of {', '.join(options)}.")
+    return value
+
+
+def tolerance(case: Case, rtol: Any) -> float:
+    """Return the tolerance asked for, or the case's own."""
+    return case.response.rtol if rtol is None else number("rtol", rtol, 1e-10, 0.5)
+
+
+def require_channels(case: Case) -> None:
+    """Refuse a case that records nothing."""
+    if not case.layout.channels:
+        raise case.error(
+            "probe", 'is missing. Add a [[probe]] with a name, a place `at` and quantities = ["uy"].'
+        )
+
+
+def refuse_moving(case: Case, analysis: str) -> None:
+    """Refuse moving loads in an analysis where they have no meaning."""
+    for action in case.layout.loads:
+        if action.moving is not None:
+            raise case.error(
+                action.key, f"is a moving load, which has no meaning in {analysis}. Use `run`, or remove it."
+            )
+
+
+def require_loads(case: Case) -> None:
+    """Refuse a case in which nothing acts."""
+    if not case.layout.loads and not case.layout.preloads:
+        raise case.error("load", "is missing. Add a [[load]] with a place and a force.")
+
+
+def root_doubt(what: str, error: float) -> str:
+    """Return why roots with this relative error missed their tolerance, or nothing if they met it."""
+    if error <= ROOT_RTOL:
+        return ""
+    return f"The {what} are only good to {error:.0e}: round-off limits them, as in a near mechanism. "

@@ -1,0 +1,110 @@
+"""The response in time by the Laplace transform: each window inverted in turn, and the results put together."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.extremes import AT_HIGH, AT_LOW, HIGH, LOW
+from transient.analyses.histories import Histories
+from transient.analyses.laplace.measuring import Window
+from transient.analyses.laplace.planning import opening, windows
+from transient.analyses.laplace.refining import Inversion, Outcome
+from transient.model import Case
+from transient.prepare.excitation import Excitation
+from transient.prepare.memo import Memo
+from transient.progress import bar
+
+Floats = NDArray[np.float64]
+
+_CAUSES = {
+    "terms": "the series has not settled near t = {time:.6g} s after {terms:,} terms. With little damping, forces and "
+    "accelerations carry sharp wave fronts after a sudden load. Add damping, soften the load, set cutoff_hz or raise rtol",
+    "ringing": "the structure still rings at the samples, faster than {terms:,} terms can follow, so the values are "
+    "those about which it swings. Add damping, apply the load slowly, shorten the duration or raise rtol",
+    "mesh": "the mesh or round-off limits it, as happens when it is tiny beside the rest of the response. Raise rtol",
+    "aliasing": "the response grows far larger just after the end, and leaks back. Lengthen the duration",
+    "formula": "a formula history cannot be sampled finely enough. Smooth it or raise rtol",
+}
+
+
+def laplace_histories(case: Case, rtol: float, memo: Memo | None = None) -> Histories:
+    """Solve a case to `rtol`. The cases of a sweep share a `memo`."""
+    excitation, times = Excitation(case, memo or Memo()), case.sample_times()
+    count = len(excitation.channels)
+    found = Histories(
+        np.zeros((count, len(times))),
+        np.zeros((count, 4)),
+        *np.zeros((2, count)),
+        np.full((count, 2), np.nan),
+    )
+    even = (
+        case.response.times is None
+        and abs(times[-1] - (len(times) - 1) * case.response.dt) < 1e-9 * case.response.dt
+    )
+    todo = windows(times, case.end_time(), case.response.dt if even else None) if case.end_time() > 0 else []
+    outcomes: list[tuple[Window, Outcome]] = []
+    scale, solves = np.abs(excitation.offset), 0.0
+    with bar(0, "refining") as shown:
+        for window in todo:
+            inversion = Inversion(excitation, window, rtol, scale, shown)
+            outcome = inversion.run()
+            if outcome is None:
+                break
+            outcomes.append((window, outcome))
+            scale, solves = np.maximum(scale, outcome.scale), solves + inversion.solves
+            found.values[:, window.first : len(window.times)] = outcome.values
+            if window is todo[-1] and not outcome.resolved and len(window.times):
+                todo.append(opening(excitation.subject))
+    if outcomes:
+        _gather(found, outcomes, scale, rtol, excitation)
+        found.work = {"terms": sum(outcome.series.count for _, outcome in outcomes), "solves": solves}
+    found.values += excitation.offset[:, None]
+    found.extremes[:, :2] += excitation.offset[:, None]
+    _accompany(found, outcomes, excitation)
+    return found
+
+
+def _gather(
+    found: Histories,
+    outcomes: list[tuple[Window, Outcome]],
+    scale: Floats,
+    rtol: float,
+    excitation: Excitation,
+) -> None:
+    """Combine the windows' extremes, which start as the rest at t = 0, and their errors."""
+    worst = 0.0
+    for _, outcome in outcomes:
+        for column, at, sign in ((LOW, AT_LOW, -1), (HIGH, AT_HIGH, 1)):
+            better = sign * outcome.extremes[:, column] > sign * found.extremes[:, column]
+            found.extremes[better, column], found.extremes[better, at] = outcome.extremes[better][
+                :, [column, at]
+            ].T
+        found.peak_error = np.maximum(found.peak_error, outcome.peak_error)
+        if outcome.values.size:
+            error = sum(outcome.errors.values()) / scale
+            found.error = np.maximum(found.error, error)
+            if error.max() > max(rtol, worst):
+                k, worst = int(error.argmax()), error.max()
+                cause = max(outcome.errors, key=lambda name: outcome.errors[name][k])
+                found.reason = _CAUSES[cause].format(time=outcome.worst[k], terms=outcome.series.count)
+    whole = np.maximum(np.abs(found.extremes[:, :2]).max(axis=1), scale)
+    found.peak_error = np.maximum(found.peak_error / whole, found.error * scale / whole)
+    spectrum = outcomes[0][1].series.spectrum
+    for g, breaks in enumerate(outcomes[0][1].series.clock.breaks):
+        if breaks.impulses.any():  # an impulse that passes straight through has no finite peak
+            found.peak_error[spectrum.plateau[:, g] != 0] = 1.0
+
+
+def _accompany(found: Histories, outcomes: list[tuple[Window, Outcome]], excitation: Excitation) -> None:
+    """Find the N that goes with each extreme M of an envelope."""
+    listed = excitation.channels.listed
+    axial = {(c.name[:-2], c.xi): k for k, c in enumerate(listed) if c.envelope and c.quantity == "N"}
+    for k, channel in enumerate(listed if axial else ()):
+        if channel.envelope and channel.quantity == "M":
+            partner, times = axial[channel.name[:-2], channel.xi], found.extremes[k, 2:]
+            found.companion[k] = excitation.offset[partner]
+            for window, outcome in outcomes:
+                inside = (times > window.begin) & (times <= window.end)
+                if inside.any():
+                    found.companion[k, inside] = (
+                        outcome.series.at(partner, times[inside]) + excitation.offset[partner]
+                    )

@@ -1,0 +1,120 @@
+"""Divide the time axis into windows, and choose each window's line and terms."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers import durbin
+from transient.analyses.laplace.measuring import Window
+from transient.prepare.channels import FILTER_ORDER
+from transient.prepare.excitation import Excitation, Subject
+from transient.prepare.spectrum import Spectrum
+
+MOST_TERMS = 2**21
+RESOLVED_TERMS = (
+    2**15
+)  # a series starts above the structure's lower modes if that takes no more terms than this
+WINDOW_RATIO = 24
+MOST_EVEN_SAMPLES = 4096
+
+Floats = NDArray[np.float64]
+
+
+def windows(times: Floats, end: float, dt: float | None) -> list[Window]:
+    """Return the windows, longest first.
+
+    A sample needs terms in proportion to the period over its distance from the start, so early ones get short periods.
+    """
+    found = []
+    while True:
+        if dt is None:
+            first = int(times.searchsorted(end / WINDOW_RATIO, "right"))
+            first = first if first and times[first - 1] > 0 else 0
+        else:
+            first = len(times) // WINDOW_RATIO if len(times) > MOST_EVEN_SAMPLES else 0
+        begin = float(times[first - 1]) if first else 0.0
+        found.append(Window(times, first, begin, end, dt))
+        if not first:
+            return found
+        times, end = times[:first], begin
+
+
+def opening(subject: Subject) -> Window:
+    """Return a window with no samples, short enough to resolve the first swings of a long run."""
+    return Window(np.zeros(0), 0, 0.0, 400 / subject.omega, None)
+
+
+class Plan:
+    """A window's line, with `margin` added to a T.
+
+    divisions  samples in a period, if they are evenly spaced
+    horizon    the last time at which a load can matter: later than the end if a filter looks ahead
+    later      how far the sum is searched for a response that grows
+    aliasing   the error for each unit of that response, which may go on growing as the cube of the time
+    """
+
+    def __init__(self, excitation: Excitation, window: Window, rtol: float, margin: float) -> None:
+        self.subject = subject = excitation.subject
+        self.window, self.rtol = window, rtol
+        exponent = durbin.exponent(rtol) + margin
+        ratio, settling = durbin.period_ratio(rtol * math.exp(-margin)), (exponent + 4) / subject.filter_decay
+        period = max(ratio * window.end, window.end + 2 * settling)
+        self.divisions = 0
+        if window.dt is not None and len(window.times) > 16:
+            eights = period / window.dt / 8 * (1 - 1e-12)
+            self.divisions = 8 * (_rung(eights) if excitation.movers else durbin.fast_length(eights))
+            period = self.divisions * window.dt
+        self.line = durbin.Line(period, exponent / period)
+        self.magnification = math.exp(exponent / ratio)
+        self.horizon = window.end + settling
+        self.later = max(min(1.9 * window.end, period - settling), window.end)
+        self.aliasing = math.exp(-exponent) * 1.5 * min((period + window.end) / self.later, 5.0) ** 3
+        self._reach = subject.highest_cutoff * (3e-5 * rtol) ** (-1 / FILTER_ORDER)
+
+    def load_omega(self, spectrum: Spectrum) -> float:
+        """Return the highest frequency of the periodic loads."""
+        histories = [group.history for group in spectrum.groups] + [
+            passage.history for passage in spectrum.passages
+        ]
+        return max(history.omega if history else 0.0 for history in histories)
+
+    def first_count(self, spectrum: Spectrum) -> int:
+        """Return the terms to start with. Any start is safe, since the error bounds what lies above; a good one saves time."""
+        line, subject = self.line, self.subject
+        omega = 2 * subject.omega
+        if line.terms_to(self._reach) <= 8 * max(line.terms_to(omega), 512):
+            return min(line.terms_to(self._reach), MOST_TERMS)
+        if line.terms_to(omega) > RESOLVED_TERMS:
+            omega = 2048 * line.step
+        elif self.window.dt and self._well_damped(8 * omega):
+            # High terms then cost almost nothing, and the first sample after a break will want them.
+            sudden = any(
+                group.history(group.history.start) != 0 or not group.history.extent(self.horizon)[0]
+                for group in spectrum.groups
+            )
+            wanted = (4 - 8 * math.log(self.rtol)) / self.window.dt * (1.0 if sudden else 0.25)
+            omega = max(omega, min(wanted, 64 * omega, RESOLVED_TERMS * line.step))
+        else:
+            omega *= 2
+        return min(max(line.terms_to(max(omega, 4 * self.load_omega(spectrum))), 256), MOST_TERMS)
+
+    def _well_damped(self, omega: float) -> bool:
+        return bool(self.subject.structure.decay(np.array([omega]))[0] > 0.02 * omega)
+
+    def next_counts(self, count: int, needed: int) -> list[int]:
+        """Return the ends of the next bands: at least twice the terms, and those `needed`."""
+        counts = [2 * count]
+        while counts[-1] < needed:
+            counts.append(2 * counts[-1])
+        return counts[-1:] if needed > 4 * count else counts
+
+    def complete(self, count: int) -> bool:
+        """Return whether every channel's cutoff leaves nothing beyond `count` terms."""
+        return count * self.line.step >= self._reach
+
+
+def _rung(least: float) -> int:
+    """Return the first of 2**k or 3 * 2**k that is at least `least`. So few periods let trains and speeds share a line."""
+    power = 2 ** max(2, math.ceil(math.log2(least)))
+    return 3 * power // 4 if 3 * power >= 4 * least else power

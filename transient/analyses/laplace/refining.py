@@ -1,0 +1,259 @@
+"""Invert over one window, doubling the terms until the estimated error meets the tolerance.
+
+The error is the sum of the series' truncation, the mesh's and the fit's errors, aliasing, the sampling of formula
+histories and any ringing above the last term.
+"""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.extremes import CEILING, DOUBT, HIGH, LATER, LOW
+from transient.analyses.laplace.measuring import Clock, Sum, Window, offer
+from transient.analyses.laplace.planning import MOST_TERMS, Plan
+from transient.prepare import ringing
+from transient.prepare.excitation import Excitation
+from transient.prepare.mesh import TooFine
+from transient.prepare.spectrum import Spectrum
+from transient.progress import Bar
+
+MOST_WORK = 3e7  # in the engine's rough microseconds
+MOST_PEAK_TERMS = 2**19
+
+Floats = NDArray[np.float64]
+
+
+class Outcome(NamedTuple):
+    """One window's results by channel. Errors are absolute, and `scale` is what to divide them by.
+
+    errors   by cause: "terms", "ringing", "mesh", "aliasing" and "formula"
+    """
+
+    values: Floats
+    extremes: Floats
+    scale: Floats
+    errors: dict[str, Floats]
+    worst: Floats
+    peak_error: Floats
+    series: Sum
+    resolved: bool
+
+
+class Inversion:
+    """One window's inversion. `floor` is each channel's scale from longer windows."""
+
+    def __init__(self, excitation: Excitation, window: Window, rtol: float, floor: Floats, bar: Bar) -> None:
+        self.excitation, self.window, self.rtol, self.floor, self.bar = excitation, window, rtol, floor, bar
+        self.subject, self.channels = excitation.subject, excitation.channels
+        self.work = self.solves = 0.0
+
+    def run(self) -> Outcome | None:
+        """Return the outcome, or None if no load acts in the window."""
+        tighten, margin = 1.0, 0.0
+        for _ in range(4):
+            self.plan = plan = Plan(self.excitation, self.window, self.rtol, margin)
+            self.spectrum = Spectrum(
+                self.excitation, plan.line, plan.horizon, self.rtol, plan.magnification, tighten
+            )
+            if not self.spectrum.groups and not self.spectrum.passages:
+                return None
+            found = self._refine()
+            self.work += sum(band.work for band in self.spectrum.every_band)
+            self.solves += sum(band.solves for band in self.spectrum.every_band)
+            shares = {
+                cause: float((error / found.scale).max()) / self.rtol for cause, error in found.errors.items()
+            }
+            tight, alias = shares["mesh"] + shares["formula"], shares["aliasing"]
+            hopeless = shares["terms"] + shares["ringing"] > max(1.0, 3 * (tight + alias))
+            if (
+                (sum(found.errors.values()) <= self.rtol * found.scale).all()
+                or hopeless
+                or self.work > MOST_WORK
+            ):
+                break
+            if tight > 0.25:
+                tighten *= 10 ** min(
+                    math.ceil(math.log10(4 * tight)), 4
+                )  # in steps, so that a sweep can share
+            if alias > 0.2:
+                margin += math.ceil(min(math.log(10 * alias), 12.0))
+            if tight <= 0.25 and alias <= 0.2:
+                break
+        return found
+
+    def _refine(self) -> Outcome:
+        spectrum, plan, window, rtol = self.spectrum, self.plan, self.window, self.rtol
+        count, excesses, peak_excesses = plan.first_count(spectrum), list[float](), list[float]()
+        spectrum.extend(count)
+        self.clock = Clock(spectrum, window)
+        while True:
+            series = Sum(spectrum, window, self.clock, plan.divisions, plan.complete(count))
+            samples = series.samples()
+            peak = self._shared(np.abs(samples.values).max(axis=1, initial=0.0))
+            mesh, gross = spectrum.errors(peak)
+            scale = self._scale(peak, gross)
+            ring, needed = self._ringing(series, scale)
+            errors = {"terms": np.where(ring > samples.truncation, 0.0, samples.truncation), "mesh": mesh}
+            errors["ringing"] = np.where(ring > samples.truncation, ring, 0.0)
+            budget = rtol * scale - np.minimum(mesh + 0.1 * rtol * scale, 0.5 * rtol * scale)
+            excesses.append(float((np.maximum(samples.truncation, ring) / budget).max()))
+            last = series.complete or not self._affordable(max(2 * count, needed))
+            last = last or (excesses[-1] > 1 and self._stalled(excesses))
+            faint = excesses[-1] > 1 and (peak < 1e-3 * gross).any()  # the samples may all miss the response
+            if excesses[-1] <= 1 or last or faint:
+                found, peak_error = self._extremes(series, samples.values, scale)
+                whole = self._shared(np.maximum(-found[:, LOW], found[:, HIGH]))
+                scale = np.maximum(scale, 0.01 * whole * (peak_error < 0.1 * whole))
+                errors["aliasing"] = plan.aliasing * np.maximum(found[:, LATER], np.minimum(whole, 2 * peak))
+                budget = rtol * scale - np.minimum(mesh + errors["aliasing"], 0.5 * rtol * scale)
+                settled = (np.maximum(samples.truncation, ring) <= budget).all()
+                peak_excesses.append(float((peak_error / (rtol * np.maximum(scale, whole))).max()))
+                if last or (settled and (peak_excesses[-1] <= 1 or self._peaks_stalled(peak_excesses))):
+                    break
+            try:
+                for end in plan.next_counts(count, needed):
+                    spectrum.extend(end)
+            except TooFine:
+                spectrum.count = count
+                found, peak_error = self._extremes(series, samples.values, scale)
+                errors["aliasing"] = plan.aliasing * np.maximum(found[:, LATER], peak)
+                break
+            count = spectrum.count
+            self.bar.update(1)
+        errors["formula"] = np.zeros(len(scale)) + series.sampling_error()
+        if plan.load_omega(spectrum) > 0.6 * count * plan.line.step and not series.complete:
+            errors["terms"] = np.maximum(errors["terms"], scale)
+        resolved = series.complete or count * plan.line.step >= 2 * self.subject.omega
+        if not resolved:
+            peak_error = np.maximum(peak_error, self._hidden_peaks(series, found))
+        return Outcome(samples.values, found, scale, errors, samples.worst, peak_error, series, resolved)
+
+    def _shared(self, values: Floats) -> Floats:
+        """Give the stations of an envelope the largest of their values."""
+        family = self.channels.family
+        if family[-1] == len(family) - 1:
+            return values
+        largest = np.zeros(len(family))
+        np.maximum.at(largest, family, values)
+        return largest[family]
+
+    def _scale(self, peak: Floats, gross: Floats) -> Floats:
+        """A channel in which the loads cancel, as by symmetry, is judged against their separate effects."""
+        scale, gross = np.maximum(peak, self.floor), self._shared(gross)
+        cancelled = scale <= min(1e-6, 0.01 * self.rtol) * gross if len(self.clock.times) else scale == 0
+        return np.where(cancelled, gross, scale) + 1e-300
+
+    def _affordable(self, count: int) -> bool:
+        bands = self.spectrum.every_band
+        latest = sum(band.work for band in bands if band.terms.end == self.spectrum.count)
+        summing = 0.15 * count * len(self.channels) * max(1, len(self.spectrum.groups))
+        for passage in self.spectrum.passages:
+            summing += 0.2 * count * len(self.channels) * len(passage.bands[-1].source.engine.chains)
+        return (
+            count <= MOST_TERMS
+            and self.work + sum(band.work for band in bands) + 3 * latest + summing < MOST_WORK
+        )
+
+    def _stalled(self, excesses: list[float]) -> bool:
+        """Return whether the error falls too slowly to meet the tolerance within MOST_TERMS, as at a wave front."""
+        spectrum, line = self.spectrum, self.plan.line
+        if len(excesses) < 3 or spectrum.count * line.step < 32 * self.subject.omega:
+            return False
+        if self.excitation.structure.decay(np.array([MOST_TERMS * line.step / 4]))[0] * self.window.end > 1e4:
+            return False  # the damping has yet to bite
+        gain = max(math.sqrt(excesses[-3] / excesses[-1]), excesses[-2] / excesses[-1], 1.2)
+        return math.log(excesses[-1]) / math.log(gain) > math.log2(MOST_TERMS / spectrum.count) + 1
+
+    def _peaks_stalled(self, excesses: list[float]) -> bool:
+        """A peak that will not settle is not worth many more terms, once the load's shortest piece is resolved."""
+        count, gaps = self.spectrum.count, np.diff(self.clock.rough)
+        if count >= MOST_PEAK_TERMS or count * len(self.channels) >= 8 * MOST_PEAK_TERMS:
+            return True
+        shortest = min(
+            [self.window.end, *(np.diff(b.times).min() for b in self.clock.breaks if len(b.times) > 1)]
+        )
+        if len(excesses) < 2 or (len(gaps) < 1000 and count * self.plan.line.step * shortest < 20):
+            return False
+        gain = max(excesses[-2] / excesses[-1], 1.01)
+        return math.log(excesses[-1]) / math.log(gain) > min(math.log2(MOST_PEAK_TERMS / count), 6)
+
+    def _extremes(self, series: Sum, values: Floats, scale: Floats) -> tuple[Floats, Floats]:
+        """Only the samples beside a break need all the terms, so try a quarter of them first."""
+        quarter = not series.complete and series.count * self.plan.line.step > 16 * self.subject.omega
+        for reduction in (4, 1) if quarter else (1,):
+            found = series.extremes(reduction, self.plan.later)
+            if values.size:
+                offer(found, values, self.clock.times)
+            whole = self._shared(np.maximum(-found[:, LOW], found[:, HIGH]))
+            error = np.maximum(found[:, DOUBT], found[:, CEILING] - np.maximum(whole, self.floor))
+            if (error <= 0.5 * self.rtol * np.maximum(scale, whole)).all():
+                break
+        return found, error
+
+    @cached_property
+    def _low_tones(self) -> list[ringing.Tone]:
+        key = (self.excitation.key, "lowest modes")
+        omega, decay = self.excitation.memo.get(key, lambda: ringing.lowest_modes(self.subject))
+        return ringing.low_tones(self.subject, self.spectrum.patterns, omega, decay)
+
+    def _tones(self, series: Sum) -> list[ringing.Tone]:
+        """Return the modes that the series leaves out."""
+        spectrum, top = self.spectrum, 0.5 * series.count * self.plan.line.step
+        if series.complete:
+            return []
+        low = (
+            [tone for tone in self._low_tones if tone.omega > 0.5 * top]
+            if top < 0.99 * self.subject.omega
+            else []
+        )
+        if low and low[0] is self._low_tones[0]:
+            return low
+        decay = float(self.excitation.structure.decay(np.array([top]))[0])
+        if not spectrum.groups or (decay * self._shortest_wait > 50 and not low):
+            return low
+        size = np.abs(spectrum.top - self._passed_on[..., None]).mean(axis=-1)
+        return [ringing.Tone(top, decay, size), *low]
+
+    @cached_property
+    def _passed_on(self) -> Floats:
+        return self.channels.passed_on(self.spectrum.patterns)
+
+    @cached_property
+    def _shortest_wait(self) -> float:
+        times, rough = np.append(self.clock.times, np.inf), self.clock.rough
+        return float((times[times.searchsorted(rough + self.window.slack)] - rough).min(initial=np.inf))
+
+    def _ringing(self, series: Sum, scale: Floats) -> tuple[Floats, int]:
+        """Return the bound on each channel, and the terms that would take in the tones which spoil the tolerance."""
+        bound, needed, clock, window = np.zeros(len(scale)), 0, self.clock, self.window
+        for tone in self._tones(series) if len(clock.times) else ():
+            amplitudes = [
+                ringing.amplitude(b.times, self._strengths(g, tone), tone.decay, clock.times, window.slack)
+                for g, b in enumerate(clock.breaks)
+            ]
+            own = tone.size @ np.array(amplitudes)
+            if self.spectrum.passages and tone is self._low_tones[0]:
+                own = own + scale * sum(
+                    ringing.passing(self.subject, a, tone, clock.times) for a in self.excitation.movers
+                )
+            if not needed and (own > 0.5 * self.rtol * scale).any():
+                needed = self.plan.line.terms_to(4 * tone.omega * 0.999)
+            bound = np.maximum(bound, own)
+        return bound, needed
+
+    def _strengths(self, group: int, tone: ringing.Tone) -> Floats:
+        extent = self.spectrum.groups[group].history.extent(self.window.end)
+        return ringing.strengths(self.clock.breaks[group], tone.omega, extent)
+
+    def _hidden_peaks(self, series: Sum, found: Floats) -> Floats:
+        """Return how far the ringing just after a later break could pass the extremes. That after the start of the
+        window is caught by a shorter window."""
+        error = np.zeros(len(found))
+        for tone in self._tones(series):
+            for g, breaks in enumerate(self.clock.breaks):
+                strength = self._strengths(g, tone)[(breaks.times > 0) & (breaks.times < self.window.end)]
+                error = np.maximum(error, tone.size[:, g] * strength.max(initial=0.0))
+        return error

@@ -1,0 +1,85 @@
+"""Natural frequencies, mode shapes and damped poles."""
+
+import math
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from transient.analyses import checks
+from transient.analyses.shaping import mode_details
+from transient.errors import CaseError
+from transient.model import Case
+from transient.prepare.counting import MOST_ROOTS, frequencies
+from transient.prepare.kinematics import free_motions
+from transient.prepare.mesh import AxialForce
+from transient.prepare.poles import pole_pairs
+from transient.prepare.preload import stable_axial_force
+from transient.prepare.structure import Structure
+from transient.results.kinds import ModesResult
+
+DEFAULT_COUNT = 10
+GUARDS = 4  # further poles are followed, so that the wanted ones cannot slip onto them
+
+Floats = NDArray[np.float64]
+
+
+def modes(
+    case: Case,
+    count: int | None = None,
+    below: float | None = None,
+    moduli: str = "long-term",
+    damped: bool = False,
+) -> ModesResult:
+    """Return the lowest `count` natural frequencies (10 by default), or all `below` a frequency in Hz.
+
+    A count of the roots proves the list complete. Repeated roots are repeated, and rigid-body modes are 0.
+    `moduli` is "long-term" or "instant". `damped` adds each mode's damping ratio and damped frequency.
+    """
+    if count is not None and below is not None:
+        raise CaseError("Give count or below, not both.")
+    top = None if below is None else 2 * math.pi * checks.number("below", below, 1e-30, 1e30)
+    if top is None:
+        count = DEFAULT_COUNT if count is None else checks.whole("count", count, 1, MOST_ROOTS)
+    checks.choice("moduli", moduli, checks.MODULI)
+    with checks.analysing(case):
+        structure = Structure(case, moduli, probed=False)
+        preload, motions = stable_axial_force(structure), free_motions(structure)
+        roots = frequencies(structure, preload, len(motions), count, top)
+        ratio, damped_hz = (
+            _damping(case, preload, len(motions), len(roots.values)) if damped else (None, None)
+        )
+    reason = checks.root_doubt("frequencies", roots.error)
+    if ratio is not None and np.isnan(ratio).any():
+        reason += (
+            "The damped poles could not be followed, as happens among many overdamped modes. Ask for fewer."
+        )
+    return checks.reported(
+        ModesResult(
+            case=case,
+            hz=roots.values / (2 * math.pi),
+            error=roots.error,
+            details=partial(mode_details, structure, preload, roots, motions, len(roots.values)),
+            moduli=moduli,
+            damping_ratio=ratio,
+            damped_hz=damped_hz,
+            converged=not reason,
+            reason=reason,
+        )
+    )
+
+
+def _damping(case: Case, preload: AxialForce | None, zeros: int, count: int) -> tuple[Floats, Floats]:
+    """Return the damping ratios and damped frequencies. Two poles p, q are those of s**2 - (p + q) s + p q."""
+    ratio, hz = np.zeros((2, count))
+    if count > zeros:
+        omega = frequencies(
+            Structure(case, "long-term", probed=False), preload, zeros, count + GUARDS
+        ).values[zeros:]
+        structure = Structure(case, probed=False)
+        p, q = pole_pairs(structure, preload, omega)[:, : count - zeros]
+        if np.isnan(p).any():
+            p, q = pole_pairs(structure, preload, omega[: count - zeros])
+        ratio[zeros:] = -(p + q).real / (2 * np.sqrt(np.abs(p * q)))
+        hz[zeros:] = np.where(ratio[zeros:] >= 1, 0.0, np.abs(p.imag)) / (2 * math.pi)
+    return np.where(np.abs(ratio) < 1e-9, 0.0, ratio), hz

@@ -1,0 +1,93 @@
+"""The response in time."""
+
+from typing import Any
+
+import numpy as np
+
+from transient.analyses import checks
+from transient.analyses.histories import Histories
+from transient.analyses.laplace import laplace_histories
+from transient.analyses.rows import named_rows, stations
+from transient.model import Case
+from transient.prepare.memo import Memo
+from transient.results.kinds import ResponseResult
+
+_EXTREMES = ("min", "max", "t_min", "t_max")
+
+
+def response(case: Case, rtol: float | None = None, method: str = "laplace") -> ResponseResult:
+    """Return the histories of a case's channels, with their peaks and errors."""
+    with checks.analysing(case):
+        return checks.reported(shared_response(case, rtol, Memo()))
+
+
+def shared_response(case: Case, rtol: float | None, memo: Memo) -> ResponseResult:
+    """Return the Laplace response without warning, reusing what earlier cases left in the `memo`."""
+    rtol = checks.tolerance(case, rtol)
+    check_case(case)
+    return assemble(case, laplace_histories(case, rtol, memo), rtol, "laplace")
+
+
+def check_case(case: Case) -> None:
+    """Refuse a case that lacks what a response in time needs."""
+    checks.require_channels(case)
+    checks.require_loads(case)
+
+
+def assemble(case: Case, found: Histories, rtol: float, method: str) -> ResponseResult:
+    """Name a method's rows, and judge them against `rtol`."""
+    points, envelopes = named_rows(case)
+    broken = ~np.isfinite(found.values).all(axis=1) | ~np.isfinite(found.error)
+    errors, peak_errors = (
+        np.where(broken, 1.0, found.error).tolist(),
+        np.nan_to_num(found.peak_error, nan=1.0).tolist(),
+    )
+    peaks = {
+        name: dict(zip(_EXTREMES, found.extremes[k].tolist(), strict=True)) for name, k in points.items()
+    }
+    error = {name: errors[k] for name, k in points.items()}
+    peak_error = {name: peak_errors[k] for name, k in points.items()}
+    envelope: dict[str, dict[str, Any]] = {}
+    for name, rows in envelopes.items():
+        envelope[name] = along = stations(case, rows) | dict(
+            zip(_EXTREMES, found.extremes[rows].T, strict=True)
+        )
+        if case.layout.channels[rows[0]].quantity == "M":
+            along["N_at_min"], along["N_at_max"] = found.companion[rows].T
+        low, high = along["min"].argmin(), along["max"].argmax()
+        picks = {"min": low, "max": high, "t_min": low, "t_max": high}
+        peaks[name] = {key: float(along[key][k]) for key, k in picks.items()}
+        peaks[name] |= {"xi_min": float(along["xi"][low]), "xi_max": float(along["xi"][high])}
+        error[name], peak_error[name] = max(errors[k] for k in rows), max(peak_errors[k] for k in rows)
+    missed = [f"{name} (error {value:.1e})" for name, value in error.items() if value > rtol]
+    reason = f"{_listed(missed)} missed rtol = {rtol:g}: {found.reason.rstrip('.')}." if missed else ""
+    unsure = [
+        f"{name} ({value:.0e})" for name, value in peak_error.items() if value > 2 * rtol >= 2 * error[name]
+    ]
+    notes = list(found.notes)
+    if unsure:
+        notes.append(
+            f"The peaks of {_listed(unsure)} are less certain than the samples: they may lie at a sudden change of "
+            "load, where a force or an acceleration can be unbounded. Soften the load or set cutoff_hz."
+        )
+    return ResponseResult(
+        case=case,
+        t=case.sample_times(),
+        channels={name: found.values[k] for name, k in points.items()},
+        error=error,
+        converged=not missed,
+        reason=reason,
+        notes=tuple(notes),
+        peaks=peaks,
+        peak_error=peak_error,
+        envelope=envelope,
+        stations={name: found.values[rows] for name, rows in envelopes.items()},
+        method=method,
+        rtol=rtol,
+        total=case.response.total,
+        work=found.work,
+    )
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")

@@ -1,0 +1,76 @@
+"""The static response."""
+
+import numpy as np
+
+from transient.analyses import checks
+from transient.analyses.rows import named_rows, stations
+from transient.model import Case, Channel
+from transient.prepare.channels import Channels
+from transient.prepare.kinematics import require_stable
+from transient.prepare.patterns import Pattern
+from transient.prepare.preload import held_pattern, stable_axial_force
+from transient.prepare.structure import Structure
+from transient.prepare.transfer import at_rest
+from transient.results.kinds import StaticResult
+
+TARGET = 1e-9  # statics is cheap, so it goes well past any rtol
+REACTIONS = ("Rx", "Ry", "Rm")
+
+
+def static(case: Case, moduli: str = "long-term") -> StaticResult:
+    """Return the channels and the reactions with every load at factor 1. `moduli` is "long-term" or "instant"."""
+    checks.choice("moduli", moduli, checks.MODULI)
+    with checks.analysing(case):
+        layout = case.layout
+        checks.refuse_moving(case, "a static analysis")
+        checks.require_loads(case)
+        structure = Structure(case, moduli)
+        require_stable(structure, "static solution")
+        supported = {}
+        for support in case.supports:
+            supported.setdefault(tuple(layout.reaction_links(layout.locate(support.at))), support.at)
+        listed = [*layout.channels]
+        for at in supported.values():
+            listed += [
+                Channel(at, name, layout.locate(at), False, None, None, 0.0, False, False)
+                for name in REACTIONS
+            ]
+        preload, held = stable_axial_force(structure), held_pattern(structure)
+        released = [action for action in layout.preloads if action.release]
+        channels, rest = Channels(structure, listed), Channels(structure.long_term(), listed)
+        parts = [at_rest(channels, [Pattern.of(layout.loads)], preload, TARGET)]
+        if released:
+            parts.append(at_rest(rest, [Pattern.of(released)], preload, TARGET))
+        if held is not None and case.response.total:
+            parts.append(at_rest(rest, [held], None, TARGET))
+    values, errors, kinds = np.sum(parts, axis=0)[..., 0].real
+    points, envelopes = named_rows(case)
+    rows = {name: [k] for name, k in points.items()} | envelopes
+    error = {
+        name: float(errors[k].max() / max(np.abs(values[k]).max(), 1e-6 * kinds[k].max(), 1e-300))
+        for name, k in rows.items()
+    }
+    missed = [name for name, value in error.items() if not value <= case.response.rtol]
+    notes = ["A released preload counts as held, as it is before t = 0."] if released else []
+    if held is not None and not case.response.total:
+        notes.append("These are changes from the preloaded state; set response.total = true to include it.")
+    forces = values[len(layout.channels) :].reshape(-1, 3).tolist()
+    return checks.reported(
+        StaticResult(
+            case=case,
+            channels={name: float(values[k]) for name, k in points.items()},
+            envelope={name: stations(case, k) | {"value": values[k]} for name, k in envelopes.items()},
+            error=error,
+            reactions=[
+                {"at": at, **dict(zip(REACTIONS, row, strict=True))}
+                for at, row in zip(supported.values(), forces, strict=True)
+            ],
+            moduli=moduli,
+            total=case.response.total,
+            converged=not missed,
+            reason=f"Round-off keeps {', '.join(missed)} from rtol: the structure is nearly a mechanism."
+            if missed
+            else "",
+            notes=tuple(notes),
+        )
+    )

@@ -1,0 +1,96 @@
+"""A case made ready for solving in time: its structure, its channels and its loads, grouped by history."""
+
+import math
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from loads.errors import LoadError
+from loads.histories import Sampled, Step
+from transient.model import Case
+from transient.prepare.channels import Channels, filter_decay
+from transient.prepare.kinematics import require_stable
+from transient.prepare.memo import Memo
+from transient.prepare.patterns import Pattern
+from transient.prepare.preload import held_pattern, stable_axial_force
+from transient.prepare.structure import Structure
+from transient.prepare.transfer import at_rest
+
+Floats = NDArray[np.float64]
+
+
+class Subject:
+    """The part that does not depend on the loads, which the cases of a sweep can share."""
+
+    def __init__(self, case: Case) -> None:
+        self.structure = structure = Structure(case)
+        self.channels = Channels(structure)
+        self.preload = stable_axial_force(structure)
+        cutoffs = [channel.cutoff_hz for channel in self.channels.listed]
+        self.filter_decay = filter_decay(min(filter(None, cutoffs))) if any(cutoffs) else math.inf
+        self.highest_cutoff = 2 * math.pi * max(cutoffs) if all(cutoffs) else math.inf
+        absorbers = [math.sqrt(absorber.spring / absorber.mass) for absorber in structure.layout.absorbers]
+        # About the tenth mode, or a few for each member: a series that starts below twice this can stop in a gap.
+        count = 10 + len(structure.members) + len(structure.layout.links) / 2
+        self.omega = max([structure.frequency_of(count), *absorbers])
+
+
+class Group(NamedTuple):
+    """Loads that stay in place and share a history. For a formula, `coarser` is a cruder sampling of it."""
+
+    history: Any
+    pattern: Pattern
+    coarser: Any = None
+
+
+class Excitation:
+    """A subject with its loads. A released preload is a static `offset` less a step load."""
+
+    def __init__(self, case: Case, memo: Memo) -> None:
+        self.case, self.memo, layout = case, memo, case.layout
+        # Loads add nodes, so they are part of what must match for the subject to be shared.
+        self.key = memo.get((case.structure_key, tuple(map(tuple, layout.points))), object)
+        self.subject = subject = memo.get(self.key, lambda: Subject(case))
+        self.structure, self.channels, self.preload = subject.structure, subject.channels, subject.preload
+        self.movers = [action for action in layout.loads if action.moving is not None]
+        self._by_history: dict[Any, list[Any]] = {}
+        for action in layout.loads:
+            if action.moving is None:
+                if action.history is None:
+                    raise case.error(
+                        action.key, 'has no history. Add one, such as history = { type = "step" }.'
+                    )
+                self._by_history.setdefault(action.history, []).append(action)
+        self.released = [action for action in layout.preloads if action.release]
+        if self.released:
+            require_stable(self.structure, "deflected state to release from")
+
+    def groups(self, horizon: float, tolerance: float) -> list[Group]:
+        """Return the loads that start before the `horizon`, with formulas sampled to `tolerance`.
+
+        What comes later is dropped: it could only reach the result through aliasing.
+        """
+        groups = [Group(Step(), Pattern.of(self.released).reversed())] if self.released else []
+        for history, actions in self._by_history.items():
+            coarser = None
+            if isinstance(history, Sampled):
+                try:
+                    coarser = history.table(16 * tolerance, 1.1 * horizon).until(horizon)
+                    history = history.table(tolerance, 1.1 * horizon)
+                except LoadError as error:
+                    raise self.case.error(f"{actions[0].key}.history", str(error)) from None
+            if history.start < horizon * (1 - 1e-12):
+                groups.append(Group(history.until(horizon), Pattern.of(actions), coarser))
+        return groups
+
+    @cached_property
+    def offset(self) -> Floats:
+        """The value of each channel before t = 0."""
+        found, held = np.zeros(len(self.channels)), held_pattern(self.structure)
+        if self.released:
+            found += at_rest(self.channels, [Pattern.of(self.released)], self.preload, 1e-10).value[:, 0].real
+        if held is not None and self.case.response.total:
+            found += at_rest(self.channels, [held], None, 1e-10).value[:, 0].real
+        return found

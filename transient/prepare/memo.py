@@ -1,0 +1,35 @@
+"""Work that the cases of a sweep share. A single run starts with an empty memo and keeps nothing."""
+
+import threading
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
+
+Value = TypeVar("Value")
+
+
+class Memo:
+    """Values by key, the least recently used dropped first past `budget` bytes or `most` entries.
+
+    A key holds everything that its value depends on, so results are the same with and without the memo.
+    """
+
+    def __init__(self, budget: int = 200_000_000, most: int = 1000) -> None:
+        self._budget, self._most, self._bytes = budget, most, 0
+        self._values: dict[Hashable, tuple[Any, int]] = {}
+        self._lock = threading.Lock()
+
+    def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        """Return the value for `key`, computing it if need be."""
+        with self._lock:
+            if key in self._values:
+                self._values[key] = entry = self._values.pop(key)
+                return entry[0]
+        value = compute()
+        size = sum(getattr(part, "nbytes", 0) for part in (value if isinstance(value, tuple) else (value,)))
+        with self._lock:
+            if key not in self._values and size <= self._budget:
+                self._values[key] = (value, size)
+                self._bytes += size
+                while self._bytes > self._budget or len(self._values) > self._most:
+                    self._bytes -= self._values.pop(next(iter(self._values)))[1]
+        return value

@@ -1,0 +1,91 @@
+"""A bound on the ringing that lies above the last term of a series.
+
+Two sums that agree prove little: a stiff part can ring far above both. A break in a load sets such modes going
+with an amplitude of about |H| (impulse omega + jump + kink / omega), which then decays. If that is negligible at
+every sample, the series may stop short of them. This is what makes years of creep as cheap as seconds.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from loads.histories import Breaks
+from transient.model import Point
+from transient.prepare.counting import frequencies
+from transient.prepare.excitation import Subject
+from transient.prepare.kinematics import free_motions
+from transient.prepare.patterns import Pattern
+from transient.prepare.poles import pole_pairs
+from transient.prepare.structure import Structure
+from transient.prepare.transfer import transfer
+
+Floats = NDArray[np.float64]
+
+
+class Tone(NamedTuple):
+    """Modes near `omega` rad/s, which decay at `decay` 1/s. `size` is |H| there, by [channel, group]."""
+
+    omega: float
+    decay: float
+    size: Floats
+
+
+def lowest_modes(subject: Subject) -> tuple[Floats, Floats]:
+    """Return three frequencies, from the first non-zero one up, and the least decay rate of modes near each."""
+    structure = subject.structure
+    elastic = Structure(structure.case, "long-term")
+    zeros = len(free_motions(elastic))
+    found = frequencies(elastic, subject.preload, zeros, zeros + 6).values[zeros:]
+    omega = found[0] * np.array([1.0, 3.0, 9.0])
+    if not structure.fittings and subject.preload is None:
+        return omega, structure.decay(omega)
+    poles = pole_pairs(structure, subject.preload, found)[
+        0
+    ]  # springs and preload dilute the material's damping
+    ringing = ~(poles.imag < 1e-6 * np.abs(poles))
+    return omega, np.full(3, np.nan_to_num(-poles.real[ringing]).clip(0).min(initial=found[-1]))
+
+
+def low_tones(subject: Subject, patterns: Sequence[Pattern], omega: Floats, decay: Floats) -> list[Tone]:
+    """Return the tones at the given frequencies, measuring H a little way off the resonances."""
+    found = transfer(subject.channels, patterns, subject.preload, omega * (0.5 + 0.87j), 1e-3).value
+    sizes = np.abs(found - subject.channels.passed_on(patterns)[..., None])
+    return [Tone(omega[k], decay[k], sizes[..., k]) for k in range(len(omega))]
+
+
+def strengths(breaks: Breaks, omega: float, extent: tuple[float, float, float]) -> Floats:
+    """Return how hard each break strikes a mode. A short pulse or a steep ramp strikes no harder than its whole."""
+    _, variation, integral = extent
+    sudden = np.minimum(np.hypot(breaks.jumps, breaks.kinks / omega), min(variation, integral * omega))
+    return np.hypot(sudden, breaks.impulses * omega)
+
+
+def amplitude(breaks: Floats, strength: Floats, decay: float, times: Floats, slack: float) -> float:
+    """Return the largest ringing at `times` for |H| = 1. Breaks add as random phases; one on a sample has not begun."""
+    after = times.searchsorted(breaks + slack)
+    live = (after < len(times)) & (strength > 0)
+    if not live.any():
+        return 0.0
+    breaks, waits = breaks[live], times[after[live]] - breaks[live]
+    if decay * waits.min() > 100:
+        return 0.0
+    ages = 2 * decay * (breaks - breaks[0])
+    logs = np.logaddexp.accumulate(2 * np.log(strength[live]) + ages) - ages
+    return math.exp((logs / 2 - decay * waits).max())
+
+
+def passing(subject: Subject, action: Any, tone: Tone, times: Floats) -> Floats:
+    """Return [channel]: the ringing that a slow moving load leaves, as a share of the channel's peak."""
+    moving, layout, channels = action.moving, subject.structure.layout, subject.channels
+    pace = 2 * math.pi * moving.speed * len(moving.path) / moving.length
+    (first, forward), (last, onward) = moving.path[0], moving.path[-1]
+    ends = Point(first, 0.0 if forward else 1.0), Point(last, 1.0 if onward else 0.0)
+    eased = all(any(layout.links[k].fixed for k in layout.reaction_links(end)) for end in ends)
+    strength = np.abs(moving.forces) / np.abs(moving.forces).max() * (pace / tone.omega if eased else 1.0)
+    entries = np.concatenate((moving.distances, moving.distances + moving.length)) / moving.speed
+    order = entries.argsort()
+    share = amplitude(entries[order], np.tile(strength, 2)[order], tone.decay, times, 0.0)
+    return share * (tone.omega / pace) ** np.array([form[1] for form in channels.forms])[channels.form]

@@ -1,0 +1,144 @@
+"""The structure as spans between nodes, with its scales, wavenumbers and laws."""
+
+import math
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from transient.model import Case, Point
+
+Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+
+
+class Span(NamedTuple):
+    """The stretch of a member from p = `start` to `end`, between two nodes."""
+
+    member: int
+    start: float
+    end: float
+    first: int
+    second: int
+
+
+class Structure:
+    """What every solve of a case shares.
+
+    Members are cut into spans wherever anything is attached or probed. A channel at a member's end gets a span of
+    no length there, since the engine's unknown forces are those at the start of each span.
+    The unknowns are scaled by `length` and `rigidity`, a typical span and EI.
+    `moduli` is "viscoelastic" to keep all damping, or "long-term" or "instant" for an elastic structure.
+    """
+
+    def __init__(self, case: Case, moduli: str = "viscoelastic", probed: bool = True) -> None:
+        self.case, self.layout, self.theory = case, case.layout, case.theory
+        self.members = members = self.layout.members
+        self._probed, self._instant = probed, moduli == "instant"
+        self.damped = moduli == "viscoelastic"
+        self.mass_damping = case.mass_damping if self.damped else 0.0
+        own_laws = [member.law if self.damped else None for member in members]
+        self.laws: list[Any] = list(dict.fromkeys(own_laws))
+        index = {law: k for k, law in enumerate(self.laws)}
+        self.law_of = np.array([index[law] for law in own_laws])
+        factors = [member.law.instant if moduli == "instant" and member.law else 1.0 for member in members]
+        if math.inf in factors:
+            raise case.error(
+                "material.viscoelastic",
+                "is a Kelvin law (or a damping ratio), whose instant modulus is infinite. Use the long-term moduli.",
+            )
+        self.moduli = np.array([(m.E * k, m.G * k) for m, k in zip(members, factors, strict=True)])
+        self._cut(self.layout.channels if probed else ())
+        self._scan()
+
+    def _cut(self, channels: Any) -> None:
+        cuts = [set(points) for points in self.layout.points]
+        ends = set()
+        for channel in channels:
+            if channel.absorber is None:
+                cuts[channel.point.member].add(channel.point.p)
+                if channel.point.p == 1:
+                    ends.add(channel.point.member)
+        self._nodes: dict[Any, int] = {}
+        self.frames: list[float] = []  # each node's axes are those of the first member that reaches it
+        self.spans: list[Span] = []
+        for k, member in enumerate(self.members):
+            points = sorted(cuts[k])
+            keys: list[Any] = [self.layout.node(Point(k, p)) for p in points]
+            if k in ends:
+                points.append(1.0)
+                keys.insert(-1, k)
+            nodes = [self._nodes.setdefault(key, len(self._nodes)) for key in keys]
+            self.frames += [member.angle] * (len(self._nodes) - len(self.frames))
+            self.spans += [Span(k, *p, *n) for p, n in zip(pairwise(points), pairwise(nodes), strict=True)]
+        self.span_from = {(span.member, span.start): k for k, span in enumerate(self.spans)}
+
+    def _scan(self) -> None:
+        """Tabulate, for each unit of p, the wavenumbers at |lam| = 1 and the rate at which the member changes."""
+        scan = np.array([member.scan[1] for member in self.members]).swapaxes(0, 1)
+        jacobian, cos, sin, area, inertia, shear_area, mass, rotary = scan
+        modulus, shear_modulus = self.moduli.T[:, :, None]
+        per_rigidity, square = 1 / (modulus * inertia), jacobian * jacobian
+        slowness = mass / (shear_modulus * shear_area) if self.theory.shear else np.zeros_like(mass)
+        if self.theory.rotary_inertia:
+            slowness += rotary * per_rigidity
+        if self.theory.extensible:
+            np.maximum(slowness, mass / (modulus * area), out=slowness)
+        self.waves, self.bending = slowness * square, np.sqrt(mass * per_rigidity) * square  # both squared
+        self.buckling = per_rigidity * square
+        logs = np.log((per_rigidity * jacobian, mass * jacobian, jacobian))
+        change = np.abs(logs[..., 1:] - logs[..., :-1]).max(axis=0)
+        self.change = change + np.abs(
+            cos[:, 1:] * sin[:, :-1] - sin[:, 1:] * cos[:, :-1]
+        )  # over each interval
+        middle = inertia.shape[1] // 2
+        self.size = max(member.length for member in self.members)
+        self.length = sum(member.length for member in self.members) / (2 * len(self.spans))
+        self.rigidity = math.exp(-np.log(per_rigidity[:, middle]).sum() / len(self.members))
+        self.radius = math.sqrt((inertia[:, middle] / area[:, middle]).max())  # of gyration
+        self.axial_rigidity = float((self.moduli[:, 0] * area[:, middle]).min())
+
+    def long_term(self) -> "Structure":
+        """Return the structure with the same spans and its long-term moduli."""
+        return Structure(self.case, "long-term", self._probed) if self._instant else self
+
+    def node(self, point: Point) -> int:
+        """Return the number of the node at a point."""
+        return self._nodes[self.layout.node(point)]
+
+    @property
+    def units(self) -> tuple[float, float, float, float]:
+        """The translation, rotation, force and moment that are 1 in the scaled unknowns."""
+        return self.length, 1.0, self.rigidity / self.length**2, self.rigidity / self.length
+
+    def factors(self, s: Complexes) -> list[Complexes]:
+        """Return m(s) for each law. The first is the reference: solved displacements are m(s) times the true ones."""
+        return [np.ones_like(s) if law is None else law.factor(s) for law in self.laws]
+
+    @property
+    def fittings(self) -> bool:
+        """Whether anything but the members stores or loses energy."""
+        return bool(self.layout.absorbers) or not all(link.fixed for link in self.layout.links)
+
+    def one_variable(self, preloaded: bool) -> bool:
+        """Return whether the scaled solution is a real function of lam = (s**2 + alpha s) / m(s) alone."""
+        absorbers = self.layout.absorbers
+        if len(self.laws) > 1 or any(part.dashpot for part in (*self.layout.links, *absorbers)):
+            return False
+        if self.laws[0] is None:
+            return not (absorbers and self.mass_damping)
+        return not (preloaded or self.fittings)
+
+    def decay(self, omega: Floats) -> Floats:
+        """Return the least rate, in 1/s, at which the members' own damping stills a mode of `omega` rad/s."""
+        if None in self.laws:
+            return np.full(len(omega), self.mass_damping / 2)
+        loss = np.min([np.angle(m) for m in self.factors(1j * omega)], axis=0)
+        return self.mass_damping / 2 + omega * np.tan(loss / 2)
+
+    def frequency_of(self, count: float) -> float:
+        """Estimate the circular frequency of mode number `count`, from the members' wavenumbers (Weyl's law)."""
+        scale = math.pi * self.waves.shape[1]
+        bending, waves = float(np.sqrt(self.bending).sum()) / scale, float(np.sqrt(self.waves).sum()) / scale
+        return (2 * count / (bending + math.sqrt(bending**2 + 4 * waves * count))) ** 2

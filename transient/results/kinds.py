@@ -1,0 +1,155 @@
+"""The result of each analysis. Fields are named like the keys of the command's JSON."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from transient.results.base import ChannelResult, Result
+
+Floats = NDArray[np.float64]
+Shape = dict[str, dict[str, Any]]  # by member: xi, x, y, ux, uy, rotation; by absorber: displacement
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class ResponseResult(ChannelResult):
+    """Histories at the times `t`.
+
+    peaks       by channel: min, max, t_min, t_max of the continuous response; for an envelope also xi_min, xi_max
+    peak_error  by channel: their relative error
+    envelope    by station: min, max, t_min, t_max, and for M also N_at_min and N_at_max
+    stations    by envelope: the histories [station, sample]
+    total       whether the preloaded state is included
+    work        counts that describe the effort
+    """
+
+    t: Floats
+    peaks: dict[str, dict[str, float]]
+    peak_error: dict[str, float]
+    stations: dict[str, Floats] = field(default_factory=dict)
+    method: str = "laplace"
+    rtol: float = 1e-4
+    total: bool = False
+    work: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class StaticResult(ChannelResult):
+    """A number for each channel, and `value` by station for each envelope.
+
+    reactions   one for each supported place: at, Rx, Ry, Rm
+    """
+
+    reactions: list[dict[str, Any]]
+    moduli: str = "long-term"
+    total: bool = False
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class ModesResult(Result):
+    """Natural frequencies `hz`, with `error` a bound on their relative error.
+
+    With damping, `damping_ratio` is -Re p / |p| for each mode's pole p, and `damped_hz` is Im p / 2 pi.
+    The shapes and what follows from them are computed when first asked for; see `details`.
+    """
+
+    hz: Floats
+    error: float
+    details: Any  # a `ModeDetails`, or a function that returns one
+    moduli: str = "long-term"
+    damping_ratio: Floats | None = None
+    damped_hz: Floats | None = None
+
+    def _details(self) -> "ModeDetails":
+        if callable(self.details):
+            object.__setattr__(self, "details", self.details())
+        return self.details
+
+    def __getstate__(self) -> dict[str, Any]:
+        self._details()
+        return self.__dict__
+
+    @property
+    def shapes(self) -> list[Shape]:
+        """The mass-normalised shapes."""
+        return self._details().shapes
+
+    @property
+    def modal_mass(self) -> Floats:
+        """The modal mass for a largest translation of 1; infinite for a mode of pure rotation."""
+        return self._details().modal_mass
+
+    @property
+    def effective_mass(self) -> dict[str, Floats]:
+        """The mass that each mode moves under a ground acceleration along "x" and "y"."""
+        return self._details().effective_mass
+
+    @property
+    def symmetry(self) -> list[str]:
+        """For each mode "symmetric", "antisymmetric" or, if it is neither, ""."""
+        return self._details().symmetry
+
+    @property
+    def total_mass(self) -> float:
+        """All the mass, to which the effective masses add up if supports carry none of it."""
+        return self.case.layout.total_mass
+
+
+@dataclass(frozen=True)
+class ModeDetails:
+    """What `ModesResult` computes on demand."""
+
+    shapes: list[Shape]
+    modal_mass: Floats
+    effective_mass: dict[str, Floats]
+    symmetry: list[str]
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class BucklingResult(Result):
+    """The lowest positive `factors` on the preload, their relative `error`, and `shapes` with a largest translation of 1."""
+
+    factors: Floats
+    error: float
+    shapes: list[Shape]
+    symmetry: list[str]
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Comparison(Result):
+    """Both methods' `results`, their `seconds`, and by channel their largest `difference` over its peak."""
+
+    results: dict[str, ResponseResult]
+    difference: dict[str, float]
+    seconds: dict[str, float]
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class FrequencyResult(ChannelResult):
+    """Complex amplitudes at `hz`, for loads exp(i omega t). An envelope has `value` [station, frequency]."""
+
+    hz: Floats
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class RandomResult(Result):
+    """By channel, the `rms`, its relative `error` and the one-sided `psd` at `hz`. An envelope has `rms` by station."""
+
+    hz: Floats
+    rms: dict[str, float]
+    psd: dict[str, Floats]
+    error: dict[str, float]
+    envelope: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class SweepResult(Result):
+    """One of `rows` for each combination of the `varied` keys' values.
+
+    A row holds `values`, `peaks`, `error`, `converged` and `reason`, and what else its `analysis` gives.
+    """
+
+    analysis: str
+    varied: dict[str, list[Any]]
+    rows: list[dict[str, Any]]
