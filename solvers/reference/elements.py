@@ -103,6 +103,14 @@ def curved_elements(
     end = rule.weights @ rates + start
 
     root = (np.sqrt(inertia)[..., None] * shape).reshape(count, -1, size)
+    if SHEAR not in strains:
+        # The highest Legendre term of theta is zero at the strain points, so it moves no mass. Give it the
+        # mass of the deflection that it stands for, or it would have an infinite frequency.
+        spread = inertia[:, 0].sum(axis=1) / (2 * (4 * degree**2 - 1) * (2 * degree + 3))
+        highest = (np.sqrt(spread) * (jacobian @ rule.weights))[:, None] * (
+            rule.to_legendre[-1] @ shape[:, 2]
+        )
+        root = np.concatenate([root, highest[:, None]], axis=1)
     modes = slice(FIRST_MODE, None)
     if strains:
         # Singular values keep the mass of the stiffest modes, which the eigenvalues of the product lose.

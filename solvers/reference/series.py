@@ -1,7 +1,7 @@
 """Reading a march's outputs: values between the steps, extremes, filters and hidden ringing.
 
 A series holds one output at every step, and places along it are counted in steps. An output at a step is a
-mean over a few steps on either side, so steps that near a break of the load mix its two sides and are not read.
+mean over a few steps on either side, so steps that near a break of the load mix its sides and are not read.
 """
 
 import numpy as np
@@ -62,9 +62,12 @@ class Reader:
         )
         return np.minimum(start + np.arange(4)[:, None], self._count - 1), weights
 
-    def extremes(self, series: Array) -> Array:
-        """Return the least and the greatest value, and their places."""
-        at_edges = read(series, self._at_edges)
+    def extremes(self, series: Array, continuous: bool = False) -> Array:
+        """Return the least and the greatest value, and their places.
+
+        Unless the series is `continuous`, the values just after the breaks count too.
+        """
+        at_edges = read(series, self._at_edges)[: len(self._edges) // 2 + 1 if continuous else None]
         found = np.empty(4)
         for side, sign in enumerate((-1.0, 1.0)):
             edge = np.argmax(sign * at_edges)
@@ -117,16 +120,16 @@ def low_pass(values: Array, cutoff: float, padding: int) -> Array:
     return fft.irfft(fft.rfft(values, length) * gain, length)[: len(values)]
 
 
-def hidden_ringing(free: Array, averaged: NDArray[np.bool_], cutoffs: Array) -> Array:
+def hidden_ringing(free: Array, cutoffs: Array) -> Array:
     """Return, by output, the amplitude of the vibration that is too fast for the step.
 
     Average acceleration maps a frequency omega to theta = 2 atan(omega h / 2) a step, and never damps it.
-    An `averaged` output shows it times cos(theta / 2)**2, so that two steps can agree while both miss it.
+    The stepper's means show it times cos(theta / 2)**2, so that two steps can agree while both miss it.
     `free` [output, step] is a stretch of free vibration; `cutoffs` are in cycles a step, or inf.
     """
     count = free.shape[1]
     half = np.pi * fft.rfftfreq(count)
-    restore = np.where(averaged[:, None], 1 / (np.cos(half) ** 2 + (2 * np.pi / count) ** 2), 1.0)
+    restore = 1 / (np.cos(half) ** 2 + (2 * np.pi / count) ** 2)
     gain = np.sin(half) ** 4 * restore * low_pass_gain(np.tan(half) / np.pi / cutoffs[:, None])
     # Two of the four powers of the sine are taken as a difference, so that no drift leaks through the window.
     bends = np.diff(free, 2, axis=1, prepend=0.0, append=0.0) / 4

@@ -18,10 +18,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from solvers.reference.kernels import march
-from solvers.reference.system import Array, Factors, System
+from solvers.reference.system import Array, Factors, Indices, System
 
 # What an output reads of an unknown. OWN is u[n] itself; FORCE is for multipliers.
 OWN, DISPLACEMENT, VELOCITY, ACCELERATION, FORCE = range(5)
@@ -42,7 +41,7 @@ class Scheme:
 
 
 class Outputs(NamedTuple):
-    """Output row[k] holds weight[k] times what kind[k] reads of unknown[k]; there are `total` outputs."""
+    """Output row[k] holds weight[k] times what kind[k] reads of unknown[k]. The rows are sorted."""
 
     row: Any
     kind: Any
@@ -80,11 +79,11 @@ class Stepper:
         self.state, self.largest = np.zeros(3 * size), np.zeros(3 * size)
         self._memory, self._scratch = np.zeros(held), np.zeros((3, size))
         self._scheme = (float(beta), gamma - 0.5, float(drag))
-        self._forces = (stiffness[:motions], viscosity[:motions], _compressed(geometric))
+        self._forces = (stiffness[:motions], viscosity[:motions], *_split_modes(geometric, system.offsets))
         self._relaxing = (np.array(spans, np.intp).reshape(-1, 3), *np.reshape(terms, (-1, 3)).T.copy())
         self._factors = _factor_arrays(system, factors)
         self._patterns = _compressed(patterns)
-        self._outputs = _compressed(_on_state(outputs, scheme, step, size))
+        self._outputs = _on_state(outputs, scheme, step, size)
         self._count = outputs.total
 
     def advance(self, inputs: Array) -> Array:
@@ -112,11 +111,11 @@ def step_cost(system: System) -> float:
     modes = int(system.offsets[-1])
     memory = sum((stop - start + 16) * len(moduli) for start, stop, moduli, _ in system.relaxations)
     preload = 0 if system.geometric is None else system.geometric.nnz
-    return 6.0 * modes + 20.0 * (system.size - modes) + 0.5 * memory + 1.5 * preload
+    return 4.0 * modes + 18.0 * (system.size - modes) + 0.5 * memory + 0.7 * preload
 
 
-def _on_state(outputs: Outputs, scheme: Scheme, step: float, size: int) -> Any:
-    """Write the outputs as a matrix on (u, w, d)."""
+def _on_state(outputs: Outputs, scheme: Scheme, step: float, size: int) -> tuple[Any, Any, Any]:
+    """Write the outputs as compressed rows on (u, w, d)."""
     reads = np.zeros((5, 3))
     reads[OWN] = 1, 0, 0
     reads[DISPLACEMENT] = 1, scheme.gamma - 0.5, scheme.beta
@@ -125,15 +124,31 @@ def _on_state(outputs: Outputs, scheme: Scheme, step: float, size: int) -> Any:
     reads[FORCE] = 0, 0, 1
     values = outputs.weight[:, None] * reads[outputs.kind]
     entry, part = np.nonzero(values)
-    where = (outputs.row[entry], outputs.unknown[entry] + size * part)
-    return sparse.csr_array((values[entry, part], where), shape=(outputs.total, 3 * size))
+    pointers = np.searchsorted(outputs.row[entry], np.arange(outputs.total + 1))
+    return (
+        pointers.astype(np.uint32),
+        (outputs.unknown[entry] + size * part).astype(np.uint32),
+        values[entry, part],
+    )
 
 
 def _compressed(matrix: Any) -> tuple[Any, Any, Any]:
     """Unsigned indices spare the kernel its checks for negative ones."""
-    if matrix is None:
-        return np.zeros(1, np.uint32), np.zeros(0, np.uint32), np.zeros(0)
     return matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data.astype(float)
+
+
+def _split_modes(matrix: Any, offsets: Indices) -> tuple[Array, tuple[Any, Any, Any]]:
+    """Return a matrix's blocks among each element's modes, dense and in a row, and the rest of it."""
+    if matrix is None:
+        return np.zeros(0), (np.zeros(1, np.uint32), np.zeros(0, np.uint32), np.zeros(0))
+    rows, columns = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr)), matrix.indices
+    own = np.maximum(rows, columns) < offsets[-1]
+    counts = np.diff(offsets)
+    widths, firsts = np.repeat(counts, counts), np.repeat(offsets[:-1], counts)
+    blocks = np.zeros(widths.sum())
+    blocks[(np.cumsum(widths) - widths - firsts)[rows[own]] + columns[own]] = matrix.data[own]
+    pointers = np.searchsorted(rows[~own], np.arange(matrix.shape[0] + 1))
+    return blocks, (pointers.astype(np.uint32), columns[~own].astype(np.uint32), matrix.data[~own])
 
 
 def _off_diagonal(matrix: Any, column_scale: Array) -> tuple[Any, Any, Any]:
@@ -147,15 +162,13 @@ def _off_diagonal(matrix: Any, column_scale: Array) -> tuple[Any, Any, Any]:
 def _factor_arrays(system: System, factors: Factors) -> tuple[Any, ...]:
     lu, upper = factors.lu, factors.lu.U
     pivots = 1 / upper.diagonal()
-    return (
-        system.offsets.astype(np.uint32),
-        system.ports.astype(np.uint32),
-        _compressed(factors.inverse),
+    layout = system.offsets.astype(np.uint32), system.ports.astype(np.uint32)
+    modes = (
+        factors.flexibility,
+        _split_modes(factors.inverse, system.offsets)[0],
         factors.coupling,
-        factors.row_scale,
-        lu.perm_r.astype(np.uint32),
-        lu.perm_c.astype(np.uint32),
-        _off_diagonal(lu.L, np.ones(len(pivots))),
-        _off_diagonal(upper, pivots),
-        pivots,
+        factors.coupling.T.copy(),
     )
+    orders = lu.perm_r.astype(np.uint32), lu.perm_c.astype(np.uint32)
+    triangles = _off_diagonal(lu.L, np.ones(len(pivots))), _off_diagonal(upper, pivots)
+    return (*layout, *modes), (factors.row_scale, *orders, *triangles, pivots)

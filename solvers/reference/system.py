@@ -8,6 +8,7 @@ element by element, and what is left goes to a sparse LU factorisation, so cost 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -63,11 +64,42 @@ class System:
         """The number of unknowns."""
         return len(self.stiffness)
 
+    @cached_property
+    def blocks(self) -> tuple["Blocks", "Blocks"]:
+        """The blocks of M and of B + B', which every factorisation needs."""
+        return self.split(self.mass), self.split(self.constraints)
+
+    def split(self, matrix: Any) -> "Blocks":
+        """Cut a symmetric matrix in compressed rows into blocks."""
+        modes = int(self.offsets[-1])
+        rows = np.repeat(np.arange(self.size), np.diff(matrix.indptr))
+        columns, values = matrix.indices, matrix.data
+        edge = (rows < modes) & (columns >= modes)
+        owners = np.searchsorted(self.offsets, rows[edge], "right") - 1
+        entry, port = np.nonzero(self.ports[owners] == columns[edge, None])
+        border = np.zeros((modes, 6))
+        border[rows[edge][entry], port] = values[edge][entry]
+        rest = (rows >= modes) & (columns >= modes)
+        return Blocks(
+            matrix.diagonal()[:modes], border, rows[rest] - modes, columns[rest] - modes, values[rest]
+        )
+
+
+class Blocks(NamedTuple):
+    """A matrix's diagonal among the modes, its `border` [mode, port], and its entries among the rest."""
+
+    diagonal: Array
+    border: Array
+    rows: Indices
+    columns: Indices
+    values: Array
+
 
 class Factors:
     """The factors of  mass * M + diag(diagonal) + geometric + B + B'.
 
-    `weight` is the rough factor on K within `diagonal`; it only guides the pivoting.
+    `weight` is the rough factor on K within `diagonal`; it only guides the pivoting. The inverse of the
+    modes' block is the diagonal `flexibility` or, under a preload, the sparse matrix `inverse`.
     """
 
     def __init__(
@@ -75,28 +107,22 @@ class Factors:
     ) -> None:
         self.modes = modes = int(system.offsets[-1])
         size = system.size - modes
-        matrix = system.constraints + mass * system.mass
+        terms = list(zip((mass, 1.0), system.blocks, strict=True))
         if geometric is not None:
-            matrix = matrix + geometric
-        counts = np.diff(system.offsets)
-        self._ports = ports = np.repeat(system.ports, counts, axis=0)
-        border = matrix[np.repeat(np.arange(modes), 6), ports.ravel()].reshape(modes, 6)
-        if geometric is None:
-            pivots = matrix.diagonal()[:modes] + diagonal[:modes]
-            self.inverse = sparse.csr_array((1 / pivots, np.arange(modes), np.arange(modes + 1)))
-        else:
-            self.inverse = _invert_blocks(matrix[:modes, :modes], diagonal, system.offsets)
-        self.coupling = np.ascontiguousarray(self.inverse @ border)
+            terms.append((1.0, system.split(geometric)))
+        border = np.sum([factor * part.border for factor, part in terms], axis=0)
+        pivots = mass * system.blocks[0].diagonal + diagonal[:modes]
+        self.flexibility = 1 / pivots
+        self.inverse = None if geometric is None else _invert_blocks(geometric, pivots, system.offsets)
+        self.coupling = self._through_modes(border)
+        self._ports = np.repeat(system.ports - modes, np.diff(system.offsets), axis=0)
 
-        blocks = np.add.reduceat(border[:, :, None] * self.coupling[:, None, :], system.offsets[:-1])
-        owners = system.ports - modes
-        first = matrix.indptr[modes]
-        rows = np.repeat(np.arange(size), np.diff(matrix.indptr[modes:]))
-        columns, values = matrix.indices[first:] - modes, matrix.data[first:]
-        kept = columns >= 0
-        rows = np.concatenate([rows[kept], np.arange(size), np.repeat(owners, 6, axis=1).ravel()])
-        columns = np.concatenate([columns[kept], np.arange(size), np.tile(owners, 6).ravel()])
-        values = np.concatenate([values[kept], diagonal[modes:], -blocks.ravel()])
+        condensed = np.add.reduceat(border[:, :, None] * self.coupling[:, None, :], system.offsets[:-1])
+        owners, each = system.ports - modes, np.arange(size)
+        entries = [(part.rows, part.columns, factor * part.values) for factor, part in terms]
+        entries.append((each, each, diagonal[modes:]))
+        entries.append((np.repeat(owners, 6, axis=1).ravel(), np.tile(owners, 6).ravel(), -condensed.ravel()))
+        rows, columns, values = (np.concatenate(part) for part in zip(*entries, strict=True))
 
         unit = 1 / (system.lever[modes:] * np.sqrt(weight * system.typical[0] + mass * system.typical[1]))
         unit[system.motions - modes :] **= -1
@@ -115,14 +141,18 @@ class Factors:
     def solve(self, right: Array) -> Array:
         """Return the solution for one right-hand side."""
         own, rest = right[: self.modes], right[self.modes :]
-        ports = self._ports - self.modes
+        ports = self._ports
         passed = np.bincount(ports.ravel(), (self.coupling * own[:, None]).ravel(), len(rest))
         rest = self.lu.solve((rest - passed) * self.row_scale)
-        return np.concatenate([self.inverse @ own - (self.coupling * rest[ports]).sum(axis=1), rest])
+        return np.append(self._through_modes(own) - (self.coupling * rest[ports]).sum(axis=1), rest)
+
+    def _through_modes(self, right: Array) -> Array:
+        solved = (right.T * self.flexibility).T if self.inverse is None else self.inverse @ right
+        return np.ascontiguousarray(solved)
 
 
 def _invert_blocks(matrix: Any, diagonal: Array, offsets: Indices) -> Any:
-    """Invert a block-diagonal matrix plus a diagonal, all blocks of one size at a time."""
+    """Invert the elements' blocks of a matrix plus a diagonal, all those of one size at a time."""
     counts = np.diff(offsets)
     parts = []
     for count in np.unique(counts):
@@ -131,4 +161,4 @@ def _invert_blocks(matrix: Any, diagonal: Array, offsets: Indices) -> Any:
         blocks = matrix[rows, columns].reshape(-1, count, count) + diagonal[index][:, None] * np.eye(count)
         parts.append((np.linalg.inv(blocks).ravel(), rows, columns))
     values, rows, columns = (np.concatenate(part) for part in zip(*parts, strict=True))
-    return sparse.csr_array((values, (rows, columns)), shape=matrix.shape)
+    return sparse.csr_array((values, (rows, columns)), shape=(len(diagonal), len(diagonal)))

@@ -8,11 +8,13 @@ import numpy as np
 from solvers.reference.stepper import Scheme
 from solvers.reference.system import SingularError
 from transient.analyses.histories import Histories
-from transient.analyses.newmark_refinement import Estimate, Ladder, refine
 from transient.errors import CaseError
 from transient.model import Case
+from transient.prepare.reference.estimate import Estimate
+from transient.prepare.reference.ladder import Ladder
 from transient.prepare.reference.marching import moment_pairs, step_count
 from transient.prepare.reference.problem import Problem
+from transient.prepare.reference.refinement import refine
 
 MOST_ELEMENTS = 20_000
 LARGEST_PARAMETER = 2.0
@@ -41,8 +43,8 @@ def newmark_histories(
     except (SingularError, np.linalg.LinAlgError):
         raise case.error(
             "member",
-            "cannot be solved by Newmark's method: some motion meets neither mass nor stiffness, or the numbers "
-            "overflow. Check the units, and look for a place that can turn freely with rotary_inertia = false.",
+            "cannot be solved by Newmark's method: some motion meets neither mass nor stiffness, or the "
+            "numbers overflow. Check the units of the material, the sections and the loads.",
         ) from None
     return _histories(ladder, estimate)
 
@@ -53,12 +55,13 @@ def _check(case: Case, step: float | None, elements: int | None, beta: float, ga
 
     if not (number(gamma) and 0.5 <= gamma <= LARGEST_PARAMETER):
         raise CaseError(
-            f"gamma is {gamma!r}, but must be from 0.5 to {LARGEST_PARAMETER:g}: below 0.5 Newmark's method is "
-            "unstable at every step. Average acceleration has gamma = 0.5."
+            f"gamma is {gamma!r}, but must be from 0.5 to {LARGEST_PARAMETER:g}: below 0.5 Newmark's method "
+            "is unstable at every step. Average acceleration has gamma = 0.5."
         )
     if not (number(beta) and 0 <= beta <= LARGEST_PARAMETER):
         raise CaseError(
-            f"beta is {beta!r}, but must be from 0 to {LARGEST_PARAMETER:g}. Average acceleration has beta = 0.25."
+            f"beta is {beta!r}, but must be from 0 to {LARGEST_PARAMETER:g}. "
+            "Average acceleration has beta = 0.25."
         )
     if step is not None and not (number(step) and 0 < step <= case.end_time()):
         raise CaseError(
@@ -92,8 +95,8 @@ def _histories(ladder: Ladder, estimate: Estimate) -> Histories:
     notes = sorted({material.note for material in problem.materials if material.note})
     if not ladder.resolved:
         notes.append(
-            "Newmark's step is too long for the vibration that follows a jump of the load, so the peaks may miss "
-            "its overshoot. The Laplace method has no such limit."
+            "Newmark's step is too long for the vibration that follows a jump of the load, so the peaks may "
+            "miss its overshoot. The Laplace method has no such limit."
         )
     work = {
         "step": step,

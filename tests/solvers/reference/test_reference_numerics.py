@@ -22,7 +22,9 @@ def quarter_circle(degree, strains):
     inertia = np.pi / 2 * rule.mass_weights * np.array([[1.0], [1.0], [0.01]])
     rigidity = np.array([[EA], [GA], [EI]]) * np.ones(degree)
     tangent = np.array([np.cos(angle), np.sin(angle)])
-    return curved_elements(np.full((1, degree), np.pi / 2), tangent[None], rigidity[None], inertia[None], strains)
+    return curved_elements(
+        np.full((1, degree), np.pi / 2), tangent[None], rigidity[None], inertia[None], strains
+    )
 
 
 @pytest.mark.parametrize("strains", [(AXIAL, SHEAR, BENDING), (SHEAR, BENDING), (AXIAL, BENDING), (BENDING,)])
@@ -49,8 +51,9 @@ def cantilever(viscosity=0.0, mass_damping=0.0, relaxations=()):
     ties[15:18, :12], ties[15:18, 12:15], ties[18:, 9:12] = -element.end[0][:, own], np.eye(3), np.eye(3)
     stiffness = 1.0 * (np.arange(21) < 9)
     system = System(
-        sparse.csr_array(mass), sparse.csr_array(ties + ties.T), stiffness, viscosity * stiffness, mass_damping,
-        relaxations, None, np.array([0, 9]), np.array([[9, 10, 11, 15, 16, 17]]), 15, np.ones(21), (1.0, 1.0),
+        sparse.csr_array(mass), sparse.csr_array(ties + ties.T), stiffness, viscosity * stiffness,
+        mass_damping, relaxations, None, np.array([0, 9]), np.array([[9, 10, 11, 15, 16, 17]]),
+        15, np.ones(21), (1.0, 1.0),
     )  # fmt: skip
     return system, np.diag(mass)[:9], element.end[0, 1, FIRST_MODE:]
 
@@ -151,5 +154,5 @@ def test_reading_never_crosses_a_break():
 def test_ringing_that_the_means_hide_is_measured(speed):
     n, angle = np.arange(384), 2 * np.arctan(speed / 2)
     hidden = 1e-3 * np.cos(angle / 2) ** 2 * np.cos(angle * n) + np.cos(0.02 * n) + 1e-3 * n**2
-    found = series.hidden_ringing(hidden[None], np.array([True]), np.array([np.inf]))
+    found = series.hidden_ringing(hidden[None], np.array([np.inf]))
     assert found == pytest.approx(1e-3, rel=0.3)

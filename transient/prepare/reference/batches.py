@@ -13,6 +13,9 @@ from transient.prepare.reference.mesh import Piece
 Array = NDArray[np.float64]
 
 GAUGE_LENGTH = 1e-20  # of its member: not zero, so that a gauge can have a shear strain
+# Rotary inertia, over mass times the element's length squared. With none, round-off could leave a rotation
+# with a negative mass, which would grow over millions of steps.
+LEAST_ROTARY = 1e-11
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,7 @@ def build_batches(case: Case, pieces: list[Piece], sheared_gauges: bool) -> list
         load_lengths = loaded[:, 0] * rule.mass_weights * (not gauge)
         inertia = loaded[:, [6, 6, 7]] * load_lengths[:, None]
         inertia[:, 2] *= theory.rotary_inertia
+        inertia[:, 2] += LEAST_ROTARY * inertia[:, 0] * loaded[:, 0] ** 2
         jacobian, tangent, rigidity = strained[:, 0], strained[:, 1:3], strained[:, 3:6]
         elements = curved_elements(jacobian, tangent, rigidity, inertia, gauge_strains if gauge else strains)
         lengths = jacobian * rule.weights

@@ -4,7 +4,7 @@ import itertools
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.linalg import qr
 
 from transient.model import Case, Point
@@ -27,7 +27,8 @@ class SelfStress(NamedTuple):
 def self_stresses(case: Case) -> SelfStress:
     """Find the states of axial self-stress, each on as few runs as will do."""
     layout = case.layout
-    runs, pulls = [], []
+    runs = []
+    pulls: list[tuple[Point, Point | None, ArrayLike]] = []
     for index, member in enumerate(() if case.theory.extensible else layout.members):
         for start, end in itertools.pairwise(layout.points[index]):
             tangent = np.array(member.tangent(start + (end - start) * np.linspace(0.01, 0.99, 12)))

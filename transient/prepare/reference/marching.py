@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from solvers.reference import series
 from solvers.reference.stepper import Stepper
-from transient.model import Point
+from transient.model import Law, Point
 from transient.prepare.reference.outputs import channel_scales
 from transient.prepare.reference.problem import Discretisation, Problem
 from transient.prepare.reference.tracks import passing_times
@@ -52,7 +52,7 @@ def march(problem: Problem, model: Discretisation, step: float, own: NDArray[np.
     for row, channel in enumerate(problem.channels):
         if own[row] and channel.quantity[0] == "v":
             rows[row] = series.own_velocity(rows[row], step)
-    ringing = series.hidden_ringing(rows[:, -CODA:], ~own, problem.cutoffs * step)
+    ringing = series.hidden_ringing(rows[:, -CODA:], problem.cutoffs * step)
 
     count, samples = len(own), len(problem.times)
     values, counted = np.empty((count, samples)), np.ones((count, samples), bool)
@@ -72,7 +72,8 @@ def march(problem: Problem, model: Discretisation, step: float, own: NDArray[np.
             for _ in range(passes):
                 rows[row] = series.smooth(rows[row])
             view = views.broken(0 if own[row] else 1 + passes, channel.point)
-        values[row], extremes[row] = series.read(rows[row], view.samples), view.reader.extremes(rows[row])
+        values[row] = series.read(rows[row], view.samples)
+        extremes[row] = view.reader.extremes(rows[row], continuous=channel.quantity[0] == "u")
         if not channel.cutoff_hz:
             values[row, problem.times <= views.first_load] = 0
             counted[row] = view.counted
@@ -97,14 +98,14 @@ def moment_pairs(problem: Problem) -> list[tuple[int, int]]:
 
 
 def surviving(problem: Problem, step: float) -> Array:
-    """Return, by channel, the share of a vibration too fast for `step` that damping leaves at the next sample."""
+    """Return, by channel, how much of a vibration too fast for `step` outlives the wait for a sample."""
     layout, omega = problem.case.layout, 2 / step
     starts = np.concatenate([[0.0], *(signal.sudden for signal in problem.signals)])
     following = np.searchsorted(problem.times, starts + series.CLOSE * step)
     seen = following < len(problem.times)
     lag = (problem.times[following[seen]] - starts[seen]).min(initial=problem.end)
-    rates = {None: 0.0}
-    for law in {member.law for member in layout.members} - {None}:
+    rates: dict[Law | None, float] = {None: 0.0}
+    for law in {member.law for member in layout.members if member.law is not None}:
         modulus = law.factor(np.array([1j * omega]))[0]
         rates[law] = omega * modulus.imag / (2 * modulus.real)
     decay = np.array([rates[layout.members[channel.point.member].law] for channel in problem.channels])
@@ -178,7 +179,7 @@ class _Views:
             for _, moving, starts in problem.moving:
                 ends = np.add.outer(starts[[0, -1]], moving.distances).ravel() / moving.speed
                 passing += [ends, passing_times(problem.case, moving, starts, point)]
-                breaks += [(ends, margin + 0.5), (passing[-1], margin)]
+                breaks += [(ends, margin + 0.5), (passing[-1], margin + 0.5)]
             self._made[key] = self._view(breaks, margin, np.concatenate(passing))
         return self._made[key]
 

@@ -37,7 +37,8 @@ def _material(law: Any, duration: float, tolerance: float) -> Material:
     fit = fit_fractional(law.instant, law.tau, law.order, duration, tolerance)
     note = (
         f"Newmark takes the fractional law of order {law.order:g} as a sum of {len(fit.times)} exponentials. "
-        f"They miss its modulus by up to {fit.modulus_error:.0e}, which adds {fit.response_error:.0e} to the error."
+        f"They miss its modulus by up to {fit.modulus_error:.0e}, which adds "
+        f"{fit.response_error:.0e} to the error."
     )
     return Material(
         0.0, tuple(fit.moduli), tuple(fit.times), fit.response_error, note if fit.modulus_error else ""

@@ -63,7 +63,7 @@ class Mesher:
         self._cuts = [np.array(sorted(places)) for places in cuts]
 
         spans = [_spans(member, at, omega) for member, at in zip(layout.members, self._cuts, strict=True)]
-        bending, waves, _ = sum(span.sum(axis=1) for span in spans)
+        bending, waves, _ = np.hstack(spans).sum(axis=1)
         shares = [FIRST_POINTS / bending, min(0.5, MOST_WAVE_POINTS / waves) if waves else 0.0, 1.0]
         self._points = [shares @ span for span in spans]
 
@@ -96,7 +96,7 @@ class Mesher:
 
 
 def _spans(member: PlacedMember, cuts: Array, omega: float) -> Array:
-    """Return [3, stretch]: the phase of bending waves at 1 rad/s, of all waves at `omega`, and the turning."""
+    """Return [3, stretch]: the phase of bending waves at 1 rad/s and of all at `omega`, and the turn."""
     p, at = member.scan
     bending = (at.mass / (member.E * at.inertia)) ** 0.25
     waves = math.sqrt(omega) * bending + omega * np.sqrt(at.mass / (member.G * at.shear_area))

@@ -40,7 +40,7 @@ def channel_outputs(structure: Structure, axial: list[Array], own: NDArray[np.bo
 
 
 def static_offsets(structure: Structure, preloaded: Preloaded) -> Array:
-    """Return what the preloads add to each channel: the released state, and the held one if `total` is set."""
+    """Return what the preloads add to each channel: the released state, and with `total` the held one."""
     count = len(structure.case.layout.channels)
     offsets = np.zeros(count)
     held = preloaded.held if structure.case.response.total else None
@@ -54,8 +54,8 @@ def static_offsets(structure: Structure, preloaded: Preloaded) -> Array:
 def channel_scales(structure: Structure, largest: Array, step: float, load: float) -> Array:
     """Return, by channel, the largest value of its kind anywhere, against which it may be called zero.
 
-    `largest` [3, unknown] bounds the moduli of u and of its first and second differences over a step, with the
-    multipliers in the last row. `load` is the largest force applied to a node.
+    `largest` [3, unknown] bounds the moduli of u and of its first and second differences over a step, with
+    the multipliers in the last row. `load` is the largest force applied to a node.
     """
     layout = structure.case.layout
     length = max(member.length for member in layout.members)
@@ -129,4 +129,4 @@ def _stress_factors(structure: Structure, channel: Channel) -> tuple[float, floa
     member, p = structure.case.layout.members[channel.point.member], np.array([channel.point.p])
     section = member.sample(p)
     sign = -1 if channel.quantity == "stress_top" else 1
-    return 1 / section.area[0], sign * np.ravel(member.fibre(p))[0] / section.inertia[0]
+    return 1 / section.area[0], sign * member.depth(p)[0] / 2 / section.inertia[0]

@@ -20,6 +20,7 @@ Array = NDArray[np.float64]
 
 SHARE = 0.05  # of the tolerance, for each approximation that refinement does not reach
 BUCKLING_LEVEL = 4
+MOST_RADIANS = 1e6  # a load that turns through more cannot be marched, so its waves need no mesh
 
 
 class Problem:
@@ -51,7 +52,7 @@ class Problem:
         dashpots = [each.dashpot for each in layout.links] + [each.dashpot for each in layout.absorbers]
         self.viscous = any(dashpots) or any(member.law is not None for member in layout.members)
 
-        self.mesher = Mesher(case, self.omega)
+        self.mesher = Mesher(case, self.omega if self.omega * self.horizon < MOST_RADIANS else 0.0)
         self._stress = self_stresses(case)
         if layout.preloads:
             self._check_preload()
@@ -60,16 +61,12 @@ class Problem:
         """Assemble a mesh."""
         return Structure(self.case, pieces, self.materials, self._stress, self.mesher.stiffened)
 
-    def own_values(self, resolved: bool) -> NDArray[np.bool_]:
-        """Say which channels take Newmark's own values: those that cannot ring from step to step.
-
-        The rest take the means of `solvers.reference.stepper`. So do all if the step leaves the main
-        vibration unresolved.
-        """
+    def own_values(self) -> NDArray[np.bool_]:
+        """Say which channels ring so little from step to step that they can show Newmark's own values."""
         own = {"ux", "uy", "ut", "un"}
         if self.scheme == Scheme() and not self.viscous:
             own |= {"vx", "vy"}
-        return np.array([resolved and not self.struck and each.quantity in own for each in self.channels])
+        return np.array([not self.struck and each.quantity in own for each in self.channels])
 
     def _check_preload(self) -> None:
         case = self.case
@@ -84,8 +81,8 @@ class Problem:
             if factor <= 1:
                 raise case.error(
                     "preload",
-                    f"is above the buckling load: the lowest buckling factor is {factor:.4g}, but must be above 1. "
-                    "Lower the preload or stiffen the structure.",
+                    f"is above the buckling load: the lowest buckling factor is {factor:.4g}, but must be "
+                    "above 1. Lower the preload or stiffen the structure.",
                 )
 
 
@@ -111,7 +108,7 @@ class Discretisation:
         )
         axles = sum(min(len(moving.forces), 20) for _, moving, _ in problem.moving)
         inputs = sum(100 + 0.7 * np.count_nonzero(load) for load in self.loads) + 10 * self.patterns.shape[1]
-        self.cost = step_cost(self.system) + inputs + 250 * axles + 30 * len(problem.channels)
+        self.cost = step_cost(self.system) + inputs + 60 * axles + 30 * len(problem.channels)
 
     def outputs(self, own: NDArray[np.bool_]) -> Outputs:
         """Return the channels' outputs."""

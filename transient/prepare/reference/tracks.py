@@ -45,7 +45,8 @@ class Track:
     """
 
     def __init__(self, structure: Structure, signal: Signal, moving: Moving, starts: Array) -> None:
-        self._signal, self._moving, self._length = signal, moving, starts[-1]
+        self._signal, self._speed = signal, float(moving.speed)
+        self._axles = np.array(moving.distances, float), np.array(moving.forces, float)
         case = structure.case
         found = {
             int(k): (b, e) for b, batch in enumerate(structure.batches) for e, k in enumerate(batch.pieces)
@@ -75,27 +76,17 @@ class Track:
                     (structure.unknowns[batch][element], columns[-1] + orders, shape * way**orders)
                 )
                 columns.append(columns[-1] + len(orders))
-        self._columns = np.array(columns)
-        self._table = np.maximum.accumulate(np.concatenate(reached)), np.concatenate(places)
+        table = np.maximum.accumulate(np.concatenate(reached)), np.concatenate(places)
+        edges = table[0][np.searchsorted(table[1], np.arange(len(columns)))]
+        self._path = edges, np.array(columns), *table
         full = structure.size + len(structure.pieces)
         self.patterns = structure.gather(from_entries(entries, (full, columns[-1])))
 
     def inputs(self, steps: Array, step: float) -> Array:
-        """Return F[n] [step, input] at consecutive `steps`.
-
-        An axle that enters or leaves between two steps counts for the part of a step that it is on the path.
-        """
-        moving = self._moving
+        """Return F[n] [step, input] at consecutive `steps`."""
         steps = np.concatenate([[steps[0] - 1], steps, [steps[-1] + 1]])
         factor = self._signal.means(np.append(steps, steps[-1] + 1) - 0.5, step)
-        stride = moving.speed * step
-        front = moving.speed * np.minimum(steps * step, self._signal.horizon)
-        moments = np.zeros((len(steps), self._columns[-1]))
-        for behind, force in zip(moving.distances, moving.forces, strict=True):
-            low, high = np.searchsorted(front, (behind - stride / 2, behind + self._length + stride / 2))
-            if high > low:
-                reached = front[low:high] - behind
-                share = np.minimum(reached / stride, 0.5) + np.minimum((self._length - reached) / stride, 0.5)
-                weights = force * share * factor[low:high]
-                add_axles(np.interp(reached, *self._table), weights, self._columns, moments[low:high])
+        front = self._speed * np.minimum(steps * step, self._signal.horizon)
+        moments = np.zeros((len(steps), self.patterns.shape[1]))
+        add_axles(front, factor, self._speed * step, self._axles, self._path, moments)
         return smooth(moments.T).T[1:-1]
