@@ -1,0 +1,43 @@
+"""Write files whole or not at all, and keep users' text harmless in them."""
+
+import contextlib
+import os
+from collections.abc import Iterator
+from typing import IO, Any
+
+_FORMULA_SIGNS = ("=", "+", "-", "@")
+
+
+@contextlib.contextmanager
+def atomic(path: str | os.PathLike[str], mode: str = "w") -> Iterator[IO[Any]]:
+    """Yield an open temporary file that replaces `path` on success, and vanishes on failure.
+
+    `mode` is "w" (UTF-8, line ends as written) or "wb". Missing folders are made, and a link is followed.
+    """
+    target = os.path.realpath(path)
+    folder, name = os.path.split(target)
+    temporary = os.path.join(folder, f".{name[:40]}.{os.urandom(4).hex()}.part")
+    text: dict[str, Any] = {} if "b" in mode else {"encoding": "utf-8", "errors": "replace", "newline": ""}
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe must not be replaced
+            with open(path, mode, **text) as file:
+                yield file
+            return
+        os.makedirs(folder, exist_ok=True)
+        with open(temporary, mode.replace("w", "x"), **text) as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        os.replace(temporary, target)
+    except BaseException as error:
+        with contextlib.suppress(OSError):
+            os.unlink(temporary)
+        if isinstance(error, OSError) and error.errno and error.filename in (None, temporary):
+            raise type(error)(error.errno, error.strerror, os.fspath(path)) from None
+        raise
+
+
+def csv_text(text: str) -> str:
+    """Return a cell that a spreadsheet shows as text: an apostrophe goes before what it would run."""
+    runs = text.lstrip().startswith(_FORMULA_SIGNS) or text.startswith(("\t", "\r", "\n"))
+    return f"'{text}" if runs else text
