@@ -11,8 +11,8 @@ matrix [[A, B], [C, D]] has Gs = A^-1, Ps = A^-1 B and Ks = C A^-1. With V = (I 
     G <- G V Gs          P <- P + G V Ps G'          K <- Ks + Gs' K V Gs
     g <- g + G e         h <- hs + Gs' (h - K e)     e = V (Ps h + gs)
 
-Ps and Ks are made exactly symmetric. RK5 leaves them slightly off, which would plant false roots beside
-each pole of the chain.
+The segment is first made exactly reciprocal, by averaging each block with its mirror image. RK5 leaves it slightly
+off, which would plant false roots beside each pole of the chain; the average also cancels RK5's error in amplitude.
 
 Matrices are 3 x 3 blocks of lanes in a work array, row by row.
 """
@@ -131,7 +131,6 @@ def condense(
     When `counting`, tally the chain's free-clamped roots below lam: each is a negative eigenvalue of
     I + Ps K. These are real, so Descartes' rule of signs counts them exactly.
     """
-    # As variables, not constants: numba would compile a function again for each constant passed to it.
     cg, cp, ck, a, b, c, gs, ps, v, x, y = _SCRATCH
     powers, table = series.shape[2], _COLUMNS + 6 * loads
     power = spread(1.0)
@@ -143,10 +142,8 @@ def condense(
     for k in range(6 * loads):
         put(values, at + LOADS + k, spread(0.0))
     for segment in range(begin, end):
-        for half in range(12 + 2 * loads):  # the upper or lower half of a column; D is not needed
+        for half in range(12 + 2 * loads):  # the upper or lower half of a column
             column, row = half // 2, 3 * (half % 2)
-            if row and 3 <= column < 6:
-                continue
             if series.size:
                 group, lane = column // WIDTH, column % WIDTH
                 y0 = y1 = y2 = spread(0.0)
@@ -159,7 +156,7 @@ def condense(
                 k = (((batch * matrices.shape[1] + segment) * (6 + loads) + column) * 6 + row) * WIDTH
                 y0, y1, y2 = read(matrices, k), read(matrices, k + WIDTH), read(matrices, k + 2 * WIDTH)
             if column < 6:
-                k, step = (c if row else a if column < 3 else b) + column % 3, 3
+                k, step = ((c if row else a) if column < 3 else (y if row else b)) + column % 3, 3
             else:
                 k, step = _COLUMNS + 6 * (column - 6) + row, 1
             put(work, k, y0)
@@ -168,6 +165,12 @@ def condense(
         plain = _invert(work, gs, a)
         _product(work, ps, gs, b)
         _product(work, c, c, gs)
+        _product(work, x, c, b)
+        for k in range(9):  # Gs' is also D - Ks B
+            mirror = 3 * (k % 3) + k // 3
+            put(work, a + k, 0.5 * (get(work, gs + mirror) + get(work, y + k) - get(work, x + k)))
+        for k in range(9):
+            put(work, gs + k, get(work, a + 3 * (k % 3) + k // 3))
         for block in (ps, c):
             for k, mirror in ((1, 3), (2, 6), (5, 7)):
                 mean = 0.5 * (get(work, block + k) + get(work, block + mirror))
@@ -182,8 +185,6 @@ def condense(
             minors = (get(work, v) + get(work, v + 4) + get(work, v + 8)) * determinant
             s1, s2, s3 = negative(p + q + r), negative(minors), negative(determinant)
             tally(tallies, s1 + _differ(s1, s2) + _differ(s2, s3), determinant * plain)
-        for k in range(9):
-            put(work, a + k, get(work, gs + 3 * (k % 3) + k // 3))  # Gs'
         for load in range(loads):
             _carry(work, _COLUMNS + 6 * load, values, at + LOADS + 6 * load)
         _product(work, x, cg, v)
@@ -203,17 +204,17 @@ def condense(
 def _carry(work: Floats, column: int, values: Floats, at: int) -> None:
     """Carry one load's g and h, at values[at:], across a segment whose load column (p, r) is at `column`."""
     cg, _, ck, transposed, _, ks, gs, ps, v, g, e = _SCRATCH
-    h, inner_e, one = g + 3, e + 3, 1.0
+    h, inner_e = g + 3, e + 3
     for k in range(6):
         put(work, g + k, get(values, at + k))
         put(work, e + k, spread(0.0))
-    _apply(work, inner_e, gs, column, one)
-    _apply(work, inner_e, ps, h, one)
-    _apply(work, e, v, inner_e, one)
-    _apply(work, g, cg, e, one)
-    _apply(work, h, ck, e, -one)
-    _apply(work, column + 3, ks, column, -one)
-    _apply(work, column + 3, transposed, h, one)
+    _apply(work, inner_e, gs, column, 1.0)
+    _apply(work, inner_e, ps, h, 1.0)
+    _apply(work, e, v, inner_e, 1.0)
+    _apply(work, g, cg, e, 1.0)
+    _apply(work, h, ck, e, -1.0)
+    _apply(work, column + 3, ks, column, -1.0)
+    _apply(work, column + 3, transposed, h, 1.0)
     for k in range(3):
         put(values, at + k, get(work, g + k))
         put(values, at + 3 + k, get(work, column + 3 + k))

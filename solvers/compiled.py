@@ -24,15 +24,26 @@ def kernel(function: Callable[..., Any]) -> Any:
     return compiled
 
 
-def inner(function: Callable[..., Any]) -> Any:
+def inner(function: Callable[..., Any], forceinline: bool = False) -> Any:
     """Compile a function that only kernels call. It may not create arrays."""
-    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, **_OPTIONS)(function)
+    options = {
+        "no_cpython_wrapper": True,
+        "no_cfunc_wrapper": True,
+        "_nrt": False,
+        "forceinline": forceinline,
+    }
+    compiled = numba.njit(**options, **_OPTIONS)(function)
+    template = compiled.get_call_template
+    # Otherwise numba compiles the function again for each constant that is passed to it.
+    compiled.get_call_template = lambda given, named: template(
+        tuple(map(numba.types.unliteral, given)), named
+    )
+    return compiled
 
 
 def inline(function: Callable[..., Any]) -> Any:
     """Compile a small function into its callers."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False, "forceinline": True}
-    return numba.njit(**options, **_OPTIONS)(function)
+    return inner(function, forceinline=True)
 
 
 class _Cache(FunctionCache):

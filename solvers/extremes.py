@@ -80,8 +80,8 @@ def _scan(
             if j > last:
                 beyond = max(beyond, abs(f[j]) - 3 * error)
             factor *= growth
-        low, high, low_error, high_error, ceiling, edge = np.inf, -np.inf, 0.0, 0.0, 0.0, 0
-        at_low = at_high = span[0]
+        low = high = at_low = at_high = low_error = high_error = ceiling = 0.0  # the rest at t = 0
+        edge = 0
         for j in range(first, last + 1):
             value, error, at = f[j], errors[j], float(j)
             if j >= 2 and (value - f[j - 1]) * (value - f[j + 1]) > 0:

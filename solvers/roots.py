@@ -49,12 +49,17 @@ def _propose(table: Floats, first: int, rtol: float, roots: Floats, fresh: Float
             continue
         previous, guess, spread = j, 0.5 * (low + high), high - low
         order = below[j] - below[j - 1]
-        left = j >= 2 and below[j - 2] == below[j - 1] and x[j - 2] < low
-        right = j + 1 < len(x) and below[j + 1] == below[j] and x[j + 1] > high
+        # The third trial is the nearest with no root between, unless so near that round-off would swamp it.
+        under, over = j - 2, j + 1
+        while under >= 0 and low - x[under] < 10 * rtol * high:
+            under -= 1
+        while over < len(x) and x[over] - high < 10 * rtol * high:
+            over += 1
+        left, right = under >= 0 and below[under] == below[j - 1], over < len(x) and below[over] == below[j]
         if left and right:
-            left = low - x[j - 2] < x[j + 1] - high
+            left = low - x[under] < x[over] - high
         if left or right:
-            third = j - 2 if left else j + 1
+            third = under if left else over
             ratio = (x[third] - low) / (high - low)
             target = (logarithm[third] - (1 - ratio) * logarithm[j - 1] - ratio * logarithm[j]) / order
             # u is the logit of the root's place in the bracket; the misfit is monotonic in it.
@@ -77,6 +82,6 @@ def _propose(table: Floats, first: int, rtol: float, roots: Floats, fresh: Float
         for trial in (guess - spread, guess + spread):
             if low < trial < high:
                 fresh[count], count = trial, count + 1
-        if count == before or order > 1 or count == before + 1:
+        if count < before + 2 or order > 1:
             fresh[count], count = 0.5 * (low + high), count + 1
     return count

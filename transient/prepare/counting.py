@@ -13,7 +13,7 @@ from transient.prepare.engine import Engine
 from transient.prepare.mesh import AxialForce, Fineness, Mesh
 from transient.prepare.structure import Structure
 
-RTOL = 2e-7
+RTOL = 5e-7
 MOST_ROOTS = 5000
 NEAREST_SHEAR_LIMIT = 0.998
 
@@ -82,7 +82,7 @@ def _search(
     zeros: int,
     count: int | None,
 ) -> Roots:
-    fineness, refinements = Fineness(0.22, 0.1), 0
+    fineness, refinements = Fineness(0.27, 0.1), 0
     while True:
         engine = build(top, fineness)
         x = top * np.linspace(0, 1, 8 * (2 + (count or 40) // 3) + 1) ** 2
@@ -111,10 +111,10 @@ def _search(
 
 
 def _error(engine: Engine, values: Floats, zeros: int, buckling: bool) -> float:
-    """Bound the error by counting again with doubled steps, which makes it at least 25 times larger."""
+    """Bound the error by counting again with doubled steps, which makes it 32 to 64 times larger."""
     index, error = zeros + np.arange(len(values)), RTOL
     while error < 0.01:
-        trials = np.concatenate((values * (1 - 25 * error), values * (1 + 25 * error)))
+        trials = np.concatenate((values * (1 - 30 * error), values * (1 + 30 * error)))
         under, over = roots_below(engine, trials, buckling, coarse=True)[0].reshape(2, -1)
         if (under <= index).all() and (over > index).all():
             break

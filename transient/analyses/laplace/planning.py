@@ -93,7 +93,7 @@ class Plan:
                 group.history(group.history.start) != 0 or not group.history.extent(self.horizon)[0]
                 for group in spectrum.groups
             )
-            wanted = (4 - 8 * math.log(self.rtol)) / self.window.dt * (1.0 if sudden else 0.25)
+            wanted = max(-27 - 9.7 * math.log(self.rtol), 25) / self.window.dt * (1.0 if sudden else 0.25)
             omega = max(omega, min(wanted, 64 * omega, RESOLVED_TERMS * line.step))
         else:
             omega *= 2
