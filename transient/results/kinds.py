@@ -147,7 +147,16 @@ class RandomResult(Result):
 class SweepResult(Result):
     """One of `rows` for each combination of the `varied` keys' values.
 
-    A row holds `values`, `peaks`, `error`, `converged` and `reason`, and what else its `analysis` gives.
+    A row holds `values` (by key), `peaks` and `error` (by channel), `converged`, `failed` and `reason`.
+    A case that `failed` has empty `peaks` and `error`, and nothing more. What the others hold depends on `analysis`:
+
+    run        peaks: min, max, t_min, t_max
+    compare    the same, and `difference` by channel and `seconds` by method
+    static     peaks: min, max, equal except along an envelope; and `channels`
+    frf        peaks: min, max, hz_min, hz_max of the amplitude
+    random     peaks: min, max of the rms, equal except along an envelope; and `rms` by channel
+    modes      no peaks; `hz`, a list, with error["hz"]
+    buckling   no peaks; `factors`, a list, with error["factors"]
     """
 
     analysis: str
