@@ -5,24 +5,37 @@
     result = transient.response(transient.read_case("arch.toml"))
     result["crown.uy"], result.error, result.peaks
 
-Names are imported on first use, so that the command starts quickly.
+Names are imported on first use, so that the command starts quickly. `__init__.pyi` lists them for editors.
 """
 
 from importlib import import_module
 
+from transient.clashes import claim as _claim
 from transient.errors import CaseError, CaseWarning, ToleranceWarning
 from transient.version import VERSION as __version__
 
+_claim("loads")
+_claim("solvers")
+
 _HOMES = {
-    "transient.casefile": "read_case",
+    "transient.casefile": "read_case parse_case",
     "transient.model": (
-        "Case Material Theory Damping Kelvin Zener FractionalZener Prony Member Line Parabola Circle Ellipse "
-        "Catenary FormulaAxis PointsAxis Rectangle Round Tube Box ISection General Support Joint Mass Absorber "
-        "Load Preload Probe Response"
+        "Case Material Theory Damping Kelvin Zener FractionalZener Prony Member Line Parabola Circle "
+        "Ellipse Catenary FormulaAxis PointsAxis Rectangle Round Tube Box ISection General Support Joint "
+        "Mass Absorber Load Preload Spectrum Probe Response"
     ),
     "loads.histories": (
-        "Step Impulse Pulse Triangle HalfSine Ramp Blast Sine HalfRectifiedSine FullRectifiedSine Harmonics Table"
+        "Step Impulse Pulse Triangle HalfSine Ramp Blast Sine HalfRectifiedSine FullRectifiedSine "
+        "Harmonics Table Sampled Record"
     ),
+    "loads.records": "read_record",
+    "loads.errors": "LoadError",
+    "transient.results.base": "Result",
+    "transient.results.kinds": (
+        "ResponseResult StaticResult ModesResult BucklingResult Comparison FrequencyResult RandomResult "
+        "SweepResult"
+    ),
+    "transient.export.saved": "load_result",
     "transient.analyses.response": "response",
     "transient.analyses.modes": "modes",
     "transient.analyses.static": "static",
@@ -31,6 +44,7 @@ _HOMES = {
     "transient.analyses.frequency": "frequency_response transform",
     "transient.analyses.random": "random_response",
     "transient.analyses.inverse": "invert",
+    "transient.analyses.inspection": "inspect",
     "transient.analyses.sweep": "sweep",
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}

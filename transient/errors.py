@@ -11,3 +11,7 @@ class CaseWarning(UserWarning):
 
 class ToleranceWarning(UserWarning):
     """A result missed its tolerance; the message says where and why."""
+
+
+class MissingExtra(ImportError):
+    """An optional library is needed. The message gives the command that installs it."""

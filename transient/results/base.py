@@ -1,9 +1,14 @@
 """What every result has."""
 
+import os
 from dataclasses import dataclass, field
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from transient.model import Case
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -15,6 +20,54 @@ class Result:
     converged: bool = True
     reason: str = ""
     notes: tuple[str, ...] = ()
+
+    def plot(self) -> "Figure":
+        """Return the main figure. A notebook shows it; elsewhere, use its `savefig`."""
+        from transient.export.notebook import displayable
+        from transient.plots import figure
+
+        return displayable(figure(self))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what the command prints with --json: plain values, with None for what is not finite."""
+        from transient.export.plain import content, plain
+
+        return plain(content(self))
+
+    def to_pandas(self, table: str | None = None) -> Any:
+        """Return the main table as a DataFrame, or another that --out writes, such as "peaks"."""
+        from transient.export.notebook import data_frame
+
+        return data_frame(self, table)
+
+    def to_paraview(self, path: str | os.PathLike[str], stations: int = 41, frames: int = 1001) -> Path:
+        """Write the motion, or the shapes of modes or buckling, as a .pvd series, and return that file."""
+        from transient.export.paraview import write_paraview
+
+        return write_paraview(self, path, stations, frames)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the whole result and its case to one file, which `transient.load_result` reads."""
+        from transient.export.saved import save_result
+
+        save_result(self, path)
+
+    def __repr__(self) -> str:
+        from transient.results.summary import headline
+
+        return headline(self)
+
+    def __str__(self) -> str:
+        from transient.results.blocks import as_text
+        from transient.results.summary import summary
+
+        return as_text(summary(self))
+
+    def _repr_html_(self) -> str:
+        from transient.results.blocks import as_html
+        from transient.results.summary import summary
+
+        return as_html(summary(self))
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)

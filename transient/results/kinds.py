@@ -22,6 +22,9 @@ class ResponseResult(ChannelResult):
     stations    by envelope: the histories [station, sample]
     total       whether the preloaded state is included
     work        counts that describe the effort
+    inversion   "paper", "dehoog", "talbot" or "cohen", if one of them was asked for
+    difference  with refinement off, by channel: each value less the converged one, over the channel's peak
+    obstacles   for mpmath's methods, by instant: why the method does not apply there, or ""
     """
 
     t: Floats
@@ -32,6 +35,9 @@ class ResponseResult(ChannelResult):
     rtol: float = 1e-4
     total: bool = False
     work: dict[str, float] = field(default_factory=dict)
+    inversion: str | None = None
+    difference: dict[str, Floats] = field(default_factory=dict)
+    obstacles: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)

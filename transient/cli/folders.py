@@ -1,0 +1,61 @@
+"""The folder of --out: checked before the work, and filled only when every file is complete."""
+
+import contextlib
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from transient.errors import CaseError
+
+
+def check_destination(folder: Path) -> None:
+    """Refuse a folder in which no file can be made. It is left as it was found."""
+    missing = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
+    trial = folder / _hidden_name()
+    try:
+        trial.mkdir(parents=True)
+    except (FileExistsError, NotADirectoryError):
+        raise CaseError(
+            f"--out is {folder}, but a file stands where a folder is needed. Name a folder."
+        ) from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", error)
+        raise CaseError(
+            f"--out is {folder}, where nothing can be written: {reason}. Name another folder."
+        ) from None
+    finally:
+        for path in (trial, *missing):
+            with contextlib.suppress(OSError, ValueError):
+                path.rmdir()
+
+
+def publish(folder: Path, write: Callable[[Path], object]) -> list[Path]:
+    """Let `write` fill a hidden folder, then move its files into `folder`, and return their paths.
+
+    So a failure leaves the earlier files as a set, not a new table beside an old figure.
+    """
+    import shutil
+
+    stage = folder / _hidden_name()
+    try:
+        stage.mkdir(parents=True)
+        write(stage)
+        paths = [folder / name for name in sorted(os.listdir(stage))]
+        for path in paths:
+            if path.is_dir():
+                raise CaseError(
+                    f"{path} is a folder, but a file of that name is to be written. Move it away."
+                )
+        for path in paths:
+            os.replace(stage / path.name, path)
+        return paths
+    except OSError as error:
+        if str(error.filename).startswith(str(stage)):
+            error.filename = str(error.filename).replace(str(stage), str(folder), 1)
+        raise
+    finally:
+        shutil.rmtree(stage, ignore_errors=True)
+
+
+def _hidden_name() -> str:
+    return f".transient.{os.urandom(4).hex()}.part"

@@ -1,0 +1,62 @@
+"""What only a whole program may do to its process: start fast, end fast, and always stop on Ctrl-C."""
+
+import _thread
+import contextlib
+import gc
+import io
+import os
+import signal
+import sys
+import time
+from collections.abc import Iterator
+from typing import Any
+
+INTERRUPTED = 130
+GRACE = 0.6  # seconds in which to unwind after Ctrl-C
+
+# Our matrices are small, and our own threads use the cores. OMP_NUM_THREADS is left, as those threads read it.
+_BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+
+
+@contextlib.contextmanager
+def whole_process() -> Iterator[None]:
+    """Tune the process for one command."""
+    for name in _BLAS_THREADS:
+        os.environ.setdefault(name, "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    gc.set_threshold(200_000, 3, 3)  # imports make many objects and little garbage
+    with contextlib.suppress(AttributeError, OSError, ValueError):  # not the main thread, or no such pipes
+        _watch_for_interrupt()
+    try:
+        yield
+    finally:
+        gc.freeze()  # spares the exit its searches for cycles
+
+
+def _watch_for_interrupt() -> None:
+    """End the process soon after Ctrl-C, even inside the compiler or a kernel, where Python cannot hear it."""
+    if signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        return
+    heard, told = os.pipe()
+    os.set_blocking(told, False)
+    signal.set_wakeup_fd(told, warn_on_full_buffer=False)
+
+    def watch() -> None:
+        while os.read(heard, 1) not in (bytes([signal.SIGINT]), b""):
+            pass
+        time.sleep(GRACE)
+        if "multiprocessing" in sys.modules:
+            for child in sys.modules["multiprocessing"].active_children():
+                child.kill()
+        os._exit(INTERRUPTED)
+
+    def interrupt(*_: Any) -> None:
+        signal.signal(signal.SIGINT, lambda *_: os._exit(INTERRUPTED))
+        # The exception may surface in a finaliser or a callback, or be wrapped by the code that it cuts short.
+        sys.unraisablehook = lambda _: None
+        sys.excepthook = lambda *_: os._exit(INTERRUPTED)
+        raise KeyboardInterrupt
+
+    _thread.start_new_thread(watch, ())
+    signal.signal(signal.SIGINT, interrupt)

@@ -1,0 +1,1 @@
+"""Results as JSON, CSV files, DataFrames, ParaView series and saved files."""

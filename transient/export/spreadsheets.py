@@ -1,0 +1,50 @@
+"""Tables as CSV files: UTF-8, commas, and numbers that read back to the same bits."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from transient.export.tables import Table, tables
+from transient.files import atomic, csv_text
+from transient.results.base import Result
+
+_CELLS_AT_ONCE = 100_000
+
+
+def write_tables(result: Result, folder: Path) -> list[Path]:
+    """Write MAIN.csv, and MAIN-NAME.csv for each of the result's other tables."""
+    found = tables(result)
+    main = next(iter(found))
+    paths = [folder / (f"{main}.csv" if name == main else f"{main}-{name}.csv") for name in found]
+    for path, table in zip(paths, found.values(), strict=True):
+        write_csv(table, path)
+    return paths
+
+
+def write_csv(table: Table, path: Path) -> None:
+    """Write one table. A complex column becomes its real and imaginary parts, amplitude and phase."""
+    columns: Table = {}
+    for name, values in table.items():
+        if isinstance(values, np.ndarray) and values.dtype.kind == "c":
+            columns |= {f"{name}.real": values.real, f"{name}.imag": values.imag}
+            columns |= {f"{name}.amplitude": np.abs(values), f"{name}.phase_deg": np.angle(values, deg=True)}
+        else:
+            columns[name] = values
+    count, rows = max(map(len, columns.values())), max(1, _CELLS_AT_ONCE // len(columns))
+    with atomic(path) as file:
+        file.write(",".join(map(_cell, columns)) + "\n")
+        for start in range(0, count, rows):
+            parts = (values[start : start + rows] for values in columns.values())
+            cells = (map(repr, p.tolist()) if isinstance(p, np.ndarray) else map(_cell, p) for p in parts)
+            file.writelines(",".join(row) + "\n" for row in zip(*cells, strict=True))
+
+
+def _cell(value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, int | float | np.number):
+        return str(value)
+    text = csv_text(str(value))
+    # Where the decimal mark is a comma, a spreadsheet starts a new cell at each semicolon outside quotes.
+    return '"' + text.replace('"', '""') + '"' if any(c in text for c in ',;"\t\r\n') else text

@@ -1,0 +1,163 @@
+"""Each result as named tables of columns, for CSV files and DataFrames. The first table is the main one."""
+
+import math
+from collections.abc import Iterable, Mapping
+from functools import singledispatch
+from typing import Any
+
+import numpy as np
+
+from transient.export.plain import content, opened
+from transient.results import kinds
+from transient.results.base import Result
+
+Table = dict[str, Any]  # by heading, an array or a list; all of one length
+
+
+def tables(result: Result) -> dict[str, Table]:
+    """Return the main table, and those of the others that have rows."""
+    found = _tables(result).items()
+    return {name: table for k, (name, table) in enumerate(found) if not k or any(map(len, table.values()))}
+
+
+@singledispatch
+def _tables(result: Result) -> dict[str, Table]:
+    cells = _flat(content(result))
+    return {"check": {"key": list(cells), "value": list(cells.values())}}
+
+
+def _flat(value: Any, path: str = "") -> dict[str, Any]:
+    """Return nested dicts and lists as one dict with dotted keys. List entries count from 1."""
+    value = opened(value)
+    if isinstance(value, Mapping):
+        items: Iterable[tuple[Any, Any]] = value.items()
+    elif isinstance(value, list | tuple | np.ndarray):
+        items = enumerate(value, 1)
+    else:
+        return {path: value}
+    inner = (_flat(item, f"{path}.{key}" if path else str(key)) for key, item in items)
+    return {key: cell for cells in inner for key, cell in cells.items()}
+
+
+def _of_rows(rows: list[dict[str, Any]]) -> Table:
+    return {key: [row.get(key) for row in rows] for key in dict.fromkeys(key for row in rows for key in row)}
+
+
+def _stacked(parts: Iterable[tuple[dict[str, Any], dict[str, Any]]]) -> Table:
+    """Return one row for each station of each part, which is its labels and its arrays by station."""
+    rows = []
+    for labels, along in parts:
+        columns = {key: np.atleast_1d(value).tolist() for key, value in along.items() if np.ndim(value) < 2}
+        rows += [labels | dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    return _of_rows(rows)
+
+
+def _envelopes(envelope: dict[str, dict[str, Any]]) -> Table:
+    return _stacked(({"channel": name}, along) for name, along in envelope.items())
+
+
+def _shapes(shapes: list[kinds.Shape]) -> Table:
+    """An absorber has one row, with its `displacement`."""
+    return _stacked(
+        ({"mode": k, "member": name}, along)
+        for k, shape in enumerate(shapes, 1)
+        for name, along in shape.items()
+    )
+
+
+def _by_station(first: Table, envelope: dict[str, dict[str, Any]], values: dict[str, Any]) -> Table:
+    columns = {
+        f"{name}@{xi:.6g}": row
+        for name, rows in values.items()
+        for xi, row in zip(envelope[name]["xi"], rows, strict=True)
+    }
+    return first | columns if columns else {}
+
+
+@_tables.register
+def _response(result: kinds.ResponseResult) -> dict[str, Table]:
+    peaks = [
+        {"channel": name, **found, "error": result.error[name], "peak_error": result.peak_error.get(name)}
+        for name, found in result.peaks.items()
+    ]
+    return {
+        "response": {"t": result.t, **result.channels},
+        "peaks": _of_rows(peaks),
+        "envelopes": _envelopes(result.envelope),
+        "stations": _by_station({"t": result.t}, result.envelope, result.stations),
+    }
+
+
+@_tables.register
+def _static(result: kinds.StaticResult) -> dict[str, Table]:
+    names = list(result.channels)
+    values = {"value": list(result.channels.values()), "error": [result.error[name] for name in names]}
+    return {
+        "static": {"channel": names, **values},
+        "reactions": _of_rows(result.reactions),
+        "envelopes": _envelopes(result.envelope),
+    }
+
+
+@_tables.register
+def _modes(result: kinds.ModesResult) -> dict[str, Table]:
+    table: Table = {
+        "mode": np.arange(1, len(result.hz) + 1),
+        "hz": result.hz,
+        "rad_per_s": 2 * math.pi * result.hz,
+        "period": [1 / hz if hz else math.inf for hz in result.hz.tolist()],
+        "symmetry": result.symmetry,
+        "modal_mass": result.modal_mass,
+    }
+    for axis, masses in result.effective_mass.items():
+        table |= {f"effective_mass_{axis}": masses, f"effective_mass_{axis}_sum": np.cumsum(masses)}
+    if result.damping_ratio is not None:
+        table |= {"damping_ratio": result.damping_ratio, "damped_hz": result.damped_hz}
+    return {"modes": table, "shapes": _shapes(result.shapes)}
+
+
+@_tables.register
+def _buckling(result: kinds.BucklingResult) -> dict[str, Table]:
+    numbers = np.arange(1, len(result.factors) + 1)
+    table = {"mode": numbers, "factor": result.factors, "symmetry": result.symmetry}
+    return {"buckling": table, "shapes": _shapes(result.shapes)}
+
+
+@_tables.register
+def _comparison(result: kinds.Comparison) -> dict[str, Table]:
+    runs = result.results
+    first = next(iter(runs.values()))
+    histories = {f"{name}.{method}": run[name] for name in first.channels for method, run in runs.items()}
+    differences = [
+        {"channel": name, "difference": value} | {f"{m}_error": run.error[name] for m, run in runs.items()}
+        for name, value in result.difference.items()
+    ]
+    return {"compare": {"t": first.t, **histories}, "differences": _of_rows(differences)}
+
+
+@_tables.register
+def _frequency(result: kinds.FrequencyResult) -> dict[str, Table]:
+    values = {name: along["value"] for name, along in result.envelope.items()}
+    return {
+        "frf": {"hz": result.hz, **result.channels},
+        "stations": _by_station({"hz": result.hz}, result.envelope, values),
+    }
+
+
+@_tables.register
+def _random(result: kinds.RandomResult) -> dict[str, Table]:
+    rms = [{"channel": name, "rms": value, "error": result.error[name]} for name, value in result.rms.items()]
+    return {
+        "random": {"hz": result.hz, **result.psd},
+        "rms": _of_rows(rms),
+        "envelopes": _envelopes(result.envelope),
+    }
+
+
+@_tables.register
+def _sweep(result: kinds.SweepResult) -> dict[str, Table]:
+    rows = []
+    for row in result.rows:
+        rest = {key: value for key, value in row.items() if key not in ("values", "peaks")}
+        rows.append(dict(row["values"]) | _flat(row.get("peaks") or {}) | _flat(rest))
+    return {"sweep": _of_rows(rows)}

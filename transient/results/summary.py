@@ -1,0 +1,245 @@
+"""What a person reads of each result: the command's table, `print(result)` and a notebook's cell."""
+
+import math
+from functools import singledispatch
+from typing import Any
+
+import numpy as np
+
+from transient.model import Case
+from transient.model.problems import show
+from transient.results import kinds
+from transient.results.base import Result
+from transient.results.blocks import Block, Figures, Grid, figures
+from transient.results.inputs import input_lines, some
+from transient.text import visible
+
+_METHODS = {"laplace": "Laplace method", "newmark": "Newmark's method"}
+
+
+def summary(result: Result, verdict: bool = True) -> list[Block]:
+    """Return the title, what was read, the tables and the notes; with `verdict`, also why it missed."""
+    title = result.case.title or result.case.source
+    blocks: list[Block] = [title] if title else []
+    facts = input_lines(result.case)
+    blocks += facts + [block for block in body(result) if block not in facts]
+    blocks += [f"Note: {note}" for note in result.notes]
+    return [*blocks, f"Not converged: {result.reason}"] if verdict and not result.converged else blocks
+
+
+def headline(result: Any) -> str:
+    """Return one line that says what a result holds."""
+    parts = []
+    if hasattr(result, "t"):
+        parts.append(f"{len(result.t):,} samples to {result.t[-1]:.6g} s")
+    for name in ("hz", "factors"):
+        if hasattr(result, name):
+            values = getattr(result, name)
+            parts.append(f"{name} {some([f'{value:.6g}' for value in values]) or 'none'}")
+    if hasattr(result, "rows"):
+        parts.append(f"{len(result.rows):,} rows over {some(list(result.varied))}")
+    channels = getattr(result, "difference", getattr(result, "error", None))
+    if isinstance(channels, dict) and channels:
+        parts.append(some(list(channels), 4))
+    parts.append("converged" if result.converged else "NOT converged")
+    title = f" {show(result.case.title)}" if result.case.title else ""
+    return visible(f"<{type(result).__name__}{title}: {'; '.join(parts)}>")
+
+
+@singledispatch
+def body(result: Any) -> list[Block]:
+    """Return the blocks that belong to this kind of result. This one is for an `Inspection`."""
+    case = result.case
+    kept = ("members", "supports", "joints", "masses", "absorbers", "loads", "preloads", "probes")
+    counts = ", ".join(f"{name} {len(getattr(case, name))}" for name in kept if getattr(case, name))
+    rows = [
+        [k, *row]
+        for k, row in enumerate(zip(result.periods, result.hz, strict=True), result.free_motions + 1)
+    ]
+    factor = result.buckling_factor
+    return [
+        f"Model: {counts}.",
+        f"Total mass: {result.total_mass:.6g}.",
+        *([] if factor is None else [f"Buckling factor on the preload: {factor:.6g}."]),
+        *_tables(Grid(["mode", "period (s)", "Hz"], rows)),
+        *([f"Suspect: {line}" for line in result.suspect] or ["Nothing is suspect."]),
+    ]
+
+
+def _error(value: float) -> Figures:
+    return figures(value, ".1e")
+
+
+def _measured_from(case: Case, total: bool) -> list[Block]:
+    lines: list[Block] = []
+    if any(not action.release for action in case.layout.preloads):
+        lines.append(
+            "Results are totals: they include the preloaded state."
+            if total
+            else "Results are changes from the preloaded state."
+        )
+    if any(action.ground is not None for action in case.layout.loads):
+        lines.append("Displacements and velocities are relative to the ground; accelerations are total.")
+    return lines
+
+
+def _tables(*grids: Grid) -> list[Block]:
+    return [grid for grid in grids if grid.rows]
+
+
+def _station(along: dict[str, Any], k: Any) -> list[Figures]:
+    size = max(np.abs(along["x"]).max(), np.abs(along["y"]).max())
+    return [figures(along["xi"][k], ".4g"), *(figures(_clean(along[c][k], size), ".5g") for c in "xy")]
+
+
+def _clean(value: float, scale: float) -> float:
+    """Show round-off as the zero that it is."""
+    return 0.0 if abs(value) < 1e-10 * scale else float(value)
+
+
+@body.register
+def _response(result: kinds.ResponseResult) -> list[Block]:
+    points = []
+    for name in result.channels:
+        found = result.peaks[name]
+        side = "min" if abs(found["min"]) > abs(found["max"]) else "max"
+        peak = [found[side], figures(found[f"t_{side}"], ".5g")]
+        points.append([name, *peak, found["min"], found["max"], _error(result.error[name])])
+    extremes = []
+    for name, along in result.envelope.items():
+        for side, k in (("min", along["min"].argmin()), ("max", along["max"].argmax())):
+            axial = along[f"N_at_{side}"][k] if f"N_at_{side}" in along else None
+            where = [*_station(along, k), figures(along[f"t_{side}"][k], ".5g")]
+            extremes.append([name, side, along[side][k], *where, axial, _error(result.error[name])])
+    method = _METHODS.get(result.method, result.method)
+    return [
+        f"{method}: {len(result.t):,} samples to {result.t[-1]:.6g} s, rtol {result.rtol:g}.",
+        *_measured_from(result.case, result.total),
+        *_tables(
+            Grid(["channel", "peak", "at t (s)", "min", "max", "error"], points),
+            Grid(["envelope", "", "value", "xi", "x", "y", "at t (s)", "with N", "error"], extremes),
+        ),
+    ]
+
+
+@body.register
+def _static(result: kinds.StaticResult) -> list[Block]:
+    points = [[name, value, _error(result.error[name])] for name, value in result.channels.items()]
+    extremes = [
+        [name, side, along["value"][k], *_station(along, k), _error(result.error[name])]
+        for name, along in result.envelope.items()
+        for side, k in (("min", along["value"].argmin()), ("max", along["value"].argmax()))
+    ]
+    force = max((abs(row[key]) for row in result.reactions for key in ("Rx", "Ry")), default=0.0)
+    length = max(member.length for member in result.case.layout.members)
+    scales = {"Rx": force, "Ry": force, "Rm": force * length}
+    reactions = [[row["at"], *(_clean(row[key], scales[key]) for key in scales)] for row in result.reactions]
+    return [
+        f"Static response: every load at factor 1, {result.moduli} moduli.",
+        *(_measured_from(result.case, True) if result.total else []),  # a note says the opposite
+        *_tables(
+            Grid(["channel", "value", "error"], points),
+            Grid(["envelope", "", "value", "xi", "x", "y", "error"], extremes),
+            Grid(["reaction", *scales], reactions),
+        ),
+    ]
+
+
+@body.register
+def _modes(result: kinds.ModesResult) -> list[Block]:
+    total = result.total_mass
+    columns: dict[str, Any] = {
+        "mode": range(1, len(result.hz) + 1),
+        "Hz": [figures(hz, ".7g") for hz in result.hz],
+        "rad/s": 2 * math.pi * result.hz,
+        "period (s)": [1 / hz if hz else None for hz in result.hz],
+    }
+    if result.damping_ratio is not None and result.damped_hz is not None:
+        columns["damping ratio"] = [figures(ratio, ".4g") for ratio in result.damping_ratio]
+        columns["damped Hz"] = result.damped_hz
+    if any(result.symmetry):
+        columns["symmetry"] = result.symmetry
+    columns["modal mass"] = [figures(mass, ".5g") for mass in result.modal_mass]
+    for axis, masses in result.effective_mass.items():
+        columns[f"mass {axis}"] = [figures(_clean(mass, total), ".4g") for mass in masses]
+        columns[f"sum {axis}"] = [figures(share, ".1%") for share in np.cumsum(masses) / total]
+    if not len(result.hz):
+        return ["No natural frequency lies below that one."]
+    return [
+        f"Natural frequencies: undamped, {result.moduli} moduli, error {result.error:.0e}.",
+        Grid(list(columns), list(zip(*columns.values(), strict=True))),
+        "Modal mass is for a largest translation of 1.",
+        f"Mass x and y are effective masses; their sums are shares of the total mass, {total:.6g}.",
+    ]
+
+
+@body.register
+def _buckling(result: kinds.BucklingResult) -> list[Block]:
+    rows = [[k + 1, figures(factor, ".7g"), result.symmetry[k]] for k, factor in enumerate(result.factors)]
+    heading = f"Buckling factors on the preload: long-term moduli, error {result.error:.0e}."
+    return [heading, Grid(["mode", "factor", "symmetry" * any(result.symmetry)], rows)] if rows else []
+
+
+@body.register
+def _comparison(result: kinds.Comparison) -> list[Block]:
+    runs = result.results
+    rows = [
+        [name, _error(difference), *(_error(run.error[name]) for run in runs.values())]
+        for name, difference in result.difference.items()
+    ]
+    return [
+        "The largest difference between the methods, and the error of each, over the channel's peak.",
+        *_measured_from(result.case, result.case.response.total),
+        Grid(["channel", "difference", *(f"{method} error" for method in runs)], rows),
+        Grid(["method", "seconds"], [[name, figures(time, ".3g")] for name, time in result.seconds.items()]),
+    ]
+
+
+@body.register
+def _frequency(result: kinds.FrequencyResult) -> list[Block]:
+    rows = []
+    for name, values in (result.channels | {n: e["value"] for n, e in result.envelope.items()}).items():
+        sizes = np.nan_to_num(np.abs(values))
+        k = np.unravel_index(sizes.argmax(), sizes.shape)
+        phase = figures(round(math.degrees(np.angle(values[k])), 1), ".1f")
+        place = f" at xi = {result.envelope[name]['xi'][k[0]]:.4g}" if name in result.envelope else ""
+        rows.append([name + place, sizes[k], result.hz[k[-1]], phase, _error(result.error[name])])
+    return [
+        f"Frequency response: {len(result.hz):,} frequencies, {result.hz.min():g} to {result.hz.max():g} Hz.",
+        *_measured_from(result.case, False),
+        Grid(["channel", "largest amplitude", "at Hz", "phase (deg)", "error"], rows),
+    ]
+
+
+@body.register
+def _random(result: kinds.RandomResult) -> list[Block]:
+    points = [
+        [name, result.rms[name], result.hz[psd.argmax()], _error(result.error[name])]
+        for name, psd in result.psd.items()
+    ]
+    extremes = [
+        [name, along["rms"].max(), *_station(along, along["rms"].argmax()), _error(result.error[name])]
+        for name, along in result.envelope.items()
+    ]
+    return [
+        f"Random response: {len(result.hz):,} frequencies, {result.hz.min():g} to {result.hz.max():g} Hz.",
+        *_measured_from(result.case, False),
+        *_tables(
+            Grid(["channel", "rms", "spectrum peaks at Hz", "error"], points),
+            Grid(["envelope", "largest rms", "xi", "x", "y", "error"], extremes),
+        ),
+    ]
+
+
+@body.register
+def _sweep(result: kinds.SweepResult) -> list[Block]:
+    channels = list(dict.fromkeys(name for row in result.rows for name in row.get("peaks") or ()))[:4]
+    rows = []
+    for row in result.rows:
+        peaks = [(row.get("peaks") or {}).get(name) for name in channels]
+        largest = [max(found["min"], found["max"], key=abs) if found else None for found in peaks]
+        rows.append([*row["values"].values(), *largest, "yes" if row["converged"] else "no"])
+    return [
+        f"Sweep of {result.analysis}: {len(rows):,} cases.",
+        Grid([*result.varied, *(f"{name} peak" for name in channels), "converged"], rows),
+    ]
