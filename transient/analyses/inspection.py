@@ -1,0 +1,125 @@
+"""A first look at a case: its mass, its lowest periods, what was read, and anything suspect."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from loads.histories import Record
+from transient.analyses import checks, suspects
+from transient.analyses.buckling import buckling
+from transient.analyses.modes import modes
+from transient.errors import CaseError, CaseWarning, ToleranceWarning
+from transient.model import Case
+from transient.prepare.kinematics import describe, free_motions
+from transient.prepare.structure import Structure
+from transient.results.base import Result
+from transient.results.kinds import Floats
+
+PERIODS = 5
+NEAR_BUCKLING = 2.0  # below this factor, the preload more than doubles deflections in the buckling shape
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Inspection(Result):
+    """What `inspect` finds.
+
+    periods          the longest natural periods in s, without those of free motions; `hz` are their frequencies
+    free_motions     the number of rigid-body modes and mechanisms
+    buckling_factor  the lowest factor on the preload, or None if nothing buckles
+    records          for each record: load, file, count, dt, unit, quantity, peak, peak_time
+    moduli           for each material: members, E (long-term), E_instant (None if infinite), G, density
+    suspect          what is allowed, but probably not meant
+    """
+
+    total_mass: float
+    periods: Floats
+    hz: Floats
+    free_motions: int
+    buckling_factor: float | None
+    records: list[dict[str, Any]]
+    moduli: list[dict[str, Any]]
+    suspect: list[str]
+
+
+def inspect(case: Case) -> Inspection:
+    """Return the facts of a case. A mechanism or a buckled preload is no error here: `suspect` says so."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", CaseWarning)
+        warnings.simplefilter("ignore", ToleranceWarning)
+        with checks.analysing(case):
+            structure = Structure(case, "long-term", probed=False)
+            motions = free_motions(structure)
+        suspect, notes = [_unprefixed(case, message) for message in case.warnings], []
+        if motions:
+            ways = "; ".join(describe(structure, motion) for motion in motions[:3])
+            suspect.append(
+                f"The structure is a mechanism, free to move in {len(motions)} way{'s' * (len(motions) > 1)}: "
+                f"{ways}. Unless that is meant, add a support or fix more directions."
+            )
+        preloaded = any(not action.release for action in case.layout.preloads)
+        factor, hz, reason = None, np.zeros(0), ""
+        try:
+            if preloaded and not motions:
+                factor = next(iter(buckling(case, 1).factors.tolist()), None)
+            carried = not preloaded or (not motions and (factor is None or factor > 1))
+            if not carried:
+                notes.append("The periods are those without the preload, which the structure cannot carry.")
+            found = modes(case if carried else case.replace({"preload": []}), len(motions) + PERIODS)
+            hz, reason = found.hz[len(motions) :], found.reason
+        except CaseError as error:
+            suspect.append(f"The periods could not be found. {_unprefixed(case, str(error))}")
+    suspect += _buckling(factor) + ([reason.strip()] if reason else []) + suspects.find(case, hz)
+    if any(member.law is not None and 1 < member.law.instant < math.inf for member in case.layout.members):
+        notes.append("The periods are those with the long-term moduli.")
+    return Inspection(
+        case=case,
+        total_mass=case.layout.total_mass,
+        periods=1 / hz,
+        hz=hz,
+        free_motions=len(motions),
+        buckling_factor=factor,
+        records=_records(case),
+        moduli=_moduli(case),
+        suspect=suspect,
+        notes=tuple(notes),
+    )
+
+
+def _unprefixed(case: Case, message: str) -> str:
+    return message.removeprefix(f"{case.source}: ")
+
+
+def _buckling(factor: float | None) -> list[str]:
+    if factor is None or factor >= NEAR_BUCKLING:
+        return []
+    if factor <= 1:
+        return [
+            f"The preload is above the buckling load: the structure buckles at a factor of {factor:.4g} on it. "
+            "Reduce the preload or stiffen the structure."
+        ]
+    return [
+        f"The preload is near the buckling load: the factor is only {factor:.4g}, so deflections in the buckling "
+        f"shape grow {factor / (factor - 1):.3g} times, and imperfections will matter."
+    ]
+
+
+def _records(case: Case) -> list[dict[str, Any]]:
+    facts = ("file", "count", "dt", "unit", "quantity", "peak", "peak_time")
+    return [
+        {"load": action.key} | {name: getattr(action.history, name) for name in facts}
+        for action in case.layout.loads
+        if isinstance(action.history, Record)
+    ]
+
+
+def _moduli(case: Case) -> list[dict[str, Any]]:
+    names: dict[tuple[Any, ...], list[str]] = {}
+    for member in case.layout.members:
+        instant = member.E * (1.0 if member.law is None else member.law.instant)
+        facts = member.E, instant if math.isfinite(instant) else None, member.G, member.density
+        names.setdefault(facts, []).append(member.name)
+    keys = ("E", "E_instant", "G", "density")
+    return [{"members": own} | dict(zip(keys, facts, strict=True)) for facts, own in names.items()]

@@ -1,0 +1,221 @@
+"""Rules of thumb for what a case allows, but its author probably did not mean."""
+
+import math
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from loads.histories import Record
+from transient.model import Action, Case, Kelvin, Point
+from transient.model.links import Groups
+from transient.results.kinds import Floats
+
+# Each unit of length, in metres.
+UNITS = {"metres": 1.0, "feet": 0.3048, "inches": 0.0254, "centimetres": 0.01, "millimetres": 0.001}
+WAVE_SPEEDS = (300.0, 20_000.0)  # m/s, from soft plastics to diamond
+LONGEST_MEMBER = 700.0  # m
+LONGEST_PERIOD = 30.0  # s
+STOCKY = 4.0  # length, or radius, over depth
+SAMPLES_A_PERIOD = 6
+
+_DIRECTIONS = {"ux": (1, 0, 0), "uy": (0, 1, 0), "rotation": (0, 0, 1), "vx": (1, 0, 0), "vy": (0, 1, 0)}
+_ROUGH = {"ax", "ay", "N", "V", "M", "stress_top", "stress_bottom", "Rx", "Ry", "Rm"}
+
+
+def find(case: Case, hz: Floats) -> list[str]:
+    """Return a sentence or two for each doubt. `hz` are the lowest frequencies above zero, if known."""
+    found = [*_units(case), *_scales(case), *_proportions(case), *_held(case), *_loads(case), *_fronts(case)]
+    return found + (list(_timing(case, float(hz[0]))) if len(hz) else [])
+
+
+def _listed(names: Iterable[str]) -> str:
+    own = list(dict.fromkeys(names))
+    return ", ".join(own[:3]) + (f" and {len(own) - 3} more" if len(own) > 3 else "")
+
+
+def _units(case: Case) -> Iterator[str]:
+    """Look for a unit of length in which sqrt(E / density) is the speed of sound in a solid."""
+    members, units, evidence = case.layout.members, UNITS, "in any usual unit of length"
+    for gravity in {load.gravity for load in (*case.loads, *case.preloads) if load.gravity}:
+        for name, metres in UNITS.items():
+            if abs(gravity * metres / 9.81 - 1) < 0.03:
+                units, evidence = {name: metres}, f"in {name}, which gravity = {gravity:g} implies"
+    if any(load.train for load in case.loads):
+        units, evidence = {"metres": 1.0}, "in metres, which a design train needs"
+    longest = max(member.length for member in members)
+    usable = [size for size in units.values() if longest * size <= LONGEST_MEMBER] or [min(units.values())]
+    masses: dict[float, float] = {}
+    for member in members:
+        speed = math.sqrt(member.E / member.density)
+        masses[speed] = masses.get(speed, 0.0) + member.total_mass
+    for speed, mass in masses.items():
+        token = mass < 0.01 * case.layout.total_mass  # a tiny density stands for none
+        if not any(
+            WAVE_SPEEDS[0] <= speed * size <= (math.inf if token else WAVE_SPEEDS[1]) for size in usable
+        ):
+            yield (
+                f"The wave speed sqrt(E / density) is {speed:.4g}, which fits no solid {evidence} (steel: "
+                "5170 m/s). Check the units: N, m and kg go together, as do kN, m and t, and N, mm and t."
+            )
+            return
+
+
+def _scales(case: Case) -> Iterator[str]:
+    """Look for a factor that fails to convert the unit of a train or a record."""
+    stiffest = max(member.E for member in case.layout.members)
+    for load, action in zip(case.loads, case.layout.loads, strict=True):
+        scale = 1.0 if load.scale is None else abs(load.scale)
+        if load.train and ((scale < 10 and stiffest > 2e9) or (scale > 100 and stiffest < 1e9)):
+            yield (
+                f"{action.key} has scale = {scale:g}, but E = {stiffest:g} suggests forces in "
+                f"{'N' if scale < 10 else 'kN'}. A train's loads are in kN: 1000 gives N, and 1 keeps kN."
+            )
+        if load.ground and getattr(action.history, "unit", None) == "g" and scale == 1:
+            yield f"{action.key} has scale = 1, but its record is in g. In metres, that needs scale = 9.81."
+
+
+def _proportions(case: Case) -> Iterator[str]:
+    """Look for members that are too deep for a beam theory. Pieces joined end to end count as one."""
+    layout = case.layout
+    meeting: dict[Point, list[Point]] = {}
+    for index, points in enumerate(layout.points):
+        for p in points:
+            meeting.setdefault(layout.node(Point(index, p)), []).append(Point(index, p))
+    held, runs = {layout.node(link.a) for link in layout.links if link.b is None}, Groups()
+    for node, met in meeting.items():
+        if len(met) == 2 and node not in held and all(point.p in (0, 1) for point in met):
+            runs.merge(*(Point(point.member, 0.0) for point in met))
+    roots = [runs.find(Point(index, 0.0)).member for index in range(len(layout.members))]
+    lengths = np.bincount(roots, [member.length for member in layout.members])
+    deep, curved, sheared = [], [], []
+    for member, length in zip(layout.members, lengths[roots], strict=True):
+        p, samples = member.scan
+        depth = float(np.mean(member.depth(p[::32])))
+        turn = np.abs(np.diff(np.unwrap(np.arctan2(samples.sin, samples.cos)))).sum()
+        if length < 0.2 * lengths.max():  # a post or a stub
+            continue
+        if length < STOCKY * depth:
+            deep.append(f"{member.name!r} ({length / depth:.2g})")
+        elif member.length < STOCKY * depth * turn:
+            curved.append(f"{member.name!r} ({member.length / turn / depth:.2g})")
+        elif length < 10 * depth and not case.theory.shear:
+            sheared.append(f"{member.name!r} ({length / depth:.2g})")
+    if deep:
+        yield f"Length over depth is low for a beam theory in {_listed(deep)}. Check the section's units."
+    if curved:
+        yield f"Radius over depth is low in {_listed(curved)}: the theory leaves out its effect on stresses."
+    if sheared:
+        yield f"theory.shear is false, but length over depth is low in {_listed(sheared)}, so shear matters."
+
+
+def _held(case: Case) -> Iterator[str]:
+    """Look for loads and probes along directions that supports hold."""
+    layout = case.layout
+    rows: dict[Point, list[tuple[float, float, float]]] = {}
+    for link in layout.links:
+        if link.b is None and link.fixed:
+            rows.setdefault(layout.node(link.a), []).append(link.direction)
+
+    def is_held(point: Point, direction: Iterable[float]) -> bool:
+        vector, held = np.array(direction, dtype=float), np.array(rows.get(layout.node(point), ())).T
+        if not held.size or not vector.any():
+            return False
+        return bool(
+            np.abs(vector - held @ np.linalg.lstsq(held, vector)[0]).max() < 1e-9 * np.abs(vector).max()
+        )
+
+    loads = [
+        action.key
+        for action in (*layout.loads, *layout.preloads)
+        if any(is_held(point, force) for point, *force in action.forces)
+    ]
+    if loads:
+        yield f"A support takes all of {_listed(loads)} directly, so the structure feels nothing of it."
+    still = [
+        channel.name
+        for channel in layout.channels
+        if not channel.envelope and is_held(channel.point, _DIRECTIONS.get(channel.quantity, (0, 0, 0)))
+    ]
+    if still:
+        yield f"A support holds {_listed(still)} at zero. Move the probe, or ask for a reaction."
+
+
+def _is_empty(action: Action) -> bool:
+    sizes = [*action.body, *(size for _, *force in action.forces for size in force)]
+    sizes += [size for s in action.spreads for size in (s.qx, s.qy, s.qt, s.qn)]
+    return not any(sizes) and (action.moving is None or not action.moving.forces.any())
+
+
+def _is_sudden(action: Action, end: float) -> bool:
+    if action.history is None or isinstance(action.history, Record):
+        return False
+    breaks = action.history.breaks(end)
+    return bool(breaks.impulses.any() or breaks.jumps.any())
+
+
+def _loads(case: Case) -> Iterator[str]:
+    layout, end = case.layout, case.layout.end_time
+    if empty := [action.key for action in (*layout.loads, *layout.preloads) if _is_empty(action)]:
+        yield f"The size of {_listed(empty)} is zero."
+    if lifting := [a.key for a in layout.loads if a.moving is not None and a.moving.forces.sum() > 0]:
+        yield f"The axles of {_listed(lifting)} pull upward. A weight needs a negative fy."
+    if end is None:
+        return
+    if bare := [a.key for a in layout.loads if a.history is None and a.moving is None and a.psd is None]:
+        yield f"There is no history on {_listed(bare)}, which a response in time needs."
+    if late := [a.key for a in layout.loads if a.history is not None and a.history.start >= end]:
+        yield f"The response ends at {end:.6g} s, before {_listed(late)} can act."
+    for load, action in zip(case.loads, layout.loads, strict=True):
+        history = action.history
+        if isinstance(history, Record) and history.start < end < history.delay + history.peak_time:
+            yield (
+                f"The response ends at {end:.6g} s, before the record of {action.key} peaks at "
+                f"{history.delay + history.peak_time:.6g} s."
+            )
+        if load.gravity and case.response.times is None and _is_sudden(action, end):
+            yield (
+                f"{action.key} applies the weight suddenly, which can double its effect. If it has always "
+                "acted, make it a [[preload]]."
+            )
+
+
+def _fronts(case: Case) -> Iterator[str]:
+    """Look for the wave fronts that keep an undamped response from converging."""
+    layout = case.layout
+    if layout.end_time is None or any(member.law is not None for member in layout.members):
+        return
+    rough = [c.name for c in layout.channels if c.quantity in _ROUGH and not c.cutoff_hz and not c.hidden]
+    sudden = [action.key for action in layout.loads if _is_sudden(action, layout.end_time)]
+    sudden += [action.key for action in layout.preloads if action.release]
+    if rough and sudden:
+        yield (
+            f"The members have no viscous damping of their own and {_listed(sudden)} is sudden, so "
+            f"{_listed(rough)} will carry sharp wave fronts and may miss rtol. Set damping.ratio, soften the "
+            "load, or give the probe a cutoff_hz."
+        )
+
+
+def _timing(case: Case, lowest: float) -> Iterator[str]:
+    layout, dt, period = case.layout, case.response.dt, 1 / lowest
+    if period > LONGEST_PERIOD:
+        yield f"The lowest period is {period:.4g} s, longer than any bridge's. Check the units and the supports."
+    if dt is not None and SAMPLES_A_PERIOD * dt > period:
+        yield (
+            f"response.dt is {dt:g} s, but the lowest period is {period:.4g} s, so the samples cannot show "
+            f"the vibration. The peaks are still found; to see it, take dt = {period / 20:.1g}."
+        )
+    elif dt is not None and (
+        fast := [a.key for a in layout.loads if a.history is not None and a.history.omega * dt > math.pi / 2]
+    ):
+        yield f"response.dt is {dt:g} s, which gives under four samples in a cycle of {_listed(fast)}."
+    if layout.end_time is not None and layout.end_time < period / 4:
+        yield (
+            f"The response ends at {layout.end_time:.6g} s, before a quarter of the lowest period of "
+            f"{period:.4g} s, so the largest displacement may come later."
+        )
+    if filtered := [c.name for c in layout.channels if c.cutoff_hz and c.cutoff_hz < lowest]:
+        yield f"The cutoff_hz of {_listed(filtered)} is below the lowest frequency of {lowest:.4g} Hz."
+    omega = 2 * math.pi * lowest
+    g = min(member.law.g if isinstance(member.law, Kelvin) else 0.0 for member in layout.members)
+    if (ratio := case.mass_damping / (2 * omega) + g * omega / 2) > 0.3:
+        yield f"The lowest mode has {ratio:.0%} of critical damping, where structures have a few per cent."

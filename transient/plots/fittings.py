@@ -1,0 +1,178 @@
+"""Supports, joints, masses, absorbers and probes, drawn on a scene."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from transient.model import Link, Point
+from transient.plots import symbols
+from transient.plots.canvas import GREEN, GREY, INK, number
+from transient.plots.outline import Outline
+from transient.plots.scene import DOWN, LEFT, RIGHT, UP, Scene, turned
+from transient.results.kinds import Floats
+
+# By the number of translations held, and whether rotation is.
+_SUPPORTS = {
+    (2, True): "clamped",
+    (2, False): "pinned",
+    (1, True): "guided",
+    (1, False): "roller",
+    (0, True): "rotation held",
+    (0, False): "",
+}
+_JOINTS = {
+    (2, True): "rigid joint",
+    (2, False): "",
+    (1, True): "sliding joint",
+    (1, False): "sliding hinge",
+    (0, True): "joint, rotation held",
+    (0, False): "joint",
+}
+
+
+class Fittings:
+    """What is attached to a structure, sorted once so that many views of it are quick."""
+
+    def __init__(self, outline: Outline) -> None:
+        self.outline, self.layout = outline, outline.layout
+        self._ties: dict[tuple[Point, Point | None], list[Link]] = {}
+        for link in self.layout.links:
+            self._ties.setdefault((link.a if link.b else self.layout.node(link.a), link.b), []).append(link)
+        self._meeting: dict[Point, list[Point]] = {}
+        for index, points in enumerate(self.layout.points):
+            for p in points:
+                self._meeting.setdefault(self.layout.node(Point(index, p)), []).append(Point(index, p))
+        self._positions = {point: outline.at(point) for point, _ in self._ties}
+
+    def draw_ties(self, scene: Scene, named: bool = False) -> None:
+        """Draw the supports and joints in view, and say what each is if they are `named`."""
+        for (a, b), links in self._ties.items():
+            at = self._positions[a]
+            if scene.shows(at):
+                held = [
+                    np.array(link.direction[:2]) for link in links if link.fixed and not link.direction[2]
+                ]
+                clamped = any(link.fixed and link.direction[2] for link in links)
+                if b is None:
+                    side = self._support(scene, at, self._outward(a), held, clamped)
+                    name, reach = _SUPPORTS[min(len(held), 2), clamped], 10 if clamped else 20
+                else:
+                    side, name, reach = UP, _JOINTS[min(len(held), 2), clamped], 5
+                    self._joint(scene, at, a, b, held, clamped)
+                if named:
+                    scene.label(at + reach * scene.pt * side, name, side, GREY, rank=3)
+                self._soft(scene, at, self._outward(a), [link for link in links if not link.fixed], named)
+
+    def _legs(self, point: Point) -> list[Floats]:
+        """Return the directions in which members leave a point."""
+        return [
+            sign * self.outline.tangent(met)
+            for met in self._meeting[self.layout.node(point)]
+            for sign, end in ((1, 1), (-1, 0))
+            if met.p != end
+        ]
+
+    def _outward(self, point: Point) -> Floats:
+        """Return the direction away from the members at a point; down if they balance."""
+        away = -np.sum(self._legs(point), axis=0)
+        size = np.hypot(*away)
+        return away / size if size > 0.2 else DOWN
+
+    @staticmethod
+    def _support(scene: Scene, at: Floats, outward: Floats, held: list[Floats], clamped: bool) -> Floats:
+        if len(held) > 1:
+            side = outward if clamped else _free_side(UP, outward)
+        else:
+            side = _free_side(held[0], outward) if held else DOWN
+        if held:
+            (symbols.clamp if clamped else symbols.pin)(scene, at, side, rolling=len(held) == 1)
+        elif clamped:
+            symbols.block(scene, at, 3.5, INK)
+        return side
+
+    def _joint(self, scene: Scene, at: Floats, a: Point, b: Point, held: list[Floats], clamped: bool) -> None:
+        lone = [legs[0] for legs in (self._legs(a), self._legs(b)) if len(legs) == 1]
+        if len(lone) == 1:  # the circle sits on the member that is hinged to a continuous one
+            at = at + 4 * scene.pt * lone[0]
+        if len(held) == 1:
+            for side in (-4.5, 4.5):
+                scene.line(scene.placed(at, held[0], [(side, -7), (side, 7)]), width=1.2, z=6)
+        if clamped:
+            symbols.block(scene, at, 2.8)
+        else:
+            symbols.disc(scene, at, 3)
+
+    @staticmethod
+    def _soft(scene: Scene, at: Floats, outward: Floats, links: Sequence[Link], named: bool) -> None:
+        for link in links:
+            parts = link.spring > 0, link.dashpot > 0
+            text = ", ".join(f"{k} = {number(v)}" for k, v in (("k", link.spring), ("c", link.dashpot)) if v)
+            if link.direction[2]:
+                side, text = outward, f"rotation {text}"
+                symbols.coil(scene, at, side, *parts)
+                end = at + 12 * scene.pt * side
+            else:
+                side = _free_side(np.array(link.direction[:2]), outward)
+                end = symbols.spring_and_dashpot(scene, at, side, *parts)
+                if link.b is None:
+                    symbols.ground(scene, end, side)
+                else:  # both its ends are at the joint
+                    scene.line(
+                        scene.placed(at, side, [(30, 0), (33, 0), (33, 13), (6, 13), (0, 3)]), width=0.6
+                    )
+            if named:
+                scene.label(end + 4 * scene.pt * side, text, side, GREY, rank=2)
+
+    def draw_masses(self, scene: Scene) -> None:
+        """Draw the point masses and the absorbers."""
+        for point, mass, inertia in self.layout.masses:
+            at = self.outline.at(point)
+            symbols.disc(scene, at, 5, INK, z=5)
+            sizes = (
+                f"{name} {number(size)}" for name, size in (("mass", mass), ("inertia", inertia)) if size
+            )
+            scene.label(at + 5 * scene.pt * DOWN, ", ".join(sizes), DOWN, rank=2)
+        for absorber in self.layout.absorbers:
+            side = absorber_side(absorber.direction)
+            end = symbols.spring_and_dashpot(
+                scene, self.outline.at(absorber.point), side, True, absorber.dashpot > 0
+            )
+            symbols.block(scene, end + 7 * scene.pt * side, 7, GREY)
+            scene.label(
+                end + 14 * scene.pt * side, f"{absorber.name}: mass {number(absorber.mass)}", side, rank=2
+            )
+
+    def draw_probes(self, scene: Scene) -> None:
+        """Draw a diamond at each probe, and a dot at each station of an envelope."""
+        probes: dict[str, dict[Point, None]] = {}
+        for channel in self.layout.channels:
+            if channel.absorber is None:
+                probes.setdefault(channel.name.rpartition(".")[0], {})[channel.point] = None
+        for name, stations in probes.items():
+            points = list(stations)
+            places = self.outline.points(points[0].member, np.array([point.p for point in points]))
+            for at in places[:: 1 + len(places) // 100]:
+                if len(places) > 1:
+                    symbols.disc(scene, at, 1.3, GREEN, "none", z=6)
+                else:
+                    scene.face(
+                        scene.placed(at, RIGHT, [(5, 0), (0, 5), (-5, 0), (0, -5)]), "none", GREEN, 1.5, 8
+                    )
+            k = len(places) * 2 // 3
+            side = -turned(self.outline.tangent(points[k]))
+            kind = "probe" if len(places) == 1 else "envelope"
+            scene.label(places[k] + 4 * scene.pt * side, f"{kind} {name}", side, GREEN)
+
+
+def absorber_side(direction: tuple[float, float]) -> Floats:
+    """Return the side of the axis on which an absorber is drawn."""
+    return DOWN if direction[1] else RIGHT
+
+
+def _free_side(direction: Floats, outward: Floats) -> Floats:
+    """Return `direction` or its opposite: downward unless a member is there, and otherwise away from them."""
+    if abs(direction[1]) > 0.7:
+        down = -np.sign(direction[1]) * direction
+        return -down if down @ outward < -0.8 else down
+    lean = direction @ outward
+    return direction if (lean if abs(lean) > 0.1 else direction @ (LEFT + DOWN)) > 0 else -direction

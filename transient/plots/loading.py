@@ -1,0 +1,180 @@
+"""Loads and preloads, drawn on a scene and put into words."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from transient.model import Action, Case, Moving, Point
+from transient.plots import symbols
+from transient.plots.canvas import PURPLE, RED, number
+from transient.plots.outline import Outline
+from transient.plots.scene import DOWN, RIGHT, UP, Scene, turned
+from transient.results.kinds import Floats
+
+TIER = 24  # points from one load on a member to the next
+MOST_TIERS = 3
+
+
+def described(case: Case) -> Iterator[tuple[Action, str]]:
+    """Yield each load and preload with its keys in words, such as "at = arch:0.5, fy = −1, history = step"."""
+    actions = (*case.layout.loads, *case.layout.preloads)
+    for entry, action in zip((*case.loads, *case.preloads), actions, strict=True):
+        keys = {
+            name: value for name, value in entry.to_dict().items() if name != "name" and value is not False
+        }
+        yield action, _words(keys)
+
+
+def _words(value: Any) -> str:
+    if isinstance(value, Mapping):
+        skipped = ("type", "times", "values") if "file" in value else ("type",)
+        kept = {k: v for k, v in value.items() if k not in skipped and (k != "delay" or v)}
+        text = ", ".join(
+            f"{k} = ({_words(v)})" if k == "psd" else f"{k} = {_words(v)}" for k, v in kept.items()
+        )
+        return text if "type" not in value else f"{value['type']} ({text})" if text else value["type"]
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_words, value))}]" if len(value) <= 4 else f"[{len(value)} items]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if callable(value):
+        return "a Python function"
+    return number(value, 6) if isinstance(value, float) else str(value)
+
+
+def tiers(case: Case) -> int:
+    """Return the most distributed and moving loads that are stacked on one member."""
+    members = [k for action in (*case.layout.loads, *case.layout.preloads) for k in _members(action)]
+    return min(int(np.bincount(members, minlength=1).max()), MOST_TIERS)
+
+
+def _members(action: Action) -> set[int]:
+    return {spread.member for spread in action.spreads} | {
+        k for k, _ in (action.moving.path if action.moving else ())
+    }
+
+
+def draw_loads(scene: Scene, outline: Outline) -> None:
+    """Draw loads in red and preloads in purple. Arrows show directions, not sizes."""
+    layout = outline.layout
+    stacked: dict[Any, int] = {}
+    corner = np.array((scene.box.left, scene.box.top)) + scene.pt * np.array((22, -20))
+    for colour, actions in ((PURPLE, layout.preloads), (RED, layout.loads)):
+        for action in actions:
+            tier = max((stacked.get(k, 0) for k in _members(action)), default=0) % MOST_TIERS
+            stacked |= dict.fromkeys(_members(action), tier + 1)
+            for point, *force in action.forces:
+                _point(scene, outline, point, np.array(force), action.key, colour)
+            if action.spreads:
+                _spread(scene, outline, action, TIER * tier, colour)
+            elif action.moving is not None:
+                _train(scene, outline, action.moving, action.key, TIER * tier)
+            elif not action.forces:
+                _body(scene, corner, action, colour)
+                corner = corner + 27 * scene.pt * DOWN
+
+
+def _clearance(scene: Scene, outline: Outline, member: int, p: Any) -> Any:
+    return outline.members[member].depth(p) / 2 + 1.5 * scene.pt
+
+
+def _point(scene: Scene, outline: Outline, point: Point, force: Floats, key: str, colour: str) -> None:
+    at, size = outline.at(point), np.hypot(*force[:2])
+    end, side = at, UP
+    if force[2]:
+        end = symbols.curl(scene, at, force[2], colour)
+    if size:
+        side = -force[:2] / size
+        across = abs(side @ turned(outline.tangent(point)))
+        tip = at + side * across * _clearance(scene, outline, *point)
+        end = symbols.arrow(scene, tip, -side, 36, colour, 1.8)
+    scene.label(end, key, side, colour, rank=0)
+
+
+def _spread(scene: Scene, outline: Outline, action: Action, lift: float, colour: str) -> None:
+    anchors = []
+    for spread in action.spreads:
+        k, member = spread.member, outline.members[spread.member]
+        first, last = member.xi(spread.start), member.xi(spread.end)
+        count = int(np.clip((last - first) * member.length / scene.pt / 15, 2, 60)) + 1
+        p = member.parameter(np.linspace(first, last, count))
+        q = np.column_stack(np.broadcast_arrays(*spread.intensity(*member.tangent(p))))
+        sizes, normals = np.hypot(*q.T), outline.normals(k, p)
+        if not sizes.any():
+            continue
+        towards = q / np.maximum(sizes, 1e-9 * sizes.max())[:, None]
+        across = (towards * normals).sum(axis=1)
+        grazing = np.abs(across).max() < 0.3  # along the axis: the arrows lie beside it
+        gap = _clearance(scene, outline, k, p)[:, None]
+        if grazing:
+            tips = outline.points(k, p) + normals * (gap + (lift + 5) * scene.pt)
+        else:
+            tips = outline.points(k, p) - normals * np.sign(across)[:, None] * gap - towards * lift * scene.pt
+        lengths = (
+            np.full(count, 11.0)
+            if grazing
+            else 19 * sizes / sizes.max()
+            if not spread.projected
+            else np.full(count, 19.0)
+        )
+        tails = [
+            symbols.arrow(scene, *arrow, colour, 0.7) for arrow in zip(tips, towards, lengths, strict=True)
+        ]
+        if not grazing:
+            scene.line(tails, colour, 0.7, z=7)
+        anchors.append((tails[count // 3], normals[count // 3] if grazing else -towards[count // 3]))
+    if anchors:
+        scene.label(anchors[0][0], action.key, anchors[0][1], colour, rank=0)
+
+
+def _body(scene: Scene, at: Floats, action: Action, colour: str) -> None:
+    if action.ground is None:
+        symbols.arrow(scene, at + 11 * scene.pt * DOWN, DOWN, 22, colour)
+        text = f"{action.key}: weight, g = {number(-action.body[1])}"
+    else:
+        towards = UP if action.ground else RIGHT
+        for sign in (1, -1):
+            symbols.arrow(scene, at + 12 * sign * scene.pt * towards, sign * towards, 12, colour)
+        text = f"{action.key}: ground, along {'xy'[action.ground]}"
+    scene.label(at + 12 * scene.pt * RIGHT, text, RIGHT, colour, rank=-1)
+
+
+class Track:
+    """The path of a moving load: its `points` [n, 2], against the `distance` in which its speed is measured."""
+
+    def __init__(self, points: Floats, moving: Moving) -> None:
+        steps = np.diff(points, axis=0)
+        distance = np.append(0, (np.abs(steps[:, 0]) if moving.projected else np.hypot(*steps.T)).cumsum())
+        self.points, self.distance, self.moving = points, distance * moving.length / distance[-1], moving
+
+    def at(self, distances: Floats, displaced: Floats | None = None) -> Floats:
+        """Return the positions [n, 2] at distances along the path, or on its `displaced` points."""
+        points = self.points if displaced is None else displaced
+        return np.column_stack([np.interp(distances, self.distance, part) for part in points.T])
+
+    def axles(self, travelled: float, displaced: Floats | None = None) -> tuple[Floats, Floats]:
+        """Return the positions and forces of the axles that are on the path."""
+        distances = travelled - self.moving.distances
+        on = (distances >= 0) & (distances <= self.moving.length)
+        return self.at(distances[on], displaced), self.moving.forces[on]
+
+
+def _train(scene: Scene, outline: Outline, moving: Moving, key: str, lift: float) -> None:
+    """Draw the axles as they stand part of the way across, under a dashed line along their path."""
+    track = Track(
+        np.concatenate([outline.axes[k][:: 1 if forward else -1] for k, forward in moving.path]), moving
+    )
+    depth = max(float(_clearance(scene, outline, k, 0.5)) for k, _ in moving.path)
+    foot = UP * (depth + lift * scene.pt)
+    head = foot + 20 * scene.pt * UP
+    travelled = min(0.6 * moving.length, 0.6 * scene.box.width) + moving.distances[0]
+    scene.line(track.points + head, RED, 0.6, (0, (4, 3)), z=7)
+    for at, force in zip(*track.axles(travelled), strict=True):
+        symbols.arrow(scene, at + (head if force > 0 else foot), UP if force > 0 else DOWN, 20, RED, 1.1)
+    here, ahead = track.at(travelled - moving.distances[0] + np.array((0, 1e-3 * moving.length)))
+    towards = (ahead - here) / np.hypot(*(ahead - here))
+    symbols.arrow(scene, here + head + 30 * scene.pt * towards, towards, 30, RED)
+    scene.label(
+        here + head + 15 * scene.pt * towards, f"{key}, speed {number(moving.speed)}", UP, RED, rank=0
+    )

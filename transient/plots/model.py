@@ -1,0 +1,101 @@
+"""The model drawn to scale."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from transient.model import Case, Point
+from transient.plots import loading
+from transient.plots.canvas import GREY, INK, PALE, PURPLE, RED, Sheet, caption, dress, label, number, plain
+from transient.plots.fittings import Fittings
+from transient.plots.outline import Box, Outline
+from transient.plots.scene import Scene, turned
+
+MOST_LISTED = 10  # loads in the key
+MOST_DETAILS = 3
+
+
+def draw_case(case: Case, key: bool = True) -> Figure:
+    """Return the structure with its depth, supports, joints, masses, loads and probes, and a `key` to the loads."""
+    outline = Outline(case)
+    fittings, bodies = Fittings(outline), [outline.body(k) for k in range(len(outline.members))]
+    count = len(outline.members)
+    sheet = Sheet(
+        case,
+        f"The model, to scale: {count} member{'s' * (count > 1)}, total mass {number(case.layout.total_mass)}.",
+    )
+    views = _views(outline)
+    if outline.long:
+        _draw_overview(sheet, outline, views)
+    missed, pad = 0, 58 + loading.TIER * max(loading.tiers(case) - 1, 0)
+    for view in views:
+        box = outline.framing(view, bodies)
+        (ax,) = Scene.row(
+            sheet, box, pad=pad, tallest=6.5, left=0.75, above=0.3 if outline.long else 0.12, below=0.45
+        )
+        ax.set_axis_on()
+        dress(ax).grid(False)
+        label(ax, "x", "y")
+        scene = Scene(ax, box, pad)
+        for k, body in enumerate(bodies):
+            scene.face(body, PALE, INK, 0.7, z=2)
+            _name_member(scene, outline, k)
+        fittings.draw_ties(scene, named=True)
+        fittings.draw_masses(scene)
+        fittings.draw_probes(scene)
+        loading.draw_loads(scene, outline)
+        missed += scene.finish()
+        if outline.long:
+            caption(ax, f"From x = {number(view.left)} to {number(view.right)}")
+    listed = list(loading.described(case)) if key else []
+    for action, words in listed[:MOST_LISTED]:
+        sheet.text(f"{plain(action.key)}: {plain(words, 300)}", color=PURPLE if action.key[0] == "p" else RED)
+    notes = ["Each member runs the way its chevron points. Arrows show a load's direction, not its size."]
+    if len(listed) > MOST_LISTED:
+        notes.insert(0, f"And {len(listed) - MOST_LISTED} more loads.")
+    if not all(member.has_fibres for member in outline.members):
+        notes.append("A general section without a depth is drawn as the rectangle with its area and inertia.")
+    if missed:
+        notes.append("Some labels are left out for lack of room.")
+    sheet.text(" ".join(notes), color=GREY)
+    return sheet.finish()
+
+
+def _views(outline: Outline) -> list[Box]:
+    """Return the whole, or of a long structure its start, where the first load or probe is, and its end."""
+    layout = outline.layout
+    points = [point for action in layout.loads for point, *_ in action.forces]
+    points += [Point(spread.member, spread.start) for action in layout.loads for spread in action.spreads]
+    points += [channel.point for channel in layout.channels]
+    views: list[Box] = []
+    for x in (outline.box.left, outline.box.right, *(outline.at(point)[0] for point in points[:50])):
+        if len(views) < MOST_DETAILS and not any(
+            view.left - 1e-9 * view.width <= x <= view.right + 1e-9 * view.width for view in views
+        ):
+            views.append(outline.view(x))
+    return sorted(views)
+
+
+def _draw_overview(sheet: Sheet, outline: Outline, views: list[Box]) -> None:
+    (ax,) = Scene.row(sheet, outline.box, pad=10, left=0.75, below=0.25)
+    ax.set_axis_on()
+    dress(ax).grid(False)
+    ax.set_yticks([])
+    scene = Scene(ax, outline.box, 10)
+    for axis in outline.axes:
+        scene.line(axis, width=0.5)
+    for view in views:
+        ax.axvspan(view.left, view.right, color=PALE, linewidth=0)
+    scene.finish()
+    caption(ax, "The whole", "the shaded stretches are drawn below")
+
+
+def _name_member(scene: Scene, outline: Outline, k: int) -> None:
+    member = outline.members[k]
+    point = Point(k, 0.8 if member.length > 150 * scene.pt else 0.6)
+    at, tangent = outline.at(point), outline.tangent(point)
+    if member.length < 25 * scene.pt or not scene.shows(at):
+        return
+    scene.line(scene.placed(at, tangent, [(-3, 3.5), (2, 0), (-3, -3.5)]), width=1.0, z=5)
+    if len(outline.members) <= 24 or outline.long or member.length > 0.5 * outline.box.size:
+        side = turned(tangent) * (1 if tangent[0] > 0 else -1)
+        scene.label(at + side * float(np.asarray(member.depth(point.p))) / 2, member.name, side, INK, rank=4)

@@ -1,0 +1,147 @@
+"""A drawing to scale, with symbols and labels whose size is in points."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection, PolyCollection
+from numpy.typing import ArrayLike
+
+from transient.plots.canvas import INK, LETTER, SMALL, Sheet, plain, write
+from transient.plots.outline import Box
+from transient.results.kinds import Floats
+
+MOST_LABELS = 70
+UP, DOWN, LEFT, RIGHT = np.array([(0.0, 1.0), (0.0, -1.0), (-1.0, 0.0), (1.0, 0.0)])
+
+_TURNS = np.radians([0, 45, -45, 90, -90, 135, -135, 180])
+
+
+def turned(vector: Floats, angle: float = math.pi / 2) -> Floats:
+    """Return a vector turned anticlockwise."""
+    cos, sin = math.cos(angle), math.sin(angle)
+    return np.array((cos * vector[0] - sin * vector[1], sin * vector[0] + cos * vector[1]))
+
+
+class Scene:
+    """Axes that show a `box` at equal scales, with at least `pad` points around it.
+
+    `pt` is the length of one point in the structure's units. Shapes are gathered by style and drawn by `finish`,
+    so that thousands of them are quick. Labels are placed last, each where it covers least.
+    """
+
+    def __init__(self, ax: Axes, box: Box, pad: float) -> None:
+        self.ax = ax
+        width, height = 72 * ax.bbox.size / ax.figure.dpi
+        self.pt = max(box.width / (width - 2 * pad), box.height / max(height - 2 * pad, 1.0))
+        x, y = (box.left + box.right) / 2, (box.bottom + box.top) / 2
+        across, up = self.pt * width / 2, self.pt * height / 2
+        self.box = Box(x - across, x + across, y - up, y + up)
+        ax.set(xlim=self.box[:2], ylim=self.box[2:])
+        ax.set_aspect("equal")
+        self._lines: dict[tuple[Any, ...], list[Floats]] = {}
+        self._faces: dict[tuple[Any, ...], list[Floats]] = {}
+        self._labels: list[tuple[int, Floats, str, Floats, str]] = []
+
+    @classmethod
+    def row(
+        cls,
+        sheet: Sheet,
+        box: Box,
+        columns: int = 1,
+        *,
+        pad: float = 26,
+        tallest: float = 4.5,
+        **margins: float,
+    ) -> list[Axes]:
+        """Add bare axes to a sheet, as high as the box needs."""
+        margins = {"left": 0.25, "below": 0.0} | margins
+        width = 72 * ((sheet.width - 0.25) / columns - margins["left"]) - 2 * pad
+        height = (width * box.height / max(box.width, 1e-9 * box.height) + 2 * pad + 1) / 72
+        found = sheet.row(min(height, tallest), columns, **margins)
+        for ax in found:
+            ax.set_axis_off()
+        return found
+
+    def shows(self, point: Floats) -> bool:
+        """Return whether a point is in view."""
+        return bool(
+            self.box.left <= point[0] <= self.box.right and self.box.bottom <= point[1] <= self.box.top
+        )
+
+    def placed(self, at: Floats, towards: Floats, shape: ArrayLike) -> Floats:
+        """Return a shape given in points, as (along `towards`, to the left of it), set down `at` a position."""
+        return at + self.pt * np.asarray(shape, dtype=float) @ np.array((towards, turned(towards)))
+
+    def line(
+        self, points: ArrayLike, colour: str = INK, width: float = 0.9, dash: Any = "-", z: int = 3
+    ) -> None:
+        """Draw a line through points [n, 2]."""
+        self._lines.setdefault((colour, width, dash, z), []).append(np.asarray(points, dtype=float))
+
+    def face(self, points: ArrayLike, fill: Any, edge: str = "none", width: float = 0.9, z: int = 3) -> None:
+        """Draw a filled polygon."""
+        self._faces.setdefault((fill, edge, width, z), []).append(np.asarray(points, dtype=float))
+
+    def label(self, at: Floats, text: str, towards: Floats = UP, colour: str = INK, rank: int = 1) -> None:
+        """Write beside a position, on the side `towards` if that is free. A lower `rank` chooses first."""
+        if text and self.shows(at):
+            self._labels.append((rank, at, plain(text, 48), towards, colour))
+
+    def finish(self) -> int:
+        """Draw what was gathered, and return the number of labels for which there was no room."""
+        for (fill, edge, width, z), faces in self._faces.items():
+            patches = PolyCollection(
+                self._seen(faces), fc=fill, ec=edge, lw=width, zorder=z, joinstyle="round"
+            )
+            self.ax.add_collection(patches, autolim=False)
+        for (colour, width, dash, z), lines in self._lines.items():
+            drawn = LineCollection(self._seen(lines), colors=colour, lw=width, ls=dash, zorder=z + 0.5)
+            self.ax.add_collection(drawn, autolim=False)
+        if not self._labels:
+            return 0
+        shapes = (shape for group in (*self._faces.values(), *self._lines.values()) for shape in group)
+        ink, missed = self._ink(self._seen(shapes)), max(0, len(self._labels) - MOST_LABELS)
+        for _, *label in sorted(self._labels, key=lambda label: label[0])[:MOST_LABELS]:
+            missed += not self._write(ink, *label)
+        return missed
+
+    def _seen(self, shapes: Iterable[Floats]) -> list[Floats]:
+        left, right = self.box[:2]
+        return [shape for shape in shapes if not (shape[:, 0].max() < left or shape[:, 0].min() > right)]
+
+    def _ink(self, shapes: Sequence[Floats]) -> Floats:
+        """Return a map [x, y] of the view, a cell to the point, that is 1 where something is drawn."""
+        ink = np.zeros((int(self.box.width / self.pt) + 1, int(self.box.height / self.pt) + 1))
+        for shape in shapes:
+            points = np.nan_to_num((shape - (self.box.left, self.box.bottom)) / self.pt)
+            arc = np.append(0, np.hypot(*np.diff(points, axis=0).T).cumsum())
+            steps = np.linspace(0, arc[-1], min(int(arc[-1]), 5000) + 1)
+            cells = np.array([np.interp(steps, arc, part) for part in points.T]).astype(int).T
+            ink[tuple(cells[((cells >= 0) & (cells < ink.shape)).all(axis=1)].T)] = 1
+        return ink
+
+    def _write(self, ink: Floats, at: Floats, text: str, towards: Floats, colour: str) -> bool:
+        half = np.array((LETTER * SMALL * len(text) / 2 + 1, 0.62 * SMALL))
+        corner = np.array((self.box.left, self.box.bottom))
+        best: tuple[float, Any] = 1e3, None  # the cost of covering another label
+        for gap in (4, 11, 20):
+            for turn in _TURNS:
+                side = turned(towards, turn)
+                centre = (at - corner) / self.pt + gap * side + half * np.clip(2 * side, -1, 1)
+                inside = np.clip(centre, half, ink.shape - half)
+                low, high = (inside - half).astype(int), (inside + half).astype(int)
+                cost = ink[low[0] : high[0], low[1] : high[1]].sum() + 0.4 * gap + 2 * abs(turn)
+                cost += 0.1 * np.abs(inside - centre).sum()
+                if cost < best[0]:
+                    best = cost, (inside, low, high)
+        if best[1] is None:
+            return False
+        centre, low, high = best[1]
+        ink[low[0] : high[0], low[1] : high[1]] = 1e3
+        ground = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.6}
+        x, y = corner + self.pt * centre
+        write(self.ax, x, y, text, ha="center", va="center", color=colour, zorder=20, bbox=ground)
+        return True

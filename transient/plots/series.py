@@ -1,0 +1,81 @@
+"""Choosing and thinning what a chart shows."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from transient.model import Case
+from transient.results.kinds import Floats, ResponseResult
+
+POINTS = 6000  # of one line in a figure
+
+
+def thinned(values: Floats, most: int = POINTS) -> NDArray[np.intp]:
+    """Return at most `most` indices: both ends, and the lowest and highest value of each short stretch."""
+    if len(values) <= most:
+        return np.arange(len(values))
+    stretch = -(-len(values) // (most // 2 - 1))
+    rows = np.pad(values, (0, -len(values) % stretch), mode="edge").reshape(-1, stretch)
+    starts = stretch * np.arange(len(rows))
+    return np.unique([0, len(values) - 1, *(starts + rows.argmin(axis=1)), *(starts + rows.argmax(axis=1))])
+
+
+def spans_decades(values: Floats) -> bool:
+    """Return whether rising values are spread so that only a logarithmic axis can show them."""
+    positive = values[values > 0]
+    if len(positive) < 3 or values[0] < 0 or positive[-1] < 100 * positive[0]:
+        return False
+    return bool(np.median(positive) < 0.15 * positive[-1])
+
+
+def quantity(name: str) -> str:
+    """Return the quantity of a channel: "uy" for "crown.uy"."""
+    return name.rpartition(".")[2]
+
+
+def foremost(sizes: Mapping[str, float], most: int) -> list[str]:
+    """Return at most `most` channels, in their own order: the largest of each quantity, then the next."""
+    ranks: dict[str, int] = {}
+    counts: dict[str, int] = {}
+    for name in sorted(sizes, key=lambda name: -np.nan_to_num(sizes[name])):
+        ranks[name] = counts[quantity(name)] = counts.get(quantity(name), 0) + 1
+    kept = set(sorted(ranks, key=ranks.__getitem__)[:most])
+    return [name for name in sizes if name in kept]
+
+
+def peak_sizes(peaks: Mapping[str, Mapping[str, float]], names: Iterable[str]) -> dict[str, float]:
+    """Return the largest modulus of each named channel."""
+    return {name: max(abs(peaks[name]["min"]), abs(peaks[name]["max"])) for name in names}
+
+
+def history(
+    result: ResponseResult, name: str, station: int | None = None
+) -> tuple[str, Floats, dict[str, Any]]:
+    """Return the title, samples and peaks of a channel. An envelope gives those of its governing station."""
+    if name in result.channels:
+        return name, result.channels[name], result.peaks[name]
+    along, k = result.envelope[name], governing(result, name) if station is None else station
+    peaks = {key: float(along[key][k]) for key in ("min", "max", "t_min", "t_max")}
+    return f"{name} at xi = {along['xi'][k]:.3g}", result.stations[name][k], peaks
+
+
+def governing(result: ResponseResult, name: str) -> int:
+    """Return the station at which an envelope is largest."""
+    along = result.envelope[name]
+    return int(np.maximum(np.abs(along["min"]), np.abs(along["max"])).argmax())
+
+
+def measured_from(case: Case) -> str:
+    """Return a sentence on what results are measured from, where that needs saying."""
+    said = []
+    if any(not action.release for action in case.layout.preloads):
+        said.append(
+            "Totals, with the preloaded state."
+            if case.response.total
+            else "Changes from the preloaded state."
+        )
+    if any(action.ground is not None for action in case.layout.loads):
+        said.append("Displacements are relative to the ground.")
+    return " ".join(said)

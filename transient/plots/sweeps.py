@@ -1,0 +1,186 @@
+"""A sweep's peaks, frequencies or factors against the key that it varies."""
+
+import math
+from collections.abc import Iterator, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from transient.analyses import checks
+from transient.plots import series
+from transient.plots.canvas import GREY, INK, PALE, RED, SERIES, Sheet, caption, label, number, plain, write
+from transient.plots.histories import pages
+from transient.results.kinds import Floats, SweepResult
+
+MOST_NAMED = 20  # lines; more are drawn in grey under their envelope
+MOST_ROOTS = 10
+_ROOTS = {
+    "modes": ("hz", "mode", "frequency (Hz)"),
+    "buckling": ("factors", "factor", "factor on the preload"),
+}
+_MEASURES = {"static": "value", "frf": "largest amplitude", "random": "RMS"}
+
+
+class _Grid:
+    """The rows as lines against one key: the speed if it varies, else the number with the most values."""
+
+    def __init__(self, result: SweepResult) -> None:
+        def merit(key: str) -> tuple[bool, bool, bool, int]:
+            values = result.varied[key]
+            return len(values) > 1, key.endswith(".speed"), all(map(_is_number, values)), len(values)
+
+        self.rows, self.key = result.rows, max(result.varied, key=merit)
+        self.others = [key for key, values in result.varied.items() if key != self.key and len(values) > 1]
+        self.numeric = all(map(_is_number, result.varied[self.key]))
+        own = [row["values"][self.key] for row in self.rows]
+        if self.numeric:
+            self.x, self._column = np.unique(np.array(own, dtype=float), return_inverse=True)
+        else:
+            self.ticks, self._column = _numbered([str(value) for value in own])
+            self.x = np.arange(len(self.ticks), dtype=float)
+        names = [", ".join(self._name(key, row["values"][key]) for key in self.others) for row in self.rows]
+        self.names, self._line = _numbered(names)
+
+    def _name(self, key: str, value: Any) -> str:
+        short = key.rpartition(".")[2]
+        if short == "train":
+            return str(value)
+        twin = sum(other.endswith(f".{short}") for other in self.others) > 1
+        return f"{key if twin else short} = {number(value, 8) if _is_number(value) else value}"
+
+    def table(self, values: Sequence[float]) -> Floats:
+        """Return a number for each row as [line, x], with NaN where there is none."""
+        table = np.full((len(self.names), len(self.x)), np.nan)
+        table[self._line, self._column] = values
+        return table
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def _numbered(names: list[str]) -> tuple[list[str], Any]:
+    index = {name: k for k, name in enumerate(dict.fromkeys(names))}
+    return list(index), np.array([index[name] for name in names], dtype=int)
+
+
+def sweep_figures(result: SweepResult, limit: float | None = None) -> Iterator[tuple[str, Figure]]:
+    """Yield a chart for each channel, with a line for each value of the other keys, and their envelope."""
+    limit = None if limit is None else checks.number("limit", limit, -1e50, 1e50)
+    grid, rooted = _Grid(result), result.analysis in _ROOTS
+    tables = _roots(grid, result.analysis) if rooted else _peaks(grid, result.analysis)
+    measure = (
+        _ROOTS[result.analysis][2] if rooted else _MEASURES.get(result.analysis, "largest absolute value")
+    )
+    names = grid.names
+    if rooted and len(names) == 1 and tables:
+        names, tables = list(tables), {measure.capitalize(): np.concatenate(list(tables.values()))}
+    sizes = {name: float(np.nan_to_num(np.abs(table)).max()) for name, table in tables.items()}
+    limited = list(tables) if rooted or limit is None else _limited(sizes, limit, grid.key)
+    missed = grid.table([not row["converged"] for row in result.rows]) == 1
+    ranks = {name: -float(k) for k, name in enumerate(tables)} if rooted else sizes
+    for stem, own, note in list(pages("sweep", ranks)) or [("sweep", [], "")]:
+        sheet = Sheet(result.case, f"Sweep of {len(result.rows):,} cases ({result.analysis}). {note}")
+        sheet.text(_doubts(result), color=RED)
+        key: dict[str, Any] = {}
+        for ax, name in zip(sheet.charts(len(own), 3.2 if len(own) == 1 else 2.0), own, strict=True):
+            table = tables[name]
+            key |= _draw_lines(
+                ax, grid, table, names, enveloped=not rooted and np.nan_to_num(table).min() >= 0
+            )
+            x = np.broadcast_to(grid.x, table.shape)
+            crossed = np.broadcast_to(missed, table.shape)
+            ax.plot(x[crossed], table[crossed], "x", color=RED, markersize=5, zorder=5)
+            if limit is not None and name in limited:
+                ax.axhline(limit, color=RED, linewidth=1.1, linestyle=(0, (6, 3)))
+                place = {"transform": ax.get_yaxis_transform(), "va": "bottom", "color": RED}
+                write(ax, 0.008, limit, f"limit {number(limit)}", **place)
+            _scale_axes(ax, grid, table, limit if name in limited else None)
+            label(ax, grid.key, measure)
+            caption(ax, name, "" if rooted else _largest(grid, table))
+        if len(key) > 1:
+            sheet.legend(list(key.values()), list(key))
+        if len(names) > MOST_NAMED:
+            sheet.text(
+                f"A grey line for each of {len(names):,} values of {', '.join(grid.others)}.", color=GREY
+            )
+        yield stem, sheet.finish()
+
+
+def _peaks(grid: _Grid, analysis: str) -> dict[str, Floats]:
+    def measure(peaks: dict[str, float] | None) -> float:
+        if not peaks:
+            return math.nan
+        value = max(peaks["min"], peaks["max"], key=abs)
+        return value if analysis == "static" else abs(value)
+
+    names = dict.fromkeys(name for row in grid.rows for name in row["peaks"])
+    return {name: grid.table([measure(row["peaks"].get(name)) for row in grid.rows]) for name in names}
+
+
+def _roots(grid: _Grid, analysis: str) -> dict[str, Floats]:
+    field, word, _ = _ROOTS[analysis]
+    lists = [row.get(field, ()) for row in grid.rows]
+    return {
+        f"{word} {k + 1}": grid.table([own[k] if k < len(own) else math.nan for own in lists])
+        for k in range(min(max(map(len, lists), default=0), MOST_ROOTS))
+    }
+
+
+def _limited(sizes: dict[str, float], limit: float, key: str) -> list[str]:
+    """Return the channels that a limit is meant for: accelerations against speed, else the nearest quantity."""
+    accelerations = [name for name in sizes if series.quantity(name) in ("ax", "ay")]
+    if (accelerations and key.endswith(".speed")) or not sizes:
+        return accelerations
+    nearest = min(
+        sizes, key=lambda name: abs(math.log(sizes[name] or 1e-300) - math.log(abs(limit) or 1e-300))
+    )
+    return [name for name in sizes if series.quantity(name) == series.quantity(nearest)]
+
+
+def _draw_lines(ax: Axes, grid: _Grid, table: Floats, names: list[str], enveloped: bool) -> dict[str, Any]:
+    key = {}
+    marker = "o" if len(grid.x) <= 25 or not grid.numeric else ""
+    if len(names) > MOST_NAMED:
+        lines = np.stack(np.broadcast_arrays(grid.x, table), axis=-1)
+        ax.add_collection(LineCollection(list(lines), colors=PALE, linewidths=0.6))
+    for k, (name, line) in enumerate(zip(names if len(names) <= MOST_NAMED else (), table, strict=False)):
+        dash = "" if not grid.numeric else "-" if k < len(SERIES) else "--"
+        style = {"color": SERIES[k % len(SERIES)], "linestyle": dash, "linewidth": 1.0, "markersize": 3.5}
+        lonely = np.isnan(line).any()  # a value between two gaps would vanish without a marker
+        (key[name],) = ax.plot(grid.x, line, marker=marker or "." * bool(lonely), zorder=3, **style)
+    if enveloped and len(names) > 1 and grid.numeric:
+        (key["envelope"],) = ax.plot(grid.x, np.fmax.reduce(table), color=INK, linewidth=2.6, zorder=2.5)
+    return key
+
+
+def _scale_axes(ax: Axes, grid: _Grid, table: Floats, limit: float | None) -> None:
+    if not grid.numeric:
+        step = 1 + len(grid.x) // 25
+        style = {"rotation": 15 if len(grid.x) > 6 else 0, "parse_math": False, "usetex": False}
+        ax.set_xticks(grid.x[::step], [plain(text, 18) for text in grid.ticks[::step]], **style)
+    elif grid.x[0] > 0 and series.spans_decades(grid.x):
+        ax.set_xscale("log")
+    ax.margins(x=0.02 if grid.numeric else 0.1)
+    shown = np.append(table[np.isfinite(table)], limit or 0.0)
+    if shown.min() >= 0 and shown.max() > 0:
+        ax.set_ylim(0, 1.1 * shown.max())
+
+
+def _largest(grid: _Grid, table: Floats) -> str:
+    line, column = np.unravel_index(np.nan_to_num(np.abs(table), nan=-1).argmax(), table.shape)
+    where = number(grid.x[column]) if grid.numeric else grid.ticks[column]
+    return ", ".join(filter(None, (f"largest {number(table[line, column])} at {where}", grid.names[line])))
+
+
+def _doubts(result: SweepResult) -> str:
+    failed = [row for row in result.rows if row.get("failed")]
+    missed = sum(not row["converged"] for row in result.rows) - len(failed)
+    said = [f"Tolerance missed in {missed:,} of the cases, marked ×."] if missed else []
+    if failed:
+        said.append(f"{len(failed):,} failed and left gaps. The first: {plain(failed[0]['reason'], 300)}")
+    return " ".join(said)

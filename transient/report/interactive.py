@@ -1,0 +1,98 @@
+"""The charts that zoom and the animation: their markup, and the data that the scripts draw."""
+
+from typing import Any
+
+import numpy as np
+
+from transient.plots import series
+from transient.plots.canvas import error_text
+from transient.plots.motion import Motion
+from transient.report.markup import Html, data, joined, remarks, tag
+from transient.results.kinds import Floats, ResponseResult
+
+OPEN_CHARTS = 12
+MOST_CHARTS = 200
+POINTS = 300_000  # in all the charts
+GRID = 4000  # the animation's coordinates are whole numbers up to about this
+_NO_SCRIPT = tag("noscript", tag("p", "This part needs JavaScript, which is switched off.", kind="warning"))
+
+
+def _short(values: Floats, digits: int) -> list[float | None]:
+    return [float(f"{value:.{digits}g}") if np.isfinite(value) else None for value in values.tolist()]
+
+
+def _button(text: str, action: str) -> Html:
+    return tag("button", text, type="button", data_action=action)
+
+
+def charts(result: ResponseResult) -> Html:
+    """Return a chart for each channel. Of a long history it keeps the extremes of each short stretch."""
+    sizes = series.peak_sizes(result.peaks, result.peaks)
+    names, opened = series.foremost(sizes, MOST_CHARTS), series.foremost(sizes, OPEN_CHARTS)
+    most = min(POINTS // len(names), 60_000)
+    thin, channels = len(result.t) > most, []
+    for name in names:
+        title, values, peaks = series.history(result, name)
+        kept = series.thinned(values, most)
+        channels.append(
+            {
+                "name": title,
+                "t": _short(result.t[kept], 10) if thin else None,
+                "y": _short(values[kept], 7),
+                "peaks": [_short(np.array([peaks[f"t_{side}"], peaks[side]]), 10) for side in ("min", "max")],
+                "error": error_text(result.error[name]),
+                "missed": not result.error[name] <= result.rtol,
+                "open": name in opened,
+            }
+        )
+    content = {
+        "t": None if thin else _short(result.t, 10),
+        "end": result.case.end_time(),
+        "logarithmic": series.spans_decades(result.t),
+        "channels": channels,
+    }
+    controls = [_button("Zoom in", "in"), _button("Zoom out", "out"), _button("◀", "earlier")]
+    controls += [_button("▶", "later"), _button("Show all", "reset")]
+    controls.append(
+        tag("span", "Drag across a chart to zoom, point at it for values, and double-click to reset.")
+    )
+    notes = ["Circles are the peaks, which are found between the samples too."]
+    if thin:
+        notes.append(
+            f"The {len(result.t):,} samples are thinned to {most:,}, keeping each stretch's extremes."
+        )
+    if len(opened) < len(sizes):
+        notes.append(f"The {len(opened)} largest of {len(sizes):,} channels are drawn, by quantity.")
+        controls.append(tag("select", tag("option", "Add a channel…"), aria_label="Add a channel"))
+    body = tag("div", tag("div", *controls, kind="controls"), id="charts")
+    return joined((body, _NO_SCRIPT, remarks([" ".join(notes)]), data("chart-data", content)))
+
+
+def player(motion: Motion) -> Html:
+    """Return the animation, which stands at its largest displacement until it is played."""
+    box, outline = motion.box, motion.outline
+    scale = GRID / box.size
+
+    def whole(points: Floats) -> Any:
+        """Return points [..., n, 2] as x, y, x, y, ... on the grid, with y downward."""
+        shifted = np.rint((points - (box.left, box.top)) * (scale, -scale)).astype(int)
+        return shifted.reshape(*points.shape[:-2], -1).tolist()
+
+    supported = {link.a for link in outline.layout.links if link.b is None}
+    content = {
+        "size": [box.width * scale, box.height * scale],
+        "rest": [whole(axis) for axis in outline.axes],
+        "supports": whole(np.reshape([outline.at(point) for point in sorted(supported)], (-1, 2))),
+        "lines": [whole(line) for line in motion.lines],
+        "masses": [whole(frame) for frame in motion.masses],
+        "axles": [whole(frame) for frame in motion.axles],
+        "t": _short(motion.t[motion.frames], 6),
+        "trace": _short(motion.trace[motion.frames], 3),
+        "name": motion.name,
+        "still": int(np.abs(motion.trace[motion.frames]).argmax()),
+    }
+    slider = tag("input", type="range", min=0, max=len(motion.frames) - 1, aria_label="Frame")
+    controls = tag("div", _button("Play", "play"), slider, kind="controls")
+    body = tag("div", tag("svg", role="img", aria_label="The motion"), tag("output"), controls, id="player")
+    said = remarks([motion.subject]), remarks([motion.doubt], "warning")
+    return joined((*said, body, _NO_SCRIPT, data("motion-data", content)))

@@ -1,0 +1,43 @@
+// The animation. Points come as flat lists x, y, x, y, ... on a grid whose y runs downward.
+(() => {
+  "use strict";
+  const source = document.getElementById("motion-data");
+  if (!source) return;
+  const data = JSON.parse(source.textContent);
+  const [svg, output, button, slider] = ["svg", "output", "button", "input"].map((name) =>
+    document.querySelector(`#player ${name}`),
+  );
+  const [MARGIN, MILLISECONDS] = [130, 50];
+  svg.setAttribute("viewBox", `${-MARGIN} ${-MARGIN} ${data.size[0] + 2 * MARGIN} ${data.size[1] + 2 * MARGIN}`);
+
+  const paths = {};
+  for (const name of ["rest", "supports", "moved", "masses", "axles"]) {
+    paths[name] = svg.appendChild(document.createElementNS(svg.namespaceURI, "path"));
+    paths[name].setAttribute("class", name);
+  }
+  const lines = (list) => list.map((points) => `M${points.join(" ")}`).join("");
+  const stamps = (points, shape) => points.map((x, k) => (k % 2 ? "" : `M${x} ${points[k + 1]}${shape}`)).join("");
+  paths.rest.setAttribute("d", lines(data.rest));
+  paths.supports.setAttribute("d", stamps(data.supports, "l40 65h-80z"));
+
+  function show(frame) {
+    slider.value = frame;
+    paths.moved.setAttribute("d", lines(data.lines.map((line) => line[frame])));
+    paths.masses.setAttribute("d", stamps(data.masses[frame], "m-28 -28h56v56h-56z"));
+    paths.axles.setAttribute("d", stamps(data.axles[frame], "l28 -70h-56z"));
+    output.textContent = `t = ${data.t[frame]} s; ${data.name} is ${data.trace[frame]}`;
+  }
+
+  let timer = null;
+  function play(on) {
+    clearInterval(timer);
+    timer = on ? setInterval(() => show((slider.valueAsNumber + 1) % data.t.length), MILLISECONDS) : null;
+    button.textContent = on ? "Pause" : "Play";
+  }
+  button.onclick = () => play(timer === null);
+  slider.oninput = () => {
+    play(false);
+    show(slider.valueAsNumber);
+  };
+  show(data.still);
+})();

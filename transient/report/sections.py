@@ -1,0 +1,165 @@
+"""What the report says about the model and about each result."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from transient import plots
+from transient.analyses.inspection import Inspection
+from transient.model import Case
+from transient.plots import histories, loading, series
+from transient.plots.canvas import error_text, number, plain
+from transient.report import interactive
+from transient.report.markup import Html, joined, pictures, remarks, table, tag
+from transient.results.base import Result
+from transient.results.kinds import (
+    BucklingResult,
+    Floats,
+    ModesResult,
+    RandomResult,
+    ResponseResult,
+    StaticResult,
+)
+
+
+def _error(error: float, rtol: float) -> Html:
+    return (
+        tag("span", error_text(error))
+        if error <= rtol
+        else tag("strong", f"{error_text(error)} ✗", kind="bad")
+    )
+
+
+def _said(result: Result, *more: str) -> Html:
+    return joined((remarks([result.reason], "warning"), remarks([*more, *result.notes])))
+
+
+def _span(values: Floats) -> Html:
+    low, high = number(values.min()), number(values.max())
+    return tag("span", low if low == high else f"{low} to {high}")
+
+
+def _part(title: str, head: Sequence[str], rows: Sequence[Sequence[object]]) -> Html:
+    return joined((tag("h3", title), table(head, rows))) if rows else Html()
+
+
+def theory(case: Case) -> str:
+    """Return the beam theory in words."""
+    terms = {"shear deformation": "shear", "rotary inertia": "rotary_inertia", "axial strain": "extensible"}
+    kept, dropped = (
+        [text for text, key in terms.items() if getattr(case.theory, key) == on] for on in (True, False)
+    )
+    parts = [f"{word} {', '.join(own)}" for word, own in (("with", kept), ("without", dropped)) if own]
+    return f"Linear and plane; {'; '.join(parts)}"
+
+
+def model(facts: Inspection) -> Html:
+    """Return the drawing, with tables of the members, materials, loads and records."""
+    case = facts.case
+    members = [
+        (
+            member.name,
+            float(member.length),
+            _span(member.scan[1].area),
+            _span(member.scan[1].inertia),
+            member.total_mass,
+        )
+        for member in case.layout.members
+    ]
+    materials = [
+        (plain(", ".join(own["members"]), 80), own["E"], own["E_instant"], own["G"], own["density"])
+        for own in facts.moduli
+    ]
+    keys = ("load", "file", "count", "dt", "unit", "peak", "peak_time")
+    records = [[own[key] for key in keys] for own in facts.records]
+    return joined(
+        (
+            pictures([("The model, to scale", plots.draw_case(case, key=False))]),
+            _part("Members", ("Member", "Length", "Area", "Inertia", "Mass"), members),
+            _part("Materials", ("Members", "E, long-term", "E, instant", "G", "Density"), materials),
+            _part(
+                "Loads",
+                ("Load", "As given"),
+                [(action.key, words) for action, words in loading.described(case)],
+            ),
+            _part("Records", ("Load", "File", "Samples", "Step (s)", "Unit", "Peak", "at (s)"), records),
+        )
+    )
+
+
+def modes(result: ModesResult) -> Html:
+    """Return the frequencies, their effective masses and their shapes."""
+    x, y = (100 * result.effective_mass[axis] / result.total_mass for axis in "xy")
+    rows = [
+        (
+            k + 1,
+            float(hz),
+            float(1 / hz) if hz else None,
+            result.symmetry[k] or None,
+            float(result.modal_mass[k]),
+            *(tag("span", f"{share[k]:.1f} ({share[: k + 1].sum():.1f})") for share in (x, y)),
+        )
+        for k, hz in enumerate(result.hz)
+    ]
+    head = ("Mode", "Hz", "Period (s)", "Symmetry", "Modal mass", "Mass in x, %", "Mass in y, %")
+    note = "The modal mass is for a largest translation of 1. Effective masses have their running totals in brackets."
+    return joined((table(head, rows), _said(result, note), pictures(plots.figures(result))))
+
+
+def buckling(result: BucklingResult) -> Html:
+    """Return the factors on the preload, and their shapes."""
+    rows = [(k + 1, float(factor), result.symmetry[k] or None) for k, factor in enumerate(result.factors)]
+    shapes = pictures(plots.figures(result)) if rows else ""
+    return joined((table(("Shape", "Factor on the preload", "Symmetry"), rows), _said(result), shapes))
+
+
+def response(result: ResponseResult) -> Html:
+    """Return the peaks with their errors, and the charts."""
+    rows = [
+        (
+            name + " (envelope)" * (name in result.envelope),
+            *(peaks[key] for key in ("min", "t_min", "max", "t_max")),
+            _error(result.error[name], result.rtol),
+            tag("span", error_text(result.peak_error[name])),
+        )
+        for name, peaks in result.peaks.items()
+    ]
+    head = ("Channel", "Least", "at (s)", "Greatest", "at (s)", "Error", "Error of peaks")
+    note = (
+        "The error estimates the largest error of a channel's samples, over its peak, and covers both space and "
+        f"time. The tolerance is {error_text(result.rtol)}. {series.measured_from(result.case)}"
+    )
+    return joined((table(head, rows), _said(result, note), interactive.charts(result)))
+
+
+def envelopes(result: ResponseResult) -> Html:
+    """Return the extremes of the probes along members, with their places and times."""
+    rows = []
+    for name, along in result.envelope.items():
+        for word, side, k in (
+            ("least", "min", along["min"].argmin()),
+            ("greatest", "max", along["max"].argmax()),
+        ):
+            keys = side, "xi", "x", f"t_{side}", f"N_at_{side}"
+            rows.append((name, word, *(float(along[key][k]) if key in along else None for key in keys)))
+    head = ("Channel", "Extreme", "Value", "xi", "x", "at (s)", "N with it")
+    return joined((table(head, rows), pictures(histories.envelope_figures(result))))
+
+
+def static(result: StaticResult) -> Html:
+    """Return the channels, the reactions and the diagrams."""
+    rtol = result.case.response.rtol
+    values = {name: np.array([value]) for name, value in result.channels.items()}
+    values |= {name: along["value"] for name, along in result.envelope.items()}
+    rows = [(name, _span(own), _error(result.error[name], rtol)) for name, own in values.items()]
+    keys = ("at", "Rx", "Ry", "Rm")
+    reactions = table(("Support", *keys[1:]), [[own[key] for key in keys] for own in result.reactions])
+    figures = pictures(plots.figures(result))
+    return joined((table(("Channel", "Value", "Error"), rows), reactions, _said(result), figures))
+
+
+def random(result: RandomResult) -> Html:
+    """Return the RMS values and the spectra."""
+    rtol = result.case.response.rtol
+    rows = [(name, float(rms), _error(result.error[name], rtol)) for name, rms in result.rms.items()]
+    return joined((table(("Channel", "RMS", "Error"), rows), _said(result), pictures(plots.figures(result))))
