@@ -281,3 +281,25 @@ def test_a_filtered_shear_keeps_the_instant_at_which_an_axle_passes():
     )
     found = newmark_histories(case, 1e-4, step=1e-4, elements=2)
     assert found.values[0, 30:70] == pytest.approx((jump - T)[30:70], abs=2e-4)
+
+
+def test_inextensible_members_of_different_laws_share_a_load_as_they_relax():
+    """An elastic bar beside a Kelvin one takes 1 / (2 + g s) of the load between them."""
+    bar = {"axis": {"shape": "line", "length": 1}, "section": {"shape": "general", "area": 1e4, "inertia": 1}}
+    viscous = {"E": 1.0, "nu": 0.25, "density": 1e-4, "viscoelastic": {"model": "kelvin", "g": 0.5}}
+    members = [bar | {"name": "b"}, bar | {"name": "c", "material": viscous}]
+    held = [{"at": at, "type": "pinned"} for at in ("b:start", "c:end")]
+    load = {"at": "b:end", "fx": 1.0, "history": {"type": "ramp", "duration": 1}}
+    case = beam([load], {0.5: "N"}, member=members, support=held, theory=RIGID)
+    check(case, T / 2 - (1 - np.exp(-4 * T)) / 8, 1e-4, slack=1e-6)
+
+
+def test_an_inextensible_circle_under_pressure_stands_still():
+    member = {"name": "b", "axis": {"shape": "circle", "span": 2, "rise": 0.7}}
+    member["section"] = {"shape": "general", "area": 1e4, "inertia": "1 + xi"}
+    held = [{"at": f"b:{end}", "type": "pinned"} for end in ("start", "end")]
+    load = {"on": "b", "qn": 1.0, "history": {"type": "ramp", "duration": 1}}
+    case = beam([load], {0.3: "N uy vy ay M"}, member=[member], support=held, theory=RIGID)
+    found = newmark_histories(case, 1e-4)
+    assert (found.error <= 1e-4).all()
+    assert found.values == pytest.approx(np.outer([1.49 / 1.4, 0, 0, 0, 0], T), abs=1e-6)

@@ -16,6 +16,7 @@ GAUGE_LENGTH = 1e-20  # of its member: not zero, so that a gauge can have a shea
 # Rotary inertia, over mass times the element's length squared. With none, round-off could leave a rotation
 # with a negative mass, which would grow over millions of steps.
 LEAST_ROTARY = 1e-11
+STIFFER = 1e7
 
 
 @dataclass(frozen=True)
@@ -36,18 +37,23 @@ class Batch:
     masses: Array
 
 
-def build_batches(case: Case, pieces: list[Piece], sheared_gauges: bool) -> list[Batch]:
-    """Build the elements. Under a preload V depends on the shear strain, so the gauges then carry one."""
+def build_batches(
+    case: Case, pieces: list[Piece], sheared_gauges: bool, stiff: frozenset[int]
+) -> list[Batch]:
+    """Build the elements. Under a preload V depends on the shear strain, so the gauges then carry one.
+
+    The `stiff` members of an inextensible structure do stretch, but STIFFER times less than their EA says.
+    """
     theory = case.theory
-    strains = (AXIAL,) * theory.extensible + (SHEAR,) * theory.shear + (BENDING,)
+    across = (SHEAR,) * theory.shear + (BENDING,)
     gauge_strains = (SHEAR,) * (theory.shear and sheared_gauges)
     table, first = _properties(case, pieces)
     groups = defaultdict(list)
     for number, piece in enumerate(pieces):
-        groups[piece.degree, piece.gauge].append(number)
+        groups[piece.degree, piece.gauge, piece.member in stiff].append(number)
 
     batches = []
-    for (degree, gauge), numbers in groups.items():
+    for (degree, gauge, stiffer), numbers in groups.items():
         rule = basis(degree)
         both = table[:, first[numbers][:, None] + np.arange(2 * degree + 1)].transpose(1, 0, 2)
         strained, loaded = both[..., :degree], both[..., degree:]
@@ -56,6 +62,8 @@ def build_batches(case: Case, pieces: list[Piece], sheared_gauges: bool) -> list
         inertia[:, 2] *= theory.rotary_inertia
         inertia[:, 2] += LEAST_ROTARY * inertia[:, 0] * loaded[:, 0] ** 2
         jacobian, tangent, rigidity = strained[:, 0], strained[:, 1:3], strained[:, 3:6]
+        rigidity[:, AXIAL] *= STIFFER if stiffer else 1.0
+        strains = (AXIAL,) * (theory.extensible or stiffer) + across
         elements = curved_elements(jacobian, tangent, rigidity, inertia, gauge_strains if gauge else strains)
         lengths = jacobian * rule.weights
         batches.append(

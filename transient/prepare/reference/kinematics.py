@@ -1,10 +1,11 @@
 """What the supports and joints leave free, and what they hold twice. Neither depends on the mesh."""
 
 import itertools
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 from scipy.linalg import qr
 
 from transient.model import Case, Point
@@ -18,23 +19,26 @@ class SelfStress(NamedTuple):
     """Axial forces [run, state] that straight runs (member, start, end) can carry with no load.
 
     An inextensible run does not determine its share of them, so they are fixed by the limit EA -> infinity.
+    Where one state spans members of different laws the shares change with time. `forces` is then empty, and
+    the `stiff_members` stand for the limit with a very large EA.
     """
 
     runs: list[tuple[int, float, float]]
     forces: Array
+    stiff_members: frozenset[int] = frozenset()
 
 
 def self_stresses(case: Case) -> SelfStress:
     """Find the states of axial self-stress, each on as few runs as will do."""
     layout = case.layout
     runs = []
-    pulls: list[tuple[Point, Point | None, ArrayLike]] = []
+    pulls: list[tuple[Point, Point | None, Sequence[float]]] = []
     for index, member in enumerate(() if case.theory.extensible else layout.members):
         for start, end in itertools.pairwise(layout.points[index]):
             tangent = np.array(member.tangent(start + (end - start) * np.linspace(0.01, 0.99, 12)))
             if np.ptp(tangent, axis=1).max() < RANK:
                 runs.append((index, start, end))
-                pulls.append((Point(index, start), Point(index, end), tangent[:, 0]))
+                pulls.append((Point(index, start), Point(index, end), tangent[:, 0].tolist()))
     if not runs:
         return SelfStress([], np.zeros((0, 0)))
     pulls += [
@@ -54,6 +58,9 @@ def self_stresses(case: Case) -> SelfStress:
         leading = qr(forces.T, mode="r", pivoting=True)[1][: forces.shape[1]]
         forces = forces @ np.linalg.pinv(forces[leading])
         forces[np.abs(forces) < RANK] = 0
+    states = [{runs[run][0] for run in np.flatnonzero(state)} for state in forces.T]
+    if any(len({layout.members[member].law for member in members}) > 1 for members in states):
+        return SelfStress([], np.zeros((0, 0)), frozenset().union(*states))
     return SelfStress(runs, forces)
 
 

@@ -67,7 +67,10 @@ def channel_scales(structure: Structure, largest: Array, step: float, load: floa
     long = [piece.end - piece.start > 1e-4 for piece in structure.pieces]
     fx, fy, moment = largest[2, structure.forces[long, None] + np.arange(3)].max(axis=0)
     force = max(fx, fy, moment / length, load)
-    moved = max(moved, 1e-9 * force / structure.system.typical[0])
+    # Where constraints carry the whole load nothing moves, so the motion that it could cause is a scale too.
+    stiffness, mass = structure.system.typical[0], layout.total_mass
+    could = 1e-3 * force / np.array([stiffness, np.sqrt(stiffness * mass), mass])
+    moved, velocity, acceleration = np.maximum([moved, velocity, acceleration], could)
     kinds = {
         "u": moved,
         "v": velocity,

@@ -40,7 +40,7 @@ class Structure:
         self, case: Case, pieces: list[Piece], materials: list[Material], stress: SelfStress, stiffened: bool
     ) -> None:
         self.case, self.pieces = case, pieces
-        self.batches = build_batches(case, pieces, stiffened)
+        self.batches = build_batches(case, pieces, stiffened, stress.stiff_members)
         layout = case.layout
         counts = np.zeros(len(pieces), np.intp)
         for batch in self.batches:
