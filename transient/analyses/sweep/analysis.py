@@ -65,9 +65,6 @@ class Analysis:
             | {k: list(texts) for k, texts in remarks.items() if texts}
         )
 
-    def _with_rtol(self, case: Case) -> Case:
-        return case if self.rtol is None else case.replace({"response.rtol": self.rtol})
-
     def _run(self, case: Case, memo: Memo) -> tuple[Any, Row]:
         from transient.analyses.response import response, shared_response
 
@@ -101,7 +98,7 @@ class Analysis:
     def _static(self, case: Case, memo: Memo) -> tuple[Any, Row]:
         from transient.analyses.static import static
 
-        result = static(self._with_rtol(case))
+        result = static(case if self.rtol is None else case.replace({"response.rtol": self.rtol}))
         peaks = {name: _extremes(value) for name, value in result.channels.items()}
         peaks |= {name: _extremes(along["value"], xi=along["xi"]) for name, along in result.envelope.items()}
         return result, {"peaks": peaks, "error": _floats(result.error), "channels": _floats(result.channels)}
@@ -109,7 +106,7 @@ class Analysis:
     def _frf(self, case: Case, memo: Memo) -> tuple[Any, Row]:
         from transient.analyses.frequency import frequency_response
 
-        result = frequency_response(self._with_rtol(case), np.array(self.hz))
+        result = frequency_response(case, np.array(self.hz), self.rtol)
         peaks = {name: _extremes(np.abs(value), hz=result.hz) for name, value in result.channels.items()}
         for name, along in result.envelope.items():
             peaks[name] = _extremes(np.abs(along["value"]), xi=along["xi"], hz=result.hz)
@@ -118,7 +115,7 @@ class Analysis:
     def _random(self, case: Case, memo: Memo) -> tuple[Any, Row]:
         from transient.analyses.random import random_response
 
-        result = random_response(self._with_rtol(case))
+        result = random_response(case, self.rtol)
         peaks = {name: _extremes(value) for name, value in result.rms.items()}
         peaks |= {name: _extremes(along["rms"], xi=along["xi"]) for name, along in result.envelope.items()}
         return result, {"peaks": peaks, "error": _floats(result.error), "rms": _floats(result.rms)}

@@ -4,6 +4,7 @@ import contextlib
 import logging
 import time
 from collections.abc import Callable, Iterator
+from types import ModuleType
 from typing import Any
 
 from transient.analyses.sweep.job import described
@@ -16,17 +17,13 @@ RECOUNT_SECONDS = 2.0
 
 
 @contextlib.contextmanager
-def connected(address: str) -> Iterator[Any]:
-    """Yield a client of the Dask scheduler at an address."""
+def connected(distributed: ModuleType, address: str) -> Iterator[Any]:
+    """Yield a client of the Dask scheduler at an address, given Dask's module `distributed`."""
     if not address.strip():
         raise CaseError("--scheduler is empty. Give the address that `dask scheduler` prints.")
-    try:
-        from distributed import Client
-    except ImportError:
-        raise CaseError("--scheduler needs Dask. Install it: pip install 'transient-arch[dask]'") from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # the rows say what was lost, and why
     try:
-        client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except Exception as error:  # a wrong address fails in many ways
         raise CaseError(
             f"No Dask scheduler answers at {printable(address, 200)} ({described(error)}). "

@@ -62,7 +62,7 @@ class Collector:
             except OSError as error:
                 if None not in self.rows:  # until then it may well be open in a spreadsheet
                     raise CaseError(
-                        f"{path} cannot be written: {error.strerror}. Mend that and run again: no row is lost."
+                        f"{path} cannot be written: {error.strerror}. Mend that, and resume the sweep."
                     ) from None
             self._due = time.monotonic() + max(CSV_SECONDS, 50 * (time.monotonic() - start))
 

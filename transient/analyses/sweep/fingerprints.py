@@ -56,8 +56,8 @@ def digest(value: Any) -> str:
 
 def _pieces(value: Any, seen: dict[int, tuple[int, Any]]) -> Iterator[bytes]:
     if value is None or isinstance(value, str | bytes | int | float | complex | np.generic):
-        whole = isinstance(value, float) and value.is_integer()
-        yield ascii(int(value) if whole else value).encode()  # 40 and 40.0 make the same case
+        same = int(value) if isinstance(value, float) and value.is_integer() else value  # 40.0 is 40
+        yield ascii(same).encode()
     elif isinstance(value, np.ndarray) and not value.dtype.hasobject:
         yield f"{value.dtype}{value.shape}".encode() + value.tobytes()
     elif isinstance(value, list | tuple) and all(type(item) is float for item in value) and len(value) > 1000:

@@ -1,9 +1,8 @@
 """A sweep's rows as a flat table, and as CSV."""
 
-import csv
 import json
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from transient.analyses.sweep.analysis import Row
@@ -30,17 +29,16 @@ def write_csv(rows: Callable[[], Iterable[Row]], path: str | os.PathLike[str]) -
     last = ["converged", "reason", "notes"]
     headings = [heading for heading in found if heading not in last] + last
     with atomic(path) as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(map(csv_text, headings))
-        writer.writerows(_cells(flat(row), headings) for row in rows())
+        file.write(",".join(map(_cell, headings)) + "\n")
+        for cells in map(flat, rows()):
+            file.write(",".join([_cell(cells.get(heading)) for heading in headings]) + "\n")
 
 
-def _cells(cells: dict[str, Any], headings: list[str]) -> Iterator[Any]:
-    for heading in headings:
-        value = cells.get(heading)
-        if value is None or type(value) in (int, float):
-            yield value
-        elif isinstance(value, bool | list | tuple | dict):
-            yield json.dumps(value, default=str, skipkeys=True, ensure_ascii=False)
-        else:
-            yield csv_text(str(value))
+def _cell(value: Any) -> str:
+    if value is None or type(value) in (int, float):
+        return "" if value is None else repr(value)
+    if isinstance(value, list | tuple | dict):
+        value = json.dumps(value, default=str, skipkeys=True, ensure_ascii=False)
+    text = csv_text(str(value))
+    # Where the decimal mark is a comma, a spreadsheet starts a new cell at each semicolon outside quotes.
+    return '"' + text.replace('"', '""') + '"' if any(c in text for c in ',;"\t\r\n') else text
