@@ -23,7 +23,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.compiled import inline, inner
-from solvers.lanes import WIDTH, get, highest, inverse, negative, put, read, size, spread
+from solvers.lanes import WIDTH, get, highest, inverse, negative, put, read, size, spread, where
 
 G, P, K, LOADS = 0, 9, 18, 27  # a chain's values; then g and h for each load
 _SCRATCH = tuple(range(0, 99, 9))  # the starts of eleven blocks, the chain's own G, P and K first
@@ -86,6 +86,34 @@ def _invert(work: Floats, k: int, i: int) -> Any:
     scale = inverse(determinant)
     for j in range(9):
         put(work, k + j, get(work, k + j) * scale)
+    return determinant
+
+
+@inner
+def _divide(work: Floats, k: int) -> Any:
+    """Divide the two blocks after that at k by it, from the right, and return its determinant.
+
+    Beside a pole of the chain this block is nearly of rank one. Its cofactors would then lose twice the digits that
+    elimination does, so the columns are pivoted, lane by lane.
+    """
+    determinant = spread(1.0)
+    for j in range(3):
+        top, first, second = k + 3 * j, (j + 1) % 3, (j + 2) % 3
+        for other in range(j + 1, 3):
+            swap = size(get(work, top + other)) - size(get(work, top + j))
+            if highest(swap) > 0.0:
+                determinant = where(swap, -determinant, determinant)
+                for row in range(top, k + 27, 3):
+                    own, partner = get(work, row + j), get(work, row + other)
+                    put(work, row + j, where(swap, partner, own))
+                    put(work, row + other, where(swap, own, partner))
+        pivot = get(work, top + j) + 1e-100
+        determinant, scale = determinant * pivot, inverse(pivot)
+        for row in range(top + 3, k + 27, 3):
+            share = get(work, row + j) * scale
+            put(work, row + j, share)
+            put(work, row + first, get(work, row + first) - share * get(work, top + first))
+            put(work, row + second, get(work, row + second) - share * get(work, top + second))
     return determinant
 
 
@@ -176,24 +204,29 @@ def condense(
                 mean = 0.5 * (get(work, block + k) + get(work, block + mirror))
                 put(work, block + k, mean)
                 put(work, block + mirror, mean)
-        _product(work, x, ps, ck)
+        _product(work, v, ps, ck)
         for k in range(0, 9, 4):
-            put(work, x + k, get(work, x + k) + 1.0)
-        determinant = _invert(work, v, x)
+            put(work, v + k, get(work, v + k) + 1.0)
+        trace = minors = plain
         if counting:
-            p, q, r = get(work, x), get(work, x + 4), get(work, x + 8)
-            minors = (get(work, v) + get(work, v + 4) + get(work, v + 8)) * determinant
-            s1, s2, s3 = negative(p + q + r), negative(minors), negative(determinant)
+            p, q, r = get(work, v), get(work, v + 4), get(work, v + 8)
+            trace, minors = p + q + r, p * q + q * r + r * p
+            for k, mirror in ((1, 3), (2, 6), (5, 7)):
+                minors -= get(work, v + k) * get(work, v + mirror)
+        for k in range(9):
+            put(work, x + k, get(work, ck + k))
+            put(work, y + k, get(work, cg + k))
+        determinant = _divide(work, v)  # x is now K V, and y is G V
+        if counting:
+            s1, s2, s3 = negative(trace), negative(minors), negative(determinant)
             tally(tallies, s1 + _differ(s1, s2) + _differ(s2, s3), determinant * plain)
         for load in range(loads):
             _carry(work, _COLUMNS + 6 * load, values, at + LOADS + 6 * load)
-        _product(work, x, cg, v)
-        _product(work, y, x, ps)
-        _symmetric(work, cp, y, cg)
-        _product(work, cg, x, gs)
-        _product(work, x, ck, v)
-        _product(work, y, a, x)
-        _symmetric(work, c, y, a)
+        _product(work, b, y, ps)
+        _symmetric(work, cp, b, cg)
+        _product(work, cg, y, gs)
+        _product(work, b, a, x)
+        _symmetric(work, c, b, a)
         for k in range(9):
             put(work, ck + k, get(work, c + k))
     for k in range(LOADS):
@@ -203,16 +236,14 @@ def condense(
 @inner
 def _carry(work: Floats, column: int, values: Floats, at: int) -> None:
     """Carry one load's g and h, at values[at:], across a segment whose load column (p, r) is at `column`."""
-    cg, _, ck, transposed, _, ks, gs, ps, v, g, e = _SCRATCH
-    h, inner_e = g + 3, e + 3
-    for k in range(6):
-        put(work, g + k, get(values, at + k))
-        put(work, e + k, spread(0.0))
-    _apply(work, inner_e, gs, column, 1.0)
-    _apply(work, inner_e, ps, h, 1.0)
-    _apply(work, e, v, inner_e, 1.0)
-    _apply(work, g, cg, e, 1.0)
-    _apply(work, h, ck, e, -1.0)
+    _, _, _, transposed, g, ks, gs, ps, _, kv, gv = _SCRATCH
+    h, gap = g + 3, g + 6
+    for k in range(9):
+        put(work, g + k, get(values, at + k) if k < 6 else spread(0.0))
+    _apply(work, gap, gs, column, 1.0)
+    _apply(work, gap, ps, h, 1.0)
+    _apply(work, g, gv, gap, 1.0)
+    _apply(work, h, kv, gap, -1.0)
     _apply(work, column + 3, ks, column, -1.0)
     _apply(work, column + 3, transposed, h, 1.0)
     for k in range(3):

@@ -206,6 +206,17 @@ def larger(typing: Any, a: Any, b: Any) -> Any:
     return REAL(a, b), _lowering(lambda builder, x, y: [_larger(builder, x[0], y[0])])
 
 
+@intrinsic
+def where(typing: Any, test: Any, a: Any, b: Any) -> Any:
+    """The lanes of a where the real `test` is positive, and of b elsewhere."""
+
+    def build(builder: Any, test: list[Any], a: list[Any], b: list[Any]) -> list[Any]:
+        positive = builder.fcmp_ordered(">", test[0], _constant(0.0))
+        return [builder.select(positive, x, y) for x, y in zip(a, b, strict=True)]
+
+    return a(test, a, b), _lowering(build)
+
+
 def _reduce(builder: Any, vector: Any, join: Callable[[Any, Any], Any]) -> Any:
     half = WIDTH // 2
     while half:

@@ -40,7 +40,7 @@ class Sparse(NamedTuple):
 
 
 class Solution(NamedTuple):
-    """values[output, load, s]; sizes[kind, load, s], the largest unknown of each kind;
+    """values[output, load, s]; sizes[kind, load, s], the largest unknown or load of each kind;
     negatives[s], the count of negative pivots; logarithm[s], that of the determinant."""
 
     values: Complexes
@@ -170,11 +170,13 @@ def _solve(
             for j in range(loads[0][side], loads[0][side + 1]):
                 k = loads[1][j, 0]
                 put(x, k, get(x, k) + loads[2][j] * get(values, loads[1][j, 1]))
-            substitute(pivots, steps, rows, stored, x)
             for kind in range(KINDS):
                 put(tops, kind, real(0.0))
-            for k in range(unknowns):
-                put(tops, kinds[k], larger(get_real(tops, kinds[k]), size(get(x, k))))
+            for dual in (2, 0):  # the loads count too: they are all there is to go by in a free fall
+                for k in range(unknowns):
+                    put(tops, kinds[k] ^ dual, larger(get_real(tops, kinds[k] ^ dual), size(get(x, k))))
+                if dual:
+                    substitute(pivots, steps, rows, stored, x)
             for kind in range(KINDS):
                 put(sizes, ((kind * sides + side) * count + s) // WIDTH, get_real(tops, kind))
             for row in range(out.shape[0]):

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from solvers.compiled import kernel
 
-MOST_ROUNDS = 200
+MOST_ROUNDS = 400  # enough to halve any bracket down to round-off
 
 Floats = NDArray[np.float64]
 Trial = Callable[[Floats], tuple[Floats, Floats]]  # x -> roots below x, log |determinant|
@@ -23,8 +23,8 @@ def polish(
     """Return roots `first` to `last` (counted from 0), given sorted trials that span them."""
     table = np.stack((x, below, logarithm))
     roots, fresh = np.full(last - first, np.nan), np.empty(3 * (last - first))
-    for _ in range(MOST_ROUNDS):
-        count = _propose(table, first, rtol, roots, fresh)
+    for rounds in range(MOST_ROUNDS):
+        count = _propose(table, first, rtol, rounds > 5, roots, fresh)
         if not count:
             return roots
         x = fresh[:count]
@@ -34,7 +34,7 @@ def polish(
 
 
 @kernel
-def _propose(table: Floats, first: int, rtol: float, roots: Floats, fresh: Floats) -> int:
+def _propose(table: Floats, first: int, rtol: float, halve: bool, roots: Floats, fresh: Floats) -> int:
     """Fill in the `roots` whose brackets are tight, and return how many `fresh` trials the others need.
 
     Near a root of multiplicity m the determinant is (x - root)**m exp(b + c x). Three trials fix root, b and c.
@@ -82,6 +82,6 @@ def _propose(table: Floats, first: int, rtol: float, roots: Floats, fresh: Float
         for trial in (guess - spread, guess + spread):
             if low < trial < high:
                 fresh[count], count = trial, count + 1
-        if count < before + 2 or order > 1:
+        if halve or count < before + 2 or order > 1:
             fresh[count], count = 0.5 * (low + high), count + 1
     return count

@@ -13,7 +13,7 @@ from solvers.lanes import WIDTH
 from solvers.rational import Rational
 from transient.prepare.channels import Channels
 from transient.prepare.engine import Engine
-from transient.prepare.mesh import Fineness
+from transient.prepare.mesh import Fineness, TooFine
 from transient.prepare.transfer import RICHARDSON, reach_of
 
 CHECKS = 16  # solves with doubled steps, at the peaks of as many parts of the band
@@ -109,16 +109,21 @@ class Band:
     ) -> None:
         self.terms, self.work, self.solves = terms, 0.0, 0
         self._source_on = source_on
-        for _ in range(4):
-            self.fineness, self.source = fineness, source_on(fineness)
+        self.source = source_on(fineness)
+        for attempt in range(4):
+            self.fineness = fineness
             self._cover(weight, demands, floor)
             engine = self.source.engine
             self.solves += engine.solves
             self.work += engine.solves * engine.cost + 4 * len(engine.mesh.span)
             excess = float((self.space / (demands.space * (self.size + floor) + 1e-300)).max())
-            if not excess > 1 or fineness.phase < 0.02 or self.work > 1e7:
+            if not excess > 1 or attempt == 3 or fineness.phase < 0.02 or self.work > 3e6:
                 break
             fineness = fineness.finer(2 * excess)
+            try:
+                self.source = source_on(fineness)
+            except TooFine:
+                break
         del self._source_on
 
     def _cover(self, weight: Floats, demands: Demands, floor: Floats) -> None:
@@ -171,7 +176,7 @@ class Band:
         for attempt in range(3):
             zero |= doubtful & (size <= np.maximum(0.1 * rtol * strict, 1e-13 * loose))
             doubtful &= ~zero
-            if attempt == 2 or not doubtful.any():
+            if attempt == 2 or not doubtful.any() or len(self.source.engine.mesh.span) > 20_000:
                 break
             fineness = fineness.finer(300)
             before, size = size, summed(self._source_on(fineness).solve(s)[0])

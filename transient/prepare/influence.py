@@ -61,6 +61,7 @@ class Influence:
         self._states = Sparse.of([row for k in chains for row in engine.graph.state(k)])
         self._projections: dict[bool, Floats] = {}
         self._sides = self._right_hand_sides(engine.graph.chains[chains[len(chains) // 2]].first)
+        self._dislocations = self._dislocations_of(chains)
         turns = np.arange(1, len(chains) + 1) ** 2.0
         self._pattern = (legvander(np.sin(turns), COEFFICIENTS - 1) * (0.3 + np.cos(turns))[:, None]).ravel()
         self._pattern /= math.sqrt(len(chains))
@@ -73,6 +74,17 @@ class Influence:
         return Sparse(
             starts, np.concatenate((rows.terms, unit.terms)), np.concatenate((rows.weights, unit.weights))
         )
+
+    def _dislocations_of(self, chains: list[int]) -> Floats:
+        """Return [piece, 6, row, 1]. A force's row, as a load, opens a gap or a kink between a node and its chain."""
+        rows, f = self._readout.rows, self.engine.graph.f
+        places = {f[k] + a: (piece, a) for piece, k in enumerate(chains) for a in range(3)}
+        found = np.zeros((len(chains), 6, len(rows.starts) - 1, 1))
+        row_of = np.repeat(np.arange(len(rows.starts) - 1), np.diff(rows.starts))
+        for row, unknown, weight in zip(row_of, rows.terms[:, 0].tolist(), rows.weights, strict=True):
+            if unknown in places:
+                found[(*places[unknown], row)] += weight
+        return found
 
     def _projection(self, coarse: bool) -> Floats:
         """Return [cell, n, ux or uy, step end, value or rate]: each cell's share in its piece's coefficients.
@@ -115,7 +127,7 @@ class Influence:
         shapes = np.add.reduceat(self._projections[coarse] @ moved, starts).reshape(
             pieces, COEFFICIENTS, 6, -1
         )
-        states = found.values[:, :-1].reshape(pieces, 6, -1, count)
+        states = found.values[:, :-1].reshape(pieces, 6, -1, count) + self._dislocations
         lines = shapes[..., :count].transpose(3, 0, 1, 2) @ states.transpose(3, 0, 1, 2)  # [s, piece, n, row]
         lines = self._readout.finish(lines.transpose(3, 1, 2, 0), s).reshape(len(self.channels), -1, count)
         return np.concatenate((self._pattern @ lines, lines.reshape(-1, count))), found.sizes[:, -1:]

@@ -83,7 +83,7 @@ class Plan:
         """Return the terms to start with. Any start is safe, since the error bounds what lies above; a good one saves time."""
         line, subject = self.line, self.subject
         omega = 2 * subject.omega
-        if line.terms_to(self._reach) <= 8 * max(line.terms_to(omega), 512):
+        if self._reach <= min(8 * max(omega, 512 * line.step), MOST_TERMS * line.step):
             return min(line.terms_to(self._reach), MOST_TERMS)
         if line.terms_to(omega) > RESOLVED_TERMS:
             omega = 2048 * line.step

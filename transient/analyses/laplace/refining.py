@@ -86,7 +86,7 @@ class Inversion:
 
     def _refine(self) -> Outcome:
         spectrum, plan, window, rtol = self.spectrum, self.plan, self.window, self.rtol
-        count, excesses, peak_excesses = plan.first_count(spectrum), list[float](), list[float]()
+        count, excesses, peak_excesses = plan.first_count(spectrum), list[Floats](), list[float]()
         spectrum.extend(count)
         self.clock = Clock(spectrum, window)
         while True:
@@ -99,11 +99,12 @@ class Inversion:
             errors = {"terms": np.where(ring > samples.truncation, 0.0, samples.truncation), "mesh": mesh}
             errors["ringing"] = np.where(ring > samples.truncation, ring, 0.0)
             budget = rtol * scale - np.minimum(mesh + 0.1 * rtol * scale, 0.5 * rtol * scale)
-            excesses.append(float((np.maximum(samples.truncation, ring) / budget).max()))
+            excesses.append(self._shared(np.maximum(samples.truncation, ring) / budget))
+            missing = bool(excesses[-1].max() > 1)
             last = series.complete or not self._affordable(max(2 * count, needed))
-            last = last or (excesses[-1] > 1 and self._stalled(excesses))
-            faint = excesses[-1] > 1 and (peak < 1e-3 * gross).any()  # the samples may all miss the response
-            if excesses[-1] <= 1 or last or faint:
+            last = last or (missing and self._stalled(excesses))
+            faint = missing and (peak < 1e-3 * gross).any()  # the samples may all miss the response
+            if not missing or last or faint:
                 found, peak_error = self._extremes(series, samples.values, scale)
                 whole = self._shared(np.maximum(-found[:, LOW], found[:, HIGH]))
                 scale = np.maximum(scale, 0.01 * whole * (peak_error < 0.1 * whole))
@@ -127,7 +128,9 @@ class Inversion:
         if plan.load_omega(spectrum) > 0.6 * count * plan.line.step and not series.complete:
             errors["terms"] = np.maximum(errors["terms"], scale)
         resolved = series.complete or count * plan.line.step >= 2 * self.subject.omega
-        if not resolved:
+        if resolved:  # what rings above the lower modes is a wave front, not a swing
+            errors["terms"], errors["ringing"] = errors["terms"] + errors["ringing"], np.zeros(len(scale))
+        else:
             peak_error = np.maximum(peak_error, self._hidden_peaks(series, found))
         return Outcome(samples.values, found, scale, errors, samples.worst, peak_error, series, resolved)
 
@@ -157,15 +160,16 @@ class Inversion:
             and self.work + sum(band.work for band in bands) + 3 * latest + summing < MOST_WORK
         )
 
-    def _stalled(self, excesses: list[float]) -> bool:
-        """Return whether the error falls too slowly to meet the tolerance within MOST_TERMS, as at a wave front."""
+    def _stalled(self, excesses: list[Floats]) -> bool:
+        """Return whether each error that misses falls too slowly to be met within MOST_TERMS, as at a wave front."""
         spectrum, line = self.spectrum, self.plan.line
         if len(excesses) < 3 or spectrum.count * line.step < 32 * self.subject.omega:
             return False
         if self.excitation.structure.decay(np.array([MOST_TERMS * line.step / 4]))[0] * self.window.end > 1e4:
             return False  # the damping has yet to bite
-        gain = max(math.sqrt(excesses[-3] / excesses[-1]), excesses[-2] / excesses[-1], 1.2)
-        return math.log(excesses[-1]) / math.log(gain) > math.log2(MOST_TERMS / spectrum.count) + 1
+        earlier, before, latest = np.array(excesses[-3:])[:, excesses[-1] > 1]
+        gain = np.maximum(np.maximum(np.sqrt(earlier / latest), before / latest), 1.2)
+        return bool((np.log(latest) / np.log(gain) > math.log2(MOST_TERMS / spectrum.count) + 1).all())
 
     def _peaks_stalled(self, excesses: list[float]) -> bool:
         """A peak that will not settle is not worth many more terms, once the load's shortest piece is resolved."""
