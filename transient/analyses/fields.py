@@ -1,4 +1,4 @@
-"""The response all along the structure, for diagrams, animations and ParaView."""
+"""The response all along the structure, for animations and ParaView."""
 
 import math
 from collections.abc import Sequence
@@ -22,7 +22,6 @@ def along_members(
     quantities: Sequence[str],
     stations: int = 41,
     *,
-    at: float | None = None,
     samples: int | None = None,
     rtol: float | None = None,
 ) -> ResponseResult:
@@ -32,8 +31,8 @@ def along_members(
     extremes. The longest member gets `stations`; shorter ones, and those of a large structure, get fewer.
     A section that does not say where its faces are gets no stresses.
 
-    The samples are the case's own, thinned to at most `samples`, or to what memory allows. With `at`
-    there is only that instant. `rtol` is the case's, but no finer than 1e-3 unless it is given.
+    The samples are the case's own, thinned to at most `samples`, or to what memory allows.
+    `rtol` is the case's, but no finer than 1e-3 unless it is given.
     """
     with checks.analysing(case):
         members = case.layout.members
@@ -48,7 +47,7 @@ def along_members(
     most = max(2, MOST_VALUES // (sum(counts) * (len(quantities) + 1)))
     if samples is not None:
         most = min(most, checks.whole("samples", samples, 2, limits.SAMPLES))
-    timing = _thinned(case, most) if at is None else {"times": [checks.number("at", at, 1e-50, 1e50)]}
+    timing = _thinned(case, most)
     timing |= {"total": case.response.total, "rtol": max(case.response.rtol, PICTURE_RTOL)}
     return response(case.replace({"probe": probes, "response": timing}), rtol)
 

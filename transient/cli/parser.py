@@ -10,7 +10,7 @@ from transient.cli.console import complain
 from transient.version import VERSION
 
 METHODS = ("laplace", "newmark")
-INVERSIONS = ("durbin", "paper", "dehoog", "talbot", "cohen")
+INVERSIONS = ("paper", "dehoog", "talbot", "cohen")
 ANALYSES = ("run", "modes", "static", "buckling", "frf", "random", "compare")
 
 _EPILOG = """\
@@ -67,7 +67,7 @@ def build_parser() -> argparse.ArgumentParser:
     frf.add_argument("--hz", required=True, metavar="FROM:TO:COUNT", help="the frequencies, or a list A,B,C")
     _rtol(frf)
 
-    _analysis(commands, "random", "RMS values and spectra under random loads")
+    _rtol(_analysis(commands, "random", "RMS values and spectra under random loads"))
     _sweep(_command(commands, "sweep", "any analysis, over lists or ranges of any keys"))
     _analysis(commands, "check", "the model's mass, periods and drawing, and anything suspect")
 

@@ -14,7 +14,7 @@ from typing import Any
 INTERRUPTED = 130
 GRACE = 0.6  # seconds in which to unwind after Ctrl-C
 
-# Our matrices are small, and our own threads use the cores. OMP_NUM_THREADS is left, as those threads read it.
+# Our matrices are small, and our own threads use the cores. They read OMP_NUM_THREADS, so it is left.
 _BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
@@ -35,7 +35,7 @@ def whole_process() -> Iterator[None]:
 
 
 def _watch_for_interrupt() -> None:
-    """End the process soon after Ctrl-C, even inside the compiler or a kernel, where Python cannot hear it."""
+    """End the process soon after Ctrl-C, even inside the compiler or a kernel, where Python is deaf."""
     if signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         return
     heard, told = os.pipe()
@@ -46,14 +46,11 @@ def _watch_for_interrupt() -> None:
         while os.read(heard, 1) not in (bytes([signal.SIGINT]), b""):
             pass
         time.sleep(GRACE)
-        if "multiprocessing" in sys.modules:
-            for child in sys.modules["multiprocessing"].active_children():
-                child.kill()
         os._exit(INTERRUPTED)
 
     def interrupt(*_: Any) -> None:
         signal.signal(signal.SIGINT, lambda *_: os._exit(INTERRUPTED))
-        # The exception may surface in a finaliser or a callback, or be wrapped by the code that it cuts short.
+        # The exception may surface in a finaliser or a callback, or be wrapped by the code it cuts short.
         sys.unraisablehook = lambda _: None
         sys.excepthook = lambda *_: os._exit(INTERRUPTED)
         raise KeyboardInterrupt

@@ -156,8 +156,6 @@ def _random(result: kinds.RandomResult) -> dict[str, Table]:
 
 @_tables.register
 def _sweep(result: kinds.SweepResult) -> dict[str, Table]:
-    rows = []
-    for row in result.rows:
-        rest = {key: value for key, value in row.items() if key not in ("values", "peaks")}
-        rows.append(dict(row["values"]) | _flat(row.get("peaks") or {}) | _flat(rest))
-    return {"sweep": _of_rows(rows)}
+    from transient.analyses.sweep.table import flat
+
+    return {"sweep": _of_rows([flat(row) for row in result.rows])}

@@ -74,8 +74,8 @@ class Result:
 class ChannelResult(Result):
     """A result by channel. `result["crown.uy"]` is `result.channels["crown.uy"]`.
 
-    `error` is relative, by channel. `envelope` holds, for each probe along a member, arrays by station, among them
-    `xi`, `x` and `y`.
+    `error` is relative, by channel. `envelope` holds, for each probe along a member, arrays by station,
+    among them `xi`, `x` and `y`.
     """
 
     channels: dict[str, Any] = field(default_factory=dict)

@@ -16,7 +16,7 @@ Shape = dict[str, dict[str, Any]]  # by member: xi, x, y, ux, uy, rotation; by a
 class ResponseResult(ChannelResult):
     """Histories at the times `t`.
 
-    peaks       by channel: min, max, t_min, t_max of the continuous response; for an envelope also xi_min, xi_max
+    peaks       by channel: min, max, t_min, t_max, between the samples too; an envelope adds xi_min, xi_max
     peak_error  by channel: their relative error
     envelope    by station: min, max, t_min, t_max, and for M also N_at_min and N_at_max
     stations    by envelope: the histories [station, sample]
@@ -114,7 +114,10 @@ class ModeDetails:
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class BucklingResult(Result):
-    """The lowest positive `factors` on the preload, their relative `error`, and `shapes` with a largest translation of 1."""
+    """The lowest positive `factors` on the preload, their relative `error`, and their `shapes`.
+
+    A shape has a largest translation of 1.
+    """
 
     factors: Floats
     error: float
@@ -140,7 +143,10 @@ class FrequencyResult(ChannelResult):
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class RandomResult(Result):
-    """By channel, the `rms`, its relative `error` and the one-sided `psd` at `hz`. An envelope has `rms` by station."""
+    """By channel, the `rms`, its relative `error` and the one-sided `psd` at `hz`.
+
+    An envelope has `rms` by station.
+    """
 
     hz: Floats
     rms: dict[str, float]
@@ -154,7 +160,8 @@ class SweepResult(Result):
     """One of `rows` for each combination of the `varied` keys' values.
 
     A row holds `values` (by key), `peaks` and `error` (by channel), `converged`, `failed` and `reason`.
-    A case that `failed` has empty `peaks` and `error`, and nothing more. What the others hold depends on `analysis`:
+    A case that `failed` has empty `peaks` and `error`, and nothing more.
+    What the others hold depends on `analysis`:
 
     run        peaks: min, max, t_min, t_max
     compare    the same, and `difference` by channel and `seconds` by method

@@ -12,6 +12,7 @@ from transient.results import kinds
 from transient.results.base import Result
 from transient.results.blocks import Block, Figures, Grid, figures
 from transient.results.inputs import input_lines, some
+from transient.results.sweep_summary import sweep_blocks
 from transient.text import visible
 
 _METHODS = {"laplace": "Laplace method", "newmark": "Newmark's method"}
@@ -231,15 +232,4 @@ def _random(result: kinds.RandomResult) -> list[Block]:
     ]
 
 
-@body.register
-def _sweep(result: kinds.SweepResult) -> list[Block]:
-    channels = list(dict.fromkeys(name for row in result.rows for name in row.get("peaks") or ()))[:4]
-    rows = []
-    for row in result.rows:
-        peaks = [(row.get("peaks") or {}).get(name) for name in channels]
-        largest = [max(found["min"], found["max"], key=abs) if found else None for found in peaks]
-        rows.append([*row["values"].values(), *largest, "yes" if row["converged"] else "no"])
-    return [
-        f"Sweep of {result.analysis}: {len(rows):,} cases.",
-        Grid([*result.varied, *(f"{name} peak" for name in channels), "converged"], rows),
-    ]
+body.register(kinds.SweepResult, sweep_blocks)

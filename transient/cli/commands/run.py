@@ -33,7 +33,7 @@ def _views(args: Namespace, case: Case) -> list[Callable[[Path], object]]:
     for at in instants:
         if not 0 < at <= case.end_time():
             raise CaseError(
-                f"--diagrams-at has {at:g}, but must be after 0 and within the response's {case.end_time():g} s."
+                f"--diagrams-at has {at:g}, but must be above 0 and at most {case.end_time():g} s, the end."
             )
     from transient.plots import save_animation, save_diagrams
 

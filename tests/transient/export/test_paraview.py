@@ -1,0 +1,79 @@
+"""The response along every member, and its export for ParaView."""
+
+from xml.etree import ElementTree
+
+import meshio
+import numpy as np
+import pytest
+from pytest import approx
+
+import transient
+from tests.support.commands import cantilever
+from transient.analyses.fields import _station_counts, along_members
+
+
+def steps(path):
+    entries = ElementTree.parse(path).getroot().find("Collection")
+    return {float(entry.get("timestep")): path.parent / entry.get("file") for entry in entries}
+
+
+def test_the_last_step_is_the_static_cantilever(tmp_path):
+    listed = steps(transient.response(cantilever()).to_paraview(tmp_path / "a <b>", stations=11))
+    assert list(listed) == [k / 4 for k in range(9)]
+    mesh = meshio.read(listed[2.0])
+    x = mesh.points[:, 0]
+    assert x == approx(np.linspace(0, 3, 11)) and mesh.cells[0].data.tolist() == [
+        [k, k + 1] for k in range(10)
+    ]
+    assert mesh.point_data["displacement"][:, 1] == approx(-10 * x**2 * (9 - x) / 54000, abs=2e-5)
+    assert mesh.point_data["M"] == approx(-10 * (3 - x), abs=0.05)
+    assert "stress_top" not in mesh.point_data
+
+
+def test_members_keep_their_own_cells_and_stresses(tmp_path):
+    tail = {
+        "name": "tail",
+        "axis": {"shape": "line", "length": 1},
+        "section": {"shape": "circle", "diameter": 0.5},
+    }
+    result = transient.response(cantilever().replace({"member.1": tail}))
+    mesh = meshio.read(steps(result.to_paraview(tmp_path / "a.pvd", stations=5, frames=3))[2.0])
+    assert mesh.cell_data["member"][0].tolist() == [0] * 4 + [1] * 4
+    assert np.isnan(mesh.point_data["stress_top"]).tolist() == [True] * 5 + [False] * 5
+
+
+def test_modes_are_steps_and_a_new_series_replaces_the_old(tmp_path, monkeypatch):
+    result = transient.modes(cantilever(), count=2)
+    result.to_paraview(tmp_path / "modes.pvd")
+    listed = steps(result.to_paraview(tmp_path / "modes.pvd"))
+    assert list(listed) == [1, 2] and len(list(tmp_path.iterdir())) == 2
+    assert meshio.read(listed[1]).point_data["displacement"][-1, 1] == approx(2 / 3**0.5, 1e-5)
+
+    def full(*_):
+        raise OSError("No space left")
+
+    monkeypatch.setattr(meshio.Mesh, "write", full)
+    with pytest.raises(OSError):
+        result.to_paraview(tmp_path / "modes.pvd")
+    assert (
+        steps(tmp_path / "modes.pvd") == listed and listed[2].exists() and len(list(tmp_path.iterdir())) == 2
+    )
+
+
+def test_what_has_no_series_is_refused(tmp_path):
+    with pytest.raises(transient.CaseError, match="no motion or shapes"):
+        transient.static(cantilever()).to_paraview(tmp_path / "a")
+    with pytest.raises(transient.CaseError, match="must end in .pvd"):
+        transient.modes(cantilever()).to_paraview(tmp_path / "a.xdmf")
+
+
+def test_fields_need_no_probes_and_thin_the_samples():
+    case = cantilever().replace({"probe": None, "response": {"times": [0.1, 0.5, 1, 1.5, 2]}})
+    result = along_members(case, ["V"], 3, samples=3)
+    assert result.t.tolist() == [0.1, 1, 2]
+    assert result.stations["beam.V"][:, -1] == approx([10, 10, 10], 2e-3)
+
+
+def test_many_members_get_few_stations():
+    member = cantilever().layout.members[0]
+    assert _station_counts([member], 41) == [41] and sum(_station_counts([member] * 300, 41)) <= 1500

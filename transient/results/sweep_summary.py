@@ -1,0 +1,63 @@
+"""What a person reads of a sweep: a line for each case if they are few, and the cases that govern."""
+
+from typing import Any
+
+from loads.histories import History
+from transient.model.histories import HISTORY
+from transient.model.keys import Entry
+from transient.model.problems import printable, show
+from transient.results.blocks import Block, Figures, Grid
+from transient.results.kinds import SweepResult
+
+MOST_ROWS = 40
+MOST_COLUMNS = 4
+_MEASURES = {"static": "value", "frf": "amplitude", "random": "rms"}
+
+Row = dict[str, Any]
+
+
+def sweep_blocks(result: SweepResult) -> list[Block]:
+    """Return the tables of a sweep."""
+    measure = _MEASURES.get(result.analysis, "peak")
+    blocks: list[Block] = [f"Sweep of {result.analysis}: {len(result.rows):,} cases."]
+    governing: dict[str, tuple[float, Row]] = {}
+    for row in result.rows:
+        for name, value in _numbers(row, measure).items():
+            best = governing.setdefault(name, (value, row))[0]
+            if abs(value) > abs(best) if row["peaks"] else value < best:
+                governing[name] = value, row
+    if len(result.rows) <= MOST_ROWS:
+        names = list(governing)[:MOST_COLUMNS]
+        rows = [
+            [*_values(row), *map(_numbers(row, measure).get, names), _verdict(row)] for row in result.rows
+        ]
+        blocks.append(Grid([*result.varied, *names, "converged"], rows))
+    if governing and len(result.rows) > 1:
+        heading = "lowest" if result.analysis in ("modes", "buckling") else "largest"
+        rows = [[name, value, *_values(row), _verdict(row)] for name, (value, row) in governing.items()]
+        blocks.append(Grid(["governing case", heading, *result.varied, "converged"], rows))
+    return blocks
+
+
+def _numbers(row: Row, measure: str) -> dict[str, float]:
+    """Return each channel's extreme of larger size, or the lowest frequencies or buckling factors."""
+    found = {f"{name} {measure}": max(p["min"], p["max"], key=abs) for name, p in row["peaks"].items()}
+    for key, label in (("hz", "mode {} Hz"), ("factors", "factor {}")):
+        found |= {label.format(k): value for k, value in enumerate(row.get(key, ())[:MOST_COLUMNS], 1)}
+    return found
+
+
+def _values(row: Row) -> list[str]:
+    return [Figures(show(v)) if isinstance(v, int | float) else _brief(v) for v in row["values"].values()]
+
+
+def _brief(value: Any) -> str:
+    if isinstance(value, Entry | History):
+        value = value.to_dict() if isinstance(value, Entry) else HISTORY.write(value)
+    if isinstance(value, dict):
+        value = ", ".join(f"{key} = {show(item)}" for key, item in value.items())
+    return printable(value, 50) if isinstance(value, str) else show(value)
+
+
+def _verdict(row: Row) -> str:
+    return "failed" if row["failed"] else "yes" if row["converged"] else "no"
