@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from transient.analyses import checks
 from transient.analyses.histories import Histories
@@ -12,13 +13,39 @@ from transient.model import Case
 from transient.prepare.memo import Memo
 from transient.results.kinds import ResponseResult
 
+METHODS = ("laplace", "newmark")
 _EXTREMES = ("min", "max", "t_min", "t_max")
 
 
-def response(case: Case, rtol: float | None = None, method: str = "laplace") -> ResponseResult:
-    """Return the histories of a case's channels, with their peaks and errors."""
+def response(
+    case: Case,
+    rtol: float | None = None,
+    method: str = "laplace",
+    inversion: str | None = None,
+    terms: int | None = None,
+    at: ArrayLike | None = None,
+    step: float | None = None,
+    elements: int | None = None,
+    beta: float | None = None,
+    gamma: float | None = None,
+) -> ResponseResult:
+    """Return the histories of a case's channels, with their peaks and errors.
+
+    `method` is "laplace" or "newmark", which takes `beta` and `gamma`. The other settings turn refinement
+    off, and `error` is then measured against the converged answer:
+
+    inversion       "paper" with its number of `terms`; or "dehoog", "talbot" or "cohen" at the instants `at`
+    step, elements  Newmark's step in seconds, and the elements of each member
+    """
+    given = {"inversion": inversion, "terms": terms, "at": at}
+    given |= {"step": step, "elements": elements, "beta": beta, "gamma": gamma}
+    settings = {name: value for name, value in given.items() if value is not None}
     with checks.analysing(case):
-        return checks.reported(shared_response(case, rtol, Memo()))
+        if checks.choice("method", method, METHODS) == "laplace" and not settings:
+            return checks.reported(shared_response(case, rtol, Memo()))
+        from transient.analyses.studies import study
+
+        return checks.reported(study(case, checks.tolerance(case, rtol), method, settings))
 
 
 def shared_response(case: Case, rtol: float | None, memo: Memo) -> ResponseResult:
@@ -67,8 +94,9 @@ def assemble(case: Case, found: Histories, rtol: float, method: str) -> Response
     notes = list(found.notes)
     if unsure:
         notes.append(
-            f"The peaks of {_listed(unsure)} are less certain than the samples: they may lie at a sudden change of "
-            "load, where a force or an acceleration can be unbounded. Soften the load or set cutoff_hz."
+            f"The peaks of {_listed(unsure)} are less certain than the samples: they may lie at a sudden "
+            "change of load, where a force or an acceleration can be unbounded. Soften the load or set "
+            "cutoff_hz."
         )
     return ResponseResult(
         case=case,

@@ -1,0 +1,75 @@
+"""Measure other histories of a case against its converged ones."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from transient.analyses.histories import Histories
+from transient.model import Case, Point
+from transient.prepare.excitation import Excitation
+from transient.prepare.transforms import transforms
+
+_SMOOTH = ("ux", "uy", "ut", "un", "rotation", "M")
+
+Floats = NDArray[np.float64]
+
+
+def scales(excitation: Excitation, found: Histories) -> Floats:
+    """Return each channel's peak, which the stations of an envelope share.
+
+    A channel that is zero by symmetry gets the size of its kind in the structure instead.
+    """
+    family, end = excitation.channels.family, excitation.case.end_time()
+    own = np.maximum(np.abs(found.values).max(axis=1), 1e-3 * np.abs(found.extremes[:, :2]).max(axis=1))
+    peak = np.zeros(len(own))
+    np.maximum.at(peak, family, own)
+    peak = peak[family]
+    if end > 0:
+        s = (1 + 1j) * np.geomspace(1 / end, max(excitation.subject.omega / 10, 1 / end), 4)
+        typical = (transforms(excitation, excitation.groups(end, 1e-3), s, 1e-3).kind * np.abs(s)).max(axis=1)
+        peak = np.where(peak > 1e-12 * typical, peak, typical)
+    return peak + 1e-300
+
+
+def on_jumps(case: Case, times: Floats) -> NDArray[np.bool_]:
+    """Return [channel, time]: the samples that fall on a jump of the load, which errors leave out."""
+    channels, slack = case.layout.channels, 1e-12 * case.end_time()
+
+    def hit(instants: Floats) -> NDArray[np.bool_]:
+        return (
+            np.append(np.sort(instants), np.inf)[np.sort(instants).searchsorted(times - slack)]
+            <= times + slack
+        )
+
+    found = np.zeros((len(channels), len(times)), bool)
+    for action in case.layout.loads:
+        if action.moving is None:
+            breaks = action.history.breaks(case.end_time() + slack)
+            largest = action.history.extent(case.end_time())[0]
+            found |= hit(breaks.times[(breaks.impulses != 0) | (np.abs(breaks.jumps) > 1e-9 * largest)])
+            continue
+        moving = action.moving
+        for row, channel in zip(found, channels, strict=True):
+            if channel.quantity not in _SMOOTH:
+                corners = [0.0, moving.length, *_distances(case, moving, channel.point)]
+                row |= hit(np.add.outer(corners, moving.distances).ravel() / moving.speed)
+    found[[bool(channel.cutoff_hz) for channel in channels]] = False
+    return found
+
+
+def _distances(case: Case, moving: Any, point: Point) -> list[float]:
+    """Return how far along a moving load's path it passes a point, each time that it does."""
+    found, covered = [], 0.0
+    for index, forward in moving.path:
+        member, p = case.layout.members[index], np.array([0.0, point.p, 1.0])
+        start, here, end = member.position(p)[0] if moving.projected else member.length * member.xi(p)
+        if index == point.member:
+            found.append(covered + abs(here - (start if forward else end)))
+        covered += abs(end - start)
+    return found
+
+
+def largest(difference: Floats, left_out: NDArray[np.bool_]) -> Floats:
+    """Return each channel's largest |difference| over the samples that count; 1 where there is no value."""
+    return np.where(left_out, 0.0, np.nan_to_num(np.abs(difference), nan=1.0)).max(axis=1, initial=0.0)
