@@ -107,7 +107,8 @@ def invert(F: Callable[[Any], Any], t: ArrayLike, rtol: float = 1e-6) -> Inverse
     share = min(float(error.max(initial=0.0) / (peak + 1e-300)), 1e3)
     reason = ""
     if share > rtol:
-        reason = f"The inverse (error {share:.1e}) missed rtol = {rtol:g}: {_cause(windows, times[error.argmax()])}."
+        cause = _cause(windows, times[error.argmax()])
+        reason = f"The inverse (error {share:.1e}) missed rtol = {rtol:g}: {cause}."
         warnings.warn(reason, ToleranceWarning, stacklevel=2)
     facts = {"t": given, "error": share, "errors": error[index].reshape(given.shape)}
     return _inverse(

@@ -89,8 +89,8 @@ def _random_loads(case: Case, notes: list[str]) -> list[Any]:
     if not loads:
         raise case.error(
             f"{others[0]}.psd",
-            "is missing, and a random analysis needs a spectrum. Add psd = "
-            f"{ hz = [1, 20], values = [1, 1] }.",
+            "is missing, and a random analysis needs a spectrum. Add "
+            "psd = { hz = [1, 20], values = [1, 1] }.",
         )
     if not any(np.any(action.psd.values) for action in loads):
         raise case.error(
