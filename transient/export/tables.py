@@ -80,8 +80,13 @@ def _response(result: kinds.ResponseResult) -> dict[str, Table]:
         {"channel": name, **found, "error": result.error[name], "peak_error": result.peak_error.get(name)}
         for name, found in result.peaks.items()
     ]
+    differences: Table = {
+        name: result.difference[name] for name in result.channels if name in result.difference
+    }
+    differences |= {"obstacle": result.obstacles} if result.obstacles else {}
     return {
         "response": {"t": result.t, **result.channels},
+        "differences": {"t": result.t, **differences} if differences else {},
         "peaks": _of_rows(peaks),
         "envelopes": _envelopes(result.envelope),
         "stations": _by_station({"t": result.t}, result.envelope, result.stations),

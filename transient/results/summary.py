@@ -39,7 +39,7 @@ def headline(result: Any) -> str:
             parts.append(f"{name} {some([f'{value:.6g}' for value in values]) or 'none'}")
     if hasattr(result, "rows"):
         parts.append(f"{len(result.rows):,} rows over {some(list(result.varied))}")
-    channels = getattr(result, "difference", getattr(result, "error", None))
+    channels = getattr(result, "error", getattr(result, "difference", None))
     if isinstance(channels, dict) and channels:
         parts.append(some(list(channels), 4))
     parts.append("converged" if result.converged else "NOT converged")
@@ -112,15 +112,26 @@ def _response(result: kinds.ResponseResult) -> list[Block]:
             axial = along[f"N_at_{side}"][k] if f"N_at_{side}" in along else None
             where = [*_station(along, k), figures(along[f"t_{side}"][k], ".5g")]
             extremes.append([name, side, along[side][k], *where, axial, _error(result.error[name])])
-    method = _METHODS.get(result.method, result.method)
+    method = _METHODS[result.method] + (f", inversion {result.inversion}" if result.inversion else "")
     return [
         f"{method}: {len(result.t):,} samples to {result.t[-1]:.6g} s, rtol {result.rtol:g}.",
         *_measured_from(result.case, result.total),
         *_tables(
             Grid(["channel", "peak", "at t (s)", "min", "max", "error"], points),
             Grid(["envelope", "", "value", "xi", "x", "y", "at t (s)", "with N", "error"], extremes),
+            _instants(result),
         ),
     ]
+
+
+def _instants(result: kinds.ResponseResult) -> Grid:
+    """Return each value of one of mpmath's inversions, with its difference from Durbin's over the peak."""
+    rows = [
+        [name, result.t[k], values[k], _error(result.difference[name][k]), "no" if obstacle else "yes"]
+        for name, values in result.channels.items()
+        for k, obstacle in enumerate(result.obstacles)
+    ]
+    return Grid(["channel", "t (s)", "value", "difference from Durbin", "applies"], rows)
 
 
 @body.register

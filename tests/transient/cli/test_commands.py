@@ -74,6 +74,14 @@ def test_another_inversion_at_chosen_instants(command):
     assert found["t"] == [1.5, 2] and found["channels"]["tip.uy"] == approx([-0.01, -0.01], rel=1e-2)
 
 
+def test_an_inversion_that_does_not_apply_says_so_by_instant(command):
+    ringing = CANTILEVER.replace("g = 0.02", "g = 1e-5")
+    assert command("run --inversion talbot --at 2 --rtol 1e-2 --out out --no-figures", ringing) == 3
+    assert "difference from Durbin" in command.out and "does not apply" in command.err
+    assert any(line.startswith("tip.uy") and line.endswith(" no") for line in command.out.splitlines())
+    assert Path("out/response-differences.csv").read_text().startswith("t,tip.uy,obstacle\n2.0,")
+
+
 def test_compare(command):
     found = command.json("compare --rtol 1e-3")
     assert found["difference"]["tip.uy"] < 2e-3 and set(found["seconds"]) == {"laplace", "newmark"}

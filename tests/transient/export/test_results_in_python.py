@@ -59,6 +59,10 @@ def test_a_result_shows_itself(name):
     assert result.to_pandas().empty == name.startswith("no ")
 
 
+def test_a_repr_names_the_channels():
+    assert repr(result_of("response")).endswith(": 9 samples to 2 s; tip.uy, beam.M; converged>")
+
+
 def test_data_frames():
     result = result_of("response")
     assert result.to_pandas().loc[2.0, "tip.uy"] == approx(-0.01, 1e-4)
