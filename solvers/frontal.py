@@ -4,7 +4,7 @@ Unknowns enter a dense front in stages, and leave it once their rows are complet
 2 x 2, and must pass a threshold test in all eight lanes; one that fails waits for a later stage
 (Duff and Reid, "The multifrontal solution of indefinite sparse symmetric linear equations", 1983).
 A rigid constraint leaves first, with the unknown that it fixes: that is an exact substitution, so it puts
-no round-off on the tiny flexibility between two supports that almost coincide.
+no round-off on a tiny flexibility, as of an inextensible member or between two supports that almost coincide.
 
 The factor is a list of steps in `pivots` (first unknown, second or -1, where its values start, where its
 rows start, how many rows). A step's values are the three entries of the pivot's inverse and then its multipliers.
@@ -20,6 +20,7 @@ from solvers.compiled import inline, inner
 from solvers.lanes import get, get_real, highest, inverse, larger, negative, put, real, size, spread
 
 GROWTH = 30.0  # the largest multiplier that a pivot may have while there is a choice
+RIGID = 1e-6  # a row whose diagonal is below this share of its coupling is a constraint
 _TINY = 1e-140  # keeps an exactly singular pivot finite
 
 Floats = NDArray[np.float64]
@@ -35,27 +36,24 @@ def _at(i: int, j: int) -> int:
 def _choose(front: Floats, names: Integers, count: int, done: Integers, stage: int, tops: Floats) -> Any:
     """Return the slots of the next pivot and its largest multiplier; slots of -1 mean none."""
     for p in range(count):
-        if done[names[p]] <= stage and highest(size(get(front, _at(p, p)))) == 0.0:
-            # Only a constraint that is one of the matrix's own rows has the same entries in every lane.
-            best, top, other, constant = -1, 0.0, 0.0, True
+        if done[names[p]] <= stage:
+            column, best, top = real(0.0), -1, 0.0
             for i in range(count):
-                entry = size(get(front, _at(i, p)))
-                value = highest(entry)
-                constant = constant and value + highest(-entry) == 0.0
-                other = max(other, value)
-                if value > top and done[names[i]] <= stage:
-                    best, top = i, value
-            if constant and best >= 0 and top >= 0.5 * other:
-                return p, best, 1.0
+                if i != p:
+                    entry = size(get(front, _at(i, p)))
+                    column = larger(column, entry)
+                    if done[names[i]] <= stage and highest(entry) > top:
+                        best, top = i, highest(entry)
+            put(tops, p, column)
+            own = size(get(front, _at(p, p)))
+            if best >= 0 and highest(own) <= RIGID * top:
+                b, c = size(get(front, _at(p, best))), size(get(front, _at(best, best)))
+                if highest(larger(column - 2.0 * b, own * c - 0.1 * b * b + _TINY)) <= 0.0:
+                    return p, best, 1.0
     first, second, least = -1, -1, np.inf
     for p in range(count):
         if done[names[p]] <= stage:
-            column = real(0.0)
-            for i in range(count):
-                if i != p:
-                    column = larger(column, size(get(front, _at(i, p))))
-            put(tops, p, column)
-            growth = highest(column * inverse(size(get(front, _at(p, p))) + _TINY))
+            growth = highest(get_real(tops, p) * inverse(size(get(front, _at(p, p))) + _TINY))
             if growth <= GROWTH:
                 return p, -1, growth
             if not growth >= least:

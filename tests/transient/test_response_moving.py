@@ -107,8 +107,8 @@ def test_forces_under_a_train_agree_with_newmark():
         {"probe.quarter.quantities": ["M", "V", "N"]}
     )
     ours, theirs = (
-        transient.response(case.replace({"load.0.speed": 47.3})),
-        quietly(case.replace({"load.0.speed": 47.3}), rtol=1e-3, method="newmark"),
+        transient.response(case.replace({"load.0.speed": 46.1})),
+        quietly(case.replace({"load.0.speed": 46.1}), rtol=1e-3, method="newmark"),
     )
     for name in ours.channels:
         assert_meets(ours, name, theirs[name], slack=1.5 * theirs.error[name])

@@ -201,3 +201,36 @@ def test_a_preload_above_buckling_is_refused_with_the_factor(analysis):
     case = thrust(2 * math.pi**2, [{"at": "b:0.5", "fy": 1, "history": STEP}], {0.5: "uy"})
     with pytest.raises(transient.CaseError, match=r"factor of 0\.5 "):
         analysis(case)
+
+
+@pytest.mark.parametrize("braced", [False, True])
+def test_redundant_inextensible_members_carry_what_stiff_ones_do(braced):
+    def line(name, start, end):
+        return {"name": name, "from": start, "to": end, "axis": {"shape": "line"}, "section": SECTION}
+
+    members = [line("a", [0, 0], [20, 0]), line("b", "a:0.6", [13, -5])]
+    supports = [{"at": at, "type": "pinned"} for at in ("a:start", "a:end", "b:end")]
+    if braced:  # a panel with both diagonals, swaying on one leg
+        members += [
+            line("c", "a:start", "b:end"),
+            line("d", "b:end", "a:end"),
+            line("e", "a:0.3", "b:end"),
+            line("leg", "b:end", [13, -9]),
+        ]
+        members += [line("f", "a:start", [9, 4]), line("g", "f:end", "a:end"), line("h", "f:end", "b:end")]
+        supports = [{"at": "leg:end", "type": "clamped"}]
+    case = STEEL | {"member": members, "support": supports, "theory": BERNOULLI | {"extensible": False}}
+    case["material"] = case["material"] | {"viscoelastic": {"model": "kelvin", "g": 2.0}}
+    case["load"] = [{"at": "a:0.2", "fx": 0.3, "fy": -1, "history": {"type": "half-sine", "duration": 50}}]
+    case["probe"], case["response"] = (
+        [{"name": "p", "at": "a:0.5", "quantities": ["N"]}],
+        {"duration": 200, "dt": 5},
+    )
+    stiff = case | {
+        "theory": BERNOULLI,
+        "member": [m | {"section": SECTION | {"area": 5e8}} for m in members],
+    }
+    stiff["material"] = case["material"] | {"density": 1e-7}
+    assert solve(case)["p.N"] == pytest.approx(solve(stiff)["p.N"], rel=1e-5)
+    ours, limit = (transient.response(transient.Case.from_dict(c))["p.N"] for c in (case, stiff))
+    assert ours == pytest.approx(limit, abs=2e-4 * np.abs(limit).max())

@@ -196,10 +196,20 @@ class Band:
         score = (magnitude * (parts / tops / (self.size[:, None] + 1e-300))[:, part_of]).sum(axis=0)
         picks = [a + int(score[a:b].argmax()) for a, b in zip(edges, [*edges[1:], len(score)], strict=True)]
         coarse = self.source.solve(terms.line.at(terms.stations[picks]), coarse=True)[0][: len(weight)]
+        if not all(isinstance(stretch.found, Rational) for stretch in self.stretches):
+            self._add_round_off(terms.line.at(terms.stations[picks]), parts / tops)
         own = np.abs(coarse - self.watched[:, picks]) * (parts > 0) / (RICHARDSON * tops)
         # A row that peaks elsewhere in the part shares the error of the row that peaks at the pick.
         shared = own[(magnitude[:, picks] / tops).argmax(axis=0), np.arange(len(picks))]
         return (np.maximum(own, np.minimum(shared, 30 * own)) * parts).sum(axis=1)
+
+    def _add_round_off(self, s: Complexes, shares: Floats) -> None:
+        """A fit that passes its check is free of noise, but solved terms may not be: nudge s and see."""
+        here, nudged = np.split(
+            self.source.solve(np.concatenate((s, s * (1 + 5e-16))))[0][: len(shares)], 2, axis=1
+        )
+        independent = (self.terms.end - self.terms.begin) / len(s) ** 2  # noise adds up as a random walk
+        self.fit = self.fit + (np.abs(nudged - here) * shares).sum(axis=1) / math.sqrt(max(independent, 1.0))
 
     @property
     def nbytes(self) -> int:

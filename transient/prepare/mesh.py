@@ -1,5 +1,6 @@
 """Choose cells and segments from the tolerance, and tabulate the equations' coefficients on them."""
 
+import math
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
@@ -96,6 +97,7 @@ class Mesh:
         count = len(structure.members)
         self.slots = [[g for g, pattern in enumerate(patterns) if pattern.is_on(k)] for k in range(count)]
         self.slot_count = max(map(len, self.slots))
+        self._loaded = bool(patterns or paths)
         self._divide(paths)
         for _ in range(30):
             cells = len(self.span)
@@ -104,7 +106,7 @@ class Mesh:
             self._tabulate()
             rough, long = np.empty((2, cells), bool)
             first, self.phases = np.empty(cells + 1, np.int64), np.empty(3)
-            segments.rough_cells(self.fields, self.starts, 5e-4 * fineness.change**6, rough)
+            segments.rough_cells(self.fields, self.starts, max(5e-4 * fineness.change**6, 1e-13), rough)
             found = segments.gather(
                 self.fields, self.limits, np.full(cells, resonant), first, long, self.phases
             )
@@ -219,7 +221,11 @@ class Mesh:
         structure = self.structure
         lengths = np.array([member.length for member in structure.members])
         square = (structure.bending[:, 0] / lengths**2 * np.sqrt(self.reach[structure.law_of])).max()
-        return RESIDUAL_STRETCH / (structure.radius**2 * max(square, structure.size**-2))
+        wavenumber = max(math.sqrt(square), 1 / structure.size)
+        # Forces need more of it than frequencies do, to stand clear of round-off at the low end of a band.
+        return RESIDUAL_STRETCH / (
+            structure.radius**2 * wavenumber * (1 / structure.size if self._loaded else wavenumber)
+        )
 
     def series(self, coarse: bool) -> Floats:
         """Return the segments' transfer matrices as power series in lam over its reach."""
