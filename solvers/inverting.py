@@ -36,8 +36,8 @@ class Window:
         self.line = durbin.Line(period, (22 - 0.65 * math.log(min(rtol, 1e-4))) / period)
         self.terms = np.zeros(0, complex)
         self.ring: Ring | None = None
-        self._tolerable, self._past = 1e-11, list[float]()
-        self.extend(1024 * 2 ** max(1, math.ceil(math.log2(self.end / times[0]))))
+        self._tolerable = 1e-11
+        self.extend(1024 * 2 ** max(2, math.ceil(math.log2(self.end / times[0]))))
 
     def extend(self, count: int) -> None:
         """Sum `count` terms, or as many as are finite."""
@@ -56,27 +56,34 @@ class Window:
 
     def _pass_poles(self, leak: float) -> float:
         """Move the line just far enough right to stop a leak. One that never stops is the noise of F."""
-        k, low, high = np.arange(len(self.terms)), self.line.a, math.inf
+        low, high = self.line.a, math.inf
         goal = max(self._tolerable, 1e-3 * min(leak, 1e-5))
         while high - low > 1 / self.end and low * self.end < LARGEST_GROWTH:
-            line = self.line._replace(a=min(1.6 * low, (low + high) / 2))
-            terms = self.transform(line.at(k))
-            own = scouting.leak(terms) if np.isfinite(terms).all() and terms.any() else math.inf
+            line, terms, own = self._moved(min(1.6 * low, (low + high) / 2))
             if own <= goal:
                 high, self.line, self.terms, leak = line.a, line, terms, own
             else:
                 low = line.a
+        while high < math.inf:  # go on while the aliasing falls faster than exp(a t) grows
+            line, terms, own = self._moved(self.line.a + 1 / self.end)
+            if not math.e * (own + 1e-16) * np.abs(terms).sum() < leak * np.abs(self.terms).sum():
+                break
+            self.line, self.terms, leak = line, terms, own
         self._tolerable = max(self._tolerable, min(100 * leak, 1e-4)) if leak < 1e-4 else math.inf
         return leak
 
+    def _moved(self, a: float) -> tuple[durbin.Line, Complexes, float]:
+        line = self.line._replace(a=a)
+        terms = self.transform(line.at(np.arange(len(self.terms))))
+        return line, terms, scouting.leak(terms) if np.isfinite(terms).all() and terms.any() else math.inf
+
     def _sum(self, leak: float) -> None:
         line, times, gain = self.line, self.times, durbin.gains(len(self.terms))
+        growth = 2 / line.period * np.exp(line.a * times)
         if len(times) * len(self.terms) <= 1e8:
-            growth, precision = 2 / line.period * np.exp(line.a * times), 2e-16
-            sums = _series(self.terms * gain, times / line.period) * growth
+            sums, precision = _series(self.terms * gain, times / line.period) * growth, 2e-16
         else:
-            growth, precision = 2 / line.period * np.exp(line.a * times), 3e-12
-            sums = durbin.sums(self.terms[None], gain, line, times)[:, 0]
+            sums, precision = durbin.sums(self.terms[None], gain, line, times)[:, 0], 3e-12
         self.values, (latest, before) = sums[0].real, np.abs(sums[1:])
         noise = (precision + 2 * leak) * np.abs(self.terms).sum() * growth
         settling = np.where(latest > 4 * noise, durbin.truncation(latest, before), latest)
@@ -93,7 +100,7 @@ class Window:
                 if needed <= 2 * self.most:
                     self.extend(min(needed, self.most))
                 if needed > 2 * len(self.terms):
-                    self.ring = ring
+                    self.ring = max(rings[max(rings.index(ring) - 2, 0) :], key=lambda own: own.amplitude)
                 return
 
     def settle(self, target: float, most: int) -> None:
@@ -119,19 +126,8 @@ def invert(transform: Transform, times: Floats, rtol: float, most: int) -> list[
     The errors aim at `rtol` times the peak over all the times, and over a window's own where that is cheap.
     """
     windows = [Window(transform, own, rtol, most) for own in _divide(times)][::-1]
-    a, last = 2 / times[-1], windows[-1]
-    rings: list[Ring] = []
-    lowest = REACH * len(last.terms) * last.line.step
-    for centre in np.geomspace(lowest, top := max(HIGHEST / times[-1], 1e5 / times[0]), _bands(top / lowest)):
-        ring = scouting.listen(transform, a, centre, centre / scouting.SAMPLES)
-        if ring is None:
-            break
-        least = 0.5 * rtol * max(window.peak for window in windows)
-        if ring.amplitude > least:
-            rings.append(ring)
-            beyond = ring.omega > 0.5 * most * windows[0].line.step
-            if beyond and scouting.outlives(transform, a, ring, times[0], least):
-                break  # it is a miss already
+    a = 2 / times[-1]
+    rings = _rings(transform, a, windows, 0.5 * rtol * max(window.peak for window in windows))
     for window in windows:
         window.take_in(rings, a, 0.5 * rtol * max(window.peak for window in windows))
         window.settle(0.5 * rtol * window.peak, 2**14 if window.peak else 0)
@@ -141,11 +137,28 @@ def invert(transform: Transform, times: Floats, rtol: float, most: int) -> list[
     return windows
 
 
-def initial_value(transform: Transform, end: float) -> tuple[float, float]:
+def _rings(transform: Transform, a: float, windows: list[Window], least: float) -> list[Ring]:
+    """Return the oscillations above the longest window's terms, in rising order."""
+    first, last, rings = windows[0], windows[-1], list[Ring]()
+    lowest, top = REACH * len(last.terms) * last.line.step, max(HIGHEST / last.end, 1e5 / first.end)
+    for centre in np.geomspace(lowest, top, 2 + math.ceil(2 * math.log2(top / lowest))):
+        ring = scouting.listen(transform, a, centre, centre / scouting.SAMPLES)
+        if ring is None:
+            break
+        if rings and rings[-1].omega > first.most * first.line.step and ring.amplitude < rings[-1].amplitude:
+            if scouting.outlives(transform, a, rings[-1], first.times[0], least):
+                break  # it is a miss already
+            rings.pop()
+        if ring.amplitude > least:
+            rings.append(ring)
+    return rings
+
+
+def initial_value(transform: Transform, end: float, rtol: float) -> tuple[float, float]:
     """Return f(0+), the limit of s F(s), and its error. Aitken's rule extrapolates over the decades of s."""
     values, limits = list[float](), [0.0]
     for power in range(1, 31):
-        s = np.array([10.0**power / end], complex)
+        s = np.array([math.pi * 10.0**power / end], complex)
         value = float((s * transform(s))[0].real)
         if not math.isfinite(value):
             break
@@ -154,7 +167,7 @@ def initial_value(transform: Transform, end: float) -> tuple[float, float]:
         with suppress(IndexError, ZeroDivisionError):
             ratio = (value - values[-2]) / (values[-2] - values[-3])
             limits[-1] += (value - values[-2]) * ratio / (1 - ratio) if 0 < ratio < 0.9 else 0.0
-        if power > 8 and abs(limits[-1] - limits[-2]) <= 1e-12 * max(map(abs, values)):
+        if power > 6 and abs(limits[-1] - limits[-2]) <= 0.01 * rtol * max(map(abs, values)):
             break
     if len(values) > 3 and abs(values[-1] - values[-2]) >= 0.99 * abs(values[-2] - values[-3]) > 1e-6 * abs(
         values[-1]
@@ -168,10 +181,6 @@ def _divide(times: Floats) -> Iterator[Floats]:
         first = int(times.searchsorted(times[-1] / WINDOW_RATIO, "right"))
         yield times[first:]
         times = times[:first]
-
-
-def _bands(ratio: float) -> int:
-    return 2 + math.ceil(2 * math.log2(ratio))
 
 
 def _series(terms: Complexes, fractions: Floats) -> Complexes:

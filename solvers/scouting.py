@@ -4,6 +4,7 @@ Two sums that agree prove little. A resonance far above both leaves no trace in 
 right of the line gives a series that converges, to the wrong function.
 """
 
+import functools
 import math
 from collections.abc import Callable
 from typing import NamedTuple
@@ -14,8 +15,8 @@ from numpy.typing import NDArray
 from solvers import durbin
 
 SAMPLES = 256  # in a band
+MOST_SAMPLES = 16384
 CLEAR = 300.0  # radians of the top term, after which the filter's blur of a jump is below round-off
-_WINDOW = np.kaiser(SAMPLES, 30.0)
 
 Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
@@ -30,20 +31,20 @@ class Ring(NamedTuple):
     step: float
 
 
-def listen(transform: Transform, a: float, centre: float, step: float) -> Ring | None:
-    """Return the lasting oscillation in a band of SAMPLES points, or None if F is not finite there.
+def listen(transform: Transform, a: float, centre: float, step: float, count: int = SAMPLES) -> Ring | None:
+    """Return the lasting oscillation in a band of `count` points, or None if F is not finite there.
 
     The band's own series is f exp(-a t), band-passed and folded into the period 2 pi / step. A jump or a kink
-    of f, whenever it comes, is a short blip in it. A resonance fills it, so the lower quartile tells the two
+    of f, whenever it comes, is a short blip in it. A resonance fills it, so a low quantile tells the two
     apart.
     """
-    omega = centre + step * (np.arange(SAMPLES) - SAMPLES / 2)
-    values = transform(a + 1j * omega) * _WINDOW
+    omega = centre + step * (np.arange(count) - count / 2)
+    values = transform(a + 1j * omega) * _window(count)
     if not np.isfinite(values).all():
         return None
     signal = np.fft.fft(values)
     size = np.abs(signal)
-    quiet = np.quantile(size, 0.25)
+    quiet = np.quantile(size, 0.15)
     lasting = np.fft.ifft(signal * np.minimum(1.0, 4 * quiet / (size + 1e-300)))  # with the blips cut down
     # The factor covers a resonance that lies off centre, where the window is low, and folds that cancel.
     amplitude = 12 * step / math.pi * max(quiet - 1e-15 * (10 + centre / a) * np.linalg.norm(values), 0.0)
@@ -51,11 +52,23 @@ def listen(transform: Transform, a: float, centre: float, step: float) -> Ring |
 
 
 def outlives(transform: Transform, a: float, ring: Ring, wait: float, least: float) -> bool:
-    """Return whether a ring stays above `least` for `wait` seconds, by narrowing the band about it."""
+    """Return whether a ring stays above `least` for `wait` seconds, by listening for ever longer.
+
+    More samples come first, since they also part the blips of a function with many jumps. Then the band
+    narrows.
+    """
     heard: Ring | None = ring
+    count = SAMPLES
     while heard is not None and heard.amplitude > least and 2 * math.pi / heard.step < wait / 4:
-        heard = listen(transform, a, heard.omega, heard.step / 4)
+        count = min(4 * count, MOST_SAMPLES)
+        centre = max(heard.omega, 0.25 * count * heard.step)  # the band stays clear of 0
+        heard = listen(transform, a, centre, heard.step / 4, count)
     return heard is None or heard.amplitude > least
+
+
+@functools.cache
+def _window(count: int) -> Floats:
+    return np.kaiser(count, 30.0)
 
 
 def leak(terms: Complexes) -> float:

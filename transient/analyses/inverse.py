@@ -95,14 +95,12 @@ def invert(F: Callable[[Any], Any], t: ArrayLike, rtol: float = 1e-6) -> Inverse
                 f"it cannot overflow, such as with exp(-x) in place of sinh and cosh.{transform.refusal}"
             ) from None
         if len(later) < len(times):
-            values[0], errors[0] = np.array(inverting.initial_value(transform, end))[:, None]
+            values[0], errors[0] = np.array(inverting.initial_value(transform, end, rtol))[:, None]
     value = np.concatenate(values + [window.values for window in windows])
     error = np.concatenate(errors + [sum(window.errors.values(), np.zeros(1)) for window in windows])
     error = np.where(np.isnan(value) | np.isnan(error), np.inf, error)
     peak = np.abs(value[np.isfinite(value)]).max(initial=0.0)
-    if (
-        peak <= 2 * error.max(initial=0.0) <= 1e-3 * rtol * transform.size
-    ):  # zero at every time, as before a delay
+    if peak <= 2 * error.max(initial=0.0) <= rtol * transform.size:  # zero at every time, as before a delay
         peak = transform.size
     share = min(float(error.max(initial=0.0) / (peak + 1e-300)), 1e3)
     reason = ""
