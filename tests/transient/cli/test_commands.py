@@ -2,6 +2,7 @@
 
 import tomllib
 from pathlib import Path
+from types import SimpleNamespace
 
 import jsonschema
 import pytest
@@ -211,3 +212,14 @@ def test_the_earthquake_example_starts_from_its_weight(command):
     text = examples.text("earthquake")
     at_rest = command.json("static", text.replace("scale = 9.81", "scale = 1e-12"))["channels"]
     assert command.json("run", text)["channels"]["springing.Rx"][0] == approx(at_rest["springing.Rx"], 1e-6)
+
+
+def test_validate_goes_through_its_entry_point(command, monkeypatch):
+    from transient.cli.commands import validate
+
+    calls = []
+    point = SimpleNamespace(load=lambda: lambda *settings: calls.append(settings) or 1)
+    monkeypatch.setattr(validate, "entry_points", lambda **_: [point])
+    assert command.bare("validate", "--paper", "--out", "a") == 1 and calls == [(Path("a"), True, False)]
+    monkeypatch.setattr(validate, "entry_points", lambda **_: [])
+    assert command.bare("validate") == 2 and "pip install ." in command.err
