@@ -32,7 +32,7 @@ def analysing(case: Case) -> Iterator[None]:
     except TooFine:
         raise case.error(
             "",
-            f"The frequencies asked for need over {MOST_CELLS:,} integration cells. Check the units, and ask for "
+            f"The job is past the limits on work ({MOST_CELLS:,} integration cells). Check the units, and ask for "
             "lower frequencies, later times or a slower load.",
         ) from None
     except TooManyRoots:

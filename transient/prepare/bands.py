@@ -8,14 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.durbin import Line
-from solvers.interpolation import Interpolation
+from solvers.interpolation import Interpolation, Stretch
 from solvers.lanes import WIDTH
 from solvers.rational import Rational
+from solvers.smooth import tabulate
 from transient.prepare.channels import Channels
 from transient.prepare.engine import Engine
 from transient.prepare.mesh import Fineness, TooFine
 from transient.prepare.transfer import RICHARDSON, reach_of
 
+MOST_WORK = 2e7  # rough microseconds, past which no further band is begun
+MOST_VALUES = 2**26  # solved values that one stretch may hold
 CHECKS = 16  # solves with doubled steps, at the peaks of as many parts of the band
 OUTRIGHT_MICROSECONDS = 500  # a stretch that costs less than this is solved at every term
 
@@ -28,6 +31,7 @@ class Source(Protocol):
     """Rows as functions of s on one mesh. The leading [channel * load] rows are watched."""
 
     engine: Engine
+    cost: float  # rough microseconds for each s
 
     def solve(self, s: Complexes, coarse: bool = False) -> tuple[Complexes, Floats]:
         """Return the rows [row, s] and the solver's sizes [kind, load, s]."""
@@ -108,14 +112,14 @@ class Band:
         fineness: Fineness,
     ) -> None:
         self.terms, self.work, self.solves = terms, 0.0, 0
-        self._source_on = source_on
+        self._source_on, self._smoothness = source_on, 0.1 * demands.fit
         self.source = source_on(fineness)
         for attempt in range(4):
             self.fineness = fineness
             self._cover(weight, demands, floor)
             engine = self.source.engine
             self.solves += engine.solves
-            self.work += engine.solves * engine.cost + 4 * len(engine.mesh.span)
+            self.work += engine.solves * self.source.cost + 4 * len(engine.mesh.span)
             excess = float((self.space / (demands.space * (self.size + floor) + 1e-300)).max())
             if not excess > 1 or attempt == 3 or fineness.phase < 0.02 or self.work > 3e6:
                 break
@@ -128,18 +132,16 @@ class Band:
 
     def _cover(self, weight: Floats, demands: Demands, floor: Floats) -> None:
         terms, source, line = self.terms, self.source, self.terms.line
-        shortest = int(max(64, OUTRIGHT_MICROSECONDS / source.engine.cost))
+        shortest = int(max(64, OUTRIGHT_MICROSECONDS / source.cost))
+
+        def solve(k: Integers) -> Complexes:
+            work = self.work + (source.engine.solves + len(k)) * source.cost
+            if work > MOST_WORK * (1 if terms.begin else 30) or len(k) * len(values) > MOST_VALUES:
+                raise TooFine
+            return source.solve(line.at(k))[0]
+
         z = terms.z[terms.offsets]
-        search = Interpolation(
-            terms.stations,
-            z,
-            weight,
-            lambda k: source.solve(line.at(k))[0],
-            terms.mirror,
-            shortest,
-            demands.fit,
-            floor,
-        )
+        search = Interpolation(terms.stations, z, weight, solve, terms.mirror, shortest, demands.fit, floor)
         seeds = search.seeds(0, len(z))
         s = line.at(terms.stations[seeds])
         values, sizes = source.solve(s)
@@ -153,7 +155,10 @@ class Band:
             search.change,
             search.watched,
         )
-        self.watched[self.zero] = 0.0
+        if self.zero.any():
+            self.watched[self.zero] = 0.0
+            for _, _, found in self.stretches:
+                (found.values if isinstance(found, Rational) else found)[: len(weight)][self.zero] = 0.0
         self.space = self._space_error(weight)
 
     def _zeros(
@@ -221,11 +226,17 @@ class Band:
 
     def values(self, rows: slice, begin: int, end: int) -> Complexes:
         """Return [row, term] for terms `begin` to `end`, both multiples of 8."""
-        found, offset = [], self.terms.begin
-        for stretch in self.stretches:
-            low, high = max(begin, stretch.begin), min(end, stretch.end)
-            if low < high and isinstance(stretch.found, Rational):
-                found.append(stretch.found(self.terms.z[low - offset : high - offset], rows)[0])
-            elif low < high:
-                found.append(np.array(stretch.found[rows, low - stretch.begin : high - stretch.begin]))
+        parts = [part for part in self.stretches if part.begin < end and begin < part.end]
+        found = [self._values(part, rows, max(begin, part.begin), min(end, part.end)) for part in parts]
         return found[0] if len(found) == 1 else np.concatenate(found, axis=1)
+
+    def _values(self, stretch: Stretch, rows: slice, begin: int, end: int) -> Complexes:
+        found, terms = stretch.found, self.terms
+        if not isinstance(found, Rational):
+            return np.array(found[rows, begin - stretch.begin : end - stretch.begin])
+        z = terms.z[begin - terms.begin : end - terms.begin]
+        if (
+            end - terms.stations[terms.stations.searchsorted(end) - WIDTH] < 8 * WIDTH
+        ):  # resonances are sharp here
+            return found(z, rows)[0]
+        return tabulate(lambda z: found(z, rows)[0], z, self._smoothness, rows.start >= len(self.size))

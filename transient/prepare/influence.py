@@ -62,6 +62,7 @@ class Influence:
         self._projections: dict[bool, Floats] = {}
         self._sides = self._right_hand_sides(engine.graph.chains[chains[len(chains) // 2]].first)
         self._dislocations = self._dislocations_of(chains)
+        self.cost = engine.cost + 3 * sum(map(len, distances)) + 0.5 * len(chains) * (len(channels) + 2)
         turns = np.arange(1, len(chains) + 1) ** 2.0
         self._pattern = (legvander(np.sin(turns), COEFFICIENTS - 1) * (0.3 + np.cos(turns))[:, None]).ravel()
         self._pattern /= math.sqrt(len(chains))

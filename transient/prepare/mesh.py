@@ -42,7 +42,7 @@ _RUNNING = (((2 * FRACTIONS[:, None] - 1) ** _POWERS - (-1.0) ** _POWERS) / _POW
 
 
 class TooFine(Exception):
-    """The mesh would pass MOST_CELLS."""
+    """The mesh would pass MOST_CELLS, or the solves on it their budget."""
 
 
 class Fineness(NamedTuple):

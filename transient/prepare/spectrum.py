@@ -58,9 +58,16 @@ class Spectrum:
         self.plateau, self.top = np.zeros(self.ground.shape), np.zeros((*self.ground.shape, 1), complex)
 
     def extend(self, end: int) -> None:
-        """Add the terms up to `end`."""
+        """Add the terms up to `end`. If they are TooFine, the spectrum stays as it was."""
         excitation, begin = self.excitation, self.count
         structure, preload = excitation.structure, excitation.preload
+        moving = [
+            excitation.memo.get(
+                (passage.key, *(band.terms.end for band in passage.bands), end),
+                partial(self._moving_band, passage, begin, end),
+            )
+            for passage in self.passages
+        ]
         if self.groups:
             terms = Terms(self.channels, self.line, begin, end, preload is not None)
             loads = self._transforms([group.history for group in self.groups], begin, end)
@@ -72,9 +79,8 @@ class Spectrum:
             self.bands.append(self._band(terms, fixed, np.abs(loads), self.bands))
             self._loads.append(loads)
             self._read_top()
-        for passage in self.passages:
-            key = (passage.key, *(band.terms.end for band in passage.bands), end)
-            passage.add(excitation.memo.get(key, partial(self._moving_band, passage, begin, end)))
+        for passage, band in zip(self.passages, moving, strict=True):
+            passage.add(band)
         self.count = end
 
     def _transforms(self, histories: Sequence[History], begin: int, end: int) -> Complexes:
@@ -129,7 +135,6 @@ class Spectrum:
         for band in self.bands:
             terms = band.terms
             values = band.values(solved, terms.begin, terms.end)
-            values[band.zero[solved]] = 0.0
             values = values.reshape(len(form), groups, -1)
             for row, k in zip(values, form, strict=True):
                 if self.channels.forms[k] != (False, 0, None):

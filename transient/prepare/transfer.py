@@ -34,6 +34,7 @@ class Fixed:
     def __init__(self, channels: Channels, mesh: Mesh) -> None:
         self.channels, self.engine = channels, Engine(mesh)
         self._readout, self._loads = Readout(channels, self.engine), self.engine.loads()
+        self.cost = self.engine.cost
 
     def solve(self, s: Complexes, coarse: bool = False) -> tuple[Complexes, Floats]:
         """Return the rows, and the solver's sizes [kind, pattern, s]."""

@@ -93,7 +93,7 @@ class Plan:
                 group.history(group.history.start) != 0 or not group.history.extent(self.horizon)[0]
                 for group in spectrum.groups
             )
-            wanted = max(-27 - 9.7 * math.log(self.rtol), 25) / self.window.dt * (1.0 if sudden else 0.25)
+            wanted = max(-27 - 9.7 * math.log(self.rtol), 25) / self.window.dt * (1.0 if sudden else 0.35)
             omega = max(omega, min(wanted, 64 * omega, RESOLVED_TERMS * line.step))
         else:
             omega *= 2
@@ -101,13 +101,6 @@ class Plan:
 
     def _well_damped(self, omega: float) -> bool:
         return bool(self.subject.structure.decay(np.array([omega]))[0] > 0.02 * omega)
-
-    def next_counts(self, count: int, needed: int) -> list[int]:
-        """Return the ends of the next bands: at least twice the terms, and those `needed`."""
-        counts = [2 * count]
-        while counts[-1] < needed:
-            counts.append(2 * counts[-1])
-        return counts[-1:] if needed > 4 * count else counts
 
     def complete(self, count: int) -> bool:
         """Return whether every channel's cutoff leaves nothing beyond `count` terms."""

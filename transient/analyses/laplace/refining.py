@@ -15,12 +15,12 @@ from solvers.extremes import CEILING, DOUBT, HIGH, LATER, LOW
 from transient.analyses.laplace.measuring import Clock, Sum, Window, offer
 from transient.analyses.laplace.planning import MOST_TERMS, Plan
 from transient.prepare import ringing
+from transient.prepare.bands import MOST_WORK
 from transient.prepare.excitation import Excitation
 from transient.prepare.mesh import TooFine
 from transient.prepare.spectrum import Spectrum
 from transient.progress import Bar
 
-MOST_WORK = 3e7  # in the engine's rough microseconds
 MOST_PEAK_TERMS = 2**19
 
 Floats = NDArray[np.float64]
@@ -101,7 +101,8 @@ class Inversion:
             budget = rtol * scale - np.minimum(mesh + 0.1 * rtol * scale, 0.5 * rtol * scale)
             excesses.append(self._shared(np.maximum(samples.truncation, ring) / budget))
             missing = bool(excesses[-1].max() > 1)
-            last = series.complete or not self._affordable(max(2 * count, needed))
+            following = max(2 * count, needed)
+            last = series.complete or not self._affordable(following)
             last = last or (missing and self._stalled(excesses))
             faint = missing and (peak < 1e-3 * gross).any()  # the samples may all miss the response
             if not missing or last or faint:
@@ -115,10 +116,8 @@ class Inversion:
                 if last or (settled and (peak_excesses[-1] <= 1 or self._peaks_stalled(peak_excesses))):
                     break
             try:
-                for end in plan.next_counts(count, needed):
-                    spectrum.extend(end)
+                spectrum.extend(following)
             except TooFine:
-                spectrum.count = count
                 found, peak_error = self._extremes(series, samples.values, scale)
                 errors["aliasing"] = plan.aliasing * np.maximum(found[:, LATER], peak)
                 break
@@ -154,7 +153,7 @@ class Inversion:
         latest = sum(band.work for band in bands if band.terms.end == self.spectrum.count)
         summing = 0.15 * count * len(self.channels) * max(1, len(self.spectrum.groups))
         for passage in self.spectrum.passages:
-            summing += 0.2 * count * len(self.channels) * len(passage.bands[-1].source.engine.chains)
+            summing += 0.4 * count * len(self.channels) * len(passage.bands[-1].source.engine.chains)
         return (
             count <= MOST_TERMS
             and self.work + sum(band.work for band in bands) + 3 * latest + summing < MOST_WORK
