@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import math
 import time
 from collections.abc import Callable, Iterator
 from types import ModuleType
@@ -21,7 +22,8 @@ def connected(distributed: ModuleType, address: str) -> Iterator[Any]:
     """Yield a client of the Dask scheduler at an address, given Dask's module `distributed`."""
     if not address.strip():
         raise CaseError("--scheduler is empty. Give the address that `dask scheduler` prints.")
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # the rows say what was lost, and why
+    for name in ("distributed", "distributed.client"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)  # the rows say what was lost, and why
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except Exception as error:  # a wrong address fails in many ways
@@ -50,22 +52,24 @@ def adapted(executor: Any, workers: int | None) -> tuple[Any, Callable[[], int]]
     if hasattr(executor, "get_executor"):
         executor = executor.get_executor(pure=False)
     client = getattr(executor, "_client", None)
-    if workers is None and hasattr(client, "nthreads"):
-        return executor, _Threads(client)
+    if hasattr(client, "nthreads"):
+        return executor, _Threads(client, workers)
     told = workers or getattr(executor, "_max_workers", None) or getattr(executor, "num_workers", None)
     count = told if isinstance(told, int) else core_count()
     return executor, lambda: count
 
 
 class _Threads:
-    """The threads of a Dask cluster, which workers may join and leave."""
+    """The threads of a Dask cluster, which workers may join and leave; 0 once the scheduler has gone."""
 
-    def __init__(self, client: Any) -> None:
-        self._client, self._count, self._due = client, 1, 0.0
+    def __init__(self, client: Any, fixed: int | None) -> None:
+        self._client, self._count, self._due = client, fixed or 1, math.inf if fixed else 0.0
 
     def __call__(self) -> int:
+        if self._client.status in ("closing", "closed"):
+            return 0
         if time.monotonic() > self._due and self._client.status == "running":
-            with contextlib.suppress(Exception):  # if the scheduler has gone, the batches will say so
+            with contextlib.suppress(Exception):  # the status will soon say so
                 self._count = max(1, sum(self._client.nthreads().values()))
             self._due = time.monotonic() + RECOUNT_SECONDS
         return self._count

@@ -1,5 +1,6 @@
 """Handing a sweep's cases to workers: in batches, a few at a time, and again if a worker is lost."""
 
+import itertools
 import time
 from collections import Counter, deque
 from collections.abc import Callable, Iterator
@@ -54,14 +55,15 @@ class Dispatch:
         return 0.0
 
     def through(self, executor: Executor, width: Callable[[], int], compiled: bool) -> None:
-        """Solve the rest on an executor of `width()` workers.
+        """Solve the rest on an executor of `width()` workers, which is 0 if it has gone for good.
 
         Unless the kernels are `compiled`, one case goes ahead alone, so that one worker compiles for all.
         """
         flying: dict[Future[Any], list[Task]] = {}
         try:
             while self.left:
-                workers = width()
+                if not (workers := width()):
+                    break
                 while len(flying) < (2 * workers if compiled else 1):
                     waiting = self.left - sum(map(len, flying.values()))
                     if not waiting:
@@ -76,6 +78,9 @@ class Dispatch:
             for future, tasks in flying.items():
                 future.cancel()
                 self._next.extend(task.row for task in tasks)
+        lost = Outcome(failure("The connection to the scheduler was lost."), final=False)
+        for index in itertools.chain(self._suspects, self._next, self._indices):
+            self._finish(index, lost)
 
     def _batch_size(self, waiting: int, workers: int) -> int:
         """Batches shrink towards the end, so that the workers finish together."""

@@ -96,6 +96,8 @@ def _listed(key: Any, values: Any) -> Any:
 
 def _plain(value: Any) -> Any:
     """Return NumPy's numbers and arrays, and paths, as a case file would hold them."""
+    if type(value) in (float, int, str):
+        return value
     if isinstance(value, np.generic | np.ndarray):
         return value.tolist()
     return os.fspath(value) if isinstance(value, os.PathLike) else value

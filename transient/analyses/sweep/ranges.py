@@ -3,8 +3,8 @@
 import math
 import re
 import tomllib
-from collections.abc import Sequence
-from decimal import Decimal
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from typing import Any
 
 from transient.analyses.sweep.grid import MOST_CASES, check_size
@@ -17,28 +17,29 @@ _FORMS = "Write KEY=A,B,C or KEY=FROM:TO:COUNT, as in load.train.speed=20:100:41
 _TEXT_KEYS = ("file", "axles", "name", "title", "on")  # where 001 is a name, not the number 1
 
 
-class _Range(Sequence[float]):
+class _Range:
     """`count` evenly spaced numbers, each the nearest to its decimal value: 0:1:11 holds 0.3."""
 
     def __init__(self, first: str, last: str, count: int) -> None:
-        self._first, self._last, self._count = Decimal(first), Decimal(last), count
-        whole = all(text.lstrip("+-").isdigit() for text in (first, last))
-        self._kind = int if whole and (int(last) - int(first)) % max(count - 1, 1) == 0 else float
+        self._first, self._count = Fraction(first), count
+        self._step = (Fraction(last) - self._first) / max(count - 1, 1)
+        self._whole = self._step.denominator == 1 and all(end.lstrip("+-").isdigit() for end in (first, last))
 
     def __len__(self) -> int:
         return self._count
 
-    def __getitem__(self, k: Any) -> Any:
-        if k >= self._count:
-            raise IndexError(k)
-        return self._kind(self._first + (self._last - self._first) * k / max(self._count - 1, 1))
+    def __iter__(self) -> Iterator[float]:
+        scale = self._first.denominator * self._step.denominator
+        first, step = int(self._first * scale), int(self._step * scale)
+        scaled = (first + step * k for k in range(self._count))
+        return scaled if self._whole else (number / scale for number in scaled)
 
 
-def parse_vary(options: Sequence[str]) -> dict[str, Sequence[Any]]:
+def parse_vary(options: Sequence[str]) -> dict[str, list[Any] | _Range]:
     """Return the values by key, from the texts of `--vary`."""
     if not options:
         raise CaseError(f"A sweep needs at least one --vary. {_FORMS}")
-    found: dict[str, Sequence[Any]] = {}
+    found: dict[str, list[Any] | _Range] = {}
     for option in options:
         key, _, text = (part.strip() for part in option.partition("="))
         try:
@@ -53,7 +54,7 @@ def parse_vary(options: Sequence[str]) -> dict[str, Sequence[Any]]:
     return found
 
 
-def _values(key: str, text: str) -> Sequence[Any]:
+def _values(key: str, text: str) -> list[Any] | _Range:
     parts = [part.strip() for part in text.split(":")]
     if len(parts) > 1 and "," not in text and all(map(_is_number, parts[:2])):
         return _range(parts)
