@@ -1,5 +1,6 @@
 """The response by Newmark's method, or with refinement off and measured against the converged answer."""
 
+import time
 from dataclasses import replace
 from typing import Any
 
@@ -114,10 +115,12 @@ class _Converged:
 def _newmark(case: Case, rtol: float, settings: dict[str, Any]) -> ResponseResult:
     from transient.analyses.newmark import newmark_histories
 
+    start = time.perf_counter()
     found = newmark_histories(case, rtol, **settings)
     fixed = [f"{name} = {settings[name]:g}" for name in ("step", "elements") if name in settings]
     if not fixed:
         return assemble(case, found, rtol, "newmark")
+    found.work["seconds"] = time.perf_counter() - start
     converged = _Converged(case, rtol)
     found.reason = (
         f"refinement is off, with {' and '.join(fixed)}, and this is the difference from the converged answer"
@@ -128,10 +131,11 @@ def _newmark(case: Case, rtol: float, settings: dict[str, Any]) -> ResponseResul
 def _paper(case: Case, rtol: float, terms: Any) -> ResponseResult:
     terms = checks.whole("terms", terms, 2, min(MOST_TERMS, MOST_VALUES // len(case.layout.channels)))
     converged, times = _Converged(case, rtol), case.sample_times()
-    instants, own = inversions.paper_sum(converged.excitation, terms)
+    start = time.perf_counter()
+    instants, own = inversions.paper_sum(Excitation(case, Memo()), terms)
     own += converged.excitation.offset[:, None]
     found = _sampled(case, times, inversions.joined(instants, own, times))
-    found.work = {"terms": terms, "solves": terms}
+    found.work = {"terms": terms, "solves": terms, "seconds": time.perf_counter() - start}
     found.reason = (
         f"the paper's sum has {terms} terms and a floor of about 2e-3 at any number, and this is its "
         "difference from the converged answer. Leave inversion unset to meet rtol"

@@ -1,0 +1,1 @@
+"""Published tables and closed forms, run through the public API of `transient`."""
