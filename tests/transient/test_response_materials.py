@@ -208,3 +208,11 @@ def test_an_envelope_is_its_stations_probes():
                 point["p.N"][at], abs=2e-4 * np.abs(point["p.N"]).max()
             )
     assert whole.peaks["rib.M"]["max"] == envelope["max"].max()
+
+
+def test_replacing_a_record_and_its_delay_together_reads_the_new_file(tmp_path):
+    for name, peak in (("old", 1), ("new", 2)):
+        (tmp_path / name).write_text(f"0 0\n1 {peak}\n2 0\n")
+    case = oscillator([{"ground": "y", "history": {"type": "record", "file": str(tmp_path / "old")}}])
+    changed = case.replace({"load.0.history.delay": 0.5, "load.0.history.file": str(tmp_path / "new")})
+    assert changed.layout.loads[0].history(1.5) == 2

@@ -16,7 +16,7 @@ _LISTS = ("member", "support", "joint", "mass", "absorber", "load", "preload", "
 
 def edited(data: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """Return `data` with each dotted key set. What is not on a key's path stays the same object."""
-    for path, value in changes.items():
+    for path, value in sorted(changes.items(), key=lambda change: _turn(str(change[0]))):
         if not isinstance(path, str) or "" in path.split("."):
             raise Refusal(f'{show(path)} is not a key. Write a dotted path, such as "member.arch.axis.rise".')
         parts = unicodedata.normalize("NFC", path).split(".")
@@ -26,6 +26,11 @@ def edited(data: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
             data = {**data, parts[0]: ()}
         data = _set(data, parts, value, "")
     return _swept(data, {path.partition(".")[0] for path, value in changes.items() if value is None})
+
+
+def _turn(path: str) -> tuple[int, bool]:
+    """A table is set before its keys, and its file before the rest: the first key to open it drops what was read."""
+    return path.count("."), not path.endswith((".file", "history.dt", "history.column"))
 
 
 def _swept(data: Any, keys: Any = None) -> Any:
