@@ -26,7 +26,7 @@ NEAR_BUCKLING = 2.0  # below this factor, the preload more than doubles deflecti
 class Inspection(Result):
     """What `inspect` finds.
 
-    periods          the longest natural periods in s, without those of free motions; `hz` are their frequencies
+    periods          the longest natural periods in s, without free motions; `hz` are their frequencies
     free_motions     the number of rigid-body modes and mechanisms
     buckling_factor  the lowest factor on the preload, or None if nothing buckles
     records          for each record: load, file, count, dt, unit, quantity, peak, peak_time
@@ -56,7 +56,7 @@ def inspect(case: Case) -> Inspection:
         if motions:
             ways = "; ".join(describe(structure, motion) for motion in motions[:3])
             suspect.append(
-                f"The structure is a mechanism, free to move in {len(motions)} way{'s' * (len(motions) > 1)}: "
+                f"The structure is a mechanism, with {len(motions)} free motion{'s' * (len(motions) > 1)}: "
                 f"{ways}. Unless that is meant, add a support or fix more directions."
             )
         preloaded = any(not action.release for action in case.layout.preloads)
@@ -69,7 +69,7 @@ def inspect(case: Case) -> Inspection:
                 notes.append("The periods are those without the preload, which the structure cannot carry.")
             found = modes(case if carried else case.replace({"preload": []}), len(motions) + PERIODS)
             hz, reason = found.hz[len(motions) :], found.reason
-        except CaseError as error:
+        except (CaseError, ArithmeticError) as error:
             suspect.append(f"The periods could not be found. {_unprefixed(case, str(error))}")
     suspect += _buckling(factor) + ([reason.strip()] if reason else []) + suspects.find(case, hz)
     if any(member.law is not None and 1 < member.law.instant < math.inf for member in case.layout.members):
@@ -97,12 +97,12 @@ def _buckling(factor: float | None) -> list[str]:
         return []
     if factor <= 1:
         return [
-            f"The preload is above the buckling load: the structure buckles at a factor of {factor:.4g} on it. "
-            "Reduce the preload or stiffen the structure."
+            f"The preload is above the buckling load: the structure buckles at a factor of {factor:.4g} "
+            "on it. Reduce the preload or stiffen the structure."
         ]
     return [
-        f"The preload is near the buckling load: the factor is only {factor:.4g}, so deflections in the buckling "
-        f"shape grow {factor / (factor - 1):.3g} times, and imperfections will matter."
+        f"The preload is near the buckling load: the factor is only {factor:.4g}, so deflections in the "
+        f"buckling shape grow {factor / (factor - 1):.3g} times, and imperfections will matter."
     ]
 
 

@@ -179,14 +179,23 @@ def _loads(case: Case) -> Iterator[str]:
             )
 
 
+def front_makers(case: Case, end: float) -> list[str]:
+    """Return the keys of the loads that send sharp wave fronts through undamped members, before `end`."""
+    layout = case.layout
+    if any(member.law is not None for member in layout.members):
+        return []
+    return [
+        action.key
+        for action in (*layout.loads, *layout.preloads)
+        if action.release or _is_sudden(action, end)
+    ]
+
+
 def _fronts(case: Case) -> Iterator[str]:
     """Look for the wave fronts that keep an undamped response from converging."""
     layout = case.layout
-    if layout.end_time is None or any(member.law is not None for member in layout.members):
-        return
+    sudden = [] if layout.end_time is None else front_makers(case, layout.end_time)
     rough = [c.name for c in layout.channels if c.quantity in _ROUGH and not c.cutoff_hz and not c.hidden]
-    sudden = [action.key for action in layout.loads if _is_sudden(action, layout.end_time)]
-    sudden += [action.key for action in layout.preloads if action.release]
     if rough and sudden:
         yield (
             f"The members have no viscous damping of their own and {_listed(sudden)} is sudden, so "
@@ -198,7 +207,7 @@ def _fronts(case: Case) -> Iterator[str]:
 def _timing(case: Case, lowest: float) -> Iterator[str]:
     layout, dt, period = case.layout, case.response.dt, 1 / lowest
     if period > LONGEST_PERIOD:
-        yield f"The lowest period is {period:.4g} s, longer than any bridge's. Check the units and the supports."
+        yield f"The lowest period is {period:.4g} s, longer than any bridge's. Check units and supports."
     if dt is not None and SAMPLES_A_PERIOD * dt > period:
         yield (
             f"response.dt is {dt:g} s, but the lowest period is {period:.4g} s, so the samples cannot show "

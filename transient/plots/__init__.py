@@ -11,7 +11,7 @@ from transient.errors import CaseError
 from transient.model import Case
 from transient.plots import canvas, diagrams, histories, shapes, spectra, sweeps
 from transient.plots.animation import save_animation
-from transient.plots.fields import dynamic_fields
+from transient.plots.fields import envelope_fields, instant_fields
 from transient.plots.model import draw_case
 from transient.results import kinds
 from transient.results.base import Result
@@ -56,7 +56,7 @@ def save_figures(result: Result, folder: str | os.PathLike[str], limit: float | 
 
 
 def save_diagrams(case: Case, folder: str | os.PathLike[str], at: float | None = None) -> list[Path]:
-    """Write N, V, M and the stresses drawn on the axis: their envelopes, or their values at the instant `at`."""
-    drawn = diagrams.diagram_figures(dynamic_fields(case, at))
+    """Write N, V, M and the stresses drawn on the axis: as envelopes, or at the instant `at`."""
+    drawn = diagrams.diagram_figures(envelope_fields(case) if at is None else instant_fields(case, at))
     suffix = "envelope" if at is None else f"at-{at:g}s"
     return [canvas.save(own, Path(folder, f"{name}-{suffix}.png")) for name, own in drawn]

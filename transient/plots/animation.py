@@ -52,22 +52,31 @@ def save_animation(case: Case, path: str | os.PathLike[str]) -> Path:
     return Path(path)
 
 
+def stage(sheet: Sheet, motion: Motion) -> Scene:
+    """Add a scene that holds the whole motion, with the supports on it."""
+    fittings = Fittings(motion.outline)
+    (ax,) = Scene.row(sheet, motion.box, pad=fittings.pad, tallest=3.8, above=0.1)
+    scene = Scene(ax, motion.box, fittings.pad)
+    fittings.draw_supports(scene)
+    return scene
+
+
 def _frames(case: Case, motion: Motion) -> Iterator[Image.Image]:
-    """Yield the fullest frame, from which to take the colours, then all of them. What stays still is drawn once."""
+    """Yield the fullest frame, from which to take the colours, and then all of them."""
     sheet = Sheet(case, motion.subject, width=8)
     sheet.text(motion.doubt, color=RED)
-    (ax,) = Scene.row(sheet, motion.box, pad=22, tallest=3.8, above=0.1)
-    scene = Scene(ax, motion.box, 22)
+    scene = stage(sheet, motion)
     for axis in motion.outline.axes:
         scene.line(axis, PALE, 1.2, z=1)
-    Fittings(motion.outline).draw_ties(scene)
     scene.finish()
+    ax = scene.ax
     chart = dress(sheet.row(0.9, below=0.42)[0])
     draw_history(chart, motion.t, motion.trace, color=GREY, linewidth=0.8)
     label(chart, TIME)
     caption(chart, motion.name)
-    members = ax.add_collection(LineCollection([], colors=BLUE, linewidths=1.8, animated=True), autolim=False)
-    (masses,) = ax.plot([], [], "s", color=ORANGE, markersize=8, animated=True)
+    members = LineCollection([], colors=BLUE, linewidths=1.8, animated=True)
+    ax.add_collection(members, autolim=False)
+    (masses,) = ax.plot([], [], "s-", color=ORANGE, lw=0.8, ms=8, markevery=(1, 3), animated=True)
     (axles,) = ax.plot([], [], linestyle="", marker=AXLE, color=RED, markersize=20, animated=True)
     (cursor,) = chart.plot([], [], "o", color=RED, markersize=5, animated=True, clip_on=False)
     clock = write(chart, 1, 1.07, "", transform=chart.transAxes, ha="right", size=9.5, animated=True)
@@ -78,7 +87,7 @@ def _frames(case: Case, motion: Motion) -> Iterator[Image.Image]:
     for frame in (int(np.argmax([len(own) for own in motion.axles])), *range(len(motion.frames))):
         sample = motion.frames[frame]
         members.set_segments([line[frame] for line in motion.lines])
-        masses.set_data(*motion.masses[frame].T)
+        masses.set_data(*np.insert(motion.absorbers[frame], 2, np.nan, axis=1).reshape(-1, 2).T)
         axles.set_data(*motion.axles[frame].T)
         cursor.set_data([motion.t[sample]], [motion.trace[sample]])
         clock.set_text(f"t = {number(motion.t[sample])} s")

@@ -13,6 +13,7 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -21,6 +22,7 @@ from matplotlib.ticker import Formatter, MaxNLocator
 from transient.files import atomic
 from transient.model import Case
 from transient.results.base import Result
+from transient.results.kinds import Floats
 
 WIDTH = 9.0  # inches
 DPI = 150
@@ -67,12 +69,17 @@ def write(target: Any, x: float, y: float, text: str, **style: Any) -> Any:
     return target.text(x, y, text, parse_math=False, usetex=False, **{"size": SMALL, "color": INK} | style)
 
 
+def points_of(ax: Axes) -> Floats:
+    """Return the width and height of axes, in points."""
+    return 72 * np.array(ax.bbox.size) / ax.figure.dpi
+
+
 def caption(ax: Axes, name: str, detail: str = "", colour: str = GREY) -> None:
     """Name a panel at its top left, with a detail at its top right."""
-    room = int(72 * ax.bbox.width / ax.figure.dpi / (LETTER * SMALL))
+    room = int(points_of(ax)[0] / (LETTER * SMALL))
     detail = plain(detail, max(room - min(len(name), room // 2) * 5 // 4 - 2, 10))
     name = plain(name, max((room - len(detail) - 2) * 4 // 5, 8))
-    y = 1 + 4 / (72 * ax.bbox.height / ax.figure.dpi)
+    y = 1 + 4 / points_of(ax)[1]
     ax.set_title(
         name, loc="left", y=1, pad=4, size=9.5, weight="bold", color=INK, parse_math=False, usetex=False
     )
@@ -107,8 +114,8 @@ def dress(ax: Axes) -> Axes:
     ax.tick_params(which="both", labelsize=8, color=GREY, labelcolor=INK)
     ax.grid(color=GRID, linewidth=0.6)
     ax.set_axisbelow(True)
-    for axis, inches in zip((ax.xaxis, ax.yaxis), ax.bbox.size / ax.figure.dpi / (0.8, 0.3), strict=True):
-        axis.set_major_locator(MaxNLocator(min(max(int(inches), 2), 9), steps=[1, 2, 5, 10]))
+    for axis, room in zip((ax.xaxis, ax.yaxis), points_of(ax) / (58, 22), strict=True):
+        axis.set_major_locator(MaxNLocator(min(max(int(room), 2), 9), steps=[1, 2, 5, 10]))
         axis.set_major_formatter(_Ticks())
     return ax
 
@@ -117,7 +124,8 @@ class Sheet:
     """A figure that grows downwards, so that each panel has a known size in inches."""
 
     def __init__(self, case: Case, subject: str, width: float = WIDTH) -> None:
-        self.figure: Figure = _Image(figsize=(width, 1), dpi=100, facecolor="white", layout="none")
+        self.figure: Figure = _Image(figsize=(width, 1), dpi=100, facecolor="white")
+        self.figure.set_layout_engine("none")
         FigureCanvasAgg(self.figure)
         self.width, self._used = width, 0.14
         self._placed: list[tuple[Any, float, float]] = []  # an artist, its left and the depth of its bottom
@@ -141,6 +149,8 @@ class Sheet:
 
     def legend(self, handles: Sequence[Any], names: Sequence[str]) -> None:
         """Add a key across the sheet."""
+        if not names:
+            return
         names = [plain(name, 50) for name in names]
         columns = max(1, int(72 * (self.width - 0.5) / (50 + LETTER * SMALL * max(map(len, names)))))
         key = self.figure.legend(

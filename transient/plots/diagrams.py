@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
-from transient.model.outputs import STRESSES
+from transient.model.outputs import REACTIONS, STRESSES
 from transient.plots import symbols
 from transient.plots.canvas import (
     BLUE,
@@ -37,7 +37,7 @@ _TITLES = {
     "stress_top": "Stress on the top (+n) face, tension +",
     "stress_bottom": "Stress on the bottom (−n) face, tension +",
 }
-_KEY = "Blue is positive and red is negative."
+_KEY = "Blue is positive and red is negative. Values are those of the stations along each member."
 
 
 def diagram_figures(fields: Fields) -> Iterator[tuple[str, Figure]]:
@@ -77,24 +77,23 @@ def _sheet(
 
 def _draw_diagram(sheet: Sheet, fields: Fields, fittings: Fittings, what: str, tallest: float) -> None:
     outline, strands = fittings.outline, fields.strands[what]
-    p = [outline.members[strand.member].parameter(strand.xi) for strand in strands]
-    axes = [outline.points(strand.member, own) for strand, own in zip(strands, p, strict=True)]
-    side = -1.0 if what == "M" else 1.0
-    normals = [side * outline.normals(strand.member, own) for strand, own in zip(strands, p, strict=True)]
+    axes = [outline.points(strand.member, strand.p) for strand in strands]
+    normals = [(-1 if what == "M" else 1) * outline.normals(strand.member, strand.p) for strand in strands]
     values = np.nan_to_num(np.hstack([strand.values for strand in strands]))
     times = np.hstack([strand.times for strand in strands])
     points, across, largest = np.concatenate(axes), np.concatenate(normals), np.abs(values).max()
     view = outline.view(points[np.abs(values).max(axis=0).argmax(), 0])
     scale = (ORDINATE / 2 if outline.long else ORDINATE) * view.size / largest if largest else 0.0
     box = outline.framing(view, [points + scale * values[..., None] * across])
-    (ax,) = Scene.row(sheet, box, tallest=tallest)
-    scene = Scene(ax, box, 26)
+    (ax,) = Scene.row(sheet, box, pad=fittings.pad + 6, tallest=tallest)
+    scene = Scene(ax, box, fittings.pad + 6)
     for axis in outline.axes:
         scene.line(axis, INK, 1.3 if len(outline.axes) < 30 else 0.7, z=4)
     for strand, axis, normal in zip(strands, axes, normals, strict=True):
         for row in strand.values[: 1 + fields.envelope]:
             _draw_ordinates(scene, axis, normal, scale * row)
-    fittings.draw_ties(scene)
+    fittings.draw_supports(scene)
+    fittings.draw_joints(scene)
     for sign, row, k in ((-1, 0, values[0].argmin()), (1, 1, values[1].argmax())):
         if sign * values[row, k] > 1e-4 * largest:
             text = number(values[row, k], 3 if fields.envelope else 4)
@@ -111,7 +110,7 @@ def _draw_diagram(sheet: Sheet, fields: Fields, fittings: Fittings, what: str, t
     caption(ax, _TITLES[what], limits if largest else "zero throughout")
     if outline.long:
         (whole,) = sheet.row(1.0, above=0.25, below=0.42)
-        label(dress(whole), "x, along the whole structure; the shaded stretch is drawn above", what)
+        label(dress(whole), "x, along the whole; the shaded stretch is drawn above", what)
         whole.axvspan(view.left, view.right, color=PALE, linewidth=0)
         for colour, ends in ((RED, np.minimum(values[0], 0)), (BLUE, np.maximum(values[1], 0))):
             whole.vlines(points[:, 0], 0, ends, color=colour, linewidth=0.7)
@@ -131,7 +130,7 @@ def _label_members(
         sizes = np.abs(strand.values)
         rows, stations = np.nonzero(sizes >= 0.9999 * sizes.max())
         if len(rows) and sizes.max() > 0.01 * largest and not np.isin(extremes, strand.values).any():
-            middle = np.abs(strand.xi[stations] - 0.5).argmin()
+            middle = np.abs(strand.p[stations] - 0.5).argmin()
             value, k = strand.values[rows[middle], stations[middle]], stations[middle]
             tip = axis[k] + scale * value * normal[k]
             scene.label(tip, number(value, 3), np.sign(value) * normal[k], BLUE if value > 0 else RED)
@@ -155,7 +154,7 @@ def _draw_ordinates(scene: Scene, axis: Floats, normal: Floats, lengths: Floats)
 
 def _draw_deflection(sheet: Sheet, fields: Fields, fittings: Fittings, result: StaticResult) -> None:
     outline, pairs = fittings.outline, list(zip(fields.strands["ux"], fields.strands["uy"], strict=True))
-    axes = [outline.points(x.member, outline.members[x.member].parameter(x.xi)) for x, _ in pairs]
+    axes = [outline.points(x.member, x.p) for x, _ in pairs]
     moves = [np.column_stack((x.values[0], y.values[0])) for x, y in pairs]
     sizes = np.hypot(*np.concatenate(moves).T)
     view = outline.view(np.concatenate(axes)[sizes.argmax(), 0])
@@ -167,27 +166,21 @@ def _draw_deflection(sheet: Sheet, fields: Fields, fittings: Fittings, result: S
     for axis, line in zip(outline.axes, lines, strict=True):
         scene.line(axis, PALE, 1.2, z=1)
         scene.line(line, BLUE, 1.5, z=4)
-    fittings.draw_ties(scene)
-    arms = np.array((1.0, 1.0, outline.box.size))
-    forces = np.reshape([[row[name] for name in ("Rx", "Ry", "Rm")] for row in result.reactions], (-1, 3))
-    for row, shown in zip(
-        result.reactions, np.abs(forces / arms) > 1e-8 * np.abs(forces / arms).max(initial=0), strict=True
-    ):
+    fittings.draw_supports(scene)
+    forces = np.reshape([[row[name] for name in REACTIONS] for row in result.reactions], (-1, 3))
+    shares = np.abs(forces) / (1, 1, outline.box.size)
+    forces[shares < 1e-8 * shares.max(initial=0)] = 0
+    for row, force in zip(result.reactions, forces, strict=True):
         at = outline.at(outline.layout.locate(row["at"]))
         if scene.shows(at):
-            _draw_reaction(
-                scene,
-                at,
-                [row[name] * on for name, on in zip(("Rx", "Ry", "Rm"), shown, strict=True)],
-                at[0] > (view.left + view.right) / 2,
-            )
+            _draw_reaction(scene, at, force, on_right=at[0] > (view.left + view.right) / 2)
     scene.finish()
     caption(
         ax, "Deflection and reactions", f"largest displacement {number(sizes.max())}, drawn × {number(scale)}"
     )
 
 
-def _draw_reaction(scene: Scene, at: Floats, force: Sequence[float], on_right: bool) -> None:
+def _draw_reaction(scene: Scene, at: Floats, force: Floats, on_right: bool) -> None:
     """Draw each component outside its support, pointing the way that it acts."""
     for name, value, axis, side in (
         ("Rx", force[0], RIGHT, RIGHT if on_right else -RIGHT),

@@ -1,40 +1,47 @@
-"""Section forces, stresses and deflections along every member, solved only as finely as a picture needs."""
+"""Quantities along every member, solved only as finely as a picture needs."""
 
+import math
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from transient.analyses import checks
-from transient.analyses.response import response
+from transient.analyses import checks, suspects
+from transient.analyses.histories import Histories
+from transient.analyses.laplace import laplace_histories
 from transient.analyses.static import static
 from transient.errors import CaseWarning, ToleranceWarning
-from transient.model import Case, Probe, limits
+from transient.model import Case, Channel, Point, limits
 from transient.model.outputs import STRESSES
-from transient.plots.canvas import error_text, number
-from transient.plots.series import measured_from, quantity
+from transient.plots.canvas import number
+from transient.plots.series import measured_from
+from transient.prepare.structure import Structure
 from transient.results.kinds import Floats
 
-RTOL = 1e-2  # of the largest value in a diagram: about the width of a line
+RTOL = 1e-2  # of the largest value in a picture: about the width of a line
 FORCES = ("N", "V", "M", *STRESSES)
-STATIONS = 400  # in all, unless there are so many members that each has its fewest
 SAMPLES = 50  # at which the error is judged; the extremes do not depend on them
+FILTERED_MODES = (20, 40, 80, 160)  # the cutoffs that are tried in turn, where there are wave fronts
+MOST_CYCLES = 2000  # of such a cutoff
 BESIDE = 1e-6  # of a member: how far before a jump its other side is taken
+
+# Quantities that are drawn to one scale, and so are judged against one peak.
+_FAMILIES = {"ux": "displacement", "uy": "displacement"} | dict.fromkeys(STRESSES, "stress")
 
 
 class Strand(NamedTuple):
     """One quantity along one member. `values` is [2, station]: the least and the greatest, at the `times`."""
 
     member: int
-    xi: Floats
+    p: Floats
     values: Floats
     times: Floats
 
 
 class Fields(NamedTuple):
-    """The `strands` of each quantity, and its `error` over its largest value. `subject` says what they are."""
+    """Each quantity's `strands`, and its `error` over its largest value. `subject` says what they are."""
 
     case: Case
     subject: str
@@ -45,7 +52,7 @@ class Fields(NamedTuple):
     def doubt(self, quantities: Sequence[str]) -> str:
         """Return a warning if any of the quantities missed the tolerance of a picture."""
         missed = [
-            f"{q} ({error_text(self.error[q])})" for q in quantities if not self.error.get(q, 0) <= RTOL
+            f"{q} (about {number(100 * self.error[q], 2)}%)" for q in quantities if not self.error[q] <= RTOL
         ]
         return (
             f"Tolerance missed: the error of {', '.join(missed)} is above the {RTOL:.0%} asked of a picture. "
@@ -53,8 +60,91 @@ class Fields(NamedTuple):
         ) * bool(missed)
 
 
+class Survey:
+    """A case's stations: `p` for each member, and the `rows` of the results for each quantity and member.
+
+    Probes would judge each member against its own peak, which is slow where a member hardly moves. Here the
+    channels of a quantity share one name, and with it one peak, over the whole structure.
+    With `jumps` there is a station on each side of every place where a force or a stress can jump.
+    """
+
+    def __init__(self, case: Case, quantities: Sequence[str], jumps: bool) -> None:
+        self.case, layout = case, case.layout
+        lengths = np.array([member.length for member in layout.members])
+        # Under a moving load the cost grows with the square of the stations.
+        longest, budget = (24, 80) if any(action.moving for action in layout.loads) else (48, 400)
+        counts = longest * lengths / lengths.max()
+        fewest = 2 if len(lengths) > 400 else 4 if len(lengths) > 20 else 6
+        curved = np.array([not member.straight for member in layout.members])
+        counts = np.maximum(counts * min(1.0, budget / counts.sum()), fewest * (1 + curved))
+        self.p = [self._stations(k, 2 * int(count / 2), jumps) for k, count in enumerate(counts)]
+        self.channels: list[Channel] = []
+        self.rows: dict[str, dict[int, slice]] = {}
+        for what in quantities:
+            name = _FAMILIES.get(what, what)
+            for k, p in enumerate(self.p):
+                if layout.members[k].has_fibres or what not in STRESSES:
+                    first = len(self.channels)
+                    self.channels += [Channel(name, what, Point(k, own), own == 1) for own in p.tolist()]
+                    self.rows.setdefault(what, {})[k] = slice(first, len(self.channels))
+
+    def _stations(self, k: int, pieces: int, jumps: bool) -> Floats:
+        member, attached = self.case.layout.members[k], self.case.layout.points[k]
+        steps = member.breaks if jumps and len(member.breaks) < 12 else ()
+        marked = np.union1d(attached if len(attached) < 200 else (0.0, 1.0), steps)
+        even = member.parameter(np.linspace(0, 1, pieces + 1))
+        even = even[np.abs(even[:, None] - marked).min(axis=1) > 0.05 / pieces]
+        before = marked[1:-1][np.diff(marked)[:-1] > 2 * BESIDE] - BESIDE
+        return np.sort(np.concatenate((marked, even, before if jumps else ())))
+
+    def _probed(self, timing: dict[str, Any], channels: Sequence[Channel]) -> Case:
+        """Return a private copy of the case that records the channels in place of its probes."""
+        copy = self.case.replace({"probe": [], "response": timing | {"total": self.case.response.total}})
+        copy.layout.channels = tuple(channels)
+        return copy
+
+    def at_rest(self, moduli: str) -> tuple[Floats, Floats]:
+        """Return each channel's static value and error."""
+        channels = [channel._replace(envelope=True) for channel in self.channels]
+        with _quietly():
+            result = static(self._probed({}, channels), moduli)
+        values = np.concatenate([along["value"] for along in result.envelope.values()])
+        return values, np.array([result.error[channel.name] for channel in channels])
+
+    def in_time(
+        self, timing: dict[str, Any], more: Sequence[Channel] = (), cutoff_hz: float | None = None
+    ) -> tuple[Floats, Histories]:
+        """Return the times and the histories, followed by those of `more`, for the keys of a [response]."""
+        case = self._probed(
+            timing, [channel._replace(cutoff_hz=cutoff_hz) for channel in (*self.channels, *more)]
+        )
+        with _quietly(), checks.analysing(case):
+            checks.require_loads(case)
+            return case.sample_times(), laplace_histories(case, RTOL)
+
+    def hz(self, mode: int) -> float:
+        """Estimate the frequency of a mode."""
+        return Structure(self.case, "long-term", probed=False).frequency_of(mode) / (2 * math.pi)
+
+    def fields(self, subject: str, table: Floats, error: Floats) -> Fields:
+        """Sort a table [channel; least, greatest and their times] and the channels' errors by quantity."""
+        strands = {
+            what: [Strand(k, self.p[k], table[own, :2].T.copy(), table[own, 2:].T) for k, own in rows.items()]
+            for what, rows in self.rows.items()
+        }
+        errors = {what: max(error[own].max() for own in rows.values()) for what, rows in self.rows.items()}
+        # A force that is nothing beside the others, such as M in a funicular arch, must not be magnified.
+        arms = {"N": 1.0, "V": 1.0, "M": max(member.length for member in self.case.layout.members)}
+        sizes = {what: max(np.abs(own.values).max() for own in strands[what]) / arms[what] for what in arms}
+        for what in (what for what, size in sizes.items() if size < 1e-8 * max(sizes.values())):
+            errors[what] = 0.0
+            for strand in strands[what]:
+                strand.values[:] = 0.0
+        return Fields(self.case, f"{subject} {measured_from(self.case, False)}", strands, errors)
+
+
 @contextmanager
-def quietly() -> Iterator[None]:
+def _quietly() -> Iterator[None]:
     """Silence the warnings of a solve for a picture, which says for itself what it missed."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", CaseWarning)
@@ -64,98 +154,65 @@ def quietly() -> Iterator[None]:
 
 def static_fields(case: Case, moduli: str = "long-term") -> Fields:
     """Return the forces and displacements with every load at factor 1."""
-    probes = _probes(case, (*FORCES, "ux", "uy"))
-    with quietly():
-        result = static(case.replace({"probe": probes, "response": {"total": case.response.total}}), moduli)
-    rows = {name: [value] for name, value in result.channels.items()}
-    rows |= {name: along["value"] for name, along in result.envelope.items()}
-    table = {name: np.array([row, row, *np.zeros((2, len(row)))]) for name, row in rows.items()}
-    subject = f"Static, with every load at factor 1 and the {moduli} moduli. {measured_from(case)}"
-    return Fields(case, subject, *_gathered(result.case, table, result.error))
+    survey = Survey(case, (*FORCES, "ux", "uy"), jumps=True)
+    values, error = survey.at_rest(moduli)
+    subject = f"Static, with every load at factor 1 and the {moduli} moduli."
+    return survey.fields(subject, np.outer(values, (1, 1, 0, 0)), error)
 
 
-def dynamic_fields(case: Case, at: float | None = None) -> Fields:
-    """Return the envelopes of the forces over the whole response, or the forces at the instant `at`."""
-    end = (
-        case.end_time() if at is None else checks.number("at", at, 0, case.layout.end_time or limits.LARGEST)
+def envelope_fields(case: Case) -> Fields:
+    """Return the least and greatest forces over the whole response."""
+    end = case.end_time()
+    timing: dict[str, Any] = {"duration": end, "dt": end / SAMPLES}
+    if (times := case.response.times) is not None:
+        timing = {"times": times[:: -(1 + len(times) // SAMPLES)][::-1]}
+
+    def read(found: Histories) -> tuple[Floats, Floats]:
+        return found.extremes, np.maximum(found.error, found.peak_error)
+
+    return _forces(case, f"Envelope from 0 to {number(end)} s.", timing, end, read)._replace(envelope=True)
+
+
+def instant_fields(case: Case, at: float) -> Fields:
+    """Return the forces at one instant of the response."""
+    at = checks.number("at", at, 0, case.layout.end_time or limits.LARGEST)
+    subject = f"At t = {number(at, 6)} s."
+    if at == 0:
+        survey = Survey(case.replace({"load": []}), FORCES, jumps=True)
+        values, error = survey.at_rest("long-term") if case.preloads else np.zeros((2, len(survey.channels)))
+        return survey.fields(subject, np.outer(values, (1, 1, 0, 0)), error)
+
+    def read(found: Histories) -> tuple[Floats, Floats]:
+        return np.outer(found.values[:, -1], (1, 1, 0, 0)), found.error
+
+    return _forces(case, subject, {"duration": at, "dt": at / SAMPLES}, at, read)
+
+
+def _forces(
+    case: Case,
+    subject: str,
+    timing: dict[str, Any],
+    end: float,
+    read: Callable[[Histories], tuple[Floats, Floats]],
+) -> Fields:
+    """Solve for the forces, and `read` their table and errors.
+
+    Undamped wave fronts never converge, and trying takes minutes. They are filtered out at a rising cutoff
+    instead, and the last change counts in the error.
+    """
+    survey = Survey(case, FORCES, jumps=True)
+    if not suspects.front_makers(case, end):
+        return survey.fields(subject, *read(survey.in_time(timing)[1]))
+    names, earlier = np.array([channel.name for channel in survey.channels]), None
+    for cutoff in map(survey.hz, FILTERED_MODES):
+        table, error = read(survey.in_time(timing, cutoff_hz=cutoff)[1])
+        if earlier is not None:
+            change = np.abs(table - earlier)[:, :2].max(axis=1)
+            for own in (names == name for name in set(names)):
+                error[own] += change[own] / (np.abs(table[own, :2]).max() or 1.0)
+            if error.max() <= RTOL or cutoff * end > MOST_CYCLES:
+                break
+        earlier = table
+    return survey.fields(
+        f"{subject} Wave fronts above {number(cutoff, 2)} Hz are filtered out.", table, error
     )
-    if at is None and case.response.times is not None:
-        times = case.sample_times()
-        timing: dict[str, Any] = {"times": times[:: -(1 + len(times) // SAMPLES)][::-1]}
-    else:
-        span = end or case.layout.end_time or 1.0
-        timing = {"duration": span, "dt": span / SAMPLES}
-    timing |= {"total": case.response.total, "rtol": RTOL}
-    with quietly():
-        result = response(case.replace({"probe": _probes(case, FORCES), "response": timing}))
-    if at is None:
-        extremes = {name: result.envelope.get(name, peaks) for name, peaks in result.peaks.items()}
-        table = {
-            name: np.array([own[key] for key in ("min", "max", "t_min", "t_max")]).reshape(4, -1)
-            for name, own in extremes.items()
-        }
-        error = {name: max(value, result.peak_error[name]) for name, value in result.error.items()}
-        subject = f"Envelope from 0 to {number(end)} s."
-    else:
-        histories = {
-            name: np.atleast_2d(values) for name, values in (result.channels | result.stations).items()
-        }
-        table = {name: np.tile(values[:, -1 if at else 0], (4, 1)) for name, values in histories.items()}
-        error, subject = result.error, f"At t = {number(at, 6)} s."
-    sizes = {name: max(abs(peaks["min"]), abs(peaks["max"])) for name, peaks in result.peaks.items()}
-    found = _gathered(result.case, table, error, sizes)
-    return Fields(case, f"{subject} {measured_from(case)}", *found, envelope=at is None)
-
-
-def _probes(case: Case, quantities: Sequence[str]) -> list[Probe]:
-    """Return even stations on each member, and one on each side of every place where a force can jump."""
-    members = case.layout.members
-    lengths = np.array([member.length for member in members])
-    counts = 40 * lengths / lengths.max()
-    counts = np.maximum(counts * min(1.0, STATIONS / counts.sum()), 8 if len(members) <= 300 else 2)
-    even, jumps = [], []
-    for k, member in enumerate(members):
-        own = tuple(name for name in quantities if member.has_fibres or name not in STRESSES)
-        even.append(Probe(name=f"m{k}", on=member.name, stations=2 * int(counts[k] / 2) + 1, quantities=own))
-        inner = {*case.layout.points[k][1:-1], *(member.breaks[1:-1] if len(member.breaks) < 12 else ())}
-        for xi in (float(member.xi(p)) + shift for p in sorted(inner) for shift in (-BESIDE, 0.0)):
-            jumps.append(Probe(name=f"j{len(jumps)}", at=f"{member.name}:{max(xi, 0.0)!r}", quantities=own))
-    return even + (jumps if len(jumps) <= min(STATIONS, limits.PROBES - len(even)) else [])
-
-
-def _gathered(
-    case: Case, table: dict[str, Floats], error: dict[str, float], sizes: dict[str, float] | None = None
-) -> tuple[dict[str, list[Strand]], dict[str, float]]:
-    """Merge each member's channels, table[name] = [min, max, t_min, t_max; station], in the order of xi."""
-    sizes = sizes or {name: float(np.abs(rows[:2]).max()) for name, rows in table.items()}
-    stations: dict[str, list[float]] = {}
-    names: dict[tuple[str, int], dict[str, None]] = {}
-    for channel in case.layout.channels:
-        if channel.absorber is None:
-            stations.setdefault(channel.name, []).append(channel.xi)
-            names.setdefault((channel.quantity, channel.point.member), {})[channel.name] = None
-    strands: dict[str, list[Strand]] = {}
-    for (what, member), own in names.items():
-        xi, rows = np.concatenate([stations[name] for name in own]), np.hstack([table[name] for name in own])
-        order = np.argsort(xi, kind="stable")
-        strands.setdefault(what, []).append(Strand(member, xi[order], rows[:2, order], rows[2:, order]))
-    largest, worst = dict.fromkeys(strands, 0.0), dict.fromkeys(strands, 0.0)
-    for name in stations:
-        what = quantity(name)
-        largest[what], worst[what] = (
-            max(largest[what], sizes[name]),
-            max(worst[what], error[name] * sizes[name]),
-        )
-    _drop_round_off(case, strands, largest)
-    return strands, {what: worst[what] / largest[what] if largest[what] else 0.0 for what in strands}
-
-
-def _drop_round_off(case: Case, strands: dict[str, list[Strand]], largest: dict[str, float]) -> None:
-    """Zero a force that is nothing beside the others, such as M in a funicular arch, before it is magnified."""
-    arms = {"N": 1.0, "V": 1.0, "M": max(member.length for member in case.layout.members)}
-    force = max(largest[what] / arm for what, arm in arms.items())
-    for what, arm in arms.items():
-        if largest[what] < 1e-8 * force * arm:
-            largest[what] = 0.0
-            for strand in strands[what]:
-                strand.values[:] = 0.0

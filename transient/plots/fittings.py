@@ -1,6 +1,6 @@
 """Supports, joints, masses, absorbers and probes, drawn on a scene."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from transient.results.kinds import Floats
 _SUPPORTS = {
     (2, True): "clamped",
     (2, False): "pinned",
-    (1, True): "guided",
+    (1, True): "sliding",
     (1, False): "roller",
     (0, True): "rotation held",
     (0, False): "",
@@ -44,24 +44,37 @@ class Fittings:
                 self._meeting.setdefault(self.layout.node(Point(index, p)), []).append(Point(index, p))
         self._positions = {point: outline.at(point) for point, _ in self._ties}
 
-    def draw_ties(self, scene: Scene, named: bool = False) -> None:
-        """Draw the supports and joints in view, and say what each is if they are `named`."""
+    @property
+    def pad(self) -> float:
+        """The room that the supports need beyond the axis, in points."""
+        sprung = any(not link.fixed and not link.direction[2] for link in self.layout.links)
+        return 36 if sprung else 21
+
+    def _in_view(self, scene: Scene, joints: bool) -> Iterator[tuple[Floats, list[Link], list[Floats], bool]]:
+        """Yield each tie's position, links and held translations, and whether it holds rotation."""
         for (a, b), links in self._ties.items():
-            at = self._positions[a]
-            if scene.shows(at):
-                held = [
-                    np.array(link.direction[:2]) for link in links if link.fixed and not link.direction[2]
-                ]
-                clamped = any(link.fixed and link.direction[2] for link in links)
-                if b is None:
-                    side = self._support(scene, at, self._outward(a), held, clamped)
-                    name, reach = _SUPPORTS[min(len(held), 2), clamped], 10 if clamped else 20
-                else:
-                    side, name, reach = UP, _JOINTS[min(len(held), 2), clamped], 5
-                    self._joint(scene, at, a, b, held, clamped)
-                if named:
-                    scene.label(at + reach * scene.pt * side, name, side, GREY, rank=3)
-                self._soft(scene, at, self._outward(a), [link for link in links if not link.fixed], named)
+            if (b is not None) == joints and scene.shows(self._positions[a]):
+                fixed = [link.direction for link in links if link.fixed]
+                held = [np.array(direction[:2]) for direction in fixed if not direction[2]]
+                yield self._positions[a], links, held, len(held) < len(fixed)
+
+    def draw_supports(self, scene: Scene, named: bool = False) -> None:
+        """Draw the supports, and say what each is if they are `named`."""
+        for at, links, held, clamped in self._in_view(scene, joints=False):
+            outward = self._outward(links[0].a)
+            side = self._support(scene, at, outward, held, clamped)
+            self._soft(scene, at, outward, links, named)
+            if named:
+                end = at + (10 if clamped else 18) * scene.pt * side
+                scene.label(end, _SUPPORTS[min(len(held), 2), clamped], side, GREY, rank=2)
+
+    def draw_joints(self, scene: Scene, named: bool = False) -> None:
+        """Draw the joints that are not rigid, and say what each is if they are `named`."""
+        for at, links, held, clamped in self._in_view(scene, joints=True):
+            self._joint(scene, at, links[0], held, clamped)
+            self._soft(scene, at, self._outward(links[0].a), links, named)
+            if named:
+                scene.label(at + 5 * scene.pt * UP, _JOINTS[min(len(held), 2), clamped], UP, GREY, rank=3)
 
     def _legs(self, point: Point) -> list[Floats]:
         """Return the directions in which members leave a point."""
@@ -90,8 +103,9 @@ class Fittings:
             symbols.block(scene, at, 3.5, INK)
         return side
 
-    def _joint(self, scene: Scene, at: Floats, a: Point, b: Point, held: list[Floats], clamped: bool) -> None:
-        lone = [legs[0] for legs in (self._legs(a), self._legs(b)) if len(legs) == 1]
+    def _joint(self, scene: Scene, at: Floats, link: Link, held: list[Floats], clamped: bool) -> None:
+        legs = [self._legs(point) for point in (link.a, link.b) if point is not None]
+        lone = [own[0] for own in legs if len(own) == 1]
         if len(lone) == 1:  # the circle sits on the member that is hinged to a continuous one
             at = at + 4 * scene.pt * lone[0]
         if len(held) == 1:
@@ -104,7 +118,7 @@ class Fittings:
 
     @staticmethod
     def _soft(scene: Scene, at: Floats, outward: Floats, links: Sequence[Link], named: bool) -> None:
-        for link in links:
+        for link in (link for link in links if not link.fixed):
             parts = link.spring > 0, link.dashpot > 0
             text = ", ".join(f"{k} = {number(v)}" for k, v in (("k", link.spring), ("c", link.dashpot)) if v)
             if link.direction[2]:
@@ -121,7 +135,7 @@ class Fittings:
                         scene.placed(at, side, [(30, 0), (33, 0), (33, 13), (6, 13), (0, 3)]), width=0.6
                     )
             if named:
-                scene.label(end + 4 * scene.pt * side, text, side, GREY, rank=2)
+                scene.label(end + 4 * scene.pt * side, text, side, GREY, rank=3)
 
     def draw_masses(self, scene: Scene) -> None:
         """Draw the point masses and the absorbers."""

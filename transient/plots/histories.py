@@ -12,6 +12,7 @@ from transient.plots.canvas import (
     BLUE,
     GREY,
     INK,
+    LETTER,
     ORANGE,
     RED,
     Sheet,
@@ -20,6 +21,7 @@ from transient.plots.canvas import (
     error_text,
     label,
     number,
+    points_of,
     write,
 )
 from transient.results.kinds import Comparison, Floats, ResponseResult
@@ -31,7 +33,7 @@ ALONG = "xi, the fraction of the member's arc"
 
 
 def pages(stem: str, sizes: dict[str, float], panels: int = PANELS) -> Iterator[tuple[str, list[str], str]]:
-    """Yield each sheet's file name, channels and a sentence on what it omits. The largest channels come first."""
+    """Yield each sheet's file name, its channels, largest first, and a sentence on what it omits."""
     shown: set[str] = set()
     for page in range(min(SHEETS, -(-len(sizes) // panels))):
         names = [name for name in series.foremost(sizes, panels * (page + 1)) if name not in shown]
@@ -96,8 +98,8 @@ def comparison_figures(result: Comparison) -> Iterator[tuple[str, Figure]]:
             (title, a, peaks), (_, b, _) = (series.history(own, name, station) for own in (first, second))
             top, bottom = dress(sheet.row(1.6, below=0)[0]), dress(sheet.row(0.75, above=0.16, below=0.42)[0])
             lines = [
-                draw_history(top, first.t, a, color=BLUE, linewidth=1.6),
-                draw_history(top, second.t, b, color=ORANGE, linestyle=(0, (3, 2))),
+                draw_history(top, first.t, a, color=ORANGE, linewidth=2.6, alpha=0.55),
+                draw_history(top, second.t, b, color=BLUE, linestyle=(0, (4, 2))),
             ]
             peak = max(abs(peaks["min"]), abs(peaks["max"])) or 1.0
             draw_history(bottom, first.t, (b - a) / peak, color=INK, linewidth=0.7)
@@ -154,6 +156,6 @@ def _mark_peaks(
         x, y = peaks[k]
         across = float(ax.transAxes.inverted().transform(ax.transData.transform((x, y)))[0])
         text = form.format(number(y), number(x if times is None else times[k]))
-        side = "left" if across < 0.22 else "right" if across > 0.78 else "center"
-        place = {"ha": side, "va": "bottom" if k else "top", "transform": ax.get_yaxis_transform()}
-        write(ax, min(max(across, 0.008), 0.995), y + span * (0.04 if k else -0.05), text, size=8, **place)
+        half = LETTER * 8 * len(text) / 2 / points_of(ax)[0] + 0.01
+        place = {"ha": "center", "va": "bottom" if k else "top", "transform": ax.get_yaxis_transform()}
+        write(ax, min(max(across, half), 1 - half), y + span * (0.04 if k else -0.05), text, size=8, **place)

@@ -7,7 +7,7 @@ import numpy as np
 
 from transient.model import Action, Case, Moving, Point
 from transient.plots import symbols
-from transient.plots.canvas import PURPLE, RED, number
+from transient.plots.canvas import LETTER, PURPLE, RED, SMALL, number
 from transient.plots.outline import Outline
 from transient.plots.scene import DOWN, RIGHT, UP, Scene, turned
 from transient.results.kinds import Floats
@@ -17,7 +17,7 @@ MOST_TIERS = 3
 
 
 def described(case: Case) -> Iterator[tuple[Action, str]]:
-    """Yield each load and preload with its keys in words, such as "at = arch:0.5, fy = −1, history = step"."""
+    """Yield each load and preload with its keys in words, such as "at = arch:0.5, fy = −1"."""
     actions = (*case.layout.loads, *case.layout.preloads)
     for entry, action in zip((*case.loads, *case.preloads), actions, strict=True):
         keys = {
@@ -49,6 +49,12 @@ def tiers(case: Case) -> int:
     return min(int(np.bincount(members, minlength=1).max()), MOST_TIERS)
 
 
+def everywhere(case: Case) -> list[Action]:
+    """Return the weights and ground accelerations."""
+    actions = (*case.layout.preloads, *case.layout.loads)
+    return [action for action in actions if not (action.forces or action.spreads or action.moving)]
+
+
 def _members(action: Action) -> set[int]:
     return {spread.member for spread in action.spreads} | {
         k for k, _ in (action.moving.path if action.moving else ())
@@ -59,7 +65,7 @@ def draw_loads(scene: Scene, outline: Outline) -> None:
     """Draw loads in red and preloads in purple. Arrows show directions, not sizes."""
     layout = outline.layout
     stacked: dict[Any, int] = {}
-    corner = np.array((scene.box.left, scene.box.top)) + scene.pt * np.array((22, -20))
+    corner = np.array((scene.box.left, scene.box.top)) + scene.pt * np.array((22, -14))
     for colour, actions in ((PURPLE, layout.preloads), (RED, layout.loads)):
         for action in actions:
             tier = max((stacked.get(k, 0) for k in _members(action)), default=0) % MOST_TIERS
@@ -71,8 +77,7 @@ def draw_loads(scene: Scene, outline: Outline) -> None:
             elif action.moving is not None:
                 _train(scene, outline, action.moving, action.key, TIER * tier)
             elif not action.forces:
-                _body(scene, corner, action, colour)
-                corner = corner + 27 * scene.pt * DOWN
+                corner = _body(scene, corner, action, colour)
 
 
 def _clearance(scene: Scene, outline: Outline, member: int, p: Any) -> Any:
@@ -103,7 +108,13 @@ def _spread(scene: Scene, outline: Outline, action: Action, lift: float, colour:
         sizes, normals = np.hypot(*q.T), outline.normals(k, p)
         if not sizes.any():
             continue
-        towards = q / np.maximum(sizes, 1e-9 * sizes.max())[:, None]
+        acting = sizes > 1e-9 * sizes.max()  # a projected load vanishes where the axis runs along it
+        p, normals, towards, count = (
+            p[acting],
+            normals[acting],
+            q[acting] / sizes[acting, None],
+            int(acting.sum()),
+        )
         across = (towards * normals).sum(axis=1)
         grazing = np.abs(across).max() < 0.3  # along the axis: the arrows lie beside it
         gap = _clearance(scene, outline, k, p)[:, None]
@@ -111,24 +122,20 @@ def _spread(scene: Scene, outline: Outline, action: Action, lift: float, colour:
             tips = outline.points(k, p) + normals * (gap + (lift + 5) * scene.pt)
         else:
             tips = outline.points(k, p) - normals * np.sign(across)[:, None] * gap - towards * lift * scene.pt
-        lengths = (
-            np.full(count, 11.0)
-            if grazing
-            else 19 * sizes / sizes.max()
-            if not spread.projected
-            else np.full(count, 19.0)
-        )
+        lengths = np.full(count, 11.0 if grazing else 19.0)
         tails = [
             symbols.arrow(scene, *arrow, colour, 0.7) for arrow in zip(tips, towards, lengths, strict=True)
         ]
         if not grazing:
             scene.line(tails, colour, 0.7, z=7)
-        anchors.append((tails[count // 3], normals[count // 3] if grazing else -towards[count // 3]))
+        k = count * (2 if action.key.startswith("preload") else 1) // 3
+        anchors.append((tails[k], normals[k] if grazing else -towards[k]))
     if anchors:
         scene.label(anchors[0][0], action.key, anchors[0][1], colour, rank=0)
 
 
-def _body(scene: Scene, at: Floats, action: Action, colour: str) -> None:
+def _body(scene: Scene, at: Floats, action: Action, colour: str) -> Floats:
+    """Draw an arrow for a load on all the mass, and return where the next one goes."""
     if action.ground is None:
         symbols.arrow(scene, at + 11 * scene.pt * DOWN, DOWN, 22, colour)
         text = f"{action.key}: weight, g = {number(-action.body[1])}"
@@ -138,10 +145,11 @@ def _body(scene: Scene, at: Floats, action: Action, colour: str) -> None:
             symbols.arrow(scene, at + 12 * sign * scene.pt * towards, sign * towards, 12, colour)
         text = f"{action.key}: ground, along {'xy'[action.ground]}"
     scene.label(at + 12 * scene.pt * RIGHT, text, RIGHT, colour, rank=-1)
+    return at + (45 + LETTER * SMALL * min(len(text), 48)) * scene.pt * RIGHT
 
 
 class Track:
-    """The path of a moving load: its `points` [n, 2], against the `distance` in which its speed is measured."""
+    """A moving load's path: its `points` [n, 2], against the `distance` in which its speed is measured."""
 
     def __init__(self, points: Floats, moving: Moving) -> None:
         steps = np.diff(points, axis=0)

@@ -15,20 +15,20 @@ MOST_DETAILS = 3
 
 
 def draw_case(case: Case, key: bool = True) -> Figure:
-    """Return the structure with its depth, supports, joints, masses, loads and probes, and a `key` to the loads."""
+    """Return the structure with its depth and all that is attached to it, and a `key` to the loads."""
     outline = Outline(case)
     fittings, bodies = Fittings(outline), [outline.body(k) for k in range(len(outline.members))]
     count = len(outline.members)
-    sheet = Sheet(
-        case,
-        f"The model, to scale: {count} member{'s' * (count > 1)}, total mass {number(case.layout.total_mass)}.",
-    )
+    mass = number(case.layout.total_mass, 6)
+    sheet = Sheet(case, f"The model, to scale: {count} member{'s' * (count > 1)}, total mass {mass}.")
     views = _views(outline)
     if outline.long:
         _draw_overview(sheet, outline, views)
     missed, pad = 0, 58 + loading.TIER * max(loading.tiers(case) - 1, 0)
     for view in views:
         box = outline.framing(view, bodies)
+        if loading.everywhere(case):  # their arrows stand in a band at the top
+            box = box._replace(top=box.top + 0.055 * box.size)
         (ax,) = Scene.row(
             sheet, box, pad=pad, tallest=6.5, left=0.75, above=0.3 if outline.long else 0.12, below=0.45
         )
@@ -39,7 +39,8 @@ def draw_case(case: Case, key: bool = True) -> Figure:
         for k, body in enumerate(bodies):
             scene.face(body, PALE, INK, 0.7, z=2)
             _name_member(scene, outline, k)
-        fittings.draw_ties(scene, named=True)
+        fittings.draw_supports(scene, named=True)
+        fittings.draw_joints(scene, named=True)
         fittings.draw_masses(scene)
         fittings.draw_probes(scene)
         loading.draw_loads(scene, outline)
@@ -67,10 +68,9 @@ def _views(outline: Outline) -> list[Box]:
     points += [Point(spread.member, spread.start) for action in layout.loads for spread in action.spreads]
     points += [channel.point for channel in layout.channels]
     views: list[Box] = []
+    slack = 1e-9 * outline.box.width
     for x in (outline.box.left, outline.box.right, *(outline.at(point)[0] for point in points[:50])):
-        if len(views) < MOST_DETAILS and not any(
-            view.left - 1e-9 * view.width <= x <= view.right + 1e-9 * view.width for view in views
-        ):
+        if len(views) < MOST_DETAILS and not any(own.left - slack <= x <= own.right + slack for own in views):
             views.append(outline.view(x))
     return sorted(views)
 

@@ -46,7 +46,7 @@ class Outline:
     """Each member's axis as points [n, 2] at the parameters `p`, and the `box` around them all."""
 
     def __init__(self, case: Case) -> None:
-        self.layout, self.members = case.layout, case.layout.members
+        self.case, self.layout, self.members = case, case.layout, case.layout.members
         count = 121 if len(self.members) <= 100 else 33
         self.p = [np.linspace(0, 1, 2 if member.straight else count) for member in self.members]
         self.axes = [self.points(k, p) for k, p in enumerate(self.p)]

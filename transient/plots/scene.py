@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from numpy.typing import ArrayLike
 
-from transient.plots.canvas import INK, LETTER, SMALL, Sheet, plain, write
+from transient.plots.canvas import INK, LETTER, SMALL, Sheet, plain, points_of, write
 from transient.plots.outline import Box
 from transient.results.kinds import Floats
 
@@ -28,13 +28,13 @@ def turned(vector: Floats, angle: float = math.pi / 2) -> Floats:
 class Scene:
     """Axes that show a `box` at equal scales, with at least `pad` points around it.
 
-    `pt` is the length of one point in the structure's units. Shapes are gathered by style and drawn by `finish`,
-    so that thousands of them are quick. Labels are placed last, each where it covers least.
+    `pt` is the length of one point in the structure's units. Shapes are gathered by style and drawn by
+    `finish`, so that thousands of them are quick. Labels are placed last, each where it covers least.
     """
 
     def __init__(self, ax: Axes, box: Box, pad: float) -> None:
         self.ax = ax
-        width, height = 72 * ax.bbox.size / ax.figure.dpi
+        width, height = points_of(ax)
         self.pt = max(box.width / (width - 2 * pad), box.height / max(height - 2 * pad, 1.0))
         x, y = (box.left + box.right) / 2, (box.bottom + box.top) / 2
         across, up = self.pt * width / 2, self.pt * height / 2
@@ -72,7 +72,7 @@ class Scene:
         )
 
     def placed(self, at: Floats, towards: Floats, shape: ArrayLike) -> Floats:
-        """Return a shape given in points, as (along `towards`, to the left of it), set down `at` a position."""
+        """Set down `at` a position a shape given in points, as (along `towards`, to the left of it)."""
         return at + self.pt * np.asarray(shape, dtype=float) @ np.array((towards, turned(towards)))
 
     def line(
@@ -102,11 +102,16 @@ class Scene:
             self.ax.add_collection(drawn, autolim=False)
         if not self._labels:
             return 0
-        shapes = (shape for group in (*self._faces.values(), *self._lines.values()) for shape in group)
-        ink, missed = self._ink(self._seen(shapes)), max(0, len(self._labels) - MOST_LABELS)
-        for _, *label in sorted(self._labels, key=lambda label: label[0])[:MOST_LABELS]:
-            missed += not self._write(ink, *label)
+        ink, missed = self._ink(self.shapes()), max(0, len(self._labels) - MOST_LABELS)
+        for _, at, text, towards, colour in sorted(self._labels, key=lambda label: label[0])[:MOST_LABELS]:
+            missed += not self._write(ink, at, text, towards, colour)
         return missed
+
+    def shapes(self) -> list[Floats]:
+        """Return the points of every line and polygon in view."""
+        return self._seen(
+            shape for group in (*self._faces.values(), *self._lines.values()) for shape in group
+        )
 
     def _seen(self, shapes: Iterable[Floats]) -> list[Floats]:
         left, right = self.box[:2]
@@ -126,22 +131,30 @@ class Scene:
     def _write(self, ink: Floats, at: Floats, text: str, towards: Floats, colour: str) -> bool:
         half = np.array((LETTER * SMALL * len(text) / 2 + 1, 0.62 * SMALL))
         corner = np.array((self.box.left, self.box.bottom))
+        anchor = (at - corner) / self.pt
         best: tuple[float, Any] = 1e3, None  # the cost of covering another label
-        for gap in (4, 11, 20):
+        for gap in (3, 9, 18):
             for turn in _TURNS:
                 side = turned(towards, turn)
-                centre = (at - corner) / self.pt + gap * side + half * np.clip(2 * side, -1, 1)
-                inside = np.clip(centre, half, ink.shape - half)
-                low, high = (inside - half).astype(int), (inside + half).astype(int)
-                cost = ink[low[0] : high[0], low[1] : high[1]].sum() + 0.4 * gap + 2 * abs(turn)
-                cost += 0.1 * np.abs(inside - centre).sum()
+                wanted = anchor + gap * side + half * np.clip(2 * side, -1, 1)
+                centre = np.clip(wanted, half, ink.shape - half)
+                low, high = (centre - half).astype(int), (centre + half).astype(int)
+                cost = ink[low[0] : high[0], low[1] : high[1]].sum() + 0.4 * gap + 3 * abs(turn)
+                cost += 0.1 * np.abs(centre - wanted).sum()
                 if cost < best[0]:
-                    best = cost, (inside, low, high)
+                    best = cost, (centre, low, high)
         if best[1] is None:
             return False
         centre, low, high = best[1]
         ink[low[0] : high[0], low[1] : high[1]] = 1e3
+        nearest = np.clip(anchor, low, high)
+        if math.dist(anchor, nearest) > 12:
+            leader = np.array((at, corner + self.pt * nearest))
+            self.ax.plot(*leader.T, color=colour, linewidth=0.4, zorder=19, scalex=False, scaley=False)
+        # The width is only an estimate, so the text is set from its edge that faces the anchor.
+        edge = int(np.rint(np.clip((anchor[0] - centre[0]) / half[0], -1, 1)))
+        x, y = corner + self.pt * (centre + (edge * half[0], 0))
         ground = {"facecolor": "white", "alpha": 0.75, "linewidth": 0, "pad": 0.6}
-        x, y = corner + self.pt * centre
-        write(self.ax, x, y, text, ha="center", va="center", color=colour, zorder=20, bbox=ground)
+        place = {"ha": ("left", "center", "right")[edge + 1], "va": "center", "zorder": 20}
+        write(self.ax, x, y, text, color=colour, bbox=ground, **place)
         return True

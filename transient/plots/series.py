@@ -67,7 +67,7 @@ def governing(result: ResponseResult, name: str) -> int:
     return int(np.maximum(np.abs(along["min"]), np.abs(along["max"])).argmax())
 
 
-def measured_from(case: Case) -> str:
+def measured_from(case: Case, displacements: bool = True) -> str:
     """Return a sentence on what results are measured from, where that needs saying."""
     said = []
     if any(not action.release for action in case.layout.preloads):
@@ -76,6 +76,6 @@ def measured_from(case: Case) -> str:
             if case.response.total
             else "Changes from the preloaded state."
         )
-    if any(action.ground is not None for action in case.layout.loads):
+    if displacements and any(action.ground is not None for action in case.layout.loads):
         said.append("Displacements are relative to the ground.")
     return " ".join(said)

@@ -21,7 +21,7 @@ AMPLITUDE = 0.06  # of the view
 
 def mode_figures(result: ModesResult) -> Iterator[tuple[str, Figure]]:
     """Yield the mode shapes, twelve to a sheet."""
-    titles = [f"{number(hz, 5)} Hz" if hz else "0 Hz, a free motion" for hz in result.hz]
+    titles = [f"{number(hz, 5)} Hz" if hz else "0 Hz, free" for hz in result.hz]
     details = list(result.symmetry)
     for k, ratio in enumerate(() if result.damping_ratio is None else result.damping_ratio):
         details[k] = ", ".join(filter(None, (details[k], f"damping {number(100 * ratio, 3)}%")))
@@ -55,16 +55,16 @@ def _figures(
         box = view._replace(bottom=view.bottom - margin, top=view.top + room)
         box = box._replace(left=box.left - room, right=box.right + room)
         for start in own[::columns]:
-            axes = Scene.row(sheet, box, columns, pad=16, tallest=2.8)
+            axes = Scene.row(sheet, box, columns, pad=fittings.pad, tallest=2.8)
             for ax, k in zip(axes, own[start - first :], strict=False):
                 lines, x = _displaced(result.case, shapes[k], room)
                 shift = outline.view(x).left - view.left
-                scene = Scene(ax, box._replace(left=box.left + shift, right=box.right + shift), 16)
+                scene = Scene(ax, box._replace(left=box.left + shift, right=box.right + shift), fittings.pad)
                 for axis, line in zip(outline.axes, lines, strict=False):
                     scene.line(axis, PALE, 1.2, z=1)
                     scene.line(line, BLUE, 1.5 if len(outline.axes) < 30 or outline.long else 0.8, z=4)
                 _draw_absorbers(scene, lines[len(outline.axes) :], outline, room)
-                fittings.draw_ties(scene)
+                fittings.draw_supports(scene)
                 scene.finish()
                 where = f"near x = {number(x)}, where it moves most" if outline.long else ""
                 caption(ax, f"{k + 1}:  {titles[k]}", ", ".join(filter(None, (details[k], where))))
@@ -88,10 +88,10 @@ def _displaced(case: Case, shape: Shape, room: float) -> tuple[list[Floats], flo
         room / largest if largest > 1e-6 * turning else 0.0
     )  # sections may turn while the axis stays still
     # A high mode is drawn smaller, so that its slopes stay readable.
-    slope = max(
-        np.max(np.hypot(*np.diff(u, axis=0).T) / np.hypot(*np.diff(a, axis=0).T))
-        for a, u in zip(rest, moves, strict=True)
-    )
+    steps = [
+        np.hypot(*np.concatenate([np.diff(line, axis=0) for line in lines]).T) for lines in (moves, rest)
+    ]
+    slope = (steps[0] / steps[1]).max()
     scale = min(scale, 1.5 / slope) if slope else scale
     lines = [axis + scale * move for axis, move in zip(rest, moves, strict=True)]
     return lines + [scale * stroke for stroke in strokes], float(np.concatenate(rest)[sizes.argmax(), 0])

@@ -51,12 +51,13 @@ def bode_figures(result: FrequencyResult) -> Iterator[tuple[str, Figure]]:
 
 def random_figures(result: RandomResult) -> Iterator[tuple[str, Figure]]:
     """Yield the spectral density of each channel, then the RMS along each envelope."""
-    for stem, names, note in pages("random", {name: result.rms.get(name, 0.0) for name in result.psd}):
+    for stem, names, note in pages("random", {name: result.rms[name] for name in result.psd}):
         sheet = Sheet(result.case, f"Random response: one-sided power spectral densities. {note}")
         sheet.verdict(result)
         for ax, name in zip(sheet.charts(len(names), 2.0, FREQUENCY), names, strict=True):
-            _draw_size(ax, result.hz, np.atleast_2d(result.psd[name]).max(axis=0), logarithmic=False)
-            caption(ax, name, f"RMS {number(result.rms[name])}; error {error_text(result.error[name])}")
+            _draw_size(ax, result.hz, result.psd[name], logarithmic=False)
+            title = name + " where largest" * (name in result.envelope)
+            caption(ax, title, f"RMS {number(result.rms[name])}; error {error_text(result.error[name])}")
             label(ax, FREQUENCY, "density per Hz")
         yield stem, sheet.finish()
     sizes = {name: float(np.max(along["rms"])) for name, along in result.envelope.items()}

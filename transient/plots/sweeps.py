@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from transient.analyses import checks
 from transient.plots import series
-from transient.plots.canvas import GREY, INK, PALE, RED, SERIES, Sheet, caption, label, number, plain, write
+from transient.plots.canvas import GREY, INK, PALE, RED, SERIES, Sheet, caption, label, number, plain
 from transient.plots.histories import pages
 from transient.results.kinds import Floats, SweepResult
 
@@ -78,7 +78,10 @@ def sweep_figures(result: SweepResult, limit: float | None = None) -> Iterator[t
     )
     names = grid.names
     if rooted and len(names) == 1 and tables:
-        names, tables = list(tables), {measure.capitalize(): np.concatenate(list(tables.values()))}
+        names, tables = (
+            list(tables),
+            {measure[0].upper() + measure[1:]: np.concatenate(list(tables.values()))},
+        )
     sizes = {name: float(np.nan_to_num(np.abs(table)).max()) for name, table in tables.items()}
     limited = list(tables) if rooted or limit is None else _limited(sizes, limit, grid.key)
     missed = grid.table([not row["converged"] for row in result.rows]) == 1
@@ -96,14 +99,11 @@ def sweep_figures(result: SweepResult, limit: float | None = None) -> Iterator[t
             crossed = np.broadcast_to(missed, table.shape)
             ax.plot(x[crossed], table[crossed], "x", color=RED, markersize=5, zorder=5)
             if limit is not None and name in limited:
-                ax.axhline(limit, color=RED, linewidth=1.1, linestyle=(0, (6, 3)))
-                place = {"transform": ax.get_yaxis_transform(), "va": "bottom", "color": RED}
-                write(ax, 0.008, limit, f"limit {number(limit)}", **place)
+                key[f"limit {number(limit)}"] = ax.axhline(limit, color=RED, lw=1.3, ls=(0, (6, 3)), zorder=4)
             _scale_axes(ax, grid, table, limit if name in limited else None)
             label(ax, grid.key, measure)
             caption(ax, name, "" if rooted else _largest(grid, table))
-        if len(key) > 1:
-            sheet.legend(list(key.values()), list(key))
+        sheet.legend([line for name, line in key.items() if name], [name for name in key if name])
         if len(names) > MOST_NAMED:
             sheet.text(
                 f"A grey line for each of {len(names):,} values of {', '.join(grid.others)}.", color=GREY
@@ -132,7 +132,7 @@ def _roots(grid: _Grid, analysis: str) -> dict[str, Floats]:
 
 
 def _limited(sizes: dict[str, float], limit: float, key: str) -> list[str]:
-    """Return the channels that a limit is meant for: accelerations against speed, else the nearest quantity."""
+    """Return the channels that a limit is for: accelerations against speed, else the nearest quantity."""
     accelerations = [name for name in sizes if series.quantity(name) in ("ax", "ay")]
     if (accelerations and key.endswith(".speed")) or not sizes:
         return accelerations
@@ -150,7 +150,12 @@ def _draw_lines(ax: Axes, grid: _Grid, table: Floats, names: list[str], envelope
         ax.add_collection(LineCollection(list(lines), colors=PALE, linewidths=0.6))
     for k, (name, line) in enumerate(zip(names if len(names) <= MOST_NAMED else (), table, strict=False)):
         dash = "" if not grid.numeric else "-" if k < len(SERIES) else "--"
-        style = {"color": SERIES[k % len(SERIES)], "linestyle": dash, "linewidth": 1.0, "markersize": 3.5}
+        style: dict[str, Any] = {
+            "color": SERIES[k % len(SERIES)],
+            "linestyle": dash,
+            "linewidth": 1.0,
+            "markersize": 3.5,
+        }
         lonely = np.isnan(line).any()  # a value between two gaps would vanish without a marker
         (key[name],) = ax.plot(grid.x, line, marker=marker or "." * bool(lonely), zorder=3, **style)
     if enveloped and len(names) > 1 and grid.numeric:
@@ -161,7 +166,11 @@ def _draw_lines(ax: Axes, grid: _Grid, table: Floats, names: list[str], envelope
 def _scale_axes(ax: Axes, grid: _Grid, table: Floats, limit: float | None) -> None:
     if not grid.numeric:
         step = 1 + len(grid.x) // 25
-        style = {"rotation": 15 if len(grid.x) > 6 else 0, "parse_math": False, "usetex": False}
+        style: dict[str, Any] = {
+            "rotation": 15 if len(grid.x) > 6 else 0,
+            "parse_math": False,
+            "usetex": False,
+        }
         ax.set_xticks(grid.x[::step], [plain(text, 18) for text in grid.ticks[::step]], **style)
     elif grid.x[0] > 0 and series.spans_decades(grid.x):
         ax.set_xscale("log")

@@ -1,5 +1,7 @@
 """The symbols of a structural drawing. Each is set down at a position and reaches `towards` a direction."""
 
+from typing import Any
+
 import numpy as np
 
 from transient.plots.canvas import INK
@@ -52,7 +54,7 @@ def _stand(scene: Scene, at: Floats, towards: Floats, reach: float, rolling: boo
 def spring_and_dashpot(scene: Scene, at: Floats, towards: Floats, spring: bool, dashpot: bool) -> Floats:
     """Draw a zigzag, a piston, or both side by side, and return their far end."""
     side = 5.5 if spring and dashpot else 0.0
-    lines = [[(0, 0), (6, 0)], [(6, -side), (6, side)], [(SPRING, -side), (SPRING, side)]]
+    lines: list[Any] = [[(0, 0), (6, 0)], [(6, -side), (6, side)], [(SPRING, -side), (SPRING, side)]]
     if spring:
         zigzag = [(10 + 2.6 * k, side + 3.2 * (-1) ** k) for k in range(7)]
         lines.append([(6, side), (8.7, side), *zigzag, (27, side), (SPRING, side)])
@@ -72,8 +74,8 @@ def coil(scene: Scene, at: Floats, towards: Floats, spring: bool, dashpot: bool)
     """Draw a spiral for a spring against rotation, and a curved piston for a dashpot."""
     if spring:
         angle = np.linspace(-4 * np.pi, 0, 60)
-        radius = 11 + 0.6 * angle
-        scene.line(scene.placed(at, towards, (radius * (np.cos(angle), np.sin(angle))).T), width=0.8, z=5)
+        radii = 11 + 0.6 * angle
+        scene.line(scene.placed(at, towards, (radii * (np.cos(angle), np.sin(angle))).T), width=0.8, z=5)
     if dashpot:
         for radius, first, last in ((14, 1.0, 1.75), (11.5, 1.5, 2.1), (16.5, 1.5, 2.1), (14, 2.1, 2.6)):
             angle = np.linspace(first, last, 8)
@@ -106,7 +108,7 @@ def curl(
     middle: float = 90,
     sweep: float = 220,
 ) -> Floats:
-    """Draw a curved arrow, anticlockwise if `sense` is positive, about the angle `middle`. Return its middle."""
+    """Draw a curved arrow about the angle `middle`, anticlockwise if `sense` > 0. Return its middle."""
     angle = np.radians(middle + np.sign(sense) * np.linspace(-sweep / 2, sweep / 2, 31))
     points = at + scene.pt * radius * np.column_stack((np.cos(angle), np.sin(angle)))
     scene.line(points, colour, 1.4, z=7)

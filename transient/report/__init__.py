@@ -17,21 +17,20 @@ from transient.version import VERSION
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 _SIGNS = (
-    "Units are those of the input, and time is in seconds. x points right and y up. t is the tangent from a "
-    "member's start to its end, and n is t turned 90° anticlockwise. Rotations are positive anticlockwise, N in "
-    "tension, and M when it sags a member that runs to the right; V = dM/ds at rest. A reaction is what the "
-    "support exerts on the structure."
+    "Units are those of the input, and time is in seconds. x points right and y up. t is the tangent "
+    "from a member's start to its end, and n is t turned 90° anticlockwise. Rotations are positive "
+    "anticlockwise, N in tension, and M when it sags a member that runs to the right; V = dM/ds at rest. "
+    "A reaction is what the support exerts on the structure."
 )
 
 
 def write_report(case: Case, path: str | os.PathLike[str], rtol: float | None = None) -> bool:
-    """Run the analyses that a case has the input for, write the page, and return whether all met their tolerance.
+    """Run the analyses that a case has the input for, write the page, and return whether all converged.
 
-    Diagrams and the animation have a looser tolerance of their own, and say so themselves if they miss it.
+    Diagrams and the animation have a looser tolerance of their own, and say so if they miss it.
     """
     facts = inspect(case)
-    if rtol is not None:
-        checks.tolerance(case, rtol)
+    rtol = checks.tolerance(case, rtol)
     with untitled():
         contents = Contents(facts, rtol)
     text, origin = listing(case)
@@ -52,7 +51,7 @@ def _summary(facts: Inspection, contents: Contents) -> Html:
     rows |= contents.facts
     verdict = remarks([f"Tolerance missed. {reason}" for reason in contents.missed], "warning")
     if contents.solved and not contents.missed:
-        verdict = remarks([f"The tolerance was met by the {', the '.join(contents.solved)}."], "good")
+        verdict = remarks([f"Every result met its tolerance: {', '.join(contents.solved)}."], "good")
     suspect = tag("ul", *(tag("li", text) for text in facts.suspect), kind="suspect")
     return joined(
         (
@@ -69,7 +68,7 @@ def _page(case: Case, parts: dict[str, Html]) -> str:
         Html(files(__name__).joinpath(name).read_text("utf-8"))
         for name in ("report.css", "charts.js", "player.js")
     )
-    origin = f"{os.path.basename(case.source)} · " if case.source else ""
+    origin = f"{os.path.basename(case.source)} · " if case.source and case.title.strip() else ""
     stamp = f"{origin}transient-arch {VERSION} · {datetime.date.today().isoformat()}"
     numbered = [(f"part-{k}", f"{k}  {title}", body) for k, (title, body) in enumerate(parts.items(), 1)]
     links = tag("nav", *(tag("a", title, href=f"#{anchor}") for anchor, title, _ in numbered))

@@ -6,13 +6,14 @@ from typing import Any
 from transient.analyses.buckling import buckling
 from transient.analyses.inspection import Inspection
 from transient.analyses.modes import modes
+from transient.analyses.random import random_response
 from transient.analyses.response import response
 from transient.analyses.static import static
 from transient.errors import CaseError
 from transient.model import Case
 from transient.plots.canvas import error_text, number
 from transient.plots.diagrams import diagram_figures
-from transient.plots.fields import RTOL, dynamic_fields
+from transient.plots.fields import RTOL, envelope_fields
 from transient.plots.motion import motion_of
 from transient.report import interactive, sections
 from transient.report.markup import Html, joined, pictures, remarks
@@ -29,8 +30,8 @@ class Contents:
     omitted  what was not run, and why
     """
 
-    def __init__(self, found: Inspection, rtol: float | None) -> None:
-        case = found.case if rtol is None else found.case.replace({"response.rtol": rtol})
+    def __init__(self, found: Inspection, rtol: float) -> None:
+        case = found.case.replace({"response.rtol": rtol})
         self.facts: dict[str, str] = {}
         self.solved: list[str] = []
         self.missed: list[str] = []
@@ -65,8 +66,6 @@ class Contents:
         elif not noisy:
             self.omitted.append("The case has no loads.")
         if noisy and case.layout.channels:
-            from transient.analyses.random import random_response
-
             result = self._judged("random response", random_response(_under(case, noisy)))
             self.sections["Random response"] = sections.random(result)
             if len(certain) + len(noisy) == len(case.loads) and certain:
@@ -90,12 +89,13 @@ class Contents:
         else:
             self.omitted.append("There are no histories, since the case has no probes.")
         note = (
-            f"The diagrams are solved apart, at stations along each member, to {RTOL:.0%} of their largest value "
-            "and without any probe's cutoff_hz. For a design value, put a probe at the place."
+            f"The diagrams are solved apart, at stations along each member, to {RTOL:.0%} of their largest "
+            "value unless a figure says otherwise, and without any probe's cutoff_hz. For a design value, "
+            "put a probe at the place."
         )
         self._optional(
             "Envelopes on the axis",
-            lambda: joined((remarks([note]), pictures(diagram_figures(dynamic_fields(case))))),
+            lambda: joined((remarks([note]), pictures(diagram_figures(envelope_fields(case))))),
         )
         self._optional("Animation", lambda: interactive.player(motion_of(case)))
 

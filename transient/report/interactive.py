@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from transient.plots import series
-from transient.plots.canvas import error_text
+from transient.plots.animation import stage
+from transient.plots.canvas import Sheet, error_text
 from transient.plots.motion import Motion
 from transient.report.markup import Html, data, joined, remarks, tag
 from transient.results.kinds import Floats, ResponseResult
@@ -70,7 +71,8 @@ def charts(result: ResponseResult) -> Html:
 
 def player(motion: Motion) -> Html:
     """Return the animation, which stands at its largest displacement until it is played."""
-    box, outline = motion.box, motion.outline
+    outline, scene = motion.outline, stage(Sheet(motion.outline.case, ""), motion)
+    box = scene.box
     scale = GRID / box.size
 
     def whole(points: Floats) -> Any:
@@ -78,13 +80,12 @@ def player(motion: Motion) -> Html:
         shifted = np.rint((points - (box.left, box.top)) * (scale, -scale)).astype(int)
         return shifted.reshape(*points.shape[:-2], -1).tolist()
 
-    supported = {link.a for link in outline.layout.links if link.b is None}
     content = {
         "size": [box.width * scale, box.height * scale],
         "rest": [whole(axis) for axis in outline.axes],
-        "supports": whole(np.reshape([outline.at(point) for point in sorted(supported)], (-1, 2))),
+        "supports": [whole(shape) for shape in scene.shapes()],
         "lines": [whole(line) for line in motion.lines],
-        "masses": [whole(frame) for frame in motion.masses],
+        "absorbers": [[whole(ends) for ends in frame] for frame in motion.absorbers],
         "axles": [whole(frame) for frame in motion.axles],
         "t": _short(motion.t[motion.frames], 6),
         "trace": _short(motion.trace[motion.frames], 3),

@@ -7,8 +7,9 @@
   const [svg, output, button, slider] = ["svg", "output", "button", "input"].map((name) =>
     document.querySelector(`#player ${name}`),
   );
-  const [MARGIN, MILLISECONDS] = [130, 50];
-  svg.setAttribute("viewBox", `${-MARGIN} ${-MARGIN} ${data.size[0] + 2 * MARGIN} ${data.size[1] + 2 * MARGIN}`);
+  const MILLISECONDS = 50;
+  const BLOCK = "m-28 -28h56v56h-56z";
+  svg.setAttribute("viewBox", `0 0 ${data.size.join(" ")}`);
 
   const paths = {};
   for (const name of ["rest", "supports", "moved", "masses", "axles"]) {
@@ -18,12 +19,12 @@
   const lines = (list) => list.map((points) => `M${points.join(" ")}`).join("");
   const stamps = (points, shape) => points.map((x, k) => (k % 2 ? "" : `M${x} ${points[k + 1]}${shape}`)).join("");
   paths.rest.setAttribute("d", lines(data.rest));
-  paths.supports.setAttribute("d", stamps(data.supports, "l40 65h-80z"));
+  paths.supports.setAttribute("d", lines(data.supports));
 
   function show(frame) {
     slider.value = frame;
     paths.moved.setAttribute("d", lines(data.lines.map((line) => line[frame])));
-    paths.masses.setAttribute("d", stamps(data.masses[frame], "m-28 -28h56v56h-56z"));
+    paths.masses.setAttribute("d", data.absorbers[frame].map((ends) => `M${ends.join(" ")}${BLOCK}`).join(""));
     paths.axles.setAttribute("d", stamps(data.axles[frame], "l28 -70h-56z"));
     output.textContent = `t = ${data.t[frame]} s; ${data.name} is ${data.trace[frame]}`;
   }

@@ -102,7 +102,7 @@ def modes(result: ModesResult) -> Html:
         for k, hz in enumerate(result.hz)
     ]
     head = ("Mode", "Hz", "Period (s)", "Symmetry", "Modal mass", "Mass in x, %", "Mass in y, %")
-    note = "The modal mass is for a largest translation of 1. Effective masses have their running totals in brackets."
+    note = "The modal mass is for a largest translation of 1. Running totals of mass are in brackets."
     return joined((table(head, rows), _said(result, note), pictures(plots.figures(result))))
 
 
@@ -126,8 +126,8 @@ def response(result: ResponseResult) -> Html:
     ]
     head = ("Channel", "Least", "at (s)", "Greatest", "at (s)", "Error", "Error of peaks")
     note = (
-        "The error estimates the largest error of a channel's samples, over its peak, and covers both space and "
-        f"time. The tolerance is {error_text(result.rtol)}. {series.measured_from(result.case)}"
+        "The error estimates the largest error of a channel's samples, over its peak, and covers both "
+        f"space and time. The tolerance is {error_text(result.rtol)}. {series.measured_from(result.case)}"
     )
     return joined((table(head, rows), _said(result, note), interactive.charts(result)))
 
