@@ -106,8 +106,12 @@ def _draw_diagram(sheet: Sheet, fields: Fields, fittings: Fittings, what: str, t
     scene.finish()
     shown = np.where(np.abs(values) < 1e-9 * largest, 0.0, values)
     digits = 3 if fields.envelope else 4
-    limits = f"from {number(shown.min(), digits)} to {number(shown.max(), digits)}"
-    caption(ax, _TITLES[what], limits if largest else "zero throughout")
+    low, high = number(shown.min(), digits), number(shown.max(), digits)
+    caption(
+        ax,
+        _TITLES[what],
+        f"from {low} to {high}" if low != high else f"{low if largest else 'zero'} throughout",
+    )
     if outline.long:
         (whole,) = sheet.row(1.0, above=0.25, below=0.42)
         label(dress(whole), "x, along the whole; the shaded stretch is drawn above", what)

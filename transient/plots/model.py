@@ -11,6 +11,7 @@ from transient.plots.outline import Box, Outline
 from transient.plots.scene import Scene, turned
 
 MOST_LISTED = 10  # loads in the key
+MOST_NAMED = 24  # members; of more, only the main ones are named
 MOST_DETAILS = 3
 
 
@@ -50,7 +51,7 @@ def draw_case(case: Case, key: bool = True) -> Figure:
     listed = list(loading.described(case)) if key else []
     for action, words in listed[:MOST_LISTED]:
         sheet.text(f"{plain(action.key)}: {plain(words, 300)}", color=PURPLE if action.key[0] == "p" else RED)
-    notes = ["Each member runs the way its chevron points. Arrows show a load's direction, not its size."]
+    notes = ["A member runs the way its chevron points. Arrows show a load's direction, not its size."]
     if len(listed) > MOST_LISTED:
         notes.insert(0, f"And {len(listed) - MOST_LISTED} more loads.")
     if not all(member.has_fibres for member in outline.members):
@@ -93,9 +94,9 @@ def _name_member(scene: Scene, outline: Outline, k: int) -> None:
     member = outline.members[k]
     point = Point(k, 0.8 if member.length > 150 * scene.pt else 0.6)
     at, tangent = outline.at(point), outline.tangent(point)
-    if member.length < 25 * scene.pt or not scene.shows(at):
+    minor = len(outline.members) > MOST_NAMED and not outline.long and member.length < 0.5 * outline.box.size
+    if minor or member.length < 25 * scene.pt or not scene.shows(at):
         return
     scene.line(scene.placed(at, tangent, [(-3, 3.5), (2, 0), (-3, -3.5)]), width=1.0, z=5)
-    if len(outline.members) <= 24 or outline.long or member.length > 0.5 * outline.box.size:
-        side = turned(tangent) * (1 if tangent[0] > 0 else -1)
-        scene.label(at + side * float(np.asarray(member.depth(point.p))) / 2, member.name, side, INK, rank=4)
+    side = turned(tangent) * (1 if tangent[0] > 0 else -1)
+    scene.label(at + side * float(np.asarray(member.depth(point.p))) / 2, member.name, side, INK, rank=4)

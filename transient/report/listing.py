@@ -49,4 +49,6 @@ def _value(value: Any) -> str:
         return f"[{', '.join(map(_value, value))}]"
     if callable(value):
         return f"<the Python function {getattr(value, '__name__', type(value).__name__)}>"
+    if isinstance(value, float) and float(f"{value:g}") == value:
+        return f"{value:g}"
     return json.dumps(value, ensure_ascii=False)
