@@ -21,6 +21,7 @@ from solvers.lanes import get, get_real, highest, inverse, larger, negative, put
 
 GROWTH = 30.0  # the largest multiplier that a pivot may have while there is a choice
 RIGID = 1e-6  # a row whose diagonal is below this share of its coupling is a constraint
+HEAVY = 1e5
 _TINY = 1e-140  # keeps an exactly singular pivot finite
 
 Floats = NDArray[np.float64]
@@ -48,7 +49,9 @@ def _choose(front: Floats, names: Integers, count: int, done: Integers, stage: i
             own = size(get(front, _at(p, p)))
             if best >= 0 and highest(own) <= RIGID * top:
                 b, c = size(get(front, _at(p, best))), size(get(front, _at(best, best)))
-                if highest(larger(column - 2.0 * b, own * c - 0.1 * b * b + _TINY)) <= 0.0:
+                # The partner must lead the row, and be neither a rival constraint nor so heavy that it swamps the rest.
+                fault = larger(column - 2.0 * b, larger(own * c - 0.1 * b * b + _TINY, c - HEAVY * b))
+                if highest(fault) <= 0.0:
                     return p, best, 1.0
     first, second, least = -1, -1, np.inf
     for p in range(count):

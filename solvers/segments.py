@@ -21,7 +21,7 @@ from solvers.shooting import (
     STEP,
 )
 
-LONGEST_PHASE = 4.0  # a segment's solutions grow by at most exp of this, which costs that much round-off
+LONGEST_PHASE = 4.5  # a segment's solutions grow by at most exp of this, which costs that much round-off
 RESONANCE = 0.9  # Dunkerley's bound on lam over a segment's first free-clamped root
 _EXCESS = BOOLE - np.array([14, 0, 64, 0, 24, 0, 64, 0, 14]) / 90  # two steps of Boole's rule less one
 

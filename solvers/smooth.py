@@ -45,5 +45,5 @@ def tabulate(
         return function(z)
     out = np.empty((len(nodes), len(z)), complex)
     out[:, :exact] = function(z[:exact])
-    out[:, exact:] = (nodes[:, first:].reshape(-1, NODES) @ _TO_BLOCK).reshape(len(nodes), -1)
+    np.matmul(nodes[:, first:], _TO_BLOCK, out=out[:, exact:].reshape(len(nodes), -1, BLOCK))
     return out

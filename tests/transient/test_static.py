@@ -234,3 +234,10 @@ def test_redundant_inextensible_members_carry_what_stiff_ones_do(braced):
     assert solve(case)["p.N"] == pytest.approx(solve(stiff)["p.N"], rel=1e-5)
     ours, limit = (transient.response(transient.Case.from_dict(c))["p.N"] for c in (case, stiff))
     assert ours == pytest.approx(limit, abs=2e-4 * np.abs(limit).max())
+
+
+@pytest.mark.parametrize("at", ["rib:0.3", "deck:0.6", "deck:start", "hanger2:0.5"])
+def test_a_dashpot_at_rest_carries_nothing(at):
+    case = data("tied-arch")
+    damped = case | {"support": [*case["support"], {"at": at, "dashpots": {"rotation": 1e4}}]}
+    assert solve(damped).channels == pytest.approx(solve(case).channels, rel=1e-8)

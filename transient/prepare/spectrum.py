@@ -43,7 +43,7 @@ class Spectrum:
         self.drift = 1 + math.log(magnification)
         tolerance = rtol / tighten
         self.demands = Demands(rtol, tolerance / (6 * self.drift), tolerance / (12 * magnification))
-        self.fineness = Fineness.for_error(0.35 * tolerance)
+        self._error = 0.35 * tolerance
         self.groups = excitation.groups(horizon, tolerance / 16)
         self.patterns = [group.pattern for group in self.groups]
         self.ground = self.channels.ground(self.patterns)
@@ -87,11 +87,20 @@ class Spectrum:
         return np.array([h.on_line(self.line.a, self.line.step, begin, end - begin) for h in histories])
 
     def _band(
-        self, terms: Terms, source_on: Callable[[Fineness], Source], sizes: Floats, earlier: list[Band]
+        self,
+        terms: Terms,
+        source_on: Callable[[Fineness], Source],
+        sizes: Floats,
+        earlier: list[Band],
+        moving: bool = False,
     ) -> Band:
         weight = terms.weights(sizes)
         floor = sum((band.size for band in earlier), np.zeros(len(weight)))
-        fineness = earlier[-1].fineness if earlier else self.fineness
+        fineness = earlier[-1].fineness if earlier else Fineness.for_error(self._error)
+        if terms.resonant == 1 or moving:  # two cells then fill a segment
+            fineness = fineness._replace(phase=min(fineness.phase, 0.43))
+        elif not earlier:  # damping leaves the top terms little weight
+            fineness = fineness._replace(phase=Fineness.for_error(40 * self._error).phase)
         return Band(terms, source_on, weight, self.demands, floor, fineness)
 
     def _moving_band(self, passage: Passage, begin: int, end: int) -> Band:
@@ -107,7 +116,11 @@ class Spectrum:
 
         size = np.abs(self.line.at(np.arange(begin, end)))
         return self._band(
-            terms, influence, 1 / (size * (1 + size / excitation.subject.omega))[None], passage.bands
+            terms,
+            influence,
+            1 / (size * (1 + size / excitation.subject.omega))[None],
+            passage.bands,
+            moving=True,
         )
 
     def _read_top(self) -> None:

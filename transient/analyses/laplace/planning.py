@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from loads.histories import Impulse
 from solvers import durbin
 from transient.analyses.laplace.measuring import Window
 from transient.prepare.channels import FILTER_ORDER
@@ -89,15 +90,20 @@ class Plan:
             omega = 2048 * line.step
         elif self.window.dt and self._well_damped(8 * omega):
             # High terms then cost almost nothing, and the first sample after a break will want them.
-            sudden = any(
-                group.history(group.history.start) != 0 or not group.history.extent(self.horizon)[0]
-                for group in spectrum.groups
-            )
-            wanted = max(-27 - 9.7 * math.log(self.rtol), 25) / self.window.dt * (1.0 if sudden else 0.35)
+            wanted = max(-27 - 9.7 * math.log(self.rtol), 25) / self.window.dt * self._roughness(spectrum)
             omega = max(omega, min(wanted, 64 * omega, RESOLVED_TERMS * line.step))
         else:
             omega *= 2
         return min(max(line.terms_to(max(omega, 4 * self.load_omega(spectrum))), 256), MOST_TERMS)
+
+    def _roughness(self, spectrum: Spectrum) -> float:
+        """Return the terms that the sharpest onset needs, as a share of those for a force under a step load."""
+        loads = [1] * len(spectrum.passages)  # how many derivatives of each are bounded
+        for group in spectrum.groups:
+            impulse = isinstance(group.history, Impulse)
+            loads.append(-1 if impulse else 0 if group.history(group.history.start) else 1)
+        order = min(loads) + min(1.5 - power if motion else 0 for motion, power, _ in spectrum.channels.forms)
+        return 1.5 if min(loads) < 0 else 1.0 if order < 1 else 0.4 if order < 2 else 0.2
 
     def _well_damped(self, omega: float) -> bool:
         return bool(self.subject.structure.decay(np.array([omega]))[0] > 0.02 * omega)
