@@ -46,6 +46,8 @@ class Spectrum:
         self._error = 0.35 * tolerance
         self.groups = excitation.groups(horizon, tolerance / 16)
         self.patterns = [group.pattern for group in self.groups]
+        # A segment's own resonance cancels to second order in RK5's error, but only to first in its load columns.
+        self._spread = any(pattern.spreads or any(pattern.body) for pattern in self.patterns)
         self.ground = self.channels.ground(self.patterns)
         self.passages = []
         for action in excitation.movers:
@@ -73,7 +75,14 @@ class Spectrum:
             loads = self._transforms([group.history for group in self.groups], begin, end)
 
             def fixed(fineness: Fineness) -> Fixed:
-                mesh = Mesh(structure, terms.reach, fineness, self.patterns, preload, resonant=terms.resonant)
+                mesh = Mesh(
+                    structure,
+                    terms.reach,
+                    fineness,
+                    self.patterns,
+                    preload,
+                    resonant=terms.resonant * self._spread,
+                )
                 return Fixed(self.channels, mesh)
 
             self.bands.append(self._band(terms, fixed, np.abs(loads), self.bands))
@@ -97,8 +106,10 @@ class Spectrum:
         weight = terms.weights(sizes)
         floor = sum((band.size for band in earlier), np.zeros(len(weight)))
         fineness = earlier[-1].fineness if earlier else Fineness.for_error(self._error)
-        if terms.resonant == 1 or moving:  # two cells then fill a segment
-            fineness = fineness._replace(phase=min(fineness.phase, 0.43))
+        if (
+            terms.resonant == 1 or moving
+        ):  # a sharp resonance, or a polynomial along the path, needs short steps
+            fineness = fineness._replace(phase=min(fineness.phase, 0.43 if self._spread else 0.52))
         elif not earlier:  # damping leaves the top terms little weight
             fineness = fineness._replace(phase=Fineness.for_error(40 * self._error).phase)
         return Band(terms, source_on, weight, self.demands, floor, fineness)
@@ -111,7 +122,7 @@ class Spectrum:
         paths = {member for member, _ in moving.path}
 
         def influence(fineness: Fineness) -> Influence:
-            mesh = Mesh(structure, terms.reach, fineness, (), preload, resonant=terms.resonant, paths=paths)
+            mesh = Mesh(structure, terms.reach, fineness, (), preload, resonant=0.0, paths=paths)
             return Influence(self.channels, mesh, moving)
 
         size = np.abs(self.line.at(np.arange(begin, end)))
