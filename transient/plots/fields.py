@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +26,8 @@ FORCES = ("N", "V", "M", *STRESSES)
 SAMPLES = 50  # at which the error is judged; the extremes do not depend on them
 FILTERED_MODES = (20, 40, 80, 160)  # the cutoffs that are tried in turn, where there are wave fronts
 MOST_CYCLES = 2000  # of such a cutoff
+BATCH = 16  # stations solved together under a moving load, whose cost grows with their square
+MOST_BATCHES = 6
 BESIDE = 1e-6  # of a member: how far before a jump its other side is taken
 
 # Quantities that are drawn to one scale, and so are judged against one peak.
@@ -71,7 +74,6 @@ class Survey:
     def __init__(self, case: Case, quantities: Sequence[str], jumps: bool) -> None:
         self.case, layout = case, case.layout
         lengths = np.array([member.length for member in layout.members])
-        # Under a moving load the cost grows with the square of the stations.
         longest, budget = (24, 80) if any(action.moving for action in layout.loads) else (48, 400)
         counts = longest * lengths / lengths.max()
         fewest = 2 if len(lengths) > 400 else 4 if len(lengths) > 20 else 6
@@ -115,12 +117,21 @@ class Survey:
         self, timing: dict[str, Any], more: Sequence[Channel] = (), cutoff_hz: float | None = None
     ) -> tuple[Floats, Histories]:
         """Return the times and the histories, followed by those of `more`, for the keys of a [response]."""
-        case = self._probed(
-            timing, [channel._replace(cutoff_hz=cutoff_hz) for channel in (*self.channels, *more)]
-        )
-        with _quietly(), checks.analysing(case):
-            checks.require_loads(case)
-            return case.sample_times(), laplace_histories(case, RTOL)
+        channels = [channel._replace(cutoff_hz=cutoff_hz) for channel in (*self.channels, *more)]
+        points = {point: k for k, point in enumerate(dict.fromkeys(channel.point for channel in channels))}
+        moving = any(action.moving for action in self.case.layout.loads)
+        batches = min(-(-len(points) // BATCH), MOST_BATCHES) if moving else 1
+        batch = np.array([points[channel.point] % batches for channel in channels])
+        parts = []
+        for k in range(batches):
+            case = self._probed(timing, list(compress(channels, batch == k)))
+            with _quietly(), checks.analysing(case):
+                checks.require_loads(case)
+                parts.append(laplace_histories(case, RTOL))
+        order = np.argsort(np.argsort(batch, kind="stable"))
+        arrays = ("values", "extremes", "error", "peak_error", "companion")
+        rows = {name: np.concatenate([getattr(part, name) for part in parts])[order] for name in arrays}
+        return case.sample_times(), Histories(*rows.values())
 
     def hz(self, mode: int) -> float:
         """Estimate the frequency of a mode."""

@@ -199,3 +199,9 @@ def test_the_sign_sketch_matches_hand_statics():
     for part in ("Rx = 60", "Ry = 70", "Rx = −60", "Ry = 30", f"N = −{N:.3g},  V = {V:.3g},  M = {M:.3g}"):
         assert part in text
     assert "crown.M" in words(script["arch"]())
+
+
+def test_the_envelope_under_a_crawling_axle_is_a_parabola():
+    case = beam(load=[{"along": ["beam"], "speed": 0.5, "fy": -1}], response={"after": 0})
+    (strand,) = fields.envelope_fields(case).strands["M"]
+    assert strand.values[1] == pytest.approx(10 * strand.p * (1 - strand.p), abs=0.04)
