@@ -130,8 +130,10 @@ class Survey:
                 parts.append(laplace_histories(case, RTOL))
         order = np.argsort(np.argsort(batch, kind="stable"))
         arrays = ("values", "extremes", "error", "peak_error", "companion")
-        rows = {name: np.concatenate([getattr(part, name) for part in parts])[order] for name in arrays}
-        return case.sample_times(), Histories(*rows.values())
+        rows: dict[str, Any] = {
+            name: np.concatenate([getattr(part, name) for part in parts])[order] for name in arrays
+        }
+        return case.sample_times(), Histories(**rows)
 
     def hz(self, mode: int) -> float:
         """Estimate the frequency of a mode."""
