@@ -81,7 +81,10 @@ class Window:
         line, times, gain = self.line, self.times, durbin.gains(len(self.terms))
         growth = 2 / line.period * np.exp(line.a * times)
         if len(times) * len(self.terms) <= 1e8:
-            sums, precision = _series(self.terms * gain, times / line.period) * growth, 2e-16
+            sums, precision = (
+                _series(np.asarray(self.terms * gain, complex), times / line.period) * growth,
+                2e-16,
+            )
         else:
             sums, precision = durbin.sums(self.terms[None], gain, line, times)[:, 0], 3e-12
         self.values, (latest, before) = sums[0].real, np.abs(sums[1:])

@@ -15,11 +15,12 @@ from numpy.typing import NDArray
 
 ORDER = 16
 NARROWEST = 1e-7  # of a panel, over its position
+ROUND_OFF = 1e-11  # a row below this share of its kind is zero, as by symmetry
 
 Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
-# x -> H [row, input, x], its absolute error, and the weight [input, x]
-Integrand = Callable[[Floats], tuple[Complexes, Floats, Floats]]
+# x -> H [row, input, x], its absolute error and the size of its kind, and the weight [input, x]
+Integrand = Callable[[Floats], tuple[Complexes, Floats, Floats, Floats]]
 
 _NODES, _WEIGHTS = leggauss(ORDER)
 _TAIL = (legvander(_NODES, ORDER - 1) * _WEIGHTS[:, None] * (np.arange(ORDER) + 0.5))[:, -2:]
@@ -45,11 +46,11 @@ def integrate(integrand: Integrand, edges: Floats, tol: float, most: int) -> Int
     """
     low, high = edges[:-1], edges[1:]
     xs, densities = [], []
-    value, error, spent = 0.0, 0.0, 0
+    value, error, floor, spent = 0.0, 0.0, 0.0, 0
     while len(low):
         half = (high - low) / 2
         x = (low + half)[:, None] + half[:, None] * _NODES
-        found, noise, weight = integrand(x.ravel())
+        found, noise, kind, weight = integrand(x.ravel())
         found, noise = found.reshape(*found.shape[:2], *x.shape), noise.reshape(*found.shape[:2], *x.shape)
         weight, spent = weight.reshape(-1, *x.shape), spent + x.size
         if not np.isfinite(found).all():
@@ -57,11 +58,13 @@ def integrate(integrand: Integrand, edges: Floats, tol: float, most: int) -> Int
         size, mass = np.abs(found), weight @ _WEIGHTS * half
         density = (weight * size**2).sum(axis=1)
         parts = density @ _WEIGHTS * half  # [row, panel]
+        faint = (weight * (ROUND_OFF * kind.reshape(size.shape)) ** 2).sum(axis=1)
         tail = np.abs(found @ _TAIL).sum(axis=-1)
         hidden = (np.where(tail > 10 * noise.max(axis=-1), tail, 0.0) ** 2 * mass).sum(axis=1)
         # A node that falls on a peak overstates its panel, so rough panels count by their lowest value.
         sure = np.where(hidden > 1e-4 * parts, density.min(axis=-1) * 2 * half, parts).sum(axis=1)
-        rough = (hidden > tol**2 * (value + sure)[:, None]).any(axis=0)
+        floor = np.maximum(floor, faint.min(axis=-1) @ (2 * half))
+        rough = (hidden > (tol**2 * (value + sure) + floor)[:, None]).any(axis=0)
         stuck = rough & (2 * half < NARROWEST * high)
         if stuck.any():
             raise Pole(float((low + half)[stuck].min()))
@@ -76,5 +79,6 @@ def integrate(integrand: Integrand, edges: Floats, tol: float, most: int) -> Int
         middle = (low + half)[rough]
         low, high = np.concatenate((low[rough], middle)), np.concatenate((middle, high[rough]))
     order = np.concatenate(xs).argsort()
-    density = np.concatenate(densities, axis=1)[:, order]
-    return Integral(np.concatenate(xs)[order], density, np.asarray(value), np.asarray(error))
+    real = np.asarray(value > 100 * floor)
+    density = np.concatenate(densities, axis=1)[:, order] * real[:, None]
+    return Integral(np.concatenate(xs)[order], density, value * real, error * real)

@@ -27,7 +27,7 @@ def beam(law: dict[str, Any] | None = None, axis: dict[str, Any] | None = None, 
 def oscillator(mass: float, spring: float, dashpot: float = 0.0, **tables: Any) -> Any:
     """Return a mass on a spring and a dashpot, under a unit force. Its channel is "mass.uy"."""
     support = {"at": "beam:start", "fix": ["ux", "rotation"], "springs": {"uy": spring}}
-    table = {
+    table: dict[str, Any] = {
         "material": {
             "E": E,
             "nu": NU,

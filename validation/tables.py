@@ -54,7 +54,7 @@ def check(entry: dict[str, Any]) -> Roots:
             warnings.simplefilter("ignore")  # such as of an arc beyond 360 degrees, which crosses itself
             case = transient.Case.from_dict(entry["case"])
             if entry["analysis"] == "modes":
-                result = transient.modes(case, count=len(reference))
+                result: Any = transient.modes(case, count=len(reference))
                 ours = (entry["scale"] * result.hz).tolist()
             else:
                 result = transient.buckling(case, count=len(reference))
@@ -72,7 +72,7 @@ def check(entry: dict[str, Any]) -> Roots:
         failure = f"{len(ours)} roots were found, but the reference has {len(reference)}"
 
     def column(*keys: str) -> list[float | None]:
-        found = next((entry[key] for key in keys if key in entry), [])
+        found: list[float | None] = next((entry[key] for key in keys if key in entry), [])
         return [*found, *[None] * (len(reference) - len(found))]
 
     printed, printed_fe = column("printed"), column("printed_fe", "printed_fem")

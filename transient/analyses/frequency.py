@@ -44,12 +44,13 @@ def frequency_response(case: Case, hz: ArrayLike, rtol: float | None = None) -> 
         subject, patterns, s = Subject(case), [Pattern.of(case.layout.loads)], 2j * math.pi * hz
         if not hz.all():
             require_stable(subject.structure, "response at 0 Hz")
-        values, errors, kinds = (part[:, 0] for part in harmonic(subject, patterns, s, min(rtol / 10, 1e-7)))
-        resonant = _resonant(subject, patterns, s, values)
+        solved = harmonic(subject, patterns, s, min(rtol / 10, 1e-7))
+        values, errors, kinds = solved.value[:, 0], solved.error[:, 0], solved.kind[:, 0]
+        resonant = _resonant(subject, patterns, s, values) & ~(np.abs(values) < 1e-9 * kinds)
     points, envelopes = named_rows(case)
     error, worst = {}, {}
     for name, rows in ({name: [k] for name, k in points.items()} | envelopes).items():
-        scale = max(np.abs(values[rows]).max(), 1e-9 * kinds[rows].max(), 1e-300)
+        scale = max(np.abs(values[rows]).max(), 1e-8 * kinds[rows].max(), 1e-300)
         shares = np.where(resonant[rows].any(axis=0), 1.0, np.nan_to_num(errors[rows].max(axis=0) / scale))
         error[name], worst[name] = float(shares.max()), hz[shares.argmax()]
     missed, reason = [name for name, value in error.items() if value > rtol], ""

@@ -29,7 +29,7 @@ def paper_sum(excitation: Excitation, terms: int) -> tuple[Floats, Floats]:
     T is the duration, a T = 6, and sinc is Lanczos's factor. The first instant is the rest before the load.
     """
     end, k = excitation.case.end_time(), np.arange(terms)
-    line, times = durbin.Line(end, PAPER_EXPONENT / end), k * (end / terms)
+    line, times = durbin.Line(end, PAPER_EXPONENT / end), np.arange(terms, dtype=float) * (end / terms)
     if 2 * line.a > excitation.subject.filter_decay:
         raise excitation.case.error(
             "probe",
@@ -51,12 +51,7 @@ def joined(instants: Floats, values: Floats, times: Floats) -> Floats:
     """
     position = times / instants[1]
     k = np.minimum(position.astype(int), len(instants) - 2)
-    found = values[:, k] + (values[:, k + 1] - values[:, k]) * (position - k)
-    beyond, back = np.maximum(position - k - 1, 0), max(len(instants) - 3, 0)
-    onward = (values[:, -1:] - values[:, back, None]) / (
-        len(instants) - 1 - back
-    )  # the last errors alternate
-    return np.where(beyond > 0, values[:, -1:] + onward * beyond, found)
+    return values[:, k] + (values[:, k + 1] - values[:, k]) * (position - k)
 
 
 class Contours:
@@ -97,15 +92,15 @@ class Contours:
     def _last_change(self, k: int, until: float) -> float:
         """Return the last time, up to `until`, at which a load jumps or kinks, or an axle is still moving."""
         times = [group.history.breaks(until).times.max(initial=0.0) for group in self._groups[k]]
-        for moving in (action.moving for action in self.excitation.movers):
+        for moving in (action.moving for action in self.excitation.movers if action.moving):
             times.append(min((moving.distances.max() + moving.length) / moving.speed, until))
         return max(times, default=0.0)
 
     def _ringing(self, k: int) -> float:
         """Return the highest frequency that may still matter at an instant."""
         t, subject = self.instants[k], self.excitation.subject
-        wait = max(t - self._last_change(k, t), 1e-3 * t)
-        omega = subject.omega * np.geomspace(1e-3, 4, 60)
+        wait = max(t - self._last_change(k, t), 0.05 * t)
+        omega = subject.omega * np.geomspace(1e-3, 1 if self.excitation.movers else 4, 60)
         alive = omega[subject.structure.decay(omega) * wait < 12].max(initial=0.0)
         return max(min(alive, 2 * subject.highest_cutoff), self._driven(k), 10 / wait)
 

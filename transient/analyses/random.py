@@ -40,10 +40,10 @@ def random_response(case: Case, rtol: float | None = None) -> RandomResult:
             require_stable(subject.structure, "stationary response to a spectrum that starts at 0 Hz")
         tol = 1e-4 * math.sqrt(min(rtol, 1e-4))
 
-        def integrand(hz: Floats) -> tuple[Any, Floats, Floats]:
-            found = harmonic(subject, patterns, 2j * math.pi * hz, min(tol, rtol) / 10)
+        def integrand(hz: Floats) -> tuple[Any, Floats, Floats, Floats]:
+            found = harmonic(subject, patterns, np.asarray(2j * math.pi * hz, complex), min(tol, rtol) / 10)
             spectra = np.array([np.interp(hz, action.psd.hz, action.psd.values, 0, 0) for action in loads])
-            return found.value, found.error + 1e-15 * found.kind * (found.value != 0), spectra
+            return found.value, found.error + 1e-15 * found.kind, found.kind, spectra
 
         try:
             whole = panels.integrate(integrand, edges, tol, most)
@@ -54,8 +54,8 @@ def random_response(case: Case, rtol: float | None = None) -> RandomResult:
                 "RMS has no bound. Add damping (a ratio above 1e-7), or keep the spectrum away from that "
                 "frequency.",
             ) from None
-        ends, _, spectra = integrand(edges[[0, -1]])
-    first, last = np.nan_to_num(spectra * np.abs(ends) ** 2).sum(axis=1).T
+        ends, _, _, spectra = integrand(edges[[0, -1]])
+    first, last = np.nan_to_num(spectra * np.abs(ends) ** 2).sum(axis=1).T * (whole.value > 0)
     psd, rms = np.column_stack((first, whole.density, last)), np.sqrt(whole.value)
     points, envelopes = named_rows(case)
     rows = {name: [k] for name, k in points.items()} | envelopes
@@ -84,7 +84,7 @@ def random_response(case: Case, rtol: float | None = None) -> RandomResult:
 
 def _random_loads(case: Case, notes: list[str]) -> list[Any]:
     """Return the loads that have a spectrum, and name the others in the `notes`."""
-    loads = [action for action in case.layout.loads if action.psd is not None]
+    loads: list[Any] = [action for action in case.layout.loads if action.psd is not None]
     others = [action.key for action in case.layout.loads if action.psd is None]
     if not loads:
         raise case.error(
@@ -104,7 +104,7 @@ def _random_loads(case: Case, notes: list[str]) -> list[Any]:
 
 def _edges(loads: list[Any]) -> Floats:
     """Return the spectra's own points where they are not zero, and octaves down from the top."""
-    knots = []
+    knots: list[Any] = []
     for action in loads:
         live = np.flatnonzero(action.psd.values)
         knots.append(

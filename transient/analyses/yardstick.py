@@ -26,9 +26,10 @@ def scales(excitation: Excitation, found: Histories) -> Floats:
     np.maximum.at(peak, family, own)
     peak = peak[family]
     if end > 0:
-        s = (1 + 1j) * np.geomspace(1 / end, max(excitation.subject.omega / 10, 1 / end), 4)
+        s = np.geomspace(1 / end, max(excitation.subject.omega / 10, 1 / end), 4).astype(complex)
+        s *= 1 + 1j
         typical = (transforms(excitation, excitation.groups(end, 1e-3), s, 1e-3).kind * np.abs(s)).max(axis=1)
-        peak = np.where(peak > 1e-12 * typical, peak, typical)
+        peak = np.where(peak > 1e-9 * typical, peak, typical)
     return peak + 1e-300
 
 

@@ -42,8 +42,9 @@ def transforms(excitation: Excitation, groups: Sequence[Group], s: Complexes, rt
                     raise
                 rtol = min(1e4 * rtol, LOOSEST)
         for part in parts:
-            for whole, share in zip(total, part, strict=True):
-                whole[:, own] += share
+            total.value[:, own] += part.value
+            total.error[:, own] += part.error
+            total.kind[:, own] += part.kind
     return total
 
 
@@ -74,7 +75,7 @@ def _moving(excitation: Excitation, action: Any, s: Complexes, rtol: float) -> V
     tiers = np.ceil(np.log(np.maximum(size / excitation.subject.omega**2, 1.0)) / 4)
     paths, rtol = {member for member, _ in moving.path}, max(rtol, 1e-9 if len(s) <= 64 else 1e-6)
     for tier in np.unique(tiers):
-        own, fineness = np.flatnonzero(tiers == tier), Fineness.for_error(rtol / 10)
+        own, fineness = np.flatnonzero(tiers == tier), Fineness.for_error(rtol / 3)
         reach, resonant = reach_of(structure, s[own], list(moduli[:, own]))
         for _ in range(3):
             mesh = Mesh(structure, reach, fineness, (), excitation.preload, resonant=resonant, paths=paths)
