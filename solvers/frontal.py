@@ -20,6 +20,7 @@ from solvers.compiled import inline, inner
 from solvers.lanes import get, get_real, highest, inverse, larger, negative, put, real, size, spread
 
 GROWTH = 30.0  # the largest multiplier that a pivot may have while there is a choice
+QUEUE = 8.0  # complete rows that may wait before GROWTH is relaxed
 RIGID = 1e-6  # a row whose diagonal is below this share of its coupling is a constraint
 HEAVY = 1e5
 _TINY = 1e-140  # keeps an exactly singular pivot finite
@@ -34,7 +35,9 @@ def _at(i: int, j: int) -> int:
 
 
 @inner
-def _choose(front: Floats, names: Integers, count: int, done: Integers, stage: int, tops: Floats) -> Any:
+def _choose(
+    front: Floats, names: Integers, count: int, done: Integers, stage: int, tops: Floats, allowed: float
+) -> Any:
     """Return the slots of the next pivot and its largest multiplier; slots of -1 mean none."""
     for p in range(count):
         if done[names[p]] <= stage:
@@ -57,7 +60,7 @@ def _choose(front: Floats, names: Integers, count: int, done: Integers, stage: i
     for p in range(count):
         if done[names[p]] <= stage:
             growth = highest(get_real(tops, p) * inverse(size(get(front, _at(p, p))) + _TINY))
-            if growth <= GROWTH:
+            if growth <= allowed:
                 return p, -1, growth
             if not growth >= least:
                 first, least = p, growth
@@ -69,7 +72,7 @@ def _choose(front: Floats, names: Integers, count: int, done: Integers, stage: i
                     x, y = get_real(tops, p), get_real(tops, q)
                     bound = larger(size(c) * x + size(b) * y, size(b) * x + size(a) * y)
                     growth = highest((bound + 1e20 * _TINY) * inverse(size(a * c - b * b) + _TINY))
-                    if growth <= GROWTH:
+                    if growth <= allowed:
                         return p, q, growth
                     if growth < least:
                         first, second, least = p, q, growth
@@ -119,8 +122,13 @@ def factor(
             put(front, k, get(front, k) + weights[entry] * get(values, entries[entry, 2]))
             entry += 1
         while count:
-            p, q, growth = _choose(front, names, count, done, stage, tops)
-            if p < 0 or (growth > GROWTH and stage < len(stages) - 1):
+            waiting = 0
+            for i in range(count):
+                waiting += done[names[i]] <= stage
+            # Lanes far apart in s may suit no common pivot. The bar drops as rows queue up, or the front would grow for ever.
+            allowed = GROWTH * max(1.0, waiting * waiting * waiting / QUEUE**3)
+            p, q, growth = _choose(front, names, count, done, stage, tops, allowed)
+            if p < 0 or (growth > allowed and stage < len(stages) - 1):
                 break
             if row_end + count > len(rows):
                 return -1, worst

@@ -87,8 +87,8 @@ class Interpolation:
         middle = int(known[len(known) // 2]) if len(known) > MOST_SUPPORT else (first + last) // 2
         middle = min(max(middle // WIDTH * WIDTH, first + WIDTH), last - WIDTH)
         cut = known.searchsorted(middle)
-        self.cover(first, middle, known[:cut], values[:, :cut], share / 2)
-        self.cover(middle, last, known[cut:], values[:, cut:], share / 2)
+        self.cover(first, middle, known[:cut], values[:, :cut].copy(), share / 2)
+        self.cover(middle, last, known[cut:], values[:, cut:].copy(), share / 2)
 
     def _solve_all(self, first: int, last: int) -> None:
         begin, end = int(self.stations[first]), int(self.stations[last])

@@ -250,6 +250,7 @@ def _addresses(
     context: Any, builder: Any, signature: Any, arguments: Any, stride: int, count: int
 ) -> list[Any]:
     """Return pointers to `count` vectors, the first of them `stride` floats for each unit of the index."""
+    assert signature.args[0].layout == "C", "flat indices need a contiguous array"
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
     index = context.cast(builder, arguments[1], signature.args[1], types.intp)
     floats = builder.bitcast(data, ir.DoubleType().as_pointer())

@@ -4,8 +4,12 @@ import numpy as np
 import pytest
 
 import transient
+from benchmarks.structures import viaduct
 from tests.support.references import NAMES, assert_meets, data, expected, miss
 from transient.prepare import bands
+from transient.prepare.engine import Engine
+from transient.prepare.mesh import Fineness, Mesh
+from transient.prepare.structure import Structure
 
 
 @pytest.mark.parametrize(("name", "rtol"), [*((name, None) for name in NAMES), ("parabolic-step", 1e-6)])
@@ -67,3 +71,14 @@ def test_any_times_give_the_same_values():
     result = transient.response(case)
     for name, exact in expected("parabolic-step")["channels"].items():
         assert_meets(result, name, np.array(exact)[picks], slack=1e-5)
+
+
+def test_values_of_s_far_apart_do_not_widen_the_front():
+    structure = Structure(transient.Case.from_dict(viaduct(60)))
+    s = 0.25 + 1j * np.geomspace(0.1, 2500, 8)
+    engine = Engine(Mesh(structure, np.array([2500.0**2]), Fineness(0.6, 0.2)))
+    together = engine.solve(s, counting=True).logarithm.real
+    assert engine.graph.network.width <= 48
+    assert together == pytest.approx(
+        [engine.solve(s[[k]], counting=True).logarithm.real[0] for k in range(8)]
+    )
