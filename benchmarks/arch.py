@@ -102,7 +102,9 @@ def against_peers() -> None:
 
 
 def chart(folder: Path) -> None:
-    """Draw error against time. The stored reference is good to 5e-6, so errors are taken against ours at 1e-9."""
+    """Draw error against time. The stored reference is good to 5e-6, so errors are taken against ours at
+    1e-9.
+    """
     exact, figure = ours(1e-9), Figure(figsize=(7, 4.2), layout="constrained")
     assert miss(exact, list(REFERENCE["channels"].values())) < 1e-5
     axes, levels = figure.subplots(), (1e-2, 1e-3, 1e-4, 1e-5, 1e-6)

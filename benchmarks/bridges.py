@@ -50,7 +50,8 @@ def earthquake(path: Path | None) -> None:
     measured = f"{clock(us)} against OpenSeesPy's {clock(them)}: {them / us:.0f} times as fast ({errors})"
     row("tied arch, 54 s record, to 1e-3", measured, "100", them >= 100 * us)
     memory = peak_memory(
-        f"from benchmarks.bridges import *\nrecord = read_record({str(path.resolve())!r})\nsolve(shaken(record.values, record.dt))"
+        f"from benchmarks.bridges import *\nrecord = read_record({str(path.resolve())!r})\n"
+        "solve(shaken(record.values, record.dt))"
     )
     row("its memory", f"{memory:.0f} MB", "500 MB", memory < 500)
     row("ten times the record's length", f"{longer / us:.1f} times the time", "at most 15", longer <= 15 * us)
@@ -97,5 +98,6 @@ def trains() -> None:
         float(np.mean(seconds)) * len(TRAINS) * len(SPEEDS),
         np.max(errors, axis=0),
     )
-    measured = f"{clock(them)}: we are {them / swept:.0f} times as fast (errors {our_error:.0e} and {their_error:.0e})"
+    measured = f"{clock(them)}: we are {them / swept:.0f} times as fast"
+    measured += f" (errors {our_error:.0e} and {their_error:.0e})"
     row("the same, against OpenSeesPy", measured, "1,000", them >= 1000 * swept)

@@ -63,7 +63,8 @@ def parallel() -> None:
 
     one, two = best(partial(threaded, 1), partial(threaded, 2))
     same = np.array_equal(found[1], found[2])
-    measured = f"{clock(one)} on one, {one / two:.2f} times as fast on two; {'the same' if same else 'different'} numbers"
+    measured = f"{clock(one)} on one, {one / two:.2f} times as fast on two; "
+    measured += f"{'the same' if same else 'different'} numbers"
     row("two threads: the viaduct for 40 s, to 1e-6", measured, "1.6", one >= 1.6 * two and same)
     case = transient.Case.from_dict(case_data("tied-arch"))
     vary = {
@@ -77,6 +78,7 @@ def parallel() -> None:
         "1.6",
         one >= 1.6 * two,
     )
-    code = "from benchmarks.bridges import *\ntransient.sweep(train_case(), {{'load.train.speed': np.linspace(40, 100, {})}}, workers=1)"
+    code = "from benchmarks.bridges import *\n"
+    code += "transient.sweep(train_case(), {{'load.train.speed': np.linspace(40, 100, {})}}, workers=1)"
     small, large = (peak_memory(code.format(count)) for count in (1000, 10_000))
     row("memory of 1,000 and 10,000 cases", f"{small:.0f} and {large:.0f} MB", "flat", large < 1.15 * small)

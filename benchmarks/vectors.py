@@ -13,7 +13,8 @@ from transient.prepare.engine import Engine
 from transient.prepare.mesh import Fineness, Mesh
 from transient.prepare.structure import Structure
 
-# Real multiplications for each s and segment, besides the series: nine 3 x 3 products or parts of them (225 complex
+# Real multiplications for each s and segment, besides the series: nine 3 x 3 products or parts of them (225
+# complex
 # multiplications), one inverse (30) and one division with pivoting (57), at four real ones each.
 ALGEBRA = 4 * (225 + 30 + 57)
 PEAK_ROUNDS = 1_000_000
@@ -39,7 +40,8 @@ def instructions() -> None:
         ALGEBRA + 72 * mesh.series(False).shape[2],
     )
     limit = multiplications * peak / (6 * WIDTH * PEAK_ROUNDS)
-    measured = f"{1e9 * each:.0f} ns; its {multiplications:,} multiplications at the measured peak rate take {1e9 * limit:.0f} ns"
+    measured = f"{1e9 * each:.0f} ns; its {multiplications:,} multiplications "
+    measured += f"at the measured peak rate take {1e9 * limit:.0f} ns"
     row("each s and segment", measured)
     afresh = numba.njit(network._solve.py_func)  # cached code cannot be inspected
     afresh.compile(network._solve.signatures[0])

@@ -6,13 +6,15 @@ With d = (u, theta) and f = (F, M), a chain from end 0 to end 1 obeys
 
 where g and h come from distributed loads. Unlike a product of transfer matrices these stay bounded, and
 unlike a stiffness matrix they exist for a chain of no length or no axial strain. A segment with transfer
-matrix [[A, B], [C, D]] has Gs = A^-1, Ps = A^-1 B and Ks = C A^-1. With V = (I + Ps K)^-1 it extends the chain:
+matrix [[A, B], [C, D]] has Gs = A^-1, Ps = A^-1 B and Ks = C A^-1. With V = (I + Ps K)^-1 it extends the
+chain:
 
     G <- G V Gs          P <- P + G V Ps G'          K <- Ks + Gs' K V Gs
     g <- g + G e         h <- hs + Gs' (h - K e)     e = V (Ps h + gs)
 
-The segment is first made exactly reciprocal, by averaging each block with its mirror image. RK5 leaves it slightly
-off, which would plant false roots beside each pole of the chain; the average also cancels RK5's error in amplitude.
+The segment is first made exactly reciprocal, by averaging each block with its mirror image. RK5 leaves it
+slightly off, which would plant false roots beside each pole of the chain; the average also cancels RK5's
+error in amplitude.
 
 Matrices are 3 x 3 blocks of lanes in a work array, row by row.
 """
@@ -20,16 +22,14 @@ Matrices are 3 x 3 blocks of lanes in a work array, row by row.
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Complexes, Floats
 from solvers.compiled import inline, inner
 from solvers.lanes import WIDTH, get, highest, inverse, negative, put, read, size, spread, where
 
 G, P, K, LOADS = 0, 9, 18, 27  # a chain's values; then g and h for each load
 _SCRATCH = tuple(range(0, 99, 9))  # the starts of eleven blocks, the chain's own G, P and K first
 _COLUMNS = 99  # then each load's column of the transfer matrix
-
-Floats = NDArray[np.float64]
 
 
 def value_count(loads: int) -> int:
@@ -93,8 +93,8 @@ def _invert(work: Floats, k: int, i: int) -> Any:
 def _divide(work: Floats, k: int) -> Any:
     """Divide the two blocks after that at k by it, from the right, and return its determinant.
 
-    Beside a pole of the chain this block is nearly of rank one. Its cofactors would then lose twice the digits that
-    elimination does, so the columns are pivoted, lane by lane.
+    Beside a pole of the chain this block is nearly of rank one. Its cofactors would then lose twice the
+    digits that elimination does, so the columns are pivoted, lane by lane.
     """
     determinant = spread(1.0)
     for j in range(3):
@@ -121,7 +121,8 @@ def _divide(work: Floats, k: int) -> Any:
 def tally(tallies: Floats, negatives: Any, factor: Any) -> None:
     """Count negative pivots and multiply up the determinant.
 
-    `tallies` holds the determinant's mantissa (16 floats), the count (8) and the mantissa's lost logarithm (8).
+    `tallies` holds the determinant's mantissa (16 floats), the count (8) and the mantissa's lost logarithm
+    (8).
     """
     mantissa = get(tallies, 0) * factor
     put(tallies, 0, mantissa)
@@ -142,7 +143,7 @@ def _differ(a: Any, b: Any) -> Any:
 @inner
 def condense(
     series: Floats,
-    matrices: NDArray[np.complex128],
+    matrices: Complexes,
     batch: int,
     begin: int,
     end: int,
@@ -154,7 +155,8 @@ def condense(
     counting: bool,
     tallies: Floats,
 ) -> None:
-    """Condense segments `begin` to `end` into values[at:], from `series` at lam or, if it is empty, `matrices`.
+    """Condense segments `begin` to `end` into values[at:], from `series` at lam or, if it is empty,
+    `matrices`.
 
     When `counting`, tally the chain's free-clamped roots below lam: each is a negative eigenvalue of
     I + Ps K. These are real, so Descartes' rule of signs counts them exactly.

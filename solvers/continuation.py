@@ -3,19 +3,20 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
+
+from solvers.arrays import Complexes
 
 MOST_STEPS = 400
 
-Complexes = NDArray[np.complex128]
 Logarithm = Callable[[Complexes, complex], Complexes]  # z, parameter -> log f(z)
 
 
 def follow(logarithm: Logarithm, roots: Complexes, coupled: bool) -> Complexes:
     """Return where the `roots` of f at parameter 0 lie at parameter 1; NaN if they were lost.
 
-    If `coupled`, all are roots of one function, and Aberth's correction keeps them from merging. Otherwise root k
-    has a function of its own. The parameter leaves the real axis on the way, so that roots never collide.
+    If `coupled`, all are roots of one function, and Aberth's correction keeps them from merging. Otherwise
+    root k has a function of its own. The parameter leaves the real axis on the way, so that roots never
+    collide.
     """
     z = roots * (1 + 1e-5 * np.exp(1j * np.arange(len(roots)) ** 2))
     done, step, slope = 0.0, 1 / 16, np.zeros_like(z)

@@ -10,16 +10,13 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Complexes, Floats, Integers
 from solvers.compiled import kernel
 from solvers.lanes import WIDTH, get_real, read, write
 
 SLOWEST_RATIO = 0.75
 _SPREAD = 12  # grid points on each side of a time in the non-uniform FFT, for 12 digits
-
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
 
 
 class Line(NamedTuple):
@@ -33,7 +30,7 @@ class Line(NamedTuple):
         """The spacing of the terms, in rad/s."""
         return 2 * math.pi / self.period
 
-    def at(self, terms: NDArray[np.int64]) -> Complexes:
+    def at(self, terms: Integers) -> Complexes:
         """Return s for the given terms."""
         s = np.empty(len(terms), complex)
         s.real, s.imag = self.a, self.step * terms
@@ -45,7 +42,9 @@ class Line(NamedTuple):
 
 
 def period_ratio(rtol: float) -> float:
-    """Return the period over the duration. A longer period magnifies round-off less, at the cost of more terms."""
+    """Return the period over the duration. A longer period magnifies round-off less, at the cost of more
+    terms.
+    """
     return 2.0 if rtol >= 3e-7 else 3.0 if rtol >= 3e-9 else 4.0
 
 
@@ -79,7 +78,9 @@ def gains(count: int) -> Floats:
 
 @kernel
 def _fold(terms: Complexes, gain: Floats, out: Complexes) -> None:
-    """Add gain[level, k] terms[row, k] to out[level, row, k modulo its length]; both lengths are multiples of 8."""
+    """Add gain[level, k] terms[row, k] to out[level, row, k modulo its length]; both lengths are multiples of
+    8.
+    """
     rows, count, length = terms.shape[0], gain.shape[1], out.shape[2]
     for level in range(len(gain)):
         for row in range(rows):
@@ -129,7 +130,8 @@ def _scattered(terms: Complexes, gain: Floats, fractions: Floats) -> Complexes:
 
 
 def truncation(latest: Floats, before: Floats) -> Floats:
-    """Estimate the error from the last two differences of successive sums, as a geometric series with a margin.
+    """Estimate the error from the last two differences of successive sums, as a geometric series with a
+    margin.
 
     The differences are moduli of complex sums: real ones can vanish by chance at the samples.
     """

@@ -7,14 +7,12 @@ A point competes with its local uncertainty taken off, so the overshoot beside a
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Complexes, Floats
 from solvers.compiled import inline, kernel
 from solvers.durbin import Line, fold
 
 LOW, HIGH, AT_LOW, AT_HIGH, DOUBT, CEILING, LATER = range(7)
-
-Floats = NDArray[np.float64]
 
 
 def grid_length(gain: Floats) -> int:
@@ -22,15 +20,13 @@ def grid_length(gain: Floats) -> int:
     return gain.shape[1] * (2 if len(gain) > 1 else 4)
 
 
-def search(
-    terms: NDArray[np.complex128], gain: Floats, line: Line, span: Floats, known: Floats, rough: Floats
-) -> Floats:
+def search(terms: Complexes, gain: Floats, line: Line, span: Floats, known: Floats, rough: Floats) -> Floats:
     """Return [row, 7]: the columns named above.
 
-    `gain` is the filter and, if there is one, its excess over the coarser filter. The extremes and their times
-    are sought from span[0] to span[1]. DOUBT is the uncertainty at them, CEILING bounds |f| there, and LATER is
-    the largest |f| from span[1] to span[2]. `known` is empty, or [row, grid] is added to the sum;
-    it is not smooth at the sorted times `rough`.
+    `gain` is the filter and, if there is one, its excess over the coarser filter. The extremes and their
+    times are sought from span[0] to span[1]. DOUBT is the uncertainty at them, CEILING bounds |f| there, and
+    LATER is the largest |f| from span[1] to span[2]. `known` is empty, or [row, grid] is added to the sum; it
+    is not smooth at the sorted times `rough`.
     """
     count, length = gain.shape[1], grid_length(gain)
     weighted = fold(terms, gain[:2], count)
@@ -57,7 +53,7 @@ def _polish(a: float, b: float, c: float, d: float, e: float) -> Any:
 @kernel
 def _scan(
     values: Floats,
-    doubt: NDArray[np.complex128],
+    doubt: Complexes,
     known: Floats,
     rough: Floats,
     span: Floats,

@@ -7,14 +7,15 @@ A rigid constraint leaves first, with the unknown that it fixes: that is an exac
 no round-off on a tiny flexibility, as of an inextensible member or between two supports that almost coincide.
 
 The factor is a list of steps in `pivots` (first unknown, second or -1, where its values start, where its
-rows start, how many rows). A step's values are the three entries of the pivot's inverse and then its multipliers.
+rows start, how many rows). A step's values are the three entries of the pivot's inverse and then its
+multipliers.
 """
 
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Floats, Integers
 from solvers.chains import tally
 from solvers.compiled import inline, inner
 from solvers.lanes import get, get_real, highest, inverse, larger, negative, put, real, size, spread
@@ -24,9 +25,6 @@ QUEUE = 8.0  # complete rows that may wait before GROWTH is relaxed
 RIGID = 1e-6  # a row whose diagonal is below this share of its coupling is a constraint
 HEAVY = 1e5
 _TINY = 1e-140  # keeps an exactly singular pivot finite
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
 
 
 @inline
@@ -52,7 +50,8 @@ def _choose(
             own = size(get(front, _at(p, p)))
             if best >= 0 and highest(own) <= RIGID * top:
                 b, c = size(get(front, _at(p, best))), size(get(front, _at(best, best)))
-                # The partner must lead the row, and be neither a rival constraint nor so heavy that it swamps the rest.
+                # The partner must lead the row, and be neither a rival constraint nor so heavy that it swamps
+                # the rest.
                 fault = larger(column - 2.0 * b, larger(own * c - 0.1 * b * b + _TINY, c - HEAVY * b))
                 if highest(fault) <= 0.0:
                     return p, best, 1.0
@@ -125,7 +124,8 @@ def factor(
             waiting = 0
             for i in range(count):
                 waiting += done[names[i]] <= stage
-            # Lanes far apart in s may suit no common pivot. The bar drops as rows queue up, or the front would grow for ever.
+            # Lanes far apart in s may suit no common pivot. The bar drops as rows queue up, or the front
+            # would grow for ever.
             allowed = GROWTH * max(1.0, waiting * waiting * waiting / QUEUE**3)
             p, q, growth = _choose(front, names, count, done, stage, tops, allowed)
             if p < 0 or (growth > allowed and stage < len(stages) - 1):

@@ -10,18 +10,15 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Complexes, Floats, Integers
 from solvers.lanes import WIDTH
 from solvers.rational import Rational, compare, fit, gap_peaks
+from solvers.threads import each
 
 FIRST_SUPPORT, MOST_SUPPORT = 24, 88
 SKETCHES = 3  # with more rows than this, the denominator is fitted to random mixtures of them
 MOST_STATIONS = 8192
-
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
-Integers = NDArray[np.int64]
 
 
 class Stretch(NamedTuple):
@@ -30,19 +27,22 @@ class Stretch(NamedTuple):
     begin: int
     end: int
     found: Rational | Complexes
+    size: Floats  # by watched row: the weighted sum of its terms
+    change: Floats  # and of their last change
 
 
 @dataclass
 class Interpolation:
     """The search over one band of terms.
 
-    stations   the terms at which fits are compared; station i stands for terms stations[i] to stations[i + 1],
-               and each run of 8 stations spans a multiple of 8 terms
+    stations   the terms at which fits are compared; station i stands for terms stations[i] to stations[i +
+               1], and each run of 8 stations spans a multiple of 8 terms
     z          the fit's variable at the stations
     weight     [row, station], for the leading rows; further rows are interpolated but not watched
     solve      terms -> values[row, term]
     mirror     whether H(conj z) = conj H(z), so that each solve also gives a test point
     shortest   a stretch of no more terms is cheaper to solve outright
+    costly     whether a batch of solves is worth sharing between threads
     tolerance  on the weighted change of a row, over its weighted size plus `floor`
     """
 
@@ -52,13 +52,12 @@ class Interpolation:
     solve: Callable[[Integers], Complexes]
     mirror: bool
     shortest: int
+    costly: bool
     tolerance: float
     floor: Floats
 
     def __post_init__(self) -> None:
-        self.stretches: list[Stretch] = []
         self.watched = np.empty(self.weight.shape, complex)  # the leading rows at the stations
-        self.size, self.change = np.zeros(len(self.weight)), np.zeros(len(self.weight))
 
     def seeds(self, first: int, last: int) -> Integers:
         """Return the stations to solve first: even in the cube root of the term, as modes crowd low down."""
@@ -69,33 +68,37 @@ class Interpolation:
         found = np.minimum(np.maximum.accumulate(found) + np.arange(count), last - 1)
         return found[: found.searchsorted(last - 1) + 1]
 
-    def cover(self, first: int, last: int, known: Integers, values: Complexes, share: float = 1.0) -> None:
+    def cover(
+        self, first: int, last: int, known: Integers, values: Complexes, share: float = 1.0
+    ) -> list[Stretch]:
         """Cover stations `first` to `last`, given values[row, known station]."""
         begin, end = int(self.stations[first]), int(self.stations[last])
         if end - begin <= self.shortest or last - first < 2 * FIRST_SUPPORT:
-            self._solve_all(first, last)
-            return
+            return [self._solve_all(first, last)]
         if last - first <= MOST_STATIONS:
             if len(known) < FIRST_SUPPORT * (1 if self.mirror else 2) * 3 // 4:
                 known, values = self._add(known, values, np.setdiff1d(self.seeds(first, last), known))
             accepted, known, values = self._refine(first, last, known, values, share)
             if accepted:
-                return
+                return [accepted]
             if 3 * len(known) > end - begin:
-                self._solve_all(first, last)
-                return
+                return [self._solve_all(first, last)]
         middle = int(known[len(known) // 2]) if len(known) > MOST_SUPPORT else (first + last) // 2
         middle = min(max(middle // WIDTH * WIDTH, first + WIDTH), last - WIDTH)
         cut = known.searchsorted(middle)
-        self.cover(first, middle, known[:cut], values[:, :cut].copy(), share / 2)
-        self.cover(middle, last, known[cut:], values[:, cut:].copy(), share / 2)
+        halves = [
+            (first, middle, known[:cut], values[:, :cut].copy()),
+            (middle, last, known[cut:], values[:, cut:].copy()),
+        ]
+        parts = each(lambda half: self.cover(*half, share / 2), halves, not self.costly)
+        return parts[0] + parts[1]
 
-    def _solve_all(self, first: int, last: int) -> None:
+    def _solve_all(self, first: int, last: int) -> Stretch:
         begin, end = int(self.stations[first]), int(self.stations[last])
         values = self.solve(np.arange(begin, end))
         self.watched[:, first:last] = values[: len(self.weight), self.stations[first:last] - begin]
-        self.size += (np.abs(self.watched[:, first:last]) * self.weight[:, first:last]).sum(axis=1)
-        self.stretches.append(Stretch(begin, end, values))
+        size = (np.abs(self.watched[:, first:last]) * self.weight[:, first:last]).sum(axis=1)
+        return Stretch(begin, end, values, size, 0 * size)
 
     def _add(self, known: Integers, values: Complexes, fresh: Integers) -> tuple[Integers, Complexes]:
         known = np.concatenate((known, fresh))
@@ -104,11 +107,11 @@ class Interpolation:
 
     def _refine(
         self, first: int, last: int, known: Integers, values: Complexes, share: float
-    ) -> tuple[bool, Integers, Complexes]:
+    ) -> tuple[Stretch | None, Integers, Complexes]:
         z, weight = self.z[first:last], np.ascontiguousarray(self.weight[:, first:last])
         rows, sums = slice(len(weight)), np.empty((2, len(weight)))
-        terms = int(self.stations[last] - self.stations[first])
-        floor = share * (self.floor + self.size)
+        begin, end = int(self.stations[first]), int(self.stations[last])
+        floor = share * self.floor
         mixture = self._mixture(values[rows], weight, known - first)
         importance = (weight / (weight.sum(axis=1, keepdims=True) + 1e-300)).sum(axis=0)
         old = None
@@ -119,17 +122,13 @@ class Interpolation:
                 compare(new, old, weight, sums)
                 if (sums[1] <= self.tolerance * (sums[0] + floor)).all():
                     self.watched[:, first:last] = new
-                    self.size += sums[0]
-                    self.change += sums[1]
-                    self.stretches.append(
-                        Stretch(int(self.stations[first]), int(self.stations[last]), rational)
-                    )
-                    return True, known, values
-            count = WIDTH * max(1 if self.mirror else 2, len(known) // (4 * WIDTH))
+                    return Stretch(begin, end, rational, sums[0], sums[1]), known, values
+            count = WIDTH * max(1, len(known) // (4 * WIDTH))
+            count += count % (2 * WIDTH) if self.costly or not self.mirror else 0
             if len(rational.support) >= MOST_SUPPORT or 2 * (len(known) + count) > min(
-                terms, 2 * len(z) - 16
+                end - begin, 2 * len(z) - 16
             ):
-                return False, known, values
+                return None, known, values
             places, heights = np.empty(len(known) + 1, np.int64), np.empty(len(known) + 1)
             gap_peaks(nearness * importance, known - first, places, heights)
             fresh = places[heights.argsort()[-count:]]
@@ -138,7 +137,7 @@ class Interpolation:
                 fresh[self.stations[fresh] > 0] if self.mirror else fresh
             )  # term 0 is its own mirror image
             if len(fresh) < WIDTH // 2:
-                return False, known, values
+                return None, known, values
             old, (known, values) = new, self._add(known, values, fresh)
 
     @staticmethod

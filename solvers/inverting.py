@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solvers import durbin, scouting
+from solvers.arrays import Complexes, Floats
 from solvers.scouting import Ring, Transform
 
 WINDOW_RATIO = 8  # of a window's last time to its first
@@ -15,9 +15,6 @@ PERIOD_RATIO = 4  # of its period to its last time
 HIGHEST = 1e8  # ringing is sought up to this many radians in the last time
 LARGEST_GROWTH = 600.0  # of a t, short of overflow
 REACH = 0.25  # the share of its terms over which a sum is exact
-
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
 
 
 class NotFinite(Exception):

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solvers import chains as chain
+from solvers.arrays import Complexes, Floats, Integers
 from solvers.chains import condense
 from solvers.compiled import kernel
 from solvers.frontal import factor, substitute
@@ -18,10 +18,6 @@ from solvers.lanes import WIDTH, get, get_real, inverse, larger, put, read, real
 
 KINDS = 4  # translation, rotation, force, moment
 WORST_GROWTH = 1e5
-
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
-Integers = NDArray[np.int64]
 
 
 class Sparse(NamedTuple):

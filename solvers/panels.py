@@ -11,14 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss, legvander
-from numpy.typing import NDArray
+
+from solvers.arrays import Complexes, Floats
 
 ORDER = 16
 NARROWEST = 1e-7  # of a panel, over its position
 ROUND_OFF = 1e-11  # a row below this share of its kind is zero, as by symmetry
 
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
 # x -> H [row, input, x], its absolute error and the size of its kind, and the weight [input, x]
 Integrand = Callable[[Floats], tuple[Complexes, Floats, Floats, Floats]]
 

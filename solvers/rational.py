@@ -9,8 +9,8 @@ null vector of the stacked Loewner matrices (H(z_i) - H_j) / (z_i - z_j).
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Complexes, Floats, Integers
 from solvers.compiled import kernel
 from solvers.lanes import (
     WIDTH,
@@ -28,9 +28,6 @@ from solvers.lanes import (
     total,
     write,
 )
-
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
 
 
 class Rational(NamedTuple):
@@ -149,8 +146,8 @@ def compare(new: Complexes, old: Complexes, weight: Floats, sums: Floats) -> Non
 
 
 @kernel
-def gap_peaks(score: Floats, known: NDArray[np.int64], places: NDArray[np.int64], heights: Floats) -> None:
-    """Find the highest score in each gap before, between and after the sorted indices `known`; -1 if empty."""
+def gap_peaks(score: Floats, known: Integers, places: Integers, heights: Floats) -> None:
+    """Find the highest score in each gap around the sorted indices `known`; -1 if the gap is empty."""
     for gap in range(len(known) + 1):
         places[gap], heights[gap] = -1, -1.0
         for k in range(known[gap - 1] + 1 if gap else 0, known[gap] if gap < len(known) else len(score)):

@@ -10,15 +10,12 @@ where P_n is Legendre's polynomial and i_n the modified spherical Bessel functio
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Complexes, Floats
 from solvers.compiled import inline, kernel
 from solvers.lanes import WIDTH, get, highest, inverse, put, read, size, spread, write
 
 COEFFICIENTS = 8
-
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
 
 
 @inline

@@ -7,13 +7,12 @@ A bracket is then polished on the determinant. Trials go out in batches, for all
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Floats
 from solvers.compiled import kernel
 
 MOST_ROUNDS = 400  # enough to halve any bracket down to round-off
 
-Floats = NDArray[np.float64]
 Trial = Callable[[Floats], tuple[Floats, Floats]]  # x -> roots below x, log |determinant|
 
 
@@ -37,7 +36,8 @@ def polish(
 def _propose(table: Floats, first: int, rtol: float, halve: bool, roots: Floats, fresh: Floats) -> int:
     """Fill in the `roots` whose brackets are tight, and return how many `fresh` trials the others need.
 
-    Near a root of multiplicity m the determinant is (x - root)**m exp(b + c x). Three trials fix root, b and c.
+    Near a root of multiplicity m the determinant is (x - root)**m exp(b + c x). Three trials fix root, b and
+    c.
     """
     x, below, logarithm = table[0], table[1], table[2]
     count, j, previous = 0, 1, -1
@@ -76,7 +76,8 @@ def _propose(table: Floats, first: int, rtol: float, halve: bool, roots: Floats,
         if high - low <= rtol * high:
             roots[k] = guess
             continue
-        # Trials on both sides of the guess close the bracket from both ends; the middle guards against a bad guess.
+        # Trials on both sides of the guess close the bracket from both ends; the middle guards against a bad
+        # guess.
         spread = max(min(30 * spread, 0.25 * min(guess - low, high - guess)), 0.4 * rtol * high)
         before = count
         for trial in (guess - spread, guess + spread):

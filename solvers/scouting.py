@@ -10,16 +10,14 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solvers import durbin
+from solvers.arrays import Complexes, Floats
 
 SAMPLES = 256  # in a band
 MOST_SAMPLES = 16384
 CLEAR = 300.0  # radians of the top term, after which the filter's blur of a jump is below round-off
 
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
 Transform = Callable[[Complexes], Complexes]
 
 

@@ -1,10 +1,12 @@
-"""Judge cells, and gather them into segments. `fields` is as in `solvers.shooting`, scaled so that |lam|, |nu| <= 1."""
+"""Judge cells, and gather them into segments. `fields` is as in `solvers.shooting`, scaled so that |lam|,
+|nu| <= 1.
+"""
 
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Flags, Floats, Integers
 from solvers.compiled import kernel
 from solvers.shooting import (
     AXIAL,
@@ -25,12 +27,9 @@ LONGEST_PHASE = 4.5  # a segment's solutions grow by at most exp of this, which 
 RESONANCE = 0.9  # Dunkerley's bound on lam over a segment's first free-clamped root
 _EXCESS = BOOLE - np.array([14, 0, 64, 0, 24, 0, 64, 0, 14]) / 90  # two steps of Boole's rule less one
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-
 
 @kernel
-def rough_cells(fields: Floats, starts: Integers, tolerance: float, rough: NDArray[np.bool_]) -> None:
+def rough_cells(fields: Floats, starts: Integers, tolerance: float, rough: Flags) -> None:
     """Mark the cells over which a field does not integrate accurately, as at a kink inside a formula.
 
     Member k has cells starts[k] to starts[k + 1], and errors are measured against its totals.
@@ -62,14 +61,14 @@ def gather(
     limits: Integers,
     resonant: Floats,
     first: Integers,
-    long: NDArray[np.bool_],
+    long: Flags,
     phases: Floats,
 ) -> int:
     """Fill `first` with each segment's first cell, and return their number.
 
     A cell joins the segment before it while that has fewer than limits[cell] cells, its phase stays under
-    LONGEST_PHASE, and it has no free-clamped root below resonant[cell] times lam. `long` marks cells that break
-    these rules alone. `phases` gets the largest phase of a segment for waves, bending and preload.
+    LONGEST_PHASE, and it has no free-clamped root below resonant[cell] times lam. `long` marks cells that
+    break these rules alone. `phases` gets the largest phase of a segment for waves, bending and preload.
     """
     count, cells = 0, len(limits)
     worst, own, sums, parts = np.empty(LOADS), np.empty(LOADS), np.empty(4), np.empty(4)
@@ -115,7 +114,7 @@ def gather(
 
 
 def powers_needed(phases: Floats, tolerance: float) -> int:
-    """Return how many terms of the series in lam leave less than `tolerance`, by Cauchy's bound on circles."""
+    """Return how many terms of the series in lam leave less than `tolerance`, by Cauchy's bound."""
     waves, bending, preload = (phases**2).tolist()
     if waves + bending == 0:
         return 1

@@ -17,8 +17,8 @@ Butcher, "On Runge-Kutta processes of high order", J. Austral. Math. Soc. 4 (196
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Complexes, Floats, Integers
 from solvers.compiled import inline, kernel
 from solvers.lanes import WIDTH, get_real, inverse, put, read, real, spread, write
 
@@ -26,10 +26,6 @@ STEP, COS, SIN, AXIAL, SHEAR, BENDING, MASS, ROTARY, PRELOAD, LOADS = range(10)
 POINTS = 9
 FRACTIONS = np.linspace(0, 1, POINTS)
 BOOLE = np.array([7, 32, 12, 32, 14, 32, 12, 32, 7]) / 90  # times a step's length, integrates over a cell
-
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
-Integers = NDArray[np.int64]
 
 
 @inline
@@ -120,7 +116,8 @@ _series_step, _direct_step = _runge_kutta(_series_slope), _runge_kutta(_direct_s
 def series(fields: Floats, first: Integers, coarse: bool, out: Floats) -> None:
     """Fill out[segment, group, power, row, 8], the transfer matrices' power series in lam, at nu = 1.
 
-    Segment k has cells first[k] to first[k + 1]. Column j is lane j % 8 of group j // 8. `out` starts as zeros.
+    Segment k has cells first[k] to first[k + 1]. Column j is lane j % 8 of group j // 8. `out` starts as
+    zeros.
     """
     segments, groups, powers = out.shape[:3]
     columns, stride = 6 + (fields.shape[0] - LOADS) // 2, 2 if coarse else 1
@@ -208,7 +205,7 @@ def direct(
 
 
 def hermite(fractions: Floats, coarse: bool = False) -> Floats:
-    """Return [fraction, step end, value or rate]: weights that interpolate in a cell what `direct` records."""
+    """Return [fraction, step end, value or rate]: weights that interpolate what `direct` records."""
     nodes = np.array([-1.0, 1.0] if coarse else [-1.0, 0.0, 1.0])
     powers = np.arange(2 * len(nodes))
     values = nodes[:, None] ** powers

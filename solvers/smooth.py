@@ -1,20 +1,19 @@
 """Evaluate a costly function at consecutive integers from a few of them, where it is smooth.
 
-Far above its lightly damped modes a transfer function hardly changes from term to term. There each block of terms
-is a polynomial through 16 of them, which is accepted if its last Chebyshev coefficients are negligible.
+Far above its lightly damped modes a transfer function hardly changes from term to term. There each block of
+terms is a polynomial through 16 of them, which is accepted if its last Chebyshev coefficients are negligible.
 """
 
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
+
+from solvers.arrays import Complexes, Floats, Integers
 
 BLOCK, NODES = 256, 16
 
-Complexes = NDArray[np.complex128]
 
-
-def _chebyshev(index: NDArray[np.int64]) -> NDArray[np.float64]:
+def _chebyshev(index: Integers) -> Floats:
     return np.cos(np.arange(NODES)[:, None] * np.arccos(2 * index / (BLOCK - 1) - 1))
 
 

@@ -20,9 +20,15 @@ def thread_count() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def each(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
-    """Map `function` over `items`, in order. The caller fixes the items, so the threads never change a result."""
-    threads = 1 if len(items) < 2 or getattr(_worker, "busy", False) else min(thread_count(), len(items))
+def each(function: Callable[[Item], Result], items: Sequence[Item], long: bool = True) -> list[Result]:
+    """Map `function` over `items` in order, on threads if the job is `long`. The caller fixes the items, so
+    the threads never change a result.
+    """
+    threads = (
+        1
+        if len(items) < 2 or not long or getattr(_worker, "busy", False)
+        else min(thread_count(), len(items))
+    )
     if threads == 1:
         return [function(item) for item in items]
     from concurrent.futures import ThreadPoolExecutor

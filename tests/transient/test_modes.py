@@ -8,9 +8,9 @@ import pytest
 from scipy.optimize import brentq
 
 import transient
+from benchmarks.structures import network_arch, viaduct
 from tests.support.newmark_beams import BERNOULLI, CLAMPED, beam
 from tests.support.references import NAMES, data, expected
-from benchmarks.structures import network_arch, viaduct
 from transient.prepare.graph import Graph
 from transient.prepare.structure import Structure
 

@@ -15,7 +15,8 @@ MOST_FACTORS = 200
 
 
 def buckling(case: Case, count: int | None = None) -> BucklingResult:
-    """Return the lowest `count` positive factors on the preload at which the structure buckles (3 by default).
+    """Return the lowest `count` positive factors on the preload at which the structure buckles (3 by
+    default).
 
     The moduli are the long-term ones. The list is empty if the preload compresses nothing.
     """

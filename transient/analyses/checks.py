@@ -32,8 +32,8 @@ def analysing(case: Case) -> Iterator[None]:
     except TooFine:
         raise case.error(
             "",
-            f"The job is past the limits on work ({MOST_CELLS:,} integration cells). Check the units, and ask for "
-            "lower frequencies, later times or a slower load.",
+            f"The job is past the limits on work ({MOST_CELLS:,} integration cells). Check the units, "
+            "and ask for lower frequencies, later times or a slower load.",
         ) from None
     except TooManyRoots:
         raise case.error(

@@ -4,8 +4,8 @@ import math
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Floats
 from transient.analyses import checks
 from transient.analyses.shaping import mode_details
 from transient.errors import CaseError
@@ -20,8 +20,6 @@ from transient.results.kinds import ModesResult
 
 DEFAULT_COUNT = 10
 GUARDS = 4  # further poles are followed, so that the wanted ones cannot slip onto them
-
-Floats = NDArray[np.float64]
 
 
 def modes(
@@ -70,7 +68,7 @@ def modes(
 
 
 def _damping(case: Case, preload: AxialForce | None, zeros: int, count: int) -> tuple[Floats, Floats]:
-    """Return the damping ratios and damped frequencies. Two poles p, q are those of s**2 - (p + q) s + p q."""
+    """Return the damping ratios and damped frequencies: those of s**2 - (p + q) s + p q, for poles p, q."""
     ratio, hz = np.zeros((2, count))
     if count > zeros:
         omega = frequencies(

@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Floats
 from transient.prepare.counting import Roots
 from transient.prepare.kinematics import Motion
 from transient.prepare.mesh import AxialForce, Mesh
@@ -15,8 +15,6 @@ from transient.results.kinds import ModeDetails, Shape
 BATCH = 48  # modes that share a mesh
 REPEATED = 1e-7  # roots this close have no shapes of their own, so any independent ones will do
 SYMMETRY = 1e-4
-
-Floats = NDArray[np.float64]
 
 
 def mode_details(
@@ -69,7 +67,9 @@ def buckling_shapes(structure: Structure, preload: AxialForce, roots: Roots) -> 
 
 
 def _independent(mesh: ShapeMesh, shapes: Shapes, roots: Floats, within: float = math.inf) -> Shapes:
-    """Make close roots' shapes orthonormal in mass, and a repeated root's symmetric or antisymmetric if they can be."""
+    """Make close roots' shapes orthonormal in mass, and a repeated root's symmetric or antisymmetric if they
+    can be.
+    """
     masses, (misfit, _) = mesh.masses(shapes), mesh.mirror_misfit(shapes)
     matrix = np.diag(np.diag(masses) ** -0.5)
     for run in clusters(roots):

@@ -18,7 +18,9 @@ REACTIONS = ("Rx", "Ry", "Rm")
 
 
 def static(case: Case, moduli: str = "long-term") -> StaticResult:
-    """Return the channels and the reactions with every load at factor 1. `moduli` is "long-term" or "instant"."""
+    """Return the channels and the reactions with every load at factor 1. `moduli` is "long-term" or
+    "instant".
+    """
     checks.choice("moduli", moduli, checks.MODULI)
     with checks.analysing(case):
         layout = case.layout
@@ -26,7 +28,7 @@ def static(case: Case, moduli: str = "long-term") -> StaticResult:
         checks.require_loads(case)
         structure = Structure(case, moduli)
         require_stable(structure, "static solution")
-        supported = {}
+        supported: dict[tuple[int, ...], str] = {}
         for support in case.supports:
             supported.setdefault(tuple(layout.reaction_links(layout.locate(support.at))), support.at)
         listed = [*layout.channels]

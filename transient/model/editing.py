@@ -29,7 +29,9 @@ def edited(data: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _turn(path: str) -> tuple[int, bool]:
-    """A table is set before its keys, and its file before the rest: the first key to open it drops what was read."""
+    """A table is set before its keys, and its file before the rest: the first key to open it drops what was
+    read.
+    """
     return path.count("."), not path.endswith((".file", "history.dt", "history.column"))
 
 

@@ -5,13 +5,14 @@ from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Complexes, Flags, Floats, Integers
 from solvers.durbin import Line
 from solvers.interpolation import Interpolation, Stretch
 from solvers.lanes import WIDTH
 from solvers.rational import Rational
 from solvers.smooth import tabulate
+from solvers.threads import each
 from transient.prepare.channels import Channels
 from transient.prepare.engine import Engine
 from transient.prepare.mesh import Fineness, TooFine
@@ -21,10 +22,6 @@ MOST_WORK = 2e7  # rough microseconds, past which no further band is begun
 MOST_VALUES = 2**26  # solved values that one stretch may hold
 CHECKS = 16  # solves with doubled steps, at the peaks of as many parts of the band
 OUTRIGHT_MICROSECONDS = 500  # a stretch that costs less than this is solved at every term
-
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
-Integers = NDArray[np.int64]
 
 
 class Source(Protocol):
@@ -38,7 +35,7 @@ class Source(Protocol):
 
 
 class Demands(NamedTuple):
-    """Relative tolerances: of the result, and of the weighted sum of a row's terms in space and for the fit."""
+    """Relative tolerances: of the result, and of a row's weighted terms in space and for the fit."""
 
     rtol: float
     space: float
@@ -46,7 +43,9 @@ class Demands(NamedTuple):
 
 
 class Terms:
-    """Terms `begin` to `end` of a line: s, the channels' factors, and the `stations` that resolve the response."""
+    """Terms `begin` to `end` of a line: s, the channels' factors, and the `stations` that resolve the
+    response.
+    """
 
     def __init__(self, channels: Channels, line: Line, begin: int, end: int, preloaded: bool) -> None:
         self.channels, self.line, self.begin, self.end = channels, line, begin, end
@@ -87,8 +86,9 @@ class Terms:
         return np.append(0, np.repeat(*np.array(runs).T).cumsum()) + self.begin
 
     def weights(self, sizes: Floats) -> Floats:
-        """Return [channel * load, station]: the weight in the series of the terms that each station stands for,
-        given |F| [load, term]."""
+        """Return [channel * load, station]: the weight in the series of the terms that each station stands
+        for, given |F| [load, term].
+        """
         summed = np.add.reduceat(sizes, self.offsets, axis=1)
         forms = np.abs(self.factors[:, self.offsets])[:, None] * summed
         return forms[self.channels.form].reshape(-1, len(self.offsets))
@@ -141,32 +141,28 @@ class Band:
             return source.solve(line.at(k))[0]
 
         z = terms.z[terms.offsets]
-        search = Interpolation(terms.stations, z, weight, solve, terms.mirror, shortest, demands.fit, floor)
+        search = Interpolation(
+            terms.stations, z, weight, solve, terms.mirror, shortest, source.cost > 120, demands.fit, floor
+        )
         seeds = search.seeds(0, len(z))
         s = line.at(terms.stations[seeds])
         values, sizes = source.solve(s)
         self.zero = self._zeros(s, values, sizes, np.add.reduceat(weight, seeds, axis=1), demands.rtol)
         if self.zero.any():
             search.weight = weight = weight * ~self.zero[:, None]
-        search.cover(0, len(z), seeds, values)
-        self.stretches, self.size, self.fit, self.watched = (
-            search.stretches,
-            search.size,
-            search.change,
-            search.watched,
-        )
+        self.stretches, self.watched = search.cover(0, len(z), seeds, values), search.watched
+        self.size, self.fit = np.sum([(part.size, part.change) for part in self.stretches], axis=0)
         if self.zero.any():
             self.watched[self.zero] = 0.0
-            for _, _, found in self.stretches:
+            for _, _, found, _, _ in self.stretches:
                 (found.values if isinstance(found, Rational) else found)[: len(weight)][self.zero] = 0.0
         self.space = self._space_error(weight)
 
-    def _zeros(
-        self, s: Complexes, values: Complexes, sizes: Floats, weight: Floats, rtol: float
-    ) -> NDArray[np.bool_]:
+    def _zeros(self, s: Complexes, values: Complexes, sizes: Floats, weight: Floats, rtol: float) -> Flags:
         """Find the rows that only round-off or the mesh keeps from zero, as by symmetry.
 
-        Such a row is negligible for its kind and shrinks when the mesh is refined. A small row that does not is real.
+        Such a row is negligible for its kind and shrinks when the mesh is refined. A small row that does not
+        is real.
         """
         rows = len(weight)
 
@@ -189,7 +185,9 @@ class Band:
         return zero
 
     def _space_error(self, weight: Floats) -> Floats:
-        """Compare solves with doubled steps with the rows, where these peak: a shifted resonance shows most there."""
+        """Compare solves with doubled steps with the rows, where these peak: a shifted resonance shows most
+        there.
+        """
         terms = self.terms
         low, high = terms.begin**0.25, terms.end**0.25
         marks = (low + (high - low) / CHECKS * np.arange(CHECKS)) ** 4
@@ -227,7 +225,11 @@ class Band:
     def values(self, rows: slice, begin: int, end: int) -> Complexes:
         """Return [row, term] for terms `begin` to `end`, both multiples of 8."""
         parts = [part for part in self.stretches if part.begin < end and begin < part.end]
-        found = [self._values(part, rows, max(begin, part.begin), min(end, part.end)) for part in parts]
+        found = each(
+            lambda part: self._values(part, rows, max(begin, part.begin), min(end, part.end)),
+            parts,
+            end - begin >= 2**15,
+        )
         return found[0] if len(found) == 1 else np.concatenate(found, axis=1)
 
     def _values(self, stretch: Stretch, rows: slice, begin: int, end: int) -> Complexes:

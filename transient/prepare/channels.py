@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Complexes, Floats
 from solvers.network import Sparse
 from solvers.shooting import POINTS, PRELOAD, SHEAR
 from transient.model import Channel
@@ -20,9 +20,6 @@ _KINDS = {"rotation": ROTATION, "M": MOMENT, "Rm": MOMENT, "stress_top": STRESS,
 _KINDS |= dict.fromkeys(("N", "V", "Rx", "Ry"), FORCE)
 _POWERS = {"vx": 1, "vy": 1, "ax": 2, "ay": 2}
 _REACTIONS = {"Rx": 0, "Ry": 1, "Rm": 2}
-
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
 
 
 class Channels:
@@ -45,7 +42,7 @@ class Channels:
         return len(self.listed)
 
     def _sections(self) -> Floats:
-        """Return [channel, (cos, sin, 1 / A, fibre / I)] in each member's axes, where a quantity needs them."""
+        """Return [channel, (cos, sin, 1 / A, fibre / I)] in each member's axes, where they are needed."""
         out, wanted = np.zeros((len(self), 4)), dict[int, list[int]]()
         for k, channel in enumerate(self.listed):
             if channel.quantity in ("ut", "un", "N", "V") or self.kinds[k] == STRESS:
@@ -87,7 +84,9 @@ class Channels:
         return out
 
     def passed_on(self, patterns: Sequence[Pattern]) -> Floats:
-        """Return [channel, pattern]: what a rigid support passes straight from load to channel, stirring no mode."""
+        """Return [channel, pattern]: what a rigid support passes straight from load to channel, stirring no
+        mode.
+        """
         out, layout, node = self.ground(patterns), self.structure.layout, self.structure.node
         for k, channel in enumerate(self.listed):
             if channel.quantity not in _REACTIONS and not out[k].any():
@@ -108,7 +107,8 @@ class Channels:
         return out
 
     def scales(self, sizes: Floats) -> tuple[Floats, Floats]:
-        """Return two measures [channel, load, s] of the largest value of each channel's kind in the structure.
+        """Return two measures [channel, load, s] of the largest value of each channel's kind in the
+        structure.
 
         `sizes` are the solver's. The first measure lets forces and moments stand in for each other over a
         member's length; the second is stricter, over the section's radius of gyration.

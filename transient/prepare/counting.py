@@ -6,8 +6,8 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Floats
 from solvers.roots import polish
 from transient.prepare.engine import Engine
 from transient.prepare.mesh import AxialForce, Fineness, Mesh
@@ -16,8 +16,6 @@ from transient.prepare.structure import Structure
 RTOL = 5e-7
 MOST_ROOTS = 5000
 NEAREST_SHEAR_LIMIT = 0.998
-
-Floats = NDArray[np.float64]
 
 
 class TooManyRoots(Exception):
@@ -61,7 +59,9 @@ def frequencies(
 
 
 def buckling_factors(structure: Structure, preload: AxialForce, count: int) -> Roots:
-    """Return up to `count` of the lowest positive factors. They accumulate at the shear limit, so stop short of it."""
+    """Return up to `count` of the lowest positive factors. They accumulate at the shear limit, so stop short
+    of it.
+    """
 
     def build(top: float, fineness: Fineness) -> Engine:
         return Engine(Mesh(structure, np.zeros(len(structure.laws)), fineness, preload=preload, factor=top))

@@ -7,14 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers import shooting
+from solvers.arrays import Complexes, Floats, Integers
 from solvers.lanes import WIDTH
 from solvers.network import Solution, Sparse
 from solvers.threads import each
 from transient.prepare.graph import Graph, Term
 from transient.prepare.mesh import Mesh
-
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
 
 NOTHING = Sparse.of([])
 _NO_SERIES, _NO_MATRICES = np.zeros((0, 0, 0, 6, WIDTH)), np.zeros((0, 0, 0, 6, WIDTH), complex)
@@ -23,9 +21,11 @@ PIECE_MICROSECONDS = 20_000  # long jobs are cut into pieces of about this much 
 
 
 class Engine:
-    """Solves on one mesh. The segments of the `exposed` members each become a chain, so their states are unknowns."""
+    """Solves on one mesh. The segments of the `exposed` members each become a chain, so their states are
+    unknowns.
+    """
 
-    def __init__(self, mesh: Mesh, exposed: Collection[int] = (), graph: Graph | None = None) -> None:
+    def __init__(self, mesh: Mesh, exposed: Collection[int] = ()) -> None:
         self.mesh, self.structure = mesh, mesh.structure
         spans = self.structure.spans
         edges = mesh.segment_span.searchsorted(np.arange(len(spans) + 1)).tolist()
@@ -38,11 +38,19 @@ class Engine:
             runs += [(j, j + 1, *sources) for j in cuts] or [(edges[k], edges[k + 1], *sources)]
             parts.append(len(cuts) or 1)
         self.chains = np.array(runs)
-        self.graph = graph or Graph(self.structure, mesh.slot_count, parts)
+        graphs = {} if exposed else self.structure.graphs
+        if mesh.slot_count not in graphs:
+            graphs[mesh.slot_count] = Graph(self.structure, mesh.slot_count, parts)
+        self.graph: Graph = graphs[mesh.slot_count]
         # Where N0 / m(s) varies, a segment depends on s through two numbers and has no series in one.
         self.direct = mesh.preload is not None and self.structure.laws != [None]
         self._series: dict[bool, Floats] = {}
-        self.solves = 0
+        self._counts: list[int] = []  # a list, as threads may add to it
+
+    @property
+    def solves(self) -> int:
+        """How many values of s it has solved at."""
+        return sum(self._counts)
 
     @property
     def cost(self) -> float:
@@ -70,10 +78,11 @@ class Engine:
     ) -> Solution:
         """Solve at each s. Displacements come out multiplied by the reference law's m(s).
 
-        `coarse` doubles the RK5 steps. `factors` multiply the preload, one for each s. `blend` scales all damping.
+        `coarse` doubles the RK5 steps. `factors` multiply the preload, one for each s. `blend` scales all
+        damping.
         """
         count = len(s)
-        self.solves += count
+        self._counts.append(count)
         if count % WIDTH:
             padded = np.minimum(np.arange(count + -count % WIDTH), count - 1)
             s, factors = s[padded], None if factors is None else factors[padded]
@@ -87,7 +96,8 @@ class Engine:
             if blend != 1:
                 moduli = [1 + blend * (m - 1) for m in moduli]
             parameters = self.graph.parameters(s[own], moduli, self.mesh.reach, blend)
-            series, matrices = _NO_SERIES, _NO_MATRICES
+            series: Floats = _NO_SERIES
+            matrices: Complexes = _NO_MATRICES
             if direct:
                 segments = np.arange(len(self.mesh.first) - 1)
                 shape = (parameters.shape[1] // WIDTH, len(segments), 6 + self.mesh.slot_count, 6, WIDTH)
@@ -114,7 +124,7 @@ class Engine:
         if cost * len(s) > 2000:  # worth two threads
             step = min(step, WIDTH * -(-len(s) // (2 * WIDTH)))
         pieces = each(piece, range(0, len(s), step))
-        whole = (
+        whole: Any = (
             pieces[0]
             if len(pieces) == 1
             else [np.concatenate(part, axis=-1) for part in zip(*pieces, strict=True)]
@@ -123,7 +133,7 @@ class Engine:
 
     def _shoot(
         self,
-        segments: NDArray[np.int64],
+        segments: Integers,
         lam: Complexes,
         nu: Complexes,
         coarse: bool,
@@ -137,7 +147,7 @@ class Engine:
     def follow(
         self,
         s: Complexes,
-        segments: NDArray[np.int64],
+        segments: Integers,
         start: NDArray[Any],
         coarse: bool = False,
         factors: Floats | None = None,

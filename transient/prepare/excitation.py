@@ -5,10 +5,10 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from loads.errors import LoadError
 from loads.histories import Sampled, Step
+from solvers.arrays import Floats
 from transient.model import Case
 from transient.prepare.channels import Channels, filter_decay
 from transient.prepare.kinematics import require_stable
@@ -17,8 +17,6 @@ from transient.prepare.patterns import Pattern
 from transient.prepare.preload import held_pattern, stable_axial_force
 from transient.prepare.structure import Structure
 from transient.prepare.transfer import at_rest
-
-Floats = NDArray[np.float64]
 
 
 class Subject:
@@ -30,9 +28,10 @@ class Subject:
         self.preload = stable_axial_force(structure)
         cutoffs = [channel.cutoff_hz for channel in self.channels.listed]
         self.filter_decay = filter_decay(min(filter(None, cutoffs))) if any(cutoffs) else math.inf
-        self.highest_cutoff = 2 * math.pi * max(cutoffs) if all(cutoffs) else math.inf
+        self.highest_cutoff = 2 * math.pi * max(filter(None, cutoffs)) if all(cutoffs) else math.inf
         absorbers = [math.sqrt(absorber.spring / absorber.mass) for absorber in structure.layout.absorbers]
-        # About the tenth mode, or a few for each member: a series that starts below twice this can stop in a gap.
+        # About the tenth mode, or a few for each member: a series that starts below twice this can stop in a
+        # gap.
         count = 10 + len(structure.members) + len(structure.layout.links) / 2
         self.omega = max([structure.frequency_of(count), *absorbers])
 
@@ -54,7 +53,7 @@ class Excitation:
         self.key = memo.get((case.structure_key, tuple(map(tuple, layout.points))), object)
         self.subject = subject = memo.get(self.key, lambda: Subject(case))
         self.structure, self.channels, self.preload = subject.structure, subject.channels, subject.preload
-        self.movers = [action for action in layout.loads if action.moving is not None]
+        self.movers: list[Any] = [action for action in layout.loads if action.moving is not None]
         self._by_history: dict[Any, list[Any]] = {}
         for action in layout.loads:
             if action.moving is None:

@@ -1,7 +1,8 @@
 """Number the unknowns and list the entries of the symmetric junction matrix.
 
 The unknowns are d = (ux, uy, theta) at each node, f = (Fx, Fy, M) at the start of each chain, an absorber's
-displacement, and a force r for each link: a held, sprung or damped direction e of a support, joint or absorber.
+displacement, and a force r for each link: a held, sprung or damped direction e of a support, joint or
+absorber.
 
     node:   f1 (arriving) - f0 (leaving) + lam M d + e r = applied force
     chain:  G d1 - d0 - P f0 = g
@@ -15,9 +16,9 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solvers import chains
+from solvers.arrays import Complexes, Floats
 from solvers.network import Network
 from solvers.ordering import front_order
 from transient.prepare.patterns import Pattern
@@ -26,7 +27,6 @@ from transient.prepare.structure import Structure
 ONE = 0
 SLACK = 1e60  # the flexibility of a dashpot at rest
 Term = tuple[int, int, float]  # unknown, source, weight
-Complexes = NDArray[np.complex128]
 
 _LOWER = [(a, b) for a in range(3) for b in range(a + 1)]
 _ALIGNED = ((0, 0, 1.0), (1, 1, 1.0), (2, 2, 1.0))
@@ -74,7 +74,7 @@ class Graph:
         self._plain = not (layout.masses or self.structure.fittings)
         self._spring, self._absorber = self._mass + 1, self._mass + 2
         self._flexibility: list[tuple[int, float] | None] = []
-        for part in (*layout.links, *layout.absorbers):
+        for part in self.structure.links:
             turning = len(part.direction) == 3 and part.direction[2] != 0
             unit = self.structure.rigidity / length ** (1 if turning else 3)
             if getattr(part, "fixed", False):
@@ -87,10 +87,10 @@ class Graph:
         self._base = self._mass if self._plain else self._absorber + 1 + len(self.dampers)
         self._per_chain = chains.value_count(slots)
 
-    def parameters(
-        self, s: Complexes, factors: list[Complexes], reach: NDArray[np.float64], blend: complex
-    ) -> Complexes:
-        """Return the sources' values [source - 1, s], given m(s) for each law. `blend` scales the viscous parts."""
+    def parameters(self, s: Complexes, factors: list[Complexes], reach: Floats, blend: complex) -> Complexes:
+        """Return the sources' values [source - 1, s], given m(s) for each law. `blend` scales the viscous
+        parts.
+        """
         out = np.empty((self._base - 1, len(s)), complex)
         inertia, reference = s * (s + blend * self.structure.mass_damping), factors[0]
         for k, m in enumerate(factors):
@@ -103,7 +103,9 @@ class Graph:
         return out
 
     def _number(self) -> None:
-        """Each node is a stage, which also brings in every chain, link and absorber whose nodes are then all in."""
+        """Each node is a stage, which also brings in every chain, link and absorber whose nodes are then all
+        in.
+        """
         node = self.structure.node
         self._ends = [
             (node(link.a), node(link.a if link.b is None else link.b)) for link in self.layout.links
@@ -120,7 +122,7 @@ class Graph:
         arrivals: list[list[int]] = [[] for _ in order]
         for k, (a, b) in enumerate(pairs):
             arrivals[max(stage[a], stage[b])].append(k)
-        kinds = [(2, 2, 3)] * len(self.chains) + [
+        kinds: list[tuple[int, ...]] = [(2, 2, 3)] * len(self.chains) + [
             (3 if link.direction[2] else 2,) for link in self.layout.links
         ]
         kinds += [(2, 0)] * len(self.layout.absorbers)
@@ -189,7 +191,7 @@ class Graph:
         self.network = Network(stages, np.array(self._done), places, table[:, 3].copy(), kinds, 24)
 
     def load(self, pattern: Pattern, slots: Sequence[int | None]) -> list[Term]:
-        """Return a pattern's right-hand side; slots[member] is its load column in that member, if it has one."""
+        """Return a pattern's right-hand side; slots[member] is its load column there, or None."""
         structure, (_, _, force, moment) = self.structure, self.structure.units
         forces: list[Any] = list(pattern.forces)
         terms: list[Term] = []

@@ -1,8 +1,8 @@
 """Influence lines along a moving load's path, by reciprocity.
 
 One solve with a channel's own row as the load gives, in uy along the path, that channel's response to a
-vertical force anywhere on it. Each segment's stretch of the line is kept as Legendre coefficients in the distance
-travelled, so every speed and train can share it.
+vertical force anywhere on it. Each segment's stretch of the line is kept as Legendre coefficients in the
+distance travelled, so every speed and train can share it.
 """
 
 import math
@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
-from numpy.typing import NDArray
 
+from solvers.arrays import Complexes, Floats
 from solvers.lanes import WIDTH
 from solvers.network import Sparse
 from solvers.reciprocity import COEFFICIENTS
@@ -19,9 +19,6 @@ from solvers.shooting import FRACTIONS, hermite
 from transient.prepare.channels import Channels, Readout
 from transient.prepare.engine import Engine
 from transient.prepare.mesh import Mesh
-
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
 
 
 class Influence:
@@ -68,7 +65,9 @@ class Influence:
         self._pattern /= math.sqrt(len(chains))
 
     def _right_hand_sides(self, node: int) -> Sparse:
-        """Return the channels' rows, and last a unit force on the path, which shows how large each kind of value is."""
+        """Return the channels' rows, and last a unit force on the path, which shows how large each kind of
+        value is.
+        """
         rows = self._readout.rows
         unit = Sparse.of([self.engine.graph.along(node, 0.0, 1 / self.engine.structure.units[2])])
         starts = np.append(rows.starts, rows.starts[-1] + unit.starts[-1])
@@ -77,7 +76,9 @@ class Influence:
         )
 
     def _dislocations_of(self, chains: list[int]) -> Floats:
-        """Return [piece, 6, row, 1]. A force's row, as a load, opens a gap or a kink between a node and its chain."""
+        """Return [piece, 6, row, 1]. A force's row, as a load, opens a gap or a kink between a node and its
+        chain.
+        """
         rows, f = self._readout.rows, self.engine.graph.f
         places = {f[k] + a: (piece, a) for piece, k in enumerate(chains) for a in range(3)}
         found = np.zeros((len(chains), 6, len(rows.starts) - 1, 1))

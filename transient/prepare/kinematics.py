@@ -4,13 +4,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Floats
 from transient.prepare.structure import Structure
 
 RANK_TOLERANCE = 1e-13
-
-Floats = NDArray[np.float64]
 
 
 class Motion(NamedTuple):
@@ -45,8 +43,8 @@ def _null_space(rows: list[Floats], columns: int) -> Floats:
 def free_motions(structure: Structure) -> list[Motion]:
     """Return a basis of the motions that store no energy.
 
-    Rigidly joined members form bodies. Bodies that the ground, or bodies already held, hold fast are peeled off
-    first, so that what is left falls into small independent groups.
+    Rigidly joined members form bodies. Bodies that the ground, or bodies already held, hold fast are peeled
+    off first, so that what is left falls into small independent groups.
     """
     members, layout = structure.members, structure.layout
     node_label = _groups(len(structure.frames), [span[3:] for span in structure.spans])
@@ -54,7 +52,7 @@ def free_motions(structure: Structure) -> list[Motion]:
     centre = members[0].origin
     size = max(member.length + math.dist(member.origin, centre) for member in members)
     ties: dict[int, list[tuple[int | None, Floats]]] = {label: [] for label in body.values()}
-    places: dict[object, tuple[float, float]] = {}
+    places: dict[object, tuple[float, ...]] = {}
     for link in layout.links:
         a, b = body[link.a.member], None if link.b is None else body[link.b.member]
         if (link.fixed or link.spring > 0) and a != b:
@@ -133,5 +131,6 @@ def require_stable(structure: Structure, purpose: str) -> None:
         more = f"; and {len(motions) - 3} more ways" if len(motions) > 3 else ""
         raise structure.case.error(
             "support",
-            f"leaves a mechanism, so there is no {purpose}: {ways}{more}. Add a support, or fix more directions.",
+            f"leaves a mechanism, so there is no {purpose}: {ways}{more}. "
+            "Add a support, or fix more directions.",
         )

@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solvers import segments, shooting
+from solvers.arrays import Flags, Floats
 from solvers.shooting import (
     AXIAL,
     BENDING,
@@ -32,7 +32,6 @@ PATH_CELLS = 3  # in a segment that a load moves over, so that a polynomial foll
 # flexibility of this times its bending one, which selects the force that a growing EA tends to.
 RESIDUAL_STRETCH = 1e-10
 
-Floats = NDArray[np.float64]
 
 # Integrates the polynomial through a cell's points from its start to each of them, over two unit steps.
 _POWERS = np.arange(1, POINTS + 1)
@@ -162,7 +161,7 @@ class Mesh:
         self._member_of_span = np.array([span.member for span in structure.spans])
         self._most = own[:, 4].astype(np.int64)
 
-    def _halve(self, split: NDArray[np.bool_]) -> None:
+    def _halve(self, split: Flags) -> None:
         cell = np.repeat(np.arange(len(split)), 1 + split)
         if len(cell) > MOST_CELLS:
             raise TooFine

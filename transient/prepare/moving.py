@@ -1,8 +1,8 @@
 """The transform of the channels under one moving load.
 
-Where an influence line has a jump or a kink, as those of V and M do at their probe, so does the response each time an
-axle passes. Those parts, (jump + slope u) exp(-kappa u) at a time u after it, are known in closed form. They are taken
-out of the series and added in time, which leaves a series that converges fast.
+Where an influence line has a jump or a kink, as those of V and M do at their probe, so does the response each
+time an axle passes. Those parts, (jump + slope u) exp(-kappa u) at a time u after it, are known in closed
+form. They are taken out of the series and added in time, which leaves a series that converges fast.
 """
 
 from collections.abc import Hashable
@@ -10,8 +10,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Complexes, Floats
 from solvers.durbin import Line
 from solvers.reciprocity import COEFFICIENTS, crossing, delays
 from solvers.threads import each
@@ -22,12 +22,11 @@ from transient.prepare.memo import Memo
 CHUNK = 2**20  # values of the influence lines to evaluate at a time
 KEPT = 2**22  # a band with no more of them keeps them for the next speed
 
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
-
 
 class Corners(NamedTuple):
-    """The `distances` along the path, and there the `jumps` and `kinks` [channel, corner] that hold at every s."""
+    """The `distances` along the path, and there the `jumps` and `kinks` [channel, corner] that hold at every
+    s.
+    """
 
     distances: Floats
     jumps: Floats
@@ -147,7 +146,7 @@ class Passage:
         return np.add.outer(self.corners.distances[chosen] / self.speed, self.entries).ravel()
 
     def known(self, rows: slice, t: Floats, slack: float) -> Floats:
-        """Return the corners' share [channel, time]; a corner counts once it lies more than `slack` before t."""
+        """Return the corners' share [channel, time]; one counts from `slack` after its time."""
         jumps, slopes = self.corners.jumps[rows], self._slopes()[rows]
         out, order = np.zeros((len(jumps), len(t))), self.entries.argsort()
         entries, grown = self.entries[order], self.forces[order] * np.exp(self.kappa * self.entries[order])

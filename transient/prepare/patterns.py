@@ -4,10 +4,7 @@ import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-Floats = NDArray[np.float64]
+from solvers.arrays import Floats
 
 
 class Pattern(NamedTuple):

@@ -1,21 +1,19 @@
 """The poles of the damped structure, followed from the natural frequencies as the damping is turned up."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Complexes, Floats
 from solvers.continuation import follow
 from transient.prepare.engine import Engine
 from transient.prepare.mesh import AxialForce, Fineness, Mesh
 from transient.prepare.structure import Structure
 
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
-
 
 def pole_pairs(structure: Structure, preload: AxialForce | None, omega: Floats) -> Complexes:
     """Return [2, mode]: the two poles that grow out of +i omega and -i omega; NaN where they were lost.
 
-    They are conjugate unless the mode is overdamped. `omega` holds all the non-zero frequencies up to its last.
+    They are conjugate unless the mode is overdamped. `omega` holds all the non-zero frequencies up to its
+    last.
     """
     coupled = not structure.one_variable(preload is not None)
     if coupled:

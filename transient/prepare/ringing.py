@@ -1,8 +1,9 @@
 """A bound on the ringing that lies above the last term of a series.
 
-Two sums that agree prove little: a stiff part can ring far above both. A break in a load sets such modes going
-with an amplitude of about |H| (impulse omega + jump + kink / omega), which then decays. If that is negligible at
-every sample, the series may stop short of them. This is what makes years of creep as cheap as seconds.
+Two sums that agree prove little: a stiff part can ring far above both. A break in a load sets such modes
+going with an amplitude of about |H| (impulse omega + jump + kink / omega), which then decays. If that is
+negligible at every sample, the series may stop short of them. This is what makes years of creep as cheap as
+seconds.
 """
 
 import math
@@ -10,9 +11,9 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from loads.histories import Breaks
+from solvers.arrays import Floats
 from transient.model import Point
 from transient.prepare.counting import frequencies
 from transient.prepare.excitation import Subject
@@ -21,8 +22,6 @@ from transient.prepare.patterns import Pattern
 from transient.prepare.poles import pole_pairs
 from transient.prepare.structure import Structure
 from transient.prepare.transfer import transfer
-
-Floats = NDArray[np.float64]
 
 
 class Tone(NamedTuple):
@@ -34,7 +33,7 @@ class Tone(NamedTuple):
 
 
 def lowest_modes(subject: Subject) -> tuple[Floats, Floats]:
-    """Return three frequencies, from the first non-zero one up, and the least decay rate of modes near each."""
+    """Return three frequencies, from the first non-zero one up, and the least decay rate near each."""
     structure = subject.structure
     elastic = Structure(structure.case, "long-term")
     zeros = len(free_motions(elastic))
@@ -57,14 +56,18 @@ def low_tones(subject: Subject, patterns: Sequence[Pattern], omega: Floats, deca
 
 
 def strengths(breaks: Breaks, omega: float, extent: tuple[float, float, float]) -> Floats:
-    """Return how hard each break strikes a mode. A short pulse or a steep ramp strikes no harder than its whole."""
+    """Return how hard each break strikes a mode. A short pulse or a steep ramp strikes no harder than its
+    whole.
+    """
     _, variation, integral = extent
     sudden = np.minimum(np.hypot(breaks.jumps, breaks.kinks / omega), min(variation, integral * omega))
     return np.hypot(sudden, breaks.impulses * omega)
 
 
 def amplitude(breaks: Floats, strength: Floats, decay: float, times: Floats, slack: float) -> float:
-    """Return the largest ringing at `times` for |H| = 1. Breaks add as random phases; one on a sample has not begun."""
+    """Return the largest ringing at `times` for |H| = 1. Breaks add as random phases; one on a sample has not
+    begun.
+    """
     after = times.searchsorted(breaks + slack)
     live = (after < len(times)) & (strength > 0)
     if not live.any():

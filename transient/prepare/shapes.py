@@ -1,15 +1,15 @@
 """Mode shapes along the members, from a solve just beside each root.
 
-At lam = -omega**2 (1 + i eta) the imaginary part of the response to any load is that root's mode, with every other
-mode smaller by (eta / gap)**2. Different loads give the independent shapes of a repeated root.
+At lam = -omega**2 (1 + i eta) the imaginary part of the response to any load is that root's mode, with every
+other mode smaller by (eta / gap)**2. Different loads give the independent shapes of a repeated root.
 """
 
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Floats
 from solvers.lanes import WIDTH
 from solvers.network import Sparse
 from solvers.shooting import BOOLE, FRACTIONS, POINTS, STEP, hermite
@@ -21,11 +21,11 @@ from transient.prepare.mesh import Mesh
 ETA = 1e-7
 CLUSTER = 1e-4  # roots closer than this are treated together
 
-Floats = NDArray[np.float64]
-
 
 class Shapes(NamedTuple):
-    """cells[mode, cell, 3, 6]: global (ux, uy, theta) as `shooting.hermite` wants them; absorbers[mode, absorber]."""
+    """cells[mode, cell, 3, 6]: global (ux, uy, theta) as `shooting.hermite` wants them; absorbers[mode,
+    absorber].
+    """
 
     cells: Floats
     absorbers: Floats
@@ -84,7 +84,8 @@ class ShapeMesh:
         )
         real = np.flatnonzero(engine.chains[:, 1] > engine.chains[:, 0])
         rows = Sparse.of(
-            [row for k in real for row in graph.state(k)] + [[(z, ONE, 1.0)] for z in graph.absorbers]
+            [row for k in real.tolist() for row in graph.state(k)]
+            + [[(z, ONE, 1.0)] for z in graph.absorbers]
         )
         s, shifted = (0 if buckling else 1j) * roots + 0j, 1 + 1j * ETA
         found = engine.solve(s * shifted, loads, rows, factors=roots * shifted if buckling else None)
@@ -151,7 +152,8 @@ class ShapeMesh:
     def mirror_misfit(self, shapes: Shapes) -> tuple[Floats, Floats]:
         """Return [mode, test] twice: moments that vanish for a symmetric shape, and for an antisymmetric one.
 
-        The mirror passes through the middle of the structure: upright, or square to the members if all are turned alike.
+        The mirror passes through the middle of the structure: upright, or square to the members if all are
+        turned alike.
         """
         angles = {member.angle for member in self.structure.members}
         angle = angles.pop() if len(angles) == 1 else 0.0

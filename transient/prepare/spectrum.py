@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from loads.histories import History
+from solvers.arrays import Complexes, Floats
 from solvers.durbin import Line
 from transient.prepare.bands import Band, Demands, Source, Terms
 from transient.prepare.excitation import Excitation
@@ -16,15 +16,13 @@ from transient.prepare.mesh import Fineness, Mesh
 from transient.prepare.moving import Passage
 from transient.prepare.transfer import Fixed
 
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
-
 
 class Spectrum:
-    """The terms so far. `magnification` is the most that exp(a t) reaches, and `tighten` divides the tolerances.
+    """The terms so far. `magnification` is the most that exp(a t) reaches, and `tighten` divides the
+    tolerances.
 
-    plateau  [channel, group]: a constant that a transfer function has settled to at the top. It passes the load's
-             jumps and kinks straight through, so it is taken out of the series and added in time.
+    plateau  [channel, group]: a constant that a transfer function has settled to at the top. It passes the
+             load's jumps and kinks straight through, so it is taken out of the series and added in time.
     top      [channel, group, term]: the transfer functions at some terms in the top half
     """
 
@@ -46,7 +44,8 @@ class Spectrum:
         self._error = 0.35 * tolerance
         self.groups = excitation.groups(horizon, tolerance / 16)
         self.patterns = [group.pattern for group in self.groups]
-        # A segment's own resonance cancels to second order in RK5's error, but only to first in its load columns.
+        # A segment's own resonance cancels to second order in RK5's error, but only to first in its load
+        # columns.
         self._spread = any(pattern.spreads or any(pattern.body) for pattern in self.patterns)
         self.ground = self.channels.ground(self.patterns)
         self.passages = []
@@ -115,7 +114,9 @@ class Spectrum:
         return Band(terms, source_on, weight, self.demands, floor, fineness)
 
     def _moving_band(self, passage: Passage, begin: int, end: int) -> Band:
-        """Influence lines are weighted like a softened step load, so that they do not depend on speed or train."""
+        """Influence lines are weighted like a softened step load, so that they do not depend on speed or
+        train.
+        """
         excitation, moving = self.excitation, passage.moving
         structure, preload = excitation.structure, excitation.preload
         terms = Terms(self.channels, self.line, begin, end, preload is not None)
@@ -197,7 +198,9 @@ class Spectrum:
         )
 
     def known(self, rows: slice, t: Floats, slack: float) -> Floats | None:
-        """Return [channel, time]: what was taken out of the series, just before each time if `slack` is positive."""
+        """Return [channel, time]: what was taken out of the series, just before each time if `slack` is
+        positive.
+        """
         parts = [passage.known(rows, t, slack) for passage in self.passages if len(passage.corners.distances)]
         for g, group in enumerate(self.groups):
             if self.plateau[rows, g].any():
@@ -205,8 +208,9 @@ class Spectrum:
         return np.sum(parts, axis=0) if parts else None
 
     def errors(self, peak: Floats) -> tuple[Floats, Floats]:
-        """Return, for each channel, the error from the mesh, the fit and round-off, and the sum of its |terms| in the
-        first band, both as values in time. `peak` is the channel's largest value."""
+        """Return, for each channel, the error from the mesh, the fit and round-off, and the sum of its
+        |terms| in the first band, both as values in time. `peak` is the channel's largest value.
+        """
         gross, space, fit, first = np.zeros((4, len(self.channels)))
         for k, band in enumerate(self.bands):
             size, own_space, own_fit = np.reshape((band.size, band.space, band.fit), (3, len(peak), -1)).sum(

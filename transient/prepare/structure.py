@@ -5,12 +5,9 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Complexes, Floats
 from transient.model import Case, Point
-
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
 
 
 class Span(NamedTuple):
@@ -26,14 +23,16 @@ class Span(NamedTuple):
 class Structure:
     """What every solve of a case shares.
 
-    Members are cut into spans wherever anything is attached or probed. A channel at a member's end gets a span of
-    no length there, since the engine's unknown forces are those at the start of each span.
-    The unknowns are scaled by `length` and `rigidity`, a typical span and EI.
-    `moduli` is "viscoelastic" to keep all damping, or "long-term" or "instant" for an elastic structure.
+    Members are cut into spans wherever anything is attached or probed. A channel at a member's end gets a
+    span of no length there, since the engine's unknown forces are those at the start of each span. The
+    unknowns are scaled by `length` and `rigidity`, a typical span and EI. `moduli` is "viscoelastic" to keep
+    all damping, or "long-term" or "instant" for an elastic structure.
     """
 
     def __init__(self, case: Case, moduli: str = "viscoelastic", probed: bool = True) -> None:
         self.case, self.layout, self.theory = case, case.layout, case.theory
+        self.links: list[Any] = [*self.layout.links, *self.layout.absorbers]  # each has an unknown force
+        self.graphs: dict[int, Any] = {}  # by load slots; every mesh that exposes no segment shares one
         self.members = members = self.layout.members
         self._probed, self._instant = probed, moduli == "instant"
         self.damped = moduli == "viscoelastic"
@@ -46,7 +45,8 @@ class Structure:
         if math.inf in factors:
             raise case.error(
                 "material.viscoelastic",
-                "is a Kelvin law (or a damping ratio), whose instant modulus is infinite. Use the long-term moduli.",
+                "is a Kelvin law (or a damping ratio), whose instant modulus is infinite. "
+                "Use the long-term moduli.",
             )
         self.moduli = np.array([(m.E * k, m.G * k) for m, k in zip(members, factors, strict=True)])
         self._cut(self.layout.channels if probed else ())
@@ -75,7 +75,9 @@ class Structure:
         self.span_from = {(span.member, span.start): k for k, span in enumerate(self.spans)}
 
     def _scan(self) -> None:
-        """Tabulate, for each unit of p, the wavenumbers at |lam| = 1 and the rate at which the member changes."""
+        """Tabulate, for each unit of p, the wavenumbers at |lam| = 1 and the rate at which the member
+        changes.
+        """
         scan = np.array([member.scan[1] for member in self.members]).swapaxes(0, 1)
         jacobian, cos, sin, area, inertia, shear_area, mass, rotary = scan
         modulus, shear_modulus = self.moduli.T[:, :, None]
@@ -113,7 +115,9 @@ class Structure:
         return self.length, 1.0, self.rigidity / self.length**2, self.rigidity / self.length
 
     def factors(self, s: Complexes) -> list[Complexes]:
-        """Return m(s) for each law. The first is the reference: solved displacements are m(s) times the true ones."""
+        """Return m(s) for each law. The first is the reference: solved displacements are m(s) times the true
+        ones.
+        """
         return [np.ones_like(s) if law is None else law.factor(s) for law in self.laws]
 
     @property
@@ -124,7 +128,7 @@ class Structure:
     def one_variable(self, preloaded: bool) -> bool:
         """Return whether the scaled solution is a real function of lam = (s**2 + alpha s) / m(s) alone."""
         absorbers = self.layout.absorbers
-        if len(self.laws) > 1 or any(part.dashpot for part in (*self.layout.links, *absorbers)):
+        if len(self.laws) > 1 or any(part.dashpot for part in self.links):
             return False
         if self.laws[0] is None:
             return not (absorbers and self.mass_damping)
@@ -138,7 +142,7 @@ class Structure:
         return self.mass_damping / 2 + omega * np.tan(loss / 2)
 
     def frequency_of(self, count: float) -> float:
-        """Estimate the circular frequency of mode number `count`, from the members' wavenumbers (Weyl's law)."""
+        """Estimate mode `count`'s frequency in rad/s, from the members' wavenumbers (Weyl's law)."""
         scale = math.pi * self.waves.shape[1]
         bending, waves = float(np.sqrt(self.bending).sum()) / scale, float(np.sqrt(self.waves).sum()) / scale
         return (2 * count / (bending + math.sqrt(bending**2 + 4 * waves * count))) ** 2

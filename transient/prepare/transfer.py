@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Complexes, Floats
 from transient.prepare.channels import Channels, Readout
 from transient.prepare.engine import Engine
 from transient.prepare.mesh import AxialForce, Fineness, Mesh
@@ -15,12 +15,9 @@ from transient.prepare.structure import Structure
 RICHARDSON = 20.0  # doubling RK5's steps multiplies the error by 32; this keeps a margin
 LIGHT_DAMPING = 0.06  # within this angle of the negative real axis, lam can meet a resonance
 
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
-
 
 def reach_of(structure: Structure, s: Complexes, moduli: Sequence[Complexes]) -> tuple[Floats, float]:
-    """Return the largest |lam| of each law over the given s, and the share of it over which damping is light."""
+    """Return the largest |lam| of each law at these s, and the share of it where damping is light."""
     lam = s * (s + structure.mass_damping) / np.array(moduli)
     size = np.abs(lam)
     reach = size.max(axis=1)

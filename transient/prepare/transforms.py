@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Complexes, Floats
 from solvers.lanes import WIDTH
 from solvers.reciprocity import COEFFICIENTS, crossing
 from transient.prepare.excitation import Excitation, Group
@@ -15,9 +15,6 @@ from transient.prepare.transfer import RICHARDSON, Values, reach_of, transfer
 
 CHUNK = 2**20  # values to hold at a time
 LOOSEST = 1e-3
-
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
 
 
 def transforms(excitation: Excitation, groups: Sequence[Group], s: Complexes, rtol: float) -> Values:

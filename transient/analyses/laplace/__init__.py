@@ -1,8 +1,8 @@
-"""The response in time by the Laplace transform: each window inverted in turn, and the results put together."""
+"""The response in time by the Laplace transform: its windows inverted and put together."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Floats
 from solvers.extremes import AT_HIGH, AT_LOW, HIGH, LOW
 from transient.analyses.histories import Histories
 from transient.analyses.laplace.measuring import Window
@@ -13,14 +13,15 @@ from transient.prepare.excitation import Excitation
 from transient.prepare.memo import Memo
 from transient.progress import bar
 
-Floats = NDArray[np.float64]
-
 _CAUSES = {
-    "terms": "the series has not settled near t = {time:.6g} s after {terms:,} terms. With little damping, forces and "
-    "accelerations carry sharp wave fronts after a sudden load. Add damping, soften the load, set cutoff_hz or raise rtol",
-    "ringing": "the structure still rings at the samples, faster than {terms:,} terms can follow, so the values are "
-    "those about which it swings. Add damping, apply the load slowly, shorten the duration or raise rtol",
-    "mesh": "the mesh or round-off limits it, as happens when it is tiny beside the rest of the response. Raise rtol",
+    "terms": "the series has not settled near t = {time:.6g} s after {terms:,} terms. With little damping, "
+    "forces and accelerations carry sharp wave fronts after a sudden load. Add damping, soften the load, "
+    "set cutoff_hz or raise rtol",
+    "ringing": "the structure still rings at the samples, faster than {terms:,} terms can follow, so the "
+    "values are those about which it swings. Add damping, apply the load slowly, shorten the duration or "
+    "raise rtol",
+    "mesh": "the mesh or round-off limits it, as happens when it is tiny beside the rest of the response. "
+    "Raise rtol",
     "aliasing": "the response grows far larger just after the end, and leaks back. Lengthen the duration",
     "formula": "a formula history cannot be sampled finely enough. Smooth it or raise rtol",
 }
@@ -30,17 +31,12 @@ def laplace_histories(case: Case, rtol: float, memo: Memo | None = None) -> Hist
     """Solve a case to `rtol`. The cases of a sweep share a `memo`."""
     excitation, times = Excitation(case, memo or Memo()), case.sample_times()
     count = len(excitation.channels)
-    found = Histories(
-        np.zeros((count, len(times))),
-        np.zeros((count, 4)),
-        *np.zeros((2, count)),
-        np.full((count, 2), np.nan),
-    )
-    even = (
-        case.response.times is None
-        and abs(times[-1] - (len(times) - 1) * case.response.dt) < 1e-9 * case.response.dt
-    )
-    todo = windows(times, case.end_time(), case.response.dt if even else None) if case.end_time() > 0 else []
+    values, extremes = np.zeros((count, len(times))), np.zeros((count, 4))
+    found = Histories(values, extremes, np.zeros(count), np.zeros(count), np.full((count, 2), np.nan))
+    dt = case.response.dt if case.response.times is None else None
+    if dt is not None and abs(times[-1] - (len(times) - 1) * dt) > 1e-9 * dt:
+        dt = None  # the last sample was moved onto the end
+    todo = windows(times, case.end_time(), dt) if case.end_time() > 0 else []
     outcomes: list[tuple[Window, Outcome]] = []
     scale, solves = np.abs(excitation.offset), 0.0
     with bar(0, "refining") as shown:

@@ -5,21 +5,19 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solvers import durbin, extremes
+from solvers.arrays import Complexes, Flags, Floats, Integers
 from solvers.extremes import AT_HIGH, AT_LOW, CEILING, DOUBT, HIGH, LOW
 from solvers.threads import each
 from transient.prepare.spectrum import Spectrum
 
 BLOCK = 2**19  # channels are summed in blocks of about this many terms
 
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
-
 
 class Window(NamedTuple):
-    """One inversion's share of the time axis: the `times` from index `first` on, and the extremes from `begin` to `end`.
+    """One inversion's share of the time axis: the `times` from index `first` on, and the extremes from
+    `begin` to `end`.
 
     `dt` is set if the times are 0, dt, 2 dt, ...
     """
@@ -37,7 +35,9 @@ class Window(NamedTuple):
 
 
 class Samples(NamedTuple):
-    """values[channel, time], and for each channel the estimated `truncation` and the time `worst` where it is."""
+    """values[channel, time], and for each channel the estimated `truncation` and the time `worst` where it
+    is.
+    """
 
     values: Floats
     truncation: Floats
@@ -56,9 +56,7 @@ class Clock:
         self.start = min(starts) + window.slack
         self.resting = times <= self.start
         self.on_jump = np.zeros(len(times), bool)
-        self.onsets: list[
-            tuple[int, NDArray[np.int64], Floats]
-        ] = []  # group, samples, their impulse, jump and kink
+        self.onsets: list[tuple[int, Integers, Floats]] = []  # group, samples, their impulse, jump and kink
         for g, breaks in enumerate(self.breaks):
             if len(breaks.times) and breaks.times[-1] > self.start:
                 index, hit = self._nearest(breaks.times, window.slack)
@@ -71,13 +69,15 @@ class Clock:
         corners = [passage.corner_times() for passage in spectrum.passages]
         self.rough = np.sort(np.concatenate([breaks.times for breaks in self.breaks] + corners))
 
-    def _nearest(self, instants: Floats, slack: float) -> tuple[NDArray[np.int64], NDArray[np.bool_]]:
+    def _nearest(self, instants: Floats, slack: float) -> tuple[Integers, Flags]:
         index = self.times.searchsorted(instants - slack)
         return index, np.abs(np.append(self.times, np.inf)[index] - instants) <= slack
 
 
 class Sum:
-    """The series with the spectrum's present terms. If it is `complete`, a cutoff has left nothing beyond them."""
+    """The series with the spectrum's present terms. If it is `complete`, a cutoff has left nothing beyond
+    them.
+    """
 
     def __init__(
         self, spectrum: Spectrum, window: Window, clock: Clock, divisions: int, complete: bool
@@ -121,7 +121,7 @@ class Sum:
         if transfer is not None and not self.complete:
             for g, index, changes in clock.onsets:
                 blur = (transfer[:, g] @ self._onset_terms).reshape(len(terms), 3, 3).swapaxes(0, 1) * causal
-                np.subtract.at(sums, (slice(None), slice(None), index), blur @ changes)
+                np.subtract.at(sums.T, index, (blur @ changes).T)
         values, known = sums[0].real, self.spectrum.known(rows, clock.times, self.window.slack)
         values = np.where(clock.resting & causal, 0.0, values if known is None else values + known)
         if self.complete:
@@ -133,10 +133,11 @@ class Sum:
 
     @cached_property
     def _onset_terms(self) -> Complexes:
-        """[term, level * kind]: with H, these sum to the filter's blur at the very instant of an impulse, jump or kink.
+        """[term, level * kind]: with H, these sum to the filter's blur at the very instant of an impulse,
+        jump or kink.
 
-        The true response to a break is still zero at that instant, so a sample there is corrected by taking the blur off.
-        The test loads fade at the rate kappa, so that they add no aliasing.
+        The true response to a break is still zero at that instant, so a sample there is corrected by taking
+        the blur off. The test loads fade at the rate kappa, so that they add no aliasing.
         """
         kappa = max(40 / self.line.period, 1e-3 * self.count * self.line.step)
         fade = 1 / (self.line.at(np.arange(self.count)) + kappa)

@@ -3,10 +3,10 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from loads.histories import Impulse
 from solvers import durbin
+from solvers.arrays import Floats
 from transient.analyses.laplace.measuring import Window
 from transient.prepare.channels import FILTER_ORDER
 from transient.prepare.excitation import Excitation, Subject
@@ -19,13 +19,12 @@ RESOLVED_TERMS = (
 WINDOW_RATIO = 24
 MOST_EVEN_SAMPLES = 4096
 
-Floats = NDArray[np.float64]
-
 
 def windows(times: Floats, end: float, dt: float | None) -> list[Window]:
     """Return the windows, longest first.
 
-    A sample needs terms in proportion to the period over its distance from the start, so early ones get short periods.
+    A sample needs terms in proportion to the period over its distance from the start, so early ones get short
+    periods.
     """
     found = []
     while True:
@@ -81,7 +80,9 @@ class Plan:
         return max(history.omega if history else 0.0 for history in histories)
 
     def first_count(self, spectrum: Spectrum) -> int:
-        """Return the terms to start with. Any start is safe, since the error bounds what lies above; a good one saves time."""
+        """Return the terms to start with. Any start is safe, since the error bounds what lies above; a good
+        one saves time.
+        """
         line, subject = self.line, self.subject
         omega = 2 * subject.omega
         if self._reach <= min(8 * max(omega, 512 * line.step), MOST_TERMS * line.step):
@@ -97,7 +98,7 @@ class Plan:
         return min(max(line.terms_to(max(omega, 4 * self.load_omega(spectrum))), 256), MOST_TERMS)
 
     def _roughness(self, spectrum: Spectrum) -> float:
-        """Return the terms that the sharpest onset needs, as a share of those for a force under a step load."""
+        """Return the terms that the sharpest onset needs, over those for a force under a step."""
         loads = [1] * len(spectrum.passages)  # how many derivatives of each are bounded
         for group in spectrum.groups:
             impulse = isinstance(group.history, Impulse)
@@ -114,6 +115,8 @@ class Plan:
 
 
 def _rung(least: float) -> int:
-    """Return the first of 2**k or 3 * 2**k that is at least `least`. So few periods let trains and speeds share a line."""
+    """Return the first of 2**k or 3 * 2**k that is at least `least`. So few periods let trains and speeds
+    share a line.
+    """
     power = 2 ** max(2, math.ceil(math.log2(least)))
     return 3 * power // 4 if 3 * power >= 4 * least else power

@@ -1,7 +1,7 @@
 """Invert over one window, doubling the terms until the estimated error meets the tolerance.
 
-The error is the sum of the series' truncation, the mesh's and the fit's errors, aliasing, the sampling of formula
-histories and any ringing above the last term.
+The error is the sum of the series' truncation, the mesh's and the fit's errors, aliasing, the sampling of
+formula histories and any ringing above the last term.
 """
 
 import math
@@ -9,8 +9,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Floats
 from solvers.extremes import CEILING, DOUBT, HIGH, LATER, LOW
 from transient.analyses.laplace.measuring import Clock, Sum, Window, offer
 from transient.analyses.laplace.planning import MOST_TERMS, Plan
@@ -22,8 +22,6 @@ from transient.prepare.spectrum import Spectrum
 from transient.progress import Bar
 
 MOST_PEAK_TERMS = 2**19
-
-Floats = NDArray[np.float64]
 
 
 class Outcome(NamedTuple):
@@ -102,8 +100,8 @@ class Inversion:
             excesses.append(self._shared(np.maximum(samples.truncation, ring) / budget))
             missing = bool(excesses[-1].max() > 1)
             following = max(2 * count, needed)
-            last = series.complete or not self._affordable(following)
-            last = last or (missing and self._stalled(excesses))
+            room = self._room(following)
+            last = series.complete or room < 0 or (missing and self._stalled(excesses, room))
             faint = missing and (peak < 1e-3 * gross).any()  # the samples may all miss the response
             if not missing or last or faint:
                 found, peak_error = self._extremes(series, samples.values, scale)
@@ -148,30 +146,37 @@ class Inversion:
         cancelled = scale <= min(1e-6, 0.01 * self.rtol) * gross if len(self.clock.times) else scale == 0
         return np.where(cancelled, gross, scale) + 1e-300
 
-    def _affordable(self, count: int) -> bool:
-        bands = self.spectrum.every_band
-        latest = sum(band.work for band in bands if band.terms.end == self.spectrum.count)
-        summing = 0.15 * count * len(self.channels) * max(1, len(self.spectrum.groups))
-        for passage in self.spectrum.passages:
-            summing += 0.4 * count * len(self.channels) * len(passage.bands[-1].source.engine.chains)
-        return (
-            count <= MOST_TERMS
-            and self.work + sum(band.work for band in bands) + 3 * latest + summing < MOST_WORK
-        )
+    def _room(self, count: int) -> float:
+        """Return how many more doublings the limits allow after going on to `count` terms; negative if not
+        even that.
+        """
+        spectrum, channels = self.spectrum, len(self.channels)
+        bands = spectrum.every_band
+        cost = 2.5 * sum(band.work for band in bands if band.terms.end == spectrum.count)
+        cost += 0.15 * count * channels * max(1, len(spectrum.groups))
+        for passage in spectrum.passages:
+            cost += 0.4 * count * channels * len(passage.bands[-1].source.engine.chains)
+        left = max(MOST_WORK - self.work - sum(band.work for band in bands), 1.0)
+        return min(math.log2(MOST_TERMS / count), math.log(left / cost, 2.5))
 
-    def _stalled(self, excesses: list[Floats]) -> bool:
-        """Return whether each error that misses falls too slowly to be met within MOST_TERMS, as at a wave front."""
-        spectrum, line = self.spectrum, self.plan.line
-        if len(excesses) < 3 or spectrum.count * line.step < 32 * self.subject.omega:
+    def _stalled(self, excesses: list[Floats], room: float) -> bool:
+        """Return whether each error that misses falls too slowly to be met in the `room` left, as at a wave
+        front.
+        """
+        top = self.spectrum.count * self.plan.line.step
+        if len(excesses) < 3 or top < 32 * self.subject.omega:
             return False
-        if self.excitation.structure.decay(np.array([MOST_TERMS * line.step / 4]))[0] * self.window.end > 1e4:
+        now, last = self.excitation.structure.decay(top * np.array([0.25, 2 ** math.floor(room)]))
+        if last > 2 * now and last * self._shortest_wait > 2:
             return False  # the damping has yet to bite
         earlier, before, latest = np.array(excesses[-3:])[:, excesses[-1] > 1]
         gain = np.maximum(np.maximum(np.sqrt(earlier / latest), before / latest), 1.2)
-        return bool((np.log(latest) / np.log(gain) > math.log2(MOST_TERMS / spectrum.count) + 1).all())
+        return bool((np.log(latest) / np.log(gain) > room + 2).all())
 
     def _peaks_stalled(self, excesses: list[float]) -> bool:
-        """A peak that will not settle is not worth many more terms, once the load's shortest piece is resolved."""
+        """A peak that will not settle is not worth many more terms, once the load's shortest piece is
+        resolved.
+        """
         count, gaps = self.spectrum.count, np.diff(self.clock.rough)
         if count >= MOST_PEAK_TERMS or count * len(self.channels) >= 8 * MOST_PEAK_TERMS:
             return True
@@ -230,7 +235,9 @@ class Inversion:
         return float((times[times.searchsorted(rough + self.window.slack)] - rough).min(initial=np.inf))
 
     def _ringing(self, series: Sum, scale: Floats) -> tuple[Floats, int]:
-        """Return the bound on each channel, and the terms that would take in the tones which spoil the tolerance."""
+        """Return the bound on each channel, and the terms that would take in the tones which spoil the
+        tolerance.
+        """
         bound, needed, clock, window = np.zeros(len(scale)), 0, self.clock, self.window
         for tone in self._tones(series) if len(clock.times) else ():
             amplitudes = [
@@ -252,8 +259,9 @@ class Inversion:
         return ringing.strengths(self.clock.breaks[group], tone.omega, extent)
 
     def _hidden_peaks(self, series: Sum, found: Floats) -> Floats:
-        """Return how far the ringing just after a later break could pass the extremes. That after the start of the
-        window is caught by a shorter window."""
+        """Return how far the ringing just after a later break could pass the extremes. That after the start
+        of the window is caught by a shorter window.
+        """
         error = np.zeros(len(found))
         for tone in self._tones(series):
             for g, breaks in enumerate(self.clock.breaks):
