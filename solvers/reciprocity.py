@@ -7,6 +7,7 @@ With the influence line w = sum_n w_n P_n on a piece that the force enters at t0
 where P_n is Legendre's polynomial and i_n the modified spherical Bessel function. It is exact at any s h.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,10 @@ from solvers.compiled import inline, kernel
 from solvers.lanes import WIDTH, get, highest, inverse, put, read, size, spread, write
 
 COEFFICIENTS = 8
+# [j, n]: the j-th derivative of P_n at the end of a piece of unit length
+END_RATES = np.array(
+    [[math.comb(n, j) * math.perm(n + j, j) for n in range(COEFFICIENTS)] for j in range(COEFFICIENTS)], float
+)
 
 
 @inline
@@ -76,3 +81,30 @@ def crossing(lines: Complexes, times: Floats, start: complex, step: float, out: 
                     value += get(moments, n) * read(lines, at + n * count)
                 write(out, row * count + k, value)
             entry, half = entry * entry_turn, half * half_turn
+
+
+@kernel
+def by_parts(
+    changes: Complexes, times: Floats, unit: float, start: complex, step: float, out: Complexes
+) -> None:
+    """Add Y = sum_corners exp(-s t) sum_j changes_j / (s (s unit)**j) to out[row, k], at s = start + i step
+    k.
+
+    changes[row, corner, j, k] is the jump in the line's j-th derivative, for a unit of time `unit`, at
+    times[row, corner].
+    """
+    rows, corners, count = changes.shape[0], changes.shape[1], changes.shape[3]
+    work = np.empty(WIDTH, np.complex128)
+    for row in range(rows):
+        for corner in range(corners):
+            delay, turn = _decay(work, start, step, times[row, corner])
+            for lane in range(WIDTH):
+                work[lane] = complex(start.real, start.imag + step * lane) * unit
+            for k in range(0, count, WIDTH):
+                over, value = inverse(read(work, 0) + complex(0.0, step * k * unit)), spread(0.0)
+                for j in range(COEFFICIENTS - 1, -1, -1):
+                    value = (
+                        value + read(changes, ((row * corners + corner) * COEFFICIENTS + j) * count + k)
+                    ) * over
+                write(out, row * count + k, read(out, row * count + k) + unit * value * delay)
+                delay = delay * turn

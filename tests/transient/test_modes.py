@@ -148,3 +148,16 @@ def test_the_order_of_the_file_does_not_widen_the_front(build):
 def test_bad_requests_are_refused(settings):
     with pytest.raises(transient.CaseError):
         transient.modes(beam([], {}), **settings)
+
+
+def test_poles_stay_paired_beside_an_overdamped_absorber():
+    absorber = {"name": "t", "at": "b:0.4", "direction": "y", "mass": 0.03, "spring": 2.9, "dashpot": 1.2}
+    result = transient.modes(beam([], {}, area=1e8, density=1e-8, absorber=[absorber]), 4, damped=True)
+    k = np.pi * np.arange(1, 61)
+    link, masses = np.append(math.sqrt(2) * np.sin(0.4 * k), -1), np.append(np.ones(60), 0.03)[:, None]
+    stiffness = np.diag(np.append(k**4, 0)) + 2.9 * np.outer(link, link)
+    lower = -np.hstack((stiffness, 1.2 * np.outer(link, link))) / masses
+    poles = np.linalg.eigvals(np.vstack((np.eye(61, 122, 61), lower)))
+    exact, ringing = sorted(poles[poles.imag > 1e-6], key=abs)[:3], result.damping_ratio < 1
+    assert 2 * math.pi * result.damped_hz[ringing] == pytest.approx(np.imag(exact), rel=1e-5)
+    assert result.damping_ratio[ringing] == pytest.approx(-np.real(exact) / np.abs(exact), rel=1e-4)

@@ -107,7 +107,7 @@ def test_forces_under_a_train_agree_with_newmark():
         {"probe.quarter.quantities": ["M", "V", "N"]}
     )
     ours, theirs = (
-        transient.response(case.replace({"load.0.speed": 46.1})),
+        transient.response(case.replace({"load.0.speed": 46.1}), 2e-4),
         quietly(case.replace({"load.0.speed": 46.1}), rtol=1e-3, method="newmark"),
     )
     for name in ours.channels:

@@ -1,5 +1,6 @@
 """A band of Durbin's terms: one mesh, solved or interpolated, with its errors in space and of the fit."""
 
+import copy
 import math
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
@@ -222,23 +223,40 @@ class Band:
         ]
         return sum(array.nbytes for array in (*held, self.watched, self.terms.factors, self.terms.z))
 
-    def values(self, rows: slice, begin: int, end: int) -> Complexes:
-        """Return [row, term] for terms `begin` to `end`, both multiples of 8."""
-        parts = [part for part in self.stretches if part.begin < end and begin < part.end]
-        found = each(
-            lambda part: self._values(part, rows, max(begin, part.begin), min(end, part.end)),
-            parts,
+    def mapped(self, function: Callable[[Complexes], Complexes]) -> "Band":
+        """Return a copy whose rows are a linear `function` of these, from [row, s] to [row, s]."""
+        other = copy.copy(self)
+        other.stretches = [
+            part._replace(
+                found=part.found._replace(values=function(part.found.values))
+                if isinstance(part.found, Rational)
+                else function(part.found)
+            )
+            for part in self.stretches
+        ]
+        return other
+
+    def values(self, rows: slice, begin: int, end: int, together: bool = False) -> Complexes:
+        """Return [row, term] for terms `begin` to `end`, both multiples of 8. Rows that count `together` need
+        only be accurate beside the largest.
+        """
+        terms = self.terms
+
+        def piece(stretch: Stretch) -> Complexes:
+            found, low, high = stretch.found, max(begin, stretch.begin), min(end, stretch.end)
+            if not isinstance(found, Rational):
+                return np.array(found[rows, low - stretch.begin : high - stretch.begin])
+            z = terms.z[low - terms.begin : high - terms.begin]
+            sharp = high - terms.stations[terms.stations.searchsorted(high) - WIDTH] < 8 * WIDTH
+            return (
+                found(z, rows)[0]
+                if sharp
+                else tabulate(lambda z: found(z, rows)[0], z, self._smoothness, together)
+            )
+
+        parts = each(
+            piece,
+            [part for part in self.stretches if part.begin < end and begin < part.end],
             end - begin >= 2**15,
         )
-        return found[0] if len(found) == 1 else np.concatenate(found, axis=1)
-
-    def _values(self, stretch: Stretch, rows: slice, begin: int, end: int) -> Complexes:
-        found, terms = stretch.found, self.terms
-        if not isinstance(found, Rational):
-            return np.array(found[rows, begin - stretch.begin : end - stretch.begin])
-        z = terms.z[begin - terms.begin : end - terms.begin]
-        if (
-            end - terms.stations[terms.stations.searchsorted(end) - WIDTH] < 8 * WIDTH
-        ):  # resonances are sharp here
-            return found(z, rows)[0]
-        return tabulate(lambda z: found(z, rows)[0], z, self._smoothness, rows.start >= len(self.size))
+        return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)

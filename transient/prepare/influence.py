@@ -16,6 +16,7 @@ from solvers.lanes import WIDTH
 from solvers.network import Sparse
 from solvers.reciprocity import COEFFICIENTS
 from solvers.shooting import FRACTIONS, hermite
+from transient.model import Point
 from transient.prepare.channels import Channels, Readout
 from transient.prepare.engine import Engine
 from transient.prepare.mesh import Mesh
@@ -26,7 +27,9 @@ class Influence:
     followed by the lines' coefficients [channel, piece, n].
 
     edges   the distance along the path at which each piece starts, and the path's length
-    nodes   whether each edge is at a node, where a line may have a jump or a kink
+    tiny    whether a piece is so short that its line is taken as constant
+    uneven  whether any line may have a jump in a derivative at an edge, as at a support
+    probed  for each channel, the one further edge at which its own line may, or -1
     """
 
     def __init__(self, channels: Channels, mesh: Mesh, moving: Any) -> None:
@@ -38,7 +41,7 @@ class Influence:
         for k, chain in enumerate(engine.graph.chains):
             if engine.chains[k, 1] > first_segment[k]:
                 by_member.setdefault(chain.member, []).append(k)
-        chains, distances, normals, covered = [], [], [], 0.0
+        chains, distances, normals, ends, covered = [], [], [], [], 0.0
         for index, forward in moving.path:
             member, order = structure.members[index], 1 if forward else -1
             p = mesh.p[mesh.starts[index] : mesh.starts[index + 1]].copy()
@@ -50,10 +53,11 @@ class Influence:
                 cells = mesh.first[first_segment[k] : first_segment[k] + 2] - mesh.starts[index]
                 chains.append(k)
                 distances.append(along[cells[0] : cells[1]])
+                ends.append([Point(index, q) for q in (p[cells[0], 0], p[cells[1] - 1, -1])[::order]])
                 normals.append((math.sin(member.angle), math.cos(member.angle)))
         self.edges = np.array([*(part.min() for part in distances), covered])
-        spans = np.array([engine.graph.chains[k].span for k in chains])
-        self.nodes = np.concatenate(([True], spans[1:] != spans[:-1], [True]))
+        self.tiny = np.diff(self.edges) <= 1e-7 * covered
+        self._mark_edges(ends)
         self._segments, self._distances, self._normals = first_segment[chains], distances, normals
         self._states = Sparse.of([row for k in chains for row in engine.graph.state(k)])
         self._projections: dict[bool, Floats] = {}
@@ -63,6 +67,19 @@ class Influence:
         turns = np.arange(1, len(chains) + 1) ** 2.0
         self._pattern = (legvander(np.sin(turns), COEFFICIENTS - 1) * (0.3 + np.cos(turns))[:, None]).ravel()
         self._pattern /= math.sqrt(len(chains))
+
+    def _mark_edges(self, ends: list[list[Point]]) -> None:
+        layout, edge_at = self.channels.structure.layout, {}
+        marks = {
+            k: {*layout.points[k], *layout.members[k].breaks} for k in {point.member for point, _ in ends}
+        }
+        self.uneven = np.zeros(len(self.edges), bool)
+        for piece, pair in enumerate(ends):
+            for edge, point in enumerate(pair, piece):
+                self.uneven[edge] |= self.tiny[piece] or point.p in marks[point.member]
+                edge_at[point] = edge
+        probed = np.array([edge_at.get(channel.point, -1) for channel in self.channels.listed])
+        self.probed = np.where(self.uneven[probed], -1, probed)
 
     def _right_hand_sides(self, node: int) -> Sparse:
         """Return the channels' rows, and last a unit force on the path, which shows how large each kind of
@@ -94,13 +111,9 @@ class Influence:
         The coarse one has two degrees fewer, so the check on the mesh covers the polynomial too.
         """
         weights, shares = hermite(FRACTIONS, coarse), []
-        for distance, normal in zip(self._distances, self._normals, strict=True):
+        for distance, normal, tiny in zip(self._distances, self._normals, self.tiny, strict=True):
             low, high = distance.min(), distance.max()
-            degree = (
-                min(COEFFICIENTS - 1, 2 + 3 * len(distance)) - 2 * coarse
-                if high - low > 1e-7 * self.edges[-1]
-                else 0
-            )
+            degree = 0 if tiny else min(COEFFICIENTS - 1, 2 + 3 * len(distance)) - 2 * coarse
             basis = legvander((2 * distance.ravel() - low - high) / (high - low + 1e-300), degree)
             fit = np.zeros((COEFFICIENTS, distance.size))
             fit[: degree + 1] = np.linalg.solve(basis.T @ basis, basis.T)

@@ -7,57 +7,16 @@ form. They are taken out of the series and added in time, which leaves a series 
 
 from collections.abc import Hashable
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from solvers.arrays import Complexes, Floats
 from solvers.durbin import Line
-from solvers.reciprocity import COEFFICIENTS, crossing, delays
-from solvers.threads import each
+from solvers.reciprocity import delays
 from transient.prepare.bands import Band
-from transient.prepare.influence import Influence
+from transient.prepare.crossings import Crossings
 from transient.prepare.memo import Memo
-
-CHUNK = 2**20  # values of the influence lines to evaluate at a time
-KEPT = 2**22  # a band with no more of them keeps them for the next speed
-
-
-class Corners(NamedTuple):
-    """The `distances` along the path, and there the `jumps` and `kinks` [channel, corner] that hold at every
-    s.
-    """
-
-    distances: Floats
-    jumps: Floats
-    kinks: Floats
-
-
-def corners(band: Band) -> Corners:
-    """Read the corners from the influence lines at two terms high in a band."""
-    source, terms = band.source, band.terms
-    assert isinstance(source, Influence)
-    channels, n = len(terms.channels), np.arange(COEFFICIENTS)
-    picks = [terms.begin + (terms.end - terms.begin) * k // 16 // 8 * 8 for k in (8, 14)]
-    lines = np.stack([band.values(slice(channels, None), k, k + 8)[:, 0] for k in picks])
-    factors = terms.factors[:, np.array(picks) - terms.begin][terms.channels.form].T
-    lines = lines.reshape(2, channels, -1, COEFFICIENTS) * (factors * ~band.zero)[..., None, None]
-    widths, found = np.diff(source.edges), []
-    size = np.abs(lines).sum(axis=-1).max(axis=-1, keepdims=True)
-    real = widths > 1e-7 * source.edges[-1]
-    rates = lines * (n * (n + 1)) / np.where(real, widths, np.inf)[:, None]
-    for values, sign, least in ((lines, 1, size), (rates, -1, size / widths.max())):
-        change = np.zeros((2, channels, len(source.edges)), complex)
-        change[..., :-1] = sign * values @ (-1.0) ** n
-        change[..., 1:] -= values.sum(axis=-1)
-        steady = (np.abs(change[0] - change[1].real) < 0.1 * np.abs(change[1])) & (
-            np.abs(change) > 1e-3 * least
-        ).all(0)
-        found.append(change[1].real * (steady & source.nodes))
-    unfiltered = np.array([not channel.cutoff_hz for channel in terms.channels.listed])[:, None]
-    jumps, kinks = found[0] * unfiltered, found[1] * unfiltered
-    kept = (jumps != 0).any(axis=0) | (kinks != 0).any(axis=0)
-    return Corners(source.edges[kept], jumps[:, kept], kinks[:, kept])
 
 
 class Passage:
@@ -75,66 +34,36 @@ class Passage:
         self.parts: list[Complexes] = []  # [channel, term] for each band, less the corners
         self.gross: list[Floats] = []  # the sum of |terms| of each band, corners included
 
-    def add(self, band: Band) -> None:
+    def add(self, crossings: Crossings) -> None:
         """Extend the transform over a further band."""
         if not self.bands:
-            self.corners = self.memo.get((self.key, band.terms.end, "corners"), lambda: corners(band))
-        terms, line = band.terms, self.line
-        key = (
-            self.key,
-            self.bands[0].terms.end if self.bands else terms.end,
-            terms.begin,
-            terms.end,
-            self.speed,
-        )
+            self.corners, self.uneven = crossings.corners, int(crossings.path.uneven.sum())
+        terms, line = crossings.band.terms, self.line
         whole, gross = 0j, 0.0
         for omega, share in self.waves:
             start = complex(line.a, line.step * terms.begin - omega)
             axles = np.zeros(terms.end - terms.begin, complex)
             delays(self.entries, self.forces, start, line.step, axles)
-            one, size = self.memo.get((*key, omega), partial(self._one_axle, band, start))
-            whole, gross = whole + one * (share * axles), gross + size @ np.abs(share * axles)
-        self.bands.append(band)
+            axles *= share
+            key = (crossings.key, self.speed, omega)
+            one, size = self.memo.get(key, partial(self._one_axle, crossings, omega, start))
+            whole, gross = whole + one * axles, gross + size @ np.abs(axles)
+        self.bands.append(crossings.band)
         self.parts.append(np.asarray(whole))
         self.gross.append(np.asarray(gross))
 
-    def _one_axle(self, band: Band, start: complex) -> tuple[Complexes, Floats]:
+    def _one_axle(self, crossings: Crossings, omega: float, start: complex) -> tuple[Complexes, Floats]:
         """Return the terms for a unit force less its corners, and their moduli with the corners."""
-        terms, source, step = band.terms, band.source, self.line.step
-        assert isinstance(source, Influence)
-        channels, count = len(terms.channels), terms.end - terms.begin
-        per_term = channels * (len(source.edges) - 1) * COEFFICIENTS
-        width, times = max(8, CHUNK // per_term // 8 * 8), source.edges / self.speed
-
-        def chunk(k: int) -> Complexes:
-            def evaluate() -> Complexes:
-                return band.values(
-                    slice(channels, None), terms.begin + k, min(terms.begin + k + width, terms.end)
-                )
-
-            keep = per_term * count <= KEPT
-            lines = (
-                self.memo.get((self.key, terms.begin, terms.end, "lines", k), evaluate)
-                if keep
-                else evaluate()
-            )
-            out = np.zeros((channels, lines.shape[1]), complex)
-            crossing(
-                lines.reshape(channels, -1, COEFFICIENTS, out.shape[1]),
-                times,
-                start + 1j * step * k,
-                step,
-                out,
-            )
-            return out
-
-        found = np.concatenate(each(chunk, range(0, count, width)), axis=1)
-        found *= terms.factors[terms.channels.form] * ~band.zero[:, None]
+        found, step = crossings.transform(self.memo, self.speed, omega), self.line.step
         size = np.abs(found)
         if len(self.corners.distances):
-            s = start + 1j * step * np.arange(count)
-            waves = np.exp(-np.outer(self.corners.distances / self.speed, s)) / (s + self.kappa)
-            found -= self.corners.jumps @ waves + self._slopes() @ (waves / (s + self.kappa))
+            fade = 1 / (start + self.kappa + 1j * step * np.arange(found.shape[1]))
+            for row, jumps, slopes in zip(found, self.corners.jumps, self._slopes(), strict=True):
+                own = (jumps != 0) | (slopes != 0)
+                sums = np.zeros((2, len(row)), complex)
+                for weights, out in zip((jumps, slopes), sums, strict=True):
+                    delays(self.corners.distances[own] / self.speed, weights[own], start, step, out)
+                row -= (sums[0] + sums[1] * fade) * fade
         return found, size
 
     def _slopes(self) -> Floats:

@@ -8,6 +8,8 @@ from transient.prepare.engine import Engine
 from transient.prepare.mesh import AxialForce, Fineness, Mesh
 from transient.prepare.structure import Structure
 
+REAL = 1e-6  # a pole within this angle of the real axis lies on it
+
 
 def pole_pairs(structure: Structure, preload: AxialForce | None, omega: Floats) -> Complexes:
     """Return [2, mode]: the two poles that grow out of +i omega and -i omega; NaN where they were lost.
@@ -31,7 +33,30 @@ def pole_pairs(structure: Structure, preload: AxialForce | None, omega: Floats) 
         return follow(logarithm, start, coupled)
 
     upper = poles(1j * omega, omega)
-    lower = upper.conj()
-    if not (upper.imag > 1e-6 * np.abs(upper)).all():
-        upper, lower = poles(np.concatenate((1j * omega, -1j * omega)), np.tile(omega, 2)).reshape(2, -1)
-    return np.array((upper, lower))
+    if (upper.imag > REAL * np.abs(upper)).all():
+        return np.array((upper, upper.conj()))
+    both = poles(np.concatenate((1j * omega, -1j * omega)), np.tile(omega, 2)).reshape(2, -1)
+    return _paired(*both) if coupled and not np.isnan(both).any() else both
+
+
+def _paired(upper: Complexes, lower: Complexes) -> Complexes:
+    """Pair each ringing pole with its conjugate, and the real ones with each other.
+
+    Past critical damping, the paths from +i omega and -i omega may end on poles of different modes.
+    """
+    pairs, ringing = np.array((upper, upper.conj())), upper.imag > REAL * np.abs(upper)
+    spare = [*lower, *upper[~ringing]]
+    for pole in upper[ringing]:
+        nearest = min(spare, key=lambda other: abs(other - pole.conjugate()))
+        if abs(nearest - pole.conjugate()) < 1e-5 * abs(pole):
+            spare.remove(nearest)
+    reals = sorted((pole.real for pole in spare if abs(pole.imag) <= REAL * abs(pole)), key=abs)
+    others = sorted((pole for pole in spare if abs(pole.imag) > REAL * abs(pole)), key=abs)
+    for k in np.flatnonzero(~ringing):
+        if reals or not others:  # the slowest goes with the fastest, as for one oscillator
+            pairs[:, k] = (reals.pop(0), reals.pop()) if len(reals) > 1 else reals.pop() if reals else np.nan
+        else:
+            pole = others.pop(0)
+            pairs[:, k] = pole, pole.conjugate()
+            others = [other for other in others if abs(other - pole.conjugate()) > 1e-5 * abs(pole)]
+    return pairs

@@ -1,7 +1,7 @@
 """The channels' transforms on one Durbin line, extended band by band as the inversion asks for more terms."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 
 import numpy as np
@@ -10,6 +10,7 @@ from loads.histories import History
 from solvers.arrays import Complexes, Floats
 from solvers.durbin import Line
 from transient.prepare.bands import Band, Demands, Source, Terms
+from transient.prepare.crossings import Crossings
 from transient.prepare.excitation import Excitation
 from transient.prepare.influence import Influence
 from transient.prepare.mesh import Fineness, Mesh
@@ -62,13 +63,10 @@ class Spectrum:
         """Add the terms up to `end`. If they are TooFine, the spectrum stays as it was."""
         excitation, begin = self.excitation, self.count
         structure, preload = excitation.structure, excitation.preload
-        moving = [
-            excitation.memo.get(
-                (passage.key, *(band.terms.end for band in passage.bands), end),
-                partial(self._moving_band, passage, begin, end),
-            )
-            for passage in self.passages
-        ]
+        moving = []
+        for passage in self.passages:
+            key = (passage.key, *(band.terms.end for band in passage.bands), end)
+            moving.append(excitation.memo.get(key, partial(self._crossings, passage, begin, end, key)))
         if self.groups:
             terms = Terms(self.channels, self.line, begin, end, preload is not None)
             loads = self._transforms([group.history for group in self.groups], begin, end)
@@ -87,8 +85,8 @@ class Spectrum:
             self.bands.append(self._band(terms, fixed, np.abs(loads), self.bands))
             self._loads.append(loads)
             self._read_top()
-        for passage, band in zip(self.passages, moving, strict=True):
-            passage.add(band)
+        for passage, crossings in zip(self.passages, moving, strict=True):
+            passage.add(crossings)
         self.count = end
 
     def _transforms(self, histories: Sequence[History], begin: int, end: int) -> Complexes:
@@ -113,7 +111,7 @@ class Spectrum:
             fineness = fineness._replace(phase=Fineness.for_error(40 * self._error).phase)
         return Band(terms, source_on, weight, self.demands, floor, fineness)
 
-    def _moving_band(self, passage: Passage, begin: int, end: int) -> Band:
+    def _crossings(self, passage: Passage, begin: int, end: int, key: Hashable) -> Crossings:
         """Influence lines are weighted like a softened step load, so that they do not depend on speed or
         train.
         """
@@ -127,13 +125,8 @@ class Spectrum:
             return Influence(self.channels, mesh, moving)
 
         size = np.abs(self.line.at(np.arange(begin, end)))
-        return self._band(
-            terms,
-            influence,
-            1 / (size * (1 + size / excitation.subject.omega))[None],
-            passage.bands,
-            moving=True,
-        )
+        sizes = 1 / (size * (1 + size / excitation.subject.omega))[None]
+        return Crossings(self._band(terms, influence, sizes, passage.bands, moving=True), key)
 
     def _read_top(self) -> None:
         band = self.bands[-1]

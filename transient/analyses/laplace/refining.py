@@ -155,7 +155,7 @@ class Inversion:
         cost = 2.5 * sum(band.work for band in bands if band.terms.end == spectrum.count)
         cost += 0.15 * count * channels * max(1, len(spectrum.groups))
         for passage in spectrum.passages:
-            cost += 0.4 * count * channels * len(passage.bands[-1].source.engine.chains)
+            cost += 0.15 * count * channels * (4 + passage.uneven)
         left = max(MOST_WORK - self.work - sum(band.work for band in bands), 1.0)
         return min(math.log2(MOST_TERMS / count), math.log(left / cost, 2.5))
 

@@ -1,0 +1,152 @@
+"""The transform of the channels as one unit force crosses a band's influence lines.
+
+Low terms integrate every piece of the path. At high terms, where the force takes many periods to cross a
+piece, integration by parts leaves only the places at which a line is not smooth: supports, joints, breaks and
+the channel's own probe. That costs the same however fine the mesh.
+"""
+
+import math
+from collections.abc import Hashable
+from functools import cached_property, partial
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Complexes, Floats
+from solvers.reciprocity import COEFFICIENTS, END_RATES, by_parts, crossing
+from solvers.threads import each
+from transient.prepare.bands import Band
+from transient.prepare.influence import Influence
+from transient.prepare.memo import Memo
+
+CHUNK = 2**19  # values of the lines to evaluate at a time
+KEPT = 2**23  # a band with no more of them keeps them for the next speed
+SLOW = 24.0  # the radians that a term must turn while the force crosses the shortest piece, to go by parts
+
+
+class Corners(NamedTuple):
+    """The `distances` along the path, and there the `jumps` and `kinks` [channel, corner] that hold at every
+    s.
+    """
+
+    distances: Floats
+    jumps: Floats
+    kinks: Floats
+
+
+class Crossings:
+    """One band's lines, for any speed. `key` names them in a memo."""
+
+    def __init__(self, band: Band, key: Hashable) -> None:
+        assert isinstance(band.source, Influence)
+        self.band, self.path, self.key = band, band.source, key
+        self.channels, self._rows = band.terms.channels, slice(len(band.terms.channels), None)
+        widths = np.diff(self.path.edges)
+        self._widths = np.where(self.path.tiny, np.inf, widths)
+        self._shortest = float(self._widths.min())
+        shared = np.flatnonzero(self.path.uneven)
+        self._edges = np.column_stack((np.tile(shared, (len(self.channels), 1)), self.path.probed))
+
+    @property
+    def nbytes(self) -> int:
+        """About the memory that it holds."""
+        return 2 * self.band.nbytes
+
+    def _changes(self, values: Complexes) -> Complexes:
+        """Return [channel, corner, j, s]: the jump in each line's j-th derivative, times the shortest piece
+        to the j.
+        """
+        lines = values[self._rows].reshape(len(self.channels), -1, COEFFICIENTS, values.shape[1])
+        orders, channel = np.arange(COEFFICIENTS), np.arange(len(lines))[:, None]
+        scales = (self._shortest / self._widths)[:, None, None] ** orders[:, None]
+        found = 0j
+        for piece, rates in (
+            (self._edges, END_RATES * (-1.0) ** (orders[:, None] + orders)),
+            (self._edges - 1, -END_RATES),
+        ):
+            present = (self._edges >= 0) & (piece >= 0) & (piece < len(scales))
+            piece = np.where(present, piece, 0)
+            found = found + rates @ lines[channel, piece] * (scales[piece] * present[..., None, None])
+        return np.asarray(found)
+
+    @cached_property
+    def _by_parts(self) -> Band:
+        return self.band.mapped(lambda values: self._changes(values).reshape(-1, values.shape[1]))
+
+    @cached_property
+    def corners(self) -> Corners:
+        """The jumps and kinks, read at two terms high in the band. A filtered channel has none."""
+        terms, count = self.band.terms, len(self.channels)
+        picks = np.array([(terms.end - terms.begin) * k // 16 // 8 * 8 for k in (8, 14)])
+        values = np.column_stack(
+            [self.band.values(slice(0, None), k, k + 8)[:, 0] for k in terms.begin + picks]
+        )
+        factors = terms.factors[:, picks][self.channels.form]
+        factors *= (~self.band.zero & [not channel.cutoff_hz for channel in self.channels.listed])[:, None]
+        size = np.abs(values[self._rows].reshape(count, -1, 2) * factors[:, None]).max(axis=1)
+        changes = self._changes(values)[:, :, :2] * factors[:, None, None]
+        least = (
+            1e-3
+            * size[:, None, None]
+            * np.array([1, self._shortest / np.diff(self.path.edges).max()])[:, None]
+        )
+        steady = np.abs(changes[..., 0] - changes[..., 1].real) < 0.1 * np.abs(changes[..., 1])
+        found = np.zeros((count, len(self.path.edges), 2))
+        np.add.at(
+            found,
+            (np.arange(count)[:, None], self._edges),
+            changes[..., 1].real * (steady & (np.abs(changes) > least).all(axis=-1)),
+        )
+        kept = found.any(axis=(0, 2))
+        return Corners(self.path.edges[kept], found[:, kept, 0], found[:, kept, 1] / self._shortest)
+
+    def transform(self, memo: Memo, speed: float, omega: float) -> Complexes:
+        """Return [channel, term] for the force exp(i omega t)."""
+        terms, step = self.band.terms, self.band.terms.line.step
+        count = terms.end - terms.begin
+        slow = (SLOW * speed / self._shortest + abs(omega)) / step - terms.begin
+        width = self._width(len(self._widths))
+        cut = int(min(max(math.ceil(min(slow, count) / width) * width, 0), count))
+        jobs = [(False, k, min(k + width, cut)) for k in range(0, cut, width)]
+        width = self._width(self._edges.shape[1])
+        jobs += [
+            (True, k, min(k + width, count)) for k in range(cut // width * width, count, width) if cut < count
+        ]
+        parts = each(lambda job: self._chunk(memo, speed, omega, *job), jobs, len(jobs) > 8)
+        found = np.empty((len(self.channels), count), complex)
+        for (_, begin, end), part in zip(
+            jobs[::-1], parts[::-1], strict=True
+        ):  # the first chunk by parts may overlap
+            found[:, begin:end] = part
+        found *= terms.factors[self.channels.form] * ~self.band.zero[:, None]
+        return found
+
+    def _width(self, pieces: int) -> int:
+        return min(
+            max(8, CHUNK // (len(self.channels) * pieces * COEFFICIENTS) // 8 * 8),
+            512 if pieces == len(self._widths) else 4096,
+        )
+
+    def _chunk(self, memo: Memo, speed: float, omega: float, slow: bool, begin: int, end: int) -> Complexes:
+        terms, channels = self.band.terms, len(self.channels)
+        band, rows, pieces = (
+            (self._by_parts, slice(0, None), self._edges.shape[1])
+            if slow
+            else (self.band, self._rows, len(self._widths))
+        )
+        evaluate = partial(band.values, rows, terms.begin + begin, terms.begin + end, together=True)
+        keep = channels * pieces * COEFFICIENTS * (terms.end - terms.begin if slow else end) <= KEPT
+        values = memo.get((self.key, slow, begin, end), evaluate) if keep else evaluate()
+        values, out = (
+            values.reshape(channels, pieces, COEFFICIENTS, -1),
+            np.zeros((channels, end - begin), complex),
+        )
+        start, times = (
+            complex(terms.line.a, terms.line.step * (terms.begin + begin) - omega),
+            self.path.edges / speed,
+        )
+        if slow:
+            by_parts(values, times[self._edges], self._shortest / speed, start, terms.line.step, out)
+        else:
+            crossing(values, times, start, terms.line.step, out)
+        return out
