@@ -45,7 +45,10 @@ def estimate(ladder: Ladder, level: int, halvings: int, of_mesh: bool = True) ->
         rungs = [(level, halvings - k) for k in range(3)]
         change, before = _change(ladder, best, *rungs[:2]), _change(ladder, best, *rungs[1:])
         order = 4 if problem.scheme.gamma == 0.5 else 2
-        in_time = 1.25 * change / (np.clip(np.nan_to_num(before / change), 1.4, order) - 1) + best.unseen
+        in_time = 1.25 * change / (np.clip(np.nan_to_num(before / change), 1.4, order) - 1)
+        regular = 1.25 * change[0] / (order - 1)
+        in_time[0] = np.maximum(in_time[0], regular + _irregular(ladder, rungs, order))
+        in_time += best.unseen
     if of_mesh and not ladder.given_elements:
         rungs = [(level - k, 0 if ladder.given_step else halvings - 1) for k in range(3)]
         change = before = _change(ladder, best, *rungs[:2])
@@ -70,6 +73,19 @@ def _change(ladder: Ladder, best: March, *rungs: Rung) -> Array:
     samples = (fine.values - coarse.values) * best.counted + shift
     extremes = fine.extremes[:, :2] - coarse.extremes[:, :2] + shift
     return np.array([np.abs(samples).max(axis=1), np.abs(extremes).max(axis=1)])
+
+
+def _irregular(ladder: Ladder, rungs: list[Rung], order: int) -> Array:
+    """Return, by channel, the error shown by changes that do not shrink by `order` from sample to sample.
+
+    A weak vibration whose phase is lost at all three steps changes by its amplitude each time, and hardly
+    shows in the ratio of the largest changes. It shows here, where the regular part cancels. Few samples
+    may all catch it near a zero, so the margin grows as they get fewer.
+    """
+    fine, middle, coarse = (ladder.march(*rung) for rung in rungs)
+    left = (fine.values - middle.values) - (middle.values - coarse.values) / order
+    margin = min(4.0, 0.25 + 32 / len(ladder.problem.times))
+    return margin * np.abs(left * fine.counted).max(axis=1)
 
 
 def _shared(ladder: Ladder, values: Array) -> Array:
