@@ -9,7 +9,6 @@ import numpy as np
 
 from loads.checks import Floats
 from loads.errors import LoadError, shown
-from loads.tables import read_columns
 
 MAX_AXLES = 10_000
 
@@ -49,6 +48,8 @@ def train_axles(name: str) -> tuple[Floats, Floats]:
 
 def read_axles(path: str | os.PathLike[str]) -> tuple[Floats, Floats]:
     """Return the two columns of an axle list: the distance behind the first axle, and the factor."""
+    from loads.tables import read_columns  # here, as most cases name no file
+
     values = read_columns(path).values
     rows, columns = values.shape
     if columns != 2:

@@ -26,15 +26,11 @@ _HOMES = {
     ),
     "loads.histories": (
         "Step Impulse Pulse Triangle HalfSine Ramp Blast Sine HalfRectifiedSine FullRectifiedSine "
-        "Harmonics Table Sampled Record"
+        "Harmonics Table Sampled"
     ),
     "loads.records": "read_record",
     "loads.errors": "LoadError",
     "transient.results.base": "Result",
-    "transient.results.kinds": (
-        "ResponseResult StaticResult ModesResult BucklingResult Comparison FrequencyResult RandomResult "
-        "SweepResult"
-    ),
     "transient.export.saved": "load_result",
     "transient.analyses.response": "response",
     "transient.analyses.modes": "modes",

@@ -7,7 +7,6 @@ from loads.histories import (
     Step as Step, Impulse as Impulse, Pulse as Pulse, Triangle as Triangle, HalfSine as HalfSine,
     Ramp as Ramp, Blast as Blast, Sine as Sine, HalfRectifiedSine as HalfRectifiedSine,
     FullRectifiedSine as FullRectifiedSine, Harmonics as Harmonics, Table as Table, Sampled as Sampled,
-    Record as Record,
 )  # fmt: skip
 from loads.records import read_record as read_record
 from transient.analyses.buckling import buckling as buckling
@@ -35,10 +34,5 @@ from transient.model import (
     Probe as Probe, Response as Response,
 )  # fmt: skip
 from transient.results.base import Result as Result
-from transient.results.kinds import (
-    ResponseResult as ResponseResult, StaticResult as StaticResult, ModesResult as ModesResult,
-    BucklingResult as BucklingResult, Comparison as Comparison, FrequencyResult as FrequencyResult,
-    RandomResult as RandomResult, SweepResult as SweepResult,
-)  # fmt: skip
 
 __version__: str

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from loads.histories import Record
 from transient.analyses import checks, suspects
 from transient.analyses.buckling import buckling
 from transient.analyses.modes import modes
@@ -15,6 +14,7 @@ from transient.errors import CaseError, CaseWarning, ToleranceWarning
 from transient.model import Case
 from transient.prepare.kinematics import describe, free_motions
 from transient.prepare.structure import Structure
+from transient.results import inputs
 from transient.results.base import Result
 from transient.results.kinds import Floats
 
@@ -81,8 +81,8 @@ def inspect(case: Case) -> Inspection:
         hz=hz,
         free_motions=len(motions),
         buckling_factor=factor,
-        records=_records(case),
-        moduli=_moduli(case),
+        records=inputs.records(case),
+        moduli=inputs.moduli(case),
         suspect=suspect,
         notes=tuple(notes),
     )
@@ -104,22 +104,3 @@ def _buckling(factor: float | None) -> list[str]:
         f"The preload is near the buckling load: the factor is only {factor:.4g}, so deflections in the "
         f"buckling shape grow {factor / (factor - 1):.3g} times, and imperfections will matter."
     ]
-
-
-def _records(case: Case) -> list[dict[str, Any]]:
-    facts = ("file", "count", "dt", "unit", "quantity", "peak", "peak_time")
-    return [
-        {"load": action.key} | {name: getattr(action.history, name) for name in facts}
-        for action in case.layout.loads
-        if isinstance(action.history, Record)
-    ]
-
-
-def _moduli(case: Case) -> list[dict[str, Any]]:
-    names: dict[tuple[Any, ...], list[str]] = {}
-    for member in case.layout.members:
-        instant = member.E * (1.0 if member.law is None else member.law.instant)
-        facts = member.E, instant if math.isfinite(instant) else None, member.G, member.density
-        names.setdefault(facts, []).append(member.name)
-    keys = ("E", "E_instant", "G", "density")
-    return [{"members": own} | dict(zip(keys, facts, strict=True)) for facts, own in names.items()]

@@ -16,7 +16,10 @@ _NUMBER = r"=\s*+[-+]?[\d.]++(?:[eE][-+]?\d++)?+\s*+"
 # (pattern, cause and fix), tried in order on a line without its strings and comment.
 _CAUSES = [
     (r"[“”„‘’«»″]", 'has curly quotes, as a word processor makes. Type straight ones: "'),
-    (r"=\s*+[-+]?[\d.]++,\d", "has a decimal comma. Write numbers with a point and no separators: 0.3."),
+    (
+        r"=\s*+[-+]?[\d.]++,\d",
+        "has a decimal comma. Write numbers with a point and no separators, such as 0.3.",
+    ),
     (r"[−–—]", "has a typographic dash. Type a plain minus: -"),
     (r"[\u00a0\u2000-\u200f\u202f\ufeff]", "has an invisible or non-breaking space. Type the line again."),
     (r"[=\[,]\s*+[-+]?(?:\.\d|\d++\.(?!\d))", "needs a digit on each side of a point. Write 0.5 or 5.0."),

@@ -1,23 +1,27 @@
 """Series for ParaView: a .pvd file that lists one .vtu file for each instant, or for each mode."""
 
+import math
 import os
 import re
 import shutil
+import warnings
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from transient.analyses import checks
-from transient.analyses.fields import along_members
-from transient.errors import CaseError
+from transient.analyses.survey import Survey
+from transient.errors import CaseError, ToleranceWarning
 from transient.export.extras import require
 from transient.files import atomic
 from transient.model import Case, limits
 from transient.results.base import Result
 from transient.results.kinds import BucklingResult, ModesResult, ResponseResult, Shape
 
-_SCALARS = ("rotation", "N", "V", "M", "stress_top", "stress_bottom")
+RTOL = 1e-3  # finer than a drawing can show
+MOST_VALUES = 8_000_000  # samples x channels
+_QUANTITIES = ("ux", "uy", "rotation", "N", "V", "M", "stress_top", "stress_bottom")
 
 
 class Series(NamedTuple):
@@ -54,15 +58,42 @@ def write_paraview(result: Result, path: str | os.PathLike[str], stations: int, 
 
 
 def _motion(case: Case, stations: int, frames: int) -> Series:
-    found = along_members(case, ("ux", "uy", *_SCALARS), stations, samples=frames)
-    names = [member.name for member in case.layout.members]
-    fields = {}
-    for quantity in ("ux", "uy", *_SCALARS):
-        parts = [found.stations.get(f"{name}.{quantity}") for name in names]
-        if any(part is not None for part in parts):
-            blanks = (np.full_like(found.stations[f"{name}.ux"], np.nan) for name in names)
-            fields[quantity] = np.vstack([b if p is None else p for p, b in zip(parts, blanks, strict=True)])
-    return Series([found.envelope[f"{name}.ux"] for name in names], found.t, fields)
+    """Solve again, along every member. A section that does not say where its faces are has NaN stresses."""
+    survey = Survey(case, _QUANTITIES, True, checks.whole("stations", stations, 2, limits.STATIONS))
+    timing = _thinned(case, min(frames, max(2, MOST_VALUES // len(survey.channels))))
+    rtol = max(case.response.rtol, RTOL)
+    t, found = survey.in_time(timing, rtol=rtol)
+    if not found.error.max() <= rtol:
+        worst = survey.channels[int(found.error.argmax())].quantity
+        warnings.warn(
+            f"The series for ParaView missed its tolerance of {rtol:g}: the error of {worst} is about "
+            f"{found.error.max():.1e}. Forces converge slowly after a sudden load with little damping.",
+            ToleranceWarning,
+            stacklevel=4,
+        )
+    fields = {
+        quantity: np.vstack(
+            [
+                found.values[rows[k]] if k in rows else np.full((len(p), len(t)), np.nan)
+                for k, p in enumerate(survey.p)
+            ]
+        )
+        for quantity, rows in survey.rows.items()
+    }
+    positions = (member.position(p) for member, p in zip(case.layout.members, survey.p, strict=True))
+    return Series([{"x": x, "y": y} for x, y in positions], t, fields)
+
+
+def _thinned(case: Case, most: int) -> dict[str, Any]:
+    """Return the keys of [response] that give at most `most` samples over the same time."""
+    end, dt = case.end_time(), case.response.dt
+    if case.response.times is not None:
+        times = case.sample_times()
+        kept = np.linspace(times.size - 1, 0, min(most, times.size)).round().astype(int)
+        return {"times": times[kept[::-1]]}
+    if dt is None:
+        return {"duration": end, "dt": end / min(most - 1, 500)}
+    return {"duration": end, "dt": dt * math.ceil((case.response.count(end) - 1) / (most - 1))}
 
 
 def _shapes(case: Case, shapes: list[Shape]) -> Series:

@@ -15,16 +15,8 @@ from transient.model.placed import PlacedMember, Samples
 from transient.model.places import Point
 from transient.model.sections import Box, General, ISection, Rectangle, Round, Tube
 
-# The classes from which users build a case.
-PUBLIC = (
-    "Case", "Material", "Theory", "Damping", "Kelvin", "Zener", "FractionalZener", "Prony",
-    "Member", "Line", "Parabola", "Circle", "Ellipse", "Catenary", "FormulaAxis", "PointsAxis",
-    "Rectangle", "Round", "Tube", "Box", "ISection", "General",
-    "Support", "Joint", "Mass", "Absorber", "Load", "Preload", "Probe", "Response",
-)  # fmt: skip
-
 __all__ = [
-    "PUBLIC", "QUANTITIES", "Absorber", "Action", "Box", "Case", "Catenary", "Channel", "Circle", "Damping",
+    "QUANTITIES", "Absorber", "Action", "Box", "Case", "Catenary", "Channel", "Circle", "Damping",
     "Ellipse", "FormulaAxis", "FractionalZener", "General", "ISection", "Joint", "Kelvin", "Law", "Layout",
     "Line", "Link", "Load", "Mass", "Material", "Member", "Moving", "Parabola", "PlacedAbsorber",
     "PlacedMass", "PlacedMember", "Point", "PointsAxis", "Preload", "Probe", "Prony", "Rectangle", "Response",

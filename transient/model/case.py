@@ -10,6 +10,7 @@ import numpy as np
 
 from transient.errors import CaseError
 from transient.model import limits
+from transient.model.channels import Channel
 from transient.model.editing import edited
 from transient.model.keys import Entry, key, table
 from transient.model.kinds import Text, Whole
@@ -214,3 +215,12 @@ class Case(Entry):
     def __getstate__(self) -> dict[str, Any]:
         kept = ["source", "folder", *(known.attribute for known in self.KEYS.values())]
         return {name: getattr(self, name) for name in kept}
+
+
+def with_channels(case: Case, channels: Sequence[Channel]) -> Case:
+    """Return a copy for the solvers whose layout records `channels`. Saving or changing it drops them."""
+    copy = case.replace({})
+    copy.__dict__["layout"] = Layout(
+        copy, Problems(case.source, case.folder), case.layout.structure, channels
+    )
+    return copy

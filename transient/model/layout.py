@@ -109,7 +109,13 @@ class Layout:
     `end_time` is when the response ends, or None if the case does not say.
     """
 
-    def __init__(self, case: "Case", problems: Problems, structure: Structure | None = None) -> None:
+    def __init__(
+        self,
+        case: "Case",
+        problems: Problems,
+        structure: Structure | None = None,
+        channels: Sequence[Channel] | None = None,
+    ) -> None:
         self.structure = structure = structure or Structure(case, problems)
         self.source = problems.source
         self.members = structure.members
@@ -117,7 +123,7 @@ class Layout:
         self.masses = structure.masses
         self.absorbers = structure.absorbers
         self.preloads = structure.preloads
-        self.channels = structure.channels
+        self.channels = structure.channels if channels is None else tuple(channels)
         self._locator = structure.locator.copy()
         loads = _actions("load", case.loads, self._locator, problems)
         self.exit_time = max((load.moving.exit_time for load in loads if load.moving), default=None)

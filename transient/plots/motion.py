@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from transient.analyses.survey import RTOL, Survey
 from transient.model import Case
 from transient.plots import series
 from transient.plots.canvas import error_text, number, plain
-from transient.plots.fields import RTOL, Survey
 from transient.plots.fittings import absorber_side
 from transient.plots.loading import Track
 from transient.plots.outline import Box, Outline, magnification

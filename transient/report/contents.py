@@ -9,11 +9,12 @@ from transient.analyses.modes import modes
 from transient.analyses.random import random_response
 from transient.analyses.response import response
 from transient.analyses.static import static
+from transient.analyses.survey import RTOL
 from transient.errors import CaseError
 from transient.model import Case
 from transient.plots.canvas import error_text, number
 from transient.plots.diagrams import diagram_figures
-from transient.plots.fields import RTOL, envelope_fields
+from transient.plots.fields import envelope_fields
 from transient.plots.motion import motion_of
 from transient.report import interactive, sections
 from transient.report.markup import Html, joined, pictures, remarks

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from loads.histories import Record
-from transient.model import Case
+from transient.model import Case, Material
 
 
 def records(case: Case) -> list[dict[str, Any]]:
@@ -17,13 +17,34 @@ def records(case: Case) -> list[dict[str, Any]]:
     ]
 
 
-def materials(case: Case) -> list[dict[str, Any]]:
-    """Return both moduli of each viscoelastic material, with the members that are made of it."""
+def _users(case: Case) -> dict[Material, list[str]]:
+    """Return the names of the members that are made of each material."""
     users: dict[Any, list[str]] = {}
     for member in case.members:
-        material = member.material or case.material
-        if material is not None and material.viscoelastic is not None:
-            users.setdefault(material, []).append(member.name)
+        users.setdefault(member.material or case.material, []).append(member.name)
+    return users
+
+
+def moduli(case: Case) -> list[dict[str, Any]]:
+    """Return what the solvers take for each material. An unbounded instant modulus is None."""
+    placed, found = {member.name: member for member in case.layout.members}, []
+    for names in _users(case).values():
+        member = placed[names[0]]
+        instant = member.E * (1.0 if member.law is None else member.law.instant)
+        found.append(
+            {
+                "members": names,
+                "E": member.E,
+                "E_instant": instant if math.isfinite(instant) else None,
+                "G": member.G,
+                "density": member.density,
+            }
+        )
+    return found
+
+
+def materials(case: Case) -> list[dict[str, Any]]:
+    """Return both moduli of each material that is given a viscoelastic law, with its members."""
     return [
         {
             "members": names,
@@ -31,7 +52,8 @@ def materials(case: Case) -> list[dict[str, Any]]:
             "E": material.long_term_modulus,
             "E_instant": material.instant_modulus,
         }
-        for material, names in users.items()
+        for material, names in _users(case).items()
+        if material.viscoelastic is not None
     ]
 
 

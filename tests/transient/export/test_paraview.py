@@ -9,7 +9,8 @@ from pytest import approx
 
 import transient
 from tests.support.commands import cantilever
-from transient.analyses.fields import _station_counts, along_members
+from tests.support.plot_cases import viaduct
+from transient.analyses.survey import Survey
 
 
 def steps(path):
@@ -67,13 +68,18 @@ def test_what_has_no_series_is_refused(tmp_path):
         transient.modes(cantilever()).to_paraview(tmp_path / "a.xdmf")
 
 
-def test_fields_need_no_probes_and_thin_the_samples():
-    case = cantilever().replace({"probe": None, "response": {"times": [0.1, 0.5, 1, 1.5, 2]}})
-    result = along_members(case, ["V"], 3, samples=3)
-    assert result.t.tolist() == [0.1, 1, 2]
-    assert result.stations["beam.V"][:, -1] == approx([10, 10, 10], 2e-3)
+def test_the_samples_are_thinned_and_a_point_force_makes_the_shear_jump(tmp_path):
+    case = cantilever().replace({"load.0.at": "beam:0.4", "response": {"times": [0.1, 0.5, 1, 1.5, 2]}})
+    listed = steps(transient.response(case).to_paraview(tmp_path / "a", stations=2, frames=3))
+    assert list(listed) == [0.1, 1, 2]
+    mesh = meshio.read(listed[2])
+    assert mesh.points[:, 0] == approx([0, 1.2, 1.2, 3], abs=1e-5)
+    assert mesh.point_data["V"] == approx([10, 10, 0, 0], abs=0.02)
 
 
-def test_many_members_get_few_stations():
-    member = cantilever().layout.members[0]
-    assert _station_counts([member], 41) == [41] and sum(_station_counts([member] * 300, 41)) <= 1500
+def test_many_members_get_few_stations_and_the_case_keeps_its_channels():
+    assert sum(map(len, Survey(viaduct(100), ["uy"], False, 41).p)) <= 1500
+    case = cantilever()
+    channels = case.layout.channels
+    Survey(case, ["uy"], False).at_rest("long-term")
+    assert case.layout.channels == channels

@@ -39,7 +39,6 @@ def test_python_objects_give_the_case_of_the_file():
     assert dataclasses.replace(case, title="other") == case.replace({"title": "other"})
     with pytest.raises(dataclasses.FrozenInstanceError):
         case.material.E = 1
-    assert set(tm.PUBLIC) <= set(tm.__all__)
 
 
 def test_python_objects_get_the_same_checks():

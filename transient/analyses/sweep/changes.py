@@ -43,7 +43,7 @@ class Changes:
         tables = None if self._overlap else self._read(tuple(picks[key] for key in self._readers))
         if tables is not None:
             return tables | {key: value for key, value in values.items() if key not in self._readers}
-        tables = self._tables_of(self._whole(values))  # the files make sense only beside the other keys
+        tables = self._tables_of(self.case.replace(values))  # the files make sense only beside the other keys
         return tables | {key: value for key, value in values.items() if _table(key) not in tables}
 
     def _read_files(self, picks: Picks) -> dict[str, Any] | None:
@@ -55,10 +55,6 @@ class Changes:
 
     def _tables_of(self, case: Case) -> dict[str, Any]:
         return {table: getattr(case, Case.KEYS[table].attribute) for table in self._tables}
-
-    def _whole(self, values: dict[str, Any]) -> Case:
-        first = sorted(values, key=lambda key: (key.count("."), key not in self._readers))
-        return self.case.replace({key: values[key] for key in first})
 
     def file_names(self) -> list[str]:
         """Return the names of the files that the rows may read."""
@@ -74,7 +70,7 @@ class Changes:
         size, start, messages = self.grid.size, time.monotonic(), []
         for index in (0, *random.Random(0).sample(range(1, size), min(size - 1, TRIALS))):
             try:
-                self._whole(self.grid.values(index))
+                self.case.replace(self.grid.values(index))
                 return
             except CaseError as error:
                 messages.append(str(error))
