@@ -29,9 +29,7 @@ def edited(data: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _turn(path: str) -> tuple[int, bool]:
-    """A table is set before its keys, and its file before the rest: the first key to open it drops what was
-    read.
-    """
+    """Order a table before its keys, and its file first: the first key to open it drops what was read."""
     return path.count("."), not path.endswith((".file", "history.dt", "history.column"))
 
 
@@ -44,7 +42,7 @@ def _swept(data: Any, keys: Any = None) -> Any:
 def _set(holder: Any, parts: list[str], value: Any, path: str) -> Any:
     if not parts:
         return value
-    if isinstance(holder, list | tuple | np.ndarray):
+    if isinstance(holder, list | tuple) or (isinstance(holder, np.ndarray) and holder.ndim):
         items = list(holder)
         index, used = _index(items, parts, path)
         if index == len(items):

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from loads.histories import Record
-from transient.model import Case, Material
+from transient.model import Case
 
 
 def records(case: Case) -> list[dict[str, Any]]:
@@ -17,7 +17,7 @@ def records(case: Case) -> list[dict[str, Any]]:
     ]
 
 
-def _users(case: Case) -> dict[Material, list[str]]:
+def _users(case: Case) -> dict[Any, list[str]]:
     """Return the names of the members that are made of each material."""
     users: dict[Any, list[str]] = {}
     for member in case.members:
