@@ -10,8 +10,15 @@ from pathlib import Path
 from typing import Any
 
 import numba
+import numpy as np
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
+
+# glibc hands large blocks back to the system, and so faults their pages in again, until it has once freed a
+# block
+# as large (mallopt(3), M_MMAP_THRESHOLD). This untouched one costs nothing, and saves up to a third of a
+# short run.
+np.empty(30_000_000, np.uint8)
 
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
 

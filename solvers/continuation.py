@@ -23,7 +23,7 @@ def follow(logarithm: Logarithm, roots: Complexes, coupled: bool) -> Complexes:
     for _ in range(MOST_STEPS):
         goal = min(1.0, done + step)
         guess = z + slope * (goal - done)
-        found = _correct(
+        found = correct(
             logarithm, guess, goal + 0.2j * goal * (1 - goal), coupled, 1e-10 if goal == 1 else 1e-5
         )
         room = 0.1 * np.abs(z)
@@ -39,7 +39,8 @@ def follow(logarithm: Logarithm, roots: Complexes, coupled: bool) -> Complexes:
     return np.full(len(z), np.nan, complex)
 
 
-def _correct(logarithm: Logarithm, z: Complexes, parameter: complex, coupled: bool, rtol: float) -> Complexes:
+def correct(logarithm: Logarithm, z: Complexes, parameter: complex, coupled: bool, rtol: float) -> Complexes:
+    """Return the roots that Newton's or Aberth's method reaches from z; NaN unless all settle."""
     with np.errstate(all="ignore"):
         for _ in range(25):
             h = 1e-8 * z

@@ -161,3 +161,14 @@ def test_poles_stay_paired_beside_an_overdamped_absorber():
     exact, ringing = sorted(poles[poles.imag > 1e-6], key=abs)[:3], result.damping_ratio < 1
     assert 2 * math.pi * result.damped_hz[ringing] == pytest.approx(np.imag(exact), rel=1e-5)
     assert result.damping_ratio[ringing] == pytest.approx(-np.real(exact) / np.abs(exact), rel=1e-4)
+
+
+@pytest.mark.parametrize(("ratio", "tau"), [(3, 0.05), (10, 0.015), (50, 0.01), (50, 0.003)])
+def test_a_rubbery_zener_mode_rings_if_its_cubic_says_so(ratio, tau):
+    law = {"model": "zener", "E_instant": ratio, "tau": tau}
+    result = transient.modes(beam([], {}, law=law, area=1e8, density=1e-8), 4, damped=True)
+    for k, hz in enumerate(result.damped_hz, 1):
+        square = (k * np.pi) ** 4
+        assert 2 * np.pi * hz == pytest.approx(
+            np.roots([tau, 1, square * ratio * tau, square]).imag.max(), rel=1e-5
+        )

@@ -194,3 +194,14 @@ def test_the_cutoff_is_a_zero_phase_gain():
     )
     assert result.converged
     assert miss(result["p0.uy"][late], exact) < 3e-4
+
+
+@pytest.mark.parametrize("delay", [3600.0, 86400.0])
+def test_a_long_delay_only_shifts(delay):
+    load, law = {"at": "b:0.3", "fy": 1, "history": STEP | {"delay": delay}}, {"model": "kelvin", "g": 2e-3}
+    times = np.array([0.0, 0.03, 0.5])
+    result = transient.response(
+        beam([load], {0.4: "uy"}, law=law, response={"times": [1.0, *(delay + times)]})
+    )
+    assert_meets(result, "p0.uy", [0, *modal_series([(0.3, 1, STEP)], 0.4, times, 2e-3)[0]])
+    assert result.peaks["p0.uy"]["t_max"] == pytest.approx(delay + PERIOD / 2, abs=0.02)

@@ -121,3 +121,14 @@ def test_sharing_work_between_speeds_changes_no_number():
         assert np.array_equal(
             shared_response(varied, 1e-3, memo)["quarter.uy"], transient.response(varied, 1e-3)["quarter.uy"]
         )
+
+
+def test_going_by_parts_gives_what_integrating_every_piece_does(monkeypatch):
+    probe = {"name": "d", "on": "deck", "stations": 7, "quantities": ["M", "vy"]}
+    case = transient.Case.from_dict(data("tied-arch-train") | {"probe": [probe]}).replace(
+        {"load.0.speed": 28.3}
+    )
+    quick = transient.response(case, 1e-3)
+    monkeypatch.setattr("transient.prepare.crossings.SLOW", 1e12)
+    for name, values in transient.response(case, 1e-3).stations.items():
+        assert miss(quick.stations[name], values) < 1e-5

@@ -19,6 +19,7 @@ class Histories:
     peak_error  [channel]: the error of the extremes, on the same scale
     companion   [channel, 2]: for a station of an M envelope, N there at t_min and t_max; else NaN
     reason      why `error` is above the tolerance, with the fix, if it is
+    peak_reason why `peak_error` may be, and the fix
     notes       anything else that the user should know
     work        counts that describe the effort, such as terms, solves, steps and elements
     """
@@ -31,3 +32,7 @@ class Histories:
     reason: str = ""
     notes: list[str] = field(default_factory=list)
     work: dict[str, float] = field(default_factory=dict)
+    peak_reason: str = (
+        "they may lie at a sudden change of load, where a force or an acceleration can be unbounded. "
+        "Soften the load or set cutoff_hz"
+    )

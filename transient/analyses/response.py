@@ -94,9 +94,7 @@ def assemble(case: Case, found: Histories, rtol: float, method: str) -> Response
     notes = list(found.notes)
     if unsure:
         notes.append(
-            f"The peaks of {_listed(unsure)} are less certain than the samples: they may lie at a sudden "
-            "change of load, where a force or an acceleration can be unbounded. Soften the load or set "
-            "cutoff_hz."
+            f"The peaks of {_listed(unsure)} are less certain than the samples: {found.peak_reason}."
         )
     return ResponseResult(
         case=case,

@@ -188,7 +188,7 @@ class PlacedMember(PlacedAxis):
             return samples.mass * samples.jacobian
 
         uniform = self.straight and not self.along.varying
-        edges = np.array(self.breaks) if uniform else np.union1d(self.breaks, GRID[::8])
+        edges = np.array(self.breaks) if uniform else np.union1d(self.breaks, np.linspace(0, 1, 2049))
         return float(integrals(per_p, edges[:-1], edges[1:]).sum())
 
     def __repr__(self) -> str:

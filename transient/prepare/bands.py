@@ -72,19 +72,19 @@ class Terms:
     def _stations(self, trust: float) -> Integers:
         """Thin the terms to two for each half-width of a resonance, as the line and the damping set it."""
         line, count = self.line, self.end - self.begin
-        steps = math.ceil(math.log(self.end / max(self.begin, 64)) / math.log(1.3))
-        marks = max(self.begin, 64) * 1.3 ** np.arange(steps + 1)
-        widths = (line.a + trust * self.channels.structure.decay(marks * line.step)) / line.step
-        strides = np.minimum(np.minimum(widths / 2, marks / 24), count / 96).tolist()
+        steps = math.ceil(math.log2(self.end / max(self.begin, 64)) * 2)
+        marks = max(self.begin, 64) * 2 ** (np.arange(steps + 1) / 2)
+        decays = self.channels.structure.decay(marks * line.step).tolist()
         at, stride, runs = self.begin, 1, []
-        for mark, allowed in zip([*marks.tolist(), math.inf], [*strides, 1.0], strict=True):
-            while at < min(mark, self.end):
+        for mark, decay in zip(marks.tolist(), decays, strict=True):
+            goal = self.end if mark > self.end - 1 else mark
+            while at < goal:
                 stride = min(stride, (self.end - at) // WIDTH)
-                groups = max(1, min(int(min(mark, self.end) - at), self.end - at) // (WIDTH * stride))
+                groups = max(1, int(goal - at) // (WIDTH * stride))
                 runs.append((stride, WIDTH * groups))
                 at += WIDTH * groups * stride
-            stride = max(1, int(allowed))
-        return np.append(0, np.repeat(*np.array(runs).T).cumsum()) + self.begin
+            stride = max(1, int(min((line.a + trust * decay) / (2 * line.step), mark / 24, count / 96)))
+        return np.repeat(*np.array([(self.begin, 1), *runs]).T).cumsum()
 
     def weights(self, sizes: Floats) -> Floats:
         """Return [channel * load, station]: the weight in the series of the terms that each station stands

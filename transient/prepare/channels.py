@@ -41,6 +41,14 @@ class Channels:
     def __len__(self) -> int:
         return len(self.listed)
 
+    def shared(self, values: Floats) -> Floats:
+        """Give the stations of an envelope the largest of their values, which are not negative."""
+        if self.family[-1] == len(self) - 1:
+            return values
+        largest = np.zeros(len(self))
+        np.maximum.at(largest, self.family, values)
+        return largest[self.family]
+
     def _sections(self) -> Floats:
         """Return [channel, (cos, sin, 1 / A, fibre / I)] in each member's axes, where they are needed."""
         out, wanted = np.zeros((len(self), 4)), dict[int, list[int]]()

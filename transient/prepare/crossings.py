@@ -6,7 +6,7 @@ the channel's own probe. That costs the same however fine the mesh.
 """
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -19,9 +19,10 @@ from transient.prepare.bands import Band
 from transient.prepare.influence import Influence
 from transient.prepare.memo import Memo
 
-CHUNK = 2**19  # values of the lines to evaluate at a time
-KEPT = 2**23  # a band with no more of them keeps them for the next speed
-SLOW = 24.0  # the radians that a term must turn while the force crosses the shortest piece, to go by parts
+CHUNK = 2**18  # values of the lines to evaluate at a time
+RUN = 512  # the fewest terms in a chunk
+KEPT = 2**23  # lines with no more values than this are kept for the next speed
+SLOW = 12.0  # the radians that a term must turn while the force crosses the shortest piece, to go by parts
 
 
 class Corners(NamedTuple):
@@ -102,51 +103,56 @@ class Crossings:
 
     def transform(self, memo: Memo, speed: float, omega: float) -> Complexes:
         """Return [channel, term] for the force exp(i omega t)."""
-        terms, step = self.band.terms, self.band.terms.line.step
-        count = terms.end - terms.begin
-        slow = (SLOW * speed / self._shortest + abs(omega)) / step - terms.begin
-        width = self._width(len(self._widths))
-        cut = int(min(max(math.ceil(min(slow, count) / width) * width, 0), count))
-        jobs = [(False, k, min(k + width, cut)) for k in range(0, cut, width)]
-        width = self._width(self._edges.shape[1])
-        jobs += [
-            (True, k, min(k + width, count)) for k in range(cut // width * width, count, width) if cut < count
-        ]
-        parts = each(lambda job: self._chunk(memo, speed, omega, *job), jobs, len(jobs) > 8)
-        found = np.empty((len(self.channels), count), complex)
-        for (_, begin, end), part in zip(
-            jobs[::-1], parts[::-1], strict=True
-        ):  # the first chunk by parts may overlap
-            found[:, begin:end] = part
+        terms, channels = self.band.terms, len(self.channels)
+        count, times = terms.end - terms.begin, self.path.edges / speed
+        cut = (SLOW * speed / self._shortest + abs(omega)) / terms.line.step - terms.begin
+        cut = min(max(math.ceil(min(cut, count) / RUN) * RUN, 0), count)
+        found = np.zeros((channels, count), complex)
+
+        def chunk(job: tuple[bool, int, int, int, int]) -> None:
+            slow, first, last, begin, end = job
+            values = self._values(
+                memo, *job, kept=channels * self._rows_each(slow) * (count if slow else cut) <= KEPT
+            )
+            start = complex(terms.line.a, terms.line.step * (terms.begin + begin) - omega)
+            out = np.zeros((last - first, end - begin), complex)
+            if slow:
+                by_parts(
+                    values,
+                    times[self._edges[first:last]],
+                    self._shortest / speed,
+                    start,
+                    terms.line.step,
+                    out,
+                )
+            else:
+                crossing(values, times, start, terms.line.step, out)
+            skip = max(cut - begin, 0) * slow
+            found[first:last, begin + skip : end] = out[:, skip:]
+
+        jobs = [*self._jobs(False, 0, cut, RUN), *self._jobs(True, cut, count, 8 * RUN)]
+        each(chunk, jobs, len(jobs) > 16)
         found *= terms.factors[self.channels.form] * ~self.band.zero[:, None]
         return found
 
-    def _width(self, pieces: int) -> int:
-        return min(
-            max(8, CHUNK // (len(self.channels) * pieces * COEFFICIENTS) // 8 * 8),
-            512 if pieces == len(self._widths) else 4096,
-        )
+    def _rows_each(self, slow: bool) -> int:
+        return COEFFICIENTS * (self._edges.shape[1] if slow else len(self._widths))
 
-    def _chunk(self, memo: Memo, speed: float, omega: float, slow: bool, begin: int, end: int) -> Complexes:
-        terms, channels = self.band.terms, len(self.channels)
-        band, rows, pieces = (
-            (self._by_parts, slice(0, None), self._edges.shape[1])
-            if slow
-            else (self.band, self._rows, len(self._widths))
-        )
-        evaluate = partial(band.values, rows, terms.begin + begin, terms.begin + end, together=True)
-        keep = channels * pieces * COEFFICIENTS * (terms.end - terms.begin if slow else end) <= KEPT
-        values = memo.get((self.key, slow, begin, end), evaluate) if keep else evaluate()
-        values, out = (
-            values.reshape(channels, pieces, COEFFICIENTS, -1),
-            np.zeros((channels, end - begin), complex),
-        )
-        start, times = (
-            complex(terms.line.a, terms.line.step * (terms.begin + begin) - omega),
-            self.path.edges / speed,
-        )
-        if slow:
-            by_parts(values, times[self._edges], self._shortest / speed, start, terms.line.step, out)
-        else:
-            crossing(values, times, start, terms.line.step, out)
-        return out
+    def _jobs(self, slow: bool, begin: int, end: int, run: int) -> Iterator[tuple[bool, int, int, int, int]]:
+        """Yield chunks of channels and terms. They lie on a fixed grid, so that every speed asks for the same
+        ones.
+        """
+        channels, size = len(self.channels), max(1, CHUNK // (self._rows_each(slow) * run))
+        for k in range(begin // run * run, end if begin < end else 0, run):
+            for first in range(0, channels, size):
+                yield slow, first, min(first + size, channels), k, min(k + run, end)
+
+    def _values(
+        self, memo: Memo, slow: bool, first: int, last: int, begin: int, end: int, kept: bool
+    ) -> Complexes:
+        """Return [channel, piece or corner, n, term]."""
+        band, offset = (self._by_parts, 0) if slow else (self.band, len(self.channels))
+        rows = slice(offset + first * self._rows_each(slow), offset + last * self._rows_each(slow))
+        evaluate = partial(band.values, rows, band.terms.begin + begin, band.terms.begin + end, together=True)
+        values = memo.get((self.key, slow, first, begin), evaluate) if kept else evaluate()
+        return values.reshape(last - first, -1, COEFFICIENTS, end - begin)

@@ -1,5 +1,6 @@
 """A case made ready for solving in time: its structure, its channels and its loads, grouped by history."""
 
+import dataclasses
 import math
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -45,7 +46,10 @@ class Group(NamedTuple):
 
 
 class Excitation:
-    """A subject with its loads. A released preload is a static `offset` less a step load."""
+    """A subject with its loads. A released preload is a static `offset` less a step load.
+
+    Its clock starts at the `origin`, the first load's delay, so that a delay only shifts the response.
+    """
 
     def __init__(self, case: Case, memo: Memo) -> None:
         self.case, self.memo, layout = case, memo, case.layout
@@ -66,6 +70,19 @@ class Excitation:
         if self.released:
             require_stable(self.structure, "deflected state to release from")
 
+    @cached_property
+    def origin(self) -> float:
+        """The dead time at the start, in whole samples if they are even. A filter looks ahead, so it has
+        none.
+        """
+        if self.movers or self.released or math.isfinite(self.subject.filter_decay):
+            return 0.0
+        delay, response = (
+            min((history.delay for history in self._by_history), default=0.0),
+            self.case.response,
+        )
+        return math.floor(delay / response.dt * (1 + 1e-14)) * response.dt if response.dt else delay
+
     def groups(self, horizon: float, tolerance: float) -> list[Group]:
         """Return the loads that start before the `horizon`, with formulas sampled to `tolerance`.
 
@@ -74,6 +91,9 @@ class Excitation:
         groups = [Group(Step(), Pattern.of(self.released).reversed())] if self.released else []
         for history, actions in self._by_history.items():
             coarser = None
+            if self.origin:
+                delay = history.delay - self.origin
+                history = dataclasses.replace(history, delay=delay if delay > 1e-13 * self.origin else 0.0)
             if isinstance(history, Sampled):
                 try:
                     coarser = history.table(16 * tolerance, 1.1 * horizon).until(horizon)

@@ -1,9 +1,11 @@
 """The poles of the damped structure, followed from the natural frequencies as the damping is turned up."""
 
+from functools import partial
+
 import numpy as np
 
 from solvers.arrays import Complexes, Floats
-from solvers.continuation import follow
+from solvers.continuation import correct, follow
 from transient.prepare.engine import Engine
 from transient.prepare.mesh import AxialForce, Fineness, Mesh
 from transient.prepare.structure import Structure
@@ -23,20 +25,30 @@ def pole_pairs(structure: Structure, preload: AxialForce | None, omega: Floats) 
         reach = np.abs(top * (top + structure.mass_damping)).repeat(len(structure.laws))
         engine = Engine(Mesh(structure, reach, Fineness(0.35, 0.1), preload=preload))
 
-    def poles(start: Complexes, own: Floats) -> Complexes:
-        def logarithm(s: Complexes, blend: complex) -> Complexes:
-            if coupled:
-                return engine.solve(s, counting=True, blend=blend).logarithm
-            modulus = 1 + blend * (structure.factors(s)[0] - 1)  # each mode keeps its shape: lam = -omega**2
-            return np.log(s * (s + blend * structure.mass_damping) + own**2 * modulus)
+    def logarithm(own: Floats, s: Complexes, blend: complex) -> Complexes:
+        if coupled:
+            return engine.solve(s, counting=True, blend=blend).logarithm
+        modulus = 1 + blend * (structure.factors(s)[0] - 1)  # each mode keeps its shape: lam = -omega**2
+        return np.log(s * (s + blend * structure.mass_damping) + own**2 * modulus)
 
-        return follow(logarithm, start, coupled)
-
-    upper = poles(1j * omega, omega)
+    upper = follow(partial(logarithm, omega), 1j * omega, coupled)
     if (upper.imag > REAL * np.abs(upper)).all():
         return np.array((upper, upper.conj()))
-    both = poles(np.concatenate((1j * omega, -1j * omega)), np.tile(omega, 2)).reshape(2, -1)
-    return _paired(*both) if coupled and not np.isnan(both).any() else both
+    starts = np.concatenate((1j * omega, -1j * omega))
+    both = follow(partial(logarithm, np.tile(omega, 2)), starts, coupled).reshape(2, -1)
+    if coupled:
+        return both if np.isnan(both).any() else _paired(*both)
+    # A mode has one ringing pole at most. A path that touched the real axis may have left it with a
+    # relaxation pole.
+    instant = structure.laws[0].instant if structure.laws[0] else 1.0
+    for k in np.flatnonzero(~(both[0].imag > REAL * np.abs(both[0]))):
+        guesses = [*both[:, k], *(omega[k] * min(instant, 1e6) ** x * (1j - x) for x in (0.5, 0.35, 0.2))]
+        for guess in guesses:
+            pole = correct(partial(logarithm, omega[k : k + 1]), np.array([guess]), 1.0, False, 1e-10)[0]
+            if abs(pole.imag) > REAL * abs(pole):
+                both[:, k] = pole.real + 1j * abs(pole.imag) * np.array([1, -1])
+                break
+    return both
 
 
 def _paired(upper: Complexes, lower: Complexes) -> Complexes:

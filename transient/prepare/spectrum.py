@@ -55,6 +55,7 @@ class Spectrum:
             passage = Passage(action, line, horizon, excitation.memo, key)
             self.passages += [passage] if len(passage.entries) else []
         self.bands: list[Band] = []
+        self._kept: list[Complexes] = []  # the bands' transfer functions, while they are small
         self._loads: list[Complexes] = []
         self.count = 0
         self.plateau, self.top = np.zeros(self.ground.shape), np.zeros((*self.ground.shape, 1), complex)
@@ -148,23 +149,23 @@ class Spectrum:
 
     def transfer(self, rows: slice) -> Complexes:
         """Return [channel, group, term]: the transfer functions of some channels, less their plateaus."""
-        groups, form, parts = len(self.groups), self.channels.form[rows], []
-        solved = slice(rows.start * groups, rows.stop * groups)
-        for band in self.bands:
-            terms = band.terms
-            values = band.values(solved, terms.begin, terms.end)
-            values = values.reshape(len(form), groups, -1)
-            for row, k in zip(values, form, strict=True):
-                if self.channels.forms[k] != (False, 0, None):
-                    row *= terms.factors[k]
-            if self.ground[rows].any():
-                gains = self.channels.gains(self.line.at(np.arange(terms.begin, terms.end)), rows)
-                values += self.ground[rows, :, None] * gains[:, None]
-            parts.append(values)
+        every = rows.stop - rows.start == len(self.channels)
+        parts = self._kept if every else []
+        parts += [self._transfer(band, rows) for band in self.bands[len(parts) :]]
         whole = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1)
-        if self.plateau[rows].any():
-            whole -= self.plateau[rows, :, None]
-        return whole
+        return whole - self.plateau[rows, :, None] if self.plateau[rows].any() else whole
+
+    def _transfer(self, band: Band, rows: slice) -> Complexes:
+        groups, terms, form = len(self.groups), band.terms, self.channels.form[rows]
+        values = band.values(slice(rows.start * groups, rows.stop * groups), terms.begin, terms.end)
+        values = values.reshape(len(form), groups, -1)
+        for row, k in zip(values, form, strict=True):
+            if self.channels.forms[k] != (False, 0, None):
+                row *= terms.factors[k]
+        if self.ground[rows].any():
+            gains = self.channels.gains(self.line.at(np.arange(terms.begin, terms.end)), rows)
+            values += self.ground[rows, :, None] * gains[:, None]
+        return values
 
     def terms(self, rows: slice, transfer: Complexes | None) -> Complexes:
         """Return [channel, term], given the `transfer` of those channels if any load stays in place."""

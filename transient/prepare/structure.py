@@ -1,6 +1,7 @@
 """The structure as spans between nodes, with its scales, wavenumbers and laws."""
 
 import math
+from functools import reduce
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -138,7 +139,7 @@ class Structure:
         """Return the least rate, in 1/s, at which the members' own damping stills a mode of `omega` rad/s."""
         if None in self.laws:
             return np.full(len(omega), self.mass_damping / 2)
-        loss = np.min([np.angle(m) for m in self.factors(1j * omega)], axis=0)
+        loss = reduce(np.minimum, [np.arctan2(m.imag, m.real) for m in self.factors(1j * omega)])
         return self.mass_damping / 2 + omega * np.tan(loss / 2)
 
     def frequency_of(self, count: float) -> float:

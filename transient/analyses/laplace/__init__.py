@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.arrays import Floats
-from solvers.extremes import AT_HIGH, AT_LOW, HIGH, LOW
+from solvers.extremes import AT_HIGH, AT_LOW, CEILING, DOUBT, HIGH, LOW
 from transient.analyses.histories import Histories
 from transient.analyses.laplace.measuring import Window
 from transient.analyses.laplace.planning import opening, windows
@@ -36,7 +36,10 @@ def laplace_histories(case: Case, rtol: float, memo: Memo | None = None) -> Hist
     dt = case.response.dt if case.response.times is None else None
     if dt is not None and abs(times[-1] - (len(times) - 1) * dt) > 1e-9 * dt:
         dt = None  # the last sample was moved onto the end
-    todo = windows(times, case.end_time(), dt) if case.end_time() > 0 else []
+    origin = excitation.origin
+    skipped, end = int(times.searchsorted(origin * (1 - 1e-14))), case.end_time() - origin
+    times = times[: len(times) - skipped] if dt else np.maximum(times[skipped:] - origin, 0.0)
+    todo = windows(times, max(end, times[-1]), dt) if len(times) and end > 1e-13 * origin else []
     outcomes: list[tuple[Window, Outcome]] = []
     scale, solves = np.abs(excitation.offset), 0.0
     with bar(0, "refining") as shown:
@@ -47,7 +50,7 @@ def laplace_histories(case: Case, rtol: float, memo: Memo | None = None) -> Hist
                 break
             outcomes.append((window, outcome))
             scale, solves = np.maximum(scale, outcome.scale), solves + inversion.solves
-            found.values[:, window.first : len(window.times)] = outcome.values
+            found.values[:, skipped + window.first : skipped + len(window.times)] = outcome.values
             if window is todo[-1] and not outcome.resolved and len(window.times):
                 todo.append(opening(excitation.subject))
     if outcomes:
@@ -56,6 +59,7 @@ def laplace_histories(case: Case, rtol: float, memo: Memo | None = None) -> Hist
     found.values += excitation.offset[:, None]
     found.extremes[:, :2] += excitation.offset[:, None]
     _accompany(found, outcomes, excitation)
+    found.extremes[:, 2:] += origin * (found.extremes[:, 2:] > 0)
     return found
 
 
@@ -67,14 +71,14 @@ def _gather(
     excitation: Excitation,
 ) -> None:
     """Combine the windows' extremes, which start as the rest at t = 0, and their errors."""
-    worst = 0.0
+    worst, doubt, ceiling = 0.0, np.zeros((2, len(scale))), np.zeros(len(scale))
     for _, outcome in outcomes:
         for column, at, sign in ((LOW, AT_LOW, -1), (HIGH, AT_HIGH, 1)):
             better = sign * outcome.extremes[:, column] > sign * found.extremes[:, column]
-            found.extremes[better, column], found.extremes[better, at] = outcome.extremes[better][
-                :, [column, at]
-            ].T
-        found.peak_error = np.maximum(found.peak_error, outcome.peak_error)
+            found.extremes[better, column] = outcome.extremes[better, column]
+            found.extremes[better, at] = outcome.extremes[better, at]
+            doubt[column, better] = outcome.extremes[better, DOUBT]
+        ceiling = np.maximum(ceiling, outcome.extremes[:, CEILING])
         if outcome.values.size:
             error = sum(outcome.errors.values()) / scale
             found.error = np.maximum(found.error, error)
@@ -82,8 +86,12 @@ def _gather(
                 k, worst = int(error.argmax()), error.max()
                 cause = max(outcome.errors, key=lambda name: outcome.errors[name][k])
                 found.reason = _CAUSES[cause].format(time=outcome.worst[k], terms=outcome.series.count)
-    whole = np.maximum(np.abs(found.extremes[:, :2]).max(axis=1), scale)
-    found.peak_error = np.maximum(found.peak_error / whole, found.error * scale / whole)
+    whole = excitation.channels.shared(np.maximum(np.abs(found.extremes[:, :2]).max(axis=1), scale))
+    found.peak_error = np.maximum(np.max((*doubt, ceiling - whole), axis=0), found.error * scale) / whole
+    if not all(outcome.resolved for _, outcome in outcomes):
+        found.peak_reason = (
+            "this long run does not follow the swing after a later change of load. For that, run it alone"
+        )
     spectrum = outcomes[0][1].series.spectrum
     for g, breaks in enumerate(outcomes[0][1].series.clock.breaks):
         if breaks.impulses.any():  # an impulse that passes straight through has no finite peak

@@ -35,13 +35,14 @@ class Window(NamedTuple):
 
 
 class Samples(NamedTuple):
-    """values[channel, time], and for each channel the estimated `truncation` and the time `worst` where it
-    is.
+    """values[channel, time]. For each channel: the estimated `truncation`, the time `worst` where it is, and
+    the `ratio` by which it last fell.
     """
 
     values: Floats
     truncation: Floats
     worst: Floats
+    ratio: Floats
 
 
 class Clock:
@@ -112,7 +113,7 @@ class Sum:
     def samples(self) -> Samples:
         """Return the values at the window's own times."""
         if not len(self.clock.times):
-            return Samples(np.zeros((len(self._causal), 0)), *np.zeros((2, len(self._causal))))
+            return Samples(np.zeros((len(self._causal), 0)), *np.zeros((3, len(self._causal))))
         return Samples(*(np.concatenate(part) for part in zip(*each(self._sample, self.blocks), strict=True)))
 
     def _sample(self, rows: slice) -> Samples:
@@ -125,11 +126,12 @@ class Sum:
         values, known = sums[0].real, self.spectrum.known(rows, clock.times, self.window.slack)
         values = np.where(clock.resting & causal, 0.0, values if known is None else values + known)
         if self.complete:
-            return Samples(values, *np.zeros((2, len(values))))
+            return Samples(values, *np.zeros((3, len(values))))
         differences = np.abs(sums[1:])
         differences *= ~((clock.resting | clock.on_jump) & causal)
         latest, before = differences.max(axis=-1)
-        return Samples(values, durbin.truncation(latest, before), clock.times[differences[0].argmax(axis=-1)])
+        worst = clock.times[differences[0].argmax(axis=-1)]
+        return Samples(values, durbin.truncation(latest, before), worst, latest / (before + 1e-300))
 
     @cached_property
     def _onset_terms(self) -> Complexes:

@@ -13,7 +13,7 @@ import numpy as np
 from solvers.arrays import Floats
 from solvers.extremes import CEILING, DOUBT, HIGH, LATER, LOW
 from transient.analyses.laplace.measuring import Clock, Sum, Window, offer
-from transient.analyses.laplace.planning import MOST_TERMS, Plan
+from transient.analyses.laplace.planning import MOST_TERMS, Plan, opening
 from transient.prepare import ringing
 from transient.prepare.bands import MOST_WORK
 from transient.prepare.excitation import Excitation
@@ -35,7 +35,6 @@ class Outcome(NamedTuple):
     scale: Floats
     errors: dict[str, Floats]
     worst: Floats
-    peak_error: Floats
     series: Sum
     resolved: bool
 
@@ -90,22 +89,25 @@ class Inversion:
         while True:
             series = Sum(spectrum, window, self.clock, plan.divisions, plan.complete(count))
             samples = series.samples()
-            peak = self._shared(np.abs(samples.values).max(axis=1, initial=0.0))
+            peak = self.channels.shared(np.abs(samples.values).max(axis=1, initial=0.0))
             mesh, gross = spectrum.errors(peak)
             scale = self._scale(peak, gross)
             ring, needed = self._ringing(series, scale)
             errors = {"terms": np.where(ring > samples.truncation, 0.0, samples.truncation), "mesh": mesh}
             errors["ringing"] = np.where(ring > samples.truncation, ring, 0.0)
             budget = rtol * scale - np.minimum(mesh + 0.1 * rtol * scale, 0.5 * rtol * scale)
-            excesses.append(self._shared(np.maximum(samples.truncation, ring) / budget))
+            excesses.append(self.channels.shared(np.maximum(samples.truncation, ring) / budget))
             missing = bool(excesses[-1].max() > 1)
-            following = max(2 * count, needed)
+            far = (
+                count <= 2**14 and (samples.truncation * np.minimum(samples.ratio, 0.5) > 1.5 * budget).any()
+            )
+            following = max((4 if far else 2) * count, needed)
             room = self._room(following)
             last = series.complete or room < 0 or (missing and self._stalled(excesses, room))
             faint = missing and (peak < 1e-3 * gross).any()  # the samples may all miss the response
             if not missing or last or faint:
                 found, peak_error = self._extremes(series, samples.values, scale)
-                whole = self._shared(np.maximum(-found[:, LOW], found[:, HIGH]))
+                whole = self.channels.shared(np.maximum(-found[:, LOW], found[:, HIGH]))
                 scale = np.maximum(scale, 0.01 * whole * (peak_error < 0.1 * whole))
                 errors["aliasing"] = plan.aliasing * np.maximum(found[:, LATER], np.minimum(whole, 2 * peak))
                 budget = rtol * scale - np.minimum(mesh + errors["aliasing"], 0.5 * rtol * scale)
@@ -116,7 +118,7 @@ class Inversion:
             try:
                 spectrum.extend(following)
             except TooFine:
-                found, peak_error = self._extremes(series, samples.values, scale)
+                found = self._extremes(series, samples.values, scale)[0]
                 errors["aliasing"] = plan.aliasing * np.maximum(found[:, LATER], peak)
                 break
             count = spectrum.count
@@ -128,21 +130,12 @@ class Inversion:
         if resolved:  # what rings above the lower modes is a wave front, not a swing
             errors["terms"], errors["ringing"] = errors["terms"] + errors["ringing"], np.zeros(len(scale))
         else:
-            peak_error = np.maximum(peak_error, self._hidden_peaks(series, found))
-        return Outcome(samples.values, found, scale, errors, samples.worst, peak_error, series, resolved)
-
-    def _shared(self, values: Floats) -> Floats:
-        """Give the stations of an envelope the largest of their values."""
-        family = self.channels.family
-        if family[-1] == len(family) - 1:
-            return values
-        largest = np.zeros(len(family))
-        np.maximum.at(largest, family, values)
-        return largest[family]
+            found[:, CEILING] += self._later_swing(series, len(found))
+        return Outcome(samples.values, found, scale, errors, samples.worst, series, resolved)
 
     def _scale(self, peak: Floats, gross: Floats) -> Floats:
         """A channel in which the loads cancel, as by symmetry, is judged against their separate effects."""
-        scale, gross = np.maximum(peak, self.floor), self._shared(gross)
+        scale, gross = np.maximum(peak, self.floor), self.channels.shared(gross)
         cancelled = scale <= min(1e-6, 0.01 * self.rtol) * gross if len(self.clock.times) else scale == 0
         return np.where(cancelled, gross, scale) + 1e-300
 
@@ -195,7 +188,7 @@ class Inversion:
             found = series.extremes(reduction, self.plan.later)
             if values.size:
                 offer(found, values, self.clock.times)
-            whole = self._shared(np.maximum(-found[:, LOW], found[:, HIGH]))
+            whole = self.channels.shared(np.maximum(-found[:, LOW], found[:, HIGH]))
             error = np.maximum(found[:, DOUBT], found[:, CEILING] - np.maximum(whole, self.floor))
             if (error <= 0.5 * self.rtol * np.maximum(scale, whole)).all():
                 break
@@ -220,7 +213,7 @@ class Inversion:
         if low and low[0] is self._low_tones[0]:
             return low
         decay = float(self.excitation.structure.decay(np.array([top]))[0])
-        if not spectrum.groups or (decay * self._shortest_wait > 50 and not low):
+        if not spectrum.groups or (decay * self._shortest_wait > 12 - math.log(self.rtol) and not low):
             return low
         size = np.abs(spectrum.top - self._passed_on[..., None]).mean(axis=-1)
         return [ringing.Tone(top, decay, size), *low]
@@ -258,13 +251,13 @@ class Inversion:
         extent = self.spectrum.groups[group].history.extent(self.window.end)
         return ringing.strengths(self.clock.breaks[group], tone.omega, extent)
 
-    def _hidden_peaks(self, series: Sum, found: Floats) -> Floats:
-        """Return how far the ringing just after a later break could pass the extremes. That after the start
-        of the window is caught by a shorter window.
-        """
-        error = np.zeros(len(found))
+    def _later_swing(self, series: Sum, channels: int) -> Floats:
+        """Return the swing just after the breaks that the opening window does not catch."""
+        swing, caught = np.zeros(channels), opening(self.subject).end / 2
         for tone in self._tones(series):
             for g, breaks in enumerate(self.clock.breaks):
-                strength = self._strengths(g, tone)[(breaks.times > 0) & (breaks.times < self.window.end)]
-                error = np.maximum(error, tone.size[:, g] * strength.max(initial=0.0))
-        return error
+                strength = self._strengths(g, tone)[
+                    (breaks.times > caught) & (breaks.times < self.window.end)
+                ]
+                swing = np.maximum(swing, tone.size[:, g] * strength.max(initial=0.0))
+        return swing
