@@ -79,8 +79,8 @@ def _proportions(case: Case) -> Iterator[str]:
     layout = case.layout
     meeting: dict[Point, list[Point]] = {}
     for index, points in enumerate(layout.points):
-        for p in points:
-            meeting.setdefault(layout.node(Point(index, p)), []).append(Point(index, p))
+        for at in points:
+            meeting.setdefault(layout.node(Point(index, at)), []).append(Point(index, at))
     held, runs = {layout.node(link.a) for link in layout.links if link.b is None}, Groups()
     for node, met in meeting.items():
         if len(met) == 2 and node not in held and all(point.p in (0, 1) for point in met):
