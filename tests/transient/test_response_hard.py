@@ -205,3 +205,30 @@ def test_a_long_delay_only_shifts(delay):
     )
     assert_meets(result, "p0.uy", [0, *modal_series([(0.3, 1, STEP)], 0.4, times, 2e-3)[0]])
     assert result.peaks["p0.uy"]["t_max"] == pytest.approx(delay + PERIOD / 2, abs=0.02)
+
+
+@pytest.mark.parametrize("omega", [900.0, 4000.0])
+def test_an_undamped_absorber_rings_long_after_a_damped_beam_is_still(omega):
+    g, mass, k = 1e-3, 1e-6, np.pi * np.arange(1, 4001, 2)
+    absorber = {
+        "name": "a",
+        "at": "b:0.5",
+        "direction": "y",
+        "mass": mass,
+        "spring": mass * omega**2,
+        "dashpot": 0,
+    }
+    load = [{"at": "b:0.5", "fy": 1, "history": STEP}]
+    result = quietly(beam(load, {}, 100.0, 10.0, {"model": "kelvin", "g": g}, absorber=[absorber]), rtol=1e-3)
+
+    def give(s):
+        return (2 / (s * s + k**4 * (1 + g * s))).sum()
+
+    pole = 1j * omega
+    for _ in range(20):
+        pole = 1j * omega / np.sqrt(1 + mass * omega**2 * give(pole))
+    rate = (give(pole + 1e-3) - give(pole - 1e-3)) / 2e-3
+    residue = -give(pole) / (2 + mass * omega**2 * (2 * give(pole) + pole * rate))
+    exact, peak = 2 * (residue * np.exp(pole * result.t[4:])).real, result.peaks["a.stroke"]["max"]
+    assert np.abs(exact).max() > 0.02 * peak
+    assert np.abs(result["a.stroke"][4:] - exact).max() <= 2 * max(result.error["a.stroke"], 1e-3) * peak

@@ -38,11 +38,7 @@ def mode_details(
         found = _independent(mesh, mesh.at_roots(own) if own[0] else mesh.rigid(motions[:zeros]), own)
         sizes = mesh.largest(found)
         found = found.mixed(np.diag(np.where(sizes < 0, -1.0, 1.0)))
-        sizes = np.abs(sizes)
-        if found.absorbers.size:  # an absorber's own mode may leave the members still
-            sizes = np.where(
-                sizes > 1e-9 * np.abs(found.absorbers).max(axis=1), sizes, np.abs(found.absorbers).max(axis=1)
-            )
+        sizes = np.maximum(np.abs(sizes), np.abs(found.absorbers).max(axis=1, initial=0.0))
         shapes += mesh.sampled(found)
         symmetry += _symmetry(mesh, found)
         largest.append(sizes)

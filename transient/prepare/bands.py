@@ -55,7 +55,7 @@ class Terms:
         moduli = structure.factors(s)
         self.factors = channels.factors(s, moduli[0])
         self.mirror = structure.one_variable(preloaded)
-        self.stations = self._stations(1.0 if self.mirror else 0.25)
+        self.stations = self._stations(0.25 if self.mirror else 0.12)
         self.offsets = offsets = self.stations[:-1] - begin
         probes = np.append(offsets[::4], -1)
         self.reach, self.resonant = reach_of(structure, s[probes], [m[probes] for m in moduli])
@@ -70,7 +70,7 @@ class Terms:
             self.z = s * (1 / abs(s[-1]))
 
     def _stations(self, trust: float) -> Integers:
-        """Thin the terms to two for each half-width of a resonance, as the line and the damping set it."""
+        """Thin the terms to two for each half-width of a resonance, counting `trust` of the damping."""
         line, count = self.line, self.end - self.begin
         steps = math.ceil(math.log2(self.end / max(self.begin, 64)) * 2)
         marks = max(self.begin, 64) * 2 ** (np.arange(steps + 1) / 2)

@@ -30,11 +30,10 @@ class Subject:
         cutoffs = [channel.cutoff_hz for channel in self.channels.listed]
         self.filter_decay = filter_decay(min(filter(None, cutoffs))) if any(cutoffs) else math.inf
         self.highest_cutoff = 2 * math.pi * max(filter(None, cutoffs)) if all(cutoffs) else math.inf
-        absorbers = [math.sqrt(absorber.spring / absorber.mass) for absorber in structure.layout.absorbers]
         # About the tenth mode, or a few for each member: a series that starts below twice this can stop in a
         # gap.
         count = 10 + len(structure.members) + len(structure.layout.links) / 2
-        self.omega = max([structure.frequency_of(count), *absorbers])
+        self.omega = max([structure.frequency_of(count), *(omega for omega, _ in structure.oscillators())])
 
 
 class Group(NamedTuple):

@@ -33,7 +33,9 @@ class Tone(NamedTuple):
 
 
 def lowest_modes(subject: Subject) -> tuple[Floats, Floats]:
-    """Return three frequencies, from the first non-zero one up, and the least decay rate near each."""
+    """Return ascending frequencies that stand for the modes, from the first non-zero one, and their decay
+    rates.
+    """
     structure = subject.structure
     elastic = Structure(structure.case, "long-term")
     zeros = len(free_motions(elastic))
@@ -41,11 +43,13 @@ def lowest_modes(subject: Subject) -> tuple[Floats, Floats]:
     omega = found[0] * np.array([1.0, 3.0, 9.0])
     if not structure.fittings and subject.preload is None:
         return omega, structure.decay(omega)
-    poles = pole_pairs(structure, subject.preload, found)[
-        0
-    ]  # springs and preload dilute the material's damping
-    ringing = ~(poles.imag < 1e-6 * np.abs(poles))
-    return omega, np.full(3, np.nan_to_num(-poles.real[ringing]).clip(0).min(initial=found[-1]))
+    # Springs and preload dilute the material's damping, and a sprung mass may have none but its own.
+    poles = pole_pairs(structure, subject.preload, found)[0]
+    decay = np.where(poles.imag < 1e-6 * np.abs(poles), found, np.nan_to_num(-poles.real).clip(0))
+    tones = [*zip(found, decay, strict=True), (3 * found[-1], decay.min())]
+    tones += [tone for tone in structure.oscillators() if tone[0] > 0.8 * found[-1]]
+    omega, decay = np.array(sorted(tones)).T
+    return omega, decay
 
 
 def low_tones(subject: Subject, patterns: Sequence[Pattern], omega: Floats, decay: Floats) -> list[Tone]:

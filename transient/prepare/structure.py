@@ -126,6 +126,18 @@ class Structure:
         """Whether anything but the members stores or loses energy."""
         return bool(self.layout.absorbers) or not all(link.fixed for link in self.layout.links)
 
+    def oscillators(self) -> list[tuple[float, float]]:
+        """Return the frequency and decay rate of each absorber and each mass on a spring, taken by itself."""
+        parts = [(part.spring, part.dashpot, part.mass, 0.0) for part in self.layout.absorbers]
+        masses = {self.node(part.point): part for part in self.layout.masses}
+        for link in self.layout.links if masses else ():
+            for end in (link.a, link.b or link.a):
+                if not link.fixed and (part := masses.get(self.node(end))):
+                    mass = part.inertia if link.direction[2] else part.mass
+                    parts.append((link.spring, link.dashpot, mass, self.mass_damping))
+        found = {(math.sqrt(k / m), (c / m + alpha) / 2) for k, c, m, alpha in parts if k and m}
+        return [(omega, decay) for omega, decay in found if decay < omega]
+
     def one_variable(self, preloaded: bool) -> bool:
         """Return whether the scaled solution is a real function of lam = (s**2 + alpha s) / m(s) alone."""
         absorbers = self.layout.absorbers

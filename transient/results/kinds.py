@@ -83,7 +83,7 @@ class ModesResult(Result):
 
     @property
     def modal_mass(self) -> Floats:
-        """The modal mass for a largest translation of 1; infinite for a mode of pure rotation."""
+        """The modal mass for a largest translation of 1, absorbers included; infinite for pure rotation."""
         return self._details().modal_mass
 
     @property
