@@ -29,6 +29,8 @@ from solvers.lanes import WIDTH, get, highest, inverse, negative, put, read, siz
 
 G, P, K, LOADS = 0, 9, 18, 27  # a chain's values; then g and h for each load
 _SCRATCH = tuple(range(0, 99, 9))  # the starts of eleven blocks, the chain's own G, P and K first
+_PLACES = np.arange(9).reshape(3, 3) + np.array(_SCRATCH)[[3, 4, 5, 10]].reshape(2, 2, 1, 1)
+_PLACES = _PLACES.swapaxes(1, 2).reshape(6, 6)  # where A, B, C and D go
 _COLUMNS = 99  # then each load's column of the transfer matrix
 
 
@@ -172,26 +174,21 @@ def condense(
     for k in range(6 * loads):
         put(values, at + LOADS + k, spread(0.0))
     for segment in range(begin, end):
-        for half in range(12 + 2 * loads):  # the upper or lower half of a column
-            column, row = half // 2, 3 * (half % 2)
-            if series.size:
-                group, lane = column // WIDTH, column % WIDTH
-                y0 = y1 = y2 = spread(0.0)
-                for k in range(powers):
-                    power = get(work, table + k)
-                    y0 += series[segment, group, k, row, lane] * power
-                    y1 += series[segment, group, k, row + 1, lane] * power
-                    y2 += series[segment, group, k, row + 2, lane] * power
-            else:
-                k = (((batch * matrices.shape[1] + segment) * (6 + loads) + column) * 6 + row) * WIDTH
-                y0, y1, y2 = read(matrices, k), read(matrices, k + WIDTH), read(matrices, k + 2 * WIDTH)
-            if column < 6:
-                k, step = ((c if row else a) if column < 3 else (y if row else b)) + column % 3, 3
-            else:
-                k, step = _COLUMNS + 6 * (column - 6) + row, 1
-            put(work, k, y0)
-            put(work, k + step, y1)
-            put(work, k + 2 * step, y2)
+        for column in range(6 + loads):
+            group, lane = column // WIDTH, column % WIDTH
+            for row in range(0, 6, 2):  # two sums at a time fit the registers
+                if series.size:
+                    y0 = y1 = spread(0.0)
+                    for k in range(powers):
+                        power = get(work, table + k)
+                        y0 += series[segment, group, k, row, lane] * power
+                        y1 += series[segment, group, k, row + 1, lane] * power
+                else:
+                    k = (((batch * matrices.shape[1] + segment) * (6 + loads) + column) * 6 + row) * WIDTH
+                    y0, y1 = read(matrices, k), read(matrices, k + WIDTH)
+                k = _COLUMNS + 6 * (column - 6) + row
+                put(work, _PLACES[row, column] if column < 6 else k, y0)
+                put(work, _PLACES[row + 1, column] if column < 6 else k + 1, y1)
         plain = _invert(work, gs, a)
         _product(work, ps, gs, b)
         _product(work, c, c, gs)

@@ -13,7 +13,7 @@ import numpy as np
 
 from solvers.arrays import Complexes, Floats, Integers
 from solvers.compiled import kernel
-from solvers.lanes import WIDTH, get_real, read, write
+from solvers.lanes import WIDTH, get_real, put, read, write
 
 SLOWEST_RATIO = 0.75
 _SPREAD = 12  # grid points on each side of a time in the non-uniform FFT, for 12 digits
@@ -64,16 +64,37 @@ def fast_length(least: float) -> int:
 def gains(count: int) -> Floats:
     """Return [3, term]: the filter for `count` terms, its excess over that for half as many, and that one's
     excess over the filter for a quarter. The first term's half is included."""
-    x = np.arange(count) * (1 / count)
-    x *= x
-    x *= x
-    out = np.zeros((3, count))
-    np.exp(-36 * x * x, out=out[0])
-    out[0, 0] = 0.5
-    out[1] = out[0]
-    out[1, : count // 2] -= out[0, ::2]
-    out[2, : count // 2] = out[1, ::2]
+    out = np.empty((3, count))
+    _gains(np.arange(WIDTH) / count, out)
     return out
+
+
+@kernel
+def _gains(first: Floats, out: Floats) -> None:
+    """exp(-y) is a short series in y / 2**12, squared 12 times; it is kept less 1, so that no digits are
+    lost.
+
+    Halving the terms raises the filter to the power 256, which is eight more squarings.
+    """
+    blocks = out.shape[1] // WIDTH
+    for k in range(blocks):
+        x = get_real(first, 0) + k / blocks
+        x = x * x
+        x = x * x
+        y = (-36.0 / 2**12) * x * x
+        full = y * (1.0 + y * (0.5 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120)))))
+        for _ in range(12):
+            full = full * (full + 2.0)
+        half = full
+        for _ in range(8):
+            half = half * (half + 2.0)
+        quarter = half
+        for _ in range(8):
+            quarter = quarter * (quarter + 2.0)
+        put(out, k, full + 1.0)
+        put(out, blocks + k, full - half)
+        put(out, 2 * blocks + k, half - quarter)
+    out[0, 0] = 0.5
 
 
 @kernel

@@ -61,7 +61,7 @@ class Interpolation:
 
     def seeds(self, first: int, last: int) -> Integers:
         """Return the stations to solve first: even in the cube root of the term, as modes crowd low down."""
-        count = FIRST_SUPPORT if self.mirror else 2 * FIRST_SUPPORT
+        count = FIRST_SUPPORT + (0 if self.stations[first] else WIDTH) if self.mirror else 2 * FIRST_SUPPORT
         low, high = max(int(self.stations[first]), 1) ** (1 / 3), int(self.stations[last - 1]) ** (1 / 3)
         terms = (low + (high - low) / (count - 1) * np.arange(count)) ** 3
         found = self.stations.searchsorted(terms - 0.5) - np.arange(count)

@@ -24,25 +24,26 @@ _TO_BLOCK = (_TO_SERIES @ _chebyshev(np.arange(BLOCK))).astype(complex)
 
 
 def tabulate(
-    function: Callable[[Complexes], Complexes], z: Complexes, rtol: float, together: bool
+    function: Callable[[Integers], Complexes], begin: int, end: int, rtol: float, allowed: Floats | None
 ) -> Complexes:
-    """Return function(z), [row, item], for z that vary smoothly with their index.
+    """Return function(k), [row, k], for k from `begin` to `end`.
 
-    Each row is held to `rtol` of its own size in the block, or of the largest row's if they count `together`.
+    Each row may be off by its `allowed` error or, without one, by `rtol` of the largest row in the block.
     """
-    blocks = len(z) // BLOCK
+    blocks = (end - begin) // BLOCK
     if blocks < 2:
-        return function(z)
-    nodes = function(z[len(z) - blocks * BLOCK :].reshape(blocks, BLOCK)[:, _PICKS].ravel()).reshape(
-        -1, blocks, NODES
-    )
-    tails, sizes = np.abs(nodes @ _TO_TAIL).sum(axis=2), np.abs(nodes[..., NODES // 2])
-    rough = np.flatnonzero(~(tails <= rtol * (sizes.max(axis=0) if together else sizes)).all(axis=0))
+        return function(np.arange(begin, end))
+    nodes = function((np.arange(end - blocks * BLOCK, end, BLOCK)[:, None] + _PICKS).ravel())
+    tails = np.abs(nodes.reshape(-1, NODES) @ _TO_TAIL).reshape(len(nodes), blocks, 2)
+    nodes = nodes.reshape(-1, blocks, NODES)
+    limit = rtol * np.abs(nodes[..., :1]).max(axis=0) if allowed is None else allowed[:, None, None]
+    rough = np.flatnonzero(~(tails <= limit).all(axis=(0, 2)))
     first = rough[-1] + 1 if len(rough) else 0
-    exact = len(z) - (blocks - first) * BLOCK
     if first == blocks:
-        return function(z)
-    out = np.empty((len(nodes), len(z)), complex)
-    out[:, :exact] = function(z[:exact])
+        return function(np.arange(begin, end))
+    exact = end - begin - (blocks - first) * BLOCK
+    out = np.empty((len(nodes), end - begin), complex)
+    if exact:
+        out[:, :exact] = function(np.arange(begin, begin + exact))
     np.matmul(nodes[:, first:], _TO_BLOCK, out=out[:, exact:].reshape(len(nodes), -1, BLOCK))
     return out

@@ -64,6 +64,8 @@ class History(ABC):
         times, *changes = np.broadcast_arrays(*map(np.atleast_1d, self._breaks(until)))
         times = times + self.delay
         kept = times <= until
+        if times.size == 1:  # the usual step, for which sorting would take most of the time
+            return Breaks(*np.array((times, *changes), float)[:, kept])
         times, index = np.unique(times[kept], return_inverse=True)
         return Breaks(times, *(np.bincount(index, c[kept], times.size).astype(float) for c in changes))
 

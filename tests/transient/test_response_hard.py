@@ -209,7 +209,7 @@ def test_a_long_delay_only_shifts(delay):
 
 @pytest.mark.parametrize("omega", [900.0, 4000.0])
 def test_an_undamped_absorber_rings_long_after_a_damped_beam_is_still(omega):
-    g, mass, k = 1e-3, 1e-6, np.pi * np.arange(1, 4001, 2)
+    g, mass, k = 1e-2, 1e-6, np.pi * np.arange(1, 4001, 2)
     absorber = {
         "name": "a",
         "at": "b:0.5",

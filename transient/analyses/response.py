@@ -42,13 +42,13 @@ def response(
     settings = {name: value for name, value in given.items() if value is not None}
     with checks.analysing(case):
         if checks.choice("method", method, METHODS) == "laplace" and not settings:
-            return checks.reported(shared_response(case, rtol, Memo()))
+            return checks.reported(shared_response(case, rtol))
         from transient.analyses.studies import study
 
         return checks.reported(study(case, checks.tolerance(case, rtol), method, settings))
 
 
-def shared_response(case: Case, rtol: float | None, memo: Memo) -> ResponseResult:
+def shared_response(case: Case, rtol: float | None, memo: Memo | None = None) -> ResponseResult:
     """Return the Laplace response without warning, reusing what earlier cases left in the `memo`."""
     rtol = checks.tolerance(case, rtol)
     check_case(case)
@@ -67,7 +67,7 @@ def assemble(case: Case, found: Histories, rtol: float, method: str) -> Response
     broken = ~np.isfinite(found.values).all(axis=1) | ~np.isfinite(found.error)
     errors, peak_errors = (
         np.where(broken, 1.0, found.error).tolist(),
-        np.nan_to_num(found.peak_error, nan=1.0).tolist(),
+        np.where(np.isfinite(found.peak_error), found.peak_error, 1.0).tolist(),
     )
     peaks = {
         name: dict(zip(_EXTREMES, found.extremes[k].tolist(), strict=True)) for name, k in points.items()

@@ -3,21 +3,21 @@
 import copy
 import math
 from collections.abc import Callable
+from itertools import pairwise
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from solvers.arrays import Complexes, Flags, Floats, Integers
-from solvers.durbin import Line
 from solvers.interpolation import Interpolation, Stretch
 from solvers.lanes import WIDTH
 from solvers.rational import Rational
 from solvers.smooth import tabulate
 from solvers.threads import each
-from transient.prepare.channels import Channels
 from transient.prepare.engine import Engine
 from transient.prepare.mesh import Fineness, TooFine
-from transient.prepare.transfer import RICHARDSON, reach_of
+from transient.prepare.terms import Terms
+from transient.prepare.transfer import RICHARDSON
 
 MOST_WORK = 2e7  # rough microseconds, past which no further band is begun
 MOST_VALUES = 2**26  # solved values that one stretch may hold
@@ -43,58 +43,6 @@ class Demands(NamedTuple):
     fit: float
 
 
-class Terms:
-    """Terms `begin` to `end` of a line: s, the channels' factors, and the `stations` that resolve the
-    response.
-    """
-
-    def __init__(self, channels: Channels, line: Line, begin: int, end: int, preloaded: bool) -> None:
-        self.channels, self.line, self.begin, self.end = channels, line, begin, end
-        structure = channels.structure
-        s = line.at(np.arange(begin, end))
-        moduli = structure.factors(s)
-        self.factors = channels.factors(s, moduli[0])
-        self.mirror = structure.one_variable(preloaded)
-        self.stations = self._stations(0.25 if self.mirror else 0.12)
-        self.offsets = offsets = self.stations[:-1] - begin
-        probes = np.append(offsets[::4], -1)
-        self.reach, self.resonant = reach_of(structure, s[probes], [m[probes] for m in moduli])
-        if self.mirror:
-            self.z = (s + structure.mass_damping) if structure.mass_damping else s.copy()
-            self.z *= s
-            if structure.laws[0] is not None:
-                motion = [k for k, form in enumerate(channels.forms) if form == (True, 0, None)]
-                self.z *= self.factors[motion[0]] if motion else np.reciprocal(moduli[0])
-            self.z *= 1 / self.reach[0]
-        else:
-            self.z = s * (1 / abs(s[-1]))
-
-    def _stations(self, trust: float) -> Integers:
-        """Thin the terms to two for each half-width of a resonance, counting `trust` of the damping."""
-        line, count = self.line, self.end - self.begin
-        steps = math.ceil(math.log2(self.end / max(self.begin, 64)) * 2)
-        marks = max(self.begin, 64) * 2 ** (np.arange(steps + 1) / 2)
-        decays = self.channels.structure.decay(marks * line.step).tolist()
-        at, stride, runs = self.begin, 1, []
-        for mark, decay in zip(marks.tolist(), decays, strict=True):
-            goal = self.end if mark > self.end - 1 else mark
-            while at < goal:
-                stride = min(stride, (self.end - at) // WIDTH)
-                groups = max(1, int(goal - at) // (WIDTH * stride))
-                runs.append((stride, WIDTH * groups))
-                at += WIDTH * groups * stride
-            stride = max(1, int(min((line.a + trust * decay) / (2 * line.step), mark / 24, count / 96)))
-        return np.repeat(*np.array([(self.begin, 1), *runs]).T).cumsum()
-
-    def weights(self, sizes: Floats) -> Floats:
-        """Return [channel * load, station]: the weight in the series of the terms that each station stands
-        for, given |F| [load, term].
-        """
-        summed = np.add.reduceat(sizes, self.offsets, axis=1)
-        forms = np.abs(self.factors[:, self.offsets])[:, None] * summed
-        return forms[self.channels.form].reshape(-1, len(self.offsets))
-
-
 class Band:
     """Rows over one range of terms.
 
@@ -107,13 +55,14 @@ class Band:
         self,
         terms: Terms,
         source_on: Callable[[Fineness], Source],
-        weight: Floats,
+        sizes: Floats,
         demands: Demands,
         floor: Floats,
         fineness: Fineness,
     ) -> None:
         self.terms, self.work, self.solves = terms, 0.0, 0
         self._source_on, self._smoothness = source_on, 0.1 * demands.fit
+        weight, loads = terms.weights(sizes)
         self.source = source_on(fineness)
         for attempt in range(4):
             self.fineness = fineness
@@ -130,6 +79,7 @@ class Band:
             except TooFine:
                 break
         del self._source_on
+        self._negligible = self._smoothness * (self.size + floor) / (loads + 1e-300)
 
     def _cover(self, weight: Floats, demands: Demands, floor: Floats) -> None:
         terms, source, line = self.terms, self.source, self.terms.line
@@ -141,7 +91,7 @@ class Band:
                 raise TooFine
             return source.solve(line.at(k))[0]
 
-        z = terms.z[terms.offsets]
+        z = terms.z
         search = Interpolation(
             terms.stations, z, weight, solve, terms.mirror, shortest, source.cost > 120, demands.fit, floor
         )
@@ -172,6 +122,8 @@ class Band:
 
         size, (loose, strict) = summed(values), map(summed, self.terms.channels.scales(sizes))
         zero = size <= 1e-13 * loose
+        if (size > rtol * loose).all():
+            return zero
         doubtful, fineness = ~zero & (size <= rtol * loose), self.fineness
         if doubtful.any():
             doubtful &= summed(self.source.solve(s, coarse=True)[0]) > 4 * size
@@ -193,12 +145,16 @@ class Band:
         low, high = terms.begin**0.25, terms.end**0.25
         marks = (low + (high - low) / CHECKS * np.arange(CHECKS)) ** 4
         edges = sorted({0, *terms.stations[:-2].searchsorted(marks[1:]).tolist()})
+        widths = [b - a for a, b in pairwise([*edges, len(terms.z)])]
         magnitude = np.abs(self.watched)
         tops = np.maximum.reduceat(magnitude, edges, axis=1) + 1e-300
         parts = np.add.reduceat(magnitude * weight, edges, axis=1)
-        part_of = np.repeat(np.arange(len(edges)), np.diff([*edges, magnitude.shape[1]]))
-        score = (magnitude * (parts / tops / (self.size[:, None] + 1e-300))[:, part_of]).sum(axis=0)
-        picks = [a + int(score[a:b].argmax()) for a, b in zip(edges, [*edges[1:], len(score)], strict=True)]
+        score = (
+            (magnitude * (parts / (tops * (self.size[:, None] + 1e-300) + 1e-300)).repeat(widths, axis=1))
+            .sum(axis=0)
+            .tolist()
+        )
+        picks = np.array([score.index(max(score[a : a + n]), a) for a, n in zip(edges, widths, strict=True)])
         coarse = self.source.solve(terms.line.at(terms.stations[picks]), coarse=True)[0][: len(weight)]
         if not all(isinstance(stretch.found, Rational) for stretch in self.stretches):
             self._add_round_off(terms.line.at(terms.stations[picks]), parts / tops)
@@ -221,7 +177,7 @@ class Band:
         held = [
             part.found.values if isinstance(part.found, Rational) else part.found for part in self.stretches
         ]
-        return sum(array.nbytes for array in (*held, self.watched, self.terms.factors, self.terms.z))
+        return sum(array.nbytes for array in (*held, self.watched)) + 16 * (self.terms.end - self.terms.begin)
 
     def mapped(self, function: Callable[[Complexes], Complexes]) -> "Band":
         """Return a copy whose rows are a linear `function` of these, from [row, s] to [row, s]."""
@@ -236,27 +192,35 @@ class Band:
         ]
         return other
 
-    def values(self, rows: slice, begin: int, end: int, together: bool = False) -> Complexes:
-        """Return [row, term] for terms `begin` to `end`, both multiples of 8. Rows that count `together` need
-        only be accurate beside the largest.
+    def values(self, rows: slice, begin: int, end: int, forms: Integers | None = None) -> Complexes:
+        """Return [row, term] for terms `begin` to `end`, both multiples of 8.
+
+        Watched rows are completed by the factors of their `forms`, and are as accurate as their weight needs.
+        Other rows are accurate beside the largest of them.
         """
         terms = self.terms
 
         def piece(stretch: Stretch) -> Complexes:
             found, low, high = stretch.found, max(begin, stretch.begin), min(end, stretch.end)
-            if not isinstance(found, Rational):
-                return np.array(found[rows, low - stretch.begin : high - stretch.begin])
-            z = terms.z[low - terms.begin : high - terms.begin]
-            sharp = high - terms.stations[terms.stations.searchsorted(high) - WIDTH] < 8 * WIDTH
-            return (
-                found(z, rows)[0]
-                if sharp
-                else tabulate(lambda z: found(z, rows)[0], z, self._smoothness, together)
+
+            def evaluate(k: Integers) -> Complexes:
+                z, factors = terms.at(k)
+                values = (
+                    found(z, rows)[0]
+                    if isinstance(found, Rational)
+                    else found[rows].take(k - stretch.begin, axis=1)
+                )
+                if forms is not None:
+                    values *= factors[forms]
+                return values
+
+            sharp = high - terms.stations[terms.stations.searchsorted(high) - WIDTH] < 4 * WIDTH
+            if sharp or not isinstance(found, Rational):
+                return evaluate(np.arange(low, high))
+            return tabulate(
+                evaluate, low, high, self._smoothness, None if forms is None else self._negligible[rows]
             )
 
-        parts = each(
-            piece,
-            [part for part in self.stretches if part.begin < end and begin < part.end],
-            end - begin >= 2**15,
-        )
+        stretches = [part for part in self.stretches if part.begin < end and begin < part.end]
+        parts = each(piece, stretches, end - begin >= 2**15)
         return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)

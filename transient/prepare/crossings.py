@@ -82,7 +82,7 @@ class Crossings:
         values = np.column_stack(
             [self.band.values(slice(0, None), k, k + 8)[:, 0] for k in terms.begin + picks]
         )
-        factors = terms.factors[:, picks][self.channels.form]
+        factors = terms.at(terms.begin + picks)[1][self.channels.form]
         factors *= (~self.band.zero & [not channel.cutoff_hz for channel in self.channels.listed])[:, None]
         size = np.abs(values[self._rows].reshape(count, -1, 2) * factors[:, None]).max(axis=1)
         changes = self._changes(values)[:, :, :2] * factors[:, None, None]
@@ -132,7 +132,7 @@ class Crossings:
 
         jobs = [*self._jobs(False, 0, cut, RUN), *self._jobs(True, cut, count, 8 * RUN)]
         each(chunk, jobs, len(jobs) > 16)
-        found *= terms.factors[self.channels.form] * ~self.band.zero[:, None]
+        found *= terms.every_factor[self.channels.form] * ~self.band.zero[:, None]
         return found
 
     def _rows_each(self, slow: bool) -> int:
@@ -153,6 +153,6 @@ class Crossings:
         """Return [channel, piece or corner, n, term]."""
         band, offset = (self._by_parts, 0) if slow else (self.band, len(self.channels))
         rows = slice(offset + first * self._rows_each(slow), offset + last * self._rows_each(slow))
-        evaluate = partial(band.values, rows, band.terms.begin + begin, band.terms.begin + end, together=True)
+        evaluate = partial(band.values, rows, band.terms.begin + begin, band.terms.begin + end)
         values = memo.get((self.key, slow, first, begin), evaluate) if kept else evaluate()
         return values.reshape(last - first, -1, COEFFICIENTS, end - begin)

@@ -50,11 +50,12 @@ class Excitation:
     Its clock starts at the `origin`, the first load's delay, so that a delay only shifts the response.
     """
 
-    def __init__(self, case: Case, memo: Memo) -> None:
-        self.case, self.memo, layout = case, memo, case.layout
+    def __init__(self, case: Case, memo: Memo | None) -> None:
+        self.case, self.memo, layout = case, memo or Memo(), case.layout
         # Loads add nodes, so they are part of what must match for the subject to be shared.
-        self.key = memo.get((case.structure_key, tuple(map(tuple, layout.points))), object)
-        self.subject = subject = memo.get(self.key, lambda: Subject(case))
+        shared = memo and (case.structure_key, tuple(map(tuple, layout.points)))
+        self.key = self.memo.get(shared, object)
+        self.subject = subject = self.memo.get(self.key, lambda: Subject(case))
         self.structure, self.channels, self.preload = subject.structure, subject.channels, subject.preload
         self.movers: list[Any] = [action for action in layout.loads if action.moving is not None]
         self._by_history: dict[Any, list[Any]] = {}

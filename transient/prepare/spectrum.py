@@ -9,13 +9,16 @@ import numpy as np
 from loads.histories import History
 from solvers.arrays import Complexes, Floats
 from solvers.durbin import Line
-from transient.prepare.bands import Band, Demands, Source, Terms
+from transient.prepare.bands import Band, Demands, Source
 from transient.prepare.crossings import Crossings
 from transient.prepare.excitation import Excitation
 from transient.prepare.influence import Influence
 from transient.prepare.mesh import Fineness, Mesh
 from transient.prepare.moving import Passage
+from transient.prepare.terms import Terms
 from transient.prepare.transfer import Fixed
+
+KEPT = 2**19  # transfer functions with no more values than this are not evaluated twice
 
 
 class Spectrum:
@@ -55,7 +58,7 @@ class Spectrum:
             passage = Passage(action, line, horizon, excitation.memo, key)
             self.passages += [passage] if len(passage.entries) else []
         self.bands: list[Band] = []
-        self._kept: list[Complexes] = []  # the bands' transfer functions, while they are small
+        self._kept: dict[tuple[int, int], list[Complexes]] = {}  # by block of channels and by band
         self._loads: list[Complexes] = []
         self.count = 0
         self.plateau, self.top = np.zeros(self.ground.shape), np.zeros((*self.ground.shape, 1), complex)
@@ -101,8 +104,7 @@ class Spectrum:
         earlier: list[Band],
         moving: bool = False,
     ) -> Band:
-        weight = terms.weights(sizes)
-        floor = sum((band.size for band in earlier), np.zeros(len(weight)))
+        floor = sum((band.size for band in earlier), np.zeros(len(self.channels) * len(sizes)))
         fineness = earlier[-1].fineness if earlier else Fineness.for_error(self._error)
         if (
             terms.resonant == 1 or moving
@@ -110,7 +112,7 @@ class Spectrum:
             fineness = fineness._replace(phase=min(fineness.phase, 0.43 if self._spread else 0.52))
         elif not earlier:  # damping leaves the top terms little weight
             fineness = fineness._replace(phase=Fineness.for_error(40 * self._error).phase)
-        return Band(terms, source_on, weight, self.demands, floor, fineness)
+        return Band(terms, source_on, sizes, self.demands, floor, fineness)
 
     def _crossings(self, passage: Passage, begin: int, end: int, key: Hashable) -> Crossings:
         """Influence lines are weighted like a softened step load, so that they do not depend on speed or
@@ -133,8 +135,8 @@ class Spectrum:
         band = self.bands[-1]
         terms = band.terms
         first = int(terms.stations.searchsorted(0.45 * terms.end))
-        picks = slice(first, None, max(1, (len(terms.offsets) - first) // 24))
-        factors = terms.factors[:, terms.offsets[picks]][self.channels.form]
+        picks = slice(first, None, max(1, (len(terms.z) - first) // 24))
+        factors = terms.factors[:, picks][self.channels.form]
         values = band.watched[:, picks].reshape(*self.ground.shape, -1) * factors[:, None]
         if self.ground.any():
             values += (
@@ -149,19 +151,18 @@ class Spectrum:
 
     def transfer(self, rows: slice) -> Complexes:
         """Return [channel, group, term]: the transfer functions of some channels, less their plateaus."""
-        every = rows.stop - rows.start == len(self.channels)
-        parts = self._kept if every else []
+        small = self.count * len(self.channels) * len(self.groups) <= KEPT
+        parts = self._kept.setdefault((rows.start, rows.stop), []) if small else []
         parts += [self._transfer(band, rows) for band in self.bands[len(parts) :]]
         whole = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1)
         return whole - self.plateau[rows, :, None] if self.plateau[rows].any() else whole
 
     def _transfer(self, band: Band, rows: slice) -> Complexes:
         groups, terms, form = len(self.groups), band.terms, self.channels.form[rows]
-        values = band.values(slice(rows.start * groups, rows.stop * groups), terms.begin, terms.end)
-        values = values.reshape(len(form), groups, -1)
-        for row, k in zip(values, form, strict=True):
-            if self.channels.forms[k] != (False, 0, None):
-                row *= terms.factors[k]
+        solved = slice(rows.start * groups, rows.stop * groups)
+        values = band.values(solved, terms.begin, terms.end, form.repeat(groups)).reshape(
+            len(form), groups, -1
+        )
         if self.ground[rows].any():
             gains = self.channels.gains(self.line.at(np.arange(terms.begin, terms.end)), rows)
             values += self.ground[rows, :, None] * gains[:, None]

@@ -29,7 +29,7 @@ _CAUSES = {
 
 def laplace_histories(case: Case, rtol: float, memo: Memo | None = None) -> Histories:
     """Solve a case to `rtol`. The cases of a sweep share a `memo`."""
-    excitation, times = Excitation(case, memo or Memo()), case.sample_times()
+    excitation, times = Excitation(case, memo), case.sample_times()
     count = len(excitation.channels)
     values, extremes = np.zeros((count, len(times))), np.zeros((count, 4))
     found = Histories(values, extremes, np.zeros(count), np.zeros(count), np.full((count, 2), np.nan))

@@ -10,9 +10,10 @@ from solvers import durbin, extremes
 from solvers.arrays import Complexes, Flags, Floats, Integers
 from solvers.extremes import AT_HIGH, AT_LOW, CEILING, DOUBT, HIGH, LOW
 from solvers.threads import each
-from transient.prepare.spectrum import Spectrum
+from transient.prepare.spectrum import KEPT, Spectrum
 
 BLOCK = 2**19  # channels are summed in blocks of about this many terms
+MOST_CHANNELS = 8  # and of no more channels, so that a block stays in the processor's cache
 
 
 class Window(NamedTuple):
@@ -43,6 +44,11 @@ class Samples(NamedTuple):
     truncation: Floats
     worst: Floats
     ratio: Floats
+
+
+# Blocks of channels, by their first and last row, that met the tolerance with fewer terms: their samples and
+# extremes.
+Settled = dict[tuple[int, int], tuple[Samples, Floats]]
 
 
 class Clock:
@@ -81,26 +87,35 @@ class Sum:
     """
 
     def __init__(
-        self, spectrum: Spectrum, window: Window, clock: Clock, divisions: int, complete: bool
+        self,
+        spectrum: Spectrum,
+        window: Window,
+        clock: Clock,
+        divisions: int,
+        complete: bool,
+        settled: Settled,
     ) -> None:
+        self._settled = settled
         self.spectrum, self.window, self.clock, self.divisions = spectrum, window, clock, divisions
         self.line, self.count, self.complete = spectrum.line, spectrum.count, complete
         self.gain = (
             durbin.gains(self.count) if not complete else np.append(0.5, np.ones(self.count - 1))[None]
         )
         channels = len(spectrum.channels)
-        size = max(1, BLOCK // max(self.count * max(1, len(spectrum.groups)), divisions))
+        terms = self.count * max(1, len(spectrum.groups))
+        size = min(max(1, BLOCK // max(terms, divisions)), MOST_CHANNELS)
         self.blocks = [slice(k, min(k + size, channels)) for k in range(0, channels, size)]
-        self._kept: tuple[Complexes | None, Complexes] | None = None
+        self._long, self._small = terms * channels > BLOCK // 2, terms * channels <= KEPT
+        self._kept: dict[int, tuple[Complexes | None, Complexes]] = {}
         self._causal = np.array([not channel.cutoff_hz for channel in spectrum.channels.listed])
 
     def _terms(self, rows: slice) -> tuple[Complexes | None, Complexes]:
-        if self._kept is not None:
-            return None if self._kept[0] is None else self._kept[0][rows], self._kept[1][rows]
+        if rows.start in self._kept:
+            return self._kept[rows.start]
         transfer = self.spectrum.transfer(rows) if self.spectrum.groups else None
         found = transfer, self.spectrum.terms(rows, transfer)
-        if rows.stop - rows.start == len(self._causal):
-            self._kept = found
+        if self._small:
+            self._kept[rows.start] = found
         return found
 
     def _at_samples(self, terms: Complexes, gain: Floats) -> Complexes:
@@ -114,9 +129,18 @@ class Sum:
         """Return the values at the window's own times."""
         if not len(self.clock.times):
             return Samples(np.zeros((len(self._causal), 0)), *np.zeros((3, len(self._causal))))
-        return Samples(*(np.concatenate(part) for part in zip(*each(self._sample, self.blocks), strict=True)))
+        parts = each(self._sample, self.blocks, self._long)
+        return parts[0] if len(parts) == 1 else Samples(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def settle(self, samples: Samples, found: Floats, good: Flags) -> None:
+        """Spare later sums the blocks whose channels are all `good`."""
+        for rows in self.blocks:
+            if good[rows].all():
+                self._settled[rows.start, rows.stop] = Samples(*(part[rows] for part in samples)), found[rows]
 
     def _sample(self, rows: slice) -> Samples:
+        if (rows.start, rows.stop) in self._settled:
+            return self._settled[rows.start, rows.stop][0]
         clock, (transfer, terms), causal = self.clock, self._terms(rows), self._causal[rows, None]
         sums = self._at_samples(terms, self.gain)
         if transfer is not None and not self.complete:
@@ -156,12 +180,21 @@ class Sum:
             transfer = self.spectrum.transfer(rows) + self.spectrum.plateau[rows, :, None]
             return np.abs(self._at_samples((transfer * change).sum(axis=1), self.gain[:1])[0]).max(axis=-1)
 
-        return np.concatenate(each(block, self.blocks)) / 4  # the cruder table is about 16 times worse
+        return (
+            np.concatenate(each(block, self.blocks, self._long)) / 4
+        )  # the cruder table is about 16 times worse
 
-    def extremes(self, reduction: int, later: float) -> Floats:
-        """Return [channel, 7] as `solvers.extremes.search` does, from 1 / `reduction` of the terms."""
+    def extremes(self, found: Floats, wanted: Flags, reduction: int, later: float) -> None:
+        """Fill the `wanted` rows of found[channel, 7] as `solvers.extremes.search` does, from 1 / `reduction`
+        of the terms.
+        """
         gain = np.ascontiguousarray(self.gain[:2, ::reduction])
-        return np.concatenate(each(lambda rows: self._extremes(rows, gain, later), self.blocks))
+
+        def block(rows: slice) -> None:
+            settled = self._settled.get((rows.start, rows.stop))
+            found[rows] = settled[1] if settled else self._extremes(rows, gain, later)
+
+        each(block, [rows for rows in self.blocks if wanted[rows].any()], self._long)
 
     def _extremes(self, rows: slice, gain: Floats, later: float) -> Floats:
         window, spectrum, terms = self.window, self.spectrum, self._terms(rows)[1]
@@ -194,8 +227,9 @@ class Sum:
 
     def at(self, channel: int, times: Floats) -> Floats:
         """Return one channel at any times."""
-        rows = slice(channel, channel + 1)
-        values = durbin.sums(self._terms(rows)[1], self.gain[:1], self.line, times)[0, 0].real
+        rows, block = slice(channel, channel + 1), self.blocks[channel // self.blocks[0].stop]
+        terms = self._terms(block)[1][channel - block.start][None] if self._small else self._terms(rows)[1]
+        values = durbin.sums(terms, self.gain[:1], self.line, times)[0, 0].real
         known = self.spectrum.known(rows, times, self.window.slack)
         return np.where(
             (times <= self.clock.start) & self._causal[channel],
@@ -211,6 +245,8 @@ def offer(found: Floats, values: Floats, times: Floats, doubt: Floats | None = N
         sure = sign * values if doubt is None else sign * values - doubt
         best = sure.argmax(axis=1)
         better = sure[rows, best] > sign * found[:, column]
+        if not better.any():
+            continue
         found[better, column], found[better, at] = values[rows, best][better], times[best][better]
         if doubt is not None:
             found[:, DOUBT] = np.maximum(found[:, DOUBT], doubt[rows, best] * better)

@@ -12,7 +12,7 @@ import numpy as np
 
 from solvers.arrays import Floats
 from solvers.extremes import CEILING, DOUBT, HIGH, LATER, LOW
-from transient.analyses.laplace.measuring import Clock, Sum, Window, offer
+from transient.analyses.laplace.measuring import Clock, Settled, Sum, Window, offer
 from transient.analyses.laplace.planning import MOST_TERMS, Plan, opening
 from transient.prepare import ringing
 from transient.prepare.bands import MOST_WORK
@@ -60,17 +60,14 @@ class Inversion:
             found = self._refine()
             self.work += sum(band.work for band in self.spectrum.every_band)
             self.solves += sum(band.solves for band in self.spectrum.every_band)
+            if (sum(found.errors.values()) <= self.rtol * found.scale).all() or self.work > MOST_WORK:
+                break
             shares = {
                 cause: float((error / found.scale).max()) / self.rtol for cause, error in found.errors.items()
             }
             tight, alias = shares["mesh"] + shares["formula"], shares["aliasing"]
-            hopeless = shares["terms"] + shares["ringing"] > max(1.0, 3 * (tight + alias))
-            if (
-                (sum(found.errors.values()) <= self.rtol * found.scale).all()
-                or hopeless
-                or self.work > MOST_WORK
-            ):
-                break
+            if shares["terms"] + shares["ringing"] > max(1.0, 3 * (tight + alias)):
+                break  # a finer mesh would not save it
             if tight > 0.25:
                 tighten *= 10 ** min(
                     math.ceil(math.log10(4 * tight)), 4
@@ -82,55 +79,54 @@ class Inversion:
         return found
 
     def _refine(self) -> Outcome:
-        spectrum, plan, window, rtol = self.spectrum, self.plan, self.window, self.rtol
-        count, excesses, peak_excesses = plan.first_count(spectrum), list[Floats](), list[float]()
-        spectrum.extend(count)
-        self.clock = Clock(spectrum, window)
+        spectrum, plan, rtol = self.spectrum, self.plan, self.rtol
+        spectrum.extend(plan.first_count(spectrum))
+        self.clock = Clock(spectrum, self.window)
+        settled: Settled = {}
+        excesses: list[Floats] = []  # by level: each channel's error over its budget
+        peak_excesses: list[float] = []
+        blocked = False
         while True:
-            series = Sum(spectrum, window, self.clock, plan.divisions, plan.complete(count))
+            count = spectrum.count
+            series = Sum(spectrum, self.window, self.clock, plan.divisions, plan.complete(count), settled)
             samples = series.samples()
             peak = self.channels.shared(np.abs(samples.values).max(axis=1, initial=0.0))
             mesh, gross = spectrum.errors(peak)
             scale = self._scale(peak, gross)
             ring, needed = self._ringing(series, scale)
-            errors = {"terms": np.where(ring > samples.truncation, 0.0, samples.truncation), "mesh": mesh}
-            errors["ringing"] = np.where(ring > samples.truncation, ring, 0.0)
-            budget = rtol * scale - np.minimum(mesh + 0.1 * rtol * scale, 0.5 * rtol * scale)
-            excesses.append(self.channels.shared(np.maximum(samples.truncation, ring) / budget))
-            missing = bool(excesses[-1].max() > 1)
-            far = (
-                count <= 2**14 and (samples.truncation * np.minimum(samples.ratio, 0.5) > 1.5 * budget).any()
-            )
+            left_out = np.maximum(samples.truncation, ring)
+            excess = left_out / np.maximum(0.9 * rtol * scale - mesh, 0.5 * rtol * scale)
+            excesses.append(self.channels.shared(excess))
+            missing = bool(excess.max() > 1)
+            far = missing and count <= 2**14 and (excess * np.minimum(samples.ratio, 0.5)).max() > 1.5
             following = max((4 if far else 2) * count, needed)
             room = self._room(following)
-            last = series.complete or room < 0 or (missing and self._stalled(excesses, room))
+            last = blocked or series.complete or room < 0 or (missing and self._stalled(excesses, room))
             faint = missing and (peak < 1e-3 * gross).any()  # the samples may all miss the response
             if not missing or last or faint:
-                found, peak_error = self._extremes(series, samples.values, scale)
-                whole = self.channels.shared(np.maximum(-found[:, LOW], found[:, HIGH]))
+                found, whole, peak_error = self._extremes(series, samples.values, scale)
                 scale = np.maximum(scale, 0.01 * whole * (peak_error < 0.1 * whole))
-                errors["aliasing"] = plan.aliasing * np.maximum(found[:, LATER], np.minimum(whole, 2 * peak))
-                budget = rtol * scale - np.minimum(mesh + errors["aliasing"], 0.5 * rtol * scale)
-                settled = (np.maximum(samples.truncation, ring) <= budget).all()
-                peak_excesses.append(float((peak_error / (rtol * np.maximum(scale, whole))).max()))
-                if last or (settled and (peak_excesses[-1] <= 1 or self._peaks_stalled(peak_excesses))):
+                aliasing = plan.aliasing * np.maximum(found[:, LATER], np.minimum(whole, 2 * peak))
+                met = left_out <= np.maximum(rtol * scale - mesh - aliasing, 0.5 * rtol * scale)
+                peak_excess = peak_error / (rtol * np.maximum(scale, whole))
+                peak_excesses.append(float(peak_excess.max()))
+                if last or (met.all() and (peak_excesses[-1] <= 1 or self._peaks_stalled(peak_excesses))):
                     break
+                series.settle(samples._replace(truncation=left_out), found, met & (peak_excess <= 1))
             try:
                 spectrum.extend(following)
             except TooFine:
-                found = self._extremes(series, samples.values, scale)[0]
-                errors["aliasing"] = plan.aliasing * np.maximum(found[:, LATER], peak)
-                break
-            count = spectrum.count
+                blocked = True
             self.bar.update(1)
-        errors["formula"] = np.zeros(len(scale)) + series.sampling_error()
-        if plan.load_omega(spectrum) > 0.6 * count * plan.line.step and not series.complete:
-            errors["terms"] = np.maximum(errors["terms"], scale)
-        resolved = series.complete or count * plan.line.step >= 2 * self.subject.omega
-        if resolved:  # what rings above the lower modes is a wave front, not a swing
-            errors["terms"], errors["ringing"] = errors["terms"] + errors["ringing"], np.zeros(len(scale))
-        else:
+        errors = {"terms": left_out, "mesh": mesh, "aliasing": aliasing}
+        errors |= {"formula": 0 * mesh + series.sampling_error(), "ringing": 0 * mesh}
+        top = count * plan.line.step
+        resolved = series.complete or top >= 2 * self.subject.omega
+        if not resolved:  # otherwise what rings above the terms is a wave front, not a swing
+            errors["ringing"], errors["terms"] = left_out * (ring == left_out), left_out * (ring < left_out)
             found[:, CEILING] += self._later_swing(series, len(found))
+        if plan.load_omega(spectrum) > 0.6 * top and not series.complete:
+            errors["terms"] = np.maximum(errors["terms"], scale)
         return Outcome(samples.values, found, scale, errors, samples.worst, series, resolved)
 
     def _scale(self, peak: Floats, gross: Floats) -> Floats:
@@ -181,18 +177,23 @@ class Inversion:
         gain = max(excesses[-2] / excesses[-1], 1.01)
         return math.log(excesses[-1]) / math.log(gain) > min(math.log2(MOST_PEAK_TERMS / count), 6)
 
-    def _extremes(self, series: Sum, values: Floats, scale: Floats) -> tuple[Floats, Floats]:
-        """Only the samples beside a break need all the terms, so try a quarter of them first."""
+    def _extremes(self, series: Sum, values: Floats, scale: Floats) -> tuple[Floats, Floats, Floats]:
+        """Return the extremes, the largest of them in size, and their error.
+
+        Only the samples beside a break need all the terms, so a quarter of them is tried first.
+        """
         quarter = not series.complete and series.count * self.plan.line.step > 16 * self.subject.omega
+        found, wanted = np.empty((len(scale), 7)), np.ones(len(scale), bool)
         for reduction in (4, 1) if quarter else (1,):
-            found = series.extremes(reduction, self.plan.later)
+            series.extremes(found, wanted, reduction, self.plan.later)
             if values.size:
                 offer(found, values, self.clock.times)
             whole = self.channels.shared(np.maximum(-found[:, LOW], found[:, HIGH]))
             error = np.maximum(found[:, DOUBT], found[:, CEILING] - np.maximum(whole, self.floor))
-            if (error <= 0.5 * self.rtol * np.maximum(scale, whole)).all():
+            wanted = error > 0.5 * self.rtol * np.maximum(scale, whole)
+            if not wanted.any():
                 break
-        return found, error
+        return found, whole, error
 
     @cached_property
     def _low_tones(self) -> list[ringing.Tone]:
