@@ -126,6 +126,7 @@ def series(fields: Floats, first: Integers, coarse: bool, out: Floats) -> None:
         for k in range(loads.size):
             loads[k] = 0.0
         for segment in range(segments):
+            reached = 1
             for row in range(6 if group == 0 else 0):
                 out[segment, 0, 0, row, row] = 1.0
             for start in range(POINTS * first[segment], POINTS * first[segment + 1], POINTS):
@@ -137,7 +138,8 @@ def series(fields: Floats, first: Integers, coarse: bool, out: Floats) -> None:
                 for i in range(start, start + POINTS - 1, 4 * stride):
                     for k in range(18):
                         put(memory, k, real(0.0))
-                    for power in range(powers):
+                    reached += 3  # a step raises the power of lam by three at most
+                    for power in range(min(powers, reached)):
                         k = 6 * ((segment * groups + group) * powers + power)
                         u = (get_real(out, k), get_real(out, k + 1), get_real(out, k + 2))
                         y = u + (get_real(out, k + 3), get_real(out, k + 4), get_real(out, k + 5))

@@ -61,11 +61,14 @@ class History(ABC):
 
     def breaks(self, until: float) -> Breaks:
         """Return the impulses, jumps and kinks at times up to and including `until`."""
-        times, *changes = np.broadcast_arrays(*map(np.atleast_1d, self._breaks(until)))
+        found = self._breaks(until)
+        if all(isinstance(part, float) for part in found):  # one break, as in a step: spare the sorting
+            row = np.array(found)[:, None]
+            row[0] += self.delay
+            return Breaks(*(row if row[0, 0] <= until else row[:, :0]))
+        times, *changes = np.broadcast_arrays(*map(np.atleast_1d, found))
         times = times + self.delay
         kept = times <= until
-        if times.size == 1:  # the usual step, for which sorting would take most of the time
-            return Breaks(*np.array((times, *changes), float)[:, kept])
         times, index = np.unique(times[kept], return_inverse=True)
         return Breaks(times, *(np.bincount(index, c[kept], times.size).astype(float) for c in changes))
 

@@ -22,6 +22,7 @@ from solvers.shooting import (
     SIN,
     STEP,
 )
+from solvers.spacing import spread_cells
 from solvers.threads import each
 from transient.prepare.patterns import Pattern
 from transient.prepare.structure import Structure
@@ -100,7 +101,6 @@ class Mesh:
         self._divide(paths)
         for _ in range(30):
             cells = len(self.span)
-            self.member = self._member_of_span[self.span]
             self.starts = self.member.searchsorted(np.arange(count + 1))
             self._tabulate()
             rough, long = np.empty((2, cells), bool)
@@ -125,13 +125,13 @@ class Mesh:
             relief = 1 - self.factor / self.preload.shear_limit
             square = (square + structure.buckling * (self.factor * self.preload.largest[:, None])) / relief
         intervals = square.shape[1] - 1
-        density = np.zeros(square.shape)
-        waves = np.sqrt(square[:, 1:]) * (0.5 / (intervals * fineness.phase))
-        density[:, 1:] = np.maximum(waves, structure.change * (0.5 / fineness.change) + 1e-6)
+        density = np.sqrt(square) * (0.5 / (intervals * fineness.phase))
+        np.maximum(density, structure.change * (0.5 / fineness.change) + 1e-6, out=density)
         if paths:
-            density[list(paths), 1:] += 1 / intervals
-        running, grid = density.cumsum(), np.arange(density.size, dtype=float)
-        if not running[-1] < MOST_CELLS:
+            density[list(paths)] += 1 / intervals
+        running = density.cumsum(axis=1)
+        wanted = sum(running[:, -1].tolist())
+        if not wanted < MOST_CELLS:
             raise TooFine
         pieces = []
         for k, span in enumerate(structure.spans):
@@ -141,25 +141,14 @@ class Mesh:
             for j, (start, end) in enumerate(zip([span.start, *inside], [*inside, span.end], strict=True)):
                 if end > start:
                     most = PATH_CELLS if path else MOST_CELLS
-                    pieces.append(
-                        (start, end, span.member * (intervals + 1), k, most, most * (j > 0 and not path))
-                    )
-        table = np.array(pieces)
-        low, high = np.interp(table[:, :2] * intervals + table[:, 2:3], grid, running).T
-        counts = np.ceil(high - low + 1e-9).astype(np.int64)
-        ends = counts.cumsum()
-        firsts = ends - counts
-        piece = np.repeat(np.arange(len(table)), counts)
-        targets = low[piece] + (np.arange(len(piece)) - firsts[piece]) * ((high - low) / counts)[piece]
-        own = table[piece]
-        self.start = (np.interp(targets, running, grid) - own[:, 2]) / intervals
-        self.start[firsts] = table[:, 0]
-        self.end = np.append(self.start[1:], 1.0)
-        self.end[ends - 1] = table[:, 1]
-        self.span, self.limits = own[:, 3].astype(np.int64), own[:, 4].astype(np.int64)
-        self.limits[firsts] = table[:, 5]
-        self._member_of_span = np.array([span.member for span in structure.spans])
-        self._most = own[:, 4].astype(np.int64)
+                    pieces.append((start, end, span.member, k, most, most * (j > 0 and not path)))
+        table, room = np.array(pieces, float), int(wanted) + len(pieces) + 1
+        edges, owners = np.empty((2, room)), np.empty(room, np.int64)
+        count = spread_cells(running, table, edges, owners)
+        self.start, self.end = edges[:, :count]
+        own = table[:, 2:].T.astype(np.int64).take(owners[:count], axis=1)
+        self.member, self.span, self._most, self.limits = own
+        self.limits[1:] = np.where(owners[1:count] == owners[: count - 1], self._most[1:], self.limits[1:])
 
     def _halve(self, split: Flags) -> None:
         cell = np.repeat(np.arange(len(split)), 1 + split)
@@ -168,7 +157,7 @@ class Mesh:
         second = np.flatnonzero(cell[1:] == cell[:-1]) + 1
         middle = (self.start + self.end)[split] / 2
         self.start, self.end, self.span = self.start[cell], self.end[cell], self.span[cell]
-        self.limits, self._most = self.limits[cell], self._most[cell]
+        self.member, self.limits, self._most = self.member[cell], self.limits[cell], self._most[cell]
         self.start[second] = self.end[second - 1] = middle
         self.limits[second] = self._most[second]
 
@@ -228,9 +217,7 @@ class Mesh:
 
     def series(self, coarse: bool) -> Floats:
         """Return the segments' transfer matrices as power series in lam over its reach."""
-        powers = segments.powers_needed(
-            self.phases, 2e-4 * self.fineness.phase**5 * (1.0 if coarse else 0.05)
-        )
+        powers = segments.powers_needed(self.phases, 2e-4 * self.fineness.phase**5 * (4.0 if coarse else 0.2))
         out = np.zeros((len(self.first) - 1, (5 + self.slot_count) // 8 + 1, powers, 6, 8))
         step = max(1, len(out) * 2048 // len(self.span))
         each(

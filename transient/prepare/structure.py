@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solvers.arrays import Complexes, Floats
+from solvers.spacing import wavenumbers
 from transient.model import Case, Point
 
 
@@ -79,28 +80,24 @@ class Structure:
         """Tabulate, for each unit of p, the wavenumbers at |lam| = 1 and the rate at which the member
         changes.
         """
-        scan = np.array([member.scan[1] for member in self.members]).swapaxes(0, 1)
-        jacobian, cos, sin, area, inertia, shear_area, mass, rotary = scan
-        modulus, shear_modulus = self.moduli.T[:, :, None]
-        per_rigidity, square = 1 / (modulus * inertia), jacobian * jacobian
-        slowness = mass / (shear_modulus * shear_area) if self.theory.shear else np.zeros_like(mass)
-        if self.theory.rotary_inertia:
-            slowness += rotary * per_rigidity
-        if self.theory.extensible:
-            np.maximum(slowness, mass / (modulus * area), out=slowness)
-        self.waves, self.bending = slowness * square, np.sqrt(mass * per_rigidity) * square  # both squared
-        self.buckling = per_rigidity * square
-        logs = np.log((per_rigidity * jacobian, mass * jacobian, jacobian))
-        change = np.abs(logs[..., 1:] - logs[..., :-1]).max(axis=0)
-        self.change = change + np.abs(
-            cos[:, 1:] * sin[:, :-1] - sin[:, 1:] * cos[:, :-1]
-        )  # over each interval
-        middle = inertia.shape[1] // 2
+        scan, theory = np.array([member.scan[1] for member in self.members]), self.theory
+        moduli, totals = self.moduli.tolist(), np.empty(2)
+        flexibilities = [
+            (1 / e, theory.extensible / e, theory.shear / g, theory.rotary_inertia) for e, g in moduli
+        ]
+        found = np.empty((4, len(scan), scan.shape[2]))
+        wavenumbers(scan, np.array(flexibilities), found, totals)
+        self.waves, self.bending, self.buckling, self.change = found
+        self._phases = totals.tolist()
+        middles = [
+            (e, *section)
+            for (e, _), section in zip(moduli, scan[:, 3:5, scan.shape[2] // 2].tolist(), strict=True)
+        ]
         self.size = max(member.length for member in self.members)
         self.length = sum(member.length for member in self.members) / (2 * len(self.spans))
-        self.rigidity = math.exp(-np.log(per_rigidity[:, middle]).sum() / len(self.members))
-        self.radius = math.sqrt((inertia[:, middle] / area[:, middle]).max())  # of gyration
-        self.axial_rigidity = float((self.moduli[:, 0] * area[:, middle]).min())
+        self.rigidity = math.exp(sum(math.log(e * inertia) for e, _, inertia in middles) / len(middles))
+        self.radius = math.sqrt(max(inertia / area for _, area, inertia in middles))  # of gyration
+        self.axial_rigidity = min(e * area for e, area, _ in middles)
 
     def long_term(self) -> "Structure":
         """Return the structure with the same spans and its long-term moduli."""
@@ -156,6 +153,5 @@ class Structure:
 
     def frequency_of(self, count: float) -> float:
         """Estimate mode `count`'s frequency in rad/s, from the members' wavenumbers (Weyl's law)."""
-        scale = math.pi * self.waves.shape[1]
-        bending, waves = float(np.sqrt(self.bending).sum()) / scale, float(np.sqrt(self.waves).sum()) / scale
+        waves, bending = (phase / math.pi for phase in self._phases)
         return (2 * count / (bending + math.sqrt(bending**2 + 4 * waves * count))) ** 2

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.arrays import Floats
-from solvers.extremes import AT_HIGH, AT_LOW, CEILING, DOUBT, HIGH, LOW
+from solvers.extremes import CEILING, DOUBT, HIGH, LOW
 from transient.analyses.histories import Histories
 from transient.analyses.laplace.measuring import Window
 from transient.analyses.laplace.planning import opening, windows
@@ -56,10 +56,12 @@ def laplace_histories(case: Case, rtol: float, memo: Memo | None = None) -> Hist
     if outcomes:
         _gather(found, outcomes, scale, rtol, excitation)
         found.work = {"terms": sum(outcome.series.count for _, outcome in outcomes), "solves": solves}
-    found.values += excitation.offset[:, None]
-    found.extremes[:, :2] += excitation.offset[:, None]
+    if case.preloads:
+        found.values += excitation.offset[:, None]
+        found.extremes[:, :2] += excitation.offset[:, None]
     _accompany(found, outcomes, excitation)
-    found.extremes[:, 2:] += origin * (found.extremes[:, 2:] > 0)
+    if origin:
+        found.extremes[:, 2:] += origin * (found.extremes[:, 2:] > 0)
     return found
 
 
@@ -71,13 +73,12 @@ def _gather(
     excitation: Excitation,
 ) -> None:
     """Combine the windows' extremes, which start as the rest at t = 0, and their errors."""
-    worst, doubt, ceiling = 0.0, np.zeros((2, len(scale))), np.zeros(len(scale))
+    worst, doubt, ceiling = 0.0, np.zeros((len(scale), 2)), np.zeros(len(scale))
     for _, outcome in outcomes:
-        for column, at, sign in ((LOW, AT_LOW, -1), (HIGH, AT_HIGH, 1)):
-            better = sign * outcome.extremes[:, column] > sign * found.extremes[:, column]
-            found.extremes[better, column] = outcome.extremes[better, column]
-            found.extremes[better, at] = outcome.extremes[better, at]
-            doubt[column, better] = outcome.extremes[better, DOUBT]
+        own = outcome.extremes
+        better = own[:, :2] * (-1, 1) > found.extremes[:, :2] * (-1, 1)
+        np.copyto(found.extremes, own[:, :4], where=better[:, (LOW, HIGH, LOW, HIGH)])
+        np.copyto(doubt, own[:, DOUBT, None], where=better)
         ceiling = np.maximum(ceiling, outcome.extremes[:, CEILING])
         if outcome.values.size:
             error = sum(outcome.errors.values()) / scale
@@ -87,7 +88,7 @@ def _gather(
                 cause = max(outcome.errors, key=lambda name: outcome.errors[name][k])
                 found.reason = _CAUSES[cause].format(time=outcome.worst[k], terms=outcome.series.count)
     whole = excitation.channels.shared(np.maximum(np.abs(found.extremes[:, :2]).max(axis=1), scale))
-    found.peak_error = np.maximum(np.max((*doubt, ceiling - whole), axis=0), found.error * scale) / whole
+    found.peak_error = np.maximum(np.maximum(doubt.max(axis=1), ceiling - whole), found.error * scale) / whole
     if not all(outcome.resolved for _, outcome in outcomes):
         found.peak_reason = (
             "this long run does not follow the swing after a later change of load. For that, run it alone"

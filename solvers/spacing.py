@@ -1,0 +1,67 @@
+"""Wavenumbers along the members, and cells spaced evenly in phase."""
+
+import numpy as np
+
+from solvers.arrays import Floats, Integers
+from solvers.compiled import kernel
+
+WAVES, BENDING, BUCKLING, CHANGE = range(4)
+
+
+@kernel
+def wavenumbers(scan: Floats, flexibilities: Floats, out: Floats, totals: Floats) -> None:
+    """Fill out[4, member, point] from scan[member, (J, cos, sin, A, I, kappa A, rho A, rho I), point].
+
+    flexibilities[member] is 1 / E for bending, and then 1 / E, 1 / G and 1 for the axial, shear and rotary
+    terms, or 0 where the theory drops one. The first three rows are squared wavenumbers for each unit of p:
+    they are multiplied by |lam|, its root, and the axial force. CHANGE is how much the member turns or
+    changes since the point before. `totals` gets the phases of all members for waves and for bending, at
+    |lam| = 1.
+    """
+    members, points = scan.shape[0], scan.shape[2]
+    totals[0] = totals[1] = 0.0
+    for k in range(members):
+        soft = heavy = 1.0
+        for i in range(points):
+            jacobian, mass, give = scan[k, 0, i], scan[k, 6, i], flexibilities[k, 0] / scan[k, 4, i]
+            across = mass * flexibilities[k, 2] / scan[k, 5, i] + scan[k, 7, i] * flexibilities[k, 3] * give
+            out[WAVES, k, i] = max(across, mass * flexibilities[k, 1] / scan[k, 3, i]) * jacobian * jacobian
+            out[BENDING, k, i] = np.sqrt(mass * give) * jacobian * jacobian
+            out[BUCKLING, k, i] = give * jacobian * jacobian
+            totals[0] += np.sqrt(out[WAVES, k, i]) / points
+            totals[1] += np.sqrt(out[BENDING, k, i]) / points
+            j = max(i - 1, 0)
+            change = abs(jacobian - scan[k, 0, j]) / (jacobian + scan[k, 0, j])
+            change = max(change, abs(give * jacobian - soft) / (give * jacobian + soft))
+            change = max(change, abs(mass * jacobian - heavy) / (mass * jacobian + heavy))
+            turn = abs(scan[k, 1, i] * scan[k, 2, j] - scan[k, 2, i] * scan[k, 1, j])
+            out[CHANGE, k, i] = 2 * change + turn if i else 0.0
+            soft, heavy = give * jacobian, mass * jacobian
+
+
+@kernel
+def spread_cells(running: Floats, pieces: Floats, edges: Floats, owners: Integers) -> int:
+    """Cut each piece (start, end, member) into cells, and return how many there are.
+
+    running[member, point] counts the cells wanted up to each point of an even grid in p, and rises strictly.
+    Fill edges[start or end, cell], and owners[cell] with the piece.
+    """
+    count, intervals = 0, running.shape[1] - 1
+    for piece in range(len(pieces)):
+        k, low, high, j = int(pieces[piece, 2]), 0.0, 0.0, 0
+        for side in (1, 0):
+            j = min(int(pieces[piece, side] * intervals), intervals - 1)
+            high, low = (
+                low,
+                running[k, j] + (pieces[piece, side] * intervals - j) * (running[k, j + 1] - running[k, j]),
+            )
+        cells, edge = int(high - low) + 1, pieces[piece, 0]
+        for cell in range(1, cells + 1):
+            target = low + (high - low) * cell / cells
+            while j < intervals - 1 and running[k, j + 1] < target:
+                j += 1
+            edges[0, count], owners[count] = edge, piece
+            edge = (j + (target - running[k, j]) / (running[k, j + 1] - running[k, j])) / intervals
+            edges[1, count] = edge if cell < cells else pieces[piece, 1]
+            count += 1
+    return count
