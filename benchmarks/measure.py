@@ -41,6 +41,8 @@ def best(*jobs: Callable[[], Any], seconds: float = 2.0) -> list[float]:
             start = time.perf_counter()
             job()
             own.append(time.perf_counter() - start)
+        if min(own[0] for own in times) > 10:  # long enough to need no second look
+            break
     return [min(own) for own in times]
 
 

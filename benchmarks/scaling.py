@@ -2,6 +2,7 @@
 
 import os
 import tracemalloc
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -11,6 +12,9 @@ import transient
 from benchmarks.bridges import solve
 from benchmarks.measure import best, case_data, clock, peak_memory, row
 from benchmarks.structures import network_arch, viaduct
+from transient.prepare.engine import Engine
+from transient.prepare.mesh import Fineness, Mesh
+from transient.prepare.structure import Structure
 
 
 def _allocated(data: dict[str, Any]) -> float:
@@ -52,20 +56,32 @@ def growth() -> None:
         row(job, f"{clock(seconds)}, {memory:.0f} MB", "1 GB", memory < 1000)
 
 
+def _on_threads(count: int, job: Callable[[], Any]) -> Any:
+    os.environ["TRANSIENT_THREADS"] = str(count)
+    try:
+        return job()
+    finally:
+        os.environ["TRANSIENT_THREADS"] = "1"
+
+
 def parallel() -> None:
     """Print what a second thread and a second worker gain, and a sweep's memory."""
     data, found = viaduct(200) | {"response": {"duration": 40, "dt": 0.01, "rtol": 1e-6}}, {}
 
     def threaded(count: int) -> None:
-        os.environ["TRANSIENT_THREADS"] = str(count)
-        found[count] = solve(data)
-        os.environ["TRANSIENT_THREADS"] = "1"
+        found[count] = _on_threads(count, partial(solve, data))
 
     one, two = best(partial(threaded, 1), partial(threaded, 2))
     same = np.array_equal(found[1], found[2])
     measured = f"{clock(one)} on one, {one / two:.2f} times as fast on two; "
     measured += f"{'the same' if same else 'different'} numbers"
     row("two threads: the viaduct for 40 s, to 1e-6", measured, "1.6", one >= 1.6 * two and same)
+    engine = Engine(
+        Mesh(Structure(transient.Case.from_dict(viaduct(20))), np.array([1e6]), Fineness(0.5, 0.2))
+    )
+    alone = partial(engine.solve, 1 + 1j * np.linspace(1, 1000, 8192))
+    one, two = best(partial(_on_threads, 1, alone), partial(_on_threads, 2, alone))
+    row("two threads: the solver alone, with no serial part", f"{one / two:.2f} times as fast")
     case = transient.Case.from_dict(case_data("tied-arch"))
     vary = {
         "member.rib.axis.rise": np.linspace(8, 14, 40),

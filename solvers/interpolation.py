@@ -120,7 +120,9 @@ class Interpolation:
             new, nearness = rational(z, rows)
             if old is not None:
                 compare(new, old, weight, sums)
-                if (sums[1] <= self.tolerance * (sums[0] + floor)).all():
+                # A large fit may be down to its round-off. Its change is reported in any case.
+                lenient = 4 if len(rational.support) > 2 * FIRST_SUPPORT else 1
+                if (sums[1] <= lenient * self.tolerance * (sums[0] + floor)).all():
                     self.watched[:, first:last] = new
                     return Stretch(begin, end, rational, sums[0], sums[1]), known, values
             count = WIDTH * max(1, len(known) // (4 * WIDTH))

@@ -23,7 +23,6 @@ from solvers.shooting import (
     STEP,
 )
 
-LONGEST_PHASE = 4.5  # a segment's solutions grow by at most exp of this, which costs that much round-off
 RESONANCE = 0.9  # Dunkerley's bound on lam over a segment's first free-clamped root
 _EXCESS = BOOLE - np.array([14, 0, 64, 0, 24, 0, 64, 0, 14]) / 90  # two steps of Boole's rule less one
 
@@ -59,7 +58,8 @@ def rough_cells(fields: Floats, starts: Integers, tolerance: float, rough: Flags
 def gather(
     fields: Floats,
     limits: Integers,
-    resonant: Floats,
+    resonant: float,
+    longest: float,
     first: Integers,
     long: Flags,
     phases: Floats,
@@ -67,7 +67,7 @@ def gather(
     """Fill `first` with each segment's first cell, and return their number.
 
     A cell joins the segment before it while that has fewer than limits[cell] cells, its phase stays under
-    LONGEST_PHASE, and it has no free-clamped root below resonant[cell] times lam. `long` marks cells that
+    `longest`, and it has no free-clamped root below `resonant` times lam. `long` marks cells that
     break these rules alone. `phases` gets the largest phase of a segment for waves, bending and preload.
     """
     count, cells = 0, len(limits)
@@ -99,9 +99,9 @@ def gather(
                 sums[k] = sums[k] + parts[k] if joined else parts[k]
             square = sums[3] * sums[3]
             give = worst[MASS] * (square * worst[BENDING] / 6 + worst[AXIAL] + worst[SHEAR])
-            bound = resonant[cell] * (give + worst[ROTARY] * worst[BENDING]) + worst[PRELOAD] * worst[BENDING]
+            bound = resonant * (give + worst[ROTARY] * worst[BENDING]) + worst[PRELOAD] * worst[BENDING]
             phase = sums[0] * sums[0] + sums[1] * sums[1] + sums[2] * sums[2]
-            long[cell] = bound * square / 2 > RESONANCE or phase > LONGEST_PHASE * LONGEST_PHASE
+            long[cell] = bound * square / 2 > RESONANCE or phase > longest * longest
             if not (joined and long[cell]):
                 break
             joined = False

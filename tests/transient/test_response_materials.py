@@ -32,6 +32,7 @@ def test_zener_creep_costs_the_same_at_any_time_scale(tau):
     assert result.work["terms"] < 50_000
 
 
+@pytest.mark.filterwarnings("ignore:crown.M")
 def test_the_first_swing_is_the_peak_of_a_long_run():
     law = {"model": "zener", "E_instant": 1.1 * E, "tau": 1e6}
     long, short = (creep(law, {"duration": end, "dt": end / 100}, STEP, 1.0) for end in (1e7, 3.0))

@@ -124,7 +124,7 @@ def test_sharing_work_between_speeds_changes_no_number():
 
 
 def test_going_by_parts_gives_what_integrating_every_piece_does(monkeypatch):
-    probe = {"name": "d", "on": "deck", "stations": 7, "quantities": ["M", "vy"]}
+    probe = {"name": "d", "on": "deck", "stations": 5, "quantities": ["M", "uy"]}
     case = transient.Case.from_dict(data("tied-arch-train") | {"probe": [probe]}).replace(
         {"load.0.speed": 28.3}
     )

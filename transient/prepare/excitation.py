@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from loads.errors import LoadError
-from loads.histories import Sampled, Step
+from loads.histories import Sampled, Step, Table
 from solvers.arrays import Floats
 from transient.model import Case
 from transient.prepare.channels import Channels, filter_decay
@@ -66,6 +66,9 @@ class Excitation:
                         action.key, 'has no history. Add one, such as history = { type = "step" }.'
                     )
                 self._by_history.setdefault(action.history, []).append(action)
+        self.busy = bool(self.movers) or any(
+            isinstance(h, Table) and len(h.times) > 100 for h in self._by_history
+        )
         self.released = [action for action in layout.preloads if action.release]
         if self.released:
             require_stable(self.structure, "deflected state to release from")

@@ -57,6 +57,11 @@ class Fineness(NamedTuple):
         phase = min((error / 2e-4) ** 0.2, 0.7)
         return cls(phase, min(0.6 * phase, 0.25))
 
+    @property
+    def longest(self) -> float:
+        """The phase of a segment. Its solutions grow by exp of this, and round-off by the square of that."""
+        return min(max(1.0 + 6 * self.phase, 2.5), 4.5)
+
     def finer(self, gain: float) -> "Fineness":
         """Return steps that should divide the error by `gain`."""
         factor = min(max(gain**-0.2, 0.3), 0.8)
@@ -107,7 +112,7 @@ class Mesh:
             first, self.phases = np.empty(cells + 1, np.int64), np.empty(3)
             segments.rough_cells(self.fields, self.starts, max(5e-4 * fineness.change**6, 1e-13), rough)
             found = segments.gather(
-                self.fields, self.limits, np.full(cells, resonant), first, long, self.phases
+                self.fields, self.limits, float(resonant), fineness.longest, first, long, self.phases
             )
             split = long | (rough & (self.end - self.start > 1e-10))
             if not split.any():

@@ -39,7 +39,11 @@ def laplace_histories(case: Case, rtol: float, memo: Memo | None = None) -> Hist
     origin = excitation.origin
     skipped, end = int(times.searchsorted(origin * (1 - 1e-14))), case.end_time() - origin
     times = times[: len(times) - skipped] if dt else np.maximum(times[skipped:] - origin, 0.0)
-    todo = windows(times, max(end, times[-1]), dt) if len(times) and end > 1e-13 * origin else []
+    todo = (
+        windows(times, max(end, times[-1]), dt, excitation.busy)
+        if len(times) and end > 1e-13 * origin
+        else []
+    )
     outcomes: list[tuple[Window, Outcome]] = []
     scale, solves = np.abs(excitation.offset), 0.0
     with bar(0, "refining") as shown:

@@ -20,11 +20,12 @@ WINDOW_RATIO = 24
 MOST_EVEN_SAMPLES = 4096
 
 
-def windows(times: Floats, end: float, dt: float | None) -> list[Window]:
+def windows(times: Floats, end: float, dt: float | None, busy: bool) -> list[Window]:
     """Return the windows, longest first.
 
     A sample needs terms in proportion to the period over its distance from the start, so early ones get short
     periods.
+    That gains less if the loads are `busy`, with breaks all along.
     """
     found = []
     while True:
@@ -32,7 +33,7 @@ def windows(times: Floats, end: float, dt: float | None) -> list[Window]:
             first = int(times.searchsorted(end / WINDOW_RATIO, "right"))
             first = first if first and times[first - 1] > 0 else 0
         else:
-            first = len(times) // WINDOW_RATIO if len(times) > MOST_EVEN_SAMPLES else 0
+            first = len(times) // WINDOW_RATIO if len(times) > MOST_EVEN_SAMPLES * (8 if busy else 1) else 0
         begin = float(times[first - 1]) if first else 0.0
         found.append(Window(times, first, begin, end, dt))
         if not first:
@@ -58,6 +59,8 @@ class Plan:
         self.subject = subject = excitation.subject
         self.window, self.rtol = window, rtol
         exponent = durbin.exponent(rtol) + margin
+        # Round-off grows with the number of unknowns, and a longer period magnifies it less.
+        margin += 3.0 * bool(excitation.movers or len(subject.structure.members) > 2)
         ratio, settling = durbin.period_ratio(rtol * math.exp(-margin)), (exponent + 4) / subject.filter_decay
         period = max(ratio * window.end, window.end + 2 * settling)
         self.divisions = 0
