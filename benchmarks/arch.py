@@ -45,7 +45,7 @@ def against_peers() -> None:
 
     exact = list(REFERENCE["channels"].values())
     for level in (1e-4, 1e-6):
-        us, them = best(partial(ours, level), partial(script, level))
+        us, them = best(partial(ours, level), partial(script, level), seconds=6)
         error = miss(ours(level), exact)
         measured = (
             f"{clock(us)} against the script's {clock(them)}: {us / them:.2f} times (our error {error:.0e})"
@@ -108,14 +108,16 @@ def chart(folder: Path) -> None:
     exact, figure = ours(1e-9), Figure(figsize=(7, 4.2), layout="constrained")
     assert miss(exact, list(REFERENCE["channels"].values())) < 1e-5
     axes, levels = figure.subplots(), (1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
-    for label, job, count in (
-        ("transient, Laplace", ours, 5),
-        ("transient, Newmark", partial(ours, method="newmark"), 4),
-        ("OpenSeesPy, one run", opensees, 3),
-        ("modal script, tuned by hand", script, 5),
-    ):
-        seconds = [best(partial(job, level), seconds=0.5)[0] for level in levels[:count]]
-        axes.loglog(seconds, [miss(job(level), exact) for level in levels[:count]], "o-", label=label)
+    series = {
+        "transient, Laplace": [partial(ours, level) for level in levels],
+        "modal script, tuned by hand": [partial(script, level) for level in levels],
+        "transient, Newmark": [partial(ours, level, "newmark") for level in levels[:4]],
+        "OpenSeesPy, one run": [partial(opensees, level) for level in levels[:3]],
+    }
+    jobs = [job for own in series.values() for job in own]
+    seconds = iter([*best(*jobs[:10], seconds=10), *best(*jobs[10:])])
+    for label, own in series.items():
+        axes.loglog([next(seconds) for _ in own], [miss(job(), exact) for job in own], "o-", label=label)
     axes.set(xlabel="time on one thread (s)", ylabel="true error over the peak, worse of uy and M")
     axes.set_title("parabolic-step, asked for 1e-2, 1e-3, ...")
     axes.grid(alpha=0.3)

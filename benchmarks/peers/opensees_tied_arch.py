@@ -32,8 +32,6 @@ TRAIN_SETTINGS = {
     ("HSLM-A8", 84.0): {"mesh": (2, 8, 3), "step": 0.0033},
     ("HSLM-A10", 100.0): {"mesh": (3, 6, 3), "step": 0.0022},
 }
-# The cheapest one setting that serves all six, as a sweep would need.
-SWEEP_SETTINGS = {"mesh": (3, 7, 3), "step": 0.0019}
 
 
 def _model(mesh):
