@@ -20,6 +20,11 @@ from transient.prepare.structure import Structure
 from transient.prepare.transfer import at_rest
 
 
+def is_record(history: Any) -> bool:
+    """Return whether a history is a densely sampled table."""
+    return isinstance(history, Table) and len(history.times) > 100
+
+
 class Subject:
     """The part that does not depend on the loads, which the cases of a sweep can share."""
 
@@ -66,9 +71,7 @@ class Excitation:
                         action.key, 'has no history. Add one, such as history = { type = "step" }.'
                     )
                 self._by_history.setdefault(action.history, []).append(action)
-        self.busy = bool(self.movers) or any(
-            isinstance(h, Table) and len(h.times) > 100 for h in self._by_history
-        )
+        self.busy = bool(self.movers) or any(map(is_record, self._by_history))
         self.released = [action for action in layout.preloads if action.release]
         if self.released:
             require_stable(self.structure, "deflected state to release from")

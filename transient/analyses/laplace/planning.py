@@ -9,7 +9,7 @@ from solvers import durbin
 from solvers.arrays import Floats
 from transient.analyses.laplace.measuring import Window
 from transient.prepare.channels import FILTER_ORDER
-from transient.prepare.excitation import Excitation, Subject
+from transient.prepare.excitation import Excitation, Subject, is_record
 from transient.prepare.spectrum import Spectrum
 
 MOST_TERMS = 2**21
@@ -104,8 +104,11 @@ class Plan:
         """Return the terms that the sharpest onset needs, over those for a force under a step."""
         loads = [1] * len(spectrum.passages)  # how many derivatives of each are bounded
         for group in spectrum.groups:
-            impulse = isinstance(group.history, Impulse)
-            loads.append(-1 if impulse else 0 if group.history(group.history.start) else 1)
+            history = group.history
+            if is_record(history):  # each of its many kinks is slight
+                loads.append(2)
+            else:
+                loads.append(-1 if isinstance(history, Impulse) else 0 if history(history.start) else 1)
         order = min(loads) + min(1.5 - power if motion else 0 for motion, power, _ in spectrum.channels.forms)
         return 1.5 if min(loads) < 0 else 1.0 if order < 1 else 0.4 if order < 2 else 0.2
 
