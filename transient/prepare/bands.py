@@ -105,8 +105,8 @@ class Band:
         self.size, self.fit = np.sum([(part.size, part.change) for part in self.stretches], axis=0)
         if self.zero.any():
             self.watched[self.zero] = 0.0
-            for _, _, found, _, _ in self.stretches:
-                (found.values if isinstance(found, Rational) else found)[: len(weight)][self.zero] = 0.0
+            for stretch in self.stretches:
+                stretch.values[: len(weight)][self.zero] = 0.0
         self.space = self._space_error(weight)
 
     def _zeros(self, s: Complexes, values: Complexes, sizes: Floats, weight: Floats, rtol: float) -> Flags:
@@ -174,22 +174,13 @@ class Band:
     @property
     def nbytes(self) -> int:
         """About the memory that the band holds."""
-        held = [
-            part.found.values if isinstance(part.found, Rational) else part.found for part in self.stretches
-        ]
+        held = [part.values for part in self.stretches]
         return sum(array.nbytes for array in (*held, self.watched)) + 16 * (self.terms.end - self.terms.begin)
 
     def mapped(self, function: Callable[[Complexes], Complexes]) -> "Band":
         """Return a copy whose rows are a linear `function` of these, from [row, s] to [row, s]."""
         other = copy.copy(self)
-        other.stretches = [
-            part._replace(
-                found=part.found._replace(values=function(part.found.values))
-                if isinstance(part.found, Rational)
-                else function(part.found)
-            )
-            for part in self.stretches
-        ]
+        other.stretches = [part.holding(function(part.values)) for part in self.stretches]
         return other
 
     def values(self, rows: slice, begin: int, end: int, forms: Integers | None = None) -> Complexes:

@@ -34,6 +34,7 @@ class Channels:
         ]
         self.forms = list(dict.fromkeys(forms))
         self.form = np.array([self.forms.index(form) for form in forms], np.int64)
+        self.causal = np.array([not channel.cutoff_hz for channel in self.listed], bool)  # has no filter
         names: dict[str, int] = {}
         self.family = np.array([names.setdefault(c.name, len(names)) for c in self.listed], np.int64)
         self.sections = self._sections()

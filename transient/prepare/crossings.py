@@ -83,7 +83,7 @@ class Crossings:
             [self.band.values(slice(0, None), k, k + 8)[:, 0] for k in terms.begin + picks]
         )
         factors = terms.at(terms.begin + picks)[1][self.channels.form]
-        factors *= (~self.band.zero & [not channel.cutoff_hz for channel in self.channels.listed])[:, None]
+        factors *= (~self.band.zero & self.channels.causal)[:, None]
         size = np.abs(values[self._rows].reshape(count, -1, 2) * factors[:, None]).max(axis=1)
         changes = self._changes(values)[:, :, :2] * factors[:, None, None]
         least = (

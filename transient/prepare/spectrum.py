@@ -59,7 +59,7 @@ class Spectrum:
             self.passages += [passage] if len(passage.entries) else []
         self.bands: list[Band] = []
         self._kept: dict[tuple[int, int], list[Complexes]] = {}  # by block of channels and by band
-        self._loads: list[Complexes] = []
+        self._loads: Complexes = np.zeros((len(self.groups), 0), complex)  # F(s) by [group, term]
         self.count = 0
         self.plateau, self.top = np.zeros(self.ground.shape), np.zeros((*self.ground.shape, 1), complex)
 
@@ -87,7 +87,7 @@ class Spectrum:
                 return Fixed(self.channels, mesh)
 
             self.bands.append(self._band(terms, fixed, np.abs(loads), self.bands))
-            self._loads.append(loads)
+            self._loads = np.concatenate((self._loads, loads), axis=1) if begin else loads
             self._read_top()
         for passage, crossings in zip(self.passages, moving, strict=True):
             passage.add(crossings)
@@ -106,9 +106,8 @@ class Spectrum:
     ) -> Band:
         floor = sum((band.size for band in earlier), np.zeros(len(self.channels) * len(sizes)))
         fineness = earlier[-1].fineness if earlier else Fineness.for_error(self._error)
-        if (
-            terms.resonant == 1 or moving
-        ):  # a sharp resonance, or a polynomial along the path, needs short steps
+        # A sharp resonance, or a polynomial along the path, needs short steps.
+        if terms.resonant == 1 or moving:
             fineness = fineness._replace(phase=min(fineness.phase, 0.43 if self._spread else 0.52))
         elif not earlier:  # damping leaves the top terms little weight
             fineness = fineness._replace(phase=Fineness.for_error(40 * self._error).phase)
@@ -145,8 +144,7 @@ class Spectrum:
             )
         level = values[..., values.shape[-1] // 3].real
         self.plateau = level * (np.abs(values - level[..., None]).max(axis=-1) < 0.15 * np.abs(level))
-        if math.isfinite(self.excitation.subject.filter_decay):
-            self.plateau[[bool(channel.cutoff_hz) for channel in self.channels.listed]] = 0.0
+        self.plateau[~self.channels.causal] = 0.0
         self.top = values
 
     def transfer(self, rows: slice) -> Complexes:
@@ -172,9 +170,7 @@ class Spectrum:
         """Return [channel, term], given the `transfer` of those channels if any load stays in place."""
         parts = [np.concatenate([part[rows] for part in passage.parts], axis=1) for passage in self.passages]
         if transfer is not None:
-            if len(self._loads) > 1:
-                self._loads = [np.concatenate(self._loads, axis=1)]
-            parts += [transfer[:, g] * loads for g, loads in enumerate(self._loads[0])]
+            parts += [transfer[:, g] * loads for g, loads in enumerate(self._loads)]
         for part in parts[1:]:
             parts[0] += part
         return parts[0]
@@ -184,7 +180,7 @@ class Spectrum:
         if all(group.coarser is None for group in self.groups):
             return None
         coarser = self._transforms([group.coarser or group.history for group in self.groups], 0, self.count)
-        return coarser - np.concatenate(self._loads, axis=1)
+        return coarser - self._loads
 
     def has_known(self, rows: slice) -> bool:
         """Return whether anything was taken out of these channels' series."""

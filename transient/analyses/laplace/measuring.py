@@ -107,7 +107,7 @@ class Sum:
         self.blocks = [slice(k, min(k + size, channels)) for k in range(0, channels, size)]
         self._long, self._small = terms * channels > BLOCK // 2, terms * channels <= KEPT
         self._kept: dict[int, tuple[Complexes | None, Complexes]] = {}
-        self._causal = np.array([not channel.cutoff_hz for channel in spectrum.channels.listed])
+        self._causal = spectrum.channels.causal
 
     def _terms(self, rows: slice) -> tuple[Complexes | None, Complexes]:
         if rows.start in self._kept:

@@ -13,9 +13,8 @@ from transient.prepare.excitation import Excitation, Subject, is_record
 from transient.prepare.spectrum import Spectrum
 
 MOST_TERMS = 2**21
-RESOLVED_TERMS = (
-    2**15
-)  # a series starts above the structure's lower modes if that takes no more terms than this
+# A series starts above the structure's lower modes if that takes no more terms than this.
+RESOLVED_TERMS = 2**15
 WINDOW_RATIO = 24
 MOST_EVEN_SAMPLES = 4096
 
@@ -24,8 +23,7 @@ def windows(times: Floats, end: float, dt: float | None, busy: bool) -> list[Win
     """Return the windows, longest first.
 
     A sample needs terms in proportion to the period over its distance from the start, so early ones get short
-    periods.
-    That gains less if the loads are `busy`, with breaks all along.
+    periods. That gains less if the loads are `busy`, with breaks all along.
     """
     found = []
     while True:
