@@ -67,7 +67,7 @@ def against_peers() -> None:
         "20",
         them >= 20 * newmark,
     )
-    memory = peak_memory("transient.response(transient.read_case('tests/cases/parabolic-step.toml'))")
+    memory = peak_memory("transient.response(transient.read_case('transient/examples/parabolic-step.toml'))")
     row("memory of the whole process", f"{memory:.0f} MB", "300 MB", memory < 300)
 
     def error_of(hz: Any) -> float:

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 ROOT = Path(__file__).parents[1]
-CASES = ROOT / "tests" / "cases"
+CASES, ANSWERS = ROOT / "transient/examples", ROOT / "tests/references"
 
 
 def case_data(name: str) -> dict[str, Any]:
@@ -23,7 +23,7 @@ def case_data(name: str) -> dict[str, Any]:
 
 def expected(name: str) -> dict[str, Any]:
     """Return a reference case's answers."""
-    return json.loads((CASES / f"{name}.expected.json").read_text())
+    return json.loads((ANSWERS / f"{name}.expected.json").read_text())
 
 
 def miss(found: Any, exact: Any) -> float:

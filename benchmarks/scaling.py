@@ -12,9 +12,9 @@ import transient
 from benchmarks.bridges import solve
 from benchmarks.measure import best, case_data, clock, peak_memory, row
 from benchmarks.structures import network_arch, viaduct
-from transient.prepare.engine import Engine
-from transient.prepare.mesh import Fineness, Mesh
-from transient.prepare.structure import Structure
+from transient.laplace.frame.engine import Engine
+from transient.laplace.frame.mesh import Fineness, Mesh
+from transient.laplace.frame.structure import Structure
 
 
 def _allocated(data: dict[str, Any]) -> float:

@@ -7,11 +7,11 @@ import numpy as np
 
 import transient
 from benchmarks.measure import best, case_data, row
-from solvers import network
+from solvers.frame import network
 from solvers.lanes import WIDTH, get_real, put
-from transient.prepare.engine import Engine
-from transient.prepare.mesh import Fineness, Mesh
-from transient.prepare.structure import Structure
+from transient.laplace.frame.engine import Engine
+from transient.laplace.frame.mesh import Fineness, Mesh
+from transient.laplace.frame.structure import Structure
 
 # Real multiplications for each s and segment, besides the series: nine 3 x 3 products or parts of them (225
 # complex

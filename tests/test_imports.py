@@ -7,7 +7,25 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 PACKAGES = ("validation", "transient", "loads", "solvers")
-LAYERS = ["cli", "report", "plots", "export", "analyses", "results", "prepare", "casefile", "model"]
+# The rooms of `transient`. A room imports only from the lines above its own.
+ROOMS = [
+    "schema",
+    "geometry",
+    "model",
+    "layout",
+    "case",
+    "laplace newmark",
+    "results",
+    "analyses",
+    "plots export",
+    "report",
+    "cli",
+]
+LEVEL = {room: level for level, line in enumerate(ROOMS) for room in line.split()}
+INNER = {
+    ("transient", "laplace"): ["frame", "transform", "inversion"],
+    ("solvers",): ["equations", "frame"],
+}
 SOURCES = [path.relative_to(ROOT) for package in PACKAGES for path in sorted((ROOT / package).rglob("*.py"))]
 
 
@@ -38,21 +56,44 @@ def between_packages(source, name, lazy):
     return name[0] == source[0] or name[0] in allowed
 
 
-def down_the_layers(source, name, lazy):
-    if source[0] != "transient" or name[0] != "transient" or name[1:2] == [] or name[1] not in LAYERS:
+def down_the_rooms(source, name, lazy):
+    """Only a result's convenience methods, such as `plot`, reach further down, inside their own bodies."""
+    if source[0] != "transient" or name[0] != "transient" or name[1:2] == [] or name[1] not in LEVEL:
         return True
-    if source[1] not in LAYERS:
+    if source[1] not in LEVEL:
         return lazy or source[1] == "__main__.py"
-    return LAYERS.index(name[1]) >= LAYERS.index(source[1]) or (lazy and source[1] in ("results", "model"))
+    convenience = lazy and source[1:] == ("results", "base.py")
+    return name[1] == source[1] or LEVEL[name[1]] < LEVEL[source[1]] or convenience
 
 
-def the_reference_shares_only_the_model(source, name, lazy):
-    if "reference" not in source and source[-1] != "newmark.py":
-        return "reference" not in name
-    engine = name[0] == "solvers" or name[1:2] == ["prepare"]
-    return not engine or "reference" in name or name[1] == "compiled"
+def down_the_inner_rooms(source, name, lazy):
+    for home, order in INNER.items():
+        depth = len(home)
+        if source[:depth] == home == tuple(name[:depth]) and {source[depth], name[depth]} <= set(order):
+            return order.index(name[depth]) <= order.index(source[depth])
+    return True
 
 
-@pytest.mark.parametrize("rule", [between_packages, down_the_layers, the_reference_shares_only_the_model])
+def figures_and_exports_solve_nothing(source, name, lazy):
+    solves = name[1:2] in (["analyses"], ["laplace"], ["newmark"]) or name[0] == "solvers"
+    return source[1] not in ("plots", "export") or not solves or name[1] == "arrays"
+
+
+def the_methods_share_no_numerics(source, name, lazy):
+    if name[0] != "solvers" or name[1] in ("arrays", "compiled"):
+        return True
+    return (source[1] == "newmark") == (name[1] == "newmark")
+
+
+RULES = [
+    between_packages,
+    down_the_rooms,
+    down_the_inner_rooms,
+    figures_and_exports_solve_nothing,
+    the_methods_share_no_numerics,
+]
+
+
+@pytest.mark.parametrize("rule", RULES)
 def test_imports_run_one_way(rule):
     assert breaches(rule) == []

@@ -18,9 +18,9 @@ _claim("loads")
 _claim("solvers")
 
 _HOMES = {
-    "transient.casefile": "read_case parse_case",
+    "transient.case": "Case read_case parse_case",
     "transient.model": (
-        "Case Material Theory Damping Kelvin Zener FractionalZener Prony Member Line Parabola Circle "
+        "Material Theory Damping Kelvin Zener FractionalZener Prony Member Line Parabola Circle "
         "Ellipse Catenary FormulaAxis PointsAxis Rectangle Round Tube Box ISection General Support Joint "
         "Mass Absorber Load Preload Spectrum Probe Response"
     ),
@@ -41,7 +41,7 @@ _HOMES = {
     "transient.analyses.random": "random_response",
     "transient.analyses.inverse": "invert",
     "transient.analyses.inspection": "inspect",
-    "transient.analyses.sweep": "sweep",
+    "transient.analyses.sweeps": "sweep",
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names.split()}
 

@@ -18,14 +18,14 @@ from transient.analyses.modes import modes as modes
 from transient.analyses.random import random_response as random_response
 from transient.analyses.response import response as response
 from transient.analyses.static import static as static
-from transient.analyses.sweep import sweep as sweep
-from transient.casefile import read_case as read_case, parse_case as parse_case
+from transient.analyses.sweeps import sweep as sweep
+from transient.case import Case as Case, read_case as read_case, parse_case as parse_case
 from transient.errors import (
     CaseError as CaseError, CaseWarning as CaseWarning, ToleranceWarning as ToleranceWarning,
 )  # fmt: skip
 from transient.export.saved import load_result as load_result
 from transient.model import (
-    Case as Case, Material as Material, Theory as Theory, Damping as Damping, Kelvin as Kelvin,
+    Material as Material, Theory as Theory, Damping as Damping, Kelvin as Kelvin,
     Zener as Zener, FractionalZener as FractionalZener, Prony as Prony, Member as Member, Line as Line,
     Parabola as Parabola, Circle as Circle, Ellipse as Ellipse, Catenary as Catenary,
     FormulaAxis as FormulaAxis, PointsAxis as PointsAxis, Rectangle as Rectangle, Round as Round,

@@ -1,4 +1,4 @@
-"""The tied arch of tests/cases/tied-arch.toml in OpenSeesPy, under a ground acceleration or a train.
+"""The tied arch of the example tied-arch in OpenSeesPy, under a ground acceleration or a train.
 
 Straight Timoshenko elements with consistent mass, Rayleigh damping and Newmark's average acceleration. The
 banded matrix is factored once, and the whole run is one call: Path series give the loads, and recorders take

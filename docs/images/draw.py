@@ -7,14 +7,14 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import transient
-from transient.model import Point
+from transient.layout import Point
 from transient.plots import canvas, histories, loading, symbols
 from transient.plots.canvas import BLUE, GREEN, GREY, INK, PALE, RED, Sheet, caption, write
 from transient.plots.fittings import Fittings
 from transient.plots.outline import Box, Outline
 from transient.plots.scene import DOWN, RIGHT, UP, Scene, turned
 
-PAPER = Path(__file__).parents[2] / "tests" / "cases" / "parabolic-step.toml"
+PAPER = Path(__file__).parents[2] / "transient" / "examples" / "parabolic-step.toml"
 SECTION = {"shape": "rectangle", "width": 1, "depth": 0.4}
 HALF = {"shape": "parabola", "span": 20, "rise": 5, "cut": 10}
 CUT = "left:x=3"

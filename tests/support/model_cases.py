@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pytest
 
+from transient.case import Case
 from transient.errors import CaseError
-from transient.model import Case
 
-CASES = Path(__file__).parents[1] / "cases"
+CASES = Path(__file__).parents[2] / "transient/examples"
 STEEL = {"E": 2e11, "nu": 0.3, "density": 8000}
 RECTANGLE = {"shape": "rectangle", "width": 0.5, "depth": 0.2}
 PARABOLA = {"shape": "parabola", "span": 20, "rise": 5}

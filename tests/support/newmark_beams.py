@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from transient.analyses.newmark import newmark_histories
-from transient.model import Case
+from transient.case import Case
+from transient.newmark.method import newmark_histories
 
 BERNOULLI = {"shear": False, "rotary_inertia": False}
 STEP = {"type": "step"}

@@ -9,8 +9,9 @@ import numpy as np
 
 import transient
 
-CASES = Path(__file__).parents[1] / "cases"
-NAMES = sorted(path.stem for path in CASES.glob("*.toml"))
+CASES = Path(__file__).parents[2] / "transient/examples"
+ANSWERS = Path(__file__).parents[1] / "references"
+NAMES = sorted(path.name.removesuffix(".expected.json") for path in ANSWERS.glob("*.json"))
 
 
 def data(name):
@@ -18,7 +19,7 @@ def data(name):
 
 
 def expected(name):
-    return json.loads((CASES / f"{name}.expected.json").read_text())
+    return json.loads((ANSWERS / f"{name}.expected.json").read_text())
 
 
 def miss(values, exact):

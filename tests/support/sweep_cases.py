@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from transient.casefile.reading import parse_case
+from transient.case.reading import parse_case
 
 ROOT = Path(__file__).parents[2]
 E, INERTIA, MASS, FORCE = 3e10, 0.5, 5000.0, -1e5

@@ -11,8 +11,8 @@ import transient
 from benchmarks.structures import network_arch, viaduct
 from tests.support.newmark_beams import BERNOULLI, CLAMPED, beam
 from tests.support.references import NAMES, data, expected
-from transient.prepare.graph import Graph
-from transient.prepare.structure import Structure
+from transient.laplace.frame.graph import Graph
+from transient.laplace.frame.structure import Structure
 
 SECTION = {"shape": "general", "area": 1e4, "inertia": 1.0}
 UNIT = {"format": 1, "material": {"E": 1.0, "nu": 0.25, "density": 1e-4}, "theory": BERNOULLI}

@@ -1,25 +1,22 @@
 """The Newmark reference: the reference cases, its order, its energy, its error and its refusals."""
 
-import json
-from pathlib import Path
-
 import numpy as np
 import pytest
 
+from tests.support import references
 from tests.support.newmark_beams import STEP, beam, check, kelvin_modes, misses, oscillator
-from transient.analyses.newmark import newmark_histories
-from transient.casefile import read_case
+from transient.case import read_case
 from transient.errors import CaseError
+from transient.newmark.method import newmark_histories
 
-CASES = Path(__file__).parents[1] / "cases"
 KELVIN = {"model": "kelvin", "g": 0.004}
 T = np.arange(101) * 0.01
 TIP = [{"at": "b:end", "fy": 3.0, "history": STEP}]
 
 
 def reference(name):
-    case = read_case(CASES / f"{name}.toml")
-    expected = json.loads((CASES / f"{name}.expected.json").read_text())
+    case = read_case(references.CASES / f"{name}.toml")
+    expected = references.expected(name)
     rows = [row for row, each in enumerate(case.layout.channels) if each.name in expected["channels"]]
     names = [case.layout.channels[row].name for row in rows]
     return (
@@ -31,7 +28,7 @@ def reference(name):
 
 @pytest.mark.parametrize(
     ("name", "rtol"),
-    [*((path.stem, 1e-3) for path in sorted(CASES.glob("*.toml"))), ("parabolic-step", 1e-4)],
+    [*((name, 1e-3) for name in references.NAMES), ("parabolic-step", 1e-4)],
 )
 def test_the_reference_cases(name, rtol):
     case, rows, exact, uncertainty = reference(name)

@@ -7,9 +7,9 @@ from scipy import signal
 from scipy.integrate import solve_ivp
 
 from tests.support.newmark_beams import BERNOULLI, CLAMPED, STEP, beam, check, kelvin_modes, oscillator
-from transient.analyses.newmark import newmark_histories
+from transient.case import Case
 from transient.errors import CaseError
-from transient.model import Case
+from transient.newmark.method import newmark_histories
 
 T = np.arange(101) * 0.01
 TIP = [{"at": "b:end", "fy": 3.0, "history": STEP}]

@@ -9,7 +9,7 @@ import transient
 from tests.support.newmark_beams import beam
 from tests.support.references import assert_meets, data, miss, quietly
 from transient.analyses.response import shared_response
-from transient.prepare.memo import Memo
+from transient.laplace.memo import Memo
 
 
 def fryba(x, t, speed, axles, alpha, omega=0.0, count=300):
@@ -129,6 +129,6 @@ def test_going_by_parts_gives_what_integrating_every_piece_does(monkeypatch):
         {"load.0.speed": 28.3}
     )
     quick = transient.response(case, 1e-3)
-    monkeypatch.setattr("transient.prepare.crossings.SLOW", 1e12)
+    monkeypatch.setattr("transient.laplace.inversion.crossings.SLOW", 1e12)
     for name, values in transient.response(case, 1e-3).stations.items():
         assert miss(quick.stations[name], values) < 1e-5

@@ -6,10 +6,10 @@ import pytest
 import transient
 from benchmarks.structures import viaduct
 from tests.support.references import NAMES, assert_meets, data, expected, miss
-from transient.prepare import bands
-from transient.prepare.engine import Engine
-from transient.prepare.mesh import Fineness, Mesh
-from transient.prepare.structure import Structure
+from transient.laplace.frame.engine import Engine
+from transient.laplace.frame.mesh import Fineness, Mesh
+from transient.laplace.frame.structure import Structure
+from transient.laplace.inversion import bands
 
 
 @pytest.mark.parametrize(("name", "rtol"), [*((name, None) for name in NAMES), ("parabolic-step", 1e-6)])
@@ -31,7 +31,9 @@ def test_solving_at_every_term_gives_what_the_interpolant_does(monkeypatch):
 
 
 def test_a_fit_that_cannot_pass_its_check_falls_back_to_solving(monkeypatch):
-    monkeypatch.setattr("solvers.interpolation.fit", lambda z, *_: np.cos(np.arange(len(z)) ** 2) + 0j)
+    monkeypatch.setattr(
+        "solvers.inversion.interpolation.fit", lambda z, *_: np.cos(np.arange(len(z)) ** 2) + 0j
+    )
     result = transient.response(transient.Case.from_dict(data("parabolic-half-sine")))
     assert result.work["solves"] >= result.work["terms"]
     assert_meets(result, "crown.M", expected("parabolic-half-sine")["channels"]["crown.M"], slack=2e-6)

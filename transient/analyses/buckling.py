@@ -3,11 +3,11 @@
 import numpy as np
 
 from transient.analyses import checks
-from transient.analyses.shaping import buckling_shapes
-from transient.model import Case
-from transient.prepare.counting import buckling_factors
-from transient.prepare.preload import axial_force, held_pattern
-from transient.prepare.structure import Structure
+from transient.case import Case
+from transient.laplace.frame.counting import buckling_factors
+from transient.laplace.frame.preload import axial_force, held_pattern
+from transient.laplace.frame.shaping import buckling_shapes
+from transient.laplace.frame.structure import Structure
 from transient.results.kinds import BucklingResult
 
 DEFAULT_COUNT = 3

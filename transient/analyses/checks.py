@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
+from transient.case import Case
 from transient.errors import CaseError, CaseWarning, ToleranceWarning
-from transient.model import Case
-from transient.prepare.counting import MOST_ROOTS, TooManyRoots
-from transient.prepare.mesh import MOST_CELLS, TooFine
+from transient.laplace.frame.counting import MOST_ROOTS, TooManyRoots
+from transient.laplace.frame.mesh import MOST_CELLS, TooFine
 from transient.results.base import Result
 
 MODULI = ("long-term", "instant")

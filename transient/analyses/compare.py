@@ -6,14 +6,14 @@ from collections.abc import Callable
 from numba.core.event import install_timer
 
 from transient.analyses import checks, yardstick
-from transient.analyses.histories import Histories
-from transient.analyses.laplace import laplace_histories
-from transient.analyses.newmark import newmark_histories
 from transient.analyses.response import assemble, check_case
-from transient.analyses.rows import named_rows
-from transient.model import Case
-from transient.prepare.excitation import Excitation
-from transient.prepare.memo import Memo
+from transient.case import Case
+from transient.laplace.inversion.histories import laplace_histories
+from transient.laplace.memo import Memo
+from transient.laplace.transform.excitation import Excitation
+from transient.layout.histories import Histories
+from transient.layout.rows import named_rows
+from transient.newmark.method import newmark_histories
 from transient.results.kinds import Comparison
 
 SHORT_SECONDS = 2.0

@@ -11,15 +11,15 @@ from numpy.typing import ArrayLike, NDArray
 from loads.errors import LoadError
 from loads.histories import Step
 from transient.analyses import checks
-from transient.analyses.rows import named_rows, stations
+from transient.case import Case
 from transient.errors import CaseError, ToleranceWarning
-from transient.model import Case
-from transient.prepare.excitation import Excitation, Group, Subject
-from transient.prepare.kinematics import require_stable
-from transient.prepare.memo import Memo
-from transient.prepare.patterns import Pattern
-from transient.prepare.transfer import Values, transfer
-from transient.prepare.transforms import CHUNK, transforms
+from transient.laplace.frame.kinematics import require_stable
+from transient.laplace.frame.patterns import Pattern
+from transient.laplace.memo import Memo
+from transient.laplace.transform.excitation import Excitation, Group, Subject
+from transient.laplace.transform.transfer import Values, transfer
+from transient.laplace.transform.transforms import CHUNK, transforms
+from transient.layout.rows import named_rows, stations
 from transient.progress import bar
 from transient.results.kinds import FrequencyResult
 

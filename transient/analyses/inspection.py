@@ -10,10 +10,10 @@ import numpy as np
 from transient.analyses import checks, suspects
 from transient.analyses.buckling import buckling
 from transient.analyses.modes import modes
+from transient.case import Case
 from transient.errors import CaseError, CaseWarning, ToleranceWarning
-from transient.model import Case
-from transient.prepare.kinematics import describe, free_motions
-from transient.prepare.structure import Structure
+from transient.laplace.frame.kinematics import describe, free_motions
+from transient.laplace.frame.structure import Structure
 from transient.results import inputs
 from transient.results.base import Result
 from transient.results.kinds import Floats

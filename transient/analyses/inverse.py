@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from solvers import inverting
+from solvers.inversion import inverting
 from transient.analyses import checks
 from transient.errors import CaseError, ToleranceWarning
 

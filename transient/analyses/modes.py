@@ -7,15 +7,15 @@ import numpy as np
 
 from solvers.arrays import Floats
 from transient.analyses import checks
-from transient.analyses.shaping import mode_details
+from transient.case import Case
 from transient.errors import CaseError
-from transient.model import Case
-from transient.prepare.counting import MOST_ROOTS, frequencies
-from transient.prepare.kinematics import free_motions
-from transient.prepare.mesh import AxialForce
-from transient.prepare.poles import pole_pairs
-from transient.prepare.preload import stable_axial_force
-from transient.prepare.structure import Structure
+from transient.laplace.frame.counting import MOST_ROOTS, frequencies
+from transient.laplace.frame.kinematics import free_motions
+from transient.laplace.frame.mesh import AxialForce
+from transient.laplace.frame.poles import pole_pairs
+from transient.laplace.frame.preload import stable_axial_force
+from transient.laplace.frame.shaping import mode_details
+from transient.laplace.frame.structure import Structure
 from transient.results.kinds import ModesResult
 
 DEFAULT_COUNT = 10

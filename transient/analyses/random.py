@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from solvers import panels
 from transient.analyses import checks
 from transient.analyses.frequency import harmonic, steady_notes
-from transient.analyses.rows import named_rows, stations
-from transient.model import Case
-from transient.prepare.excitation import Subject
-from transient.prepare.kinematics import require_stable
-from transient.prepare.patterns import Pattern
+from transient.case import Case
+from transient.laplace.frame.kinematics import require_stable
+from transient.laplace.frame.patterns import Pattern
+from transient.laplace.transform.excitation import Subject
+from transient.layout.rows import named_rows, stations
 from transient.results.kinds import RandomResult
 
 MOST_POINTS = 400_000

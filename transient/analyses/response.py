@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from transient.analyses import checks
-from transient.analyses.histories import Histories
-from transient.analyses.laplace import laplace_histories
-from transient.analyses.rows import named_rows, stations
-from transient.model import Case
-from transient.prepare.memo import Memo
+from transient.case import Case
+from transient.laplace.inversion.histories import laplace_histories
+from transient.laplace.memo import Memo
+from transient.layout.histories import Histories
+from transient.layout.rows import named_rows, stations
 from transient.results.kinds import ResponseResult
 
 METHODS = ("laplace", "newmark")

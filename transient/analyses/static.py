@@ -3,14 +3,15 @@
 import numpy as np
 
 from transient.analyses import checks
-from transient.analyses.rows import named_rows, stations
-from transient.model import Case, Channel
-from transient.prepare.channels import Channels
-from transient.prepare.kinematics import require_stable
-from transient.prepare.patterns import Pattern
-from transient.prepare.preload import held_pattern, stable_axial_force
-from transient.prepare.structure import Structure
-from transient.prepare.transfer import at_rest
+from transient.case import Case
+from transient.laplace.frame.kinematics import require_stable
+from transient.laplace.frame.patterns import Pattern
+from transient.laplace.frame.preload import held_pattern, stable_axial_force
+from transient.laplace.frame.structure import Structure
+from transient.laplace.transform.channels import Channels
+from transient.laplace.transform.transfer import at_rest
+from transient.layout import Channel
+from transient.layout.rows import named_rows, stations
 from transient.results.kinds import StaticResult
 
 TARGET = 1e-9  # statics is cheap, so it goes well past any rtol

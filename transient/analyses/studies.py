@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from transient.analyses import checks, inversions, yardstick
-from transient.analyses.histories import Histories
-from transient.analyses.laplace import laplace_histories
+from transient.analyses import checks, yardstick
 from transient.analyses.response import assemble, check_case
-from transient.analyses.rows import named_rows
+from transient.case import Case
 from transient.errors import CaseError
-from transient.model import Case
-from transient.prepare.excitation import Excitation
-from transient.prepare.memo import Memo
+from transient.laplace.inversion import fixed as inversions
+from transient.laplace.inversion.histories import laplace_histories
+from transient.laplace.memo import Memo
+from transient.laplace.transform.excitation import Excitation
+from transient.layout.histories import Histories
+from transient.layout.rows import named_rows
 from transient.results.kinds import ResponseResult
 
 INVERSIONS = ("paper", *inversions.NAMES)
@@ -113,7 +114,7 @@ class _Converged:
 
 
 def _newmark(case: Case, rtol: float, settings: dict[str, Any]) -> ResponseResult:
-    from transient.analyses.newmark import newmark_histories
+    from transient.newmark.method import newmark_histories
 
     start = time.perf_counter()
     found = newmark_histories(case, rtol, **settings)

@@ -10,14 +10,15 @@ from typing import Any
 import numpy as np
 
 from transient.analyses import checks
-from transient.analyses.histories import Histories
-from transient.analyses.laplace import laplace_histories
 from transient.analyses.static import static
+from transient.case import Case
+from transient.case.case import with_channels
 from transient.errors import CaseWarning, ToleranceWarning
-from transient.model import Case, Channel, Point
-from transient.model.case import with_channels
-from transient.model.outputs import STRESSES
-from transient.prepare.structure import Structure
+from transient.laplace.frame.structure import Structure
+from transient.laplace.inversion.histories import laplace_histories
+from transient.layout import Channel, Point
+from transient.layout.histories import Histories
+from transient.model.quantities import STRESSES
 from transient.results.kinds import Floats
 
 RTOL = 1e-2  # of the largest value in a picture: about the width of a line

@@ -6,8 +6,10 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from loads.histories import Record
-from transient.model import Action, Case, Kelvin, Point
-from transient.model.links import Groups
+from transient.case import Case
+from transient.layout import Action, Point
+from transient.layout.links import Groups
+from transient.model import Kelvin
 from transient.results.kinds import Floats
 
 # Each unit of length, in metres.
@@ -111,7 +113,7 @@ def _proportions(case: Case) -> Iterator[str]:
 def _held(case: Case) -> Iterator[str]:
     """Look for loads and probes along directions that supports hold."""
     layout = case.layout
-    rows: dict[Point, list[tuple[float, float, float]]] = {}
+    rows: dict[Point, list[tuple[float, ...]]] = {}
     for link in layout.links:
         if link.b is None and link.fixed:
             rows.setdefault(layout.node(link.a), []).append(link.direction)
@@ -127,7 +129,7 @@ def _held(case: Case) -> Iterator[str]:
     loads = [
         action.key
         for action in (*layout.loads, *layout.preloads)
-        if any(is_held(point, force) for point, *force in action.forces)
+        if any(is_held(point, force) for point, force in action.forces)
     ]
     if loads:
         yield f"A support takes all of {_listed(loads)} directly, so the structure feels nothing of it."
@@ -141,7 +143,7 @@ def _held(case: Case) -> Iterator[str]:
 
 
 def _is_empty(action: Action) -> bool:
-    sizes = [*action.body, *(size for _, *force in action.forces for size in force)]
+    sizes = [*action.body, *(size for _, force in action.forces for size in force)]
     sizes += [size for s in action.spreads for size in (s.qx, s.qy, s.qt, s.qn)]
     return not any(sizes) and (action.moving is None or not action.moving.forces.any())
 

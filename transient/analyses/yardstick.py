@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from transient.analyses.histories import Histories
-from transient.model import Case, Point
-from transient.prepare.excitation import Excitation
-from transient.prepare.transforms import transforms
+from transient.case import Case
+from transient.laplace.transform.excitation import Excitation
+from transient.laplace.transform.transforms import transforms
+from transient.layout import Point
+from transient.layout.histories import Histories
 
 _SMOOTH = ("ux", "uy", "ut", "un", "rotation", "M")
 

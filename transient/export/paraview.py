@@ -12,12 +12,13 @@ import numpy as np
 
 from transient.analyses import checks
 from transient.analyses.survey import Survey
+from transient.case import Case
 from transient.errors import CaseError, ToleranceWarning
 from transient.export.extras import require
 from transient.files import atomic
-from transient.model import Case, limits
 from transient.results.base import Result
 from transient.results.kinds import BucklingResult, ModesResult, ResponseResult, Shape
+from transient.schema import limits
 
 RTOL = 1e-3  # finer than a drawing can show
 MOST_VALUES = 8_000_000  # samples x channels

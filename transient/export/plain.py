@@ -10,10 +10,10 @@ import numpy as np
 
 from loads.histories import History
 from transient.model.histories import HISTORY
-from transient.model.keys import Entry
 from transient.results.base import Result
 from transient.results.inputs import materials, records
 from transient.results.kinds import ModesResult
+from transient.schema.keys import Entry
 from transient.version import VERSION
 
 _MODE_DETAILS = ("shapes", "modal_mass", "effective_mass", "symmetry")

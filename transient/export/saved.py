@@ -14,13 +14,13 @@ from typing import Any
 
 import numpy as np
 
+from transient.case import Case
 from transient.errors import CaseError
 from transient.export.plain import opened
 from transient.files import atomic
-from transient.model import Case
-from transient.model.problems import printable, show
 from transient.results import kinds
 from transient.results.base import Result
+from transient.schema.problems import printable, show
 from transient.version import VERSION
 
 NAME = "transient-arch result"

@@ -161,6 +161,6 @@ def _random(result: kinds.RandomResult) -> dict[str, Table]:
 
 @_tables.register
 def _sweep(result: kinds.SweepResult) -> dict[str, Table]:
-    from transient.analyses.sweep.table import flat
+    from transient.analyses.sweeps.table import flat
 
     return {"sweep": _of_rows([flat(row) for row in result.rows])}

@@ -5,14 +5,15 @@ import re
 from functools import cached_property
 from typing import Any
 
-from transient.model import curves, limits
-from transient.model.files import in_file, two_columns
-from transient.model.formulas import FormulaOf
-from transient.model.keys import Entry, Mistakes, key, table
-from transient.model.kinds import ANY, FILE, POSITIVE, Number, Numbers
-from transient.model.nesting import Variant
-from transient.model.problems import Problems, Refusal, show
-from transient.model.splines import through
+from transient.geometry import curves
+from transient.geometry.splines import through
+from transient.schema import limits
+from transient.schema.files import in_file, two_columns
+from transient.schema.formulas import FormulaOf
+from transient.schema.keys import Entry, Mistakes, key, table
+from transient.schema.kinds import ANY, FILE, POSITIVE, Number, Numbers
+from transient.schema.nesting import Variant
+from transient.schema.problems import Problems, Refusal, show
 
 _SPAN = "The horizontal distance between the ends."
 _RISE = "The height of the crown above the ends. A negative rise sags."

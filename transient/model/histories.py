@@ -7,13 +7,13 @@ from typing import Any
 
 from loads.errors import LoadError
 from loads.histories import HISTORIES, Harmonics, History, Record, Sampled, Sine, Step
-from transient.model import limits
-from transient.model.files import read_file, refusal_of
-from transient.model.formulas import FormulaOf
-from transient.model.keys import BAD, Key, Keys, Kind, Mistakes, object_schema, read_keys
-from transient.model.kinds import ANY, FILE, NAME, NOT_NEGATIVE, POSITIVE, Choice, Numbers, Whole
-from transient.model.nesting import tagged, tagged_schema
-from transient.model.problems import Problems, Refusal, show
+from transient.schema import limits
+from transient.schema.files import read_file, refusal_of
+from transient.schema.formulas import FormulaOf
+from transient.schema.keys import BAD, Key, Keys, Kind, Mistakes, object_schema, read_keys
+from transient.schema.kinds import ANY, FILE, NAME, NOT_NEGATIVE, POSITIVE, Choice, Numbers, Whole
+from transient.schema.nesting import tagged, tagged_schema
+from transient.schema.problems import Problems, Refusal, show
 
 _TYPES = {cls: word for word, cls in HISTORIES.items()}
 

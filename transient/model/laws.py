@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from transient.errors import CaseError
-from transient.model import limits
-from transient.model.files import in_file, two_columns
-from transient.model.keys import Entry, Mistakes, key, table
-from transient.model.kinds import FILE, NOT_NEGATIVE, POSITIVE, Number, Numbers
-from transient.model.nesting import Variant
-from transient.model.problems import Problems, Refusal, show
-from transient.model.roots import Array
+from transient.geometry.roots import Array
+from transient.schema import limits
+from transient.schema.files import in_file, two_columns
+from transient.schema.keys import Entry, Mistakes, key, table
+from transient.schema.kinds import FILE, NOT_NEGATIVE, POSITIVE, Number, Numbers
+from transient.schema.nesting import Variant
+from transient.schema.problems import Problems, Refusal, show
 
 _INSTANT = "The instantaneous modulus."
 _SIZES = Numbers(NOT_NEGATIVE, most=limits.PRONY_TERMS)

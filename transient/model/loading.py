@@ -5,11 +5,12 @@ from dataclasses import KW_ONLY
 from typing import Any, ClassVar
 
 from loads.trains import TRAINS, read_axles
-from transient.model import limits
-from transient.model.files import read_file
 from transient.model.histories import HISTORY, check_ground_history, check_moving_history
-from transient.model.keys import Entry, Kind, Mistakes, key, table
-from transient.model.kinds import (
+from transient.model.places import PLACE
+from transient.schema import limits
+from transient.schema.files import read_file
+from transient.schema.keys import Entry, Kind, Mistakes, key, table
+from transient.schema.kinds import (
     ANY,
     FILE,
     FLAG,
@@ -22,16 +23,15 @@ from transient.model.kinds import (
     Words,
     as_list,
 )
-from transient.model.nesting import Nested
-from transient.model.places import PLACE
-from transient.model.problems import Problems, Refusal, dotted, listing, show
+from transient.schema.nesting import Nested
+from transient.schema.problems import Problems, Refusal, dotted, listing, show
 
-_FORCES = ("fx", "fy", "ft", "fn", "moment")
+FORCES = {"fx": "ux", "fy": "uy", "ft": "ut", "fn": "un", "moment": "rotation"}  # each key's direction
 _INTENSITIES = ("qx", "qy", "qt", "qn")
 
 # The key that makes each kind of load: what the kind is called, and its other keys.
 _KINDS = {
-    "at": ("a point load", _FORCES),
+    "at": ("a point load", tuple(FORCES)),
     "on": ("a distributed load", (*_INTENSITIES, "per", "range")),
     "gravity": ("the weight", ()),
     "ground": ("a ground acceleration", ("scale",)),
@@ -128,7 +128,7 @@ class Pattern(Entry):
                 usable = [other for other in allowed if other in self.KEYS]
                 takes = f"which takes {listing(usable, 'and')}" if usable else "which gravity alone sets"
                 yield name, f"does not apply to {what}, {takes}. Remove it."
-        for kind, sizes in (("at", _FORCES), ("on", _INTENSITIES)):
+        for kind, sizes in (("at", tuple(FORCES)), ("on", _INTENSITIES)):
             if kinds[0] == kind and all(values[name] is None for name in sizes):
                 yield "", f"has no size. Give {listing(sizes)}."
 

@@ -4,11 +4,11 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from transient.model.keys import Entry, Mistakes, key, table
-from transient.model.kinds import FLAG, NOT_NEGATIVE, POSITIVE, Number, Numbers
 from transient.model.laws import LAW, Kelvin, Law, Prony
-from transient.model.nesting import Nested
-from transient.model.problems import Problems, show
+from transient.schema.keys import Entry, Mistakes, key, table
+from transient.schema.kinds import FLAG, NOT_NEGATIVE, POSITIVE, Number, Numbers
+from transient.schema.nesting import Nested
+from transient.schema.problems import Problems, show
 
 
 @table

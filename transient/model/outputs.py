@@ -4,30 +4,13 @@ import math
 
 import numpy as np
 
-from transient.model import limits
-from transient.model.keys import Entry, Mistakes, key, table
-from transient.model.kinds import FLAG, NAME, NOT_NEGATIVE, POSITIVE, Choice, Number, Numbers, Whole, Words
 from transient.model.places import PLACE
-from transient.model.problems import show
+from transient.model.quantities import QUANTITIES, What, named
+from transient.schema import limits
+from transient.schema.keys import Entry, Mistakes, key, table
+from transient.schema.kinds import FLAG, NAME, NOT_NEGATIVE, POSITIVE, Choice, Number, Numbers, Whole, Words
+from transient.schema.problems import show
 
-REACTIONS = ("Rx", "Ry", "Rm")
-STRESSES = ("stress_top", "stress_bottom")
-QUANTITIES = (
-    "ux",
-    "uy",
-    "ut",
-    "un",
-    "rotation",
-    "vx",
-    "vy",
-    "ax",
-    "ay",
-    "N",
-    "M",
-    "V",
-    *STRESSES,
-    *REACTIONS,
-)
 STATIONS = 41
 
 
@@ -39,7 +22,9 @@ class Probe(Entry):
     name: str = key(NAME, "A name. Each quantity gives the channel name.quantity.", required=True)
     at: str | None = key(PLACE, 'The place, such as "arch:0.5".')
     quantities: tuple[str, ...] = key(
-        Words(Choice(*QUANTITIES), "quantities"), 'A list of quantities, such as ["uy", "M"].', required=True
+        Words(Choice(*(name for name in QUANTITIES if name not in named(What.STROKE))), "quantities"),
+        'A list of quantities, such as ["uy", "M"].',
+        required=True,
     )
     on: str | None = key(NAME, "A member, in place of `at`, for an envelope along it.")
     stations: int | None = key(Whole(2, limits.STATIONS), f"The envelope's stations; {STATIONS} unless set.")
@@ -52,7 +37,7 @@ class Probe(Entry):
 
     def _check_values(self) -> Mistakes:
         for quantity in self.quantities:
-            if self.on is not None and quantity in REACTIONS:
+            if self.on is not None and QUANTITIES[quantity].what is What.REACTION:
                 yield (
                     "quantities",
                     f"has {quantity}, but a reaction has no envelope. Probe it `at` the support.",

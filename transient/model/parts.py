@@ -3,16 +3,16 @@
 from typing import Any
 
 from transient.model.axes import AXIS, Axis, Line
-from transient.model.keys import BAD, Entry, Kind, Mistakes, key, table
-from transient.model.kinds import ANY, NAME, NOT_NEGATIVE, POSITIVE, Choice, Words
+from transient.model.directions import DIRECTIONS
 from transient.model.materials import MATERIAL, Material
-from transient.model.nesting import Nested
 from transient.model.places import PLACE, Anchor
-from transient.model.problems import Problems, Refusal, show
 from transient.model.profiles import Profile, Varying
 from transient.model.sections import SECTION, Section
+from transient.schema.keys import BAD, Entry, Kind, Mistakes, key, table
+from transient.schema.kinds import ANY, NAME, NOT_NEGATIVE, POSITIVE, Choice, Words
+from transient.schema.nesting import Nested
+from transient.schema.problems import Problems, Refusal, show
 
-DIRECTIONS = ("ux", "uy", "ut", "un", "rotation")
 TYPES = {
     "pinned": ("ux", "uy"),
     "hinge": ("ux", "uy"),
@@ -119,7 +119,7 @@ class Restraint(Entry):
                 continue
             held = set(self.held)
             if len(held - {"rotation"}) > 1:
-                held.update(DIRECTIONS[:4])
+                held.update(name for name, direction in DIRECTIONS.items() if not direction.turning)
             for direction, value in values.given().items():
                 if value > 0 and direction in held:
                     yield (

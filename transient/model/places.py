@@ -4,10 +4,10 @@ import math
 import re
 from typing import Any, NamedTuple
 
-from transient.model import limits
-from transient.model.keys import Kind
-from transient.model.kinds import NAME, Numbers, Text
-from transient.model.problems import Problems, Refusal, show
+from transient.schema import limits
+from transient.schema.keys import Kind
+from transient.schema.kinds import NAME, Numbers, Text
+from transient.schema.problems import Problems, Refusal, show
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]+)?")
 _FORMS = '"arch:start", "arch:end", "arch:0.25" (a fraction of the arc) or "arch:x=50"'

@@ -6,12 +6,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from transient.model import limits
-from transient.model.formulas import Formula
-from transient.model.keys import Entry, Kind, Mistakes, key, table
-from transient.model.kinds import FRACTION, NOT_NEGATIVE, POSITIVE, Numbers
-from transient.model.nesting import Nested
-from transient.model.problems import Problems, Refusal, listing, printable, show
+from transient.schema import limits
+from transient.schema.formulas import Formula
+from transient.schema.keys import Entry, Kind, Mistakes, key, table
+from transient.schema.kinds import FRACTION, NOT_NEGATIVE, POSITIVE, Numbers
+from transient.schema.nesting import Nested
+from transient.schema.problems import Problems, Refusal, listing, printable, show
 
 VARIABLES = ("xi", "x", "y", "phi")
 

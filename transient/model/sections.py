@@ -5,9 +5,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from transient.model.keys import Entry, key, table
-from transient.model.nesting import Variant
 from transient.model.profiles import SIZE, Profile
+from transient.schema.keys import Entry, key, table
+from transient.schema.nesting import Variant
 
 
 def _size(description: str) -> Any:

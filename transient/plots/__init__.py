@@ -7,8 +7,8 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from transient.analyses.inspection import Inspection
+from transient.case import Case
 from transient.errors import CaseError
-from transient.model import Case
 from transient.plots import canvas, diagrams, histories, shapes, spectra, sweeps
 from transient.plots.animation import save_animation
 from transient.plots.fields import envelope_fields, instant_fields

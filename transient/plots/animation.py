@@ -9,9 +9,9 @@ import numpy as np
 from matplotlib.collections import LineCollection
 from PIL import Image
 
+from transient.case import Case
 from transient.errors import CaseError
 from transient.files import atomic
-from transient.model import Case
 from transient.plots.canvas import (
     BLUE,
     GREY,

@@ -19,8 +19,8 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, MaxNLocator
 
+from transient.case import Case
 from transient.files import atomic
-from transient.model import Case
 from transient.results.base import Result
 from transient.results.kinds import Floats
 

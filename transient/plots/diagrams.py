@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
-from transient.model.outputs import REACTIONS, STRESSES
+from transient.model.quantities import REACTIONS, STRESSES
 from transient.plots import symbols
 from transient.plots.canvas import (
     BLUE,

@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from transient.analyses import checks, suspects
-from transient.analyses.histories import Histories
 from transient.analyses.survey import RTOL, Survey
-from transient.model import Case, limits
-from transient.model.outputs import STRESSES
+from transient.case import Case
+from transient.layout.histories import Histories
+from transient.model.quantities import STRESSES
 from transient.plots.canvas import number
 from transient.plots.series import measured_from
 from transient.results.kinds import Floats
+from transient.schema import limits
 
 FORCES = ("N", "V", "M", *STRESSES)
 SAMPLES = 50  # at which the error is judged; the extremes do not depend on them

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from transient.model import Link, Point
+from transient.layout import Link, Point
 from transient.plots import symbols
 from transient.plots.canvas import GREEN, GREY, INK, number
 from transient.plots.outline import Outline
@@ -139,7 +139,7 @@ class Fittings:
 
     def draw_masses(self, scene: Scene) -> None:
         """Draw the point masses and the absorbers."""
-        for point, mass, inertia in self.layout.masses:
+        for point, mass, (*_, inertia) in self.layout.masses:
             at = self.outline.at(point)
             symbols.disc(scene, at, 5, INK, z=5)
             sizes = (
@@ -147,7 +147,7 @@ class Fittings:
             )
             scene.label(at + 5 * scene.pt * DOWN, ", ".join(sizes), DOWN, rank=2)
         for absorber in self.layout.absorbers:
-            side = absorber_side(absorber.direction)
+            side = absorber_side(absorber.direction[:2])
             end = symbols.spring_and_dashpot(
                 scene, self.outline.at(absorber.point), side, True, absorber.dashpot > 0
             )
@@ -178,7 +178,7 @@ class Fittings:
             scene.label(places[k] + 4 * scene.pt * side, f"{kind} {name}", side, GREEN)
 
 
-def absorber_side(direction: tuple[float, float]) -> Floats:
+def absorber_side(direction: Sequence[float]) -> Floats:
     """Return the side of the axis on which an absorber is drawn."""
     return DOWN if direction[1] else RIGHT
 

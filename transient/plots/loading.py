@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from transient.model import Action, Case, Moving, Point
+from transient.case import Case
+from transient.layout import Action, Moving, Point
 from transient.plots import symbols
 from transient.plots.canvas import LETTER, PURPLE, RED, SMALL, number
 from transient.plots.outline import Outline
@@ -70,7 +71,7 @@ def draw_loads(scene: Scene, outline: Outline) -> None:
         for action in actions:
             tier = max((stacked.get(k, 0) for k in _members(action)), default=0) % MOST_TIERS
             stacked |= dict.fromkeys(_members(action), tier + 1)
-            for point, *force in action.forces:
+            for point, force in action.forces:
                 _point(scene, outline, point, np.array(force), action.key, colour)
             if action.spreads:
                 _spread(scene, outline, action, TIER * tier, colour)

@@ -3,7 +3,8 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from transient.model import Case, Point
+from transient.case import Case
+from transient.layout import Point
 from transient.plots import loading
 from transient.plots.canvas import GREY, INK, PALE, PURPLE, RED, Sheet, caption, dress, label, number, plain
 from transient.plots.fittings import Fittings

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from transient.analyses.survey import RTOL, Survey
-from transient.model import Case
+from transient.case import Case
 from transient.plots import series
 from transient.plots.canvas import error_text, number, plain
 from transient.plots.fittings import absorber_side
@@ -67,7 +67,7 @@ def motion_of(case: Case) -> Motion:
         for k, axis in enumerate(rest)
     ]
     absorbers = np.zeros((len(frames), len(case.layout.absorbers), 2, 2))
-    for k, (_, (member, p), direction, *_) in enumerate(case.layout.absorbers):
+    for k, (_, (member, p), (*direction, _), *_) in enumerate(case.layout.absorbers):
         absorbers[:, k] = lines[member][:, np.abs(survey.p[member] - p).argmin(), None]
         strokes = scale * shown[count + k]
         absorbers[:, k, 1] += np.outer(strokes, direction) + (

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from transient.model import Case, Point
+from transient.case import Case
+from transient.layout import Point
 from transient.results.kinds import Floats
 
 LONG = 14  # times its height and its longest member: a longer structure is drawn a stretch at a time

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from transient.model import Case
+from transient.case import Case
 from transient.results.kinds import Floats, ResponseResult
 
 POINTS = 6000  # of one line in a figure

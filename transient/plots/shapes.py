@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from transient.model import Case
+from transient.case import Case
 from transient.plots import symbols
 from transient.plots.canvas import BLUE, GREY, ORANGE, PALE, Sheet, caption, error_text, number
 from transient.plots.fittings import Fittings, absorber_side
@@ -81,7 +81,7 @@ def _displaced(case: Case, shape: Shape, room: float) -> tuple[list[Floats], flo
     rest = [np.column_stack((part["x"], part["y"])) for part in own]
     moves = [np.column_stack((part["ux"], part["uy"])) for part in own]
     sizes = np.hypot(*np.concatenate(moves).T)
-    strokes = [shape[a.name]["displacement"] * np.array(a.direction) for a in case.layout.absorbers]
+    strokes = [shape[a.name]["displacement"] * np.array(a.direction[:2]) for a in case.layout.absorbers]
     largest = max([sizes.max(), *(np.abs(stroke).max() for stroke in strokes)])
     turning = max(np.abs(part["rotation"]).max() for part in own) * room
     scale = (
@@ -100,7 +100,7 @@ def _displaced(case: Case, shape: Shape, room: float) -> tuple[list[Floats], flo
 def _draw_absorbers(scene: Scene, moves: list[Floats], outline: Outline, room: float) -> None:
     for absorber, move in zip(outline.layout.absorbers, moves, strict=True):
         at = outline.at(absorber.point)
-        rest = at + 1.4 * room * absorber_side(absorber.direction)
+        rest = at + 1.4 * room * absorber_side(absorber.direction[:2])
         scene.line([at, rest], PALE, 0.8, z=1)
         scene.line([rest, rest + move], ORANGE, 0.8)
         symbols.block(scene, rest, 3.5, "none", GREY)

@@ -6,8 +6,8 @@ from importlib.resources import files
 
 from transient.analyses import checks
 from transient.analyses.inspection import Inspection, inspect
+from transient.case import Case
 from transient.files import atomic
-from transient.model import Case
 from transient.plots.canvas import number, title_of, untitled
 from transient.report.contents import Contents
 from transient.report.listing import listing

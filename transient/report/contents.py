@@ -10,8 +10,8 @@ from transient.analyses.random import random_response
 from transient.analyses.response import response
 from transient.analyses.static import static
 from transient.analyses.survey import RTOL
+from transient.case import Case
 from transient.errors import CaseError
-from transient.model import Case
 from transient.plots.canvas import error_text, number
 from transient.plots.diagrams import diagram_figures
 from transient.plots.fields import envelope_fields

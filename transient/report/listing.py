@@ -7,9 +7,8 @@ from typing import Any
 
 from loads.errors import LoadError
 from loads.text import read_text
-from transient.casefile import read_case
+from transient.case import Case, read_case
 from transient.errors import CaseError
-from transient.model import Case
 
 MOST_ITEMS = 200  # of one list
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from transient import plots
 from transient.analyses.inspection import Inspection
-from transient.model import Case
+from transient.case import Case
 from transient.plots import histories, loading, series
 from transient.plots.canvas import error_text, number, plain
 from transient.report import interactive

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from transient.model import Case
+from transient.case import Case
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

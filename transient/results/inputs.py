@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from loads.histories import Record
-from transient.model import Case
+from transient.case import Case
 
 
 def records(case: Case) -> list[dict[str, Any]]:

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from transient.model import Case
-from transient.model.problems import show
+from transient.case import Case
 from transient.results import kinds
 from transient.results.base import Result
 from transient.results.blocks import Block, Figures, Grid, figures
 from transient.results.inputs import input_lines, some
 from transient.results.sweep_summary import sweep_blocks
+from transient.schema.problems import show
 from transient.text import visible
 
 _METHODS = {"laplace": "Laplace method", "newmark": "Newmark's method"}

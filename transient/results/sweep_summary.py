@@ -4,10 +4,10 @@ from typing import Any
 
 from loads.histories import History
 from transient.model.histories import HISTORY
-from transient.model.keys import Entry
-from transient.model.problems import printable, show
 from transient.results.blocks import Block, Figures, Grid
 from transient.results.kinds import SweepResult
+from transient.schema.keys import Entry
+from transient.schema.problems import printable, show
 
 MOST_ROWS = 40
 MOST_COLUMNS = 4

@@ -9,7 +9,7 @@ import pytest
 from pytest import approx
 
 import transient
-from tests.support.commands import CANTILEVER, EULER_LOAD, FIRST_HZ, PRELOAD, RANDOM, ROOT, strict_json
+from tests.support.commands import CANTILEVER, EULER_LOAD, FIRST_HZ, PRELOAD, RANDOM, strict_json
 from transient import examples
 
 
@@ -193,12 +193,6 @@ def test_examples_are_listed_and_printed(command):
         assert transient.parse_case(command.out).title
     assert command.bare("example", "parabolic-stp") == 2 and '"parabolic-step"' in command.err
     assert command.bare("example", "../../pyproject") == 2
-
-
-@pytest.mark.parametrize("path", sorted((ROOT / "tests/cases").glob("*.toml")), ids=lambda path: path.stem)
-def test_an_example_is_its_reference_case(path):
-    ours, reference = tomllib.loads(examples.text(path.stem)), tomllib.loads(path.read_text())
-    assert ours | {"title": ""} == reference | {"title": ""}
 
 
 def test_the_creep_example_ends_at_the_long_term_deflection(command):

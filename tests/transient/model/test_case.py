@@ -13,9 +13,9 @@ import pytest
 import transient.model as tm
 from loads.histories import Step
 from tests.support.model_cases import CASES, PARABOLA, RECTANGLE, STEEL, build, line, member, refusal
-from transient.casefile import read_case
+from transient.case import Case, read_case
 from transient.errors import CaseError
-from transient.model import Case, limits
+from transient.schema import limits
 
 
 def test_python_objects_give_the_case_of_the_file():
@@ -32,7 +32,7 @@ def test_python_objects_give_the_case_of_the_file():
         probes=[tm.Probe(name="crown", at="arch:0.5", quantities=np.array(["uy", "M"]))],
         response=tm.Response(duration=5.12, dt=0.01),
     )
-    assert case == read_case(CASES / "parabolic-step.toml")
+    assert case.replace({"title": None}) == read_case(CASES / "parabolic-step.toml").replace({"title": None})
     assert "axis=Parabola(span=200.0, rise=50.0), section=Rectangle(width=1.0, depth='1 / cos(phi)')" in repr(
         case
     )

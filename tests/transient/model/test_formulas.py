@@ -10,8 +10,8 @@ import pytest
 
 from tests.support.model_cases import RECTANGLE, build, member, refusal
 from transient.errors import CaseError
-from transient.model.formulas import Formula
-from transient.model.operations import FUNCTIONS
+from transient.schema.formulas import Formula
+from transient.schema.operations import FUNCTIONS
 
 
 @pytest.mark.parametrize(

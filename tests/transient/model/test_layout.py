@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tests.support.model_cases import RECTANGLE, build, line, member, refusal
-from transient.model import Point
+from transient.layout import Point
 
 HORSESHOE = {"shape": "circle", "radius": 5, "angle": 270}
 RING = {"shape": "circle", "radius": 1, "angle": 360}

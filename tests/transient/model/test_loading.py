@@ -10,7 +10,7 @@ from scipy.integrate import quad
 
 from loads.histories import HISTORIES, Record, Step
 from tests.support.model_cases import build, line, member, refusal
-from transient.model import Case
+from transient.case import Case
 
 DECK = [line("a", [0, 0], [4, 3]), line("b", [10, 3], "a:end"), line("c", "b:start", [12, 3])]
 AXLE = {"along": ["arch"], "speed": 10, "fy": -2}
@@ -23,7 +23,7 @@ def action(*members, **load):
 
 
 def test_a_point_load_is_resolved_globally():
-    ((point, *force),) = action(DECK[0], at="a:0.5", fx=1, ft=5, fn=10, moment=2).forces
+    ((point, force),) = action(DECK[0], at="a:0.5", fx=1, ft=5, fn=10, moment=2).forces
     assert point == (0, 0.5) and force == pytest.approx([1 + 4 - 6, 3 + 8, 2])
 
 
@@ -54,9 +54,9 @@ def test_a_projected_load_is_cut_where_it_has_a_kink():
 
 
 def test_body_forces():
-    assert action(gravity=9.81).body == (0, -9.81)
+    assert action(gravity=9.81).body == (0, -9.81, 0)
     quake = action(ground="X", scale=9.81, history=IN_G)
-    assert (quake.ground, quake.body) == (0, (-9.81, 0))
+    assert (quake.ground, quake.body) == (0, (-9.81, 0, 0))
     assert build(preload=[{"gravity": 10, "release": True}]).layout.preloads[0].release
 
 

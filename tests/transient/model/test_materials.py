@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from tests.support.model_cases import STEEL, build, member, refusal
-from transient.model import Case, Kelvin, Prony, Zener
+from transient.case import Case
+from transient.model import Kelvin, Prony, Zener
 
 S = np.array([0.3 + 0j, 2 + 50j, 1 - 7j])
 WEIGHTS = {"model": "prony", "weights": [0.5, 0.25], "times": [0.1, 2]}

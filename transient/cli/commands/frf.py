@@ -8,7 +8,7 @@ import transient
 from transient.cli.delivery import deliver, given
 from transient.cli.parser import number, numbers, whole
 from transient.errors import CaseError
-from transient.model.problems import show
+from transient.schema.problems import show
 
 MOST_FREQUENCIES = 1_000_000
 

@@ -6,9 +6,9 @@ from functools import partial
 from pathlib import Path
 
 import transient
+from transient.case import Case
 from transient.cli.delivery import deliver, given, require_out
 from transient.errors import CaseError
-from transient.model import Case
 
 MOST_INSTANTS = 50
 _SETTINGS = ("rtol", "method", "inversion", "terms", "at", "step", "elements", "beta", "gamma")

@@ -3,7 +3,7 @@
 import json
 from argparse import Namespace
 
-from transient.casefile import schema
+from transient.case import schema
 from transient.cli.console import say
 from transient.files import atomic
 

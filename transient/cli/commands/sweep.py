@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from transient.analyses.sweep import cluster, journal, sweep, table
-from transient.analyses.sweep.ranges import parse_vary
-from transient.casefile import read_case
+from transient.analyses.sweeps import cluster, journal, sweep, table
+from transient.analyses.sweeps.ranges import parse_vary
+from transient.case import read_case
 from transient.cli.commands.frf import frequencies
 from transient.cli.console import complain, say, say_json
 from transient.cli.delivery import MISSED, given, require_out

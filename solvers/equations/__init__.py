@@ -1,0 +1,1 @@
+"""The state equations, and the scheme that integrates them."""

@@ -1,0 +1,150 @@
+"""Sweeps: one analysis of a case for every combination of some keys' values."""
+
+import os
+import warnings
+from collections.abc import Iterable, Mapping
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from transient.analyses import checks
+from transient.analyses.sweeps.analysis import Analysis, Row
+from transient.analyses.sweeps.changes import Changes
+from transient.analyses.sweeps.cluster import adapted, check_executor
+from transient.analyses.sweeps.collecting import Collector
+from transient.analyses.sweeps.dispatch import Dispatch
+from transient.analyses.sweeps.grid import Grid
+from transient.analyses.sweeps.job import CannotTravel, Job, Outcome, silence_warnings
+from transient.analyses.sweeps.processes import Processes, core_count
+from transient.case import Case
+from transient.errors import CaseError, CaseWarning
+from transient.progress import bar
+from transient.results.kinds import SweepResult
+from transient.schema.problems import printable, show
+
+PATIENCE = 2.0  # seconds of work, below which starting workers would cost more than it saves
+MOST_WORKERS = 100_000  # of an executor
+
+
+def sweep(
+    case: Case,
+    vary: Mapping[str, Iterable[Any]],
+    executor: Any = None,
+    analysis: str = "run",
+    out: str | os.PathLike[str] | None = None,
+    workers: int | None = None,
+    *,
+    rtol: float | None = None,
+    method: str | None = None,
+    count: int | None = None,
+    hz: ArrayLike | None = None,
+    restart: bool = False,
+) -> SweepResult:
+    """Analyse a case for every combination of values, such as {"load.train.speed": [40, 50, 60]}.
+
+    There is a row for each, with the last key changing fastest. A case that fails is a row with its reason.
+
+    executor    any `concurrent.futures` executor, or a Dask client; else this machine's cores
+    analysis    run, modes, static, buckling, frf, random or compare, with the settings that it takes
+    out         a folder for the rows as they finish. The same sweep resumes from it, unless `restart`
+    workers     how many processes to start (1: none), or how many workers the executor has
+    """
+    if not isinstance(case, Case):
+        raise CaseError(f"Expected a Case, not {type(case).__name__}. Use read_case(path).")
+    chosen, changes = Analysis.checked(analysis, rtol, method, count, hz), Changes(case, Grid(vary))
+    _check_arguments(changes.grid, chosen, executor, out, workers)
+    changes.check()
+    with closing(Collector(changes, None if out is None else Path(out))) as collector:
+        collector.resume(chosen, restart)
+        notes = _solve(Job(case, chosen), changes, collector, executor, workers)
+        rows = collector.rows
+        if not collector.unsettled and all(
+            row["failed"] and row["reason"] == rows[0]["reason"] for row in rows
+        ):
+            collector.discard()
+            raise CaseError(rows[0]["reason"])  # the fault is not in the values
+        collector.write_table()
+    if collector.resumed:
+        notes.append(
+            f"{collector.resumed:,} of {len(rows):,} rows were resumed from {printable(str(out), 300)}."
+        )
+    if warned := [row for row in rows if "warnings" in row]:
+        warnings.warn(_first_of(warned, rows, "have warnings", warned[0]["warnings"][0]), CaseWarning, 2)
+    if noted := [row for row in rows if "notes" in row]:
+        notes.append(_first_of(noted, rows, "have notes", noted[0]["notes"][0]))
+    reason = _shortfall(rows)
+    return checks.reported(
+        SweepResult(
+            case=case,
+            analysis=analysis,
+            varied=changes.grid.varied,
+            rows=rows,
+            converged=not reason,
+            reason=reason,
+            notes=tuple(notes),
+        )
+    )
+
+
+def _check_arguments(grid: Grid, analysis: Analysis, executor: Any, out: Any, workers: Any) -> None:
+    if executor is not None:
+        check_executor(executor)
+    if workers is not None:
+        checks.whole("workers", workers, 1, max(64, 4 * core_count()) if executor is None else MOST_WORKERS)
+    if out is not None and not (isinstance(out, str | os.PathLike) and os.fspath(out)):
+        raise CaseError(f"out is {show(out)}, but must be the path of a folder.")
+    if analysis.rtol is not None and "response.rtol" in grid.keys:
+        raise CaseError("response.rtol is varied, but rtol would override it. Leave one of them out.")
+
+
+def _solve(job: Job, changes: Changes, collector: Collector, executor: Any, workers: int | None) -> list[str]:
+    """Fill in the missing rows, and return notes on how."""
+    left = changes.grid.size - collector.resumed
+    with bar(left, "sweep") as shown, warnings.catch_warnings():
+        silence_warnings()
+
+        def deliver(index: int, outcome: Outcome) -> None:
+            collector.add(index, outcome)
+            shown.update()
+
+        dispatch = Dispatch(job, changes, collector.missing(), left, deliver)
+        try:
+            if executor is None:
+                _solve_locally(dispatch, None if workers is None else int(workers))
+            else:
+                dispatch.through(*adapted(executor, None if workers is None else int(workers)), compiled=True)
+        except CannotTravel as error:
+            problem = f"A Python function in the case cannot be sent to another process ({error})"
+            if executor is not None:
+                raise job.case.error("", f"{problem}. Use case.tabulated(), or a formula.") from None
+            dispatch.here()
+            return [f"{problem}, so this one did the work. With case.tabulated(), every core can."]
+    return []
+
+
+def _solve_locally(dispatch: Dispatch, workers: int | None) -> None:
+    count = min(workers or core_count(), dispatch.left)
+    if count <= 1:
+        dispatch.here()
+        return
+    if workers is None:
+        seconds = dispatch.here(PATIENCE)
+        count = min(count, dispatch.left, max(2, round(2 * seconds / PATIENCE)))
+    if dispatch.left:
+        with Processes(count) as processes:
+            dispatch.through(processes, lambda: count, compiled=workers is None)
+
+
+def _shortfall(rows: list[Row]) -> str:
+    failed = [row for row in rows if row["failed"]]
+    missed = [row for row in rows if not row["converged"] and not row["failed"]]
+    found = [(failed, "failed"), (missed, "missed the tolerance")]
+    return "\n".join(_first_of(some, rows, what, some[0]["reason"]) for some, what in found if some)
+
+
+def _first_of(some: list[Row], rows: list[Row], what: str, text: str) -> str:
+    values = ", ".join(f"{printable(key)} = {show(value)}" for key, value in some[0]["values"].items())
+    opening = "With" if len(some) == 1 else "The first, with"
+    return f"{len(some):,} of {len(rows):,} cases {what}. {opening} {values}: {text}"

@@ -1,0 +1,154 @@
+"""One analysis of one case, reduced to the plain numbers of a row."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from transient.analyses import checks
+from transient.case import Case
+from transient.errors import CaseError
+from transient.laplace.memo import Memo
+from transient.schema.problems import listing, show
+
+Row = dict[str, Any]
+
+# The settings that each analysis takes.
+ANALYSES = {
+    "run": ("rtol", "method"),
+    "modes": ("count",),
+    "static": ("rtol",),
+    "buckling": ("count",),
+    "frf": ("rtol", "hz"),
+    "random": ("rtol",),
+    "compare": ("rtol",),
+}
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """An analysis with its settings, which are None unless given."""
+
+    name: str
+    rtol: float | None = None
+    method: str | None = None
+    count: int | None = None
+    hz: tuple[float, ...] | None = None
+
+    @classmethod
+    def checked(cls, name: Any, rtol: Any, method: Any, count: Any, hz: Any) -> "Analysis":
+        """Return the analysis, refusing a setting that is wrong or that it does not take."""
+        checks.choice("analysis", name, tuple(ANALYSES))
+        for setting, value in {"rtol": rtol, "method": method, "count": count, "hz": hz}.items():
+            if value is not None and setting not in ANALYSES[name]:
+                takers = listing([other for other, taken in ANALYSES.items() if setting in taken])
+                raise CaseError(f"{setting} is for the analysis {takers}, not for {name}. Leave it out.")
+        if rtol is not None:
+            rtol = checks.number("rtol", rtol, 1e-10, 0.5)
+        if name == "run":
+            method = checks.choice("method", "laplace" if method is None else method, ("laplace", "newmark"))
+        if count is not None:
+            from transient.analyses.buckling import MOST_FACTORS
+
+            count = checks.whole("count", count, 1, checks.MOST_ROOTS if name == "modes" else MOST_FACTORS)
+        return cls(name, rtol, method, count, _frequencies(hz) if name == "frf" else None)
+
+    def row(self, case: Case, memo: Memo) -> Row:
+        """Analyse a case, and return its row without the values."""
+        result, found = getattr(self, f"_{self.name}")(case, memo)
+        row = {"peaks": {}, "error": {}, "converged": bool(result.converged), "failed": False}
+        remarks = {"warnings": case.warnings, "notes": result.notes}
+        return (
+            row
+            | {"reason": result.reason}
+            | found
+            | {k: list(texts) for k, texts in remarks.items() if texts}
+        )
+
+    def _run(self, case: Case, memo: Memo) -> tuple[Any, Row]:
+        from transient.analyses.response import response, shared_response
+
+        if self.method == "laplace":
+            with checks.analysing(case):
+                result = shared_response(case, self.rtol, memo)
+        else:
+            result = response(case, self.rtol, "newmark")
+        return result, {"peaks": result.peaks, "error": result.error}
+
+    def _compare(self, case: Case, memo: Memo) -> tuple[Any, Row]:
+        from transient.analyses.compare import compare
+
+        result = compare(case, self.rtol)
+        laplace = result.results["laplace"]
+        found = {"difference": _floats(result.difference), "seconds": _floats(result.seconds)}
+        return result, {"peaks": laplace.peaks, "error": laplace.error} | found
+
+    def _modes(self, case: Case, memo: Memo) -> tuple[Any, Row]:
+        from transient.analyses.modes import modes
+
+        result = modes(case, self.count)
+        return result, {"error": {"hz": float(result.error)}, "hz": result.hz.tolist()}
+
+    def _buckling(self, case: Case, memo: Memo) -> tuple[Any, Row]:
+        from transient.analyses.buckling import buckling
+
+        result = buckling(case, self.count)
+        return result, {"error": {"factors": float(result.error)}, "factors": result.factors.tolist()}
+
+    def _static(self, case: Case, memo: Memo) -> tuple[Any, Row]:
+        from transient.analyses.static import static
+
+        result = static(case if self.rtol is None else case.replace({"response.rtol": self.rtol}))
+        peaks = {name: _extremes(value) for name, value in result.channels.items()}
+        peaks |= {name: _extremes(along["value"], xi=along["xi"]) for name, along in result.envelope.items()}
+        return result, {"peaks": peaks, "error": _floats(result.error), "channels": _floats(result.channels)}
+
+    def _frf(self, case: Case, memo: Memo) -> tuple[Any, Row]:
+        from transient.analyses.frequency import frequency_response
+
+        result = frequency_response(case, np.array(self.hz), self.rtol)
+        peaks = {name: _extremes(np.abs(value), hz=result.hz) for name, value in result.channels.items()}
+        for name, along in result.envelope.items():
+            peaks[name] = _extremes(np.abs(along["value"]), xi=along["xi"], hz=result.hz)
+        return result, {"peaks": peaks, "error": _floats(result.error)}
+
+    def _random(self, case: Case, memo: Memo) -> tuple[Any, Row]:
+        from transient.analyses.random import random_response
+
+        result = random_response(case, self.rtol)
+        peaks = {name: _extremes(value) for name, value in result.rms.items()}
+        peaks |= {name: _extremes(along["rms"], xi=along["xi"]) for name, along in result.envelope.items()}
+        return result, {"peaks": peaks, "error": _floats(result.error), "rms": _floats(result.rms)}
+
+
+def failure(reason: str) -> Row:
+    """Return the row of a case that gave no result."""
+    return {"peaks": {}, "error": {}, "converged": False, "failed": True, "reason": reason}
+
+
+def _floats(values: dict[str, Any]) -> dict[str, float]:
+    return {name: float(value) for name, value in values.items()}
+
+
+def _extremes(values: Any, **axes: Any) -> dict[str, float]:
+    """Return the least and the greatest value, and where each lies on the array's named `axes`."""
+    values = np.asarray(values)
+    places = {"min": values.argmin(), "max": values.argmax()}
+    found = {end: float(values.flat[k]) for end, k in places.items()}
+    for position, (name, axis) in enumerate(axes.items()):
+        for end, k in places.items():
+            found[f"{name}_{end}"] = float(axis[np.unravel_index(k, values.shape)[position]])
+    return found
+
+
+def _frequencies(hz: Any) -> tuple[float, ...]:
+    if hz is None:
+        raise CaseError("The analysis frf needs hz, its frequencies: --hz FROM:TO:COUNT, or hz=[...].")
+    try:
+        values = np.atleast_1d(np.asarray(hz))
+    except ValueError:
+        values = np.zeros(0)
+    sound = values.dtype.kind in "fiu" and values.ndim == 1 and values.size
+    if not sound or not (np.isfinite(values) & (values >= 0)).all():
+        raise CaseError(f"hz is {show(hz)}, but must be a list of frequencies, none negative.")
+    return tuple(values.astype(float).tolist())

@@ -1,0 +1,147 @@
+"""Handing a sweep's cases to workers: in batches, a few at a time, and again if a worker is lost."""
+
+import itertools
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
+from typing import Any
+
+from transient.analyses.sweeps.analysis import failure
+from transient.analyses.sweeps.changes import Changes
+from transient.analyses.sweeps.grid import SPEED, STRUCTURE
+from transient.analyses.sweeps.job import Batch, CannotTravel, Job, Outcome, Task, described, solve_batch
+from transient.errors import CaseError
+
+BATCH_SECONDS = 0.2
+LARGEST_BATCH = 256
+TRIES = 2  # of a case on its own, after its batch was lost
+WINDOW_SECONDS = 0.3  # over which the pace of this process is measured
+
+
+class Dispatch:
+    """The `left` cases whose `indices` are still to be solved. Each outcome goes to `deliver`, once."""
+
+    def __init__(
+        self,
+        job: Job,
+        changes: Changes,
+        indices: Iterator[int],
+        left: int,
+        deliver: Callable[[int, Outcome], None],
+    ) -> None:
+        self.job, self.changes, self.grid, self.left = job, changes, changes.grid, left
+        self._indices, self._deliver = indices, deliver
+        self._next: deque[int] = deque()  # taken from `indices`, but not yet in a batch
+        self._suspects: deque[int] = deque()  # were in a lost batch, so each goes alone
+        self._losses: Counter[int] = Counter()
+        self._pace = BATCH_SECONDS  # seconds a case
+
+    def here(self, patience: float = float("inf")) -> float:
+        """Solve cases in this process, until all are done or the rest would take over `patience` seconds.
+
+        Return that estimate. The first case, which loads or compiles the kernels, counts only if it is long.
+        """
+        start, count, least = time.monotonic(), 0, patience
+        while self.left:
+            for task in self._take(1):
+                self._finish(task.row, self.job.solve(task))
+            count, spent = count + 1, time.monotonic() - start
+            if spent > least and self.left > 1 and spent / count * self.left > patience:
+                self._pace = spent / count
+                return self._pace * self.left
+            if spent > WINDOW_SECONDS or least > WINDOW_SECONDS:
+                start, count, least = time.monotonic(), 0, min(patience, WINDOW_SECONDS)
+        return 0.0
+
+    def through(self, executor: Executor, width: Callable[[], int], compiled: bool) -> None:
+        """Solve the rest on an executor of `width()` workers, which is 0 if it has gone for good.
+
+        Unless the kernels are `compiled`, one case goes ahead alone, so that one worker compiles for all.
+        """
+        flying: dict[Future[Any], list[Task]] = {}
+        try:
+            while self.left:
+                if not (workers := width()):
+                    break
+                while len(flying) < (2 * workers if compiled else 1):
+                    waiting = self.left - sum(map(len, flying.values()))
+                    if not waiting:
+                        break
+                    if tasks := self._take(self._batch_size(waiting, workers)):
+                        flying[_submit(executor, Batch(self.job, tasks))] = tasks
+                done = [future for future in flying if future.done()]
+                for future in done or wait(flying, 0.2, FIRST_COMPLETED).done:
+                    compiled |= self._collect(future, flying[future])
+                    del flying[future]
+        finally:
+            for future, tasks in flying.items():
+                future.cancel()
+                self._next.extend(task.row for task in tasks)
+        lost = Outcome(failure("The connection to the scheduler was lost."), final=False)
+        for index in itertools.chain(self._suspects, self._next, self._indices):
+            self._finish(index, lost)
+
+    def _batch_size(self, waiting: int, workers: int) -> int:
+        """Batches shrink towards the end, so that the workers finish together."""
+        return max(1, min(int(BATCH_SECONDS / self._pace), LARGEST_BATCH, waiting // (2 * workers)))
+
+    def _take(self, size: int) -> list[Task]:
+        """Return about `size` tasks, or up to twice as many to keep the cases of one speed together."""
+        indices = [self._suspects.popleft()] if self._suspects else self._fresh(size)
+        tasks = []
+        for index in indices:
+            try:
+                tasks.append(Task(index, self.grid.family(index, STRUCTURE), self.changes[index]))
+            except CaseError as error:
+                self._finish(index, Outcome(failure(str(error))))
+        return tasks
+
+    def _fresh(self, size: int) -> list[int]:
+        indices: list[int] = []
+        while len(indices) < 2 * size - 1:
+            index = self._next.popleft() if self._next else next(self._indices, None)
+            if index is None:
+                break
+            if len(indices) >= size and self.grid.family(index, SPEED) != self.grid.family(
+                indices[-1], SPEED
+            ):
+                self._next.appendleft(index)
+                break
+            indices.append(index)
+        return indices
+
+    def _collect(self, future: Future[Any], tasks: list[Task]) -> bool:
+        """Deliver a batch's rows and take back the cases that it left. Return whether any was solved."""
+        error = CancelledError() if future.cancelled() else future.exception()
+        if isinstance(error, CannotTravel):
+            raise error
+        if error is not None:
+            for task in tasks:
+                self._losses[task.row] += len(tasks) == 1
+                if self._losses[task.row] < TRIES:
+                    self._suspects.append(task.row)
+                else:
+                    reason = f"The worker was lost at each of {TRIES} tries ({described(error)})."
+                    self._finish(task.row, Outcome(failure(reason), final=False))
+            return False
+        outcomes, seconds = future.result()
+        self._pace = max(seconds / len(outcomes), 1e-6)
+        self._next.extendleft(task.row for task in reversed(tasks[len(outcomes) :]))
+        for task, outcome in zip(tasks, outcomes, strict=False):
+            self._finish(task.row, outcome)
+        return not all(outcome.row["failed"] for outcome in outcomes)
+
+    def _finish(self, index: int, outcome: Outcome) -> None:
+        self.left -= 1
+        self._losses.pop(index, None)
+        self._deliver(index, outcome)
+
+
+def _submit(executor: Executor, batch: Batch) -> Future[Any]:
+    try:
+        return executor.submit(solve_batch, batch)
+    except Exception as error:  # it is broken, shut down or cut off from its cluster
+        future: Future[Any] = Future()
+        future.set_exception(error)
+        return future

@@ -1,0 +1,224 @@
+"""A case: one structure, with its loads and what is asked of it."""
+
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from transient.case.tabulating import tables_for_functions
+from transient.errors import CaseError
+from transient.geometry.roots import Array
+from transient.layout.channels import Channel
+from transient.layout.layout import Layout
+from transient.model.loading import Load, Preload
+from transient.model.materials import MATERIAL, Damping, Material, Theory
+from transient.model.outputs import Probe, Response
+from transient.model.parts import Absorber, Joint, Mass, Member, Support
+from transient.schema import limits
+from transient.schema.editing import edited
+from transient.schema.keys import Entry, key, table
+from transient.schema.kinds import Text, Whole
+from transient.schema.nesting import Entries, Nested
+from transient.schema.problems import Problems, Refusal, sentence, show
+
+_STRUCTURAL = (
+    "material", "theory", "damping", "members", "supports", "joints", "masses", "absorbers",
+    "preloads", "probes",
+)  # fmt: skip
+
+
+def _entries(cls: type[Entry], description: str, most: int = limits.ENTRIES) -> Any:
+    return key(Entries(cls, most), description, (), name=cls.LABEL)
+
+
+class StructureKey:
+    """Equal for two cases exactly when they differ at most in their loads, title and [response]."""
+
+    def __init__(self, parts: tuple[Any, ...]) -> None:
+        self.parts = parts
+        self._hash = hash(parts)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, StructureKey) and self._hash == other._hash and self.parts == other.parts
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return StructureKey, (self.parts,)  # another process hashes text differently
+
+
+@table
+class Case(Entry):
+    """A whole case, checked when it is built. `source` names its file in messages."""
+
+    _: KW_ONLY
+    format: int = key(Whole(1, limits.FORMAT), "The version of the case format.", limits.FORMAT)
+    title: str = key(Text(), "A title, for tables and figures.", "")
+    material: Material | None = key(MATERIAL, "The material of every member that has none of its own.")
+    theory: Theory = key(Nested(Theory), "Which terms the beam theory keeps.", Theory())
+    damping: Damping = key(Nested(Damping), "Mass or Rayleigh damping.", Damping())
+    members: Sequence[Member] = _entries(Member, "The beams, straight or curved.", limits.MEMBERS)
+    supports: Sequence[Support] = _entries(Support, "The ties to the ground. An end without one is free.")
+    joints: Sequence[Joint] = _entries(Joint, "The ties between places that coincide.")
+    masses: Sequence[Mass] = _entries(Mass, "The point masses.")
+    absorbers: Sequence[Absorber] = _entries(Absorber, "The tuned masses.")
+    loads: Sequence[Load] = _entries(Load, "The loads, each with its own history.")
+    preloads: Sequence[Preload] = _entries(Preload, "The loads that have acted for ever.")
+    probes: Sequence[Probe] = _entries(Probe, "What is recorded, and where.", limits.PROBES)
+    response: Response = key(
+        Nested(Response), "When the response is sampled, and how accurately.", Response()
+    )
+    source: str | None = field(default=None)
+    folder: str | None = field(default=None)  # of the files that it names; the working folder if None
+
+    def __post_init__(self) -> None:
+        self._assemble(self._values(), Problems(self.source, self.folder))
+
+    @classmethod
+    def from_dict(
+        cls, data: Mapping[str, Any], source: str | None = None, folder: str | os.PathLike[str] | None = None
+    ) -> "Case":
+        """Return the case that a dict describes, with the keys of a case file. Paths start from `folder`."""
+        problems = Problems(source, None if folder is None else os.path.abspath(folder))
+        if not isinstance(data, Mapping):
+            raise CaseError(sentence(source, "", f"A case must be a dict of tables, not {show(data)}."))
+        version = data.get("format")
+        if type(version) is int and version > limits.FORMAT:
+            newer = (
+                f"is {show(version)}, but this version reads format {limits.FORMAT}. Upgrade transient-arch."
+            )
+            raise CaseError(sentence(source, "format", newer))
+        return object.__new__(cls)._assemble(data, problems)
+
+    def replace(self, changes: Mapping[str, Any]) -> "Case":
+        """Return a copy with dotted keys set, such as {"load.train.speed": 50}. None removes a key.
+
+        An entry of a list is named by its name, or by its index from 0.
+        """
+        problems = Problems(self.source, self.folder)
+        if not isinstance(changes, Mapping):
+            raise self.error(
+                "", f"The changes must be a dict of dotted keys and values, not {show(changes)}."
+            )
+        try:
+            data = edited(self._values(), changes)
+        except Refusal as refusal:
+            raise self.error(refusal.key, refusal.message) from None
+        return object.__new__(type(self))._assemble(data, problems, self)
+
+    def _assemble(self, data: Mapping[str, Any], problems: Problems, old: "Case | None" = None) -> "Case":
+        self._fill(data, "", problems, old)
+        values = self.__dict__
+        values.update(source=problems.source, folder=problems.folder)
+        if self.members == ():
+            problems.add("member", "is missing. Add a [[member]], with a name, an axis and a section.")
+        structure = None
+        if old is not None and all(values[name] is getattr(old, name) for name in _STRUCTURAL):
+            structure = old.layout.assembly
+            values["structure_key"] = old.structure_key
+        values["layout"] = Layout(self, problems, structure)
+        self._check_samples(problems)
+        problems.finish()
+        return self
+
+    def _check_samples(self, problems: Problems) -> None:
+        response, layout = self.response, self.layout
+        if layout.end_time is None:
+            if not problems.lines and response.after is not None:
+                problems.add(
+                    "response.after", "counts from the last axle, but no load moves. Give duration instead."
+                )
+            return
+        mistakes = list(response.check_count(layout.end_time)) if response.after is not None else []
+        count, channels = response.count(layout.end_time), len(layout.channels)
+        if not mistakes and count * channels > limits.VALUES:
+            message = (
+                f"gives {count:,} samples of {channels:,} channels, but the limit is "
+                f"{limits.VALUES:,} values. Sample less often, or use fewer probes or stations."
+            )
+            mistakes.append(("dt" if response.times is None else "times", message))
+        for name, message in mistakes:
+            problems.add(f"response.{name}", message)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the case as a file would hold it, with the contents of the files that it names.
+
+        The dict is fit for JSON, except that a Python function stays one: see `tabulated`.
+        """
+        return {"format": self.format, **super().to_dict()}
+
+    def tabulated(self) -> "Case":
+        """Return the case with a table in place of each Python function, so that a file can hold it."""
+        changes = tables_for_functions(self.layout)
+        return self.replace(changes) if changes else self
+
+    @cached_property
+    def layout(self) -> Layout:
+        """The case with everything resolved, for the solvers."""
+        problems = Problems(self.source, self.folder)
+        layout = Layout(self, problems)
+        problems.finish()
+        return layout
+
+    @cached_property
+    def structure_key(self) -> StructureKey:
+        """A hashable value that two cases share exactly when only loads, title and [response] differ."""
+        return StructureKey(tuple(getattr(self, name) for name in _STRUCTURAL))
+
+    @property
+    def mass_damping(self) -> float:
+        """The factor on the mass matrix, in 1/s, given or from Rayleigh damping."""
+        return self.damping.factors[0]
+
+    def error(self, key: str, message: str) -> CaseError:
+        """Return the error "file: key message", where the message goes on from the key: "is 3, but ..."."""
+        return CaseError(sentence(self.source, key, message))
+
+    def end_time(self) -> float:
+        """Return when the response ends: the duration, also where `after` sets it, or the last of `times`."""
+        if self.layout.end_time is None:
+            raise self.error(
+                "response.duration", "is missing. Add [response], with duration and dt, in seconds."
+            )
+        return self.layout.end_time
+
+    def sample_times(self) -> Array:
+        """Return the times of the samples: `times`, or 0, dt, ... up to the duration."""
+        if self.response.times is not None:
+            return np.array(self.response.times)
+        end = self.end_time()
+        if self.response.dt is None:
+            raise self.error("response.dt", "is missing. Give the interval between samples, in seconds.")
+        times = np.arange(self.response.count(end), dtype=float)
+        times *= self.response.dt
+        times[-1] = min(times[-1], end)
+        return times
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """What is allowed, but probably not meant."""
+        found = list(self.layout.assembly.loose_ends)
+        end = self.layout.end_time
+        for load in self.layout.loads:
+            if load.moving and end is not None and end < load.moving.exit_time * (1 - 1e-9):
+                message = (
+                    f"ends at {end:.6g} s, before the last axle of {load.key} leaves at "
+                    f"{load.moving.exit_time:.6g} s. To see the whole crossing, give `after` instead."
+                )
+                found.append(("response.times" if self.response.times else "response.duration", message))
+        return tuple(sentence(self.source, path, message) for path, message in found)
+
+    def __getstate__(self) -> dict[str, Any]:
+        kept = ["source", "folder", *(known.attribute for known in self.KEYS.values())]
+        return {name: getattr(self, name) for name in kept}
+
+
+def with_channels(case: Case, channels: Sequence[Channel]) -> Case:
+    """Return a copy for the solvers whose layout records `channels`. Saving or changing it drops them."""
+    copy = case.replace({})
+    copy.__dict__["layout"] = Layout(copy, Problems(case.source, case.folder), case.layout.assembly, channels)
+    return copy

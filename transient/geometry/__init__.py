@@ -1,0 +1,1 @@
+"""Curves, and where they are placed."""

@@ -1,0 +1,136 @@
+"""Rigid-body modes and mechanisms, from the rank of the constraints and not from a small frequency."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Floats
+from transient.laplace.frame.structure import Structure
+
+RANK_TOLERANCE = 1e-13
+
+
+class Motion(NamedTuple):
+    """A motion that strains nothing: (ux, uy, theta) of the point `centre`, for each member that takes part.
+    An absorber with no spring moves alone, and is named by `absorber`."""
+
+    members: dict[int, Floats]
+    centre: tuple[float, float]
+    absorber: int | None = None
+
+
+def _groups(count: int, pairs: list[tuple[int, int]]) -> list[int]:
+    """Return a label for each of `count` items that is shared by those that the pairs connect."""
+    label = list(range(count))
+
+    def find(k: int) -> int:
+        while label[k] != k:
+            label[k] = k = label[label[k]]
+        return k
+
+    for a, b in pairs:
+        label[find(a)] = find(b)
+    return [find(k) for k in range(count)]
+
+
+def _null_space(rows: list[Floats], columns: int) -> Floats:
+    matrix = np.array([*rows, *np.zeros((max(0, columns - len(rows)), columns))])
+    _, values, basis = np.linalg.svd(matrix, full_matrices=False)
+    return basis[values <= RANK_TOLERANCE * columns]
+
+
+def free_motions(structure: Structure) -> list[Motion]:
+    """Return a basis of the motions that store no energy.
+
+    Rigidly joined members form bodies. Bodies that the ground, or bodies already held, hold fast are peeled
+    off first, so that what is left falls into small independent groups.
+    """
+    members, layout = structure.members, structure.layout
+    node_label = _groups(len(structure.frames), [span[3:] for span in structure.spans])
+    body = {span.member: node_label[span.first] for span in structure.spans}
+    centre = members[0].origin
+    size = max(member.length + math.dist(member.origin, centre) for member in members)
+    ties: dict[int, list[tuple[int | None, Floats]]] = {label: [] for label in body.values()}
+    places: dict[object, tuple[float, ...]] = {}
+    for link in layout.links:
+        a, b = body[link.a.member], None if link.b is None else body[link.b.member]
+        if (link.fixed or link.spring > 0) and a != b:
+            if link.a not in places:
+                member = members[link.a.member]
+                places[link.a] = (
+                    member.origin if link.a.p == 0 else tuple(map(float, member.position(link.a.p)))
+                )
+            (x, y), (cx, cy, turn) = places[link.a], link.direction
+            row = np.array((cx, cy, turn + (cy * (x - centre[0]) - cx * (y - centre[1])) / size))
+            ties[a].append((b, row))
+            if b is not None:
+                ties[b].append((a, row))
+    loose, queue = set(ties), list(ties)
+    for label in queue:
+        rows = [row for other, row in ties[label] if other not in loose]
+        if label in loose and len(rows) >= 3 and not len(_null_space(rows, 3)):
+            loose.remove(label)
+            queue += {other for other, _ in ties[label] if other in loose and other is not None}
+    motions = [Motion({}, centre, k) for k, absorber in enumerate(layout.absorbers) if not absorber.spring]
+    pairs = [(a, b) for a in loose for b, _ in ties[a] if b is not None and b in loose]
+    clusters: dict[int, dict[int, int]] = {}
+    labels = _groups(len(node_label), pairs) if loose else []
+    for label in sorted(loose):
+        cluster = clusters.setdefault(labels[label], {})
+        cluster[label] = 3 * len(cluster)
+    for cluster in clusters.values():
+        rows = []
+        for a, column in cluster.items():
+            for b, row in ties[a]:
+                rows.append(np.zeros(3 * len(cluster)))
+                rows[-1][column : column + 3] = row
+                if b is not None and b in cluster:
+                    rows[-1][cluster[b] : cluster[b] + 3] = -row
+        basis = _null_space(rows, 3 * len(cluster)) if rows else np.eye(3)
+        for vector in basis:
+            moving = {k: cluster[label] for k, label in body.items() if label in cluster}
+            motions.append(Motion({k: vector[j : j + 3] / (1, 1, size) for k, j in moving.items()}, centre))
+    return motions
+
+
+def describe(structure: Structure, motion: Motion) -> str:
+    """Say how a mechanism moves."""
+    if motion.absorber is not None:
+        return f"absorber {structure.layout.absorbers[motion.absorber].name!r} has no spring"
+    ways: dict[str, list[str]] = {}
+    size = structure.size
+    largest = max(np.abs(move * (1, 1, size)).max() for move in motion.members.values())
+    for k, move in motion.members.items():
+        ux, uy, turn = np.where(np.abs(move * (1, 1, size)) > 1e-8 * largest, move, 0.0).tolist()
+        if turn:
+            x, y = (
+                np.round(np.array((motion.centre[0] - uy / turn, motion.centre[1] + ux / turn)) / size, 8)
+                * size
+                + 0.0
+            )
+            way = f"turn about ({x:.6g}, {y:.6g})"
+        elif ux and uy:
+            way = f"slide at {math.degrees(math.atan(uy / ux)):.4g} degrees to x"
+        elif ux or uy:
+            way = f"slide along {'x' if ux else 'y'}"
+        else:
+            continue
+        ways.setdefault(way, []).append(repr(structure.members[k].name))
+    parts = [
+        f"{', '.join(names[:3])}{' and more' * (len(names) > 3)} can {way}" for way, names in ways.items()
+    ]
+    return " while ".join(parts[:3])
+
+
+def require_stable(structure: Structure, purpose: str) -> None:
+    """Refuse a mechanism, saying how it moves."""
+    motions = free_motions(structure)
+    if motions:
+        ways = "; ".join(describe(structure, motion) for motion in motions[:3])
+        more = f"; and {len(motions) - 3} more ways" if len(motions) > 3 else ""
+        raise structure.case.error(
+            "support",
+            f"leaves a mechanism, so there is no {purpose}: {ways}{more}. "
+            "Add a support, or fix more directions.",
+        )

@@ -1,0 +1,74 @@
+"""The poles of the damped structure, followed from the natural frequencies as the damping is turned up."""
+
+from functools import partial
+
+import numpy as np
+
+from solvers.arrays import Complexes, Floats
+from solvers.frame.continuation import correct, follow
+from transient.laplace.frame.engine import Engine
+from transient.laplace.frame.mesh import AxialForce, Fineness, Mesh
+from transient.laplace.frame.structure import Structure
+
+REAL = 1e-6  # a pole within this angle of the real axis lies on it
+
+
+def pole_pairs(structure: Structure, preload: AxialForce | None, omega: Floats) -> Complexes:
+    """Return [2, mode]: the two poles that grow out of +i omega and -i omega; NaN where they were lost.
+
+    They are conjugate unless the mode is overdamped. `omega` holds all the non-zero frequencies up to its
+    last.
+    """
+    coupled = not structure.one_variable(preload is not None)
+    if coupled:
+        top = 2.5j * omega[-1:]
+        reach = np.abs(top * (top + structure.mass_damping)).repeat(len(structure.laws))
+        engine = Engine(Mesh(structure, reach, Fineness(0.35, 0.1), preload=preload))
+
+    def logarithm(own: Floats, s: Complexes, blend: complex) -> Complexes:
+        if coupled:
+            return engine.solve(s, counting=True, blend=blend).logarithm
+        modulus = 1 + blend * (structure.factors(s)[0] - 1)  # each mode keeps its shape: lam = -omega**2
+        return np.log(s * (s + blend * structure.mass_damping) + own**2 * modulus)
+
+    upper = follow(partial(logarithm, omega), 1j * omega, coupled)
+    if (upper.imag > REAL * np.abs(upper)).all():
+        return np.array((upper, upper.conj()))
+    starts = np.concatenate((1j * omega, -1j * omega))
+    both = follow(partial(logarithm, np.tile(omega, 2)), starts, coupled).reshape(2, -1)
+    if coupled:
+        return both if np.isnan(both).any() else _paired(*both)
+    # A mode has one ringing pole at most. A path that touched the real axis may have left it with a
+    # relaxation pole.
+    instant = structure.laws[0].instant if structure.laws[0] else 1.0
+    for k in np.flatnonzero(~(both[0].imag > REAL * np.abs(both[0]))):
+        guesses = [*both[:, k], *(omega[k] * min(instant, 1e6) ** x * (1j - x) for x in (0.5, 0.35, 0.2))]
+        for guess in guesses:
+            pole = correct(partial(logarithm, omega[k : k + 1]), np.array([guess]), 1.0, False, 1e-10)[0]
+            if abs(pole.imag) > REAL * abs(pole):
+                both[:, k] = pole.real + 1j * abs(pole.imag) * np.array([1, -1])
+                break
+    return both
+
+
+def _paired(upper: Complexes, lower: Complexes) -> Complexes:
+    """Pair each ringing pole with its conjugate, and the real ones with each other.
+
+    Past critical damping, the paths from +i omega and -i omega may end on poles of different modes.
+    """
+    pairs, ringing = np.array((upper, upper.conj())), upper.imag > REAL * np.abs(upper)
+    spare = [*lower, *upper[~ringing]]
+    for pole in upper[ringing]:
+        nearest = min(spare, key=lambda other: abs(other - pole.conjugate()))
+        if abs(nearest - pole.conjugate()) < 1e-5 * abs(pole):
+            spare.remove(nearest)
+    reals = sorted((pole.real for pole in spare if abs(pole.imag) <= REAL * abs(pole)), key=abs)
+    others = sorted((pole for pole in spare if abs(pole.imag) > REAL * abs(pole)), key=abs)
+    for k in np.flatnonzero(~ringing):
+        if reals or not others:  # the slowest goes with the fastest, as for one oscillator
+            pairs[:, k] = (reals.pop(0), reals.pop()) if len(reals) > 1 else reals.pop() if reals else np.nan
+        else:
+            pole = others.pop(0)
+            pairs[:, k] = pole, pole.conjugate()
+            others = [other for other in others if abs(other - pole.conjugate()) > 1e-5 * abs(pole)]
+    return pairs

@@ -1,0 +1,158 @@
+"""The structure as spans between nodes, with its scales, wavenumbers and laws."""
+
+import math
+from functools import reduce
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Complexes, Floats
+from solvers.frame.spacing import wavenumbers
+from transient.case import Case
+from transient.layout import Point
+
+
+class Span(NamedTuple):
+    """The stretch of a member from p = `start` to `end`, between two nodes."""
+
+    member: int
+    start: float
+    end: float
+    first: int
+    second: int
+
+
+class Structure:
+    """What every solve of a case shares.
+
+    Members are cut into spans wherever anything is attached or probed. A channel at a member's end gets a
+    span of no length there, since the engine's unknown forces are those at the start of each span. The
+    unknowns are scaled by `length` and `rigidity`, a typical span and EI. `moduli` is "viscoelastic" to keep
+    all damping, or "long-term" or "instant" for an elastic structure.
+    """
+
+    def __init__(self, case: Case, moduli: str = "viscoelastic", probed: bool = True) -> None:
+        self.case, self.layout, self.theory = case, case.layout, case.theory
+        self.links: list[Any] = [*self.layout.links, *self.layout.absorbers]  # each has an unknown force
+        self.graphs: dict[int, Any] = {}  # by load slots; every mesh that exposes no segment shares one
+        self.members = members = self.layout.members
+        self._probed, self._instant = probed, moduli == "instant"
+        self.damped = moduli == "viscoelastic"
+        self.mass_damping = case.mass_damping if self.damped else 0.0
+        own_laws = [member.law if self.damped else None for member in members]
+        self.laws: list[Any] = list(dict.fromkeys(own_laws))
+        index = {law: k for k, law in enumerate(self.laws)}
+        self.law_of = np.array([index[law] for law in own_laws])
+        factors = [member.law.instant if moduli == "instant" and member.law else 1.0 for member in members]
+        if math.inf in factors:
+            raise case.error(
+                "material.viscoelastic",
+                "is a Kelvin law (or a damping ratio), whose instant modulus is infinite. "
+                "Use the long-term moduli.",
+            )
+        self.moduli = np.array([(m.E * k, m.G * k) for m, k in zip(members, factors, strict=True)])
+        self._cut(self.layout.channels if probed else ())
+        self._scan()
+
+    def _cut(self, channels: Any) -> None:
+        cuts = [set(points) for points in self.layout.points]
+        ends = set()
+        for channel in channels:
+            if channel.absorber is None:
+                cuts[channel.point.member].add(channel.point.p)
+                if channel.point.p == 1:
+                    ends.add(channel.point.member)
+        self._nodes: dict[Any, int] = {}
+        self.frames: list[float] = []  # each node's axes are those of the first member that reaches it
+        self.spans: list[Span] = []
+        for k, member in enumerate(self.members):
+            points = sorted(cuts[k])
+            keys: list[Any] = [self.layout.node(Point(k, p)) for p in points]
+            if k in ends:
+                points.append(1.0)
+                keys.insert(-1, k)
+            nodes = [self._nodes.setdefault(key, len(self._nodes)) for key in keys]
+            self.frames += [member.angle] * (len(self._nodes) - len(self.frames))
+            self.spans += [Span(k, *p, *n) for p, n in zip(pairwise(points), pairwise(nodes), strict=True)]
+        self.span_from = {(span.member, span.start): k for k, span in enumerate(self.spans)}
+
+    def _scan(self) -> None:
+        """Tabulate, for each unit of p, the wavenumbers at |lam| = 1 and the rate at which the member
+        changes.
+        """
+        scan, theory = np.array([member.scan[1] for member in self.members]), self.theory
+        moduli, totals = self.moduli.tolist(), np.empty(2)
+        flexibilities = [
+            (1 / e, theory.extensible / e, theory.shear / g, theory.rotary_inertia) for e, g in moduli
+        ]
+        found = np.empty((4, len(scan), scan.shape[2]))
+        wavenumbers(scan, np.array(flexibilities), found, totals)
+        self.waves, self.bending, self.buckling, self.change = found
+        self._phases = totals.tolist()
+        middles = [
+            (e, *section)
+            for (e, _), section in zip(moduli, scan[:, 3:5, scan.shape[2] // 2].tolist(), strict=True)
+        ]
+        self.size = max(member.length for member in self.members)
+        self.length = sum(member.length for member in self.members) / (2 * len(self.spans))
+        self.rigidity = math.exp(sum(math.log(e * inertia) for e, _, inertia in middles) / len(middles))
+        self.radius = math.sqrt(max(inertia / area for _, area, inertia in middles))  # of gyration
+        self.axial_rigidity = min(e * area for e, area, _ in middles)
+
+    def long_term(self) -> "Structure":
+        """Return the structure with the same spans and its long-term moduli."""
+        return Structure(self.case, "long-term", self._probed) if self._instant else self
+
+    def node(self, point: Point) -> int:
+        """Return the number of the node at a point."""
+        return self._nodes[self.layout.node(point)]
+
+    @property
+    def units(self) -> tuple[float, float, float, float]:
+        """The translation, rotation, force and moment that are 1 in the scaled unknowns."""
+        return self.length, 1.0, self.rigidity / self.length**2, self.rigidity / self.length
+
+    def factors(self, s: Complexes) -> list[Complexes]:
+        """Return m(s) for each law. The first is the reference: solved displacements are m(s) times the true
+        ones.
+        """
+        return [np.ones_like(s) if law is None else law.factor(s) for law in self.laws]
+
+    @property
+    def fittings(self) -> bool:
+        """Whether anything but the members stores or loses energy."""
+        return bool(self.layout.absorbers) or not all(link.fixed for link in self.layout.links)
+
+    def oscillators(self) -> list[tuple[float, float]]:
+        """Return the frequency and decay rate of each absorber and each mass on a spring, taken by itself."""
+        parts = [(part.spring, part.dashpot, part.mass, 0.0) for part in self.layout.absorbers]
+        masses = {self.node(part.point): part for part in self.layout.masses}
+        for link in self.layout.links if masses else ():
+            for end in (link.a, link.b or link.a):
+                if not link.fixed and (part := masses.get(self.node(end))):
+                    mass = part.inertia[2] if link.direction[2] else part.mass
+                    parts.append((link.spring, link.dashpot, mass, self.mass_damping))
+        found = {(math.sqrt(k / m), (c / m + alpha) / 2) for k, c, m, alpha in parts if k and m}
+        return [(omega, decay) for omega, decay in found if decay < omega]
+
+    def one_variable(self, preloaded: bool) -> bool:
+        """Return whether the scaled solution is a real function of lam = (s**2 + alpha s) / m(s) alone."""
+        absorbers = self.layout.absorbers
+        if len(self.laws) > 1 or any(part.dashpot for part in self.links):
+            return False
+        if self.laws[0] is None:
+            return not (absorbers and self.mass_damping)
+        return not (preloaded or self.fittings)
+
+    def decay(self, omega: Floats) -> Floats:
+        """Return the least rate, in 1/s, at which the members' own damping stills a mode of `omega` rad/s."""
+        if None in self.laws:
+            return np.full(len(omega), self.mass_damping / 2)
+        loss = reduce(np.minimum, [np.arctan2(m.imag, m.real) for m in self.factors(1j * omega)])
+        return self.mass_damping / 2 + omega * np.tan(loss / 2)
+
+    def frequency_of(self, count: float) -> float:
+        """Estimate mode `count`'s frequency in rad/s, from the members' wavenumbers (Weyl's law)."""
+        waves, bending = (phase / math.pi for phase in self._phases)
+        return (2 * count / (bending + math.sqrt(bending**2 + 4 * waves * count))) ** 2

@@ -1,0 +1,1 @@
+"""From the channels' transforms to their histories, with error control."""

@@ -1,0 +1,254 @@
+"""Sum a spectrum's terms: at a window's samples, and between them for the extremes."""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Complexes, Flags, Floats, Integers
+from solvers.inversion import durbin, extremes
+from solvers.inversion.extremes import AT_HIGH, AT_LOW, CEILING, DOUBT, HIGH, LOW
+from solvers.threads import each
+from transient.laplace.inversion.spectrum import KEPT, Spectrum
+
+BLOCK = 2**19  # channels are summed in blocks of about this many terms
+MOST_CHANNELS = 8  # and of no more channels, so that a block stays in the processor's cache
+
+
+class Window(NamedTuple):
+    """One inversion's share of the time axis: the `times` from index `first` on, and the extremes from
+    `begin` to `end`.
+
+    `dt` is set if the times are 0, dt, 2 dt, ...
+    """
+
+    times: Floats
+    first: int
+    begin: float
+    end: float
+    dt: float | None
+
+    @property
+    def slack(self) -> float:
+        """A sample within this of a break is on it."""
+        return 1e-13 * self.end
+
+
+class Samples(NamedTuple):
+    """values[channel, time]. For each channel: the estimated `truncation`, the time `worst` where it is, and
+    the `ratio` by which it last fell.
+    """
+
+    values: Floats
+    truncation: Floats
+    worst: Floats
+    ratio: Floats
+
+
+# Blocks of channels, by their first and last row, that met the tolerance with fewer terms: their samples and
+# extremes.
+Settled = dict[tuple[int, int], tuple[Samples, Floats]]
+
+
+class Clock:
+    """Where a window's samples lie among the breaks of the loads."""
+
+    def __init__(self, spectrum: Spectrum, window: Window) -> None:
+        self.times = times = window.times[window.first :]
+        self.breaks = [group.history.breaks(window.end + window.slack) for group in spectrum.groups]
+        starts = [group.history.start for group in spectrum.groups] + [
+            p.entries.min() for p in spectrum.passages
+        ]
+        self.start = min(starts) + window.slack
+        self.resting = times <= self.start
+        self.on_jump = np.zeros(len(times), bool)
+        self.onsets: list[tuple[int, Integers, Floats]] = []  # group, samples, their impulse, jump and kink
+        for g, breaks in enumerate(self.breaks):
+            if len(breaks.times) and breaks.times[-1] > self.start:
+                index, hit = self._nearest(breaks.times, window.slack)
+                changes = np.array(breaks[1:])[:, hit]
+                self.on_jump[index[hit][(changes[:2] != 0).any(axis=0)]] = True
+                self.onsets += [(g, index[hit], changes)] if hit.any() else []
+        for passage in spectrum.passages:
+            index, hit = self._nearest(passage.corner_times(jumps_only=True), window.slack)
+            self.on_jump[index[hit]] = True
+        corners = [passage.corner_times() for passage in spectrum.passages]
+        self.rough = np.sort(np.concatenate([breaks.times for breaks in self.breaks] + corners))
+
+    def _nearest(self, instants: Floats, slack: float) -> tuple[Integers, Flags]:
+        index = self.times.searchsorted(instants - slack)
+        return index, np.abs(np.append(self.times, np.inf)[index] - instants) <= slack
+
+
+class Sum:
+    """The series with the spectrum's present terms. If it is `complete`, a cutoff has left nothing beyond
+    them.
+    """
+
+    def __init__(
+        self,
+        spectrum: Spectrum,
+        window: Window,
+        clock: Clock,
+        divisions: int,
+        complete: bool,
+        settled: Settled,
+    ) -> None:
+        self._settled = settled
+        self.spectrum, self.window, self.clock, self.divisions = spectrum, window, clock, divisions
+        self.line, self.count, self.complete = spectrum.line, spectrum.count, complete
+        self.gain = (
+            durbin.gains(self.count) if not complete else np.append(0.5, np.ones(self.count - 1))[None]
+        )
+        channels = len(spectrum.channels)
+        terms = self.count * max(1, len(spectrum.groups))
+        size = min(max(1, BLOCK // max(terms, divisions)), MOST_CHANNELS)
+        self.blocks = [slice(k, min(k + size, channels)) for k in range(0, channels, size)]
+        self._long, self._small = terms * channels > BLOCK // 2, terms * channels <= KEPT
+        self._kept: dict[int, tuple[Complexes | None, Complexes]] = {}
+        self._causal = spectrum.channels.causal
+
+    def _terms(self, rows: slice) -> tuple[Complexes | None, Complexes]:
+        if rows.start in self._kept:
+            return self._kept[rows.start]
+        transfer = self.spectrum.transfer(rows) if self.spectrum.groups else None
+        found = transfer, self.spectrum.terms(rows, transfer)
+        if self._small:
+            self._kept[rows.start] = found
+        return found
+
+    def _at_samples(self, terms: Complexes, gain: Floats) -> Complexes:
+        if self.divisions:
+            return durbin.sums(terms, gain, self.line, self.window.times, self.divisions)[
+                ..., self.window.first :
+            ]
+        return durbin.sums(terms, gain, self.line, self.clock.times)
+
+    def samples(self) -> Samples:
+        """Return the values at the window's own times."""
+        if not len(self.clock.times):
+            return Samples(np.zeros((len(self._causal), 0)), *np.zeros((3, len(self._causal))))
+        parts = each(self._sample, self.blocks, self._long)
+        return parts[0] if len(parts) == 1 else Samples(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def settle(self, samples: Samples, found: Floats, good: Flags) -> None:
+        """Spare later sums the blocks whose channels are all `good`."""
+        for rows in self.blocks:
+            if good[rows].all():
+                self._settled[rows.start, rows.stop] = Samples(*(part[rows] for part in samples)), found[rows]
+
+    def _sample(self, rows: slice) -> Samples:
+        if (rows.start, rows.stop) in self._settled:
+            return self._settled[rows.start, rows.stop][0]
+        clock, (transfer, terms), causal = self.clock, self._terms(rows), self._causal[rows, None]
+        sums = self._at_samples(terms, self.gain)
+        if transfer is not None and not self.complete:
+            for g, index, changes in clock.onsets:
+                blur = (transfer[:, g] @ self._onset_terms).reshape(len(terms), 3, 3).swapaxes(0, 1) * causal
+                np.subtract.at(sums.T, index, (blur @ changes).T)
+        values, known = sums[0].real, self.spectrum.known(rows, clock.times, self.window.slack)
+        values = np.where(clock.resting & causal, 0.0, values if known is None else values + known)
+        if self.complete:
+            return Samples(values, *np.zeros((3, len(values))))
+        differences = np.abs(sums[1:])
+        differences *= ~((clock.resting | clock.on_jump) & causal)
+        latest, before = differences.max(axis=-1)
+        worst = clock.times[differences[0].argmax(axis=-1)]
+        return Samples(values, durbin.truncation(latest, before), worst, latest / (before + 1e-300))
+
+    @cached_property
+    def _onset_terms(self) -> Complexes:
+        """[term, level * kind]: with H, these sum to the filter's blur at the very instant of an impulse,
+        jump or kink.
+
+        The true response to a break is still zero at that instant, so a sample there is corrected by taking
+        the blur off. The test loads fade at the rate kappa, so that they add no aliasing.
+        """
+        kappa = max(40 / self.line.period, 1e-3 * self.count * self.line.step)
+        fade = 1 / (self.line.at(np.arange(self.count)) + kappa)
+        shapes = np.array((np.ones_like(fade), fade + kappa * fade**2, fade**2))
+        return (2 / self.line.period * self.gain[:, None] * shapes).reshape(9, -1).T
+
+    def sampling_error(self) -> Floats | float:
+        """Return, for each channel, the error from sampling formula histories."""
+        change = self.spectrum.sampling_change()
+        if change is None or not len(self.clock.times):
+            return 0.0
+
+        def block(rows: slice) -> Floats:
+            transfer = self.spectrum.transfer(rows) + self.spectrum.plateau[rows, :, None]
+            return np.abs(self._at_samples((transfer * change).sum(axis=1), self.gain[:1])[0]).max(axis=-1)
+
+        return (
+            np.concatenate(each(block, self.blocks, self._long)) / 4
+        )  # the cruder table is about 16 times worse
+
+    def extremes(self, found: Floats, wanted: Flags, reduction: int, later: float) -> None:
+        """Fill the `wanted` rows of found[channel, 7] as `extremes.search` does, from 1 / `reduction`
+        of the terms.
+        """
+        gain = np.ascontiguousarray(self.gain[:2, ::reduction])
+
+        def block(rows: slice) -> None:
+            settled = self._settled.get((rows.start, rows.stop))
+            found[rows] = settled[1] if settled else self._extremes(rows, gain, later)
+
+        each(block, [rows for rows in self.blocks if wanted[rows].any()], self._long)
+
+    def _extremes(self, rows: slice, gain: Floats, later: float) -> Floats:
+        window, spectrum, terms = self.window, self.spectrum, self._terms(rows)[1]
+        step = self.line.period / extremes.grid_length(gain)
+        begin = max(window.begin, self.clock.start) if self._causal[rows].all() else window.begin
+        begin = min(begin, math.floor(window.end / step) * step * (1 - 1e-12))
+        known = None
+        if spectrum.has_known(rows):
+            known = spectrum.known(
+                rows, np.arange(min(int(later / step), int(window.end / step) + 3)) * step, 0.0
+            )
+        rough = self.clock.rough if known is not None else np.zeros(0)
+        span = np.array((begin, window.end, later))
+        found = extremes.search(
+            terms, gain, self.line, span, np.zeros((0, 0)) if known is None else known, rough
+        )
+        instants = rough[(rough >= window.begin) & (rough < window.end - window.slack)]
+        if not len(window.times) or window.times[-1] < window.end:
+            instants = np.append(instants, window.end)
+        if len(instants):
+            sums = durbin.sums(terms, gain, self.line, instants)
+            doubt = np.abs(sums[1]) if len(gain) > 1 else np.zeros(sums[0].shape)
+            for slack in (window.slack, -window.slack) if known is not None else (0.0,):
+                slacks = np.where(instants < window.end, slack, window.slack)
+                values = sums[0].real + (
+                    0.0 if known is None else spectrum.known(rows, instants - slacks, 0.0)
+                )
+                offer(found, values, instants, doubt)
+        return found
+
+    def at(self, channel: int, times: Floats) -> Floats:
+        """Return one channel at any times."""
+        rows, block = slice(channel, channel + 1), self.blocks[channel // self.blocks[0].stop]
+        terms = self._terms(block)[1][channel - block.start][None] if self._small else self._terms(rows)[1]
+        values = durbin.sums(terms, self.gain[:1], self.line, times)[0, 0].real
+        known = self.spectrum.known(rows, times, self.window.slack)
+        return np.where(
+            (times <= self.clock.start) & self._causal[channel],
+            0.0,
+            values if known is None else values + known[0],
+        )
+
+
+def offer(found: Floats, values: Floats, times: Floats, doubt: Floats | None = None) -> None:
+    """Let values[channel, time] replace the extremes in `found` that they surely pass."""
+    rows = np.arange(len(values))
+    for column, at, sign in ((LOW, AT_LOW, -1), (HIGH, AT_HIGH, 1)):
+        sure = sign * values if doubt is None else sign * values - doubt
+        best = sure.argmax(axis=1)
+        better = sure[rows, best] > sign * found[:, column]
+        if not better.any():
+            continue
+        found[better, column], found[better, at] = values[rows, best][better], times[best][better]
+        if doubt is not None:
+            found[:, DOUBT] = np.maximum(found[:, DOUBT], doubt[rows, best] * better)
+    if doubt is not None:
+        found[:, CEILING] = np.maximum(found[:, CEILING], (np.abs(values) + 2 * doubt).max(axis=1))

@@ -1,0 +1,224 @@
+"""The channels' transforms on one Durbin line, extended band by band as the inversion asks for more terms."""
+
+import math
+from collections.abc import Callable, Hashable, Sequence
+from functools import partial
+
+import numpy as np
+
+from loads.histories import History
+from solvers.arrays import Complexes, Floats
+from solvers.inversion.durbin import Line
+from transient.laplace.frame.mesh import Fineness, Mesh
+from transient.laplace.inversion.bands import Band, Demands, Source
+from transient.laplace.inversion.crossings import Crossings
+from transient.laplace.inversion.moving import Passage
+from transient.laplace.inversion.terms import Terms
+from transient.laplace.transform.excitation import Excitation
+from transient.laplace.transform.influence import Influence
+from transient.laplace.transform.transfer import Fixed
+
+KEPT = 2**19  # transfer functions with no more values than this are not evaluated twice
+
+
+class Spectrum:
+    """The terms so far. `magnification` is the most that exp(a t) reaches, and `tighten` divides the
+    tolerances.
+
+    plateau  [channel, group]: a constant that a transfer function has settled to at the top. It passes the
+             load's jumps and kinks straight through, so it is taken out of the series and added in time.
+    top      [channel, group, term]: the transfer functions at some terms in the top half
+    """
+
+    def __init__(
+        self,
+        excitation: Excitation,
+        line: Line,
+        horizon: float,
+        rtol: float,
+        magnification: float,
+        tighten: float,
+    ) -> None:
+        self.excitation, self.line, self.channels = excitation, line, excitation.channels
+        self.magnification = magnification
+        # A shifted resonance spoils the late response up to 1 + a t times more than its terms show.
+        self.drift = 1 + math.log(magnification)
+        tolerance = rtol / tighten
+        self.demands = Demands(rtol, tolerance / (6 * self.drift), tolerance / (12 * magnification))
+        self._error = 0.35 * tolerance
+        self.groups = excitation.groups(horizon, tolerance / 16)
+        self.patterns = [group.pattern for group in self.groups]
+        # A segment's own resonance cancels to second order in RK5's error, but only to first in its load
+        # columns.
+        self._spread = any(pattern.spreads or any(pattern.body) for pattern in self.patterns)
+        self.ground = self.channels.ground(self.patterns)
+        self.passages = []
+        for action in excitation.movers:
+            key = (excitation.key, line, self.demands, action.moving.path, action.moving.projected)
+            passage = Passage(action, line, horizon, excitation.memo, key)
+            self.passages += [passage] if len(passage.entries) else []
+        self.bands: list[Band] = []
+        self._kept: dict[tuple[int, int], list[Complexes]] = {}  # by block of channels and by band
+        self._loads: Complexes = np.zeros((len(self.groups), 0), complex)  # F(s) by [group, term]
+        self.count = 0
+        self.plateau, self.top = np.zeros(self.ground.shape), np.zeros((*self.ground.shape, 1), complex)
+
+    def extend(self, end: int) -> None:
+        """Add the terms up to `end`. If they are TooFine, the spectrum stays as it was."""
+        excitation, begin = self.excitation, self.count
+        structure, preload = excitation.structure, excitation.preload
+        moving = []
+        for passage in self.passages:
+            key = (passage.key, *(band.terms.end for band in passage.bands), end)
+            moving.append(excitation.memo.get(key, partial(self._crossings, passage, begin, end, key)))
+        if self.groups:
+            terms = Terms(self.channels, self.line, begin, end, preload is not None)
+            loads = self._transforms([group.history for group in self.groups], begin, end)
+
+            def fixed(fineness: Fineness) -> Fixed:
+                mesh = Mesh(
+                    structure,
+                    terms.reach,
+                    fineness,
+                    self.patterns,
+                    preload,
+                    resonant=terms.resonant * self._spread,
+                )
+                return Fixed(self.channels, mesh)
+
+            self.bands.append(self._band(terms, fixed, np.abs(loads), self.bands))
+            self._loads = np.concatenate((self._loads, loads), axis=1) if begin else loads
+            self._read_top()
+        for passage, crossings in zip(self.passages, moving, strict=True):
+            passage.add(crossings)
+        self.count = end
+
+    def _transforms(self, histories: Sequence[History], begin: int, end: int) -> Complexes:
+        return np.array([h.on_line(self.line.a, self.line.step, begin, end - begin) for h in histories])
+
+    def _band(
+        self,
+        terms: Terms,
+        source_on: Callable[[Fineness], Source],
+        sizes: Floats,
+        earlier: list[Band],
+        moving: bool = False,
+    ) -> Band:
+        floor = sum((band.size for band in earlier), np.zeros(len(self.channels) * len(sizes)))
+        fineness = earlier[-1].fineness if earlier else Fineness.for_error(self._error)
+        # A sharp resonance, or a polynomial along the path, needs short steps.
+        if terms.resonant == 1 or moving:
+            fineness = fineness._replace(phase=min(fineness.phase, 0.43 if self._spread else 0.52))
+        elif not earlier:  # damping leaves the top terms little weight
+            fineness = fineness._replace(phase=Fineness.for_error(40 * self._error).phase)
+        return Band(terms, source_on, sizes, self.demands, floor, fineness)
+
+    def _crossings(self, passage: Passage, begin: int, end: int, key: Hashable) -> Crossings:
+        """Influence lines are weighted like a softened step load, so that they do not depend on speed or
+        train.
+        """
+        excitation, moving = self.excitation, passage.moving
+        structure, preload = excitation.structure, excitation.preload
+        terms = Terms(self.channels, self.line, begin, end, preload is not None)
+        paths = {member for member, _ in moving.path}
+
+        def influence(fineness: Fineness) -> Influence:
+            mesh = Mesh(structure, terms.reach, fineness, (), preload, resonant=0.0, paths=paths)
+            return Influence(self.channels, mesh, moving)
+
+        size = np.abs(self.line.at(np.arange(begin, end)))
+        sizes = 1 / (size * (1 + size / excitation.subject.omega))[None]
+        return Crossings(self._band(terms, influence, sizes, passage.bands, moving=True), key)
+
+    def _read_top(self) -> None:
+        band = self.bands[-1]
+        terms = band.terms
+        first = int(terms.stations.searchsorted(0.45 * terms.end))
+        picks = slice(first, None, max(1, (len(terms.z) - first) // 24))
+        factors = terms.factors[:, picks][self.channels.form]
+        values = band.watched[:, picks].reshape(*self.ground.shape, -1) * factors[:, None]
+        if self.ground.any():
+            values += (
+                self.ground[..., None]
+                * self.channels.gains(self.line.at(terms.stations[:-1][picks]))[:, None]
+            )
+        level = values[..., values.shape[-1] // 3].real
+        self.plateau = level * (np.abs(values - level[..., None]).max(axis=-1) < 0.15 * np.abs(level))
+        self.plateau[~self.channels.causal] = 0.0
+        self.top = values
+
+    def transfer(self, rows: slice) -> Complexes:
+        """Return [channel, group, term]: the transfer functions of some channels, less their plateaus."""
+        small = self.count * len(self.channels) * len(self.groups) <= KEPT
+        parts = self._kept.setdefault((rows.start, rows.stop), []) if small else []
+        parts += [self._transfer(band, rows) for band in self.bands[len(parts) :]]
+        whole = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1)
+        return whole - self.plateau[rows, :, None] if self.plateau[rows].any() else whole
+
+    def _transfer(self, band: Band, rows: slice) -> Complexes:
+        groups, terms, form = len(self.groups), band.terms, self.channels.form[rows]
+        solved = slice(rows.start * groups, rows.stop * groups)
+        values = band.values(solved, terms.begin, terms.end, form.repeat(groups)).reshape(
+            len(form), groups, -1
+        )
+        if self.ground[rows].any():
+            gains = self.channels.gains(self.line.at(np.arange(terms.begin, terms.end)), rows)
+            values += self.ground[rows, :, None] * gains[:, None]
+        return values
+
+    def terms(self, rows: slice, transfer: Complexes | None) -> Complexes:
+        """Return [channel, term], given the `transfer` of those channels if any load stays in place."""
+        parts = [np.concatenate([part[rows] for part in passage.parts], axis=1) for passage in self.passages]
+        if transfer is not None:
+            parts += [transfer[:, g] * loads for g, loads in enumerate(self._loads)]
+        for part in parts[1:]:
+            parts[0] += part
+        return parts[0]
+
+    def sampling_change(self) -> Complexes | None:
+        """Return [group, term]: how the transforms change when formulas are sampled more crudely."""
+        if all(group.coarser is None for group in self.groups):
+            return None
+        coarser = self._transforms([group.coarser or group.history for group in self.groups], 0, self.count)
+        return coarser - self._loads
+
+    def has_known(self, rows: slice) -> bool:
+        """Return whether anything was taken out of these channels' series."""
+        return bool(self.plateau[rows].any()) or any(
+            len(passage.corners.distances) for passage in self.passages
+        )
+
+    def known(self, rows: slice, t: Floats, slack: float) -> Floats | None:
+        """Return [channel, time]: what was taken out of the series, just before each time if `slack` is
+        positive.
+        """
+        parts = [passage.known(rows, t, slack) for passage in self.passages if len(passage.corners.distances)]
+        for g, group in enumerate(self.groups):
+            if self.plateau[rows, g].any():
+                parts.append(np.outer(self.plateau[rows, g], group.history(t - slack)))
+        return np.sum(parts, axis=0) if parts else None
+
+    def errors(self, peak: Floats) -> tuple[Floats, Floats]:
+        """Return, for each channel, the error from the mesh, the fit and round-off, and the sum of its
+        |terms| in the first band, both as values in time. `peak` is the channel's largest value.
+        """
+        gross, space, fit, first = np.zeros((4, len(self.channels)))
+        for k, band in enumerate(self.bands):
+            size, own_space, own_fit = np.reshape((band.size, band.space, band.fit), (3, len(peak), -1)).sum(
+                axis=2
+            )
+            gross, space, fit, first = gross + size, space + own_space, fit + own_fit, first + size * (k == 0)
+        for passage in self.passages:
+            first = first + passage.gross[0]
+            for band, size in zip(passage.bands, passage.gross, strict=True):
+                share = size / (band.size + 1e-300)
+                gross, space, fit = gross + size, space + share * band.space, fit + share * band.fit
+        unit = 2 / self.line.period
+        late = np.maximum(1.0, peak / (unit * gross + 1e-300))  # a late load weighs little on the line
+        noise = (fit + 1e-15 * gross) * self.magnification
+        return unit * (self.drift * np.minimum(late, self.magnification) * space + noise), unit * first
+
+    @property
+    def every_band(self) -> list[Band]:
+        """The bands of all loads."""
+        return [*self.bands, *(band for passage in self.passages for band in passage.bands)]

@@ -1,0 +1,1 @@
+"""From s to the channels."""

@@ -1,0 +1,109 @@
+"""The channels' transforms at any s, load histories and moving loads included."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from solvers.arrays import Complexes, Floats
+from solvers.frame.reciprocity import COEFFICIENTS, crossing
+from solvers.lanes import WIDTH
+from transient.laplace.frame.mesh import Fineness, Mesh, TooFine
+from transient.laplace.transform.excitation import Excitation, Group
+from transient.laplace.transform.influence import Influence
+from transient.laplace.transform.transfer import RICHARDSON, Values, reach_of, transfer
+
+CHUNK = 2**20  # values to hold at a time
+LOOSEST = 1e-3
+
+
+def transforms(excitation: Excitation, groups: Sequence[Group], s: Complexes, rtol: float) -> Values:
+    """Return [channel, s]: the transform of the change from the state before t = 0.
+
+    Each value is good to `rtol` unless that takes too fine a mesh, when its error says so. It is not finite
+    at a pole, or where a delay overflows.
+    """
+    channels = excitation.channels
+    total = Values(np.zeros((len(channels), len(s)), complex), *np.zeros((2, len(channels), len(s))))
+    order, size = np.abs(s).argsort(), max(64, CHUNK // (len(channels) * max(1, len(groups))))
+    for begin in range(0, len(s), size):
+        own = order[begin : begin + size]
+        while True:
+            try:
+                with np.errstate(all="ignore"):
+                    parts = [_moving(excitation, action, s[own], rtol) for action in excitation.movers]
+                    parts += [_standing(excitation, groups, s[own], rtol)] if groups else []
+                break
+            except TooFine:
+                if rtol >= LOOSEST:
+                    raise
+                rtol = min(1e4 * rtol, LOOSEST)
+        for part in parts:
+            total.value[:, own] += part.value
+            total.error[:, own] += part.error
+            total.kind[:, own] += part.kind
+    return total
+
+
+def _standing(excitation: Excitation, groups: Sequence[Group], s: Complexes, rtol: float) -> Values:
+    found = transfer(excitation.channels, [group.pattern for group in groups], excitation.preload, s, rtol)
+    loads = np.array([_history(group.history, s) for group in groups])
+    size = np.abs(loads)
+    return Values((found.value * loads).sum(1), (found.error * size).sum(1), (found.kind * size).sum(1))
+
+
+def _history(history: Any, s: Complexes) -> Complexes:
+    """A long record is far quicker on evenly spaced points of a line."""
+    if len(s) > 64:
+        step = (s[-1].imag - s[0].imag) / (len(s) - 1)
+        first = round(s[0].imag / step) if step > 0 else -1
+        line = s[0].real + 1j * step * (float(first) + np.arange(len(s)))
+        if first >= 0 and s[0].real > 0 and (np.abs(s - line) <= 1e-15 * np.abs(s)).all():
+            return history.on_line(s[0].real, step, first, len(s))
+    return history.laplace(s)
+
+
+def _moving(excitation: Excitation, action: Any, s: Complexes, rtol: float) -> Values:
+    """Take the s in tiers of like size, and refine each tier's mesh until doubled steps change little."""
+    channels, structure, moving = excitation.channels, excitation.structure, action.moving
+    out = Values(np.zeros((len(channels), len(s)), complex), *np.zeros((2, len(channels), len(s))))
+    moduli = np.array(structure.factors(s))
+    size = np.abs(s * (s + structure.mass_damping) / moduli).max(axis=0)
+    tiers = np.ceil(np.log(np.maximum(size / excitation.subject.omega**2, 1.0)) / 4)
+    paths, rtol = {member for member, _ in moving.path}, max(rtol, 1e-9 if len(s) <= 64 else 1e-6)
+    for tier in np.unique(tiers):
+        own, fineness = np.flatnonzero(tiers == tier), Fineness.for_error(rtol / 3)
+        reach, resonant = reach_of(structure, s[own], list(moduli[:, own]))
+        for _ in range(3):
+            mesh = Mesh(structure, reach, fineness, (), excitation.preload, resonant=resonant, paths=paths)
+            source = Influence(channels, mesh, moving)
+            step = max(WIDTH, CHUNK // (len(channels) * len(source.edges) * COEFFICIENTS))
+            for part in np.split(own, range(step, len(own), step)):
+                fine, kind = _passage(source, action, s[part], coarse=False)
+                error = np.abs(fine - _passage(source, action, s[part], coarse=True)[0]) / RICHARDSON
+                out.value[:, part], out.error[:, part], out.kind[:, part] = fine, error, kind
+            allowed = rtol * np.abs(out.value[:, own]) + max(1e-4 * rtol, 1e-12) * out.kind[:, own]
+            excess = np.nan_to_num(out.error[:, own] / allowed).max()
+            if excess <= 1 or len(mesh.span) * max(len(own), 50) > 100_000:
+                break
+            fineness = fineness.finer(2 * excess)
+    factors = channels.factors(s, moduli[0])[channels.form]
+    return Values(out.value * factors, out.error * np.abs(factors), out.kind * np.abs(factors))
+
+
+def _passage(source: Influence, action: Any, s: Complexes, coarse: bool) -> tuple[Complexes, Floats]:
+    """Return [channel, s]: all the axles' crossing before the channels' factors, and the size of its kind."""
+    moving, channels = action.moving, source.channels
+    rows, sizes = source.solve(s, coarse)
+    lines = rows[len(channels) :].reshape(len(channels), -1, COEFFICIENTS, len(s))
+    times, entries = source.edges / moving.speed, moving.distances / moving.speed
+    walks = hasattr(action.history, "exponentials")
+    found, weight = np.zeros((len(channels), len(s)), complex), np.zeros(len(s))
+    for omega, share in zip(*action.history.exponentials(), strict=True) if walks else [(0.0, 1.0)]:
+        for k, point in enumerate((s - 1j * omega).tolist()):
+            axles = share * moving.forces * np.exp(-point * entries)
+            one = np.zeros((len(channels), WIDTH), complex)
+            crossing(lines[..., k : k + 1].repeat(WIDTH, axis=-1), times, point, 0.0, one)
+            found[:, k] += one[:, 0] * axles.sum()
+            weight[k] += np.abs(axles).sum() * times[-1] / (1 + abs(point) * times[-1])
+    return found, channels.scales(sizes)[0][:, 0] * weight

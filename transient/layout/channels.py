@@ -1,0 +1,122 @@
+"""The channels that probes and absorbers give."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from transient.layout.actions import member_index
+from transient.layout.links import Ties
+from transient.layout.locating import Locator
+from transient.model.outputs import STATIONS, Probe
+from transient.model.places import Point
+from transient.model.quantities import QUANTITIES, Quantity, What
+from transient.schema import limits
+from transient.schema.nesting import entry_path
+from transient.schema.problems import AlreadyReported, Problems, Refusal, show
+
+
+class Channel(NamedTuple):
+    """One history to compute. An envelope has one for each station, all with the same name."""
+
+    name: str
+    quantity: str
+    point: Point
+    before: bool  # forces are taken just before the point, as at a member's end
+    cutoff_hz: float | None = None
+    absorber: int | None = None
+    xi: float = 0.0
+    envelope: bool = False
+    hidden: bool = False  # computed only to accompany another channel
+
+    @property
+    def nature(self) -> Quantity:
+        """Its row in the table of quantities."""
+        if self.quantity not in QUANTITIES:
+            raise LookupError(f"{self.name} asks for {self.quantity!r}, which is not in QUANTITIES.")
+        return QUANTITIES[self.quantity]
+
+
+def companions(channels: Sequence[Channel]) -> list[tuple[int, int]]:
+    """Return the row of each station that has a companion, with that companion's row."""
+    stations = [(k, c, c.name.removesuffix(c.quantity)) for k, c in enumerate(channels) if c.envelope]
+    rows = {(probe, c.quantity, c.point): k for k, c, probe in stations}
+    wanted = ((k, (probe, other, c.point)) for k, c, probe in stations for other in c.nature.companions)
+    return [(k, rows[key]) for k, key in wanted if key in rows]
+
+
+def probe_channels(
+    probes: Sequence[Probe], locator: Locator, ties: Ties, problems: Problems
+) -> list[Channel]:
+    """Return the channels of all probes, in their order."""
+    count = sum(
+        len(_quantities(probe)) * (1 if probe.on is None else probe.stations or STATIONS)
+        for probe in probes
+        if not probe.broken
+    )
+    if count > limits.CHANNELS:
+        problems.add(
+            "probe", f"gives {count:,} channels, but the limit is {limits.CHANNELS:,}. Use fewer stations."
+        )
+        return []
+    channels = []
+    for index, probe in enumerate(probes):
+        try:
+            channels += _channels(probe, locator, ties)
+        except (Refusal, AlreadyReported) as refusal:
+            problems.refuse(entry_path("probe", index, probe.name), refusal)
+    return channels
+
+
+def _quantities(probe: Probe) -> tuple[str, ...]:
+    """Return what the probe asks for, and for an envelope their companions."""
+    more = [other for name in probe.quantities if probe.on for other in QUANTITIES[name].companions]
+    return (*probe.quantities, *(name for name in dict.fromkeys(more) if name not in probe.quantities))
+
+
+def _channels(probe: Probe, locator: Locator, ties: Ties) -> list[Channel]:
+    point = locator.find(probe.at, "at") if isinstance(probe.at, str) else None
+    index = member_index(locator, probe.on, "on") if isinstance(probe.on, str) else None
+    if probe.broken:
+        raise AlreadyReported
+    if point is not None:
+        member = locator.members[point.member]
+        stations = [(point, float(member.xi(point.p)))]
+    else:
+        assert index is not None
+        member = locator.members[index]
+        xi = np.linspace(0.0, 1.0, probe.stations or STATIONS)
+        points = [locator.snap(index, p) for p in member.parameter(xi).tolist()]
+        stations = list(zip(points, xi.tolist(), strict=True))
+    for quantity in probe.quantities:
+        if QUANTITIES[quantity].what is What.STRESS and not getattr(member, "has_fibres", True):
+            raise Refusal(
+                f"has {quantity}, but the general section of {show(member.name)} does not say where its "
+                "faces are. Give that section a depth.",
+                "quantities",
+            )
+        if (
+            QUANTITIES[quantity].what is What.REACTION
+            and ties.complete
+            and ties.places.find(stations[0][0]) not in ties.supported
+        ):
+            raise Refusal(
+                f"has {quantity}, but there is no support at {show(probe.at)}. Move the probe to one.",
+                "quantities",
+            )
+    envelope = point is None
+    return [
+        Channel(
+            f"{probe.name}.{q}",
+            q,
+            at,
+            at.p == 1.0,
+            probe.cutoff_hz,
+            None,
+            xi,
+            envelope,
+            q not in probe.quantities,
+        )
+        for q in _quantities(probe)
+        for at, xi in stations
+    ]

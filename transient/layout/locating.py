@@ -1,0 +1,88 @@
+"""Finding places on the members, so that places which differ by round-off are equal points."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from typing import Any
+
+from transient.geometry.axis import PlacedAxis
+from transient.geometry.roots import SNAP
+from transient.model.places import Point, parse_place
+from transient.schema.problems import AlreadyReported, Refusal, listing, show, suggest
+
+
+class Locator:
+    """The members by name, and the points marked on each so far.
+
+    A member is None until it is placed, and stays so if it is refused.
+    """
+
+    def __init__(self, names: Sequence[Any]) -> None:
+        self.members: list[Any] = [None] * len(names)
+        self.indices = {name: i for i, name in reversed(list(enumerate(names))) if isinstance(name, str)}
+        self.all_named = bool(names) and len(self.indices) == len(names)
+        self.marks = [[0.0, 1.0] for _ in names]
+        self.attached: dict[int, set[float]] = {}
+
+    def copy(self) -> "Locator":
+        """Return a locator with these members and marks, whose further marks are its own."""
+        other = object.__new__(Locator)
+        other.__dict__.update(self.__dict__)
+        other.marks = [marks.copy() for marks in self.marks]
+        other.attached = {member: points.copy() for member, points in self.attached.items()}
+        return other
+
+    def index(self, name: str, text: str | None = None) -> int:
+        """Return the index of a placed member. `text` is the place that names it, for the message."""
+        index = self.indices.get(name)
+        if index is None and self.all_named:
+            advice = suggest(name, sorted(self.indices, key=self.indices.__getitem__), "members")
+            raise Refusal(f"is {show(text or name)}, but there is no member {show(name)}. {advice}")
+        if index is None or self.members[index] is None:
+            raise AlreadyReported
+        return index
+
+    def find(self, place: str, key: str = "", mark: bool = True) -> Point:
+        """Return the point of a place. `key` is where the case holds it."""
+        try:
+            name, by_x, number = parse_place(place)
+            index = self.index(name, place)
+            member = self.members[index]
+            p = _at_x(member, number, place) if by_x else member.parameter(min(max(number, 0.0), 1.0))
+        except Refusal as refusal:
+            raise Refusal(refusal.message, key) from None
+        return self.snap(index, float(p), mark)
+
+    def snap(self, member: int, p: float, mark: bool = True) -> Point:
+        """Return the marked point within SNAP of p. If there is none, p is marked."""
+        marks = self.marks[member]
+        i = min(bisect_left(marks, p - SNAP), len(marks) - 1)
+        if abs(marks[i] - p) <= SNAP:
+            return Point(member, marks[i])
+        if mark:
+            marks.insert(i, p)
+        return Point(member, p)
+
+    def attach(self, point: Point) -> Point:
+        """Note that something acts at a point, and return it."""
+        if 0.0 < point.p < 1.0:
+            self.attached.setdefault(point.member, set()).add(point.p)
+        return point
+
+    def points(self) -> tuple[tuple[float, ...], ...]:
+        """Return for each member the sorted p at which something is attached, with 0 and 1."""
+        return tuple((0.0, *sorted(self.attached.get(i, ())), 1.0) for i in range(len(self.members)))
+
+
+def _at_x(member: PlacedAxis, x: float, place: str) -> float:
+    found = member.crossings(x)
+    if len(found) == 1:
+        return found[0]
+    if not found:
+        low, high = member.x_range
+        raise Refusal(
+            f"is {show(place)}, which is off the member: its x runs from {show(low)} to {show(high)}."
+        )
+    if member.straight:
+        raise Refusal(f"is {show(place)}, but the member is vertical. Give a fraction of its length instead.")
+    choices = listing([show(f"{member.name}:{float(member.xi(p)):.9g}") for p in found[:4]])
+    raise Refusal(f"is {show(place)}, but the member passes that x {len(found)} times. Write {choices}.")

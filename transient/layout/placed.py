@@ -1,0 +1,111 @@
+"""A member in its place, with its geometry and section at any parameter p of its axis."""
+
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from transient.errors import CaseError
+from transient.geometry.axis import PlacedAxis
+from transient.geometry.roots import GRID, Array, integrals
+from transient.layout.along import Along
+from transient.model.laws import Law
+from transient.model.materials import Material
+from transient.model.parts import Member
+from transient.schema.problems import Refusal, dotted, sentence
+
+
+class Samples(NamedTuple):
+    """A member at some p. The tangent is in its own frame, and the [theory] switches are not applied."""
+
+    jacobian: Array  # ds/dp
+    cos: Array
+    sin: Array
+    area: Array
+    inertia: Array
+    shear_area: Array  # kappa A
+    mass: Array  # rho A + added mass
+    rotary: Array  # rho I
+
+
+def _spread(value: Any, shape: tuple[int, ...]) -> Array:
+    if isinstance(value, np.ndarray) and value.shape == shape:
+        return value
+    array = np.empty(shape)
+    array.fill(value)
+    return array
+
+
+class PlacedMember(PlacedAxis):
+    """A member as the solvers see it. `E` and `G` are long-term moduli; `law` is None if elastic."""
+
+    def __init__(
+        self, axis: PlacedAxis, member: Member, material: Material, law: Law | None, source: str | None
+    ) -> None:
+        self.__dict__.update(axis.__dict__)
+        self.E = material.long_term_modulus
+        self.G = material.shear_modulus
+        self.density = material.density
+        self.law = law
+        self.section = member.section
+        self.source = source
+        self.along = Along(axis, member)
+        self.breaks = self.along.breaks
+        if self.along.varying:
+            self.__dict__["scan"] = GRID, self._samples(GRID, self.along.survey())
+
+    def sample(self, p: ArrayLike) -> Samples:
+        """Return the member at p; at a step, just past it. Raise CaseError where a size is not positive."""
+        p = np.asarray(p, dtype=float)
+        return self._samples(p, self._sizes(p))
+
+    @cached_property
+    def scan(self) -> tuple[Array, Samples]:
+        """The member on a uniform grid of 513 values of p."""
+        return GRID, self.sample(GRID)
+
+    def _sizes(self, p: Array) -> dict[str, Any]:
+        try:
+            return self.along.sizes(p)
+        except Refusal as refusal:
+            path = dotted(f"member.{self.name}", refusal.key)
+            raise CaseError(sentence(self.source, path, refusal.message)) from refusal.__cause__
+
+    def _samples(self, p: Array, size: dict[str, Any]) -> Samples:
+        area, inertia, usual = self.section.properties(size)
+        shear_area = size.get("shear_factor", usual) * area
+        mass = self.density * area + size["added_mass"]
+        values = (*self.curve.direction(p), area, inertia, shear_area, mass, self.density * inertia)
+        return Samples(*[_spread(value, p.shape) for value in values])
+
+    @property
+    def has_fibres(self) -> bool:
+        """Whether the distance to the faces is known."""
+        return getattr(self.section, self.section.OUTER) is not None
+
+    def depth(self, p: ArrayLike) -> Array:
+        """Return the depth. A `general` section without one gives that of the rectangle with its A and I."""
+        p = np.asarray(p, dtype=float)
+        size = self._sizes(p)
+        depth = size[self.section.OUTER] if self.has_fibres else np.sqrt(12 * size["inertia"] / size["area"])
+        return _spread(depth, p.shape)
+
+    def fibre(self, p: ArrayLike) -> Array | None:
+        """Return the distance from the axis to the faces, or None if it is not known."""
+        return self.depth(p) / 2 if self.has_fibres else None
+
+    @cached_property
+    def total_mass(self) -> float:
+        """The integral of rho A + added mass along the arc."""
+
+        def per_p(p: Array) -> Array:
+            samples = self.sample(p)
+            return samples.mass * samples.jacobian
+
+        uniform = self.straight and not self.along.varying
+        edges = np.array(self.breaks) if uniform else np.union1d(self.breaks, np.linspace(0, 1, 2049))
+        return float(integrals(per_p, edges[:-1], edges[1:]).sum())
+
+    def __repr__(self) -> str:
+        return f"<PlacedMember {self.name!r}, {self.length:.6g} long>"

@@ -1,0 +1,26 @@
+"""Sort rows that follow `case.layout.channels` into named channels and envelopes."""
+
+from typing import Any
+
+import numpy as np
+
+from transient.case import Case
+
+
+def named_rows(case: Case) -> tuple[dict[str, int], dict[str, list[int]]]:
+    """Return the row of each point channel, and the rows of each envelope's stations."""
+    points: dict[str, int] = {}
+    envelopes: dict[str, list[int]] = {}
+    for k, channel in enumerate(case.layout.channels):
+        if not channel.envelope:
+            points[channel.name] = k
+        elif not channel.hidden:
+            envelopes.setdefault(channel.name, []).append(k)
+    return points, envelopes
+
+
+def stations(case: Case, rows: list[int]) -> dict[str, Any]:
+    """Return `xi`, `x` and `y` of an envelope's stations."""
+    channels = [case.layout.channels[k] for k in rows]
+    x, y = case.layout.members[channels[0].point.member].position(np.array([c.point.p for c in channels]))
+    return {"xi": np.array([channel.xi for channel in channels]), "x": x, "y": y}

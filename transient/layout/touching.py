@@ -1,0 +1,78 @@
+"""Finding members that touch but are not joined, which is usually a slip."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from transient.geometry.roots import GRID
+from transient.layout.links import Groups
+from transient.layout.placed import PlacedAxis
+from transient.model.places import Point
+from transient.schema.problems import show
+
+TOUCH = 1e-4  # a gap below this, over a member's length, counts as contact
+_MOST = 20  # warnings
+
+
+def loose_ends(
+    members: Sequence[PlacedAxis], points: Sequence[Sequence[float]], places: Groups
+) -> list[tuple[str, str]]:
+    """Return (key, message) for each end that lies on a member to which nothing joins it there."""
+    if len(members) == 1 and members[0].curve.run:
+        return []
+    groups = Groups(places.parents)
+    longest = max(member.length for member in members)
+    for index, member in enumerate(members):
+        if member.length < 2 * TOUCH * longest:  # a stub joins its neighbours
+            groups.merge(Point(index, 0.0), Point(index, 1.0))
+    ends = [Point(index, p) for index in range(len(members)) for p in (0.0, 1.0)]
+    xy = np.array([members[end.member].position(end.p) for end in ends])
+    roots = [groups.find(end) for end in ends]
+    by_x = np.argsort(xy[:, 0])
+    sorted_x = xy[by_x, 0]
+    found: dict[frozenset[Any], tuple[str, str]] = {}
+    for index, member in enumerate(members):
+        slack = TOUCH * member.length
+        if roots[2 * index] != roots[2 * index + 1] and math.dist(xy[2 * index], xy[2 * index + 1]) < slack:
+            found[frozenset([index])] = (
+                f"member.{member.name}",
+                f"ends where it starts, but is not closed. To close it, add a [[joint]] between "
+                f"{show(member.name + ':end')} and {show(member.name + ':start')}.",
+            )
+        x, y = member.position(GRID[::512] if member.straight else GRID[::4])
+        reach = slack if member.straight else slack + np.hypot(np.diff(x), np.diff(y)).max()
+        near = by_x[slice(*np.searchsorted(sorted_x, (x.min() - reach, x.max() + reach)))]
+        near = near[(xy[near, 1] >= y.min() - reach) & (xy[near, 1] <= y.max() + reach)]
+        joined = {groups.find(Point(index, p)) for p in points[index]}
+        loose = [i for i in near.tolist() if roots[i] not in joined]
+        if not loose:
+            continue
+        p, gaps = _nearest(member, xy[loose], x, y)
+        for k in np.flatnonzero(gaps < slack):
+            i = loose[k]
+            other = members[ends[i].member].name
+            at_end = p[k] < 2 * TOUCH or p[k] > 1 - 2 * TOUCH
+            pair = frozenset([roots[i], roots[2 * index + round(p[k])] if at_end else index])
+            place = ("start", "end")[round(p[k])] if at_end else f"{float(member.xi(p[k])):.9g}"
+            own = f"{other}:{('start', 'end')[i % 2]}"
+            message = (
+                f"touches {show(member.name)} at ({xy[i, 0]:.6g}, {xy[i, 1]:.6g}), but is not joined to it. "
+                f"To join them, add a [[joint]] between {show(own)} and {show(f'{member.name}:{place}')}."
+            )
+            found.setdefault(pair, (f"member.{other}", message))
+            if len(found) >= _MOST:
+                return [*found.values(), ("member", f"may have more loose ends than these {_MOST}.")]
+    return list(found.values())
+
+
+def _nearest(member: PlacedAxis, targets: Any, x: Any, y: Any) -> tuple[Any, Any]:
+    """Return the p nearest to each target, and the distance. (x, y) is the axis at evenly spaced p."""
+    p = np.hypot(targets[:, :1] - x, targets[:, 1:] - y).argmin(axis=1) / (x.size - 1)
+    for _ in range(1 if member.straight else 4):
+        (px, py), (cos, sin) = member.position(p), member.tangent(p)
+        along = (targets[:, 0] - px) * cos + (targets[:, 1] - py) * sin
+        p = np.clip(p + along / member.curve.speed(p), 0.0, 1.0)
+    px, py = member.position(p)
+    return p, np.hypot(targets[:, 0] - px, targets[:, 1] - py)

@@ -1,0 +1,46 @@
+"""The members' viscoelastic laws, as a dashpot beside the spring and a sum of exponentials."""
+
+from typing import Any, NamedTuple
+
+from solvers.newmark.exponentials import fit_fractional
+from transient.case import Case
+from transient.model import FractionalZener, Kelvin
+
+
+class Material(NamedTuple):
+    """m(s) = 1 + viscosity s + sum(moduli s times / (1 + s times)).
+
+    Where that is a fit, `error` estimates what it costs the response, and `note` says so.
+    """
+
+    viscosity: float = 0.0
+    moduli: tuple[float, ...] = ()
+    times: tuple[float, ...] = ()
+    error: float = 0.0
+    note: str = ""
+
+
+def member_materials(case: Case, duration: float, tolerance: float) -> list[Material]:
+    """Return the material of each member. A fractional law is fitted to `tolerance` over `duration`."""
+    laws = [member.law for member in case.layout.members]
+    made = {law: _material(law, duration, tolerance) for law in set(laws)}
+    return [made[law] for law in laws]
+
+
+def _material(law: Any, duration: float, tolerance: float) -> Material:
+    if law is None:
+        return Material()
+    if isinstance(law, Kelvin):
+        return Material(viscosity=law.g)
+    if not isinstance(law, FractionalZener):
+        moduli, times = law.terms()
+        return Material(0.0, tuple(moduli), tuple(times))
+    fit = fit_fractional(law.instant, law.tau, law.order, duration, tolerance)
+    note = (
+        f"Newmark takes the fractional law of order {law.order:g} as a sum of {len(fit.times)} exponentials. "
+        f"They miss its modulus by up to {fit.modulus_error:.0e}, which adds "
+        f"{fit.response_error:.0e} to the error."
+    )
+    return Material(
+        0.0, tuple(fit.moduli), tuple(fit.times), fit.response_error, note if fit.modulus_error else ""
+    )

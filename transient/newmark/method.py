@@ -1,0 +1,110 @@
+"""The response by Newmark's method: the reference that shares only the model with the Laplace engine."""
+
+import math
+from numbers import Integral, Real
+
+import numpy as np
+
+from solvers.newmark.stepper import Scheme
+from solvers.newmark.system import SingularError
+from transient.case import Case
+from transient.errors import CaseError
+from transient.layout.histories import Histories
+from transient.newmark.estimate import Estimate
+from transient.newmark.ladder import Ladder
+from transient.newmark.marching import moment_pairs, step_count
+from transient.newmark.problem import Problem
+from transient.newmark.refinement import refine
+
+MOST_ELEMENTS = 20_000
+LARGEST_PARAMETER = 2.0
+
+
+def newmark_histories(
+    case: Case,
+    rtol: float,
+    step: float | None = None,
+    elements: int | None = None,
+    beta: float = 0.25,
+    gamma: float = 0.5,
+) -> Histories:
+    """March the case's channels, refining the step and the mesh until they are within `rtol` of their peaks.
+
+    A `step` (s) or a number of `elements` to a member is taken as it is. `error` then covers only what was
+    refined, and is NaN if both are given. The work is bounded: a miss is returned, with its `reason`.
+    """
+    _check(case, step, elements, beta, gamma)
+    try:
+        with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+            ladder = Ladder(Problem(case, rtol, Scheme(float(beta), float(gamma))), step, elements)
+            estimate = refine(ladder)
+        if not np.isfinite(estimate.march.values).all():
+            raise SingularError
+    except (SingularError, np.linalg.LinAlgError):
+        raise case.error(
+            "member",
+            "cannot be solved by Newmark's method: some motion meets neither mass nor stiffness, or the "
+            "numbers overflow. Check the units of the material, the sections and the loads.",
+        ) from None
+    return _histories(ladder, estimate)
+
+
+def _check(case: Case, step: float | None, elements: int | None, beta: float, gamma: float) -> None:
+    def number(value: object) -> bool:
+        return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+
+    if not (number(gamma) and 0.5 <= gamma <= LARGEST_PARAMETER):
+        raise CaseError(
+            f"gamma is {gamma!r}, but must be from 0.5 to {LARGEST_PARAMETER:g}: below 0.5 Newmark's method "
+            "is unstable at every step. Average acceleration has gamma = 0.5."
+        )
+    if not (number(beta) and 0 <= beta <= LARGEST_PARAMETER):
+        raise CaseError(
+            f"beta is {beta!r}, but must be from 0 to {LARGEST_PARAMETER:g}. "
+            "Average acceleration has beta = 0.25."
+        )
+    if step is not None and not (number(step) and 0 < step <= case.end_time()):
+        raise CaseError(
+            f"step is {step!r}, but must be above 0 and at most the duration, {case.end_time():g} s."
+        )
+    most = MOST_ELEMENTS // len(case.layout.members)
+    if elements is not None and not (
+        number(elements) and isinstance(elements, Integral) and 1 <= elements <= most
+    ):
+        raise CaseError(
+            f"elements is {elements!r}, but must be a whole number from 1 to {most} for each member."
+        )
+
+
+def _histories(ladder: Ladder, estimate: Estimate) -> Histories:
+    problem, found, model = ladder.problem, estimate.march, ladder.model(estimate.level)
+    values = found.values + model.offsets[:, None]
+    extremes, companion = found.extremes.copy(), found.companion.copy()
+    extremes[:, :2] += model.offsets[:, None]
+    for side, sign in enumerate((-1, 1)):  # no sample may lie outside the extremes
+        at = np.argmax(sign * values, axis=1)
+        best = values[np.arange(len(values)), at]
+        beyond = sign * best > sign * extremes[:, side]
+        extremes[beyond, side], extremes[beyond, 2 + side] = best[beyond], problem.times[at[beyond]]
+        for row, other in moment_pairs(problem):
+            companion[row, side] = (
+                values[other, at[row]] if beyond[row] else companion[row, side] + model.offsets[other]
+            )
+
+    step = ladder.step(estimate.halvings)
+    notes = sorted({material.note for material in problem.materials if material.note})
+    if not ladder.resolved:
+        notes.append(
+            "Newmark's step is too long for the vibration that follows a jump of the load, so the peaks may "
+            "miss its overshoot. The Laplace method has no such limit."
+        )
+    work = {
+        "step": step,
+        "steps": step_count(problem, step),
+        "elements": sum(not piece.gauge for piece in model.structure.pieces),
+        "unknowns": model.system.size,
+        "marches": ladder.marches,
+    }
+    return Histories(
+        values, extremes, estimate.error, estimate.peak_error, companion, estimate.reason, notes, work
+    )

@@ -1,0 +1,219 @@
+"""A mesh of a case, numbered and assembled."""
+
+import itertools
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from solvers.newmark.elements import FIRST_MODE, STRETCH
+from solvers.newmark.system import Relaxation, System
+from transient.case import Case
+from transient.layout import Action, Point
+from transient.newmark.batches import Batch, build_batches
+from transient.newmark.kinematics import SelfStress
+from transient.newmark.materials import Material
+from transient.newmark.mesh import Piece
+
+Array = NDArray[np.float64]
+Entries = list[tuple[Any, Any, Any]]  # rows, columns and values, which broadcast together
+
+XYR = np.arange(3)
+
+
+class Structure:
+    """The unknowns of a mesh and its `system`, without the stiffness of any preload.
+
+    Every link, and every absorber's spring, has a multiplier: the force that it takes from its first place.
+    One that gives also has its extension as an unknown, so that no spring is too stiff to be solved for.
+
+    nodes      by Point: the first of its three motions
+    sections   by Point: the piece whose end force is the force just past it (just before, at a member's end)
+    forces     by piece: the first of its three multipliers
+    links      by link, then by absorber: its multiplier
+    strokes    by absorber: its extension
+    unknowns   by batch [element, unknown]; a stretch is numbered past the system, and `gather` brings it in
+    """
+
+    def __init__(
+        self, case: Case, pieces: list[Piece], materials: list[Material], stress: SelfStress, stiffened: bool
+    ) -> None:
+        self.case, self.pieces = case, pieces
+        self.batches = build_batches(case, pieces, stiffened, stress.stiff_members)
+        layout = case.layout
+        counts = np.zeros(len(pieces), np.intp)
+        for batch in self.batches:
+            counts[batch.pieces] = batch.elements.end.shape[-1] - FIRST_MODE
+        self._offsets = np.append(0, np.cumsum(counts))
+        self._ends, after_nodes = self._number_nodes(int(self._offsets[-1]))
+        self.node_range = slice(int(self._offsets[-1]), after_nodes)
+
+        giving = [k for k, link in enumerate(layout.links) if not link.fixed]
+        sizes = [len(layout.absorbers), len(layout.absorbers), len(giving), stress.forces.shape[1]]
+        sizes += [3 * len(pieces), len(layout.links) + len(layout.absorbers)]
+        edges = after_nodes + np.cumsum([0, *sizes])
+        parts = [np.arange(a, b) for a, b in itertools.pairwise(edges)]
+        self._carried, self.strokes, extensions, shares, forces, self.links = parts
+        self._extensions = dict(zip(giving, extensions, strict=True))
+        self.forces, self.size = forces[::3], int(edges[-1])
+        self.unknowns = [self._unknowns(batch) for batch in self.batches]
+        self._gather = self._stretches(stress, shares) if len(shares) else None
+        self.system = self._assemble(materials, counts > 0)
+
+    def pattern(self, action: Action) -> Array:
+        """Return the load vector of an action at factor 1, moving loads aside."""
+        layout = self.case.layout
+        vector = np.zeros(self.size + len(self.pieces))
+        if action.spreads or any(action.body):
+            for batch, unknowns in zip(self.batches, self.unknowns, strict=True):
+                work = np.einsum("ecm,ecmk->ek", self.spread(batch, action), batch.elements.shape[:, :2])
+                np.add.at(vector, unknowns, work)
+        for point, force in action.forces:
+            vector[self.nodes[point] + XYR] += force
+        for point, mass, _ in layout.masses:
+            vector[self.nodes[point] + XYR[:2]] += mass * np.array(action.body[:2])
+        for absorber, unknown in zip(layout.absorbers, self._carried, strict=True):
+            vector[unknown] += absorber.mass * np.dot(action.body, absorber.direction)
+        return self.gather(vector)
+
+    def spread(self, batch: Batch, action: Action) -> Array:
+        """Return the force [element, 2, mass point] that an action's distributed loads put on a batch."""
+        force = np.array(action.body[:2])[:, None] * batch.masses[:, None]
+        member, start, end, _ = np.array([self.pieces[k] for k in batch.pieces]).T
+        for spread in action.spreads:
+            on = (member == spread.member) & (start >= spread.start) & (end <= spread.end)
+            for axis, q in enumerate(spread.intensity(batch.load_tangent[on, 0], batch.load_tangent[on, 1])):
+                force[on, axis] += q * batch.load_lengths[on]
+        return force
+
+    def gather(self, loads: Any) -> Any:
+        """Fold the rows of the pieces' stretches, of a vector or a sparse matrix, into the system's own."""
+        return loads[: self.size] if self._gather is None else self._gather @ loads
+
+    def _number_nodes(self, first: int) -> tuple[NDArray[np.intp], int]:
+        """Number the nodes. Return those at the two ends of each piece, and the next free number."""
+        layout = self.case.layout
+        attached = [set(points) for points in layout.points]
+        numbers: dict[Hashable, int] = {}
+        self.nodes: dict[Point, int] = {}
+        self.sections: dict[Point, int] = {}
+
+        def node(member: int, p: float) -> int:
+            point = Point(member, p)
+            key = layout.node(point) if p in attached[member] else point
+            self.nodes[point] = numbers.setdefault(key, first + 3 * len(numbers))
+            return self.nodes[point]
+
+        ends = np.array(
+            [(node(piece.member, piece.start), node(piece.member, piece.end)) for piece in self.pieces]
+        )
+        for k, piece in enumerate(self.pieces):
+            self.sections[Point(piece.member, piece.end)] = k
+            if piece.gauge:  # a node of its own comes between the gauge and the rest of the member
+                before = k - 1 if piece.start == 1 else k
+                ends[before, 1] = ends[before + 1, 0] = numbers[k] = first + 3 * len(numbers)
+        return ends, first + 3 * len(numbers)
+
+    def _unknowns(self, batch: Batch) -> NDArray[np.intp]:
+        k = batch.pieces[:, None]
+        modes = np.arange(batch.elements.end.shape[-1] - FIRST_MODE)
+        return np.hstack([self._ends[k, 0] + XYR, self.size + k, self._offsets[k] + modes])
+
+    def _stretches(self, stress: SelfStress, shares: NDArray[np.intp]) -> Any:
+        """Give each self-stress one unknown with no stiffness: the stretch that it would cause.
+
+        Its amplitude comes out as zero, and its equation says that the self-stress does no work on the
+        stretch N / EA. That is the limit of an extensible structure.
+        """
+        member, start, end, _ = np.array(self.pieces).T
+        forces = np.zeros((len(self.pieces), len(shares)))
+        for (index, low, high), force in zip(stress.runs, stress.forces, strict=True):
+            forces[(member == index) & (start >= low) & (end <= high)] = force
+        flexibility = np.zeros(len(self.pieces))
+        for batch in self.batches:
+            flexibility[batch.pieces] = np.linalg.norm(batch.elements.end[:, :2, STRETCH], axis=1)
+        forces /= flexibility @ np.abs(forces)
+        piece, state = np.nonzero(forces)
+        stretches = sparse.csr_array((forces[piece, state], (shares[state], piece)), (self.size, len(forces)))
+        return sparse.hstack([sparse.eye_array(self.size), stretches], format="csr")
+
+    def _assemble(self, materials: list[Material], with_modes: NDArray[np.bool_]) -> System:
+        layout = self.case.layout
+        stiffness, viscosity = np.zeros((2, self.size))
+        stiffness[: self._offsets[-1]] = 1
+        relaxations = []
+        bounds = self._offsets[
+            np.searchsorted([piece.member for piece in self.pieces], range(len(materials) + 1))
+        ]
+        for material, group in itertools.groupby(range(len(materials)), materials.__getitem__):
+            members = list(group)
+            start, stop = int(bounds[members[0]]), int(bounds[members[-1] + 1])
+            viscosity[start:stop] = material.viscosity
+            if material.moduli:
+                relaxations.append(
+                    Relaxation(start, stop, np.array(material.moduli), np.array(material.times))
+                )
+
+        mass: Entries = [(self.nodes[point] + XYR,) * 2 + (own,) for point, _, own in layout.masses]
+        ties: Entries = [(self.forces[:, None] + XYR, self._ends[:, 1:] + XYR, 1.0)]
+        for batch, unknowns in zip(self.batches, self.unknowns, strict=True):
+            mass.append((unknowns[:, :, None], unknowns[:, None, :], batch.elements.mass))
+            ties.append(
+                (self.forces[batch.pieces, None, None] + XYR[:, None], unknowns[:, None], -batch.elements.end)
+            )
+
+        length = sum(member.length for member in layout.members) / np.count_nonzero(with_modes)
+        lever = np.ones(self.size)
+        lever[self.node_range][2::3] = lever[self.forces + 2] = length
+        for k, link in enumerate(layout.links):
+            row, direction = self.links[k], np.array(link.direction)
+            lever[row] = length if direction[2] else 1
+            ties.append((row, self.nodes[link.a] + XYR, direction))
+            if link.b is not None:
+                ties.append((row, self.nodes[link.b] + XYR, -direction))
+            if not link.fixed:
+                own = self._extensions[k]
+                ties.append((row, own, -1.0))
+                stiffness[own], viscosity[own], lever[own] = link.spring, link.dashpot, lever[row]
+        rows = self.links[len(layout.links) :]
+        for absorber, row, carried, stroke in zip(
+            layout.absorbers, rows, self._carried, self.strokes, strict=True
+        ):
+            node = self.nodes[absorber.point]
+            ties.append((row, (carried, stroke, node, node + 1), (1, -1, *-np.array(absorber.direction[:2]))))
+            mass.append((carried, carried, absorber.mass))
+            stiffness[stroke], viscosity[stroke] = absorber.spring, absorber.dashpot
+            viscosity[carried] = -self.case.mass_damping * absorber.mass  # mass damping spares absorbers
+
+        scans = [(member.E * member.scan[1].inertia[0], member.scan[1].mass[0]) for member in layout.members]
+        rigidity, density = np.exp(np.log(scans).mean(axis=0))
+        return System(
+            mass=self._matrix(mass),
+            constraints=self._matrix(ties + [(columns, rows, values) for rows, columns, values in ties]),
+            stiffness=stiffness,
+            viscosity=viscosity,
+            mass_damping=self.case.mass_damping,
+            relaxations=tuple(relaxations),
+            geometric=None,
+            offsets=np.append(0, self._offsets[1:][with_modes]),
+            ports=np.hstack([self._ends[:, :1] + XYR, self.forces[:, None] + XYR])[with_modes],
+            motions=int(self.forces[0]),
+            lever=lever,
+            typical=(rigidity / length**3, density * length),
+        )
+
+    def _matrix(self, entries: Entries) -> Any:
+        full = self.size + len(self.pieces)
+        if self._gather is None:
+            return from_entries(entries, (self.size, self.size))
+        return (self._gather @ from_entries(entries, (full, full)) @ self._gather.T).tocsr()
+
+
+def from_entries(entries: Entries, shape: tuple[int, int]) -> Any:
+    """Sum entries into a sparse matrix, leaving out zeros and whatever lies outside `shape`."""
+    flat = [[part.ravel() for part in np.broadcast_arrays(*entry)] for entry in entries]
+    rows, columns, values = (np.concatenate(part) for part in zip(*flat, strict=True))
+    kept = (values != 0) & (rows < shape[0]) & (columns < shape[1])
+    return sparse.csr_array((values[kept].astype(float), (rows[kept], columns[kept])), shape=shape)

@@ -1,0 +1,1 @@
+"""How keys are described, read, checked and edited, and formulas. Nothing here knows an arch."""
