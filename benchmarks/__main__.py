@@ -20,6 +20,7 @@ def main() -> None:
         "scaling": scaling.growth,
         "parallel": scaling.parallel,
         "vectors": vectors.instructions,
+        "allocation": processes.allocation,
         "startup": processes.startup,
     }
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
@@ -34,7 +35,7 @@ def main() -> None:
     if unknown := set(options.names) - set(sections):
         parser.error(f"no section {', '.join(unknown)}")
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
-    print("| Job | Measured | Target | Met |\n|---|---|---|---|")
+    print("| Job | Measured |\n|---|---|")
     for name in options.names or sections:
         sections[name]()
 

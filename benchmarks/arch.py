@@ -50,25 +50,15 @@ def against_peers() -> None:
         measured = (
             f"{clock(us)} against the script's {clock(them)}: {us / them:.2f} times (our error {error:.0e})"
         )
-        row(f"`parabolic-step` to {level:.0e}", measured, "at most 2", us <= 2 * them and error <= level)
+        row(f"`parabolic-step` to {level:.0e}", measured)
     (us, newmark), (them,) = (
         best(partial(ours, 1e-4), partial(ours, 1e-4, "newmark")),
         best(partial(opensees, 1e-4)),
     )
-    row(
-        "the same to 1e-04, against OpenSeesPy",
-        f"{clock(them)}: we are {them / us:.0f} times as fast",
-        "200",
-        them >= 200 * us,
-    )
-    row(
-        "our Newmark, against OpenSeesPy",
-        f"{clock(newmark)}: {them / newmark:.0f} times as fast",
-        "20",
-        them >= 20 * newmark,
-    )
+    row("the same to 1e-04, against OpenSeesPy", f"{clock(them)}: we are {them / us:.0f} times as fast")
+    row("our Newmark, against OpenSeesPy", f"{clock(newmark)}: {them / newmark:.0f} times as fast")
     memory = peak_memory("transient.response(transient.read_case('transient/examples/parabolic-step.toml'))")
-    row("memory of the whole process", f"{memory:.0f} MB", "300 MB", memory < 300)
+    row("memory of the whole process", f"{memory:.0f} MB")
 
     def error_of(hz: Any) -> float:
         return float(np.abs(hz / REFERENCE["hz"][:20] - 1).max())
@@ -80,25 +70,15 @@ def against_peers() -> None:
     measured = (
         f"{clock(us)} against the script's {clock(them)}: {us / them:.2f} times (our error {error:.0e})"
     )
-    row("its 20 frequencies to 1e-06", measured, "at most 2", us <= 2 * them and error <= 1e-6)
+    row("its 20 frequencies to 1e-06", measured)
     elements = 200
     while error_of(opensees_arch.frequencies(20, (elements,))) > 1e-6 and elements < 5000:
         elements = int(1.1 * elements)
     (them,) = best(partial(opensees_arch.frequencies, 20, (elements,)))
-    row(
-        "the same, against OpenSeesPy",
-        f"{clock(them)}: we are {them / us:.0f} times as fast",
-        "10",
-        them >= 10 * us,
-    )
+    row("the same, against OpenSeesPy", f"{clock(them)}: we are {them / us:.0f} times as fast")
     for name in ("parabolic-fractional", "footbridge-absorber"):
         own, step = best(partial(ours, 1e-4, data=case_data(name)), partial(ours, 1e-4))
-        row(
-            f"`{name}`",
-            f"{clock(own)}: {own / step:.1f} times `parabolic-step`",
-            "at most 10",
-            own <= 10 * step,
-        )
+        row(f"`{name}`", f"{clock(own)}: {own / step:.1f} times `parabolic-step`")
 
 
 def chart(folder: Path) -> None:

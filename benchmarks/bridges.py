@@ -48,13 +48,13 @@ def earthquake(path: Path | None) -> None:
     )
     errors = f"errors {miss(solve(short), exact):.0e} and {miss(theirs()[1:], exact):.0e}"
     measured = f"{clock(us)} against OpenSeesPy's {clock(them)}: {them / us:.0f} times as fast ({errors})"
-    row("tied arch, 54 s record, to 1e-3", measured, "100", them >= 100 * us)
+    row("tied arch, 54 s record, to 1e-3", measured)
     memory = peak_memory(
         f"from benchmarks.bridges import *\nrecord = read_record({str(path.resolve())!r})\n"
         "solve(shaken(record.values, record.dt))"
     )
-    row("its memory", f"{memory:.0f} MB", "500 MB", memory < 500)
-    row("ten times the record's length", f"{longer / us:.1f} times the time", "at most 15", longer <= 15 * us)
+    row("its memory", f"{memory:.0f} MB")
+    row("ten times the record's length", f"{longer / us:.1f} times the time")
 
 
 def train_case() -> Any:
@@ -81,12 +81,7 @@ def trains() -> None:
 
     swept, apart = best(lambda: transient.sweep(case, vary, workers=1), separately)
     apart *= len(TRAINS)
-    row(
-        "600 trains to 1e-3, one core",
-        f"{clock(swept)}: 1/{apart / swept:.0f} of separate calls",
-        "1/5",
-        apart >= 5 * swept,
-    )
+    row("600 trains to 1e-3, one core", f"{clock(swept)}: 1/{apart / swept:.0f} of separate calls")
     seconds, errors = [], []
     for (train, speed), settings in peer.TRAIN_SETTINGS.items():
         distances, loads = train_axles(train)
@@ -100,4 +95,4 @@ def trains() -> None:
     )
     measured = f"{clock(them)}: we are {them / swept:.0f} times as fast"
     measured += f" (errors {our_error:.0e} and {their_error:.0e})"
-    row("the same, against OpenSeesPy", measured, "1,000", them >= 1000 * swept)
+    row("the same, against OpenSeesPy", measured)

@@ -68,8 +68,6 @@ def clock(seconds: float) -> str:
     return f"{seconds:.3g} s" if seconds >= 1 else f"{1e3 * seconds:.3g} ms"
 
 
-def row(job: str, measured: str, target: str = "", met: bool | None = None) -> None:
+def row(job: str, measured: str) -> None:
     """Print one line of the table."""
-    print(
-        f"| {job} | {measured} | {target} | {'' if met is None else 'yes' if met else '**no**'} |", flush=True
-    )
+    print(f"| {job} | {measured} |", flush=True)

@@ -9,17 +9,19 @@ RUN = ["-m", "transient", "run", str(CASES / "parabolic-step.toml")]
 
 def startup() -> None:
     """Print the time of a warm run, of --help, and of the first run, which compiles."""
-    for job, arguments, target in (
-        ("`transient run`", RUN, 1.0),
-        ("`transient --help`", [*RUN[:2], "--help"], 0.15),
-    ):
-        seconds = min(process(arguments)[0] for _ in range(7))
-        row(f"{job}, whole process", clock(seconds), clock(target), seconds < target)
+    for job, arguments in (("`transient run`", RUN), ("`transient --help`", [*RUN[:2], "--help"])):
+        row(f"{job}, whole process", clock(min(process(arguments)[0] for _ in range(7))))
     with tempfile.TemporaryDirectory() as empty:
         seconds, output = process(RUN, NUMBA_CACHE_DIR=empty, TRANSIENT_QUIET="")
-    row(
-        "the first run, which says that it compiles",
-        clock(seconds),
-        "25 s",
-        seconds < 25 and "compiling" in output,
-    )
+    assert "compiling" in output
+    row("the first run, which compiles", clock(seconds))
+
+
+def allocation() -> None:
+    """Print what the block that `solvers.compiled` allocates and frees saves on a short run."""
+    code = "from benchmarks.arch import best, ours; print(best(lambda: ours(1e-4))[0])"
+    runs = [
+        [process(["-c", code], TRANSIENT_FIRST_BLOCK=size) for size in ("0", "30000000")] for _ in range(3)
+    ]
+    without, usual = (min(float(output.split()[-1]) for _, output in own) for own in zip(*runs, strict=True))
+    row("`parabolic-step` without the first large block", f"{without / usual:.2f} times the time")

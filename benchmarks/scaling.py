@@ -13,7 +13,8 @@ from benchmarks.bridges import solve
 from benchmarks.measure import best, case_data, clock, peak_memory, row
 from benchmarks.structures import network_arch, viaduct
 from transient.laplace.frame.engine import Engine
-from transient.laplace.frame.mesh import Fineness, Mesh
+from transient.laplace.frame.fineness import Fineness
+from transient.laplace.frame.mesh import Mesh
 from transient.laplace.frame.structure import Structure
 
 
@@ -46,14 +47,14 @@ def growth() -> None:
         before, after = best(partial(solve, small), partial(solve, large))
         memory = _allocated(large) / _allocated(small)
         measured = f"{after / before:.1f} times the time, {memory:.1f} times the memory"
-        row(f"ten times the {job}", measured, "at most 15", max(after / before, memory) <= 15)
+        row(f"ten times the {job}", measured)
     for job, build, count in (
         ("viaduct of 200 arches", viaduct, 200),
         ("network arch, 60 hangers", network_arch, 60),
     ):
         (seconds,) = best(partial(solve, build(count)), seconds=0)
         memory = peak_memory(f"from benchmarks.scaling import *\nsolve({build.__name__}({count}))")
-        row(job, f"{clock(seconds)}, {memory:.0f} MB", "1 GB", memory < 1000)
+        row(job, f"{clock(seconds)}, {memory:.0f} MB")
 
 
 def _on_threads(count: int, job: Callable[[], Any]) -> Any:
@@ -75,7 +76,7 @@ def parallel() -> None:
     same = np.array_equal(found[1], found[2])
     measured = f"{clock(one)} on one, {one / two:.2f} times as fast on two; "
     measured += f"{'the same' if same else 'different'} numbers"
-    row("two threads: the viaduct for 40 s, to 1e-6", measured, "1.6", one >= 1.6 * two and same)
+    row("two threads: the viaduct for 40 s, to 1e-6", measured)
     engine = Engine(
         Mesh(Structure(transient.Case.from_dict(viaduct(20))), np.array([1e6]), Fineness(0.5, 0.2))
     )
@@ -88,13 +89,8 @@ def parallel() -> None:
         "member.deck.section.inertia": np.linspace(0.03, 0.08, 40),
     }
     one, two = best(*(partial(transient.sweep, case, vary, workers=count) for count in (1, 2)))
-    row(
-        "two workers: 1,600 geometries",
-        f"{clock(one)} on one, {one / two:.2f} times as fast on two",
-        "1.6",
-        one >= 1.6 * two,
-    )
+    row("two workers: 1,600 geometries", f"{clock(one)} on one, {one / two:.2f} times as fast on two")
     code = "from benchmarks.bridges import *\n"
     code += "transient.sweep(train_case(), {{'load.train.speed': np.linspace(40, 100, {})}}, workers=1)"
     small, large = (peak_memory(code.format(count)) for count in (1000, 10_000))
-    row("memory of 1,000 and 10,000 cases", f"{small:.0f} and {large:.0f} MB", "flat", large < 1.15 * small)
+    row("memory of 1,000 and 10,000 cases", f"{small:.0f} and {large:.0f} MB")

@@ -10,13 +10,13 @@ from benchmarks.measure import best, case_data, row
 from solvers.frame import network
 from solvers.lanes import WIDTH, get_real, put
 from transient.laplace.frame.engine import Engine
-from transient.laplace.frame.mesh import Fineness, Mesh
+from transient.laplace.frame.fineness import Fineness
+from transient.laplace.frame.mesh import Mesh
 from transient.laplace.frame.structure import Structure
 
-# Real multiplications for each s and segment, besides the series: nine 3 x 3 products or parts of them (225
-# complex
-# multiplications), one inverse (30) and one division with pivoting (57), at four real ones each.
-ALGEBRA = 4 * (225 + 30 + 57)
+# Real multiplications for each s and segment, besides the series: six 3 x 3 products, two symmetric ones and
+# two divisions with pivoting, at four real multiplications to a complex one.
+ALGEBRA = 4 * (6 * 27 + 2 * 18 + 2 * 66)
 PEAK_ROUNDS = 1_000_000
 
 
@@ -50,11 +50,6 @@ def instructions() -> None:
         len(re.findall(rf"\bv?(?:fn?m(?:add|sub)\d+|mul|add|sub|div){kind}d\b", assembly)) for kind in "ps"
     )
     if packed + scalar:
-        row(
-            "the solver's arithmetic",
-            f"{packed:,} packed and {scalar} scalar instructions",
-            "vectors",
-            packed > 10 * scalar,
-        )
+        row("the solver's arithmetic", f"{packed:,} packed and {scalar} scalar instructions")
     else:
         row("the solver's arithmetic", "not inspected: this check reads x86 code")

@@ -7,87 +7,101 @@ import sys
 import zlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
+from numba.extending import intrinsic
+
+Function = TypeVar("Function", bound=Callable[..., object])
 
 # glibc hands large blocks back to the system, and so faults their pages in again, until it has once freed a
-# block
-# as large (mallopt(3), M_MMAP_THRESHOLD). This untouched one costs nothing, and saves up to a third of a
-# short run.
-np.empty(30_000_000, np.uint8)
+# block as large (mallopt(3), M_MMAP_THRESHOLD). This one is never touched, so it takes no memory.
+# `python -m benchmarks allocation` measures what it saves.
+np.empty(int(os.environ.get("TRANSIENT_FIRST_BLOCK", 30_000_000)), np.uint8)
 
-_OPTIONS = {"nogil": True, "error_model": "numpy"}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def kernel(function: Callable[..., Any]) -> Any:
+def kernel(function: Function) -> Function:
     """Compile `function` on first use. It releases the GIL, so threads can run it side by side."""
-    compiled = numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function)
+    compiled = numba.njit(**_OPTIONS)(function)
     with contextlib.suppress(RuntimeError):  # no cache folder is writable
-        compiled._cache = _Cache(function)
-    return compiled
+        try:
+            compiled._cache = _cache_class()(function)
+        except (ImportError, AttributeError):  # a numba without those private names
+            compiled.enable_caching()
+    return cast(Function, compiled)
 
 
-def inner(function: Callable[..., Any], forceinline: bool = False) -> Any:
+def inner(function: Function, forceinline: bool = False) -> Function:
     """Compile a function that only kernels call. It may not create arrays."""
-    options = {
-        "no_cpython_wrapper": True,
-        "no_cfunc_wrapper": True,
-        "_nrt": False,
-        "forceinline": forceinline,
-    }
-    compiled = numba.njit(**options, **_OPTIONS)(function)
-    template = compiled.get_call_template
+    compiled = numba.njit(no_cpython_wrapper=True, _nrt=False, forceinline=forceinline, **_OPTIONS)(function)
+    template, plain = compiled.get_call_template, numba.types.unliteral
     # Otherwise numba compiles the function again for each constant that is passed to it.
-    compiled.get_call_template = lambda given, named: template(
-        tuple(map(numba.types.unliteral, given)), named
-    )
-    return compiled
+    compiled.get_call_template = lambda given, named: template(tuple(map(plain, given)), named)
+    return cast(Function, compiled)
 
 
-def inline(function: Callable[..., Any]) -> Any:
+def inline(function: Function) -> Function:
     """Compile a small function into its callers."""
     return inner(function, forceinline=True)
 
 
-class _Cache(FunctionCache):
-    """numba's cache, with two changes.
+def by_length(choices: dict[int, Callable[..., Any]]) -> Callable[..., Any]:
+    """Return f(key, *arguments) for kernels, which calls the choice for the length of the tuple `key`."""
 
-    An entry goes stale when any kernel file in its folder changes, so kernels may call across files.
+    def typed(typing: Any, key: Any, *arguments: Any) -> Any:
+        chosen = typing.resolve_value_type(choices[len(key)])
+        call = typing.resolve_function_type(chosen, tuple(arguments), {})
+
+        def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
+            parts = [builder.extract_value(values[1], k) for k in range(len(arguments))]
+            return context.get_function(chosen, call)(builder, parts)
+
+        return call.return_type(key, numba.types.StarArgTuple.from_types(arguments)), lower
+
+    return intrinsic(typed)
+
+
+@functools.cache
+def _cache_class() -> type:
+    """Return numba's cache with two changes, which lean on its private names.
+
+    An entry goes stale when any kernel file changes, so kernels may call across files.
     A hit does not set up the compiler, which would add 0.4 s to every command.
     """
+    from numba.core.caching import FunctionCache
+    from numba.core.runtime import rtsys
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._folder = Path(function.__code__.co_filename).parent
+    key, load, initialize = FunctionCache._index_key, FunctionCache._load_overload, rtsys.initialize
 
-    def _index_key(self, signature: Any, codegen: Any) -> Any:
-        return (super()._index_key(signature, codegen), _stamp(self._folder))
+    class Cache(FunctionCache):
+        def _index_key(self, signature: object, codegen: object) -> object:
+            return key(self, signature, codegen), _stamp(Path(__file__).parent)
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            rtsys.initialize(context)
-            found = self._load_overload(signature, context)
-        except Exception:  # an entry cut short by a kill or a full disk: compile afresh
+        def load_overload(self, signature: object, context: object) -> object:
+            try:
+                initialize(context)
+                found = load(self, signature, context)
+            except Exception:  # an entry cut short by a kill or a full disk: compile afresh
+                with contextlib.suppress(OSError):
+                    self.flush()
+                found = None
+            if found is None:
+                _announce()
+            return found
+
+        def save_overload(self, signature: object, data: object) -> None:
             with contextlib.suppress(OSError):
-                self.flush()
-            found = None
-        if found is None:
-            _announce()
-        return found
+                super().save_overload(signature, data)
 
-    def save_overload(self, signature: Any, data: Any) -> None:
-        with contextlib.suppress(OSError):
-            super().save_overload(signature, data)
+    return Cache
 
 
 @functools.cache
 def _stamp(folder: Path) -> int:
-    sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
-    return zlib.crc32(b"".join(source for source in sources if b"solvers.compiled" in source))
+    return zlib.crc32(b"".join(path.read_bytes() for path in sorted(folder.rglob("*.py"))))
 
 
 @functools.cache

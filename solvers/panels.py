@@ -17,6 +17,8 @@ from solvers.arrays import Complexes, Floats
 ORDER = 16
 NARROWEST = 1e-7  # of a panel, over its position
 ROUND_OFF = 1e-11  # a row below this share of its kind is zero, as by symmetry
+NOISY = 10  # a tail within so many times the solver's error says nothing
+DOUBTFUL = 1e-4  # a panel whose tail holds more than this share of it may be overstated
 
 # x -> H [row, input, x], its absolute error and the size of its kind, and the weight [input, x]
 Integrand = Callable[[Floats], tuple[Complexes, Floats, Floats, Floats]]
@@ -59,9 +61,9 @@ def integrate(integrand: Integrand, edges: Floats, tol: float, most: int) -> Int
         parts = density @ _WEIGHTS * half  # [row, panel]
         faint = (weight * (ROUND_OFF * kind.reshape(size.shape)) ** 2).sum(axis=1)
         tail = np.abs(found @ _TAIL).sum(axis=-1)
-        hidden = (np.where(tail > 10 * noise.max(axis=-1), tail, 0.0) ** 2 * mass).sum(axis=1)
+        hidden = (np.where(tail > NOISY * noise.max(axis=-1), tail, 0.0) ** 2 * mass).sum(axis=1)
         # A node that falls on a peak overstates its panel, so rough panels count by their lowest value.
-        sure = np.where(hidden > 1e-4 * parts, density.min(axis=-1) * 2 * half, parts).sum(axis=1)
+        sure = np.where(hidden > DOUBTFUL * parts, density.min(axis=-1) * 2 * half, parts).sum(axis=1)
         floor = np.maximum(floor, faint.min(axis=-1) @ (2 * half))
         rough = (hidden > (tol**2 * (value + sure) + floor)[:, None]).any(axis=0)
         stuck = rough & (2 * half < NARROWEST * high)

@@ -11,20 +11,55 @@ rows start, how many rows). A step's values are the three entries of the pivot's
 multipliers.
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from solvers.arrays import Floats, Integers
 from solvers.compiled import inline, inner
-from solvers.frame.chains import tally
-from solvers.lanes import get, get_real, highest, inverse, larger, negative, put, real, size, spread
+from solvers.frame.blocks import tally
+from solvers.lanes import WIDTH, get, get_real, highest, inverse, larger, negative, put, real, size, spread
 
 GROWTH = 30.0  # the largest multiplier that a pivot may have while there is a choice
 QUEUE = 8.0  # complete rows that may wait before GROWTH is relaxed
 RIGID = 1e-6  # a row whose diagonal is below this share of its coupling is a constraint
-HEAVY = 1e5
+HEAVY = 1e5  # a partner whose diagonal is over this many couplings would swamp the rows that it updates
+LEAD = 2.0  # the partner's coupling is within this factor of the largest in the constraint's row
+RIVAL = 0.1  # the two diagonals' product is under this share of the squared coupling, or both are constraints
 _TINY = 1e-140  # keeps an exactly singular pivot finite
+
+
+class Matrix(NamedTuple):
+    """The `entries` (row, column, source), each given once, and each a weight times its source's value.
+
+    stages[k] is where stage k's unknowns and entries end, and done[i] is the stage that completes row i.
+    """
+
+    stages: Integers
+    done: Integers
+    entries: Integers
+    weights: Floats
+
+
+class Space(NamedTuple):
+    """The work arrays of the front, and the factor."""
+
+    front: Floats
+    names: Integers
+    slots: Integers
+    columns: Floats
+    tops: Floats
+    pivots: Integers
+    rows: Integers
+    stored: Floats
+
+    @classmethod
+    def of(cls, unknowns: int, width: int) -> "Space":
+        """Return room for a front of `width` unknowns."""
+        names, slots, rows = (np.empty(count, np.int64) for count in (width, unknowns, unknowns * width))
+        lanes = (width * (width + 1), 4 * width, width, 2 * unknowns * (2 * width + 3))
+        front, columns, tops, stored = (np.empty(WIDTH * count) for count in lanes)
+        return cls(front, names, slots, columns, tops, np.empty((unknowns, 5), np.int64), rows, stored)
 
 
 @inline
@@ -35,7 +70,7 @@ def _at(i: int, j: int) -> int:
 @inner
 def _choose(
     front: Floats, names: Integers, count: int, done: Integers, stage: int, tops: Floats, allowed: float
-) -> Any:
+) -> tuple[int, int, float]:
     """Return the slots of the next pivot and its largest multiplier; slots of -1 mean none."""
     for p in range(count):
         if done[names[p]] <= stage:
@@ -50,9 +85,7 @@ def _choose(
             own = size(get(front, _at(p, p)))
             if best >= 0 and highest(own) <= RIGID * top:
                 b, c = size(get(front, _at(p, best))), size(get(front, _at(best, best)))
-                # The partner must lead the row, and be neither a rival constraint nor so heavy that it swamps
-                # the rest.
-                fault = larger(column - 2.0 * b, larger(own * c - 0.1 * b * b + _TINY, c - HEAVY * b))
+                fault = larger(column - LEAD * b, larger(own * c - RIVAL * b * b + _TINY, c - HEAVY * b))
                 if highest(fault) <= 0.0:
                     return p, best, 1.0
     first, second, least = -1, -1, np.inf
@@ -91,21 +124,16 @@ def _remove(front: Floats, names: Integers, slots: Integers, columns: Floats, p:
 
 @inner
 def factor(
-    stages: Integers,
-    done: Integers,
-    entries: Integers,
-    weights: Floats,
-    values: Floats,
-    space: Any,
-    counting: bool,
-    tallies: Floats,
-) -> Any:
-    """Factorise the matrix with entries (row, column, source), each weights * values[source], given once.
+    matrix: Matrix, values: Floats, space: Space, counting: bool, tallies: Floats
+) -> tuple[int, float]:
+    """Factorise the matrix, given the `values` of its sources.
 
-    stages[k] is where stage k's unknowns and entries end, and done[i] is the stage that completes row i.
     Return the number of steps, or -1 if `space` was too small, and the largest multiplier.
     """
-    front, names, slots, columns, tops, pivots, rows, stored = space
+    (stages, done, entries, weights), (front, names, slots, columns, tops, pivots, rows, stored) = (
+        matrix,
+        space,
+    )
     count = steps = unknown = entry = row_end = value_end = 0
     worst = 0.0
     for stage in range(len(stages)):
@@ -124,8 +152,7 @@ def factor(
             waiting = 0
             for i in range(count):
                 waiting += done[names[i]] <= stage
-            # Lanes far apart in s may suit no common pivot. The bar drops as rows queue up, or the front
-            # would grow for ever.
+            # Lanes far apart in s may suit no common pivot, so the bar drops as rows queue up.
             allowed = GROWTH * max(1.0, waiting * waiting * waiting / QUEUE**3)
             p, q, growth = _choose(front, names, count, done, stage, tops, allowed)
             if p < 0 or (growth > allowed and stage < len(stages) - 1):
@@ -182,8 +209,9 @@ def factor(
 
 
 @inner
-def substitute(pivots: Integers, steps: int, rows: Integers, stored: Floats, x: Floats) -> None:
+def substitute(space: Space, steps: int, x: Floats) -> None:
     """Overwrite the right-hand side `x` with the solution."""
+    pivots, rows, stored = space.pivots, space.rows, space.stored
     for step in range(steps):
         p, q, k, first = pivots[step, 0], pivots[step, 1], pivots[step, 2], pivots[step, 3]
         u, v = get(x, p), get(x, q) if q >= 0 else spread(0.0)

@@ -8,15 +8,15 @@ where P_n is Legendre's polynomial and i_n the modified spherical Bessel functio
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
 from solvers.arrays import Complexes, Floats
 from solvers.compiled import inline, kernel
-from solvers.lanes import WIDTH, get, highest, inverse, put, read, size, spread, write
+from solvers.lanes import WIDTH, Packed, get, highest, inverse, put, read, size, spread, where, write
 
 COEFFICIENTS = 8
+SMALL, SERIES_TERMS = 3.0, 18  # below this |z| the recurrence for i_n cancels, and its power series serves
 # [j, n]: the j-th derivative of P_n at the end of a piece of unit length
 END_RATES = np.array(
     [[math.comb(n, j) * math.perm(n + j, j) for n in range(COEFFICIENTS)] for j in range(COEFFICIENTS)], float
@@ -24,7 +24,7 @@ END_RATES = np.array(
 
 
 @inline
-def _decay(work: Complexes, start: complex, step: float, time: float) -> Any:
+def _decay(work: Complexes, start: complex, step: float, time: float) -> tuple[Packed, complex]:
     """Return exp(-s time) at the first eight s, and the factor that takes it to the next eight."""
     size = np.exp(-start.real * time)
     for lane in range(WIDTH):
@@ -61,20 +61,19 @@ def crossing(lines: Complexes, times: Floats, start: complex, step: float, out: 
             work[lane] = complex(start.real, start.imag + step * lane) * (h / 2)
         for k in range(0, count, WIDTH):
             z, scale = read(work, 0) + complex(0.0, step * k * h / 2), h * entry
-            if highest(-size(z)) > -1.0:  # the recurrence would cancel: use the power series
+            over, whole = inverse(z), half * half
+            before, value = (-0.5 * scale * over) * (1.0 + whole), (0.5 * scale * over) * (1.0 - whole)
+            for n in range(COEFFICIENTS):
+                put(moments, n, value)
+                before, value = value, before + (2.0 * n + 1.0) * over * value
+            if highest(SMALL - size(z)) > 0.0:
                 lead, square = scale * half, 0.5 * z * z
                 for n in range(COEFFICIENTS):
                     value = spread(1.0)
-                    for j in range(18, 0, -1):
+                    for j in range(SERIES_TERMS, 0, -1):
                         value = 1.0 + value * square * (1.0 / (j * (2 * n + 2 * j + 1)))
-                    put(moments, n, lead * value)
+                    put(moments, n, where(SMALL - size(z), lead * value, get(moments, n)))
                     lead = lead * z * (-1.0 / (2 * n + 3))
-            else:
-                over, whole = inverse(z), half * half
-                before, value = (-0.5 * scale * over) * (1.0 + whole), (0.5 * scale * over) * (1.0 - whole)
-                for n in range(COEFFICIENTS):
-                    put(moments, n, value)
-                    before, value = value, before + (2.0 * n + 1.0) * over * value
             for row in range(rows):
                 value, at = read(out, row * count + k), (row * pieces + piece) * COEFFICIENTS * count + k
                 for n in range(COEFFICIENTS):

@@ -12,6 +12,10 @@ from solvers.arrays import Floats
 from solvers.compiled import kernel
 
 MOST_ROUNDS = 400  # enough to halve any bracket down to round-off
+TRUSTED_ROUNDS = 5  # after which every bracket is also halved
+APART = 10  # tolerances between two trials, for their determinants to differ by more than round-off
+CAUTION, INSIDE, LEAST = 30, 0.25, 0.4  # new trials lie this many expected errors from the guess, but within
+# this share of its distance to the bracket's end, and at least this share of the tolerance away
 
 Trial = Callable[[Floats], tuple[Floats, Floats]]  # x -> roots below x, log |determinant|
 
@@ -23,7 +27,7 @@ def polish(
     table = np.stack((x, below, logarithm))
     roots, fresh = np.full(last - first, np.nan), np.empty(3 * (last - first))
     for rounds in range(MOST_ROUNDS):
-        count = _propose(table, first, rtol, rounds > 5, roots, fresh)
+        count = _propose(table, first, rtol, rounds > TRUSTED_ROUNDS, roots, fresh)
         if not count:
             return roots
         x = fresh[:count]
@@ -36,8 +40,7 @@ def polish(
 def _propose(table: Floats, first: int, rtol: float, halve: bool, roots: Floats, fresh: Floats) -> int:
     """Fill in the `roots` whose brackets are tight, and return how many `fresh` trials the others need.
 
-    Near a root of multiplicity m the determinant is (x - root)**m exp(b + c x). Three trials fix root, b and
-    c.
+    Near a root of multiplicity m the determinant is (x - root)**m exp(b + c x). Three trials fix all three.
     """
     x, below, logarithm = table[0], table[1], table[2]
     count, j, previous = 0, 1, -1
@@ -51,9 +54,9 @@ def _propose(table: Floats, first: int, rtol: float, halve: bool, roots: Floats,
         order = below[j] - below[j - 1]
         # The third trial is the nearest with no root between, unless so near that round-off would swamp it.
         under, over = j - 2, j + 1
-        while under >= 0 and low - x[under] < 10 * rtol * high:
+        while under >= 0 and low - x[under] < APART * rtol * high:
             under -= 1
-        while over < len(x) and x[over] - high < 10 * rtol * high:
+        while over < len(x) and x[over] - high < APART * rtol * high:
             over += 1
         left, right = under >= 0 and below[under] == below[j - 1], over < len(x) and below[over] == below[j]
         if left and right:
@@ -77,8 +80,8 @@ def _propose(table: Floats, first: int, rtol: float, halve: bool, roots: Floats,
             roots[k] = guess
             continue
         # Trials on both sides of the guess close the bracket from both ends; the middle guards against a bad
-        # guess.
-        spread = max(min(30 * spread, 0.25 * min(guess - low, high - guess)), 0.4 * rtol * high)
+        # one.
+        spread = max(min(CAUTION * spread, INSIDE * min(guess - low, high - guess)), LEAST * rtol * high)
         before = count
         for trial in (guess - spread, guess + spread):
             if low < trial < high:

@@ -1,6 +1,4 @@
-"""Judge cells, and gather them into segments. `fields` is as in `shooting`, scaled so that |lam|,
-|nu| <= 1.
-"""
+"""Judge cells, and gather them into segments. `fields` are a rod's, scaled so that |lam|, |nu| <= 1."""
 
 import math
 
@@ -8,50 +6,42 @@ import numpy as np
 
 from solvers.arrays import Flags, Floats, Integers
 from solvers.compiled import kernel
-from solvers.frame.shooting import (
-    AXIAL,
-    BENDING,
-    BOOLE,
-    COS,
-    LOADS,
-    MASS,
-    POINTS,
-    PRELOAD,
-    ROTARY,
-    SHEAR,
-    SIN,
-    STEP,
-)
+from solvers.equations.rod import AXIAL, BENDING, MASS, OWN, PRELOAD, ROTARY, SHEAR, STEP
+from solvers.frame.shooting import BOOLE, POINTS
 
-RESONANCE = 0.9  # Dunkerley's bound on lam over a segment's first free-clamped root
+RESONANCE = 0.9  # Dunkerley's bound on lam over a segment's first free-clamped root; past 1 a root is lost
+LEAST_SHARE = 0.02  # of a member's error that any cell may have, or a kink would be halved for ever
 _EXCESS = BOOLE - np.array([14, 0, 64, 0, 24, 0, 64, 0, 14]) / 90  # two steps of Boole's rule less one
+_MIDDLE = POINTS // 2
 
 
 @kernel
-def rough_cells(fields: Floats, starts: Integers, tolerance: float, rough: Flags) -> None:
-    """Mark the cells over which a field does not integrate accurately, as at a kink inside a formula.
+def rough_cells(
+    fields: Floats, steps: Floats, groups: Integers, starts: Integers, tolerance: float, rough: Flags
+) -> None:
+    """Mark the cells over which a row of `fields` does not integrate accurately, as at a kink in a formula.
 
-    Member k has cells starts[k] to starts[k + 1], and errors are measured against its totals.
+    Member k has cells starts[k] to starts[k + 1]. An error is measured against the member's total of all the
+    rows of its group, such as the components of a vector. A row whose group is -1 is not judged.
     """
-    rows = fields.shape[0]
-    totals = np.empty(rows)
+    totals = np.empty(len(groups))
     for member in range(len(starts) - 1):
-        begin, end = starts[member], starts[member + 1]
-        for row in range(rows):
+        begin, end, length = starts[member], starts[member + 1], 0.0
+        for row in range(len(groups)):
             totals[row] = 0.0
-            for i in range(POINTS * begin + 4, POINTS * end, POINTS):
-                totals[row] += 2 * fields[STEP, i] * (abs(fields[row, i]) if row > SIN else 1.0)
-        for row in range(LOADS, rows, 2):
-            totals[row] = totals[row + 1] = totals[row] + totals[row + 1]
+        for i in range(POINTS * begin + _MIDDLE, POINTS * end, POINTS):
+            length += steps[i]
+            for row in range(len(groups)):
+                if groups[row] >= 0:
+                    totals[groups[row]] += 2 * steps[i] * abs(fields[row, i])
         for cell in range(begin, end):
-            allowed = tolerance * (0.02 + 2 * fields[STEP, POINTS * cell + 4] / totals[STEP])
-            rough[cell] = False
-            for row in range(COS, rows):
-                excess = 0.0
-                for k in range(POINTS):
-                    excess += _EXCESS[k] * fields[STEP, POINTS * cell + k] * fields[row, POINTS * cell + k]
-                if row != PRELOAD and abs(excess) > allowed * totals[row]:
-                    rough[cell] = True
+            allowed = tolerance * (LEAST_SHARE + steps[POINTS * cell + _MIDDLE] / length)
+            for row in range(len(groups)):
+                if groups[row] >= 0:
+                    excess = 0.0
+                    for k in range(POINTS):
+                        excess += _EXCESS[k] * steps[POINTS * cell + k] * fields[row, POINTS * cell + k]
+                    rough[cell] |= abs(excess) > allowed * totals[groups[row]]
 
 
 @kernel
@@ -67,33 +57,35 @@ def gather(
     """Fill `first` with each segment's first cell, and return their number.
 
     A cell joins the segment before it while that has fewer than limits[cell] cells, its phase stays under
-    `longest`, and it has no free-clamped root below `resonant` times lam. `long` marks cells that
-    break these rules alone. `phases` gets the largest phase of a segment for waves, bending and preload.
+    `longest`, and it has no free-clamped root below `resonant` times lam. With the worst values over its
+    length h, and the compression P, that holds if
+
+        lam h**2 (rhoA (h**2 / 12 EI + 1 / 2 EA + 1 / 2 kappa G A) + rhoI / 2 EI) + P h**2 / 2 EI < RESONANCE
+
+    `long` marks cells that break these rules alone. `phases` gets the largest phase of a segment for waves,
+    bending and preload.
     """
     count, cells = 0, len(limits)
-    worst, own, sums, parts = np.empty(LOADS), np.empty(LOADS), np.empty(4), np.empty(4)
+    worst, own, sums, parts = np.empty(OWN), np.empty(OWN), np.empty(4), np.empty(4)
     phases[0] = phases[1] = phases[2] = 0.0
     for cell in range(cells):
-        for k in range(LOADS):
+        for k in range(OWN):
             own[k] = 0.0
-        squeeze = 1.0
+        squeeze, force = 1.0, 0.0
         for i in range(POINTS * cell, POINTS * (cell + 1), 2):
             for row in range(AXIAL, PRELOAD):
                 own[row] = max(own[row], fields[row, i])
-            own[PRELOAD], own[COS] = (
-                max(own[PRELOAD], -fields[PRELOAD, i]),
-                max(own[COS], abs(fields[PRELOAD, i])),
-            )
+            own[PRELOAD], force = max(own[PRELOAD], -fields[PRELOAD, i]), max(force, abs(fields[PRELOAD, i]))
             squeeze = min(squeeze, 1 + fields[SHEAR, i] * fields[PRELOAD, i])
         own[SHEAR] /= squeeze
         own[PRELOAD] /= squeeze
-        h = 2 * fields[STEP, POINTS * cell + 4]
+        h = 2 * fields[STEP, POINTS * cell + _MIDDLE]
         waves = max(own[MASS] * own[AXIAL], own[MASS] * own[SHEAR] + own[ROTARY] * own[BENDING])
         parts[0], parts[1] = h * np.sqrt(waves), h * np.sqrt(np.sqrt(own[MASS] * own[BENDING] / squeeze))
-        parts[2], parts[3] = h * np.sqrt(own[COS] * own[BENDING] / squeeze), h
+        parts[2], parts[3] = h * np.sqrt(force * own[BENDING] / squeeze), h
         joined = count > 0 and cell - first[count - 1] < limits[cell]
         while True:
-            for k in range(LOADS):
+            for k in range(OWN):
                 worst[k] = max(worst[k], own[k]) if joined else own[k]
             for k in range(4):
                 sums[k] = sums[k] + parts[k] if joined else parts[k]
@@ -118,6 +110,6 @@ def powers_needed(phases: Floats, tolerance: float) -> int:
     waves, bending, preload = (phases**2).tolist()
     if waves + bending == 0:
         return 1
-    radii = (10.0, 100.0, 1e3, 1e4, 1e6)
+    radii = (10.0, 100.0, 1e3, 1e4, 1e6)  # any radius gives a bound; the least of these is near the best
     logs = (math.sqrt(r * waves + math.sqrt(r) * bending + preload) - math.log(tolerance) for r in radii)
     return max(2, math.ceil(min(log / math.log(r) for log, r in zip(logs, radii, strict=True))))

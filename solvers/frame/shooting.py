@@ -1,160 +1,121 @@
-"""Complementary functions: a segment's transfer matrix by Butcher's six-stage RK5.
+"""Complementary functions: a segment's transfer matrix, by RK5 on each unit state and each distributed load.
 
-The state y = (ux, uy, theta, Fx, Fy, M), with forces divided by m(s), obeys
-
-    Q  = (n.F - nu N0 theta) / (1 + c nu N0)
-    u' = (theta + c Q) n + t (t.F) / EA        F' = rhoA lam u - q
-    theta' = M / EI                            M' = -Q + rhoI lam theta
-
-with lam = s**2 / m(s), nu = 1 / m(s) and c = 1 / kappa G A. A segment is a run of cells. A cell has nine
-evenly spaced points and takes two steps, or one when `coarse` asks for the comparison that measures the
-error. `fields[row, point]` holds the rows named below, and then qx and qy for each distributed load.
-A transfer matrix has a column for each of the six unit states and then one for each load.
-
-Butcher, "On Runge-Kutta processes of high order", J. Austral. Math. Soc. 4 (1964).
+A segment is a run of cells. A cell has nine evenly spaced points and takes two steps, or one when `coarse`
+asks for the comparison that measures the error. fields[row, point] holds the coefficients of
+`solvers.equations`, and sources[load, row of the state, point] what each load adds to y' in one step.
+A transfer matrix has a column for each unit state and then one for each load.
 """
-
-from typing import Any
 
 import numpy as np
 
 from solvers.arrays import Complexes, Floats, Integers
 from solvers.compiled import inline, kernel
-from solvers.lanes import WIDTH, get_real, inverse, put, read, real, spread, write
+from solvers.equations import rates
+from solvers.equations.rk5 import INTERVALS, NODES, stepper
+from solvers.equations.rod import State, Turning
+from solvers.lanes import WIDTH, Packed, combination, get_real, put, read, real, several, spread, times, write
 
-STEP, COS, SIN, AXIAL, SHEAR, BENDING, MASS, ROTARY, PRELOAD, LOADS = range(10)
-POINTS = 9
+POINTS = 2 * INTERVALS + 1
 FRACTIONS = np.linspace(0, 1, POINTS)
 BOOLE = np.array([7, 32, 12, 32, 14, 32, 12, 32, 7]) / 90  # times a step's length, integrates over a cell
+STEP_ENDS = 3  # of a cell
+
+_STAGES = len(NODES)
+_RISE = _STAGES // 2  # motion and force take turns, so a step raises the power of lam by this at most
+_plus = combination((1.0,))
 
 
 @inline
-def _plus(y: Any, c: float, k: Any) -> Any:
-    return (
-        y[0] + c * k[0],
-        y[1] + c * k[1],
-        y[2] + c * k[2],
-        y[3] + c * k[3],
-        y[4] + c * k[4],
-        y[5] + c * k[5],
-    )
+def _scalar(array: Floats, k: int) -> Packed:
+    return real(array[k])
 
 
 @inline
-def _rates(fields: Floats, i: int, y: Any, shear: Any, ax: Any, ay: Any, turn: Any, qx: Any, qy: Any) -> Any:
-    """Return y' times the length of a fine step, given Q and lam times (ux, uy, theta)."""
-    h, c, s = fields[STEP, i], fields[COS, i], fields[SIN, i]
-    across = y[2] + fields[SHEAR, i] * shear
-    along = (c * fields[AXIAL, i]) * y[3] + (s * fields[AXIAL, i]) * y[4]
-    mass = h * fields[MASS, i]
-    return (
-        (h * c) * along - (h * s) * across,
-        (h * s) * along + (h * c) * across,
-        (h * fields[BENDING, i]) * y[5],
-        mass * ax - h * qx,
-        mass * ay - h * qy,
-        (h * fields[ROTARY, i]) * turn - h * shear,
-    )
+def _unit(column: int, row: int) -> Packed:
+    return spread(column == row)
+
+
+_reals, _complexes, _scalars, _units = several(get_real), several(read), several(_scalar), several(_unit)
 
 
 @inline
-def _series_slope(fields: Floats, i: int, y: Any, stage: int, state: Any) -> Any:
+def _series_slope(given: tuple[Turning, Floats, Floats, Floats, int], i: int, y: State, stage: int) -> State:
     """The rates of one power of lam, whose inertia is the stage value of the power below.
 
-    The lanes are eight columns. `memory` carries the stage values from one power to the next.
+    The lanes are eight columns. `memory` carries the stage values from one power to the next. `staged` holds
+    the sources of the cell that starts at point `start`, which is -1 where they do not act.
     """
-    memory, loads, slot = state
-    ax, ay, turn = (
-        get_real(memory, 3 * stage),
-        get_real(memory, 3 * stage + 1),
-        get_real(memory, 3 * stage + 2),
-    )
-    put(memory, 3 * stage, y[0])
-    put(memory, 3 * stage + 1, y[1])
-    put(memory, 3 * stage + 2, y[2])
-    relief = 1.0 / (1.0 + fields[SHEAR, i] * fields[PRELOAD, i]) if fields[PRELOAD, i] != 0.0 else 1.0
-    shear = (relief * fields[COS, i]) * y[4] - (relief * fields[SIN, i]) * y[3]
-    shear -= (relief * fields[PRELOAD, i]) * y[2]
-    k = 2 * (i - slot) if slot >= 0 else 2 * POINTS
-    return _rates(fields, i, y, shear, ax, ay, turn, get_real(loads, k), get_real(loads, k + 1))
+    turning, fields, memory, staged, start = given
+    n = len(turning)
+    found = rates(turning, fields, i, y, _reals(turning, memory, n * stage, 1), 1.0)
+    for k in range(n):
+        put(memory, n * stage + k, y[0][k])
+    if start < 0:
+        return found
+    k = 2 * n * (i - start)
+    return _plus(found, 1.0, ((_reals(turning, staged, k, 1), _reals(turning, staged, k + n, 1)),))
 
 
 @inline
-def _direct_slope(fields: Floats, i: int, y: Any, stage: int, state: Any) -> Any:
-    """The rates of one column. The lanes are eight values of s."""
-    lam, nu, load = state
-    shear = fields[COS, i] * y[4] - fields[SIN, i] * y[3]
-    if fields[PRELOAD, i] != 0.0:
-        force = fields[PRELOAD, i] * nu
-        shear = (shear - force * y[2]) * inverse(1.0 + fields[SHEAR, i] * force)
-    qx, qy = (fields[LOADS + 2 * load, i], fields[LOADS + 2 * load + 1, i]) if load >= 0 else (0.0, 0.0)
-    return _rates(fields, i, y, shear, lam * y[0], lam * y[1], lam * y[2], qx, qy)
+def _direct_slope(
+    given: tuple[Turning, Floats, Floats, Packed, Packed, int], i: int, y: State, _: int
+) -> State:
+    """The rates of one column, under the `load` if that is not negative. The lanes are eight values of s."""
+    turning, fields, sources, lam, nu, load = given
+    found, n, points = rates(turning, fields, i, y, times(y[0], lam), nu), len(turning), fields.shape[1]
+    if load < 0:
+        return found
+    k = 2 * n * load * points + i
+    source = (_scalars(turning, sources, k, points), _scalars(turning, sources, k + n * points, points))
+    return _plus(found, 1.0, (source,))
 
 
-def _runge_kutta(slope: Any) -> Any:
-    @inline
-    def step(fields: Floats, i: int, stride: int, y: Any, state: Any) -> Any:
-        """Step from point i to point i + 4 stride."""
-        h = float(stride)
-        k1 = slope(fields, i, y, 0, state)
-        k2 = slope(fields, i + stride, _plus(y, h / 4, k1), 1, state)
-        k3 = slope(fields, i + stride, _plus(_plus(y, h / 8, k1), h / 8, k2), 2, state)
-        k4 = slope(fields, i + 2 * stride, _plus(_plus(y, -h / 2, k2), h, k3), 3, state)
-        k5 = slope(fields, i + 3 * stride, _plus(_plus(y, 3 * h / 16, k1), 9 * h / 16, k4), 4, state)
-        last = _plus(_plus(_plus(y, -3 / 7 * h, k1), 2 / 7 * h, k2), 12 / 7 * h, k3)
-        k6 = slope(fields, i + 4 * stride, _plus(_plus(last, -12 / 7 * h, k4), 8 / 7 * h, k5), 5, state)
-        y = _plus(_plus(_plus(y, 7 / 90 * h, k1), 32 / 90 * h, k3), 12 / 90 * h, k4)
-        return _plus(_plus(y, 32 / 90 * h, k5), 7 / 90 * h, k6)
-
-    return step
-
-
-_series_step, _direct_step = _runge_kutta(_series_slope), _runge_kutta(_direct_slope)
+_series_step, _direct_step = stepper(_series_slope), stepper(_direct_slope)
 
 
 @kernel
-def series(fields: Floats, first: Integers, coarse: bool, out: Floats) -> None:
+def series(
+    turning: Turning, fields: Floats, sources: Floats, first: Integers, coarse: bool, out: Floats
+) -> None:
     """Fill out[segment, group, power, row, 8], the transfer matrices' power series in lam, at nu = 1.
 
-    Segment k has cells first[k] to first[k + 1]. Column j is lane j % 8 of group j // 8. `out` starts as
-    zeros.
+    Segment k has cells first[k] to first[k + 1]. Column j is lane j % 8 of group j // 8. `out` starts as 0.
     """
     segments, groups, powers = out.shape[:3]
-    columns, stride = 6 + (fields.shape[0] - LOADS) // 2, 2 if coarse else 1
-    memory, loads = np.empty(18 * WIDTH), np.empty((2 * POINTS + 2) * WIDTH)
+    n, stride = len(turning), 2 if coarse else 1
+    memory, staged = np.empty(_STAGES * n * WIDTH), np.empty(POINTS * 2 * n * WIDTH)
     for group in range(groups):
-        for k in range(loads.size):
-            loads[k] = 0.0
+        loaded, columns = max(2 * n, WIDTH * group), min(2 * n + len(sources), WIDTH * (group + 1))
+        for k in range(staged.size):
+            staged[k] = 0.0
         for segment in range(segments):
             reached = 1
-            for row in range(6 if group == 0 else 0):
-                out[segment, 0, 0, row, row] = 1.0
+            for row in range(WIDTH * group, min(2 * n, columns)):
+                out[segment, group, 0, row, row % WIDTH] = 1.0
             for start in range(POINTS * first[segment], POINTS * first[segment + 1], POINTS):
-                for column in range(max(6, WIDTH * group), min(columns, WIDTH * (group + 1))):
-                    for k in range(2 * POINTS):
-                        loads[WIDTH * k + column % WIDTH] = fields[
-                            LOADS + 2 * column - 12 + k % 2, start + k // 2
-                        ]
-                for i in range(start, start + POINTS - 1, 4 * stride):
-                    for k in range(18):
+                for column in range(loaded, columns):
+                    for k in range(POINTS * 2 * n):
+                        source = sources[column - 2 * n, k % (2 * n), start + k // (2 * n)]
+                        staged[WIDTH * k + column % WIDTH] = source
+                for i in range(start, start + POINTS - 1, INTERVALS * stride):
+                    for k in range(_STAGES * n):
                         put(memory, k, real(0.0))
-                    reached += 3  # a step raises the power of lam by three at most
+                    reached += _RISE
                     for power in range(min(powers, reached)):
-                        k = 6 * ((segment * groups + group) * powers + power)
-                        u = (get_real(out, k), get_real(out, k + 1), get_real(out, k + 2))
-                        y = u + (get_real(out, k + 3), get_real(out, k + 4), get_real(out, k + 5))
-                        y = _series_step(fields, i, stride, y, (memory, loads, start if power == 0 else -1))
-                        put(out, k, y[0])
-                        put(out, k + 1, y[1])
-                        put(out, k + 2, y[2])
-                        put(out, k + 3, y[3])
-                        put(out, k + 4, y[4])
-                        put(out, k + 5, y[5])
+                        at = 2 * n * ((segment * groups + group) * powers + power)
+                        y = (_reals(turning, out, at, 1), _reals(turning, out, at + n, 1))
+                        acting = start if power == 0 and loaded < columns else -1
+                        d, f = _series_step((turning, fields, memory, staged, acting), i, stride, y)
+                        for k in range(n):
+                            put(out, at + k, d[k])
+                            put(out, at + n + k, f[k])
 
 
 @kernel
 def direct(
+    turning: Turning,
     fields: Floats,
+    sources: Floats,
     first: Integers,
     coarse: bool,
     segments: Integers,
@@ -165,44 +126,41 @@ def direct(
 ) -> None:
     """Integrate at given lam[segment, s] and nu[segment, s], for the listed segments; s is a multiple of 8.
 
-    With an empty `start`, fill the transfer matrices out[s // 8, segment, column, row, 8].
+    `sources` is flat. With an empty `start`, fill the transfer matrices out[s // 8, segment, column, row, 8].
     Otherwise follow the unloaded states start[segment, column, row, s], and fill
-    out[cell, end or middle, column, row, s]: rows 0 to 2 are (ux, uy, theta) at a cell's three step ends,
-    and rows 3 to 5 their rates over one step.
+    out[cell, step end, column, row, s] with the motion and then its rates over one step.
     """
-    count, record, stride = lam.shape[1], start.size > 0, 2 if coarse else 1
+    n, count, record, stride = len(turning), lam.shape[1], start.size > 0, 2 if coarse else 1
     columns, done = out.shape[2], 0
     for j in range(len(segments)):
         begin, end = first[segments[j]], first[segments[j] + 1]
         for s in range(0, count, WIDTH):
             for column in range(columns):
-                state = (read(lam, j * count + s), read(nu, j * count + s), -1 if record else column - 6)
+                load = -1 if record else column - 2 * n
+                given = (turning, fields, sources, read(lam, j * count + s), read(nu, j * count + s), load)
+                y = (_units(turning, column, 0, 1), _units(turning, column, n, 1))
                 if record:
-                    k = (j * columns + column) * 6 * count + s
-                    u = (read(start, k), read(start, k + count), read(start, k + 2 * count))
-                    y = u + (
-                        read(start, k + 3 * count),
-                        read(start, k + 4 * count),
-                        read(start, k + 5 * count),
+                    at = (j * columns + column) * 2 * n * count + s
+                    y = (
+                        _complexes(turning, start, at, count),
+                        _complexes(turning, start, at + n * count, count),
                     )
-                else:
-                    u = (spread(column == 0), spread(column == 1), spread(column == 2))
-                    y = u + (spread(column == 3), spread(column == 4), spread(column == 5))
                 for cell in range(begin, end):
-                    for node in range(0, 3, stride):
-                        i = POINTS * cell + 4 * node
+                    for node in range(0, STEP_ENDS, stride):
+                        i = POINTS * cell + INTERVALS * node
                         if record:
-                            rate = _direct_slope(fields, i, y, 0, state)
-                            k = (((done + cell - begin) * 3 + node) * columns + column) * 6 * count + s
-                            for row in range(3):
-                                write(out, k + row * count, y[row])
-                                write(out, k + (3 + row) * count, rate[row])
-                        if node < 2:
-                            y = _direct_step(fields, i, stride, y, state)
+                            rate = _direct_slope(given, i, y, 0)[0]
+                            at = (((done + cell - begin) * STEP_ENDS + node) * columns + column) * 2 * n
+                            for k in range(n):
+                                write(out, (at + k) * count + s, y[0][k])
+                                write(out, (at + n + k) * count + s, rate[k])
+                        if node < STEP_ENDS - 1:
+                            y = _direct_step(given, i, stride, y)
                 if not record:
-                    k = (((s // WIDTH) * len(segments) + j) * columns + column) * 6
-                    for row in range(6):
-                        write(out, (k + row) * WIDTH, y[row])
+                    at = (((s // WIDTH) * len(segments) + j) * columns + column) * 2 * n
+                    for k in range(n):
+                        write(out, (at + k) * WIDTH, y[0][k])
+                        write(out, (at + n + k) * WIDTH, y[1][k])
         done += end - begin
 
 
@@ -211,9 +169,9 @@ def hermite(fractions: Floats, coarse: bool = False) -> Floats:
     nodes = np.array([-1.0, 1.0] if coarse else [-1.0, 0.0, 1.0])
     powers = np.arange(2 * len(nodes))
     values = nodes[:, None] ** powers
-    rates = powers * nodes[:, None] ** np.maximum(powers - 1, 0)
-    known = np.stack([values, rates], axis=1).reshape(len(powers), -1)
-    weights = np.zeros((len(fractions), 3, 2))
+    slopes = powers * nodes[:, None] ** np.maximum(powers - 1, 0)
+    known = np.stack([values, slopes], axis=1).reshape(len(powers), -1)
+    weights = np.zeros((len(fractions), STEP_ENDS, 2))
     fitted = np.vander(2 * fractions - 1, len(powers), increasing=True) @ np.linalg.inv(known)
     weights[:, :: 2 if coarse else 1] = fitted.reshape(len(fractions), -1, 2)
     return weights

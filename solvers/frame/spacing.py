@@ -6,26 +6,35 @@ from solvers.arrays import Floats, Integers
 from solvers.compiled import kernel
 
 WAVES, BENDING, BUCKLING, CHANGE = range(4)
+_AREA, _INERTIA, _SHEAR_AREA, _MASS, _ROTARY = range(-5, 0)  # the last rows of a scan
 
 
 @kernel
 def wavenumbers(scan: Floats, flexibilities: Floats, out: Floats, totals: Floats) -> None:
-    """Fill out[4, member, point] from scan[member, (J, cos, sin, A, I, kappa A, rho A, rho I), point].
+    """Fill out[4, member, point] from scan[member, (J, the tangent, A, I, kappa A, rho A, rho I), point].
 
     flexibilities[member] is 1 / E for bending, and then 1 / E, 1 / G and 1 for the axial, shear and rotary
-    terms, or 0 where the theory drops one. The first three rows are squared wavenumbers for each unit of p:
-    they are multiplied by |lam|, its root, and the axial force. CHANGE is how much the member turns or
-    changes since the point before. `totals` gets the phases of all members for waves and for bending, at
-    |lam| = 1.
+    terms, or 0 where the theory drops one. The first three rows are squared wavenumbers for each unit of p,
+    to be multiplied by |lam|, its root, and the axial force. CHANGE is how much the member turns or changes
+    since the point before. `totals` gets all members' phases for waves and for bending, at |lam| = 1.
     """
     members, points = scan.shape[0], scan.shape[2]
     totals[0] = totals[1] = 0.0
     for k in range(members):
         soft = heavy = 1.0
         for i in range(points):
-            jacobian, mass, give = scan[k, 0, i], scan[k, 6, i], flexibilities[k, 0] / scan[k, 4, i]
-            across = mass * flexibilities[k, 2] / scan[k, 5, i] + scan[k, 7, i] * flexibilities[k, 3] * give
-            out[WAVES, k, i] = max(across, mass * flexibilities[k, 1] / scan[k, 3, i]) * jacobian * jacobian
+            jacobian, mass, give = (
+                scan[k, 0, i],
+                scan[k, _MASS, i],
+                flexibilities[k, 0] / scan[k, _INERTIA, i],
+            )
+            across = (
+                mass * flexibilities[k, 2] / scan[k, _SHEAR_AREA, i]
+                + scan[k, _ROTARY, i] * flexibilities[k, 3] * give
+            )
+            out[WAVES, k, i] = (
+                max(across, mass * flexibilities[k, 1] / scan[k, _AREA, i]) * jacobian * jacobian
+            )
             out[BENDING, k, i] = np.sqrt(mass * give) * jacobian * jacobian
             out[BUCKLING, k, i] = give * jacobian * jacobian
             totals[0] += np.sqrt(out[WAVES, k, i]) / points
@@ -34,8 +43,10 @@ def wavenumbers(scan: Floats, flexibilities: Floats, out: Floats, totals: Floats
             change = abs(jacobian - scan[k, 0, j]) / (jacobian + scan[k, 0, j])
             change = max(change, abs(give * jacobian - soft) / (give * jacobian + soft))
             change = max(change, abs(mass * jacobian - heavy) / (mass * jacobian + heavy))
-            turn = abs(scan[k, 1, i] * scan[k, 2, j] - scan[k, 2, i] * scan[k, 1, j])
-            out[CHANGE, k, i] = 2 * change + turn if i else 0.0
+            turn = 0.0
+            for row in range(1, scan.shape[1] + _AREA):
+                turn += (scan[k, row, i] - scan[k, row, j]) ** 2
+            out[CHANGE, k, i] = 2 * change + np.sqrt(turn) if i else 0.0
             soft, heavy = give * jacobian, mass * jacobian
 
 

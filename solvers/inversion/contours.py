@@ -11,14 +11,14 @@ from typing import Any
 import mpmath
 import numpy as np
 from mpmath.calculus.inverselaplace import Cohen, FixedTalbot, deHoog
-from numpy.typing import NDArray
+
+from solvers.arrays import Complexes
 
 EXPONENT = 20.0  # a T on the line, whose period T is 2 t
 TALBOT_DEGREE = 32
 DIGITS = 32
-
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
+WEIGHTLESS = -80  # Re s t, at the far end of Talbot's contour
+REACH = {"dehoog": 2.0, "cohen": 0.6, "talbot": 0.2}  # the half periods in t that each degree follows
 
 
 def degree_for(method: str, t: float, omega: float, effort: float) -> int:
@@ -44,8 +44,8 @@ class Rule:
         context.dps = DIGITS
         s = np.array([complex(point) for point in self._rule.p])
         self._count = len(s)
-        self.s = s[s.real * t > -80]  # the far end of Talbot's contour has no weight
-        self.reach = math.pi * degree * {"dehoog": 2.0, "cohen": 0.6, "talbot": 0.2}[method] / t
+        self.s = s[s.real * t > WEIGHTLESS]
+        self.reach = math.pi * degree * REACH[method] / t
 
     def __call__(self, values: Complexes) -> float:
         """Return f(t) from F at `s`; NaN if the method breaks down."""

@@ -15,7 +15,12 @@ from solvers.arrays import Complexes, Floats, Integers
 from solvers.compiled import kernel
 from solvers.lanes import WIDTH, get_real, put, read, write
 
-SLOWEST_RATIO = 0.75
+SLOWEST_RATIO = 0.75  # of successive differences; one that falls more slowly is taken to fall at this
+DRIFT = 5.5  # a T over -ln(rtol): a free body's drift grows 27 times in a period, and aliasing gets a ninth
+# The period over the duration, for a tolerance of at least each of these: exp(a t) magnifies the solves'
+# noise by the root of exp(a T) at a ratio of 2, and a longer period costs terms.
+PERIODS = ((3e-7, 2.0), (3e-9, 3.0), (0.0, 4.0))
+DIRECT_TIMES = 64  # so few are cheaper to sum one by one
 _SPREAD = 12  # grid points on each side of a time in the non-uniform FFT, for 12 digits
 
 
@@ -42,15 +47,13 @@ class Line(NamedTuple):
 
 
 def period_ratio(rtol: float) -> float:
-    """Return the period over the duration. A longer period magnifies round-off less, at the cost of more
-    terms.
-    """
-    return 2.0 if rtol >= 3e-7 else 3.0 if rtol >= 3e-9 else 4.0
+    """Return the period over the duration."""
+    return next(ratio for least, ratio in PERIODS if rtol >= least)
 
 
 def exponent(rtol: float) -> float:
-    """Return a T: enough to keep aliasing below rtol / 3 even for a drifting free body."""
-    return 5.5 - math.log(rtol)
+    """Return a T."""
+    return DRIFT - math.log(rtol)
 
 
 def fast_length(least: float) -> int:
@@ -71,8 +74,7 @@ def gains(count: int) -> Floats:
 
 @kernel
 def _gains(first: Floats, out: Floats) -> None:
-    """exp(-y) is a short series in y / 2**12, squared 12 times; it is kept less 1, so that no digits are
-    lost.
+    """exp(-y) is a short series in y / 2**12, squared 12 times, and kept less 1 so as to lose no digits.
 
     Halving the terms raises the filter to the power 256, which is eight more squarings.
     """
@@ -99,9 +101,7 @@ def _gains(first: Floats, out: Floats) -> None:
 
 @kernel
 def _fold(terms: Complexes, gain: Floats, out: Complexes) -> None:
-    """Add gain[level, k] terms[row, k] to out[level, row, k modulo its length]; both lengths are multiples of
-    8.
-    """
+    """Add gain[level, k] terms[row, k] to out[level, row, k modulo its length], eight at a time."""
     rows, count, length = terms.shape[0], gain.shape[1], out.shape[2]
     for level in range(len(gain)):
         for row in range(rows):
@@ -119,25 +119,40 @@ def fold(terms: Complexes, gain: Floats, length: int) -> Complexes:
     return out
 
 
-def sums(terms: Complexes, gain: Floats, line: Line, times: Floats, divisions: int = 0) -> Complexes:
+def sums(
+    terms: Complexes, gain: Floats, line: Line, times: Floats, divisions: int = 0, precise: bool = False
+) -> Complexes:
     """Return the complex sums [level, row, time], whose real part is f.
 
     If `divisions` is given, a multiple of 8, the times are 0, 1, 2, ... times period / divisions.
+    Other times are summed to 12 digits, or to all if they are few or `precise` is set.
     """
     if divisions:
         folded = fold(terms, gain, divisions)
         found = np.fft.ifft(folded, norm="forward", out=folded)[..., : len(times)]
+    elif precise or len(times) <= DIRECT_TIMES:
+        found = _direct(fold(terms, gain, gain.shape[1]), times / line.period)
     else:
         found = _scattered(terms, gain, times / line.period)
     return found * (2 / line.period * np.exp(line.a * times))
 
 
+def _direct(terms: Complexes, fractions: Floats) -> Complexes:
+    """Return sum_k terms[..., k] exp(2 pi i k x) at the `fractions` x, with few exponentials."""
+    count, parts = terms.shape[-1], []
+    block = math.gcd(count, 2 ** (count.bit_length() // 2))
+    for x in np.array_split(fractions, 1 + len(fractions) // 1024):
+        inner = np.exp(2j * np.pi * np.outer(np.arange(block), x))
+        outer = np.exp(2j * np.pi * (np.outer(np.arange(0, count, block), x) % 1))
+        parts.append(
+            ((terms.reshape(-1, block) @ inner).reshape(*terms.shape[:-1], -1, len(x)) * outer).sum(-2)
+        )
+    return np.concatenate(parts, axis=-1)
+
+
 def _scattered(terms: Complexes, gain: Floats, fractions: Floats) -> Complexes:
     """Sum at any fractions of the period, by Gaussian gridding (Greengard and Lee, SIAM Review 46, 2004)."""
     count = gain.shape[1]
-    if len(fractions) <= 3:
-        waves = np.exp(2j * np.pi * np.outer(np.arange(count), fractions))
-        return fold(terms, gain, count) @ waves
     length, width = 2 * count, math.pi * _SPREAD / (3 * count**2)
     centred = np.arange(count) - count // 2
     grid = fold(terms, gain * np.exp(width * centred**2), length)
@@ -151,8 +166,7 @@ def _scattered(terms: Complexes, gain: Floats, fractions: Floats) -> Complexes:
 
 
 def truncation(latest: Floats, before: Floats) -> Floats:
-    """Estimate the error from the last two differences of successive sums, as a geometric series with a
-    margin.
+    """Estimate the error from the last two differences of successive sums, as twice a geometric series.
 
     The differences are moduli of complex sums: real ones can vanish by chance at the samples.
     """

@@ -4,15 +4,14 @@ The sum is evaluated on a grid of two points for each term, and each local extre
 A point competes with its local uncertainty taken off, so the overshoot beside a jump never wins.
 """
 
-from typing import Any
-
 import numpy as np
 
 from solvers.arrays import Complexes, Floats
 from solvers.compiled import inline, kernel
 from solvers.inversion.durbin import Line, fold
 
-LOW, HIGH, AT_LOW, AT_HIGH, DOUBT, CEILING, LATER = range(7)
+LOW, HIGH, AT_LOW, AT_HIGH, DOUBT, CEILING, LATER, COLUMNS = range(8)
+MARGIN = 2  # on a difference between two sums, as in `durbin.truncation`
 
 
 def grid_length(gain: Floats) -> int:
@@ -21,7 +20,7 @@ def grid_length(gain: Floats) -> int:
 
 
 def search(terms: Complexes, gain: Floats, line: Line, span: Floats, known: Floats, rough: Floats) -> Floats:
-    """Return [row, 7]: the columns named above.
+    """Return [row, column]: the columns named above.
 
     `gain` is the filter and, if there is one, its excess over the coarser filter. The extremes and their
     times are sought from span[0] to span[1]. DOUBT is the uncertainty at them, CEILING bounds |f| there, and
@@ -33,14 +32,14 @@ def search(terms: Complexes, gain: Floats, line: Line, span: Floats, known: Floa
     weighted[0, :, 0] *= 2
     values = np.fft.irfft(weighted[0], length, norm="forward")
     doubt = np.fft.ifft(weighted[1], norm="forward", out=weighted[1]) if len(gain) > 1 else weighted[0, :0]
-    out, step = np.empty((len(terms), 7)), line.period / length
+    out, step = np.empty((len(terms), COLUMNS)), line.period / length
     _scan(values, doubt, known, rough / step, span / step, line.a * step, 1 / line.period, out)
     out[:, AT_LOW : AT_HIGH + 1] *= step
     return out
 
 
 @inline
-def _polish(a: float, b: float, c: float, d: float, e: float) -> Any:
+def _polish(a: float, b: float, c: float, d: float, e: float) -> tuple[float, float]:
     """Return the offset from c and the value of the turning point of the quartic through five values."""
     p1, p2 = (8 * (d - b) - (e - a)) / 12, (16 * (d + b) - (e + a) - 30 * c) / 24
     p3, p4 = ((e - a) - 2 * (d - b)) / 12, ((e + a) - 4 * (d + b) + 6 * c) / 24
@@ -69,12 +68,12 @@ def _scan(
         for j in range(len(errors)):
             if len(doubt) and j % 2 == 0:
                 z = doubt[row, j // 2]
-                error = 2 * factor * np.sqrt(z.real * z.real + z.imag * z.imag)
+                error = MARGIN * factor * np.sqrt(z.real * z.real + z.imag * z.imag)
             f[j], errors[j] = f[j] * factor, error
             if j < known.shape[1]:
                 f[j] += known[row, j]
             if j > last:
-                beyond = max(beyond, abs(f[j]) - 3 * error)
+                beyond = max(beyond, abs(f[j]) - (MARGIN + 1) * error)
             factor *= growth
         low = high = at_low = at_high = low_error = high_error = ceiling = 0.0  # the rest at t = 0
         edge = 0
@@ -87,7 +86,7 @@ def _scan(
                     offset, polished = _polish(f[j - 2], f[j - 1], value, f[j + 1], f[j + 2])
                     if span[0] <= j + offset <= span[1]:
                         value, at = polished, j + offset
-            ceiling = max(ceiling, abs(value) + 2 * error)
+            ceiling = max(ceiling, abs(value) + MARGIN * error)
             if value + error < low + low_error:
                 low, low_error, at_low = value, error, at
             if value - error > high - high_error:

@@ -16,9 +16,11 @@ from solvers.inversion.rational import Rational, compare, fit, gap_peaks
 from solvers.lanes import WIDTH
 from solvers.threads import each
 
-FIRST_SUPPORT, MOST_SUPPORT = 24, 88
+FIRST_SUPPORT, MOST_SUPPORT = 24, 88  # the first fits a damped arch; past the second, halves are cheaper
+LENIENCE = 4  # on a fit of twice the first size, which may be down to its round-off
+OUTRIGHT = 3  # once one term in so many has been solved, the rest are too
 SKETCHES = 3  # with more rows than this, the denominator is fitted to random mixtures of them
-MOST_STATIONS = 8192
+MOST_STATIONS = 8192  # in one fit, which evaluates at all of them in each round
 
 
 class Stretch(NamedTuple):
@@ -45,8 +47,8 @@ class Stretch(NamedTuple):
 class Interpolation:
     """The search over one band of terms.
 
-    stations   the terms at which fits are compared; station i stands for terms stations[i] to stations[i +
-               1], and each run of 8 stations spans a multiple of 8 terms
+    stations   the terms at which fits are compared; station i stands for those up to station i + 1,
+               and each run of 8 stations spans a multiple of 8 terms
     z          the fit's variable at the stations
     weight     [row, station], for the leading rows; further rows are interpolated but not watched
     solve      terms -> values[row, term]
@@ -91,7 +93,7 @@ class Interpolation:
             accepted, known, values = self._refine(first, last, known, values, share)
             if accepted:
                 return [accepted]
-            if 3 * len(known) > end - begin:
+            if OUTRIGHT * len(known) > end - begin:
                 return [self._solve_all(first, last)]
         middle = int(known[len(known) // 2]) if len(known) > MOST_SUPPORT else (first + last) // 2
         middle = min(max(middle // WIDTH * WIDTH, first + WIDTH), last - WIDTH)
@@ -130,8 +132,7 @@ class Interpolation:
             new, nearness = rational(z, rows)
             if old is not None:
                 compare(new, old, weight, sums)
-                # A large fit may be down to its round-off. Its change is reported in any case.
-                lenient = 4 if len(rational.support) > 2 * FIRST_SUPPORT else 1
+                lenient = LENIENCE if len(rational.support) > 2 * FIRST_SUPPORT else 1
                 if (sums[1] <= lenient * self.tolerance * (sums[0] + floor)).all():
                     self.watched[:, first:last] = new
                     return Stretch(begin, end, rational, sums[0], sums[1]), known, values
@@ -145,9 +146,8 @@ class Interpolation:
             gap_peaks(nearness * importance, known - first, places, heights)
             fresh = places[heights.argsort()[-count:]]
             fresh = fresh[fresh >= 0] + first
-            fresh = (
-                fresh[self.stations[fresh] > 0] if self.mirror else fresh
-            )  # term 0 is its own mirror image
+            if self.mirror:  # term 0 is its own mirror image
+                fresh = fresh[self.stations[fresh] > 0]
             if len(fresh) < WIDTH // 2:
                 return None, known, values
             old, (known, values) = new, self._add(known, values, fresh)

@@ -17,6 +17,9 @@ from solvers.inversion import durbin
 SAMPLES = 256  # in a band
 MOST_SAMPLES = 16384
 CLEAR = 300.0  # radians of the top term, after which the filter's blur of a jump is below round-off
+QUIET, BLIP = 0.15, 4  # the quantile that blips do not reach, and the multiple of it at which they are cut
+OFF_CENTRE = 12  # covers a resonance that lies where the window is low, and folds that cancel
+KAISER = 30.0  # leaves side lobes below round-off
 
 Transform = Callable[[Complexes], Complexes]
 
@@ -42,10 +45,11 @@ def listen(transform: Transform, a: float, centre: float, step: float, count: in
         return None
     signal = np.fft.fft(values)
     size = np.abs(signal)
-    quiet = np.quantile(size, 0.15)
-    lasting = np.fft.ifft(signal * np.minimum(1.0, 4 * quiet / (size + 1e-300)))  # with the blips cut down
-    # The factor covers a resonance that lies off centre, where the window is low, and folds that cancel.
-    amplitude = 12 * step / math.pi * max(quiet - 1e-15 * (10 + centre / a) * np.linalg.norm(values), 0.0)
+    quiet = np.quantile(size, QUIET)
+    lasting = np.fft.ifft(signal * np.minimum(1.0, BLIP * quiet / (size + 1e-300)))
+    amplitude = (
+        OFF_CENTRE * step / math.pi * max(quiet - 1e-15 * (10 + centre / a) * np.linalg.norm(values), 0.0)
+    )
     return Ring(float(omega[np.abs(lasting).argmax()]), float(amplitude), step)
 
 
@@ -66,7 +70,7 @@ def outlives(transform: Transform, a: float, ring: Ring, wait: float, least: flo
 
 @functools.cache
 def _window(count: int) -> Floats:
-    return np.kaiser(count, 30.0)
+    return np.kaiser(count, KAISER)
 
 
 def leak(terms: Complexes) -> float:

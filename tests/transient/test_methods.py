@@ -1,13 +1,12 @@
 """`response` with other methods and inversions, and `compare`, against the reference answers."""
 
-import json
-
 import mpmath
 import numpy as np
 import pytest
 
 import transient
 from tests.support.model_cases import CASES, refusal
+from tests.support.references import expected
 from validation.closed_forms import MIDDLE, SAG, STEP
 from validation.models import E, beam
 
@@ -15,7 +14,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::transient.ToleranceWarning")
 
 
 def reference(name):
-    channels = json.loads((CASES / f"{name}.expected.json").read_text())["channels"]
+    channels = expected(name)["channels"]
     return transient.read_case(CASES / f"{name}.toml"), {key: np.array(row) for key, row in channels.items()}
 
 

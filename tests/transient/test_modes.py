@@ -133,9 +133,11 @@ def test_splitting_reversing_and_reordering_change_nothing():
 def test_the_order_of_the_file_does_not_widen_the_front(build):
     case, widths, found = build(40), [], []
     for _ in range(2):
-        structure = Structure(transient.Case.from_dict(case), probed=False)
+        structure = Structure(transient.Case.from_dict(case))
         network = Graph(structure, 0).network
-        widths.append(max(end - (network.done < k).sum() for k, end in enumerate(network.stages[:, 0])))
+        widths.append(
+            max(end - (network.matrix.done < k).sum() for k, end in enumerate(network.matrix.stages[:, 0]))
+        )
         found.append(transient.modes(structure.case, 4).hz)
         random.Random(0).shuffle(case["member"])
     assert max(widths) < 80

@@ -7,7 +7,8 @@ import transient
 from benchmarks.structures import viaduct
 from tests.support.references import NAMES, assert_meets, data, expected, miss
 from transient.laplace.frame.engine import Engine
-from transient.laplace.frame.mesh import Fineness, Mesh
+from transient.laplace.frame.fineness import Fineness
+from transient.laplace.frame.mesh import Mesh
 from transient.laplace.frame.structure import Structure
 from transient.laplace.inversion import bands
 

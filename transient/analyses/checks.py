@@ -4,12 +4,12 @@ import numbers
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from transient.case import Case
 from transient.errors import CaseError, CaseWarning, ToleranceWarning
 from transient.laplace.frame.counting import MOST_ROOTS, TooManyRoots
-from transient.laplace.frame.mesh import MOST_CELLS, TooFine
+from transient.laplace.frame.fineness import MOST_CELLS, TooFine
 from transient.results.base import Result
 
 MODULI = ("long-term", "instant")
@@ -48,28 +48,28 @@ def reported(result: AnyResult) -> AnyResult:
     return result
 
 
-def number(name: str, value: Any, low: float, high: float) -> float:
+def number(name: str, value: object, low: float, high: float) -> float:
     """Return an argument that must be a number from `low` to `high`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not low <= float(value) <= high:
         raise CaseError(f"{name} is {value!r}, but must be a number from {low:g} to {high:g}.")
     return float(value)
 
 
-def whole(name: str, value: Any, low: int, high: int) -> int:
+def whole(name: str, value: object, low: int, high: int) -> int:
     """Return an argument that must be a whole number from `low` to `high`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not low <= int(value) <= high:
         raise CaseError(f"{name} is {value!r}, but must be a whole number from {low} to {high:,}.")
     return int(value)
 
 
-def choice(name: str, value: Any, options: tuple[str, ...]) -> str:
+def choice(name: str, value: object, options: tuple[str, ...]) -> str:
     """Return an argument that must be one of the `options`."""
     if not isinstance(value, str) or value not in options:
         raise CaseError(f"{name} is {value!r}, but must be one of {', '.join(options)}.")
     return value
 
 
-def tolerance(case: Case, rtol: Any) -> float:
+def tolerance(case: Case, rtol: float | None) -> float:
     """Return the tolerance asked for, or the case's own."""
     return case.response.rtol if rtol is None else number("rtol", rtol, 1e-10, 0.5)
 

@@ -9,7 +9,6 @@ from transient.analyses import checks, yardstick
 from transient.analyses.response import assemble, check_case
 from transient.case import Case
 from transient.laplace.inversion.histories import laplace_histories
-from transient.laplace.memo import Memo
 from transient.laplace.transform.excitation import Excitation
 from transient.layout.histories import Histories
 from transient.layout.rows import named_rows
@@ -34,7 +33,7 @@ def compare(case: Case, rtol: float | None = None) -> Comparison:
         found, seconds = {}, {}
         for method, solver in _SOLVERS.items():
             found[method], seconds[method] = _timed(solver, case, rtol)
-        scale = yardstick.scales(Excitation(case, Memo()), found["laplace"])
+        scale = yardstick.scales(Excitation.of(case), found["laplace"])
     results = {method: assemble(case, own, rtol, method) for method, own in found.items()}
     apart = (found["newmark"].values - found["laplace"].values) / scale[:, None]
     gaps = yardstick.largest(apart, yardstick.on_jumps(case, case.sample_times()))

@@ -3,20 +3,18 @@
 import math
 import warnings
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from loads.errors import LoadError
-from loads.histories import Step
+from solvers.arrays import Complexes, Flags
 from transient.analyses import checks
 from transient.case import Case
 from transient.errors import CaseError, ToleranceWarning
 from transient.laplace.frame.kinematics import require_stable
 from transient.laplace.frame.patterns import Pattern
-from transient.laplace.memo import Memo
-from transient.laplace.transform.excitation import Excitation, Group, Subject
+from transient.laplace.transform.excitation import Excitation, Subject
 from transient.laplace.transform.transfer import Values, transfer
 from transient.laplace.transform.transforms import CHUNK, transforms
 from transient.layout.rows import named_rows, stations
@@ -27,9 +25,6 @@ MOST_POINTS = 5_000_000
 MOST_VALUES = 50_000_000  # points times channels
 LARGEST = 1e30
 UNDAMPED = 1e-6  # a peak that this damping ratio would halve is an undamped resonance
-
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
 
 
 def frequency_response(case: Case, hz: ArrayLike, rtol: float | None = None) -> FrequencyResult:
@@ -85,7 +80,7 @@ def transform(case: Case, s: ArrayLike, rtol: float = 1e-10) -> dict[str, Comple
         s = _points(case, "s", s, "iufc").astype(complex)
         checks.require_channels(case)
         checks.require_loads(case)
-        excitation, flat = Excitation(case, Memo()), s.ravel()
+        excitation, flat = Excitation.of(case), s.ravel()
         with np.errstate(all="ignore"):
             singular = ~np.isfinite(1 / np.array(excitation.structure.factors(flat))).all(axis=0)
             singular |= ~np.isfinite(excitation.structure.factors(flat)).all(axis=0)
@@ -93,7 +88,7 @@ def transform(case: Case, s: ArrayLike, rtol: float = 1e-10) -> dict[str, Comple
                 if not flat.all():
                     require_stable(excitation.structure, "transform at s = 0")
                 try:
-                    values, errors, kinds = transforms(excitation, _whole_groups(excitation), flat, rtol)
+                    values, errors, kinds = transforms(excitation, excitation.loads, flat, rtol)
                 except LoadError as error:
                     raise case.error("load", f"has a history that cannot be transformed: {error}") from None
                 if excitation.offset.any():
@@ -141,9 +136,7 @@ def harmonic(subject: Subject, patterns: Sequence[Pattern], s: Complexes, rtol: 
     return Values(*(np.concatenate(part, axis=-1) for part in zip(*parts, strict=True)))
 
 
-def _resonant(
-    subject: Subject, patterns: Sequence[Pattern], s: Complexes, values: Complexes
-) -> NDArray[np.bool_]:
+def _resonant(subject: Subject, patterns: Sequence[Pattern], s: Complexes, values: Complexes) -> Flags:
     """Return [channel, s]: where a channel's largest value is that of an undamped resonance."""
     resonant = ~np.isfinite(values)
     tops = np.unique(np.abs(values).argmax(axis=1))
@@ -152,19 +145,7 @@ def _resonant(
     return resonant
 
 
-def _whole_groups(excitation: Excitation) -> list[Group]:
-    """Return the loads that stay in place, with their histories for all time."""
-    by_history: dict[Any, list[Any]] = {}
-    for action in excitation.case.layout.loads:
-        if action.moving is None:
-            by_history.setdefault(action.history, []).append(action)
-    groups = [Group(history, Pattern.of(actions)) for history, actions in by_history.items()]
-    if excitation.released:
-        groups.append(Group(Step(), Pattern.of(excitation.released).reversed()))
-    return groups
-
-
-def _points(case: Case, name: str, given: Any, kinds: str) -> NDArray[Any]:
+def _points(case: Case, name: str, given: ArrayLike, kinds: str) -> Complexes:
     """Return an argument that must be an array of finite numbers, of one of NumPy's `kinds`."""
     try:
         points = np.asarray(given)

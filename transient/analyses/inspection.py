@@ -50,7 +50,7 @@ def inspect(case: Case) -> Inspection:
         warnings.simplefilter("ignore", CaseWarning)
         warnings.simplefilter("ignore", ToleranceWarning)
         with checks.analysing(case):
-            structure = Structure(case, "long-term", probed=False)
+            structure = Structure(case, "long-term")
             motions = free_motions(structure)
         suspect, notes = [_unprefixed(case, message) for message in case.warnings], []
         if motions:

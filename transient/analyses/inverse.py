@@ -6,19 +6,17 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from solvers.inversion import inverting
+from solvers.arrays import Complexes, Floats
+from solvers.inversion import opaque
+from solvers.inversion.driver import MOST_TERMS
 from transient.analyses import checks
 from transient.errors import CaseError, ToleranceWarning
 
 MOST_TIMES = 2_000_000
 MOST_DECADES = 40
-MOST_TERMS = 2**21
 MOST_SCALAR_TERMS = 2**19
-
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
 
 _CAUSES = {
     "terms": "the series has not settled at t = {t:.6g} after {terms:,} terms, as happens on a jump, a "
@@ -49,23 +47,23 @@ class Inverse(np.ndarray):
         """The values as a plain array."""
         return np.asarray(self)
 
-    def __array_finalize__(self, source: Any) -> None:
+    def __array_finalize__(self, source: object) -> None:
         self.__dict__.update(getattr(source, "__dict__", {}))
 
-    def __array_wrap__(self, array: Any, context: Any = None, return_scalar: bool = False) -> Any:
+    def __array_wrap__(self, array: ArrayLike, context: object = None, return_scalar: bool = False) -> Any:
         return np.asarray(array)[()]
 
     def __getitem__(self, index: Any) -> Any:
         return self.values[index]
 
-    def __reduce__(self) -> Any:
+    def __reduce__(self) -> tuple[object, ...]:
         return _inverse, (self.values, self.__dict__)
 
     def __repr__(self) -> str:
         return f"Inverse({self.values!r}, error={self.error:.1e}, converged={self.converged})"
 
 
-def _inverse(values: Floats, facts: dict[str, Any]) -> Inverse:
+def _inverse(values: Floats, facts: dict[str, object]) -> Inverse:
     result = values.view(Inverse)
     result.__dict__.update(facts)
     return result
@@ -88,14 +86,14 @@ def invert(F: Callable[[Any], Any], t: ArrayLike, rtol: float = 1e-6) -> Inverse
         try:
             if len(later):
                 most = MOST_TERMS if transform.vectorised else MOST_SCALAR_TERMS
-                windows = inverting.invert(transform, later, rtol, most)
-        except inverting.NotFinite as fault:
+                windows = opaque.invert(transform, later, rtol, most)
+        except opaque.NotFinite as fault:
             raise CaseError(
                 f"F is not finite at s = {fault.args[0]:.6g}, where the inversion needs it. Write it so that "
                 f"it cannot overflow, such as with exp(-x) in place of sinh and cosh.{transform.refusal}"
             ) from None
         if len(later) < len(times):
-            values[0], errors[0] = np.array(inverting.initial_value(transform, end, rtol))[:, None]
+            values[0], errors[0] = np.array(opaque.initial_value(transform, end, rtol))[:, None]
     value = np.concatenate(values + [window.values for window in windows])
     error = np.concatenate(errors + [sum(window.errors.values(), np.zeros(1)) for window in windows])
     error = np.where(np.isnan(value) | np.isnan(error), np.inf, error)
@@ -114,7 +112,7 @@ def invert(F: Callable[[Any], Any], t: ArrayLike, rtol: float = 1e-6) -> Inverse
     )
 
 
-def _cause(windows: list[inverting.Window], t: float) -> str:
+def _cause(windows: list[opaque.Series], t: float) -> str:
     for window in windows:
         if window.times[0] <= t <= window.end:
             k = int(window.times.searchsorted(t))
@@ -124,7 +122,7 @@ def _cause(windows: list[inverting.Window], t: float) -> str:
     return "s F(s) does not settle to a value f(0+). Leave out t = 0"
 
 
-def _times(t: Any) -> Floats:
+def _times(t: ArrayLike) -> Floats:
     try:
         times = np.asarray(t)
         times = times.astype(float) if times.dtype.kind in "iufO" and t is not None else np.array("")

@@ -1,7 +1,6 @@
 """Natural frequencies, mode shapes and damped poles."""
 
 import math
-from functools import partial
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from transient.laplace.frame.poles import pole_pairs
 from transient.laplace.frame.preload import stable_axial_force
 from transient.laplace.frame.shaping import mode_details
 from transient.laplace.frame.structure import Structure
-from transient.results.kinds import ModesResult
+from transient.results.kinds import ModeDetails, ModesResult
 
 DEFAULT_COUNT = 10
 GUARDS = 4  # further poles are followed, so that the wanted ones cannot slip onto them
@@ -41,7 +40,7 @@ def modes(
         count = DEFAULT_COUNT if count is None else checks.whole("count", count, 1, MOST_ROOTS)
     checks.choice("moduli", moduli, checks.MODULI)
     with checks.analysing(case):
-        structure = Structure(case, moduli, probed=False)
+        structure = Structure(case, moduli)
         preload, motions = stable_axial_force(structure), free_motions(structure)
         roots = frequencies(structure, preload, len(motions), count, top)
         ratio, damped_hz = (
@@ -57,7 +56,7 @@ def modes(
             case=case,
             hz=roots.values / (2 * math.pi),
             error=roots.error,
-            details=partial(mode_details, structure, preload, roots, motions, len(roots.values)),
+            details=lambda: ModeDetails(*mode_details(structure, preload, roots, motions, len(roots.values))),
             moduli=moduli,
             damping_ratio=ratio,
             damped_hz=damped_hz,
@@ -71,10 +70,8 @@ def _damping(case: Case, preload: AxialForce | None, zeros: int, count: int) -> 
     """Return the damping ratios and damped frequencies: those of s**2 - (p + q) s + p q, for poles p, q."""
     ratio, hz = np.zeros((2, count))
     if count > zeros:
-        omega = frequencies(
-            Structure(case, "long-term", probed=False), preload, zeros, count + GUARDS
-        ).values[zeros:]
-        structure = Structure(case, probed=False)
+        omega = frequencies(Structure(case, "long-term"), preload, zeros, count + GUARDS).values[zeros:]
+        structure = Structure(case)
         p, q = pole_pairs(structure, preload, omega)[:, : count - zeros]
         if np.isnan(p).any():
             p, q = pole_pairs(structure, preload, omega[: count - zeros])

@@ -4,9 +4,9 @@ import math
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solvers import panels
+from solvers.arrays import Complexes, Floats
 from transient.analyses import checks
 from transient.analyses.frequency import harmonic, steady_notes
 from transient.case import Case
@@ -18,8 +18,6 @@ from transient.results.kinds import RandomResult
 
 MOST_POINTS = 400_000
 MOST_VALUES = 20_000_000  # points times channels times loads
-
-Floats = NDArray[np.float64]
 
 
 def random_response(case: Case, rtol: float | None = None) -> RandomResult:
@@ -40,7 +38,7 @@ def random_response(case: Case, rtol: float | None = None) -> RandomResult:
             require_stable(subject.structure, "stationary response to a spectrum that starts at 0 Hz")
         tol = 1e-4 * math.sqrt(min(rtol, 1e-4))
 
-        def integrand(hz: Floats) -> tuple[Any, Floats, Floats, Floats]:
+        def integrand(hz: Floats) -> tuple[Complexes, Floats, Floats, Floats]:
             found = harmonic(subject, patterns, np.asarray(2j * math.pi * hz, complex), min(tol, rtol) / 10)
             spectra = np.array([np.interp(hz, action.psd.hz, action.psd.values, 0, 0) for action in loads])
             return found.value, found.error + 1e-15 * found.kind, found.kind, spectra

@@ -1,10 +1,9 @@
 """The response in time."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solvers.arrays import Floats
 from transient.analyses import checks
 from transient.case import Case
 from transient.laplace.inversion.histories import laplace_histories
@@ -74,13 +73,13 @@ def assemble(case: Case, found: Histories, rtol: float, method: str) -> Response
     }
     error = {name: errors[k] for name, k in points.items()}
     peak_error = {name: peak_errors[k] for name, k in points.items()}
-    envelope: dict[str, dict[str, Any]] = {}
+    envelope: dict[str, dict[str, Floats]] = {}
     for name, rows in envelopes.items():
         envelope[name] = along = stations(case, rows) | dict(
             zip(_EXTREMES, found.extremes[rows].T, strict=True)
         )
-        if case.layout.channels[rows[0]].quantity == "M":
-            along["N_at_min"], along["N_at_max"] = found.companion[rows].T
+        for other in case.layout.channels[rows[0]].nature.companions:
+            along[f"{other}_at_min"], along[f"{other}_at_max"] = found.companion[rows].T
         low, high = along["min"].argmin(), along["max"].argmax()
         picks = {"min": low, "max": high, "t_min": low, "t_max": high}
         peaks[name] = {key: float(along[key][k]) for key, k in picks.items()}

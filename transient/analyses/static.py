@@ -12,35 +12,31 @@ from transient.laplace.transform.channels import Channels
 from transient.laplace.transform.transfer import at_rest
 from transient.layout import Channel
 from transient.layout.rows import named_rows, stations
+from transient.model.quantities import REACTIONS
 from transient.results.kinds import StaticResult
 
 TARGET = 1e-9  # statics is cheap, so it goes well past any rtol
-REACTIONS = ("Rx", "Ry", "Rm")
+NEGLIGIBLE = 1e-6  # a channel below this share of its kind is judged against that share
 
 
 def static(case: Case, moduli: str = "long-term") -> StaticResult:
-    """Return the channels and the reactions with every load at factor 1. `moduli` is "long-term" or
-    "instant".
-    """
+    """Return the channels and reactions with every load at factor 1. `moduli`: "long-term" or "instant"."""
     checks.choice("moduli", moduli, checks.MODULI)
     with checks.analysing(case):
         layout = case.layout
         checks.refuse_moving(case, "a static analysis")
         checks.require_loads(case)
-        structure = Structure(case, moduli)
-        require_stable(structure, "static solution")
         supported: dict[tuple[int, ...], str] = {}
         for support in case.supports:
             supported.setdefault(tuple(layout.reaction_links(layout.locate(support.at))), support.at)
         listed = [*layout.channels]
         for at in supported.values():
-            listed += [
-                Channel(at, name, layout.locate(at), False, None, None, 0.0, False, False)
-                for name in REACTIONS
-            ]
+            listed += [Channel(at, name, layout.locate(at), False) for name in REACTIONS]
+        structure = Structure(case, moduli, listed)
+        require_stable(structure, "static solution")
         preload, held = stable_axial_force(structure), held_pattern(structure)
         released = [action for action in layout.preloads if action.release]
-        channels, rest = Channels(structure, listed), Channels(structure.long_term(), listed)
+        channels, rest = Channels(structure), Channels(structure.long_term())
         parts = [at_rest(channels, [Pattern.of(layout.loads)], preload, TARGET)]
         if released:
             parts.append(at_rest(rest, [Pattern.of(released)], preload, TARGET))
@@ -50,14 +46,14 @@ def static(case: Case, moduli: str = "long-term") -> StaticResult:
     points, envelopes = named_rows(case)
     rows = {name: [k] for name, k in points.items()} | envelopes
     error = {
-        name: float(errors[k].max() / max(np.abs(values[k]).max(), 1e-6 * kinds[k].max(), 1e-300))
+        name: float(errors[k].max() / max(np.abs(values[k]).max(), NEGLIGIBLE * kinds[k].max(), 1e-300))
         for name, k in rows.items()
     }
     missed = [name for name, value in error.items() if not value <= case.response.rtol]
     notes = ["A released preload counts as held, as it is before t = 0."] if released else []
     if held is not None and not case.response.total:
         notes.append("These are changes from the preloaded state; set response.total = true to include it.")
-    forces = values[len(layout.channels) :].reshape(-1, 3).tolist()
+    forces = values[len(layout.channels) :].reshape(-1, len(REACTIONS)).tolist()
     return checks.reported(
         StaticResult(
             case=case,

@@ -5,16 +5,16 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Floats
 from transient.analyses import checks, yardstick
 from transient.analyses.response import assemble, check_case
 from transient.case import Case
 from transient.errors import CaseError
 from transient.laplace.inversion import fixed as inversions
-from transient.laplace.inversion.histories import laplace_histories
-from transient.laplace.memo import Memo
+from transient.laplace.inversion.histories import histories
 from transient.laplace.transform.excitation import Excitation
+from transient.layout.channels import companions
 from transient.layout.histories import Histories
 from transient.layout.rows import named_rows
 from transient.results.kinds import ResponseResult
@@ -27,8 +27,6 @@ MOST_INVERSIONS = 2000  # instants times channels
 DEFAULT_INSTANTS = 5
 _OWNERS = dict.fromkeys(("step", "elements", "beta", "gamma"), "newmark")
 _OWNERS |= dict.fromkeys(("inversion", "terms", "at"), "laplace")
-
-Floats = NDArray[np.float64]
 
 
 def study(case: Case, rtol: float, method: str, settings: dict[str, Any]) -> ResponseResult:
@@ -74,9 +72,11 @@ class _Converged:
     """The Laplace answer, well within the tolerance, and each channel's `scale`."""
 
     def __init__(self, case: Case, rtol: float) -> None:
-        self.case, self.rtol, self.memo = case, max(min(rtol / 10, 1e-4), 1e-10), Memo()
-        self.excitation = Excitation(case, self.memo)
-        self.found = laplace_histories(case, self.rtol, self.memo)
+        self.case, self.rtol = case, max(min(rtol / 10, 1e-4), 1e-10)
+        self.excitation = Excitation.of(case)
+        self.found = histories(
+            self.excitation, case.sample_times(), case.end_time(), case.response.dt, self.rtol
+        )
         self.scale = yardstick.scales(self.excitation, self.found)[:, None]
 
     def at(self, times: Floats) -> tuple[Floats, Floats]:
@@ -85,8 +85,7 @@ class _Converged:
         index = np.minimum(samples.searchsorted(times * (1 - 1e-13)), len(samples) - 1)
         if np.allclose(samples[index], times, 1e-13, 0):
             return self.found.values[:, index], self.found.error
-        table = {"times": times.tolist(), "total": self.case.response.total}
-        found = laplace_histories(self.case.replace({"response": table}), self.rtol, self.memo)
+        found = histories(self.excitation, times, times[-1], None, self.rtol)
         return found.values, found.error * np.minimum(np.abs(found.values / self.scale).max(axis=1), 1.0)
 
     def judge(self, found: Histories, times: Floats) -> Floats:
@@ -133,7 +132,7 @@ def _paper(case: Case, rtol: float, terms: Any) -> ResponseResult:
     terms = checks.whole("terms", terms, 2, min(MOST_TERMS, MOST_VALUES // len(case.layout.channels)))
     converged, times = _Converged(case, rtol), case.sample_times()
     start = time.perf_counter()
-    instants, own = inversions.paper_sum(Excitation(case, Memo()), terms)
+    instants, own = inversions.paper_sum(Excitation.of(case), terms)
     own += converged.excitation.offset[:, None]
     found = _sampled(case, times, inversions.joined(instants, own, times))
     found.work = {"terms": terms, "solves": terms, "seconds": time.perf_counter() - start}
@@ -209,8 +208,6 @@ def _sampled(case: Case, times: Floats, values: Floats) -> Histories:
     low, high = np.nan_to_num(values, nan=np.inf).argmin(1), np.nan_to_num(values, nan=-np.inf).argmax(1)
     extremes = np.column_stack((values[rows, low], values[rows, high], times[low], times[high]))
     companion = np.full((len(values), 2), np.nan)
-    axial = {(c.name[:-2], c.xi): k for k, c in enumerate(channels) if c.envelope and c.quantity == "N"}
-    for k, channel in enumerate(channels):
-        if channel.envelope and channel.quantity == "M":
-            companion[k] = values[axial[channel.name[:-2], channel.xi], [low[k], high[k]]]
+    for k, partner in companions(channels):
+        companion[k] = values[partner, [low[k], high[k]]]
     return Histories(values, extremes, np.zeros(len(values)), np.zeros(len(values)), companion)

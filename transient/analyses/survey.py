@@ -104,7 +104,7 @@ class Survey:
 
     def hz(self, mode: int) -> float:
         """Estimate the frequency of a mode."""
-        return Structure(self.case, "long-term", probed=False).frequency_of(mode) / (2 * math.pi)
+        return Structure(self.case, "long-term").frequency_of(mode) / (2 * math.pi)
 
 
 def _pieces(case: Case, stations: int | None) -> list[int]:

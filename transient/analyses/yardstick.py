@@ -1,19 +1,17 @@
 """Measure other histories of a case against its converged ones."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Flags, Floats
 from transient.case import Case
 from transient.laplace.transform.excitation import Excitation
 from transient.laplace.transform.transforms import transforms
-from transient.layout import Point
+from transient.layout import Moving, Point
 from transient.layout.histories import Histories
+from transient.model.quantities import Quantity, Unit, What
 
-_SMOOTH = ("ux", "uy", "ut", "un", "rotation", "M")
-
-Floats = NDArray[np.float64]
+BETWEEN = 1e-3  # samples that all miss the response are judged against this share of its extremes
+ZERO = 1e-9  # a peak below this share of its kind is round-off
 
 
 def scales(excitation: Excitation, found: Histories) -> Floats:
@@ -21,24 +19,22 @@ def scales(excitation: Excitation, found: Histories) -> Floats:
 
     A channel that is zero by symmetry gets the size of its kind in the structure instead.
     """
-    family, end = excitation.channels.family, excitation.case.end_time()
-    own = np.maximum(np.abs(found.values).max(axis=1), 1e-3 * np.abs(found.extremes[:, :2]).max(axis=1))
-    peak = np.zeros(len(own))
-    np.maximum.at(peak, family, own)
-    peak = peak[family]
+    end = excitation.structure.case.end_time()
+    own = np.maximum(np.abs(found.values).max(axis=1), BETWEEN * np.abs(found.extremes[:, :2]).max(axis=1))
+    peak = excitation.channels.shared(own)
     if end > 0:
         s = np.geomspace(1 / end, max(excitation.subject.omega / 10, 1 / end), 4).astype(complex)
         s *= 1 + 1j
         typical = (transforms(excitation, excitation.groups(end, 1e-3), s, 1e-3).kind * np.abs(s)).max(axis=1)
-        peak = np.where(peak > 1e-9 * typical, peak, typical)
+        peak = np.where(peak > ZERO * typical, peak, typical)
     return peak + 1e-300
 
 
-def on_jumps(case: Case, times: Floats) -> NDArray[np.bool_]:
+def on_jumps(case: Case, times: Floats) -> Flags:
     """Return [channel, time]: the samples that fall on a jump of the load, which errors leave out."""
     channels, slack = case.layout.channels, 1e-12 * case.end_time()
 
-    def hit(instants: Floats) -> NDArray[np.bool_]:
+    def hit(instants: Floats) -> Flags:
         return (
             np.append(np.sort(instants), np.inf)[np.sort(instants).searchsorted(times - slack)]
             <= times + slack
@@ -53,14 +49,23 @@ def on_jumps(case: Case, times: Floats) -> NDArray[np.bool_]:
             continue
         moving = action.moving
         for row, channel in zip(found, channels, strict=True):
-            if channel.quantity not in _SMOOTH:
+            if not _continuous(channel.nature):
                 corners = [0.0, moving.length, *_distances(case, moving, channel.point)]
                 row |= hit(np.add.outer(corners, moving.distances).ravel() / moving.speed)
     found[[bool(channel.cutoff_hz) for channel in channels]] = False
     return found
 
 
-def _distances(case: Case, moving: Any, point: Point) -> list[float]:
+def _continuous(nature: Quantity) -> bool:
+    """Return whether a quantity stays continuous as an axle passes: a displacement, or a section's moment."""
+    return (
+        not nature.power
+        if nature.what is What.MOTION
+        else (nature.what, nature.unit) == (What.FORCE, Unit.MOMENT)
+    )
+
+
+def _distances(case: Case, moving: Moving, point: Point) -> list[float]:
     """Return how far along a moving load's path it passes a point, each time that it does."""
     found, covered = [], 0.0
     for index, forward in moving.path:
@@ -72,6 +77,6 @@ def _distances(case: Case, moving: Any, point: Point) -> list[float]:
     return found
 
 
-def largest(difference: Floats, left_out: NDArray[np.bool_]) -> Floats:
+def largest(difference: Floats, left_out: Flags) -> Floats:
     """Return each channel's largest |difference| over the samples that count; 1 where there is no value."""
     return np.where(left_out, 0.0, np.nan_to_num(np.abs(difference), nan=1.0)).max(axis=1, initial=0.0)

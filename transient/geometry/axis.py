@@ -26,6 +26,7 @@ class PlacedAxis:
         self.length = curve.length
         self.straight = isinstance(curve, Straight)
         self._cos, self._sin = (0.0 if abs(v) < 4e-16 else v for v in (math.cos(angle), math.sin(angle)))
+        self.rotation = ((self._cos, -self._sin, 0.0), (self._sin, self._cos, 0.0), (0.0, 0.0, 1.0))
 
     def xi(self, p: ArrayLike) -> Any:
         """Return the fraction of the arc at p."""

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
+from typing import TypeVar, cast
 
 Value = TypeVar("Value")
 
@@ -15,7 +15,7 @@ class Memo:
 
     def __init__(self, budget: int = 200_000_000, most: int = 1000) -> None:
         self._budget, self._most, self._bytes = budget, most, 0
-        self._values: dict[Hashable, tuple[Any, int]] = {}
+        self._values: dict[Hashable, tuple[object, int]] = {}
         self._lock = threading.Lock()
 
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
@@ -23,7 +23,7 @@ class Memo:
         with self._lock:
             if key in self._values:
                 self._values[key] = entry = self._values.pop(key)
-                return entry[0]
+                return cast(Value, entry[0])
         value = compute()
         size = sum(getattr(part, "nbytes", 0) for part in (value if isinstance(value, tuple) else (value,)))
         with self._lock:

@@ -9,13 +9,22 @@ import numpy as np
 
 from solvers.arrays import Floats
 from solvers.frame.roots import polish
+from solvers.lanes import WIDTH
 from transient.laplace.frame.engine import Engine
-from transient.laplace.frame.mesh import AxialForce, Fineness, Mesh
+from transient.laplace.frame.fineness import Fineness, refined
+from transient.laplace.frame.mesh import AxialForce, Mesh
 from transient.laplace.frame.structure import Structure
 
-RTOL = 5e-7
+RTOL = 5e-7  # half of what is promised
+POLISHED = 1e-9  # the width of a root's last bracket, which is negligible beside that
+FIRST_MESH = Fineness(0.27, 0.1)  # meets RTOL at the first try on most arches
+COARSE_GAIN = 30  # doubled steps make a root's error 32 to 64 times larger
+WORST_ERROR = 0.01  # past it the bound is of no use, and is not sought further
 MOST_ROOTS = 5000
-NEAREST_SHEAR_LIMIT = 0.998
+NEAREST_SHEAR_LIMIT = 0.998  # buckling factors accumulate at that limit, where no mesh is fine enough
+FREQUENCY_GROWTH, FACTOR_GROWTH = 1.6, 3.0  # of the top of a search that holds too few: each adds about half
+TRIALS_A_ROOT = 8 / 3  # in the first round, which then brackets most roots alone
+USUAL_COUNT = 40  # stands for the number of roots where only a bound is given
 
 
 class TooManyRoots(Exception):
@@ -54,20 +63,21 @@ def frequencies(
     def build(top: float, fineness: Fineness) -> Engine:
         return Engine(Mesh(structure, np.array([top**2]), fineness, preload=preload))
 
+    # Weyl's law leaves out the supports, each of which raises the roots by a fraction of their spacing.
     top = below or structure.frequency_of((count or 0) + 1.5 + len(structure.layout.links) / 4)
-    return _search(build, False, top, lambda x: 1.6 * x, zeros, count)
+    return _search(build, False, top, lambda x: FREQUENCY_GROWTH * x, zeros, count)
 
 
 def buckling_factors(structure: Structure, preload: AxialForce, count: int) -> Roots:
-    """Return up to `count` of the lowest positive factors. They accumulate at the shear limit, so stop short
-    of it.
-    """
+    """Return up to `count` of the lowest positive factors, stopping short of the shear limit."""
 
     def build(top: float, fineness: Fineness) -> Engine:
         return Engine(Mesh(structure, np.zeros(len(structure.laws)), fineness, preload=preload, factor=top))
 
     def grow(x: float) -> float:
-        return min(3 * x, (x + 3 * preload.shear_limit) / 4, NEAREST_SHEAR_LIMIT * preload.shear_limit)
+        return min(
+            FACTOR_GROWTH * x, (x + 3 * preload.shear_limit) / 4, NEAREST_SHEAR_LIMIT * preload.shear_limit
+        )
 
     phase = float((np.sqrt(structure.buckling).mean(axis=1) * np.sqrt(preload.largest)).sum())
     top = min(((count + 2) * math.pi / phase) ** 2, preload.shear_limit / 2)
@@ -82,39 +92,39 @@ def _search(
     zeros: int,
     count: int | None,
 ) -> Roots:
-    fineness, refinements = Fineness(0.27, 0.1), 0
-    while True:
-        engine = build(top, fineness)
-        x = top * np.linspace(0, 1, 8 * (2 + (count or 40) // 3) + 1) ** 2
-        below, logarithm = (
-            np.full(len(x), -1.0),
-            np.zeros(len(x)),
-        )  # x = 0 may be singular, so it is never tried
-        below[1:], logarithm[1:] = roots_below(engine, x[1:], buckling)
-        found = max(int(below[-1]), zeros)
-        if count is not None and found < count and grow(top) > top:
+    def search(fineness: Fineness) -> tuple[Roots, float]:
+        nonlocal top
+        while True:
+            engine = build(top, fineness)
+            x = (
+                top
+                * np.linspace(0, 1, WIDTH * (2 + int((count or USUAL_COUNT) * TRIALS_A_ROOT / WIDTH)) + 1)
+                ** 2
+            )
+            below, logarithm = np.full(len(x), -1.0), np.zeros(len(x))
+            below[1:], logarithm[1:] = roots_below(engine, x[1:], buckling)  # x = 0 may be singular
+            found = max(int(below[-1]), zeros)
+            if count is None or found >= count or grow(top) <= top:
+                break
             top = grow(top)
-            continue
         last = found if count is None else min(count, found)
         if last > MOST_ROOTS:
             raise TooManyRoots
         if last <= zeros:
-            return Roots(np.zeros(last), fineness, 0.0)
-        values = polish(
-            partial(roots_below, engine, buckling=buckling), x, below, logarithm, zeros, last, 1e-9
-        )
-        values.sort()
+            return Roots(np.zeros(last), fineness, 0.0), 0.0
+        trial = partial(roots_below, engine, buckling=buckling)
+        values = np.sort(polish(trial, x, below, logarithm, zeros, last, POLISHED))
         error = _error(engine, values, zeros, buckling)
-        if error <= RTOL or refinements == 3:
-            return Roots(np.concatenate((np.zeros(zeros), values)), fineness, error)
-        fineness, refinements = fineness.finer(2 * error / RTOL), refinements + 1
+        return Roots(np.concatenate((np.zeros(zeros), values)), fineness, error), error / RTOL
+
+    return refined(search, FIRST_MESH)
 
 
 def _error(engine: Engine, values: Floats, zeros: int, buckling: bool) -> float:
-    """Bound the error by counting again with doubled steps, which makes it 32 to 64 times larger."""
+    """Bound the error by counting again with doubled steps, on both sides of each root."""
     index, error = zeros + np.arange(len(values)), RTOL
-    while error < 0.01:
-        trials = np.concatenate((values * (1 - 30 * error), values * (1 + 30 * error)))
+    while error < WORST_ERROR:
+        trials = np.concatenate((values * (1 - COARSE_GAIN * error), values * (1 + COARSE_GAIN * error)))
         under, over = roots_below(engine, trials, buckling, coarse=True)[0].reshape(2, -1)
         if (under <= index).all() and (over > index).all():
             break

@@ -6,18 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Floats
+from transient.laplace.frame.axes import carried
 from transient.laplace.frame.structure import Structure
+from transient.layout import Point
 
-RANK_TOLERANCE = 1e-13
+RANK_TOLERANCE = 1e-13  # of a singular value, for each column: round-off in rows of about unit size
+SLIGHT = 1e-8  # a part of a motion below this share of it is not described
 
 
 class Motion(NamedTuple):
-    """A motion that strains nothing: (ux, uy, theta) of the point `centre`, for each member that takes part.
-    An absorber with no spring moves alone, and is named by `absorber`."""
+    """A motion that strains nothing: that of the point `centre`, for each member that takes part."""
 
     members: dict[int, Floats]
-    centre: tuple[float, float]
-    absorber: int | None = None
+    centre: tuple[float, ...]
 
 
 def _groups(count: int, pairs: list[tuple[int, int]]) -> list[int]:
@@ -47,62 +48,59 @@ def free_motions(structure: Structure) -> list[Motion]:
     off first, so that what is left falls into small independent groups.
     """
     members, layout = structure.members, structure.layout
-    node_label = _groups(len(structure.frames), [span[3:] for span in structure.spans])
+    node_label = _groups(len(structure.axes), [span[3:] for span in structure.spans])
     body = {span.member: node_label[span.first] for span in structure.spans}
     centre = members[0].origin
     size = max(member.length + math.dist(member.origin, centre) for member in members)
     ties: dict[int, list[tuple[int | None, Floats]]] = {label: [] for label in body.values()}
-    places: dict[object, tuple[float, ...]] = {}
+    n, units = len(structure.turning), np.where(structure.turning, size, 1.0)
+    levers: dict[Point, Floats] = {}
     for link in layout.links:
         a, b = body[link.a.member], None if link.b is None else body[link.b.member]
         if (link.fixed or link.spring > 0) and a != b:
-            if link.a not in places:
+            if link.a not in levers:
                 member = members[link.a.member]
-                places[link.a] = (
-                    member.origin if link.a.p == 0 else tuple(map(float, member.position(link.a.p)))
-                )
-            (x, y), (cx, cy, turn) = places[link.a], link.direction
-            row = np.array((cx, cy, turn + (cy * (x - centre[0]) - cx * (y - centre[1])) / size))
+                place = member.origin if link.a.p == 0 else member.position(link.a.p)
+                levers[link.a] = carried(np.subtract(place, centre) / size)
+            row = link.direction @ levers[link.a]
             ties[a].append((b, row))
             if b is not None:
                 ties[b].append((a, row))
     loose, queue = set(ties), list(ties)
     for label in queue:
         rows = [row for other, row in ties[label] if other not in loose]
-        if label in loose and len(rows) >= 3 and not len(_null_space(rows, 3)):
+        if label in loose and len(rows) >= n and not len(_null_space(rows, n)):
             loose.remove(label)
             queue += {other for other, _ in ties[label] if other in loose and other is not None}
-    motions = [Motion({}, centre, k) for k, absorber in enumerate(layout.absorbers) if not absorber.spring]
+    motions = []
     pairs = [(a, b) for a in loose for b, _ in ties[a] if b is not None and b in loose]
     clusters: dict[int, dict[int, int]] = {}
     labels = _groups(len(node_label), pairs) if loose else []
     for label in sorted(loose):
         cluster = clusters.setdefault(labels[label], {})
-        cluster[label] = 3 * len(cluster)
+        cluster[label] = n * len(cluster)
     for cluster in clusters.values():
         rows = []
         for a, column in cluster.items():
             for b, row in ties[a]:
-                rows.append(np.zeros(3 * len(cluster)))
-                rows[-1][column : column + 3] = row
+                rows.append(np.zeros(n * len(cluster)))
+                rows[-1][column : column + n] = row
                 if b is not None and b in cluster:
-                    rows[-1][cluster[b] : cluster[b] + 3] = -row
-        basis = _null_space(rows, 3 * len(cluster)) if rows else np.eye(3)
+                    rows[-1][cluster[b] : cluster[b] + n] = -row
+        basis = _null_space(rows, n * len(cluster)) if rows else np.eye(n)
         for vector in basis:
             moving = {k: cluster[label] for k, label in body.items() if label in cluster}
-            motions.append(Motion({k: vector[j : j + 3] / (1, 1, size) for k, j in moving.items()}, centre))
+            motions.append(Motion({k: vector[j : j + n] / units for k, j in moving.items()}, centre))
     return motions
 
 
 def describe(structure: Structure, motion: Motion) -> str:
     """Say how a mechanism moves."""
-    if motion.absorber is not None:
-        return f"absorber {structure.layout.absorbers[motion.absorber].name!r} has no spring"
     ways: dict[str, list[str]] = {}
     size = structure.size
     largest = max(np.abs(move * (1, 1, size)).max() for move in motion.members.values())
     for k, move in motion.members.items():
-        ux, uy, turn = np.where(np.abs(move * (1, 1, size)) > 1e-8 * largest, move, 0.0).tolist()
+        ux, uy, turn = np.where(np.abs(move * (1, 1, size)) > SLIGHT * largest, move, 0.0).tolist()
         if turn:
             x, y = (
                 np.round(np.array((motion.centre[0] - uy / turn, motion.centre[1] + ux / turn)) / size, 8)

@@ -7,32 +7,28 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Flags, Floats
+from solvers.equations.rod import PRELOAD, STEP
 from solvers.frame import segments, shooting
-from solvers.frame.shooting import (
-    AXIAL,
-    BENDING,
-    COS,
-    FRACTIONS,
-    LOADS,
-    MASS,
-    POINTS,
-    PRELOAD,
-    ROTARY,
-    SHEAR,
-    SIN,
-    STEP,
-)
+from solvers.frame.shooting import FRACTIONS, POINTS
 from solvers.frame.spacing import spread_cells
+from solvers.lanes import WIDTH
 from solvers.threads import each
+from transient.laplace.frame import plane
+from transient.laplace.frame.fineness import MOST_CELLS, Fineness, TooFine
 from transient.laplace.frame.patterns import Pattern
 from transient.laplace.frame.structure import Structure
 
-MOST_CELLS = 400_000
 PATH_CELLS = 3  # in a segment that a load moves over, so that a polynomial follows its influence line
 # A straight inextensible member held at both ends has an indeterminate axial force. It keeps an axial
 # flexibility of this times its bending one, which selects the force that a growing EA tends to.
 RESIDUAL_STRETCH = 1e-10
-
+ROUGHNESS = 5e-4  # a smooth coefficient integrates over a cell to this times its change to the sixth power
+ROUND_OFF = 1e-13  # of such an integral
+MOST_HALVINGS, NARROWEST = 30, 1e-10  # of a rough cell; in p, narrower ones no longer have distinct points
+# The error of the power series, over RK5's: small beside it, and larger on the coarse mesh so that the
+# comparison measures it too.
+SERIES_ERROR = {False: 0.2, True: 4.0}
+CELLS_A_JOB = 2048  # the share of one thread
 
 # Integrates the polynomial through a cell's points from its start to each of them, over two unit steps.
 _POWERS = np.arange(1, POINTS + 1)
@@ -41,36 +37,11 @@ _RUNNING = (((2 * FRACTIONS[:, None] - 1) ** _POWERS - (-1.0) ** _POWERS) / _POW
 )
 
 
-class TooFine(Exception):
-    """The mesh would pass MOST_CELLS, or the solves on it their budget."""
-
-
-class Fineness(NamedTuple):
-    """The phase of one RK5 step at the top frequency, and the change of direction or section over one."""
-
-    phase: float
-    change: float
-
-    @classmethod
-    def for_error(cls, error: float) -> "Fineness":
-        """Return a first guess at the steps for a relative error; RK5's is about 2e-4 phase**5."""
-        phase = min((error / 2e-4) ** 0.2, 0.7)
-        return cls(phase, min(0.6 * phase, 0.25))
-
-    @property
-    def longest(self) -> float:
-        """The phase of a segment. Its solutions grow by exp of this, and round-off by the square of that."""
-        return min(max(1.0 + 6 * self.phase, 2.5), 4.5)
-
-    def finer(self, gain: float) -> "Fineness":
-        """Return steps that should divide the error by `gain`."""
-        factor = min(max(gain**-0.2, 0.3), 0.8)
-        return Fineness(self.phase * factor, self.change * factor)
-
-
 class AxialForce(NamedTuple):
-    """A preload: its pattern, the force [span, 2] at each span's start in the member's axes,
-    the largest |N0| in each member, and the factor at which it fails in shear."""
+    """A preload: its pattern, the largest |N0| in each member, and the factor at which it fails in shear.
+
+    `starts` holds the forces [span, freedom] at each span's start, in the member's axes.
+    """
 
     pattern: Pattern
     starts: Floats
@@ -79,7 +50,7 @@ class AxialForce(NamedTuple):
 
 
 class Mesh:
-    """Cells and segments good for |lam| up to reach[law], with the `fields` of `solvers.frame.shooting`.
+    """Cells and segments good for |lam| up to reach[law], with their `fields` and `sources` for `shooting`.
 
     resonant  the fraction of the reach below which no segment may resonate: 1 unless damping blurs the rest
     preload   with `factor`, the largest multiple of it that will be solved for
@@ -104,17 +75,16 @@ class Mesh:
         self.slot_count = max(map(len, self.slots))
         self._loaded = bool(patterns or paths)
         self._divide(paths)
-        for _ in range(30):
+        for _ in range(MOST_HALVINGS):
             cells = len(self.span)
             self.starts = self.member.searchsorted(np.arange(count + 1))
-            self._tabulate()
-            rough, long = np.empty((2, cells), bool)
+            rough, long = np.zeros((2, cells), bool)
             first, self.phases = np.empty(cells + 1, np.int64), np.empty(3)
-            segments.rough_cells(self.fields, self.starts, max(5e-4 * fineness.change**6, 1e-13), rough)
+            self._tabulate(rough)
             found = segments.gather(
                 self.fields, self.limits, float(resonant), fineness.longest, first, long, self.phases
             )
-            split = long | (rough & (self.end - self.start > 1e-10))
+            split = long | (rough & (self.end - self.start > NARROWEST))
             if not split.any():
                 break
             self._halve(split)
@@ -166,48 +136,47 @@ class Mesh:
         self.start[second] = self.end[second - 1] = middle
         self.limits[second] = self._most[second]
 
-    def _tabulate(self) -> None:
-        structure, theory = self.structure, self.structure.theory
+    def _tabulate(self, rough: Flags) -> None:
+        """Fill `fields` and `sources`, in the structure's units, and mark the cells that are too `rough`."""
+        structure, theory, n = self.structure, self.structure.theory, len(self.structure.turning)
         length, _, force, _ = structure.units
         width = self.end - self.start
         self.p = self.start[:, None] + width[:, None] * FRACTIONS
         self.p[:, -1] -= np.minimum(1e-12, 1e-3 * width)  # this side of a step in the section
-        fields = np.zeros((LOADS + 2 * self.slot_count, *self.p.shape))
-        held = None if self.preload is None else np.zeros((2, *self.p.shape))
+        fields = np.zeros((plane.ROWS, *self.p.shape))
+        loads, held = np.zeros((self.slot_count, n, *self.p.shape)), np.zeros((n, *self.p.shape))
         stretch = 1.0 if theory.extensible else self._residual_stretch()
         for k, member in enumerate(structure.members):
             cells = slice(self.starts[k], self.starts[k + 1])
-            p, own = self.p[cells], fields[:, cells]
-            samples = member.sample(p)
-            modulus, shear_modulus = structure.moduli[k]
-            inertia = self.reach[structure.law_of[k]] / force
-            own[STEP], own[COS], own[SIN] = samples.jacobian, samples.cos, samples.sin
-            own[BENDING], own[MASS] = (
-                structure.rigidity / modulus / samples.inertia,
-                inertia * length**2 * samples.mass,
-            )
-            if theory.extensible or member.straight:
-                own[AXIAL] = stretch * force / modulus / samples.area
-            if theory.shear:
-                own[SHEAR] = force / shear_modulus / samples.shear_area
-            if theory.rotary_inertia:
-                own[ROTARY] = inertia * samples.rotary
+            p, (modulus, shear_modulus) = self.p[cells], structure.moduli[k]
+            samples, inertia = member.sample(p), self.reach[structure.law_of[k]] / force
+            scales = [stretch * force / modulus * (theory.extensible or member.straight)]
+            scales += [force / shear_modulus * theory.shear, structure.rigidity / modulus]
+            scales += [inertia * length**2, inertia * theory.rotary_inertia]
+            plane.coefficients(samples, scales, fields[:, cells])
             for slot, group in enumerate(self.slots[k]):
-                own[LOADS + 2 * slot : LOADS + 2 * slot + 2] = self.patterns[group].intensity(
-                    k, member.angle, p, samples
-                )
-            if held is not None and self.preload is not None and self.preload.pattern.is_on(k):
-                held[:, cells] = self.preload.pattern.intensity(k, member.angle, p, samples)
+                loads[slot, :, cells] = plane.intensity(self.patterns[group], k, member, p, samples)
+            if self.preload is not None and self.preload.pattern.is_on(k):
+                held[:, cells] = plane.intensity(self.preload.pattern, k, member, p, samples)
         fields[STEP] *= width[:, None] * (0.5 / length)
-        if self.slot_count:
-            fields[LOADS:] *= length / force
-        if held is not None and self.preload is not None:
+        if self.preload is not None:
             along = (held * fields[STEP] * length) @ _RUNNING.T
             before = along[..., -1].cumsum(axis=1) - along[..., -1]
             before -= before[:, self.span.searchsorted(self.span)]
-            fx, fy = (self.preload.starts[self.span].T - before)[..., None] - along
-            fields[PRELOAD] = (fields[COS] * fx + fields[SIN] * fy) * (self.factor / force)
-        self.fields = fields.reshape(len(fields), -1)
+            forces, tangent = (
+                (self.preload.starts[self.span].T - before)[..., None] - along,
+                fields[plane.TANGENT],
+            )
+            fields[PRELOAD] = (tangent * forces[: len(tangent)]).sum(axis=0) * (self.factor / force)
+        self.fields, steps = fields.reshape(len(fields), -1), fields[STEP].ravel()
+        self.sources = np.zeros((self.slot_count, 2 * n, len(steps)))
+        tolerance = max(ROUGHNESS * self.fineness.change**6, ROUND_OFF)
+        segments.rough_cells(self.fields, steps, np.array(plane.GROUPS), self.starts, tolerance, rough)
+        for load, source in zip(loads.reshape(-1, n, len(steps)), self.sources, strict=True):
+            segments.rough_cells(
+                load, steps, np.array(structure.turning, np.int64), self.starts, tolerance, rough
+            )
+            source[n:] = load * steps * (-length / structure.force_units[:, None])
 
     def _residual_stretch(self) -> float:
         """Return the share of its axial flexibility that a straight member keeps when inextensible."""
@@ -222,11 +191,13 @@ class Mesh:
 
     def series(self, coarse: bool) -> Floats:
         """Return the segments' transfer matrices as power series in lam over its reach."""
-        powers = segments.powers_needed(self.phases, 2e-4 * self.fineness.phase**5 * (4.0 if coarse else 0.2))
-        out = np.zeros((len(self.first) - 1, (5 + self.slot_count) // 8 + 1, powers, 6, 8))
-        step = max(1, len(out) * 2048 // len(self.span))
+        turning = self.structure.turning
+        powers = segments.powers_needed(self.phases, self.fineness.error * SERIES_ERROR[coarse])
+        groups = -(-(2 * len(turning) + self.slot_count) // WIDTH)
+        out = np.zeros((len(self.first) - 1, groups, powers, 2 * len(turning), WIDTH))
+        step, given = max(1, len(out) * CELLS_A_JOB // len(self.span)), (turning, self.fields, self.sources)
         each(
-            lambda k: shooting.series(self.fields, self.first[k : k + step + 1], coarse, out[k : k + step]),
+            lambda k: shooting.series(*given, self.first[k : k + step + 1], coarse, out[k : k + step]),
             range(0, len(out), step),
         )
         return out

@@ -1,36 +1,38 @@
 """Where loads act and how much, apart from when."""
 
-import math
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from solvers.arrays import Floats
+from transient.layout import Action, Spread
+from transient.layout.actions import Force
+from transient.layout.vectors import Vector, scaled, summed
 
 
 class Pattern(NamedTuple):
-    """The sum of some loads: point `forces`, `spreads` by member, a `body` force for each unit of mass,
-    and the part of it that stands for the `ground`'s acceleration. `sign` multiplies the whole."""
+    """The sum of some loads, all multiplied by `sign`.
 
-    forces: list[Any]
-    spreads: dict[int, list[Any]]
-    body: tuple[float, float]
-    ground: tuple[float, float]
+    `spreads` are by member. `body` is a force for each unit of mass, and `ground` is the acceleration that
+    part of it stands for.
+    """
+
+    forces: list[Force]
+    spreads: dict[int, list[Spread]]
+    body: Vector
+    ground: Vector
     sign: float = 1.0
 
     @classmethod
-    def of(cls, actions: Iterable[Any]) -> "Pattern":
+    def of(cls, actions: Iterable[Action]) -> "Pattern":
         """Add up the layout's actions."""
-        forces: list[Any] = []
-        spreads: dict[int, list[Any]] = {}
-        bx = by = gx = gy = 0.0
+        forces, spreads, bodies, grounds = list[Force](), dict[int, list[Spread]](), [], []
         for action in actions:
-            forces += [(point, *size) for point, size in action.forces]
+            forces += action.forces
             for spread in action.spreads:
                 spreads.setdefault(spread.member, []).append(spread)
-            bx, by = bx + action.body[0], by + action.body[1]
+            bodies.append(action.body)
             if action.ground is not None:
-                gx, gy = gx - action.body[0], gy - action.body[1]
-        return cls(forces, spreads, (bx, by), (gx, gy))
+                grounds.append(scaled(action.body, -1.0))
+        return cls(forces, spreads, summed(bodies), summed(grounds))
 
     def reversed(self) -> "Pattern":
         """Return the opposite loads."""
@@ -38,17 +40,4 @@ class Pattern(NamedTuple):
 
     def is_on(self, member: int) -> bool:
         """Return whether any of the load is spread along the member."""
-        return member in self.spreads or self.body != (0.0, 0.0)
-
-    def intensity(self, member: int, angle: float, p: Floats, samples: Any) -> tuple[Floats, Floats]:
-        """Return the force for each unit of arc at p[cell, point], in the member's own axes."""
-        c, s = math.cos(angle), math.sin(angle)
-        qx, qy = self.body[0] * samples.mass, self.body[1] * samples.mass
-        if member in self.spreads:
-            cos, sin = c * samples.cos - s * samples.sin, s * samples.cos + c * samples.sin
-            middle = p[:, p.shape[1] // 2, None]
-            for spread in self.spreads[member]:
-                inside = (middle > spread.start) & (middle < spread.end)
-                x, y = spread.intensity(cos, sin)
-                qx, qy = qx + inside * x, qy + inside * y
-        return c * qx + s * qy, c * qy - s * qx
+        return member in self.spreads or any(self.body)

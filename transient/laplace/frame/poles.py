@@ -5,12 +5,17 @@ from functools import partial
 import numpy as np
 
 from solvers.arrays import Complexes, Floats
-from solvers.frame.continuation import correct, follow
+from solvers.frame.continuation import FINAL_RTOL, correct, follow
 from transient.laplace.frame.engine import Engine
-from transient.laplace.frame.mesh import AxialForce, Fineness, Mesh
+from transient.laplace.frame.fineness import Fineness
+from transient.laplace.frame.mesh import AxialForce, Mesh
 from transient.laplace.frame.structure import Structure
 
 REAL = 1e-6  # a pole within this angle of the real axis lies on it
+CONJUGATE = 1e-5  # two poles within this share of being conjugate are a pair
+HEADROOM = 2.5  # damping can move a pole to this multiple of its natural frequency
+MESH = Fineness(0.35, 0.1)  # at that multiple, so the poles themselves are within 1e-7
+STIFFEST = 1e6  # stands for a Kelvin law's infinite instant modulus, in a guess
 
 
 def pole_pairs(structure: Structure, preload: AxialForce | None, omega: Floats) -> Complexes:
@@ -21,9 +26,9 @@ def pole_pairs(structure: Structure, preload: AxialForce | None, omega: Floats) 
     """
     coupled = not structure.one_variable(preload is not None)
     if coupled:
-        top = 2.5j * omega[-1:]
+        top = HEADROOM * 1j * omega[-1:]
         reach = np.abs(top * (top + structure.mass_damping)).repeat(len(structure.laws))
-        engine = Engine(Mesh(structure, reach, Fineness(0.35, 0.1), preload=preload))
+        engine = Engine(Mesh(structure, reach, MESH, preload=preload))
 
     def logarithm(own: Floats, s: Complexes, blend: complex) -> Complexes:
         if coupled:
@@ -42,9 +47,12 @@ def pole_pairs(structure: Structure, preload: AxialForce | None, omega: Floats) 
     # relaxation pole.
     instant = structure.laws[0].instant if structure.laws[0] else 1.0
     for k in np.flatnonzero(~(both[0].imag > REAL * np.abs(both[0]))):
-        guesses = [*both[:, k], *(omega[k] * min(instant, 1e6) ** x * (1j - x) for x in (0.5, 0.35, 0.2))]
+        guesses = [
+            *both[:, k],
+            *(omega[k] * min(instant, STIFFEST) ** x * (1j - x) for x in (0.5, 0.35, 0.2)),
+        ]
         for guess in guesses:
-            pole = correct(partial(logarithm, omega[k : k + 1]), np.array([guess]), 1.0, False, 1e-10)[0]
+            pole = correct(partial(logarithm, omega[k : k + 1]), np.array([guess]), 1.0, False, FINAL_RTOL)[0]
             if abs(pole.imag) > REAL * abs(pole):
                 both[:, k] = pole.real + 1j * abs(pole.imag) * np.array([1, -1])
                 break
@@ -60,7 +68,7 @@ def _paired(upper: Complexes, lower: Complexes) -> Complexes:
     spare = [*lower, *upper[~ringing]]
     for pole in upper[ringing]:
         nearest = min(spare, key=lambda other: abs(other - pole.conjugate()))
-        if abs(nearest - pole.conjugate()) < 1e-5 * abs(pole):
+        if abs(nearest - pole.conjugate()) < CONJUGATE * abs(pole):
             spare.remove(nearest)
     reals = sorted((pole.real for pole in spare if abs(pole.imag) <= REAL * abs(pole)), key=abs)
     others = sorted((pole for pole in spare if abs(pole.imag) > REAL * abs(pole)), key=abs)
@@ -70,5 +78,5 @@ def _paired(upper: Complexes, lower: Complexes) -> Complexes:
         else:
             pole = others.pop(0)
             pairs[:, k] = pole, pole.conjugate()
-            others = [other for other in others if abs(other - pole.conjugate()) > 1e-5 * abs(pole)]
+            others = [other for other in others if abs(other - pole.conjugate()) > CONJUGATE * abs(pole)]
     return pairs

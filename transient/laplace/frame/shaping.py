@@ -8,19 +8,20 @@ from solvers.arrays import Floats
 from transient.laplace.frame.counting import Roots
 from transient.laplace.frame.kinematics import Motion
 from transient.laplace.frame.mesh import AxialForce, Mesh
-from transient.laplace.frame.shapes import ShapeMesh, Shapes, clusters
+from transient.laplace.frame.shapes import Shape, ShapeMesh, Shapes, clusters
 from transient.laplace.frame.structure import Structure
-from transient.results.kinds import ModeDetails, Shape
 
 BATCH = 48  # modes that share a mesh
 REPEATED = 1e-7  # roots this close have no shapes of their own, so any independent ones will do
-SYMMETRY = 1e-4
+SYMMETRY = 1e-4  # a shape that misfits one mirror image this much less than the other has that symmetry
+GAIN = 4  # over the roots' mesh: a shape is less accurate than its root
+STILL = 1e-6  # a mode that moves less than this share of a rigid translation only turns
 
 
 def mode_details(
     structure: Structure, preload: AxialForce | None, roots: Roots, motions: list[Motion], count: int
-) -> ModeDetails:
-    """Return the shapes of the first `count` roots, mass-normalised, and what follows from them."""
+) -> tuple[list[Shape], Floats, dict[str, Floats], list[str]]:
+    """Return the first `count` shapes, mass-normalised, their modal and effective masses, and symmetry."""
     omega, zeros = roots.values, min(len(motions), len(roots.values))
     batches = [range(zeros)] if zeros else []
     for run in clusters(omega[zeros:]):
@@ -34,7 +35,7 @@ def mode_details(
     for batch in batches:
         own = omega[batch.start : batch.stop]
         top = max(own[-1], structure.frequency_of(2))
-        mesh = ShapeMesh(Mesh(structure, np.array([top**2]), roots.fineness.finer(4), preload=preload))
+        mesh = ShapeMesh(Mesh(structure, np.array([top**2]), roots.fineness.finer(GAIN), preload=preload))
         found = _independent(mesh, mesh.at_roots(own) if own[0] else mesh.rigid(motions[:zeros]), own)
         sizes = mesh.largest(found)
         found = found.mixed(np.diag(np.where(sizes < 0, -1.0, 1.0)))
@@ -44,9 +45,9 @@ def mode_details(
         largest.append(sizes)
         participation.append(mesh.participation(found))
     sizes, (x, y) = np.concatenate(largest)[:count], np.concatenate(participation)[:count].T
-    still = sizes < 1e-6 / math.sqrt(structure.layout.total_mass)
+    still = sizes < STILL / math.sqrt(structure.layout.total_mass)
     modal_mass = np.where(still, np.inf, 1 / np.maximum(sizes, 1e-150) ** 2)
-    return ModeDetails(shapes[:count], modal_mass, {"x": x**2, "y": y**2}, symmetry[:count])
+    return shapes[:count], modal_mass, {"x": x**2, "y": y**2}, symmetry[:count]
 
 
 def buckling_shapes(structure: Structure, preload: AxialForce, roots: Roots) -> tuple[list[Shape], list[str]]:
@@ -54,7 +55,7 @@ def buckling_shapes(structure: Structure, preload: AxialForce, roots: Roots) -> 
     if not len(roots.values):
         return [], []
     mesh = ShapeMesh(
-        Mesh(structure, np.zeros(1), roots.fineness.finer(4), preload=preload, factor=roots.values[-1])
+        Mesh(structure, np.zeros(1), roots.fineness.finer(GAIN), preload=preload, factor=roots.values[-1])
     )
     found = mesh.at_roots(roots.values, buckling=True)
     found = _independent(mesh, found, roots.values, REPEATED)
@@ -63,9 +64,7 @@ def buckling_shapes(structure: Structure, preload: AxialForce, roots: Roots) -> 
 
 
 def _independent(mesh: ShapeMesh, shapes: Shapes, roots: Floats, within: float = math.inf) -> Shapes:
-    """Make close roots' shapes orthonormal in mass, and a repeated root's symmetric or antisymmetric if they
-    can be.
-    """
+    """Make close roots' shapes orthonormal in mass, and a repeated root's symmetric or antisymmetric."""
     masses, (misfit, _) = mesh.masses(shapes), mesh.mirror_misfit(shapes)
     matrix = np.diag(np.diag(masses) ** -0.5)
     for run in clusters(roots):

@@ -1,16 +1,23 @@
 """The structure as spans between nodes, with its scales, wavenumbers and laws."""
 
 import math
+from collections.abc import Sequence
 from functools import reduce
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from solvers.arrays import Complexes, Floats
+from solvers.frame.network import FORCE
 from solvers.frame.spacing import wavenumbers
 from transient.case import Case
-from transient.layout import Point
+from transient.laplace.frame import plane
+from transient.laplace.frame.axes import Axes
+from transient.laplace.memo import Memo
+from transient.layout import Channel, Link, PlacedAbsorber, Point
+from transient.model import Law
+from transient.model.quantities import What
 
 
 class Span(NamedTuple):
@@ -26,22 +33,26 @@ class Span(NamedTuple):
 class Structure:
     """What every solve of a case shares.
 
-    Members are cut into spans wherever anything is attached or probed. A channel at a member's end gets a
-    span of no length there, since the engine's unknown forces are those at the start of each span. The
-    unknowns are scaled by `length` and `rigidity`, a typical span and EI. `moduli` is "viscoelastic" to keep
-    all damping, or "long-term" or "instant" for an elastic structure.
+    Members are cut into spans wherever anything is attached, and at the `channels`. A channel at a member's
+    end gets a span of no length there, since the engine's unknown forces are those at the start of each span.
+    The unknowns are scaled by `length` and `rigidity`, a typical span and EI. `moduli` is "viscoelastic" to
+    keep all damping, or "long-term" or "instant" for an elastic structure.
     """
 
-    def __init__(self, case: Case, moduli: str = "viscoelastic", probed: bool = True) -> None:
+    def __init__(self, case: Case, moduli: str = "viscoelastic", channels: Sequence[Channel] = ()) -> None:
         self.case, self.layout, self.theory = case, case.layout, case.theory
-        self.links: list[Any] = [*self.layout.links, *self.layout.absorbers]  # each has an unknown force
-        self.graphs: dict[int, Any] = {}  # by load slots; every mesh that exposes no segment shares one
+        self.turning = plane.TURNING
+        self.links: list[Link | PlacedAbsorber] = [
+            *self.layout.links,
+            *self.layout.absorbers,
+        ]  # each has an unknown force
+        self.shared = Memo()  # what its meshes have in common
         self.members = members = self.layout.members
-        self._probed, self._instant = probed, moduli == "instant"
+        self.channels, self._instant = channels, moduli == "instant"
         self.damped = moduli == "viscoelastic"
         self.mass_damping = case.mass_damping if self.damped else 0.0
         own_laws = [member.law if self.damped else None for member in members]
-        self.laws: list[Any] = list(dict.fromkeys(own_laws))
+        self.laws: list[Law | None] = list(dict.fromkeys(own_laws))
         index = {law: k for k, law in enumerate(self.laws)}
         self.law_of = np.array([index[law] for law in own_laws])
         factors = [member.law.instant if moduli == "instant" and member.law else 1.0 for member in members]
@@ -52,35 +63,33 @@ class Structure:
                 "Use the long-term moduli.",
             )
         self.moduli = np.array([(m.E * k, m.G * k) for m, k in zip(members, factors, strict=True)])
-        self._cut(self.layout.channels if probed else ())
+        self._cut()
         self._scan()
 
-    def _cut(self, channels: Any) -> None:
+    def _cut(self) -> None:
         cuts = [set(points) for points in self.layout.points]
         ends = set()
-        for channel in channels:
-            if channel.absorber is None:
+        for channel in self.channels:
+            if channel.nature.what not in (What.STROKE, What.REACTION):  # those lie at nodes already
                 cuts[channel.point.member].add(channel.point.p)
                 if channel.point.p == 1:
                     ends.add(channel.point.member)
-        self._nodes: dict[Any, int] = {}
-        self.frames: list[float] = []  # each node's axes are those of the first member that reaches it
+        self._nodes: dict[Point | int, int] = {}
+        self.axes: list[Axes] = []  # each node's axes are those of the first member that reaches it
         self.spans: list[Span] = []
         for k, member in enumerate(self.members):
             points = sorted(cuts[k])
-            keys: list[Any] = [self.layout.node(Point(k, p)) for p in points]
+            keys: list[Point | int] = [self.layout.node(Point(k, p)) for p in points]
             if k in ends:
                 points.append(1.0)
                 keys.insert(-1, k)
             nodes = [self._nodes.setdefault(key, len(self._nodes)) for key in keys]
-            self.frames += [member.angle] * (len(self._nodes) - len(self.frames))
+            self.axes += [member.rotation] * (len(self._nodes) - len(self.axes))
             self.spans += [Span(k, *p, *n) for p, n in zip(pairwise(points), pairwise(nodes), strict=True)]
         self.span_from = {(span.member, span.start): k for k, span in enumerate(self.spans)}
 
     def _scan(self) -> None:
-        """Tabulate, for each unit of p, the wavenumbers at |lam| = 1 and the rate at which the member
-        changes.
-        """
+        """Tabulate, for each unit of p, the wavenumbers at |lam| = 1 and how fast the member changes."""
         scan, theory = np.array([member.scan[1] for member in self.members]), self.theory
         moduli, totals = self.moduli.tolist(), np.empty(2)
         flexibilities = [
@@ -102,7 +111,7 @@ class Structure:
 
     def long_term(self) -> "Structure":
         """Return the structure with the same spans and its long-term moduli."""
-        return Structure(self.case, "long-term", self._probed) if self._instant else self
+        return Structure(self.case, "long-term", self.channels) if self._instant else self
 
     def node(self, point: Point) -> int:
         """Return the number of the node at a point."""
@@ -113,10 +122,18 @@ class Structure:
         """The translation, rotation, force and moment that are 1 in the scaled unknowns."""
         return self.length, 1.0, self.rigidity / self.length**2, self.rigidity / self.length
 
+    @property
+    def motion_units(self) -> Floats:
+        """The same for each freedom's motion."""
+        return np.array([self.units[turning] for turning in self.turning])
+
+    @property
+    def force_units(self) -> Floats:
+        """The same for each freedom's force."""
+        return np.array([self.units[FORCE + turning] for turning in self.turning])
+
     def factors(self, s: Complexes) -> list[Complexes]:
-        """Return m(s) for each law. The first is the reference: solved displacements are m(s) times the true
-        ones.
-        """
+        """Return m(s) for each law. Solved displacements are the true ones times the first of them."""
         return [np.ones_like(s) if law is None else law.factor(s) for law in self.laws]
 
     @property
@@ -131,7 +148,7 @@ class Structure:
         for link in self.layout.links if masses else ():
             for end in (link.a, link.b or link.a):
                 if not link.fixed and (part := masses.get(self.node(end))):
-                    mass = part.inertia[2] if link.direction[2] else part.mass
+                    mass = max(own for own, share in zip(part.inertia, link.direction, strict=True) if share)
                     parts.append((link.spring, link.dashpot, mass, self.mass_damping))
         found = {(math.sqrt(k / m), (c / m + alpha) / 2) for k, c, m, alpha in parts if k and m}
         return [(omega, decay) for omega, decay in found if decay < omega]

@@ -4,7 +4,7 @@ import copy
 import math
 from collections.abc import Callable
 from itertools import pairwise
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
@@ -15,14 +15,26 @@ from solvers.inversion.smooth import tabulate
 from solvers.lanes import WIDTH
 from solvers.threads import each
 from transient.laplace.frame.engine import Engine
-from transient.laplace.frame.mesh import Fineness, TooFine
+from transient.laplace.frame.fineness import LARGE_MESH, RICHARDSON, Fineness, TooFine, refined
+from transient.laplace.inversion.budget import MOST_WORK, Demands
 from transient.laplace.inversion.terms import Terms
-from transient.laplace.transform.transfer import RICHARDSON
 
-MOST_WORK = 2e7  # rough microseconds, past which no further band is begun
+FIRST_BAND_WORK = 30  # times MOST_WORK: without a first band there is no answer at all
 MOST_VALUES = 2**26  # solved values that one stretch may hold
 CHECKS = 16  # solves with doubled steps, at the peaks of as many parts of the band
 OUTRIGHT_MICROSECONDS = 500  # a stretch that costs less than this is solved at every term
+SHORTEST = 64  # and so is one of no more terms than a fit would solve
+THREADED_MICROSECONDS, THREADED_TERMS = 120, 2**15  # for each s, and in a block: worth a second thread
+CELL_COST, REFINING_WORK = 4, 3e6  # rough microseconds to mesh a cell, and past which no finer mesh is tried
+FINEST_PHASE = 0.02  # RK5's error is then below round-off
+SMOOTHING_SHARE = 0.1  # of the fit's tolerance, for the polynomials that stand in for it at high terms
+SHARP_STRIDE = 4  # stations closer than this mark resonances, which no such polynomial follows
+NUDGE = 5e-16  # changes the last bits of s, and so the round-off
+NEIGHBOUR = 30  # a row's error at its own peak is at most this many times that at another row's
+# A row is zero if it is below ROUND_OFF of its kind. A negligible row is too, if doubled steps make it GROWS
+# times larger, and each of two meshes that should be FINER makes it SHRINKS times, down to ZERO_SHARE of
+# rtol.
+ROUND_OFF, GROWS, FINER, SHRINKS, ZERO_SHARE = 1e-13, 4, 300, 0.1, 0.1
 
 
 class Source(Protocol):
@@ -33,14 +45,6 @@ class Source(Protocol):
 
     def solve(self, s: Complexes, coarse: bool = False) -> tuple[Complexes, Floats]:
         """Return the rows [row, s] and the solver's sizes [kind, load, s]."""
-
-
-class Demands(NamedTuple):
-    """Relative tolerances: of the result, and of a row's weighted terms in space and for the fit."""
-
-    rtol: float
-    space: float
-    fit: float
 
 
 class Band:
@@ -61,47 +65,54 @@ class Band:
         fineness: Fineness,
     ) -> None:
         self.terms, self.work, self.solves = terms, 0.0, 0
-        self._source_on, self._smoothness = source_on, 0.1 * demands.fit
+        self._source_on, self._smoothness = source_on, SMOOTHING_SHARE * demands.fit
         weight, loads = terms.weights(sizes)
-        self.source = source_on(fineness)
-        for attempt in range(4):
-            self.fineness = fineness
-            self._cover(weight, demands, floor)
+
+        def cover(fineness: Fineness) -> tuple[None, float]:
+            self._cover(source_on(fineness), weight, demands, floor)
             engine = self.source.engine
             self.solves += engine.solves
-            self.work += engine.solves * self.source.cost + 4 * len(engine.mesh.span)
+            self.work += engine.solves * self.source.cost + CELL_COST * len(engine.mesh.span)
             excess = float((self.space / (demands.space * (self.size + floor) + 1e-300)).max())
-            if not excess > 1 or attempt == 3 or fineness.phase < 0.02 or self.work > 3e6:
-                break
-            fineness = fineness.finer(2 * excess)
-            try:
-                self.source = source_on(fineness)
-            except TooFine:
-                break
+            return None, excess * (fineness.phase >= FINEST_PHASE and self.work <= REFINING_WORK)
+
+        refined(cover, fineness)
         del self._source_on
         self._negligible = self._smoothness * (self.size + floor) / (loads + 1e-300)
 
-    def _cover(self, weight: Floats, demands: Demands, floor: Floats) -> None:
-        terms, source, line = self.terms, self.source, self.terms.line
-        shortest = int(max(64, OUTRIGHT_MICROSECONDS / source.cost))
+    def _cover(self, source: Source, weight: Floats, demands: Demands, floor: Floats) -> None:
+        terms, line = self.terms, self.terms.line
+        shortest = int(max(SHORTEST, OUTRIGHT_MICROSECONDS / source.cost))
 
         def solve(k: Integers) -> Complexes:
             work = self.work + (source.engine.solves + len(k)) * source.cost
-            if work > MOST_WORK * (1 if terms.begin else 30) or len(k) * len(values) > MOST_VALUES:
+            if (
+                work > MOST_WORK * (1 if terms.begin else FIRST_BAND_WORK)
+                or len(k) * len(values) > MOST_VALUES
+            ):
                 raise TooFine
             return source.solve(line.at(k))[0]
 
         z = terms.z
         search = Interpolation(
-            terms.stations, z, weight, solve, terms.mirror, shortest, source.cost > 120, demands.fit, floor
+            terms.stations,
+            z,
+            weight,
+            solve,
+            terms.mirror,
+            shortest,
+            source.cost > THREADED_MICROSECONDS,
+            demands.fit,
+            floor,
         )
         seeds = search.seeds(0, len(z))
         s = line.at(terms.stations[seeds])
         values, sizes = source.solve(s)
-        self.zero = self._zeros(s, values, sizes, np.add.reduceat(weight, seeds, axis=1), demands.rtol)
-        if self.zero.any():
-            search.weight = weight = weight * ~self.zero[:, None]
+        zero = self._zeros(source, s, values, sizes, np.add.reduceat(weight, seeds, axis=1), demands.rtol)
+        if zero.any():
+            search.weight = weight = weight * ~zero[:, None]
         self.stretches, self.watched = search.cover(0, len(z), seeds, values), search.watched
+        self.source, self.zero, self.fineness = source, zero, source.engine.mesh.fineness
         self.size, self.fit = np.sum([(part.size, part.change) for part in self.stretches], axis=0)
         if self.zero.any():
             self.watched[self.zero] = 0.0
@@ -109,7 +120,9 @@ class Band:
                 stretch.values[: len(weight)][self.zero] = 0.0
         self.space = self._space_error(weight)
 
-    def _zeros(self, s: Complexes, values: Complexes, sizes: Floats, weight: Floats, rtol: float) -> Flags:
+    def _zeros(
+        self, source: Source, s: Complexes, values: Complexes, sizes: Floats, weight: Floats, rtol: float
+    ) -> Flags:
         """Find the rows that only round-off or the mesh keeps from zero, as by symmetry.
 
         Such a row is negligible for its kind and shrinks when the mesh is refined. A small row that does not
@@ -121,26 +134,24 @@ class Band:
             return (np.abs(values).reshape(-1, len(s))[:rows] * weight).sum(axis=1)
 
         size, (loose, strict) = summed(values), map(summed, self.terms.channels.scales(sizes))
-        zero = size <= 1e-13 * loose
+        zero = size <= ROUND_OFF * loose
         if (size > rtol * loose).all():
             return zero
-        doubtful, fineness = ~zero & (size <= rtol * loose), self.fineness
+        doubtful, fineness = ~zero & (size <= rtol * loose), source.engine.mesh.fineness
         if doubtful.any():
-            doubtful &= summed(self.source.solve(s, coarse=True)[0]) > 4 * size
+            doubtful &= summed(source.solve(s, coarse=True)[0]) > GROWS * size
         for attempt in range(3):
-            zero |= doubtful & (size <= np.maximum(0.1 * rtol * strict, 1e-13 * loose))
+            zero |= doubtful & (size <= np.maximum(ZERO_SHARE * rtol * strict, ROUND_OFF * loose))
             doubtful &= ~zero
-            if attempt == 2 or not doubtful.any() or len(self.source.engine.mesh.span) > 20_000:
+            if attempt == 2 or not doubtful.any() or len(source.engine.mesh.span) > LARGE_MESH:
                 break
-            fineness = fineness.finer(300)
+            fineness = fineness.finer(FINER)
             before, size = size, summed(self._source_on(fineness).solve(s)[0])
-            doubtful &= size < 0.1 * before
+            doubtful &= size < SHRINKS * before
         return zero
 
     def _space_error(self, weight: Floats) -> Floats:
-        """Compare solves with doubled steps with the rows, where these peak: a shifted resonance shows most
-        there.
-        """
+        """Compare solves with doubled steps with the rows at their peaks, where a shifted resonance shows."""
         terms = self.terms
         low, high = terms.begin**0.25, terms.end**0.25
         marks = (low + (high - low) / CHECKS * np.arange(CHECKS)) ** 4
@@ -161,12 +172,12 @@ class Band:
         own = np.abs(coarse - self.watched[:, picks]) * (parts > 0) / (RICHARDSON * tops)
         # A row that peaks elsewhere in the part shares the error of the row that peaks at the pick.
         shared = own[(magnitude[:, picks] / tops).argmax(axis=0), np.arange(len(picks))]
-        return (np.maximum(own, np.minimum(shared, 30 * own)) * parts).sum(axis=1)
+        return (np.maximum(own, np.minimum(shared, NEIGHBOUR * own)) * parts).sum(axis=1)
 
     def _add_round_off(self, s: Complexes, shares: Floats) -> None:
         """A fit that passes its check is free of noise, but solved terms may not be: nudge s and see."""
         here, nudged = np.split(
-            self.source.solve(np.concatenate((s, s * (1 + 5e-16))))[0][: len(shares)], 2, axis=1
+            self.source.solve(np.concatenate((s, s * (1 + NUDGE))))[0][: len(shares)], 2, axis=1
         )
         independent = (self.terms.end - self.terms.begin) / len(s) ** 2  # noise adds up as a random walk
         self.fit = self.fit + (np.abs(nudged - here) * shares).sum(axis=1) / math.sqrt(max(independent, 1.0))
@@ -205,7 +216,7 @@ class Band:
                     values *= factors[forms]
                 return values
 
-            sharp = high - terms.stations[terms.stations.searchsorted(high) - WIDTH] < 4 * WIDTH
+            sharp = high - terms.stations[terms.stations.searchsorted(high) - WIDTH] < SHARP_STRIDE * WIDTH
             if sharp or not isinstance(found, Rational):
                 return evaluate(np.arange(low, high))
             return tabulate(
@@ -213,5 +224,5 @@ class Band:
             )
 
         stretches = [part for part in self.stretches if part.begin < end and begin < part.end]
-        parts = each(piece, stretches, end - begin >= 2**15)
+        parts = each(piece, stretches, end - begin >= THREADED_TERMS)
         return parts[0] if len(parts) == 1 else np.concatenate(parts, axis=1)

@@ -23,12 +23,14 @@ CHUNK = 2**18  # values of the lines to evaluate at a time
 RUN = 512  # the fewest terms in a chunk
 KEPT = 2**23  # lines with no more values than this are kept for the next speed
 SLOW = 12.0  # the radians that a term must turn while the force crosses the shortest piece, to go by parts
+SLIGHT, STEADY = (
+    1e-3,
+    0.1,
+)  # a corner counts if it is above this share of its line, and varies by less than that
 
 
 class Corners(NamedTuple):
-    """The `distances` along the path, and there the `jumps` and `kinks` [channel, corner] that hold at every
-    s.
-    """
+    """The `distances` along the path, and the `jumps` and `kinks` [channel, corner] there at every s."""
 
     distances: Floats
     jumps: Floats
@@ -54,9 +56,7 @@ class Crossings:
         return 2 * self.band.nbytes
 
     def _changes(self, values: Complexes) -> Complexes:
-        """Return [channel, corner, j, s]: the jump in each line's j-th derivative, times the shortest piece
-        to the j.
-        """
+        """Return [channel, corner, j, s]: the jump in a line's j-th derivative, over the shortest piece."""
         lines = values[self._rows].reshape(len(self.channels), -1, COEFFICIENTS, values.shape[1])
         orders, channel = np.arange(COEFFICIENTS), np.arange(len(lines))[:, None]
         scales = (self._shortest / self._widths)[:, None, None] ** orders[:, None]
@@ -87,11 +87,11 @@ class Crossings:
         size = np.abs(values[self._rows].reshape(count, -1, 2) * factors[:, None]).max(axis=1)
         changes = self._changes(values)[:, :, :2] * factors[:, None, None]
         least = (
-            1e-3
+            SLIGHT
             * size[:, None, None]
             * np.array([1, self._shortest / np.diff(self.path.edges).max()])[:, None]
         )
-        steady = np.abs(changes[..., 0] - changes[..., 1].real) < 0.1 * np.abs(changes[..., 1])
+        steady = np.abs(changes[..., 0] - changes[..., 1].real) < STEADY * np.abs(changes[..., 1])
         found = np.zeros((count, len(self.path.edges), 2))
         np.add.at(
             found,
@@ -139,9 +139,7 @@ class Crossings:
         return COEFFICIENTS * (self._edges.shape[1] if slow else len(self._widths))
 
     def _jobs(self, slow: bool, begin: int, end: int, run: int) -> Iterator[tuple[bool, int, int, int, int]]:
-        """Yield chunks of channels and terms. They lie on a fixed grid, so that every speed asks for the same
-        ones.
-        """
+        """Yield chunks of channels and terms. They lie on a fixed grid, so that speeds share them."""
         channels, size = len(self.channels), max(1, CHUNK // (self._rows_each(slow) * run))
         for k in range(begin // run * run, end if begin < end else 0, run):
             for first in range(0, channels, size):

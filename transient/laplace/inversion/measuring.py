@@ -8,37 +8,22 @@ import numpy as np
 
 from solvers.arrays import Complexes, Flags, Floats, Integers
 from solvers.inversion import durbin, extremes
+from solvers.inversion.driver import Window
 from solvers.inversion.extremes import AT_HIGH, AT_LOW, CEILING, DOUBT, HIGH, LOW
 from solvers.threads import each
 from transient.laplace.inversion.spectrum import KEPT, Spectrum
+from transient.laplace.transform.excitation import CRUDER
 
 BLOCK = 2**19  # channels are summed in blocks of about this many terms
 MOST_CHANNELS = 8  # and of no more channels, so that a block stays in the processor's cache
-
-
-class Window(NamedTuple):
-    """One inversion's share of the time axis: the `times` from index `first` on, and the extremes from
-    `begin` to `end`.
-
-    `dt` is set if the times are 0, dt, 2 dt, ...
-    """
-
-    times: Floats
-    first: int
-    begin: float
-    end: float
-    dt: float | None
-
-    @property
-    def slack(self) -> float:
-        """A sample within this of a break is on it."""
-        return 1e-13 * self.end
+FADED, SLOWEST_FADE = (
+    40,
+    1e-3,
+)  # a test load fades by exp of the first in a period, or at this share of the top
 
 
 class Samples(NamedTuple):
-    """values[channel, time]. For each channel: the estimated `truncation`, the time `worst` where it is, and
-    the `ratio` by which it last fell.
-    """
+    """values[channel, time]; by channel the `truncation`, the time `worst` of it, and its last `ratio`."""
 
     values: Floats
     truncation: Floats
@@ -46,8 +31,7 @@ class Samples(NamedTuple):
     ratio: Floats
 
 
-# Blocks of channels, by their first and last row, that met the tolerance with fewer terms: their samples and
-# extremes.
+# The samples and extremes of blocks of channels, by first and last row, that met the tolerance earlier.
 Settled = dict[tuple[int, int], tuple[Samples, Floats]]
 
 
@@ -55,6 +39,7 @@ class Clock:
     """Where a window's samples lie among the breaks of the loads."""
 
     def __init__(self, spectrum: Spectrum, window: Window) -> None:
+        self._slack = window.slack
         self.times = times = window.times[window.first :]
         self.breaks = [group.history.breaks(window.end + window.slack) for group in spectrum.groups]
         starts = [group.history.start for group in spectrum.groups] + [
@@ -76,15 +61,19 @@ class Clock:
         corners = [passage.corner_times() for passage in spectrum.passages]
         self.rough = np.sort(np.concatenate([breaks.times for breaks in self.breaks] + corners))
 
+    @cached_property
+    def shortest_wait(self) -> float:
+        """The least time from a break to the next sample."""
+        times = np.append(self.times, np.inf)
+        return float((times[times.searchsorted(self.rough + self._slack)] - self.rough).min(initial=np.inf))
+
     def _nearest(self, instants: Floats, slack: float) -> tuple[Integers, Flags]:
         index = self.times.searchsorted(instants - slack)
         return index, np.abs(np.append(self.times, np.inf)[index] - instants) <= slack
 
 
 class Sum:
-    """The series with the spectrum's present terms. If it is `complete`, a cutoff has left nothing beyond
-    them.
-    """
+    """The series with the spectrum's present terms. If it is `complete`, a cutoff leaves nothing more."""
 
     def __init__(
         self,
@@ -159,35 +148,32 @@ class Sum:
 
     @cached_property
     def _onset_terms(self) -> Complexes:
-        """[term, level * kind]: with H, these sum to the filter's blur at the very instant of an impulse,
-        jump or kink.
+        """[term, level * kind]: with H, they sum to the filter's blur at an impulse, a jump and a kink.
 
         The true response to a break is still zero at that instant, so a sample there is corrected by taking
         the blur off. The test loads fade at the rate kappa, so that they add no aliasing.
         """
-        kappa = max(40 / self.line.period, 1e-3 * self.count * self.line.step)
+        kappa = max(FADED / self.line.period, SLOWEST_FADE * self.count * self.line.step)
         fade = 1 / (self.line.at(np.arange(self.count)) + kappa)
         shapes = np.array((np.ones_like(fade), fade + kappa * fade**2, fade**2))
         return (2 / self.line.period * self.gain[:, None] * shapes).reshape(9, -1).T
 
-    def sampling_error(self) -> Floats | float:
+    def sampling_error(self) -> Floats:
         """Return, for each channel, the error from sampling formula histories."""
         change = self.spectrum.sampling_change()
         if change is None or not len(self.clock.times):
-            return 0.0
+            return np.zeros(len(self._causal))
 
         def block(rows: slice) -> Floats:
             transfer = self.spectrum.transfer(rows) + self.spectrum.plateau[rows, :, None]
             return np.abs(self._at_samples((transfer * change).sum(axis=1), self.gain[:1])[0]).max(axis=-1)
 
-        return (
-            np.concatenate(each(block, self.blocks, self._long)) / 4
-        )  # the cruder table is about 16 times worse
+        return np.concatenate(each(block, self.blocks, self._long)) / math.sqrt(
+            CRUDER
+        )  # the root keeps a margin
 
     def extremes(self, found: Floats, wanted: Flags, reduction: int, later: float) -> None:
-        """Fill the `wanted` rows of found[channel, 7] as `extremes.search` does, from 1 / `reduction`
-        of the terms.
-        """
+        """Fill the `wanted` rows of `found` as `extremes.search` does, from 1 / `reduction` of the terms."""
         gain = np.ascontiguousarray(self.gain[:2, ::reduction])
 
         def block(rows: slice) -> None:

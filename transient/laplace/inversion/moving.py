@@ -7,7 +7,6 @@ form. They are taken out of the series and added in time, which leaves a series 
 
 from collections.abc import Hashable
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -17,19 +16,23 @@ from solvers.inversion.durbin import Line
 from transient.laplace.inversion.bands import Band
 from transient.laplace.inversion.crossings import Crossings
 from transient.laplace.memo import Memo
+from transient.layout import Action
+
+FADED = 60  # a corner's part fades by exp of this in a period, so that it adds no aliasing
 
 
 class Passage:
     """One moving load on a Durbin line, up to the `horizon`. `key` names its bands in the `memo`."""
 
-    def __init__(self, action: Any, line: Line, horizon: float, memo: Memo, key: Hashable) -> None:
+    def __init__(self, action: Action, line: Line, horizon: float, memo: Memo, key: Hashable) -> None:
+        assert action.moving is not None
         moving, self.line, self.memo, self.key = action.moving, line, memo, key
         self.moving, self.speed, self.history = moving, moving.speed, action.history
         entries = moving.distances / moving.speed
         self.entries, self.forces = entries[entries < horizon], moving.forces[entries < horizon]
         walks = hasattr(self.history, "exponentials")
         self.waves = list(zip(*self.history.exponentials(), strict=True)) if walks else [(0.0, 1.0)]
-        self.kappa = 60 / line.period
+        self.kappa = FADED / line.period
         self.bands: list[Band] = []
         self.parts: list[Complexes] = []  # [channel, term] for each band, less the corners
         self.gross: list[Floats] = []  # the sum of |terms| of each band, corners included

@@ -9,8 +9,10 @@ import numpy as np
 from loads.histories import History
 from solvers.arrays import Complexes, Floats
 from solvers.inversion.durbin import Line
-from transient.laplace.frame.mesh import Fineness, Mesh
-from transient.laplace.inversion.bands import Band, Demands, Source
+from transient.laplace.frame.fineness import Fineness
+from transient.laplace.frame.mesh import Mesh
+from transient.laplace.inversion.bands import Band, Source
+from transient.laplace.inversion.budget import FIRST_MESH_SHARE, FORMULA_SHARE, Budget
 from transient.laplace.inversion.crossings import Crossings
 from transient.laplace.inversion.moving import Passage
 from transient.laplace.inversion.terms import Terms
@@ -19,11 +21,16 @@ from transient.laplace.transform.influence import Influence
 from transient.laplace.transform.transfer import Fixed
 
 KEPT = 2**19  # transfer functions with no more values than this are not evaluated twice
+# A sharp resonance, or a polynomial along a path, needs steps no longer than these, with and without
+# distributed loads. Otherwise damping leaves the top terms so little weight that they may err this much more.
+SHARP_PHASE, DAMPED_EASE = {True: 0.43, False: 0.52}, 40
+TOP_FROM, TOP_STATIONS = 0.45, 24  # the top of the series is read from this share of its terms, at so many
+ROUND_OFF = 1e-15  # of the sum of |terms|
+LEVEL = 0.15  # a transfer function that stays within this share of one real value there has a plateau
 
 
 class Spectrum:
-    """The terms so far. `magnification` is the most that exp(a t) reaches, and `tighten` divides the
-    tolerances.
+    """The terms so far. `magnification` is the most that exp(a t) reaches.
 
     plateau  [channel, group]: a constant that a transfer function has settled to at the top. It passes the
              load's jumps and kinks straight through, so it is taken out of the series and added in time.
@@ -34,29 +41,29 @@ class Spectrum:
         self,
         excitation: Excitation,
         line: Line,
+        origin: float,
         horizon: float,
-        rtol: float,
         magnification: float,
-        tighten: float,
+        budget: Budget,
     ) -> None:
         self.excitation, self.line, self.channels = excitation, line, excitation.channels
         self.magnification = magnification
         # A shifted resonance spoils the late response up to 1 + a t times more than its terms show.
         self.drift = 1 + math.log(magnification)
-        tolerance = rtol / tighten
-        self.demands = Demands(rtol, tolerance / (6 * self.drift), tolerance / (12 * magnification))
-        self._error = 0.35 * tolerance
-        self.groups = excitation.groups(horizon, tolerance / 16)
+        self.demands, self._error = budget.demands(self.drift, magnification), budget.share(FIRST_MESH_SHARE)
+        self.groups = excitation.groups(horizon, budget.share(FORMULA_SHARE), origin)
         self.patterns = [group.pattern for group in self.groups]
-        # A segment's own resonance cancels to second order in RK5's error, but only to first in its load
-        # columns.
+        # A segment's own resonance cancels to second order in RK5's error, but to first in its load columns.
         self._spread = any(pattern.spreads or any(pattern.body) for pattern in self.patterns)
         self.ground = self.channels.ground(self.patterns)
         self.passages = []
         for action in excitation.movers:
-            key = (excitation.key, line, self.demands, action.moving.path, action.moving.projected)
-            passage = Passage(action, line, horizon, excitation.memo, key)
+            assert action.moving is not None
+            key = (excitation.subject, line, self.demands, action.moving.path, action.moving.projected)
+            passage = Passage(action, line, horizon, excitation.subject.memo, key)
             self.passages += [passage] if len(passage.entries) else []
+        histories = [own.history for own in self.groups] + [own.history for own in self.passages]
+        self.load_omega = max((own.omega for own in histories if own), default=0.0)  # of the periodic loads
         self.bands: list[Band] = []
         self._kept: dict[tuple[int, int], list[Complexes]] = {}  # by block of channels and by band
         self._loads: Complexes = np.zeros((len(self.groups), 0), complex)  # F(s) by [group, term]
@@ -70,7 +77,9 @@ class Spectrum:
         moving = []
         for passage in self.passages:
             key = (passage.key, *(band.terms.end for band in passage.bands), end)
-            moving.append(excitation.memo.get(key, partial(self._crossings, passage, begin, end, key)))
+            moving.append(
+                excitation.subject.memo.get(key, partial(self._crossings, passage, begin, end, key))
+            )
         if self.groups:
             terms = Terms(self.channels, self.line, begin, end, preload is not None)
             loads = self._transforms([group.history for group in self.groups], begin, end)
@@ -106,17 +115,14 @@ class Spectrum:
     ) -> Band:
         floor = sum((band.size for band in earlier), np.zeros(len(self.channels) * len(sizes)))
         fineness = earlier[-1].fineness if earlier else Fineness.for_error(self._error)
-        # A sharp resonance, or a polynomial along the path, needs short steps.
         if terms.resonant == 1 or moving:
-            fineness = fineness._replace(phase=min(fineness.phase, 0.43 if self._spread else 0.52))
-        elif not earlier:  # damping leaves the top terms little weight
-            fineness = fineness._replace(phase=Fineness.for_error(40 * self._error).phase)
+            fineness = fineness._replace(phase=min(fineness.phase, SHARP_PHASE[self._spread]))
+        elif not earlier:
+            fineness = fineness._replace(phase=Fineness.for_error(DAMPED_EASE * self._error).phase)
         return Band(terms, source_on, sizes, self.demands, floor, fineness)
 
     def _crossings(self, passage: Passage, begin: int, end: int, key: Hashable) -> Crossings:
-        """Influence lines are weighted like a softened step load, so that they do not depend on speed or
-        train.
-        """
+        """Influence lines are weighted like a softened step load, so that speeds and trains share them."""
         excitation, moving = self.excitation, passage.moving
         structure, preload = excitation.structure, excitation.preload
         terms = Terms(self.channels, self.line, begin, end, preload is not None)
@@ -133,8 +139,8 @@ class Spectrum:
     def _read_top(self) -> None:
         band = self.bands[-1]
         terms = band.terms
-        first = int(terms.stations.searchsorted(0.45 * terms.end))
-        picks = slice(first, None, max(1, (len(terms.z) - first) // 24))
+        first = int(terms.stations.searchsorted(TOP_FROM * terms.end))
+        picks = slice(first, None, max(1, (len(terms.z) - first) // TOP_STATIONS))
         factors = terms.factors[:, picks][self.channels.form]
         values = band.watched[:, picks].reshape(*self.ground.shape, -1) * factors[:, None]
         if self.ground.any():
@@ -143,7 +149,7 @@ class Spectrum:
                 * self.channels.gains(self.line.at(terms.stations[:-1][picks]))[:, None]
             )
         level = values[..., values.shape[-1] // 3].real
-        self.plateau = level * (np.abs(values - level[..., None]).max(axis=-1) < 0.15 * np.abs(level))
+        self.plateau = level * (np.abs(values - level[..., None]).max(axis=-1) < LEVEL * np.abs(level))
         self.plateau[~self.channels.causal] = 0.0
         self.top = values
 
@@ -189,9 +195,7 @@ class Spectrum:
         )
 
     def known(self, rows: slice, t: Floats, slack: float) -> Floats | None:
-        """Return [channel, time]: what was taken out of the series, just before each time if `slack` is
-        positive.
-        """
+        """Return [channel, time]: what was taken out of the series, `slack` before each time."""
         parts = [passage.known(rows, t, slack) for passage in self.passages if len(passage.corners.distances)]
         for g, group in enumerate(self.groups):
             if self.plateau[rows, g].any():
@@ -215,7 +219,7 @@ class Spectrum:
                 gross, space, fit = gross + size, space + share * band.space, fit + share * band.fit
         unit = 2 / self.line.period
         late = np.maximum(1.0, peak / (unit * gross + 1e-300))  # a late load weighs little on the line
-        noise = (fit + 1e-15 * gross) * self.magnification
+        noise = (fit + ROUND_OFF * gross) * self.magnification
         return unit * (self.drift * np.minimum(late, self.magnification) * space + noise), unit * first
 
     @property

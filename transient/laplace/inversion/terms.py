@@ -11,12 +11,18 @@ from solvers.lanes import WIDTH
 from transient.laplace.transform.channels import Channels
 from transient.laplace.transform.transfer import reach_of
 
+TRUST = {
+    True: 0.25,
+    False: 0.12,
+}  # of the material's damping; springs and preload, without `mirror`, dilute it
+DENSE_TERMS = 64  # every one of these is a station, and above them the stride changes each half octave
+OCTAVE_STATIONS, BAND_STATIONS = 24, 96  # at least so many in an octave and in a band, whatever the damping
+
 
 class Terms:
     """Terms `begin` to `end` of a line, with the `stations` that resolve the response.
 
-    mirror             whether the fit's variable is lam, in which the solution is a real function; else it is
-                       s
+    mirror             whether the fit's variable is lam, in which the solution is a real function, or s
     z, factors         that variable, and the channels' factors [form, station], at the stations
     reach, resonant    what a mesh for these terms must cover
     """
@@ -25,7 +31,7 @@ class Terms:
         self.channels, self.line, self.begin, self.end = channels, line, begin, end
         self.structure = structure = channels.structure
         self.mirror = structure.one_variable(preloaded)
-        self.stations = self._stations(0.25 if self.mirror else 0.12)
+        self.stations = self._stations(TRUST[self.mirror])
         s = line.at(self.stations)
         moduli = structure.factors(s)
         self.reach, self.resonant = reach_of(structure, s, moduli)
@@ -51,8 +57,8 @@ class Terms:
     def _stations(self, trust: float) -> Integers:
         """Thin the terms to two for each half-width of a resonance, counting `trust` of the damping."""
         line, count = self.line, self.end - self.begin
-        steps = math.ceil(math.log2(self.end / max(self.begin, 64)) * 2)
-        marks = max(self.begin, 64) * 2 ** (np.arange(steps + 1) / 2)
+        steps = math.ceil(math.log2(self.end / max(self.begin, DENSE_TERMS)) * 2)
+        marks = max(self.begin, DENSE_TERMS) * 2 ** (np.arange(steps + 1) / 2)
         decays = self.structure.decay(marks * line.step).tolist()
         at, stride, runs = self.begin, 1, []
         for mark, decay in zip(marks.tolist(), decays, strict=True):
@@ -62,7 +68,16 @@ class Terms:
                 groups = max(1, int(goal - at) // (WIDTH * stride))
                 runs.append((stride, WIDTH * groups))
                 at += WIDTH * groups * stride
-            stride = max(1, int(min((line.a + trust * decay) / (2 * line.step), mark / 24, count / 96)))
+            stride = max(
+                1,
+                int(
+                    min(
+                        (line.a + trust * decay) / (2 * line.step),
+                        mark / OCTAVE_STATIONS,
+                        count / BAND_STATIONS,
+                    )
+                ),
+            )
         return np.repeat(*np.array([(self.begin, 1), *runs]).T).cumsum()
 
     def weights(self, sizes: Floats) -> tuple[Floats, Floats]:

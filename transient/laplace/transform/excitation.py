@@ -1,14 +1,15 @@
-"""A case made ready for solving in time: its structure, its channels and its loads, grouped by history."""
+"""What is solved in time: a structure with its channels, and patterns of load with their histories."""
 
 import dataclasses
 import math
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from loads.errors import LoadError
-from loads.histories import Sampled, Step, Table
+from loads.histories import History, Sampled, Step, Table
 from solvers.arrays import Floats
 from transient.case import Case
 from transient.laplace.frame.kinematics import require_stable
@@ -18,104 +19,126 @@ from transient.laplace.frame.structure import Structure
 from transient.laplace.memo import Memo
 from transient.laplace.transform.channels import Channels, filter_decay
 from transient.laplace.transform.transfer import at_rest
+from transient.layout import Action, Channel
+
+RECORD_POINTS = 100  # a table with more has breaks all along, each of them slight
+LOW_MODES = 10  # with one more for each member and each two links; a series below them can stop in a gap
+CRUDER = 16  # a formula is also sampled to this times its tolerance, to measure the error
+OVERHANG = 1.1  # and this far past the horizon, so that the end of its table leaves no kink
+STATIC_RTOL = 1e-10
+SAME_TIME = 1e-13  # times that differ by less than this share are one
 
 
-def is_record(history: Any) -> bool:
+def is_record(history: History) -> bool:
     """Return whether a history is a densely sampled table."""
-    return isinstance(history, Table) and len(history.times) > 100
+    return isinstance(history, Table) and len(history.times) > RECORD_POINTS
 
 
 class Subject:
-    """The part that does not depend on the loads, which the cases of a sweep can share."""
+    """A structure and its channels, the case's own unless given. `memo` keeps what loads can share."""
 
-    def __init__(self, case: Case) -> None:
-        self.structure = structure = Structure(case)
-        self.channels = Channels(structure)
-        self.preload = stable_axial_force(structure)
-        cutoffs = [channel.cutoff_hz for channel in self.channels.listed]
+    def __init__(
+        self, case: Case, channels: Sequence[Channel] | None = None, memo: Memo | None = None
+    ) -> None:
+        self.structure = structure = Structure(
+            case, channels=case.layout.channels if channels is None else channels
+        )
+        self.channels, self.preload, self.memo = (
+            Channels(structure),
+            stable_axial_force(structure),
+            memo or Memo(),
+        )
+        cutoffs = [form.cutoff_hz for form in self.channels.forms]
         self.filter_decay = filter_decay(min(filter(None, cutoffs))) if any(cutoffs) else math.inf
         self.highest_cutoff = 2 * math.pi * max(filter(None, cutoffs)) if all(cutoffs) else math.inf
-        # About the tenth mode, or a few for each member: a series that starts below twice this can stop in a
-        # gap.
-        count = 10 + len(structure.members) + len(structure.layout.links) / 2
+        count = LOW_MODES + len(structure.members) + len(structure.layout.links) / 2
         self.omega = max([structure.frequency_of(count), *(omega for omega, _ in structure.oscillators())])
+
+    @classmethod
+    def shared(cls, case: Case, memo: Memo) -> "Subject":
+        """Return the one that earlier cases left in the `memo`, if its nodes are the same too."""
+        return memo.get((case.structure_key, case.layout.points), lambda: cls(case, memo=memo))
 
 
 class Group(NamedTuple):
-    """Loads that stay in place and share a history. For a formula, `coarser` is a cruder sampling of it."""
+    """A pattern and its history, named by `key` in messages. `coarser` samples a formula more crudely."""
 
-    history: Any
+    history: History
     pattern: Pattern
-    coarser: Any = None
+    key: str = "load"
+    coarser: History | None = None
 
 
 class Excitation:
-    """A subject with its loads. A released preload is a static `offset` less a step load.
+    """A subject under standing `loads` and `movers`.
 
-    Its clock starts at the `origin`, the first load's delay, so that a delay only shifts the response.
+    Before t = 0 it rests under the `released` pattern. With `total`, results include the preloaded state.
     """
 
-    def __init__(self, case: Case, memo: Memo | None) -> None:
-        self.case, self.memo, layout = case, memo or Memo(), case.layout
-        # Loads add nodes, so they are part of what must match for the subject to be shared.
-        shared = memo and (case.structure_key, tuple(map(tuple, layout.points)))
-        self.key = self.memo.get(shared, object)
-        self.subject = subject = self.memo.get(self.key, lambda: Subject(case))
+    def __init__(
+        self,
+        subject: Subject,
+        loads: Sequence[Group],
+        movers: Sequence[Action] = (),
+        released: Pattern | None = None,
+        total: bool = False,
+    ) -> None:
+        self.subject, self.movers, self._released, self._total = subject, movers, released, total
         self.structure, self.channels, self.preload = subject.structure, subject.channels, subject.preload
-        self.movers: list[Any] = [action for action in layout.loads if action.moving is not None]
-        self._by_history: dict[Any, list[Any]] = {}
+        self.loads = list(loads) if released is None else [Group(Step(), released.reversed()), *loads]
+        self.busy = bool(movers) or any(is_record(group.history) for group in loads)
+        if released is not None:
+            require_stable(self.structure, "deflected state to release from")
+
+    @classmethod
+    def of(cls, case: Case, subject: Subject | None = None) -> "Excitation":
+        """Return a case's own loads, on its own subject unless another is given."""
+        by_history, layout = dict[History, list[Action]](), case.layout
         for action in layout.loads:
             if action.moving is None:
                 if action.history is None:
                     raise case.error(
                         action.key, 'has no history. Add one, such as history = { type = "step" }.'
                     )
-                self._by_history.setdefault(action.history, []).append(action)
-        self.busy = bool(self.movers) or any(map(is_record, self._by_history))
-        self.released = [action for action in layout.preloads if action.release]
-        if self.released:
-            require_stable(self.structure, "deflected state to release from")
+                by_history.setdefault(action.history, []).append(action)
+        loads = [Group(history, Pattern.of(own), own[0].key) for history, own in by_history.items()]
+        released = [action for action in layout.preloads if action.release]
+        movers = [action for action in layout.loads if action.moving is not None]
+        pattern = Pattern.of(released) if released else None
+        return cls(subject or Subject(case), loads, movers, pattern, case.response.total)
 
-    @cached_property
-    def origin(self) -> float:
-        """The dead time at the start, in whole samples if they are even. A filter looks ahead, so it has
-        none.
-        """
-        if self.movers or self.released or math.isfinite(self.subject.filter_decay):
+    def dead_time(self) -> float:
+        """Return the time before any load acts. A filter looks ahead, so it leaves none."""
+        if self.movers or math.isfinite(self.subject.filter_decay):
             return 0.0
-        delay, response = (
-            min((history.delay for history in self._by_history), default=0.0),
-            self.case.response,
-        )
-        return math.floor(delay / response.dt * (1 + 1e-14)) * response.dt if response.dt else delay
+        return min((group.history.delay for group in self.loads), default=0.0)
 
-    def groups(self, horizon: float, tolerance: float) -> list[Group]:
-        """Return the loads that start before the `horizon`, with formulas sampled to `tolerance`.
+    def groups(self, horizon: float, tolerance: float, origin: float = 0.0) -> list[Group]:
+        """Return the loads that start before the `horizon`, on a clock that starts at the `origin`.
 
-        What comes later is dropped: it could only reach the result through aliasing.
+        Formulas are sampled to `tolerance`. What comes later is dropped: it could only add aliasing.
         """
-        groups = [Group(Step(), Pattern.of(self.released).reversed())] if self.released else []
-        for history, actions in self._by_history.items():
-            coarser = None
-            if self.origin:
-                delay = history.delay - self.origin
-                history = dataclasses.replace(history, delay=delay if delay > 1e-13 * self.origin else 0.0)
+        groups = []
+        for history, pattern, key, coarser in self.loads:
+            if origin:
+                delay = history.delay - origin
+                history = dataclasses.replace(history, delay=delay if delay > SAME_TIME * origin else 0.0)
             if isinstance(history, Sampled):
                 try:
-                    coarser = history.table(16 * tolerance, 1.1 * horizon).until(horizon)
-                    history = history.table(tolerance, 1.1 * horizon)
+                    coarser = history.table(CRUDER * tolerance, OVERHANG * horizon).until(horizon)
+                    history = history.table(tolerance, OVERHANG * horizon)
                 except LoadError as error:
-                    raise self.case.error(f"{actions[0].key}.history", str(error)) from None
-            if history.start < horizon * (1 - 1e-12):
-                groups.append(Group(history.until(horizon), Pattern.of(actions), coarser))
+                    raise self.structure.case.error(f"{key}.history", str(error)) from None
+            if history.start < horizon * (1 - 10 * SAME_TIME):
+                groups.append(Group(history.until(horizon), pattern, key, coarser))
         return groups
 
     @cached_property
     def offset(self) -> Floats:
         """The value of each channel before t = 0."""
         found, held = np.zeros(len(self.channels)), held_pattern(self.structure)
-        if self.released:
-            found += at_rest(self.channels, [Pattern.of(self.released)], self.preload, 1e-10).value[:, 0].real
-        if held is not None and self.case.response.total:
-            found += at_rest(self.channels, [held], None, 1e-10).value[:, 0].real
+        if self._released is not None:
+            found += at_rest(self.channels, [self._released], self.preload, STATIC_RTOL).value[:, 0].real
+        if held is not None and self._total:
+            found += at_rest(self.channels, [held], None, STATIC_RTOL).value[:, 0].real
         return found

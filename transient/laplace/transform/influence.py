@@ -6,20 +6,26 @@ distance travelled, so every speed and train can share it.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
 from solvers.arrays import Complexes, Floats
-from solvers.frame.network import Sparse
+from solvers.frame.network import FORCE, Sparse
 from solvers.frame.reciprocity import COEFFICIENTS
 from solvers.frame.shooting import FRACTIONS, hermite
-from solvers.lanes import WIDTH
+from solvers.lanes import WIDTH, padded
+from transient.laplace.frame.axes import turned
 from transient.laplace.frame.engine import Engine
 from transient.laplace.frame.mesh import Mesh
-from transient.laplace.transform.channels import Channels, Readout
-from transient.layout import Point
+from transient.laplace.transform.channels import Channels
+from transient.laplace.transform.readout import Readout
+from transient.layout import Moving, Point
+from transient.layout.vectors import AXES, scaled
+
+TINY = 1e-7  # of the path: over a shorter piece, round-off would swamp a polynomial
+CELL_COST, LINE_COST = 3.0, 0.5  # rough microseconds for each s
+RUN = 8 * WIDTH  # values of s at a time, which bounds the memory
 
 
 class Influence:
@@ -32,7 +38,7 @@ class Influence:
     probed  for each channel, the one further edge at which its own line may, or -1
     """
 
-    def __init__(self, channels: Channels, mesh: Mesh, moving: Any) -> None:
+    def __init__(self, channels: Channels, mesh: Mesh, moving: Moving) -> None:
         self.channels, structure = channels, mesh.structure
         self.engine = engine = Engine(mesh, exposed={member for member, _ in moving.path})
         self._readout = Readout(channels, engine)
@@ -54,16 +60,18 @@ class Influence:
                 chains.append(k)
                 distances.append(along[cells[0] : cells[1]])
                 ends.append([Point(index, q) for q in (p[cells[0], 0], p[cells[1] - 1, -1])[::order]])
-                normals.append((math.sin(member.angle), math.cos(member.angle)))
+                normals.append(turned(AXES["uy"], member.rotation))
         self.edges = np.array([*(part.min() for part in distances), covered])
-        self.tiny = np.diff(self.edges) <= 1e-7 * covered
+        self.tiny = np.diff(self.edges) <= TINY * covered
         self._mark_edges(ends)
         self._segments, self._distances, self._normals = first_segment[chains], distances, normals
         self._states = Sparse.of([row for k in chains for row in engine.graph.state(k)])
         self._projections: dict[bool, Floats] = {}
         self._sides = self._right_hand_sides(engine.graph.chains[chains[len(chains) // 2]].first)
         self._dislocations = self._dislocations_of(chains)
-        self.cost = engine.cost + 3 * sum(map(len, distances)) + 0.5 * len(chains) * (len(channels) + 2)
+        self.cost = (
+            engine.cost + CELL_COST * sum(map(len, distances)) + LINE_COST * len(chains) * (len(channels) + 2)
+        )
         turns = np.arange(1, len(chains) + 1) ** 2.0
         self._pattern = (legvander(np.sin(turns), COEFFICIENTS - 1) * (0.3 + np.cos(turns))[:, None]).ravel()
         self._pattern /= math.sqrt(len(chains))
@@ -82,23 +90,21 @@ class Influence:
         self.probed = np.where(self.uneven[probed], -1, probed)
 
     def _right_hand_sides(self, node: int) -> Sparse:
-        """Return the channels' rows, and last a unit force on the path, which shows how large each kind of
-        value is.
-        """
+        """Return the channels' rows, and last a unit force on the path, which gives each kind's size."""
         rows = self._readout.rows
-        unit = Sparse.of([self.engine.graph.along(node, 0.0, 1 / self.engine.structure.units[2])])
+        unit = Sparse.of(
+            [self.engine.graph.along(node, scaled(AXES["uy"], 1 / self.engine.structure.units[FORCE]))]
+        )
         starts = np.append(rows.starts, rows.starts[-1] + unit.starts[-1])
         return Sparse(
             starts, np.concatenate((rows.terms, unit.terms)), np.concatenate((rows.weights, unit.weights))
         )
 
     def _dislocations_of(self, chains: list[int]) -> Floats:
-        """Return [piece, 6, row, 1]. A force's row, as a load, opens a gap or a kink between a node and its
-        chain.
-        """
-        rows, f = self._readout.rows, self.engine.graph.f
-        places = {f[k] + a: (piece, a) for piece, k in enumerate(chains) for a in range(3)}
-        found = np.zeros((len(chains), 6, len(rows.starts) - 1, 1))
+        """Return [piece, state, row, 1]: as a load, a force's row parts a chain from its node."""
+        rows, f, n = self._readout.rows, self.engine.graph.f, self.engine.graph.n
+        places = {f[k] + a: (piece, a) for piece, k in enumerate(chains) for a in range(n)}
+        found = np.zeros((len(chains), 2 * n, len(rows.starts) - 1, 1))
         row_of = np.repeat(np.arange(len(rows.starts) - 1), np.diff(rows.starts))
         for row, unknown, weight in zip(row_of, rows.terms[:, 0].tolist(), rows.weights, strict=True):
             if unknown in places:
@@ -106,7 +112,7 @@ class Influence:
         return found
 
     def _projection(self, coarse: bool) -> Floats:
-        """Return [cell, n, ux or uy, step end, value or rate]: each cell's share in its piece's coefficients.
+        """Return [cell, n, freedom, step end, value or rate]: each cell's share in its piece's coefficients.
 
         The coarse one has two degrees fewer, so the check on the mesh covers the polynomial too.
         """
@@ -121,28 +127,30 @@ class Influence:
                 0, 1
             )
             shares.append(share[:, :, None] * np.array(normal)[:, None])
-        return np.concatenate(shares).reshape(-1, COEFFICIENTS, 12) / self.engine.structure.units[2]
+        return (
+            np.concatenate([share.reshape(*share.shape[:2], -1) for share in shares])
+            / self.engine.structure.units[FORCE]
+        )
 
     def solve(self, s: Complexes, coarse: bool = False) -> tuple[Complexes, Floats]:
         """Return the rows [row, s], and the solver's sizes [kind, 1, s]."""
         if coarse not in self._projections:
             self._projections[coarse] = self._projection(coarse)
-        parts = [self._solve(s[k : k + 8 * WIDTH], coarse) for k in range(0, len(s), 8 * WIDTH)]
+        parts = [self._solve(s[k : k + RUN], coarse) for k in range(0, len(s), RUN)]
         values, sizes = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
         return values, sizes
 
     def _solve(self, s: Complexes, coarse: bool) -> tuple[Complexes, Floats]:
-        count, pieces = len(s), len(self._segments)
+        count, pieces, rows = len(s), len(self._segments), 2 * self.engine.graph.n
         found = self.engine.solve(s, self._sides, self._states, coarse)
-        padded = s[np.minimum(np.arange(count + -count % WIDTH), count - 1)]
-        units = np.broadcast_to(np.eye(6)[None, :, :, None], (pieces, 6, 6, len(padded)))
-        moved = self.engine.follow(padded, self._segments, units, coarse)[:, :, :2]
-        moved = moved.transpose(0, 2, 3, 4, 1, 5).reshape(len(moved), 12, -1)
+        units = np.broadcast_to(np.eye(rows)[None, :, :, None], (pieces, rows, rows, len(padded(s))))
+        moved = self.engine.follow(padded(s), self._segments, units, coarse)
+        moved = moved.transpose(0, 2, 3, 4, 1, 5).reshape(len(moved), -1, rows * units.shape[-1])
         starts = np.cumsum([0, *map(len, self._distances[:-1])])
         shapes = np.add.reduceat(self._projections[coarse] @ moved, starts).reshape(
-            pieces, COEFFICIENTS, 6, -1
+            pieces, COEFFICIENTS, rows, -1
         )
-        states = found.values[:, :-1].reshape(pieces, 6, -1, count) + self._dislocations
+        states = found.values[:, :-1].reshape(pieces, rows, -1, count) + self._dislocations
         lines = shapes[..., :count].transpose(3, 0, 1, 2) @ states.transpose(3, 0, 1, 2)  # [s, piece, n, row]
         lines = self._readout.finish(lines.transpose(3, 1, 2, 0), s).reshape(len(self.channels), -1, count)
         return np.concatenate((self._pattern @ lines, lines.reshape(-1, count))), found.sizes[:, -1:]

@@ -1,19 +1,26 @@
 """The channels' transfer functions at any s, for loads that stay in one place."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Complexes, Floats
+from solvers.arrays import Complexes, Floats, Integers
 from transient.laplace.frame.engine import Engine
-from transient.laplace.frame.mesh import AxialForce, Fineness, Mesh
+from transient.laplace.frame.fineness import LARGE_MESH, RICHARDSON, Fineness, refined
+from transient.laplace.frame.mesh import AxialForce, Mesh
 from transient.laplace.frame.patterns import Pattern
 from transient.laplace.frame.structure import Structure
-from transient.laplace.transform.channels import Channels, Readout
+from transient.laplace.transform.channels import Channels
+from transient.laplace.transform.readout import Readout
 
-RICHARDSON = 20.0  # doubling RK5's steps multiplies the error by 32; this keeps a margin
 LIGHT_DAMPING = 0.06  # within this angle of the negative real axis, lam can meet a resonance
+TIER = 4.0  # values of lam within e to this power share a mesh: the cells needed differ 3 to 7 times
+LOWEST_TIER = 5  # modes for each member, below which the geometry sets the cells and lam hardly does
+FIRST_AIM = 1 / 30  # of the tolerance: a resonance magnifies the mesh's error
+ROUND_OFF = 1e-14  # of the largest value of a channel's unit
+ZERO_ERRORS = 3  # a value within so many of its errors, and negligible for its unit, is zero
 
 
 def reach_of(structure: Structure, s: Complexes, moduli: Sequence[Complexes]) -> tuple[Floats, float]:
@@ -23,6 +30,14 @@ def reach_of(structure: Structure, s: Complexes, moduli: Sequence[Complexes]) ->
     reach = size.max(axis=1)
     light = (size * (np.abs(lam.imag) <= -LIGHT_DAMPING * lam.real)).max(axis=1)
     return reach, float((light / (reach + 1e-300)).max())
+
+
+def tiers(structure: Structure, s: Complexes) -> Iterator[Integers]:
+    """Yield the indices of the s that should share a mesh."""
+    size = np.abs(s * (s + structure.mass_damping) / np.array(structure.factors(s))).max(axis=0)
+    lowest = structure.frequency_of(LOWEST_TIER * len(structure.members)) ** 2
+    levels = np.ceil(np.log(np.maximum(size / lowest, 1.0)) / TIER)
+    return (np.flatnonzero(levels == level) for level in np.unique(levels))
 
 
 class Fixed:
@@ -54,34 +69,31 @@ def transfer(
 
     A value that only the discretisation or round-off keeps from zero is returned as zero.
     """
-    structure = channels.structure
-    shape = (len(channels), len(patterns), len(s))
+    structure, shape = channels.structure, (len(channels), len(patterns), len(s))
     out = Values(np.zeros(shape, complex), np.zeros(shape), np.zeros(shape))
     if not out.value.size:
         return out
-    moduli = np.array(structure.factors(s))
-    size = np.abs(s * (s + structure.mass_damping) / moduli).max(axis=0)
-    tiers = np.ceil(
-        np.log(np.maximum(size / structure.frequency_of(5 * len(structure.members)) ** 2, 1.0)) / 4
-    )
-    for tier in np.unique(tiers):
-        todo, fineness = np.flatnonzero(tiers == tier), Fineness.for_error(rtol / 30)
-        for _ in range(4):
-            reach, resonant = reach_of(structure, s[todo], list(moduli[:, todo]))
-            source = Fixed(channels, Mesh(structure, reach, fineness, patterns, preload, resonant=resonant))
-            (fine, sizes), (coarse, _) = source.solve(s[todo]), source.solve(s[todo], coarse=True)
-            fine, coarse = fine.reshape(*shape[:2], -1), coarse.reshape(*shape[:2], -1)
-            loose, strict = channels.scales(sizes)
-            error, magnitude = np.abs(fine - coarse) / RICHARDSON, np.abs(fine)
-            zero = (magnitude <= 1e-14 * loose) | (magnitude <= np.minimum(3 * error, rtol * strict))
-            fine[zero], error[zero] = 0.0, 0.0
-            out.value[..., todo], out.error[..., todo], out.kind[..., todo] = fine, error, loose
-            excess = (error / (rtol * magnitude + 1e-14 * loose + 1e-300)).max(axis=(0, 1))
-            todo = todo[excess > 1]
-            if not len(todo) or len(source.engine.mesh.span) > 20_000:
-                break
-            fineness = fineness.finer(2 * excess.max())
-    factors = channels.factors(s, moduli[0])[channels.form][:, None]
+
+    def improve(todo: list[Integers], fineness: Fineness) -> tuple[None, float]:
+        own = todo.pop()
+        reach, resonant = reach_of(structure, s[own], structure.factors(s[own]))
+        source = Fixed(channels, Mesh(structure, reach, fineness, patterns, preload, resonant=resonant))
+        (fine, sizes), (coarse, _) = source.solve(s[own]), source.solve(s[own], coarse=True)
+        fine, coarse = fine.reshape(*shape[:2], -1), coarse.reshape(*shape[:2], -1)
+        loose, strict = channels.scales(sizes)
+        error, magnitude = np.abs(fine - coarse) / RICHARDSON, np.abs(fine)
+        zero = (magnitude <= ROUND_OFF * loose) | (
+            magnitude <= np.minimum(ZERO_ERRORS * error, rtol * strict)
+        )
+        fine[zero], error[zero] = 0.0, 0.0
+        out.value[..., own], out.error[..., own], out.kind[..., own] = fine, error, loose
+        excess = (error / (rtol * magnitude + ROUND_OFF * loose + 1e-300)).max(axis=(0, 1))
+        todo.append(own[excess > 1])
+        return None, excess[excess > 1].max(initial=0.0) * (len(source.engine.mesh.span) <= LARGE_MESH)
+
+    for own in tiers(structure, s):
+        refined(partial(improve, [own]), Fineness.for_error(FIRST_AIM * rtol))
+    factors = channels.factors(s, structure.factors(s)[0])[channels.form][:, None]
     value = out.value * factors + channels.ground(patterns)[..., None] * channels.gains(s)[:, None]
     return Values(value, out.error * np.abs(factors), out.kind * np.abs(factors))
 

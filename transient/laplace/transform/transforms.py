@@ -1,20 +1,27 @@
 """The channels' transforms at any s, load histories and moving loads included."""
 
 from collections.abc import Sequence
-from typing import Any
+from functools import partial
 
 import numpy as np
 
-from solvers.arrays import Complexes, Floats
+from loads.histories import History
+from solvers.arrays import Complexes, Floats, Integers
 from solvers.frame.reciprocity import COEFFICIENTS, crossing
 from solvers.lanes import WIDTH
-from transient.laplace.frame.mesh import Fineness, Mesh, TooFine
+from transient.laplace.frame.fineness import RICHARDSON, Fineness, TooFine, refined
+from transient.laplace.frame.mesh import Mesh
 from transient.laplace.transform.excitation import Excitation, Group
 from transient.laplace.transform.influence import Influence
-from transient.laplace.transform.transfer import RICHARDSON, Values, reach_of, transfer
+from transient.laplace.transform.transfer import Values, reach_of, tiers, transfer
+from transient.layout import Action
 
 CHUNK = 2**20  # values to hold at a time
-LOOSEST = 1e-3
+LOOSEN, LOOSEST = 1e4, 1e-3  # where the mesh would be too fine, the tolerance is loosened so, up to this
+FEW = 64  # values of s that cost little more than one
+TIGHTEST_LINES = 1e-9, 1e-6  # what is worth asking of influence lines at a few s, and at many
+NEGLIGIBLE, ROUND_OFF = 1e-4, 1e-12  # shares of a kind's largest value: of its tolerance, and at the least
+MOST_CELL_SOLVES = 100_000  # cells times values of s, past which a finer mesh takes seconds
 
 
 def transforms(excitation: Excitation, groups: Sequence[Group], s: Complexes, rtol: float) -> Values:
@@ -25,7 +32,7 @@ def transforms(excitation: Excitation, groups: Sequence[Group], s: Complexes, rt
     """
     channels = excitation.channels
     total = Values(np.zeros((len(channels), len(s)), complex), *np.zeros((2, len(channels), len(s))))
-    order, size = np.abs(s).argsort(), max(64, CHUNK // (len(channels) * max(1, len(groups))))
+    order, size = np.abs(s).argsort(), max(FEW, CHUNK // (len(channels) * max(1, len(groups))))
     for begin in range(0, len(s), size):
         own = order[begin : begin + size]
         while True:
@@ -37,7 +44,7 @@ def transforms(excitation: Excitation, groups: Sequence[Group], s: Complexes, rt
             except TooFine:
                 if rtol >= LOOSEST:
                     raise
-                rtol = min(1e4 * rtol, LOOSEST)
+                rtol = min(LOOSEN * rtol, LOOSEST)
         for part in parts:
             total.value[:, own] += part.value
             total.error[:, own] += part.error
@@ -52,9 +59,9 @@ def _standing(excitation: Excitation, groups: Sequence[Group], s: Complexes, rto
     return Values((found.value * loads).sum(1), (found.error * size).sum(1), (found.kind * size).sum(1))
 
 
-def _history(history: Any, s: Complexes) -> Complexes:
+def _history(history: History, s: Complexes) -> Complexes:
     """A long record is far quicker on evenly spaced points of a line."""
-    if len(s) > 64:
+    if len(s) > FEW:
         step = (s[-1].imag - s[0].imag) / (len(s) - 1)
         first = round(s[0].imag / step) if step > 0 else -1
         line = s[0].real + 1j * step * (float(first) + np.arange(len(s)))
@@ -63,37 +70,36 @@ def _history(history: Any, s: Complexes) -> Complexes:
     return history.laplace(s)
 
 
-def _moving(excitation: Excitation, action: Any, s: Complexes, rtol: float) -> Values:
+def _moving(excitation: Excitation, action: Action, s: Complexes, rtol: float) -> Values:
     """Take the s in tiers of like size, and refine each tier's mesh until doubled steps change little."""
     channels, structure, moving = excitation.channels, excitation.structure, action.moving
     out = Values(np.zeros((len(channels), len(s)), complex), *np.zeros((2, len(channels), len(s))))
-    moduli = np.array(structure.factors(s))
-    size = np.abs(s * (s + structure.mass_damping) / moduli).max(axis=0)
-    tiers = np.ceil(np.log(np.maximum(size / excitation.subject.omega**2, 1.0)) / 4)
-    paths, rtol = {member for member, _ in moving.path}, max(rtol, 1e-9 if len(s) <= 64 else 1e-6)
-    for tier in np.unique(tiers):
-        own, fineness = np.flatnonzero(tiers == tier), Fineness.for_error(rtol / 3)
-        reach, resonant = reach_of(structure, s[own], list(moduli[:, own]))
-        for _ in range(3):
-            mesh = Mesh(structure, reach, fineness, (), excitation.preload, resonant=resonant, paths=paths)
-            source = Influence(channels, mesh, moving)
-            step = max(WIDTH, CHUNK // (len(channels) * len(source.edges) * COEFFICIENTS))
-            for part in np.split(own, range(step, len(own), step)):
-                fine, kind = _passage(source, action, s[part], coarse=False)
-                error = np.abs(fine - _passage(source, action, s[part], coarse=True)[0]) / RICHARDSON
-                out.value[:, part], out.error[:, part], out.kind[:, part] = fine, error, kind
-            allowed = rtol * np.abs(out.value[:, own]) + max(1e-4 * rtol, 1e-12) * out.kind[:, own]
-            excess = np.nan_to_num(out.error[:, own] / allowed).max()
-            if excess <= 1 or len(mesh.span) * max(len(own), 50) > 100_000:
-                break
-            fineness = fineness.finer(2 * excess)
-    factors = channels.factors(s, moduli[0])[channels.form]
+    assert moving is not None
+    paths, rtol = {member for member, _ in moving.path}, max(rtol, TIGHTEST_LINES[len(s) > FEW])
+
+    def improve(own: Integers, fineness: Fineness) -> tuple[None, float]:
+        reach, resonant = reach_of(structure, s[own], structure.factors(s[own]))
+        mesh = Mesh(structure, reach, fineness, (), excitation.preload, resonant=resonant, paths=paths)
+        source = Influence(channels, mesh, moving)
+        step = max(WIDTH, CHUNK // (len(channels) * len(source.edges) * COEFFICIENTS))
+        for part in np.split(own, range(step, len(own), step)):
+            fine, kind = _passage(source, action, s[part], coarse=False)
+            error = np.abs(fine - _passage(source, action, s[part], coarse=True)[0]) / RICHARDSON
+            out.value[:, part], out.error[:, part], out.kind[:, part] = fine, error, kind
+        allowed = rtol * np.abs(out.value[:, own]) + max(NEGLIGIBLE * rtol, ROUND_OFF) * out.kind[:, own]
+        affordable = len(mesh.span) * max(len(own), FEW) <= MOST_CELL_SOLVES
+        return None, np.nan_to_num(out.error[:, own] / allowed).max() * affordable
+
+    for own in tiers(structure, s):
+        refined(partial(improve, own), Fineness.for_error(rtol / 3))
+    factors = channels.factors(s, structure.factors(s)[0])[channels.form]
     return Values(out.value * factors, out.error * np.abs(factors), out.kind * np.abs(factors))
 
 
-def _passage(source: Influence, action: Any, s: Complexes, coarse: bool) -> tuple[Complexes, Floats]:
+def _passage(source: Influence, action: Action, s: Complexes, coarse: bool) -> tuple[Complexes, Floats]:
     """Return [channel, s]: all the axles' crossing before the channels' factors, and the size of its kind."""
     moving, channels = action.moving, source.channels
+    assert moving is not None
     rows, sizes = source.solve(s, coarse)
     lines = rows[len(channels) :].reshape(len(channels), -1, COEFFICIENTS, len(s))
     times, entries = source.edges / moving.speed, moving.distances / moving.speed

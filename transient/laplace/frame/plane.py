@@ -1,0 +1,43 @@
+"""A member as the plane equations want it. Everything is in the member's own axes, at p[cell, point]."""
+
+import numpy as np
+
+from solvers.arrays import Floats
+from solvers.equations.plane import COS, ROWS, SIN, TURNING
+from solvers.equations.rod import AXIAL, BENDING, MASS, PRELOAD, ROTARY, SHEAR, STEP
+from transient.laplace.frame.patterns import Pattern
+from transient.layout import PlacedMember, Samples
+
+TANGENT = slice(COS, SIN + 1)  # its rows
+# The rows that are judged together for roughness: the tangent's are one vector.
+GROUPS = [-1 if row in (STEP, PRELOAD) else COS if row == SIN else row for row in range(ROWS)]
+
+
+def coefficients(samples: Samples, scales: list[float], out: Floats) -> None:
+    """Fill out[row], given the factors on 1 / A, 1 / kappa A, 1 / I, rho A and rho I."""
+    axial, shear, bending, mass, rotary = scales
+    out[STEP], out[COS], out[SIN] = samples.jacobian, samples.cos, samples.sin
+    np.divide(axial, samples.area, out=out[AXIAL])
+    np.divide(shear, samples.shear_area, out=out[SHEAR])
+    np.divide(bending, samples.inertia, out=out[BENDING])
+    np.multiply(mass, samples.mass, out=out[MASS])
+    np.multiply(rotary, samples.rotary, out=out[ROTARY])
+
+
+def intensity(pattern: Pattern, index: int, member: PlacedMember, p: Floats, samples: Samples) -> Floats:
+    """Return [freedom]: the pattern's force for each unit of arc, without its sign."""
+    (c, _, _), (s, _, _), _ = member.rotation
+    qx, qy = pattern.body[0] * samples.mass, pattern.body[1] * samples.mass
+    if index in pattern.spreads:
+        cos, sin = c * samples.cos - s * samples.sin, s * samples.cos + c * samples.sin
+        middle = p[:, p.shape[1] // 2, None]
+        for spread in pattern.spreads[index]:
+            inside = (middle > spread.start) & (middle < spread.end)
+            x, y = spread.intensity(cos, sin)
+            qx, qy = qx + inside * x, qy + inside * y
+    return np.array((c * qx + s * qy, c * qy - s * qx, 0 * qx))
+
+
+def inertia(samples: Samples, rotary: bool) -> Floats:
+    """Return [freedom]: the mass or the rotary inertia, for each unit of arc."""
+    return np.array([samples.rotary * rotary if turning else samples.mass for turning in TURNING])

@@ -1,0 +1,77 @@
+"""How a response's tolerance is shared between the causes of error, and how much work may be spent on it.
+
+The error is the sum of five parts. More terms lower the first two; the others need a new start.
+
+    terms     the series' truncation
+    ringing   modes above the last term, if that is more
+    mesh      RK5's steps, the rational fit and round-off
+    aliasing  what the next period leaks back
+    formula   the sampling of formula histories
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Floats
+
+TERMS_SHARE = 0.5  # truncation and ringing may always use this much, and whatever the other parts leave
+UNMEASURED_SHARE = 0.1  # held back for aliasing until it has been measured
+STEPS_SHARE, FIT_SHARE = 1 / 6, 1 / 12  # together they are MESH_SHARE
+MESH_SHARE, ALIASING_SHARE = 0.25, 0.2  # a part that passes its share is lowered in a new start
+FORMULA_SHARE = 1 / 16  # small, as sampling is cheap and a resonance can magnify its error
+FIRST_MESH_SHARE = 0.35  # what RK5's error at the top term is aimed at; the terms that matter lie lower
+
+MOST_STARTS = 4
+MOST_TIGHTENING = 1e4  # in one new start; in powers of ten, so that the cases of a sweep share their meshes
+MOST_MARGIN = 12.0  # added to a T in one new start, which magnifies round-off
+HOPELESS = 3.0  # truncation this many times the other parts is not worth a new start
+MOST_WORK = 2e7  # rough microseconds, past which no further band is begun
+
+Errors = dict[str, Floats]  # absolute, by part and channel
+
+
+class Demands(NamedTuple):
+    """Relative tolerances: of the result, and of a row's weighted terms in space and for the fit."""
+
+    rtol: float
+    space: float
+    fit: float
+
+
+class Budget(NamedTuple):
+    """A tolerance. `tighten` divides the shares of the mesh and formulas; `margin` is added to a T."""
+
+    rtol: float
+    tighten: float = 1.0
+    margin: float = 0.0
+
+    def share(self, part: float) -> float:
+        """Return the relative tolerance of a part that a new start can tighten."""
+        return part * self.rtol / self.tighten
+
+    def demands(self, drift: float, magnification: float) -> Demands:
+        """Return what each band must meet, given what magnifies the error of its steps and of its fit."""
+        return Demands(self.rtol, self.share(STEPS_SHARE) / drift, self.share(FIT_SHARE) / magnification)
+
+    def for_terms(self, scale: Floats, mesh: Floats, aliasing: Floats | None) -> Floats:
+        """Return the error that is left for truncation and ringing."""
+        whole = self.rtol * scale
+        left = whole - mesh - (UNMEASURED_SHARE * whole if aliasing is None else aliasing)
+        return np.maximum(left, TERMS_SHARE * whole)
+
+    def revised(self, errors: Errors, scale: Floats) -> "Budget | None":
+        """Return the budget for a new start, or None if the tolerance is met or that would not help."""
+        if (sum(errors.values()) <= self.rtol * scale).all():
+            return None
+        used = {part: float((error / scale).max()) / self.rtol for part, error in errors.items()}
+        mesh, aliasing = used["mesh"] + used["formula"], used["aliasing"]
+        if used["terms"] + used["ringing"] > max(1.0, HOPELESS * (mesh + aliasing)):
+            return None
+        tighten, margin = self.tighten, self.margin
+        if mesh > MESH_SHARE:
+            tighten *= min(10 ** math.ceil(math.log10(mesh / MESH_SHARE)), MOST_TIGHTENING)
+        if aliasing > ALIASING_SHARE:
+            margin += math.ceil(min(math.log(aliasing / UNMEASURED_SHARE), MOST_MARGIN))
+        return None if (tighten, margin) == self[1:] else Budget(self.rtol, tighten, margin)
