@@ -1,8 +1,10 @@
 """Write files whole or not at all, and keep users' text harmless in them."""
 
 import contextlib
+import json
 import os
 from collections.abc import Iterator
+from numbers import Real
 from typing import IO, Any
 
 _FORMULA_SIGNS = ("=", "+", "-", "@")
@@ -37,7 +39,14 @@ def atomic(path: str | os.PathLike[str], mode: str = "w") -> Iterator[IO[Any]]:
         raise
 
 
-def csv_text(text: str) -> str:
-    """Return a cell that a spreadsheet shows as text: an apostrophe goes before what it would run."""
-    runs = text.lstrip().startswith(_FORMULA_SIGNS) or text.startswith(("\t", "\r", "\n"))
-    return f"'{text}" if runs else text
+def csv_cell(value: object) -> str:
+    """Return a cell. Text stays text in a spreadsheet: an apostrophe goes before what it would run."""
+    if value is None or isinstance(value, float | Real):
+        return "" if value is None else str(value)
+    if isinstance(value, list | tuple | dict):
+        value = json.dumps(value, default=str, skipkeys=True, ensure_ascii=False)
+    text = str(value)
+    if text.lstrip().startswith(_FORMULA_SIGNS) or text.startswith(("\t", "\r", "\n")):
+        text = f"'{text}"
+    # Where the decimal mark is a comma, a spreadsheet starts a new cell at each semicolon outside quotes.
+    return '"' + text.replace('"', '""') + '"' if any(c in text for c in ',;"\t\r\n') else text

@@ -13,6 +13,7 @@ from transient.plots.canvas import BLUE, GREEN, GREY, INK, PALE, RED, Sheet, cap
 from transient.plots.fittings import Fittings
 from transient.plots.outline import Box, Outline
 from transient.plots.scene import DOWN, RIGHT, UP, Scene, turned
+from transient.text import error_text, number
 
 PAPER = Path(__file__).parents[2] / "transient" / "examples" / "parabolic-step.toml"
 SECTION = {"shape": "rectangle", "width": 1, "depth": 0.4}
@@ -99,15 +100,15 @@ def signs() -> Figure:
         start = at + scene.pt * np.array((0, -50))
         symbols.arrow(scene, start + 28 * scene.pt * UP, UP, 28, GREEN)
         symbols.arrow(scene, at + scene.pt * np.array((29 * side + 14, 0)), RIGHT, 28, GREEN)
-        _say(scene, start, (7, 9), f"Ry = {canvas.number(row['Ry'])}", GREEN, ha="left")
-        _say(scene, at, (30 * side, 13), f"Rx = {canvas.number(row['Rx'])}", GREEN)
+        _say(scene, start, (7, 9), f"Ry = {number(row['Ry'])}", GREEN, ha="left")
+        _say(scene, at, (30 * side, 13), f"Rx = {number(row['Rx'])}", GREEN)
         _say(scene, at, (-28 * side, -5), word, GREY, size=9.5)
 
     cut = case.layout.locate(CUT)
     at, t = outline.at(cut), outline.tangent(cut)
     scene.line(scene.placed(at, t, [(0, -12), (0, 12)]), BLUE, 1.4)
     _say(scene, at, 20 * turned(t), "A", BLUE)
-    values = ",  ".join(f"{name} = {canvas.number(result[f'A.{name}'], 3)}" for name in "NVM")
+    values = ",  ".join(f"{name} = {number(result[f'A.{name}'], 3)}" for name in "NVM")
     _say(scene, np.array((10, 1.1)), (0, 0), f"At A:  {values}", BLUE)
 
     centre = np.array((26.2, 5.0))
@@ -132,7 +133,7 @@ def arch() -> Figure:
     for ax, name in zip(sheet.row(1.7, 2, left=0.7, below=0.42), result.channels, strict=True):
         canvas.label(canvas.dress(ax), histories.TIME)
         histories.draw_history(ax, result.t, result[name], color=BLUE)
-        caption(ax, name, f"error {canvas.error_text(result.error[name])}")
+        caption(ax, name, f"error {error_text(result.error[name])}")
     return sheet.finish()
 
 

@@ -1,9 +1,6 @@
 """A first look at a case: its mass, its lowest periods, what was read, and anything suspect."""
 
 import math
-import warnings
-from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -11,44 +8,19 @@ from transient.analyses import checks, suspects
 from transient.analyses.buckling import buckling
 from transient.analyses.modes import modes
 from transient.case import Case
-from transient.errors import CaseError, CaseWarning, ToleranceWarning
+from transient.errors import CaseError, quietly
 from transient.laplace.frame.kinematics import describe, free_motions
 from transient.laplace.frame.structure import Structure
 from transient.results import inputs
-from transient.results.base import Result
-from transient.results.kinds import Floats
+from transient.results.kinds import Inspection
 
 PERIODS = 5
 NEAR_BUCKLING = 2.0  # below this factor, the preload more than doubles deflections in the buckling shape
 
 
-@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class Inspection(Result):
-    """What `inspect` finds.
-
-    periods          the longest natural periods in s, without free motions; `hz` are their frequencies
-    free_motions     the number of rigid-body modes and mechanisms
-    buckling_factor  the lowest factor on the preload, or None if nothing buckles
-    records          for each record: load, file, count, dt, unit, quantity, peak, peak_time
-    moduli           for each material: members, E (long-term), E_instant (None if infinite), G, density
-    suspect          what is allowed, but probably not meant
-    """
-
-    total_mass: float
-    periods: Floats
-    hz: Floats
-    free_motions: int
-    buckling_factor: float | None
-    records: list[dict[str, Any]]
-    moduli: list[dict[str, Any]]
-    suspect: list[str]
-
-
 def inspect(case: Case) -> Inspection:
     """Return the facts of a case. A mechanism or a buckled preload is no error here: `suspect` says so."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", CaseWarning)
-        warnings.simplefilter("ignore", ToleranceWarning)
+    with quietly():
         with checks.analysing(case):
             structure = Structure(case, "long-term")
             motions = free_motions(structure)

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from loads.histories import Record
+from solvers.arrays import Floats
 from transient.case import Case
 from transient.layout import Action, Point
 from transient.layout.links import Groups
 from transient.model import Kelvin
-from transient.results.kinds import Floats
 
 # Each unit of length, in metres.
 UNITS = {"metres": 1.0, "feet": 0.3048, "inches": 0.0254, "centimetres": 0.01, "millimetres": 0.001}

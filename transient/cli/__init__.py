@@ -41,4 +41,4 @@ def _dispatch(argv: Sequence[str]) -> int:
         return int(stop.code or 0)
     if args.out is not None and args.command != "report":
         check_destination(args.out)
-    return import_module(f"transient.cli.commands.{args.command}").run(args)
+    return import_module(f"transient.cli.commands.{args.module}").run(args)

@@ -5,7 +5,7 @@ import os
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
-from typing import Any, TextIO
+from typing import TextIO
 
 from transient.errors import CaseWarning, ToleranceWarning
 from transient.text import visible
@@ -16,7 +16,7 @@ def say(text: str) -> None:
     _write(sys.stdout, (f"{visible(line)}\n" for line in text.split("\n")))
 
 
-def say_json(value: Any) -> None:
+def say_json(value: object) -> None:
     """Print one strict JSON object."""
     from transient.export.plain import json_pieces
 
@@ -42,9 +42,7 @@ def _write(stream: TextIO | None, pieces: Iterable[str]) -> None:
     encoding = stream.encoding or "utf-8"
     try:
         for piece in pieces:
-            stream.write(
-                piece if piece.isascii() else piece.encode(encoding, "backslashreplace").decode(encoding)
-            )
+            stream.write(piece.encode(encoding, "backslashreplace").decode(encoding))
         stream.flush()
     except OSError as error:
         with contextlib.suppress(OSError), open(os.devnull, "w") as nowhere:
@@ -58,7 +56,7 @@ def clean_warnings() -> Iterator[None]:
     """Show each distinct warning once, as one line without a place in the source."""
     seen: set[str] = set()
 
-    def show(message: Any, *_: Any, **__: Any) -> None:
+    def show(message: Warning | str, *_: object, **__: object) -> None:
         line = " ".join(str(message).split())
         if line not in seen:
             seen.add(line)

@@ -15,18 +15,16 @@ def check_destination(folder: Path) -> None:
     try:
         trial.mkdir(parents=True)
     except (FileExistsError, NotADirectoryError):
-        raise CaseError(
-            f"--out is {folder}, but a file stands where a folder is needed. Name a folder."
-        ) from None
+        fault = "but a file stands where a folder is needed. Name a folder"
     except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", error)
-        raise CaseError(
-            f"--out is {folder}, where nothing can be written: {reason}. Name another folder."
-        ) from None
+        fault = f"where nothing can be written: {getattr(error, 'strerror', error)}. Name another folder"
+    else:
+        return
     finally:
         for path in (trial, *missing):
             with contextlib.suppress(OSError, ValueError):
                 path.rmdir()
+    raise CaseError(f"--out is {folder}, {fault}.")
 
 
 def publish(folder: Path, write: Callable[[Path], object]) -> list[Path]:
@@ -41,11 +39,8 @@ def publish(folder: Path, write: Callable[[Path], object]) -> list[Path]:
         stage.mkdir(parents=True)
         write(stage)
         paths = [folder / name for name in sorted(os.listdir(stage))]
-        for path in paths:
-            if path.is_dir():
-                raise CaseError(
-                    f"{path} is a folder, but a file of that name is to be written. Move it away."
-                )
+        if path := next(filter(Path.is_dir, paths), None):
+            raise CaseError(f"{path} is a folder, but a file of that name is to be written. Move it away.")
         for path in paths:
             os.replace(stage / path.name, path)
         return paths

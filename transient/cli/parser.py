@@ -4,7 +4,7 @@ import argparse
 import math
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import NoReturn, TypeAlias
 
 from transient.cli.console import complain
 from transient.version import VERSION
@@ -12,6 +12,8 @@ from transient.version import VERSION
 METHODS = ("laplace", "newmark")
 INVERSIONS = ("paper", "dehoog", "talbot", "cohen")
 ANALYSES = ("run", "modes", "static", "buckling", "frf", "random", "compare")
+
+_Commands: TypeAlias = "argparse._SubParsersAction[_Parser]"
 
 _EPILOG = """\
 first steps:
@@ -54,22 +56,22 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"transient {VERSION}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND", title="commands")
 
-    _run(_analysis(commands, "run", "the response in time, with its peaks and error"))
-    _rtol(_analysis(commands, "compare", "the Laplace method beside Newmark's"))
-    _modes(_analysis(commands, "modes", "natural frequencies and mode shapes"))
-    _moduli(_analysis(commands, "static", "the static response and the reactions"))
+    _run(_analysis(commands, "run", "response", "the response in time, with its peaks and error"))
+    _rtol(_analysis(commands, "compare", "compare", "the Laplace method beside Newmark's"))
+    _modes(_analysis(commands, "modes", "modes", "natural frequencies and mode shapes"))
+    _moduli(_analysis(commands, "static", "static", "the static response and the reactions"))
 
-    buckling = _analysis(commands, "buckling", "the factors on the preload at which it buckles")
+    buckling = _analysis(commands, "buckling", "buckling", "the factors on the preload at which it buckles")
     buckling.add_argument("--count", type=whole, metavar="N", help="how many factors (3)")
     _paraview(buckling, "the shapes")
 
-    frf = _analysis(commands, "frf", "the response to harmonic loads, by frequency")
+    frf = _analysis(commands, "frf", "frequency_response", "the response to harmonic loads, by frequency")
     frf.add_argument("--hz", required=True, metavar="FROM:TO:COUNT", help="the frequencies, or a list A,B,C")
     _rtol(frf)
 
-    _rtol(_analysis(commands, "random", "RMS values and spectra under random loads"))
+    _rtol(_analysis(commands, "random", "random_response", "RMS values and spectra under random loads"))
     _sweep(_command(commands, "sweep", "any analysis, over lists or ranges of any keys"))
-    _analysis(commands, "check", "the model's mass, periods and drawing, and anything suspect")
+    _analysis(commands, "check", "inspect", "the model's mass, periods and drawing, and anything suspect")
 
     about = "write report.html here, or name the .html file (CASE.html in this folder)"
     _rtol(_command(commands, "report", "one HTML file with the input and the results", out=about))
@@ -78,9 +80,8 @@ def build_parser() -> argparse.ArgumentParser:
     validate = _command(commands, "validate", "check against papers and closed forms", False, about)
     validate.add_argument("--paper", action="store_true", help="redraw the study of Aslan, Noori and Temel")
 
-    example = _command(
-        commands, "example", "list the bundled cases, or print one", False, "write NAME.toml here"
-    )
+    about = "list the bundled cases, or print one"
+    example = _command(commands, "example", about, False, "write NAME.toml here")
     example.add_argument("name", nargs="?", metavar="NAME", help="the case to print")
 
     _command(commands, "schema", "print the JSON Schema of a case file", False, "write case.schema.json here")
@@ -117,9 +118,14 @@ def _folder(text: str) -> Path:
 
 
 def _command(
-    commands: Any, name: str, about: str, case: bool = True, out: str = "write CSV files and figures here"
+    commands: _Commands,
+    name: str,
+    about: str,
+    case: bool = True,
+    out: str = "write CSV files and figures here",
 ) -> argparse.ArgumentParser:
     parser = commands.add_parser(name, help=about, description=f"{name}: {about}.", allow_abbrev=False)
+    parser.set_defaults(module=name)
     if case:
         parser.add_argument("case", metavar="CASE", help="the case file (TOML)")
     parser.add_argument("--json", action="store_true", help="print one JSON object, and nothing else")
@@ -127,8 +133,10 @@ def _command(
     return parser
 
 
-def _analysis(commands: Any, name: str, about: str) -> argparse.ArgumentParser:
+def _analysis(commands: _Commands, name: str, function: str, about: str) -> argparse.ArgumentParser:
+    """Add a command that runs a `function` of the package, whose settings are the flags of their names."""
     parser = _command(commands, name, about, out="write CSV files, figures and the saved result here")
+    parser.set_defaults(module="analysis", function=function)
     parser.add_argument("--no-figures", action="store_true", help="leave the usual figures out of --out")
     return parser
 
@@ -146,11 +154,12 @@ def _moduli(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--moduli", type=str.lower, choices=("long-term", "instant"), help=about)
 
 
-def _paraview(parser: Any, what: str) -> None:
+def _paraview(parser: argparse._ActionsContainer, what: str) -> None:
     parser.add_argument("--paraview", action="store_true", help=f"write {what} for ParaView")
 
 
 def _run(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(module="run")
     _rtol(parser)
     _method(parser)
     views = parser.add_argument_group("the whole structure (with --out)")

@@ -9,7 +9,6 @@ import signal
 import sys
 import time
 from collections.abc import Iterator
-from typing import Any
 
 INTERRUPTED = 130
 GRACE = 0.6  # seconds in which to unwind after Ctrl-C
@@ -48,7 +47,7 @@ def _watch_for_interrupt() -> None:
         time.sleep(GRACE)
         os._exit(INTERRUPTED)
 
-    def interrupt(*_: Any) -> None:
+    def interrupt(*_: object) -> None:
         signal.signal(signal.SIGINT, lambda *_: os._exit(INTERRUPTED))
         # The exception may surface in a finaliser or a callback, or be wrapped by the code it cuts short.
         sys.unraisablehook = lambda _: None

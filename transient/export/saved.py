@@ -162,10 +162,6 @@ class _Reader:
 
 
 def _class_of(name: str) -> type:
-    if name == "Inspection":
-        from transient.analyses.inspection import Inspection
-
-        return Inspection
     cls = vars(kinds)[name]
     if cls is not kinds.ModeDetails and not issubclass(cls, Result):
         raise ValueError

@@ -1,12 +1,11 @@
 """Tables as CSV files: UTF-8, commas, and numbers that read back to the same bits."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from transient.export.tables import Table, tables
-from transient.files import atomic, csv_text
+from transient.files import atomic, csv_cell
 from transient.results.base import Result
 
 _CELLS_AT_ONCE = 100_000
@@ -33,18 +32,8 @@ def write_csv(table: Table, path: Path) -> None:
             columns[name] = values
     count, rows = max(map(len, columns.values())), max(1, _CELLS_AT_ONCE // len(columns))
     with atomic(path) as file:
-        file.write(",".join(map(_cell, columns)) + "\n")
+        file.write(",".join(map(csv_cell, columns)) + "\n")
         for start in range(0, count, rows):
             parts = (values[start : start + rows] for values in columns.values())
-            cells = (map(repr, p.tolist()) if isinstance(p, np.ndarray) else map(_cell, p) for p in parts)
+            cells = (map(repr, p.tolist()) if isinstance(p, np.ndarray) else map(csv_cell, p) for p in parts)
             file.writelines(",".join(row) + "\n" for row in zip(*cells, strict=True))
-
-
-def _cell(value: Any) -> str:
-    if value is None:
-        return ""
-    if isinstance(value, int | float | np.number):
-        return str(value)
-    text = csv_text(str(value))
-    # Where the decimal mark is a comma, a spreadsheet starts a new cell at each semicolon outside quotes.
-    return '"' + text.replace('"', '""') + '"' if any(c in text for c in ',;"\t\r\n') else text

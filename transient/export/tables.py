@@ -3,21 +3,39 @@
 import math
 from collections.abc import Iterable, Mapping
 from functools import singledispatch
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from transient.errors import CaseError
+from transient.export.extras import require
 from transient.export.plain import content, opened
 from transient.results import kinds
 from transient.results.base import Result
+from transient.results.sweep_summary import flat
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 Table = dict[str, Any]  # by heading, an array or a list; all of one length
+_INDICES = ("t", "hz", "mode", "channel", "at", "key")
+_STACKED = ("envelopes", "shapes")  # their first column repeats
 
 
 def tables(result: Result) -> dict[str, Table]:
     """Return the main table, and those of the others that have rows."""
     found = _tables(result).items()
     return {name: table for k, (name, table) in enumerate(found) if not k or any(map(len, table.values()))}
+
+
+def data_frame(result: Result, table: str | None) -> "DataFrame":
+    """Return a table of the result, indexed by its first column where that identifies a row."""
+    pandas, found = require("pandas", "pandas", "to_pandas()"), tables(result)
+    name = next(iter(found)) if table is None else table
+    if name not in list(found):
+        raise CaseError(f"table is {table!r}, but must be one of {', '.join(found)}.")
+    frame, first = pandas.DataFrame(found[name]), next(iter(found[name]), None)
+    return frame.set_index(first) if first in _INDICES and name not in _STACKED else frame
 
 
 @singledispatch
@@ -161,6 +179,4 @@ def _random(result: kinds.RandomResult) -> dict[str, Table]:
 
 @_tables.register
 def _sweep(result: kinds.SweepResult) -> dict[str, Table]:
-    from transient.analyses.sweeps.table import flat
-
     return {"sweep": _of_rows([flat(row) for row in result.rows])}

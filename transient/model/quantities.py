@@ -43,6 +43,10 @@ class Quantity(NamedTuple):
         """Whether it is a motion, rather than a force."""
         return self.what in (What.MOTION, What.STROKE)
 
+    def arm(self, length: float) -> float:
+        """Return the factor that makes a force comparable with it, in a structure of that length."""
+        return length if self.unit is Unit.MOMENT else 1.0
+
 
 QUANTITIES = {
     "ux": Quantity(What.MOTION, "ux", Unit.LENGTH, "Displacement along x"),
@@ -59,7 +63,7 @@ QUANTITIES = {
     "V": Quantity(What.FORCE, "un", Unit.FORCE, "Shear force V", sign=-1),
     "stress_top": Quantity(What.STRESS, "un", Unit.STRESS, "Stress on the top (+n) face, tension +"),
     "stress_bottom": Quantity(
-        What.STRESS, "un", Unit.STRESS, "Stress on the bottom (-n) face, tension +", -1
+        What.STRESS, "un", Unit.STRESS, "Stress on the bottom (−n) face, tension +", -1
     ),
     "Rx": Quantity(What.REACTION, "ux", Unit.FORCE, "Reaction along x"),
     "Ry": Quantity(What.REACTION, "uy", Unit.FORCE, "Reaction along y"),

@@ -1,10 +1,6 @@
-"""What all figures share: the sheet, its colours, plain text, numbers, and saving.
-
-Nothing here touches pyplot, the backend or rcParams.
-"""
+"""What all figures share: the sheet, its colours and saving. Nothing touches pyplot or rcParams."""
 
 import io
-import re
 import textwrap
 import warnings
 from collections.abc import Iterator, Sequence
@@ -19,10 +15,11 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, MaxNLocator
 
+from solvers.arrays import Floats
 from transient.case import Case
 from transient.files import atomic
 from transient.results.base import Result
-from transient.results.kinds import Floats
+from transient.text import number, plain
 
 WIDTH = 9.0  # inches
 DPI = 150
@@ -33,6 +30,8 @@ INK, GREY, PALE, GRID = "#20262e", "#667080", "#cdd3db", "#e7eaee"
 BLUE, RED, GREEN, ORANGE, PURPLE = "#1664a8", "#c0352b", "#177a52", "#d97b00", "#7a4fa3"
 SERIES = (BLUE, ORANGE, GREEN, RED, PURPLE, "#8c5a3c", "#d667ad", "#7d8590", "#9a9a12", "#18a7bd")
 
+Figures = Iterator[tuple[str, Figure]]  # each with the stem of its file
+
 _TITLED = ContextVar("titled", default=True)
 
 
@@ -40,28 +39,7 @@ class _Image(Figure):
     """A figure that a notebook can show although pyplot was never imported."""
 
     def _repr_png_(self) -> bytes:
-        return png(self, 110)
-
-
-def plain(text: object, most: int = 60) -> str:
-    """Return one line of at most `most` printable characters. A long name keeps both its ends."""
-    line = "".join(letter if letter.isprintable() else " " for letter in str(text))
-    return line if len(line) <= most else f"{line[: most - 1 - most // 3]}…{line[-(most // 3) :]}"
-
-
-def number(value: float, digits: int = 4) -> str:
-    """Return a number as an engineer types it: 0.0188, 12350, 2.5e6."""
-    rounded = float(f"{value:.{digits}g}") + 0.0
-    if rounded and not 1e-3 <= abs(rounded) < 1e5:
-        text = re.sub(r"\.?0*e\+?(-?)0*", r"e\1", f"{rounded:.{digits - 1}e}")
-    else:
-        text = f"{rounded:.{max(digits, 6)}g}"
-    return re.sub(r"^-", "−", text)
-
-
-def error_text(error: float) -> str:
-    """Return a relative error, as 3.2e-5."""
-    return re.sub(r"e\+?(-?)0*(?=\d)", r"e\1", f"{error:.1e}") if error else "0"
+        return png(self, self.dpi)
 
 
 def write(target: Any, x: float, y: float, text: str, **style: Any) -> Any:

@@ -1,69 +1,62 @@
 """N, V, M and stress drawn on the axis, and the static deflection with its reactions."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
-from transient.model.quantities import REACTIONS, STRESSES
+from solvers.arrays import Floats
+from transient.layout.vectors import AXES
+from transient.model.directions import DIRECTIONS
+from transient.model.quantities import QUANTITIES, REACTIONS, STRESSES, Unit
 from transient.plots import symbols
-from transient.plots.canvas import (
-    BLUE,
-    GREEN,
-    GREY,
-    INK,
-    PALE,
-    RED,
-    Sheet,
-    caption,
-    dress,
-    label,
-    number,
-    plain,
-)
-from transient.plots.fields import Fields, Strand, static_fields
+from transient.plots.canvas import BLUE, GREEN, GREY, INK, PALE, RED, Figures, Sheet, caption, dress, label
 from transient.plots.fittings import Fittings
-from transient.plots.outline import Outline, magnification
-from transient.plots.scene import RIGHT, UP, Scene
-from transient.results.kinds import Floats, StaticResult
+from transient.plots.outline import PLANE, SPIN, Outline, magnification, projected
+from transient.plots.scene import UP, Scene
+from transient.plots.series import measured_from
+from transient.results.fields import FORCES, PICTURE_RTOL, Diagrams, Strand, family
+from transient.results.kinds import StaticResult
+from transient.text import number, plain
 
 ORDINATE = 0.085  # the largest, over the view
-GROUPS = {"N": ("N",), "V": ("V",), "M": ("M",), "stress": STRESSES}
-_TITLES = {
-    "N": "Axial force N, tension +",
-    "V": "Shear force V",
-    "M": "Bending moment M, drawn on the tension side",
-    "stress_top": "Stress on the top (+n) face, tension +",
-    "stress_bottom": "Stress on the bottom (−n) face, tension +",
-}
+DEFLECTION, LONG_DEFLECTION = 0.07, 0.03  # the same, for the displacement
+MOST_LABELLED = 8  # members; of more, only the extremes of the whole are written
+ROUND_OFF = 1e-8  # of the largest reaction
 _KEY = "Blue is positive and red is negative. Values are those of the stations along each member."
 
 
-def diagram_figures(fields: Fields) -> Iterator[tuple[str, Figure]]:
-    """Yield a figure for each of N, V, M and, where the sections allow it, the stresses."""
+def diagram_figures(fields: Diagrams) -> Figures:
+    """Yield a figure for each force and, where the sections allow it, one for the stresses."""
     fittings = Fittings(Outline(fields.case))
-    for name, quantities in GROUPS.items():
-        if quantities[0] in fields.strands:
-            yield name, _sheet(fields, fittings, quantities).finish()
+    for name, quantities in groupby((what for what in FORCES if what in fields.strands), family):
+        yield name, _filled(_sheet(fields), fields, fittings, list(quantities))
 
 
-def static_figures(result: StaticResult) -> Iterator[tuple[str, Figure]]:
-    """Yield the deflection with the reactions and N, V and M, then the stresses."""
-    fields, fittings = static_fields(result.case, result.moduli), Fittings(Outline(result.case))
-    sheet = Sheet(result.case, fields.subject)
+def static_figures(result: StaticResult, fields: Diagrams) -> Figures:
+    """Yield the deflection with the reactions and the forces, then the stresses."""
+    sheet, fittings = _sheet(fields), Fittings(Outline(result.case))
     sheet.verdict(result)
     _draw_deflection(sheet, fields, fittings, result)
-    yield "static", _sheet(fields, fittings, ("N", "V", "M"), sheet).finish()
+    yield "static", _filled(sheet, fields, fittings, [what for what in FORCES if what not in STRESSES])
     if STRESSES[0] in fields.strands:
-        yield "static-stress", _sheet(fields, fittings, STRESSES).finish()
+        yield "static-stress", _filled(_sheet(fields), fields, fittings, STRESSES)
 
 
-def _sheet(
-    fields: Fields, fittings: Fittings, quantities: Sequence[str], sheet: Sheet | None = None
-) -> Sheet:
-    sheet = sheet or Sheet(fields.case, fields.subject)
-    sheet.text(fields.doubt(quantities), color=RED)
+def _sheet(fields: Diagrams) -> Sheet:
+    return Sheet(fields.case, f"{fields.subject} {measured_from(fields.case, False)}")
+
+
+def _filled(sheet: Sheet, fields: Diagrams, fittings: Fittings, quantities: Sequence[str]) -> Figure:
+    errors = {what: fields.error[what] for what in quantities if not fields.error[what] <= PICTURE_RTOL}
+    if missed := ", ".join(f"{what} (about {number(100 * error, 2)}%)" for what, error in errors.items()):
+        sheet.text(
+            f"Tolerance missed: the error of {missed} is above the {PICTURE_RTOL:.0%} asked of a picture. "
+            "Forces converge slowly after a sudden load with little damping, and right under a point force.",
+            color=RED,
+        )
     for what in quantities:
         _draw_diagram(sheet, fields, fittings, what, 4.5 if len(quantities) == 1 else 3.0)
     members, drawn = fittings.outline.members, {strand.member for strand in fields.strands[quantities[0]]}
@@ -72,18 +65,19 @@ def _sheet(
         f" No stress is drawn where the section has no depth: {', '.join(bare[:5])}{' …' * (len(bare) > 5)}."
     )
     sheet.text(_KEY + note * bool(bare), color=GREY)
-    return sheet
+    return sheet.finish()
 
 
-def _draw_diagram(sheet: Sheet, fields: Fields, fittings: Fittings, what: str, tallest: float) -> None:
-    outline, strands = fittings.outline, fields.strands[what]
+def _draw_diagram(sheet: Sheet, fields: Diagrams, fittings: Fittings, what: str, tallest: float) -> None:
+    outline, strands, nature = fittings.outline, fields.strands[what], QUANTITIES[what]
+    bends = nature.unit is Unit.MOMENT and DIRECTIONS[nature.direction].axis != "t"
     axes = [outline.points(strand.member, strand.p) for strand in strands]
-    normals = [(-1 if what == "M" else 1) * outline.normals(strand.member, strand.p) for strand in strands]
+    normals = [(-1 if bends else 1) * outline.normals(strand.member, strand.p) for strand in strands]
     values = np.nan_to_num(np.hstack([strand.values for strand in strands]))
     times = np.hstack([strand.times for strand in strands])
     points, across, largest = np.concatenate(axes), np.concatenate(normals), np.abs(values).max()
     view = outline.view(points[np.abs(values).max(axis=0).argmax(), 0])
-    scale = (ORDINATE / 2 if outline.long else ORDINATE) * view.size / largest if largest else 0.0
+    scale = outline.room(ORDINATE) / largest if largest else 0.0
     box = outline.framing(view, [points + scale * values[..., None] * across])
     (ax,) = Scene.row(sheet, box, pad=fittings.pad + 6, tallest=tallest)
     scene = Scene(ax, box, fittings.pad + 6)
@@ -94,24 +88,21 @@ def _draw_diagram(sheet: Sheet, fields: Fields, fittings: Fittings, what: str, t
             _draw_ordinates(scene, axis, normal, scale * row)
     fittings.draw_supports(scene)
     fittings.draw_joints(scene)
+    digits = 3 if fields.envelope else 4
     for sign, row, k in ((-1, 0, values[0].argmin()), (1, 1, values[1].argmax())):
         if sign * values[row, k] > 1e-4 * largest:
-            text = number(values[row, k], 3 if fields.envelope else 4)
+            text = number(values[row, k], digits)
             text += f" at {number(times[row, k], 3)} s" * fields.envelope
             tip = points[k] + scale * values[row, k] * across[k]
             symbols.disc(scene, tip, 2, INK)
             scene.label(tip, text, sign * across[k], BLUE if sign > 0 else RED, rank=0)
-    if len(strands) <= 8:
+    if len(strands) <= MOST_LABELLED:
         _label_members(scene, strands, axes, normals, scale, largest)
     scene.finish()
     shown = np.where(np.abs(values) < 1e-9 * largest, 0.0, values)
-    digits = 3 if fields.envelope else 4
     low, high = number(shown.min(), digits), number(shown.max(), digits)
-    caption(
-        ax,
-        _TITLES[what],
-        f"from {low} to {high}" if low != high else f"{low if largest else 'zero'} throughout",
-    )
+    span = f"from {low} to {high}" if low != high else f"{low if largest else 'zero'} throughout"
+    caption(ax, nature.label + ", drawn on the tension side" * bends, span)
     if outline.long:
         (whole,) = sheet.row(1.0, above=0.25, below=0.42)
         label(dress(whole), "x, along the whole; the shaded stretch is drawn above", what)
@@ -156,13 +147,13 @@ def _draw_ordinates(scene: Scene, axis: Floats, normal: Floats, lengths: Floats)
             scene.line(np.concatenate((table[:1, :2], edge, table[-1:, :2])), colour, 0.9, z=2)
 
 
-def _draw_deflection(sheet: Sheet, fields: Fields, fittings: Fittings, result: StaticResult) -> None:
-    outline, pairs = fittings.outline, list(zip(fields.strands["ux"], fields.strands["uy"], strict=True))
+def _draw_deflection(sheet: Sheet, fields: Diagrams, fittings: Fittings, result: StaticResult) -> None:
+    outline, pairs = fittings.outline, list(zip(*(fields.strands[what] for what in PLANE), strict=True))
     axes = [outline.points(x.member, x.p) for x, _ in pairs]
     moves = [np.column_stack((x.values[0], y.values[0])) for x, y in pairs]
     sizes = np.hypot(*np.concatenate(moves).T)
     view = outline.view(np.concatenate(axes)[sizes.argmax(), 0])
-    scale = magnification(sizes.max(), (0.03 if outline.long else 0.07) * view.size)
+    scale = magnification(sizes.max(), (LONG_DEFLECTION if outline.long else DEFLECTION) * view.size)
     lines = [axis + scale * move for axis, move in zip(axes, moves, strict=True)]
     box = outline.framing(view, lines)
     (ax,) = Scene.row(sheet, box, pad=62, tallest=3.8)
@@ -171,31 +162,27 @@ def _draw_deflection(sheet: Sheet, fields: Fields, fittings: Fittings, result: S
         scene.line(axis, PALE, 1.2, z=1)
         scene.line(line, BLUE, 1.5, z=4)
     fittings.draw_supports(scene)
-    forces = np.reshape([[row[name] for name in REACTIONS] for row in result.reactions], (-1, 3))
-    shares = np.abs(forces) / (1, 1, outline.box.size)
-    forces[shares < 1e-8 * shares.max(initial=0)] = 0
+    forces = np.array([[row[name] for name in REACTIONS] for row in result.reactions])
+    shares = np.abs(forces) / [QUANTITIES[name].arm(outline.box.size) for name in REACTIONS]
+    forces[shares < ROUND_OFF * shares.max()] = 0
     for row, force in zip(result.reactions, forces, strict=True):
         at = outline.at(outline.layout.locate(row["at"]))
         if scene.shows(at):
             _draw_reaction(scene, at, force, on_right=at[0] > (view.left + view.right) / 2)
     scene.finish()
-    caption(
-        ax, "Deflection and reactions", f"largest displacement {number(sizes.max())}, drawn × {number(scale)}"
-    )
+    detail = f"largest displacement {number(sizes.max())}, drawn × {number(scale)}"
+    caption(ax, "Deflection and reactions", detail)
 
 
 def _draw_reaction(scene: Scene, at: Floats, force: Floats, on_right: bool) -> None:
     """Draw each component outside its support, pointing the way that it acts."""
-    for name, value, axis, side in (
-        ("Rx", force[0], RIGHT, RIGHT if on_right else -RIGHT),
-        ("Ry", force[1], UP, -UP),
-    ):
-        if value:
-            towards = np.sign(value) * axis
+    for name, value in zip(REACTIONS, force, strict=True):
+        direction, text = QUANTITIES[name].direction, f"{name} = {number(value)}"
+        if value and direction == SPIN:
+            scene.label(symbols.curl(scene, at, value, GREEN, 17, sweep=150), text, UP, GREEN)
+        elif value and direction in PLANE:
+            axis = projected(AXES[direction])
+            side, towards = axis if on_right and axis[0] else -axis, np.sign(value) * axis
             near, far = (at + reach * scene.pt * side for reach in (20, 44))
             symbols.arrow(scene, near if towards @ side < 0 else far, towards, 24, GREEN)
-            scene.label(far, f"{name} = {number(value)}", -UP if name == "Ry" else UP, GREEN)
-    if force[2]:
-        scene.label(
-            symbols.curl(scene, at, force[2], GREEN, 17, sweep=150), f"Rm = {number(force[2])}", UP, GREEN
-        )
+            scene.label(far, text, UP if axis[0] else -UP, GREEN)

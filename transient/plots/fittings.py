@@ -4,12 +4,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from transient.layout import Link, Point
+from solvers.arrays import Floats
+from transient.layout import Link, PlacedAbsorber, Point
+from transient.layout.vectors import AXES, turns
 from transient.plots import symbols
-from transient.plots.canvas import GREEN, GREY, INK, number
-from transient.plots.outline import Outline
+from transient.plots.canvas import GREEN, GREY, INK
+from transient.plots.outline import SPIN, Outline, projected
 from transient.plots.scene import DOWN, LEFT, RIGHT, UP, Scene, turned
-from transient.results.kinds import Floats
+from transient.text import number
 
 # By the number of translations held, and whether rotation is.
 _SUPPORTS = {
@@ -47,7 +49,7 @@ class Fittings:
     @property
     def pad(self) -> float:
         """The room that the supports need beyond the axis, in points."""
-        sprung = any(not link.fixed and not link.direction[2] for link in self.layout.links)
+        sprung = any(not link.fixed and not turns(link.direction) for link in self.layout.links)
         return 36 if sprung else 21
 
     def _in_view(self, scene: Scene, joints: bool) -> Iterator[tuple[Floats, list[Link], list[Floats], bool]]:
@@ -55,7 +57,7 @@ class Fittings:
         for (a, b), links in self._ties.items():
             if (b is not None) == joints and scene.shows(self._positions[a]):
                 fixed = [link.direction for link in links if link.fixed]
-                held = [np.array(direction[:2]) for direction in fixed if not direction[2]]
+                held = [projected(direction) for direction in fixed if not turns(direction)]
                 yield self._positions[a], links, held, len(held) < len(fixed)
 
     def draw_supports(self, scene: Scene, named: bool = False) -> None:
@@ -121,12 +123,12 @@ class Fittings:
         for link in (link for link in links if not link.fixed):
             parts = link.spring > 0, link.dashpot > 0
             text = ", ".join(f"{k} = {number(v)}" for k, v in (("k", link.spring), ("c", link.dashpot)) if v)
-            if link.direction[2]:
+            if turns(link.direction):
                 side, text = outward, f"rotation {text}"
                 symbols.coil(scene, at, side, *parts)
                 end = at + 12 * scene.pt * side
             else:
-                side = _free_side(np.array(link.direction[:2]), outward)
+                side = _free_side(projected(link.direction), outward)
                 end = symbols.spring_and_dashpot(scene, at, side, *parts)
                 if link.b is None:
                     symbols.ground(scene, end, side)
@@ -139,22 +141,17 @@ class Fittings:
 
     def draw_masses(self, scene: Scene) -> None:
         """Draw the point masses and the absorbers."""
-        for point, mass, (*_, inertia) in self.layout.masses:
-            at = self.outline.at(point)
+        for point, mass, inertia in self.layout.masses:
+            at, sizes = self.outline.at(point), {"mass": mass, "inertia": np.dot(inertia, AXES[SPIN])}
             symbols.disc(scene, at, 5, INK, z=5)
-            sizes = (
-                f"{name} {number(size)}" for name, size in (("mass", mass), ("inertia", inertia)) if size
-            )
-            scene.label(at + 5 * scene.pt * DOWN, ", ".join(sizes), DOWN, rank=2)
+            text = ", ".join(f"{name} {number(size)}" for name, size in sizes.items() if size)
+            scene.label(at + 5 * scene.pt * DOWN, text, DOWN, rank=2)
         for absorber in self.layout.absorbers:
-            side = absorber_side(absorber.direction[:2])
-            end = symbols.spring_and_dashpot(
-                scene, self.outline.at(absorber.point), side, True, absorber.dashpot > 0
-            )
+            at, side = self.outline.at(absorber.point), absorber_side(absorber)
+            end = symbols.spring_and_dashpot(scene, at, side, True, absorber.dashpot > 0)
             symbols.block(scene, end + 7 * scene.pt * side, 7, GREY)
-            scene.label(
-                end + 14 * scene.pt * side, f"{absorber.name}: mass {number(absorber.mass)}", side, rank=2
-            )
+            text = f"{absorber.name}: mass {number(absorber.mass)}"
+            scene.label(end + 14 * scene.pt * side, text, side, rank=2)
 
     def draw_probes(self, scene: Scene) -> None:
         """Draw a diamond at each probe, and a dot at each station of an envelope."""
@@ -178,9 +175,9 @@ class Fittings:
             scene.label(places[k] + 4 * scene.pt * side, f"{kind} {name}", side, GREEN)
 
 
-def absorber_side(direction: Sequence[float]) -> Floats:
+def absorber_side(absorber: PlacedAbsorber) -> Floats:
     """Return the side of the axis on which an absorber is drawn."""
-    return DOWN if direction[1] else RIGHT
+    return DOWN if projected(absorber.direction)[1] else RIGHT
 
 
 def _free_side(direction: Floats, outward: Floats) -> Floats:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
+from solvers.arrays import Floats
 from transient.plots import series
 from transient.plots.canvas import (
     BLUE,
@@ -15,16 +15,17 @@ from transient.plots.canvas import (
     LETTER,
     ORANGE,
     RED,
+    Figures,
     Sheet,
     caption,
     dress,
-    error_text,
     label,
-    number,
     points_of,
     write,
 )
-from transient.results.kinds import Comparison, Floats, ResponseResult
+from transient.results.fields import spans_decades
+from transient.results.kinds import Comparison, ResponseResult
+from transient.text import error_text, number
 
 PANELS = 12  # on one sheet
 SHEETS = 4  # of one kind
@@ -43,7 +44,7 @@ def pages(stem: str, sizes: dict[str, float], panels: int = PANELS) -> Iterator[
         yield (f"{stem}-{page + 1}" if page else stem), names, note
 
 
-def response_figures(result: ResponseResult) -> Iterator[tuple[str, Figure]]:
+def response_figures(result: ResponseResult) -> Figures:
     """Yield the histories, then the envelopes."""
     for stem, names, note in pages("histories", series.peak_sizes(result.peaks, result.peaks)):
         subject = (
@@ -65,7 +66,7 @@ def response_figures(result: ResponseResult) -> Iterator[tuple[str, Figure]]:
     yield from envelope_figures(result)
 
 
-def envelope_figures(result: ResponseResult) -> Iterator[tuple[str, Figure]]:
+def envelope_figures(result: ResponseResult) -> Figures:
     """Yield the least and greatest value at each station of the probes along members."""
     for stem, names, note in pages("envelopes", series.peak_sizes(result.peaks, result.envelope)):
         sheet = Sheet(result.case, f"Envelopes of the probes. {series.measured_from(result.case)} {note}")
@@ -86,7 +87,7 @@ def envelope_figures(result: ResponseResult) -> Iterator[tuple[str, Figure]]:
         yield stem, sheet.finish()
 
 
-def comparison_figures(result: Comparison) -> Iterator[tuple[str, Figure]]:
+def comparison_figures(result: Comparison) -> Figures:
     """Yield each channel by both methods, with the difference below it."""
     (one, first), (other, second) = result.results.items()
     sizes = {name: value for name, value in result.difference.items() if name in first.peaks}
@@ -118,7 +119,7 @@ def comparison_figures(result: Comparison) -> Iterator[tuple[str, Figure]]:
 
 def draw_history(ax: Axes, t: Floats, values: Floats, **style: Any) -> Any:
     """Draw samples, on a logarithmic axis if their times span decades, and return the line."""
-    if series.spans_decades(t):
+    if spans_decades(t):
         ax.set_xscale("log")
         t, values = t[t > 0], values[t > 0]
     kept = series.thinned(values)

@@ -5,13 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from solvers.arrays import Floats
 from transient.case import Case
 from transient.layout import Action, Moving, Point
+from transient.layout.vectors import AXES, Vector
+from transient.model.directions import DIRECTIONS, FREEDOMS
 from transient.plots import symbols
-from transient.plots.canvas import LETTER, PURPLE, RED, SMALL, number
-from transient.plots.outline import Outline
+from transient.plots.canvas import LETTER, PURPLE, RED, SMALL
+from transient.plots.outline import SPIN, Outline, projected
 from transient.plots.scene import DOWN, RIGHT, UP, Scene, turned
-from transient.results.kinds import Floats
+from transient.text import number
 
 TIER = 24  # points from one load on a member to the next
 MOST_TIERS = 3
@@ -72,7 +75,7 @@ def draw_loads(scene: Scene, outline: Outline) -> None:
             tier = max((stacked.get(k, 0) for k in _members(action)), default=0) % MOST_TIERS
             stacked |= dict.fromkeys(_members(action), tier + 1)
             for point, force in action.forces:
-                _point(scene, outline, point, np.array(force), action.key, colour)
+                _point(scene, outline, point, force, action.key, colour)
             if action.spreads:
                 _spread(scene, outline, action, TIER * tier, colour)
             elif action.moving is not None:
@@ -85,13 +88,13 @@ def _clearance(scene: Scene, outline: Outline, member: int, p: Any) -> Any:
     return outline.members[member].depth(p) / 2 + 1.5 * scene.pt
 
 
-def _point(scene: Scene, outline: Outline, point: Point, force: Floats, key: str, colour: str) -> None:
-    at, size = outline.at(point), np.hypot(*force[:2])
+def _point(scene: Scene, outline: Outline, point: Point, force: Vector, key: str, colour: str) -> None:
+    at, push = outline.at(point), projected(force)
     end, side = at, UP
-    if force[2]:
-        end = symbols.curl(scene, at, force[2], colour)
-    if size:
-        side = -force[:2] / size
+    if moment := np.dot(force, AXES[SPIN]):
+        end = symbols.curl(scene, at, moment, colour)
+    if size := np.hypot(*push):
+        side = -push / size
         across = abs(side @ turned(outline.tangent(point)))
         tip = at + side * across * _clearance(scene, outline, *point)
         end = symbols.arrow(scene, tip, -side, 36, colour, 1.8)
@@ -139,12 +142,13 @@ def _body(scene: Scene, at: Floats, action: Action, colour: str) -> Floats:
     """Draw an arrow for a load on all the mass, and return where the next one goes."""
     if action.ground is None:
         symbols.arrow(scene, at + 11 * scene.pt * DOWN, DOWN, 22, colour)
-        text = f"{action.key}: weight, g = {number(-action.body[1])}"
+        text = f"{action.key}: weight, g = {number(-projected(action.body)[1])}"
     else:
-        towards = UP if action.ground else RIGHT
+        along = FREEDOMS[action.ground]
+        towards = projected(AXES[along])
         for sign in (1, -1):
             symbols.arrow(scene, at + 12 * sign * scene.pt * towards, sign * towards, 12, colour)
-        text = f"{action.key}: ground, along {'xy'[action.ground]}"
+        text = f"{action.key}: ground, along {DIRECTIONS[along].axis}"
     scene.label(at + 12 * scene.pt * RIGHT, text, RIGHT, colour, rank=-1)
     return at + (45 + LETTER * SMALL * min(len(text), 48)) * scene.pt * RIGHT
 

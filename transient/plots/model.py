@@ -6,10 +6,11 @@ from matplotlib.figure import Figure
 from transient.case import Case
 from transient.layout import Point
 from transient.plots import loading
-from transient.plots.canvas import GREY, INK, PALE, PURPLE, RED, Sheet, caption, dress, label, number, plain
+from transient.plots.canvas import GREY, INK, PALE, PURPLE, RED, Sheet, caption, dress, label
 from transient.plots.fittings import Fittings
 from transient.plots.outline import Box, Outline
 from transient.plots.scene import Scene, turned
+from transient.text import number, plain
 
 MOST_LISTED = 10  # loads in the key
 MOST_NAMED = 24  # members; of more, only the main ones are named

@@ -1,128 +1,61 @@
-"""The frames of an animation: which instants to show, and where everything is at each."""
+"""An animation's frames, magnified: where everything is drawn at each."""
 
-import math
 from itertools import compress
-from typing import Any, NamedTuple
 
 import numpy as np
 
-from transient.analyses.survey import RTOL, Survey
+from solvers.arrays import Floats
 from transient.case import Case
-from transient.plots import series
-from transient.plots.canvas import error_text, number, plain
 from transient.plots.fittings import absorber_side
 from transient.plots.loading import Track
-from transient.plots.outline import Box, Outline, magnification
-from transient.results.kinds import Floats
+from transient.plots.outline import PLANE, Outline, magnification, projected
+from transient.plots.series import measured_from
+from transient.results.fields import PICTURE_RTOL, Frames
+from transient.text import error_text, number, plain
 
-FRAMES = 160
-FEWEST_FRAMES = 100
-SAMPLES = 3200  # from which the frames are chosen
-FRAMES_A_CYCLE = 8
-MOST_VALUES = 4_000_000  # samples x channels
+AMPLITUDE = 0.08  # of the view
 MOST_AXLES = 200  # in one frame
 
 
-class Motion(NamedTuple):
-    """A magnified motion.
+class Motion:
+    """The `frames` in a `box`, with what is said of them. `name` describes their trace.
 
-    t, trace   all the samples of the displacement that is largest, which `name` describes
-    frames     the indices in `t` of the frames
     lines      for each member in view, its displaced axis [frame, station, 2]
     absorbers  the positions of their two ends [frame, absorber, structure or mass, 2]
     axles      for each frame, the positions [axle, 2] of moving loads
     """
 
-    outline: Outline
-    box: Box
-    subject: str
-    doubt: str
-    name: str
-    t: Floats
-    trace: Floats
-    frames: np.ndarray
-    lines: list[Floats]
-    absorbers: Floats
-    axles: list[Floats]
+    def __init__(self, frames: Frames) -> None:
+        case, (axes, times, values), point = frames.case, frames.series, frames.leader.point
+        self.frames, self.outline = frames, Outline(case)
+        view = self.outline.view(self.outline.at(point)[0])
+        room = self.outline.room(AMPLITUDE)
+        rest = [np.column_stack((axis["x"], axis["y"])) for axis in axes]
+        moves = [np.stack([values[what][k].T for what in PLANE], -1) for k in range(len(axes))]
+        largest = max(np.abs(frames.strokes).max(initial=0), *(np.hypot(*move.T).max() for move in moves))
+        scale = magnification(largest, room)
+        lines = [axis + scale * move for axis, move in zip(rest, moves, strict=True)]
+        self.absorbers = np.zeros((len(times), len(case.layout.absorbers), 2, 2))
+        for k, absorber in enumerate(case.layout.absorbers):
+            (member, p), strokes = absorber.point, scale * frames.strokes[k]
+            station = np.abs(axes[member]["xi"] - self.outline.members[member].xi(p)).argmin()
+            apart = (room / 2 + np.abs(strokes).max()) * absorber_side(absorber)
+            self.absorbers[:, k] = lines[member][:, station, None]
+            self.absorbers[:, k, 1] += np.outer(strokes, projected(absorber.direction)) + apart
+        left, right = view.left - 3 * room, view.right + 3 * room
+        self.lines = list(compress(lines, (x[:, 0].max() > left and x[:, 0].min() < right for x in rest)))
+        self.axles = _axles(case, times, rest, lines)
+        self.box = self.outline.framing(view, [*lines, self.absorbers])
 
-
-def motion_of(case: Case) -> Motion:
-    """Solve for the displacements everywhere, and choose frames that are close enough to follow them."""
-    outline, survey = Outline(case), Survey(case, ("ux", "uy"), jumps=False)
-    timing, count = _timing(survey), len(survey.channels)
-    t, found = survey.in_time(
-        timing, [channel for channel in case.layout.channels if channel.absorber is not None]
-    )
-    values = np.nan_to_num(found.values)
-    row = int(np.abs(values[:count]).max(axis=1).argmax())
-    _, quantity, point, *_ = survey.channels[row]
-    frames = _frames(values[row]) if "dt" in timing else np.arange(len(t))
-    view, shown = outline.view(outline.at(point)[0]), values[:, frames]
-    room = (0.04 if outline.long else 0.08) * view.size
-    largest = max(np.hypot(*shown[:count].reshape(2, -1)).max(), np.abs(shown[count:]).max(initial=0))
-    scale = magnification(largest, room)
-    rest = [outline.points(k, p) for k, p in enumerate(survey.p)]
-    lines = [
-        axis + scale * np.stack([shown[survey.rows[q][k]].T for q in ("ux", "uy")], -1)
-        for k, axis in enumerate(rest)
-    ]
-    absorbers = np.zeros((len(frames), len(case.layout.absorbers), 2, 2))
-    for k, (_, (member, p), (*direction, _), *_) in enumerate(case.layout.absorbers):
-        absorbers[:, k] = lines[member][:, np.abs(survey.p[member] - p).argmin(), None]
-        strokes = scale * shown[count + k]
-        absorbers[:, k, 1] += np.outer(strokes, direction) + (
-            room / 2 + np.abs(strokes).max()
-        ) * absorber_side(direction)
-    first, last = t[frames[[0, -1]]]
-    part = ", when it is largest" if len(frames) < len(t) and last - first < 0.9 * t[-1] else ""
-    subject = (
-        f"Motion from {number(first)} to {number(last)} s{part}. Displacements are drawn × {number(scale)}."
-    )
-    error, own = found.error[:count].max(), outline.members[point.member]
-    doubt = f"Tolerance missed: the error is {error_text(error)}, above the {RTOL:.0%} asked of a picture."
-    near = [
-        axis[:, 0].max() > view.left - 3 * room and axis[:, 0].min() < view.right + 3 * room for axis in rest
-    ]
-    return Motion(
-        outline=outline,
-        box=outline.framing(view, [*lines, absorbers]),
-        subject=f"{subject} {series.measured_from(case)}".strip(),
-        doubt=doubt * (not error <= RTOL),
-        name=f"{quantity} of {plain(own.name, 40)} at xi = {own.xi(point.p):.3g}",
-        t=t,
-        trace=values[row],
-        frames=frames,
-        lines=list(compress(lines, near)),
-        absorbers=absorbers,
-        axles=_axles(case, t[frames], rest, lines),
-    )
-
-
-def _timing(survey: Survey) -> dict[str, Any]:
-    """Return the keys of a [response]: samples that follow the low modes and the loads, or log t."""
-    case, end = survey.case, survey.case.end_time()
-    if case.response.times is not None and series.spans_decades(times := case.sample_times()):
-        return {"times": np.geomspace(times[times > 0][0], end, FEWEST_FRAMES)}
-    loads = [
-        action.history.omega / (2 * math.pi) for action in case.layout.loads if action.history is not None
-    ]
-    hz = max([survey.hz(2 + len(case.members)), *loads])
-    wanted = min(FRAMES_A_CYCLE * hz * end, SAMPLES, MOST_VALUES / len(survey.channels))
-    return {"duration": end, "dt": end / (FEWEST_FRAMES * max(2, math.ceil(wanted / FEWEST_FRAMES)))}
-
-
-def _frames(trace: Floats) -> np.ndarray:
-    """Return samples that resolve the trace's mean frequency, about its peak if they cannot span it."""
-    spread = trace.std()
-    rate = np.diff(trace).std() / spread if spread > 0 else 0.0  # radians a sample
-    stride = int(2 * math.pi / FRAMES_A_CYCLE / max(rate, 1e-9))
-    stride = max(1, min(stride, (len(trace) - 1) // FEWEST_FRAMES))
-    every = np.arange(0, len(trace), stride)
-    if len(every) <= 1.25 * FRAMES:
-        return every
-    peak = int(np.abs(trace - trace[0]).argmax()) // stride
-    first = min(max(peak - FRAMES // 2, 0), len(every) - FRAMES)
-    return every[first : first + FRAMES]
+        partial = len(times) < len(frames.t) and times[-1] - times[0] < 0.9 * frames.t[-1]
+        span = f"from {number(times[0])} to {number(times[-1])} s" + ", when it is largest" * bool(partial)
+        self.subject = (
+            f"Motion {span}. Displacements are drawn × {number(scale)}. {measured_from(case)}".strip()
+        )
+        missed = f"the error is {error_text(frames.error)}, above the {PICTURE_RTOL:.0%} asked of a picture"
+        self.doubt = "" if frames.error <= PICTURE_RTOL else f"Tolerance missed: {missed}."
+        own = self.outline.members[point.member]
+        self.name = f"{frames.leader.quantity} of {plain(own.name, 40)} at xi = {own.xi(point.p):.3g}"
 
 
 def _axles(case: Case, times: Floats, rest: list[Floats], lines: list[Floats]) -> list[Floats]:

@@ -5,12 +5,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.arrays import Floats
 from transient.case import Case
 from transient.layout import Point
-from transient.results.kinds import Floats
+from transient.layout.vectors import Vector
+from transient.model.directions import FREEDOMS
 
 LONG = 14  # times its height and its longest member: a longer structure is drawn a stretch at a time
 STRETCH = 5  # the same, for the length of that stretch
+PLANE, SPIN = ("ux", "uy"), "rotation"  # the freedoms that a drawing shows
+
+
+def projected(vector: Vector) -> Floats:
+    """Return the translation or force of a layout's vector, in the plane of the drawing."""
+    return np.array([vector[FREEDOMS.index(name)] for name in PLANE])
 
 
 class Box(NamedTuple):
@@ -47,7 +55,7 @@ class Outline:
     """Each member's axis as points [n, 2] at the parameters `p`, and the `box` around them all."""
 
     def __init__(self, case: Case) -> None:
-        self.case, self.layout, self.members = case, case.layout, case.layout.members
+        self.layout, self.members = case.layout, case.layout.members
         count = 121 if len(self.members) <= 100 else 33
         self.p = [np.linspace(0, 1, 2 if member.straight else count) for member in self.members]
         self.axes = [self.points(k, p) for k, p in enumerate(self.p)]
@@ -88,6 +96,10 @@ class Outline:
         width = STRETCH * self._unit
         left = min(max(x - width / 2, self.box.left), self.box.right - width)
         return self.box._replace(left=left, right=left + width)
+
+    def room(self, share: float) -> float:
+        """Return a share of a view's size, for what leaves the axis. A stretch is flat, and has half."""
+        return share * (STRETCH * self._unit / 2 if self.long else self.box.size)
 
     def framing(self, view: Box, lines: Sequence[Floats]) -> Box:
         """Return a view grown to hold lines that leave the axis. A stretch keeps its ends."""

@@ -9,9 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from numpy.typing import ArrayLike
 
-from transient.plots.canvas import INK, LETTER, SMALL, Sheet, plain, points_of, write
+from solvers.arrays import Floats
+from transient.plots.canvas import INK, LETTER, SMALL, Sheet, points_of, write
 from transient.plots.outline import Box
-from transient.results.kinds import Floats
+from transient.text import plain
 
 MOST_LABELS = 70
 UP, DOWN, LEFT, RIGHT = np.array([(0.0, 1.0), (0.0, -1.0), (-1.0, 0.0), (1.0, 0.0)])

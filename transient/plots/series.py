@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.arrays import Floats
 from transient.case import Case
-from transient.results.kinds import Floats, ResponseResult
+from transient.results.kinds import ResponseResult
 
 POINTS = 6000  # of one line in a figure
 
@@ -20,14 +21,6 @@ def thinned(values: Floats, most: int = POINTS) -> NDArray[np.intp]:
     rows = np.pad(values, (0, -len(values) % stretch), mode="edge").reshape(-1, stretch)
     starts = stretch * np.arange(len(rows))
     return np.unique([0, len(values) - 1, *(starts + rows.argmin(axis=1)), *(starts + rows.argmax(axis=1))])
-
-
-def spans_decades(values: Floats) -> bool:
-    """Return whether rising values are spread so that only a logarithmic axis can show them."""
-    positive = values[values > 0]
-    if len(positive) < 3 or values[0] < 0 or positive[-1] < 100 * positive[0]:
-        return False
-    return bool(np.median(positive) < 0.15 * positive[-1])
 
 
 def quantity(name: str) -> str:

@@ -1,25 +1,26 @@
 """Mode and buckling shapes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.figure import Figure
 
+from solvers.arrays import Floats
 from transient.case import Case
 from transient.plots import symbols
-from transient.plots.canvas import BLUE, GREY, ORANGE, PALE, Sheet, caption, error_text, number
+from transient.plots.canvas import BLUE, GREY, ORANGE, PALE, Figures, Sheet, caption
 from transient.plots.fittings import Fittings, absorber_side
-from transient.plots.outline import Outline
+from transient.plots.outline import PLANE, SPIN, Outline, projected
 from transient.plots.scene import Scene
 from transient.results.base import Result
-from transient.results.kinds import BucklingResult, Floats, ModesResult, Shape
+from transient.results.kinds import BucklingResult, ModesResult, Shape
+from transient.text import error_text, number
 
 PANELS = 12
 SHEETS = 5
 AMPLITUDE = 0.06  # of the view
 
 
-def mode_figures(result: ModesResult) -> Iterator[tuple[str, Figure]]:
+def mode_figures(result: ModesResult) -> Figures:
     """Yield the mode shapes, twelve to a sheet."""
     titles = [f"{number(hz, 5)} Hz" if hz else "0 Hz, free" for hz in result.hz]
     details = list(result.symmetry)
@@ -31,7 +32,7 @@ def mode_figures(result: ModesResult) -> Iterator[tuple[str, Figure]]:
     return _figures(result, "modes", subject, result.shapes, titles, details)
 
 
-def buckling_figures(result: BucklingResult) -> Iterator[tuple[str, Figure]]:
+def buckling_figures(result: BucklingResult) -> Figures:
     """Yield the buckling shapes, twelve to a sheet."""
     titles = [f"factor {number(factor, 5)}" for factor in result.factors]
     subject = f"Buckling shapes, with their factors on the preload. Error {error_text(result.error)}."
@@ -40,7 +41,7 @@ def buckling_figures(result: BucklingResult) -> Iterator[tuple[str, Figure]]:
 
 def _figures(
     result: Result, stem: str, subject: str, shapes: Sequence[Shape], titles: list[str], details: list[str]
-) -> Iterator[tuple[str, Figure]]:
+) -> Figures:
     outline = Outline(result.case)
     fittings, view = Fittings(outline), outline.view(outline.box.left)
     flatness = view.width / max(view.height, 1e-9 * view.width)
@@ -50,7 +51,7 @@ def _figures(
         part = f" Shapes {first + 1} to {own.stop} of {len(shapes)}." if len(shapes) > PANELS else ""
         sheet = Sheet(result.case, subject + part)
         sheet.verdict(result)
-        room = (AMPLITUDE / 2 if outline.long else AMPLITUDE) * view.size
+        room = outline.room(AMPLITUDE)
         margin = room * (2 if outline.layout.absorbers else 1)
         box = view._replace(bottom=view.bottom - margin, top=view.top + room)
         box = box._replace(left=box.left - room, right=box.right + room)
@@ -79,11 +80,11 @@ def _displaced(case: Case, shape: Shape, room: float) -> tuple[list[Floats], flo
     """Return each member's displaced axis, then each absorber's displacement, and the x that moves most."""
     own = [shape[member.name] for member in case.layout.members]
     rest = [np.column_stack((part["x"], part["y"])) for part in own]
-    moves = [np.column_stack((part["ux"], part["uy"])) for part in own]
+    moves = [np.column_stack([part[what] for what in PLANE]) for part in own]
     sizes = np.hypot(*np.concatenate(moves).T)
-    strokes = [shape[a.name]["displacement"] * np.array(a.direction[:2]) for a in case.layout.absorbers]
+    strokes = [shape[a.name]["displacement"] * projected(a.direction) for a in case.layout.absorbers]
     largest = max([sizes.max(), *(np.abs(stroke).max() for stroke in strokes)])
-    turning = max(np.abs(part["rotation"]).max() for part in own) * room
+    turning = max(np.abs(part[SPIN]).max() for part in own) * room
     scale = (
         room / largest if largest > 1e-6 * turning else 0.0
     )  # sections may turn while the axis stays still
@@ -100,7 +101,7 @@ def _displaced(case: Case, shape: Shape, room: float) -> tuple[list[Floats], flo
 def _draw_absorbers(scene: Scene, moves: list[Floats], outline: Outline, room: float) -> None:
     for absorber, move in zip(outline.layout.absorbers, moves, strict=True):
         at = outline.at(absorber.point)
-        rest = at + 1.4 * room * absorber_side(absorber.direction[:2])
+        rest = at + 1.4 * room * absorber_side(absorber)
         scene.line([at, rest], PALE, 0.8, z=1)
         scene.line([rest, rest + move], ORANGE, 0.8)
         symbols.block(scene, rest, 3.5, "none", GREY)

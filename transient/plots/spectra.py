@@ -1,21 +1,21 @@
 """Bode figures, and the spectra of a random response."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
+from solvers.arrays import Floats
 from transient.plots import series
-from transient.plots.canvas import BLUE, GREY, INK, Sheet, caption, dress, error_text, label, number
+from transient.plots.canvas import BLUE, GREY, INK, Figures, Sheet, caption, dress, label
 from transient.plots.histories import ALONG, pages
-from transient.results.kinds import Floats, FrequencyResult, RandomResult
+from transient.results.fields import spans_decades
+from transient.results.kinds import FrequencyResult, RandomResult
+from transient.text import error_text, number
 
 FREQUENCY = "frequency (Hz)"
 DECADES = 10  # below the peak; a zero of the response would otherwise squash all the rest
 
 
-def bode_figures(result: FrequencyResult) -> Iterator[tuple[str, Figure]]:
+def bode_figures(result: FrequencyResult) -> Figures:
     """Yield the amplitude and phase of each channel. An envelope gives those of its largest station."""
     order = np.argsort(result.hz)
     hz, curves = result.hz[order], {name: (name, values) for name, values in result.channels.items()}
@@ -49,7 +49,7 @@ def bode_figures(result: FrequencyResult) -> Iterator[tuple[str, Figure]]:
         yield stem, sheet.finish()
 
 
-def random_figures(result: RandomResult) -> Iterator[tuple[str, Figure]]:
+def random_figures(result: RandomResult) -> Figures:
     """Yield the spectral density of each channel, then the RMS along each envelope."""
     for stem, names, note in pages("random", {name: result.rms[name] for name in result.psd}):
         sheet = Sheet(result.case, f"Random response: one-sided power spectral densities. {note}")
@@ -84,7 +84,7 @@ def _draw_size(ax: Axes, hz: Floats, size: Floats, logarithmic: bool | None = No
         least = max(finite[finite > 0].min(), finite[k] * 10.0**-DECADES)
         ax.set_ylim(min(least / 1.5, finite[k] / 10), finite[k] * 2)
     if logarithmic is None:
-        logarithmic = series.spans_decades(hz)
+        logarithmic = spans_decades(hz)
     if logarithmic or (hz[0] > 0 and hz[-1] >= 300 * hz[0]):
         ax.set_xscale("log")
     ax.plot(hz[kept], size[kept], color=BLUE, linewidth=1.0, marker="." if len(hz) <= 40 else "")

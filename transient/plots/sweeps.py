@@ -1,20 +1,22 @@
 """A sweep's peaks, frequencies or factors against the key that it varies."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from numbers import Real
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.figure import Figure
 
-from transient.analyses import checks
+from solvers.arrays import Floats
+from transient.model.quantities import QUANTITIES
 from transient.plots import series
-from transient.plots.canvas import GREY, INK, PALE, RED, SERIES, Sheet, caption, label, number, plain
+from transient.plots.canvas import GREY, INK, PALE, RED, SERIES, Figures, Sheet, caption, label
 from transient.plots.histories import pages
-from transient.results.kinds import Floats, SweepResult
+from transient.results.fields import spans_decades
+from transient.results.kinds import SweepResult
+from transient.text import number, plain
 
 MOST_NAMED = 20  # lines; more are drawn in grey under their envelope
 MOST_ROOTS = 10
@@ -68,9 +70,8 @@ def _numbered(names: list[str]) -> tuple[list[str], Any]:
     return list(index), np.array([index[name] for name in names], dtype=int)
 
 
-def sweep_figures(result: SweepResult, limit: float | None = None) -> Iterator[tuple[str, Figure]]:
+def sweep_figures(result: SweepResult, limit: float | None = None) -> Figures:
     """Yield a chart for each channel, with a line for each value of the other keys, and their envelope."""
-    limit = None if limit is None else checks.number("limit", limit, -1e50, 1e50)
     grid, rooted = _Grid(result), result.analysis in _ROOTS
     tables = _roots(grid, result.analysis) if rooted else _peaks(grid, result.analysis)
     measure = (
@@ -133,7 +134,7 @@ def _roots(grid: _Grid, analysis: str) -> dict[str, Floats]:
 
 def _limited(sizes: dict[str, float], limit: float, key: str) -> list[str]:
     """Return the channels that a limit is for: accelerations against speed, else the nearest quantity."""
-    accelerations = [name for name in sizes if series.quantity(name) in ("ax", "ay")]
+    accelerations = [name for name in sizes if QUANTITIES[series.quantity(name)].power == 2]
     if (accelerations and key.endswith(".speed")) or not sizes:
         return accelerations
     nearest = min(
@@ -172,7 +173,7 @@ def _scale_axes(ax: Axes, grid: _Grid, table: Floats, limit: float | None) -> No
             "usetex": False,
         }
         ax.set_xticks(grid.x[::step], [plain(text, 18) for text in grid.ticks[::step]], **style)
-    elif grid.x[0] > 0 and series.spans_decades(grid.x):
+    elif grid.x[0] > 0 and spans_decades(grid.x):
         ax.set_xscale("log")
     ax.margins(x=0.02 if grid.numeric else 0.1)
     shown = np.append(table[np.isfinite(table)], limit or 0.0)

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from solvers.arrays import Floats
 from transient.plots.canvas import INK
 from transient.plots.scene import RIGHT, Scene
-from transient.results.kinds import Floats
 
 _ANGLES = np.linspace(0, 2 * np.pi, 21)
 _CIRCLE = np.column_stack((np.cos(_ANGLES), np.sin(_ANGLES)))

@@ -5,14 +5,16 @@ import os
 from importlib.resources import files
 
 from transient.analyses import checks
-from transient.analyses.inspection import Inspection, inspect
+from transient.analyses.inspection import inspect
 from transient.case import Case
 from transient.files import atomic
-from transient.plots.canvas import number, title_of, untitled
+from transient.plots.canvas import title_of, untitled
 from transient.report.contents import Contents
 from transient.report.listing import listing
 from transient.report.markup import Html, joined, remarks, tag
 from transient.report.sections import theory
+from transient.results.kinds import Inspection
+from transient.text import number
 from transient.version import VERSION
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"

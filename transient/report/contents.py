@@ -4,20 +4,20 @@ from collections.abc import Callable
 from typing import Any
 
 from transient.analyses.buckling import buckling
-from transient.analyses.inspection import Inspection
+from transient.analyses.fields.diagrams import at_rest, envelopes
+from transient.analyses.fields.frames import frames
 from transient.analyses.modes import modes
 from transient.analyses.random import random_response
 from transient.analyses.response import response
 from transient.analyses.static import static
-from transient.analyses.survey import RTOL
 from transient.case import Case
 from transient.errors import CaseError
-from transient.plots.canvas import error_text, number
 from transient.plots.diagrams import diagram_figures
-from transient.plots.fields import envelope_fields
-from transient.plots.motion import motion_of
 from transient.report import interactive, sections
 from transient.report.markup import Html, joined, pictures, remarks
+from transient.results.fields import PICTURE_RTOL
+from transient.results.kinds import Inspection
+from transient.text import error_text, number
 
 MODES = 6
 
@@ -63,7 +63,9 @@ class Contents:
                 self.omitted.append("There is no response in time, since [response] gives no duration.")
             still = _under(case, certain) if certain else case.replace({"load": [], "response.total": True})
             title = "Static response" if certain else "Preloaded state"
-            self._optional(title, lambda: sections.static(self._judged(title.lower(), static(still))))
+            self._optional(
+                title, lambda: sections.static(at_rest(self._judged(title.lower(), static(still))))
+            )
         elif not noisy:
             self.omitted.append("The case has no loads.")
         if noisy and case.layout.channels:
@@ -90,15 +92,15 @@ class Contents:
         else:
             self.omitted.append("There are no histories, since the case has no probes.")
         note = (
-            f"The diagrams are solved apart, at stations along each member, to {RTOL:.0%} of their largest "
-            "value unless a figure says otherwise, and without any probe's cutoff_hz. For a design value, "
-            "put a probe at the place."
+            f"The diagrams are solved apart, at stations along each member, to {PICTURE_RTOL:.0%} of their "
+            "largest value unless a figure says otherwise, and without any probe's cutoff_hz. For a design "
+            "value, put a probe at the place."
         )
         self._optional(
             "Envelopes on the axis",
-            lambda: joined((remarks([note]), pictures(diagram_figures(envelope_fields(case))))),
+            lambda: joined((remarks([note]), pictures(diagram_figures(envelopes(case))))),
         )
-        self._optional("Animation", lambda: interactive.player(motion_of(case)))
+        self._optional("Animation", lambda: interactive.player(frames(case)))
 
     def _optional(self, title: str, build: Callable[[], Html]) -> None:
         """Add a section that the case did not ask for, or the reason why there can be none."""

@@ -4,12 +4,15 @@ from typing import Any
 
 import numpy as np
 
+from solvers.arrays import Floats
 from transient.plots import series
 from transient.plots.animation import stage
-from transient.plots.canvas import Sheet, error_text
+from transient.plots.canvas import Sheet
 from transient.plots.motion import Motion
 from transient.report.markup import Html, data, joined, remarks, tag
-from transient.results.kinds import Floats, ResponseResult
+from transient.results.fields import Frames, spans_decades
+from transient.results.kinds import ResponseResult
+from transient.text import error_text
 
 OPEN_CHARTS = 12
 MOST_CHARTS = 200
@@ -49,7 +52,7 @@ def charts(result: ResponseResult) -> Html:
     content = {
         "t": None if thin else _short(result.t, 10),
         "end": result.case.end_time(),
-        "logarithmic": series.spans_decades(result.t),
+        "logarithmic": spans_decades(result.t),
         "channels": channels,
     }
     controls = [_button("Zoom in", "in"), _button("Zoom out", "out"), _button("◀", "earlier")]
@@ -69,9 +72,10 @@ def charts(result: ResponseResult) -> Html:
     return joined((body, _NO_SCRIPT, remarks([" ".join(notes)]), data("chart-data", content)))
 
 
-def player(motion: Motion) -> Html:
+def player(frames: Frames) -> Html:
     """Return the animation, which stands at its largest displacement until it is played."""
-    outline, scene = motion.outline, stage(Sheet(motion.outline.case, ""), motion)
+    motion, trace = Motion(frames), frames.trace[frames.shown]
+    scene = stage(Sheet(frames.case, ""), motion)
     box = scene.box
     scale = GRID / box.size
 
@@ -82,17 +86,17 @@ def player(motion: Motion) -> Html:
 
     content = {
         "size": [box.width * scale, box.height * scale],
-        "rest": [whole(axis) for axis in outline.axes],
+        "rest": [whole(axis) for axis in motion.outline.axes],
         "supports": [whole(shape) for shape in scene.shapes()],
         "lines": [whole(line) for line in motion.lines],
         "absorbers": [[whole(ends) for ends in frame] for frame in motion.absorbers],
         "axles": [whole(frame) for frame in motion.axles],
-        "t": _short(motion.t[motion.frames], 6),
-        "trace": _short(motion.trace[motion.frames], 3),
+        "t": _short(frames.series.steps, 6),
+        "trace": _short(trace, 3),
         "name": motion.name,
-        "still": int(np.abs(motion.trace[motion.frames]).argmax()),
+        "still": int(np.abs(trace).argmax()),
     }
-    slider = tag("input", type="range", min=0, max=len(motion.frames) - 1, aria_label="Frame")
+    slider = tag("input", type="range", min=0, max=len(trace) - 1, aria_label="Frame")
     controls = tag("div", _button("Play", "play"), slider, kind="controls")
     body = tag("div", tag("svg", role="img", aria_label="The motion"), tag("output"), controls, id="player")
     said = remarks([motion.subject]), remarks([motion.doubt], "warning")

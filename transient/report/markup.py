@@ -8,7 +8,8 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from transient.plots.canvas import number, png
+from transient.plots.canvas import png
+from transient.text import number
 
 MOST_ROWS = 500
 

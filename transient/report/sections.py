@@ -4,22 +4,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from solvers.arrays import Floats
 from transient import plots
-from transient.analyses.inspection import Inspection
 from transient.case import Case
+from transient.model.quantities import REACTIONS
 from transient.plots import histories, loading, series
-from transient.plots.canvas import error_text, number, plain
 from transient.report import interactive
 from transient.report.markup import Html, joined, pictures, remarks, table, tag
 from transient.results.base import Result
+from transient.results.fields import StaticDiagrams
 from transient.results.kinds import (
     BucklingResult,
-    Floats,
+    Inspection,
     ModesResult,
     RandomResult,
     ResponseResult,
-    StaticResult,
 )
+from transient.text import error_text, number, plain
 
 
 def _error(error: float, rtol: float) -> Html:
@@ -146,15 +147,16 @@ def envelopes(result: ResponseResult) -> Html:
     return joined((table(head, rows), pictures(histories.envelope_figures(result))))
 
 
-def static(result: StaticResult) -> Html:
+def static(solved: StaticDiagrams) -> Html:
     """Return the channels, the reactions and the diagrams."""
+    result = solved.result
     rtol = result.case.response.rtol
     values = {name: np.array([value]) for name, value in result.channels.items()}
     values |= {name: along["value"] for name, along in result.envelope.items()}
     rows = [(name, _span(own), _error(result.error[name], rtol)) for name, own in values.items()]
-    keys = ("at", "Rx", "Ry", "Rm")
-    reactions = table(("Support", *keys[1:]), [[own[key] for key in keys] for own in result.reactions])
-    figures = pictures(plots.figures(result))
+    keys = ("at", *REACTIONS)
+    reactions = table(("Support", *REACTIONS), [[own[key] for key in keys] for own in result.reactions])
+    figures = pictures(plots.figures(solved))
     return joined((table(("Channel", "Value", "Error"), rows), reactions, _said(result), figures))
 
 

@@ -5,10 +5,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from solvers.arrays import Floats
 from transient.case import Case
+from transient.results.blocks import as_html, as_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+Json = dict[str, Any]  # an object as --json prints it, with keys and values of several kinds
+Stations = dict[str, Floats]  # arrays by station along a member, among them xi, x and y
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -23,28 +29,31 @@ class Result:
 
     def plot(self) -> "Figure":
         """Return the main figure. A notebook shows it; elsewhere, use its `savefig`."""
-        from transient.export.notebook import displayable
-        from transient.plots import figure
+        from transient.analyses.fields.diagrams import drawable
+        from transient.plots import figures
 
-        return displayable(figure(self))
+        return next(figures(drawable(self)))[1]
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
         """Return what the command prints with --json: plain values, with None for what is not finite."""
         from transient.export.plain import content, plain
 
         return plain(content(self))
 
-    def to_pandas(self, table: str | None = None) -> Any:
+    def to_pandas(self, table: str | None = None) -> "DataFrame":
         """Return the main table as a DataFrame, or another that --out writes, such as "peaks"."""
-        from transient.export.notebook import data_frame
+        from transient.export.tables import data_frame
 
         return data_frame(self, table)
 
     def to_paraview(self, path: str | os.PathLike[str], stations: int = 41, frames: int = 1001) -> Path:
         """Write the motion, or the shapes of modes or buckling, as a .pvd series, and return that file."""
-        from transient.export.paraview import write_paraview
+        from transient.analyses.fields.series import series
+        from transient.export.paraview import destination, write_paraview
 
-        return write_paraview(self, path, stations, frames)
+        path = destination(self, Path(path))
+        write_paraview(series(self, stations, frames), path)
+        return path
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the whole result and its case to one file, which `transient.load_result` reads."""
@@ -58,13 +67,11 @@ class Result:
         return headline(self)
 
     def __str__(self) -> str:
-        from transient.results.blocks import as_text
         from transient.results.summary import summary
 
         return as_text(summary(self))
 
     def _repr_html_(self) -> str:
-        from transient.results.blocks import as_html
         from transient.results.summary import summary
 
         return as_html(summary(self))
@@ -74,13 +81,12 @@ class Result:
 class ChannelResult(Result):
     """A result by channel. `result["crown.uy"]` is `result.channels["crown.uy"]`.
 
-    `error` is relative, by channel. `envelope` holds, for each probe along a member, arrays by station,
-    among them `xi`, `x` and `y`.
+    `error` is relative, by channel. `envelope` holds the stations of each probe along a member.
     """
 
     channels: dict[str, Any] = field(default_factory=dict)
     error: dict[str, float] = field(default_factory=dict)
-    envelope: dict[str, dict[str, Any]] = field(default_factory=dict)
+    envelope: dict[str, Stations] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Any:
         if name not in self.channels:

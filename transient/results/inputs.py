@@ -5,6 +5,7 @@ from typing import Any
 
 from loads.histories import Record
 from transient.case import Case
+from transient.text import some
 
 
 def records(case: Case) -> list[dict[str, Any]]:
@@ -75,8 +76,3 @@ def input_lines(case: Case) -> list[str]:
     if read or any(action.ground is not None for action in case.layout.loads):
         lines.append(f"Total mass: {case.layout.total_mass:.6g}.")
     return lines
-
-
-def some(names: list[str], most: int = 3) -> str:
-    """Return the first few names, and how many more there are."""
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")

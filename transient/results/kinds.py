@@ -1,15 +1,12 @@
 """The result of each analysis. Fields are named like the keys of the command's JSON."""
 
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
+from solvers.arrays import Floats
+from transient.results.base import ChannelResult, Json, Result, Stations
 
-from transient.results.base import ChannelResult, Result
-
-Floats = NDArray[np.float64]
-Shape = dict[str, dict[str, Any]]  # by member: xi, x, y, ux, uy, rotation; by absorber: displacement
+Shape = dict[str, Stations]  # by member, also the motion of each freedom; by absorber, its displacement
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -44,10 +41,10 @@ class ResponseResult(ChannelResult):
 class StaticResult(ChannelResult):
     """A number for each channel, and `value` by station for each envelope.
 
-    reactions   one for each supported place: at, Rx, Ry, Rm
+    reactions   one for each supported place: `at`, and each of the table's reactions
     """
 
-    reactions: list[dict[str, Any]]
+    reactions: list[Json]
     moduli: str = "long-term"
     total: bool = False
 
@@ -62,17 +59,17 @@ class ModesResult(Result):
 
     hz: Floats
     error: float
-    details: Any  # a `ModeDetails`, or a function that returns one
+    details: "ModeDetails | Callable[[], ModeDetails]"
     moduli: str = "long-term"
     damping_ratio: Floats | None = None
     damped_hz: Floats | None = None
 
     def _details(self) -> "ModeDetails":
-        if callable(self.details):
-            object.__setattr__(self, "details", self.details())
-        return self.details
+        found = self.details() if callable(self.details) else self.details
+        object.__setattr__(self, "details", found)
+        return found
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         self._details()
         return self.__dict__
 
@@ -152,7 +149,7 @@ class RandomResult(Result):
     rms: dict[str, float]
     psd: dict[str, Floats]
     error: dict[str, float]
-    envelope: dict[str, dict[str, Any]] = field(default_factory=dict)
+    envelope: dict[str, Stations] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -173,5 +170,27 @@ class SweepResult(Result):
     """
 
     analysis: str
-    varied: dict[str, list[Any]]
-    rows: list[dict[str, Any]]
+    varied: Mapping[str, Sequence[object]]
+    rows: list[Json]
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Inspection(Result):
+    """What `inspect` finds.
+
+    periods          the longest natural periods in s, without free motions; `hz` are their frequencies
+    free_motions     the number of rigid-body modes and mechanisms
+    buckling_factor  the lowest factor on the preload, or None if nothing buckles
+    records          for each record: load, file, count, dt, unit, quantity, peak, peak_time
+    moduli           for each material: members, E (long-term), E_instant (None if infinite), G, density
+    suspect          what is allowed, but probably not meant
+    """
+
+    total_mass: float
+    periods: Floats
+    hz: Floats
+    free_motions: int
+    buckling_factor: float | None
+    records: list[Json]
+    moduli: list[Json]
+    suspect: list[str]

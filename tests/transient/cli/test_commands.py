@@ -147,6 +147,8 @@ def test_a_warning_is_one_line(command):
         ("run --animate", "--out"),
         ("run --paraview", "--out"),
         ("run --diagrams-at 9 --out out", "at most 2 s"),
+        ("run --diagrams-at 0 --out out", "above 0"),
+        ("sweep --vary load.0.fy=1,2 --limit 1e60 --out out", "limit is 1e+60"),
         ("modes --count 2 --below 3", "not allowed"),
         ("modes --count 1.5", "whole number"),
         ("frf", "--hz"),

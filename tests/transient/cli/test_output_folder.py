@@ -12,7 +12,7 @@ from pytest import approx
 
 import transient
 from tests.support.commands import CANTILEVER, PRELOAD, RANDOM
-from transient.files import atomic, csv_text
+from transient.files import atomic, csv_cell
 
 
 def contents(folder):
@@ -68,8 +68,8 @@ def test_a_name_stays_text(command, name, heading):
 
 
 def test_what_a_spreadsheet_would_run_is_quoted():
-    assert [csv_text(text) for text in ("+1", "-a", "@b", " =1", "\tx", "a=1")] == [
-        "'+1", "'-a", "'@b", "' =1", "'\tx", "a=1",
+    assert [csv_cell(text) for text in ("+1", "-a", "@b", " =1", "\tx", "a=1")] == [
+        "'+1", "'-a", "'@b", "' =1", "\"'\tx\"", "a=1",
     ]  # fmt: skip
 
 
@@ -112,13 +112,10 @@ def test_atomic_replaces_a_file_only_when_it_is_complete(tmp_path):
     assert contents(tmp_path) == {"a.txt": "é\n".encode()}
 
 
-def test_views_of_the_whole_structure(command, monkeypatch):
-    from transient import plots
-
-    monkeypatch.setattr(plots, "save_diagrams", lambda case, folder, at: (folder / f"{at}.png").touch())
-    monkeypatch.setattr(plots, "save_animation", lambda case, path: path.touch())
+def test_views_of_the_whole_structure(command):
     found = command.json("run --out out --no-figures --diagrams --diagrams-at 0.5,2 --animate --paraview")
-    assert {"None.png", "0.5.png", "2.0.png", "animation.gif", "response.pvd"} < set(os.listdir("out"))
+    views = {"M-envelope.png", "M-at-0.5s.png", "M-at-2s.png", "animation.gif", "response.pvd"}
+    assert views < set(os.listdir("out"))
     assert found["channels"]["tip.uy"][-1] == approx(-0.01, 1e-3)
 
 

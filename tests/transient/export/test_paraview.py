@@ -10,7 +10,7 @@ from pytest import approx
 import transient
 from tests.support.commands import cantilever
 from tests.support.plot_cases import viaduct
-from transient.analyses.survey import Survey
+from transient.analyses.fields.survey import AtRest, Survey
 
 
 def steps(path):
@@ -81,5 +81,5 @@ def test_many_members_get_few_stations_and_the_case_keeps_its_channels():
     assert sum(map(len, Survey(viaduct(100), ["uy"], False, 41).p)) <= 1500
     case = cantilever()
     channels = case.layout.channels
-    Survey(case, ["uy"], False).at_rest("long-term")
+    Survey(case, ["uy"], False).solved(AtRest("long-term"))
     assert case.layout.channels == channels

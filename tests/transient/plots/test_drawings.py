@@ -14,9 +14,11 @@ from tests.support.figures import spilled, words
 from tests.support.model_cases import CASES, build, line, member
 from tests.support.plot_cases import HOSTILE, arch, beam, everything, viaduct
 from transient import CaseError, plots
-from transient.plots import diagrams, fields
+from transient.analyses.fields.diagrams import at_rest, envelopes, instant
+from transient.analyses.fields.frames import frames
+from transient.plots.animation import save_animation
 from transient.plots.canvas import BLUE, RED
-from transient.plots.motion import motion_of
+from transient.plots.motion import Motion
 
 SLOW = [{"at": "beam:0.33", "fy": -1000, "history": {"type": "triangle", "duration": 40}}]
 LONG = {"duration": 40, "dt": 1}
@@ -75,7 +77,7 @@ def test_free_and_oddly_placed_members_are_drawn(members):
         *members, title=HOSTILE, load=[{"on": members[0]["name"], "qx": 1, "qy": 1, "per": "projection"}]
     )
     assert not spilled(plots.draw_case(case))
-    figure = plots.figure(transient.modes(case, 4))
+    figure = transient.modes(case, 4).plot()
     assert words(figure).count("0 Hz, free") == 3 and not spilled(figure)
 
 
@@ -90,7 +92,7 @@ def test_a_long_viaduct_is_drawn_in_stretches():
 def test_shapes_of_a_beam_are_sines():
     case = beam(preload=[{"at": "beam:end", "fx": -1e4}])
     for result in (transient.modes(case, 2), transient.buckling(case, 2)):
-        for order, ax in enumerate(plots.figure(result).axes, 1):
+        for order, ax in enumerate(result.plot().axes, 1):
             x, y = drawn(ax, BLUE).T
             assert np.abs(y) / np.abs(y).max() == pytest.approx(
                 np.abs(np.sin(order * np.pi * x / 10)), abs=1e-3
@@ -101,43 +103,37 @@ def test_many_modes_go_on_sheets_and_no_buckling_is_said():
     sheets = dict(plots.figures(transient.modes(beam(), 14)))
     assert list(sheets) == ["modes", "modes-2"] and "13 to 14 of 14" in words(sheets["modes-2"])
     pulled = transient.buckling(beam(preload=[{"at": "beam:end", "fx": 1}]))
-    assert "compresses no member" in words(plots.figure(pulled))
+    assert "compresses no member" in words(pulled.plot())
 
 
 def test_static_diagrams_match_hand_statics():
     case = beam()
-    figure = plots.figure(transient.static(case))
+    figure = transient.static(case).plot()
     _, _, shear, moment = figure.axes
     x, y = drawn(moment, BLUE).T
     assert y.max() < 1e-9 and x[y.argmin()] == pytest.approx(3.3, abs=1e-4)  # sagging is drawn below
     assert drawn(shear, BLUE)[:, 1].max() / drawn(shear, RED)[:, 1].min() == pytest.approx(-670 / 330)
     for text in ("Ry = 670", "Ry = 330", "from 0 to 2211", "from −330 to 670", "zero throughout"):
         assert text in words(figure)
-    (strand,) = fields.static_fields(case).strands["stress_bottom"]
+    (strand,) = at_rest(transient.static(case)).diagrams.strands["stress_bottom"]
     assert strand.values.max() == pytest.approx(PEAK_MOMENT / (0.5 * 0.2**2 / 6))
     assert [channel.name for channel in case.layout.channels] == ["middle.uy"] and not spilled(figure)
 
 
 def test_round_off_is_not_magnified_in_a_funicular_arch():
     load = [{"on": "arch", "qy": -1, "per": "projection"}]
-    found = fields.static_fields(arch(load=load, theory={"extensible": False}))
+    found = at_rest(transient.static(arch(load=load, theory={"extensible": False}))).diagrams
     assert not found.strands["M"][0].values.any()
     assert found.strands["N"][0].values.max() == pytest.approx(-(20**2) / (8 * 5))
 
 
 def test_under_a_slow_load_the_diagrams_are_the_static_ones():
     case = beam(load=SLOW, response=LONG)
-    (strand,) = fields.envelope_fields(case).strands["M"]
+    (strand,) = envelopes(case).strands["M"]
     assert strand.values[1].max() == pytest.approx(PEAK_MOMENT, rel=0.01)
     assert strand.times[1, strand.values[1].argmax()] == pytest.approx(20, abs=0.3)
-    (strand,) = fields.instant_fields(case, 10).strands["M"]
+    (strand,) = instant(case, 10).strands["M"]
     assert strand.values.max() == pytest.approx(PEAK_MOMENT / 2, rel=0.01)
-
-
-def test_at_the_start_there_is_only_a_released_preload():
-    assert not fields.instant_fields(beam(), 0).strands["M"][0].values.any()
-    case = beam(preload=[{"at": "beam:0.5", "fy": -4, "release": True}])
-    assert fields.instant_fields(case, 0).strands["M"][0].values.max() == pytest.approx(10)
 
 
 def test_an_undamped_step_doubles_the_moment_and_the_figure_admits_the_rest():
@@ -146,50 +142,47 @@ def test_an_undamped_step_doubles_the_moment_and_the_figure_admits_the_rest():
     half_period = math.pi / (
         (math.pi / 10) ** 2 * math.sqrt(2e11 * 0.2**2 / 12 / 8000)
     )  # all modes peak then
-    found = fields.instant_fields(beam(damping=None, theory=theory, load=load), half_period)
+    found = instant(beam(damping=None, theory=theory, load=load), half_period)
     assert found.strands["M"][0].values.max() == pytest.approx(2 * 8 * 10**2 / 8, rel=0.01)
-    sheets = dict(diagrams.diagram_figures(found._replace(error=found.error | {"V": 0.07})))
+    sheets = dict(plots.figures(found._replace(error=found.error | {"V": 0.07})))
     assert "filtered out" in words(sheets["M"]) and "missed" not in words(sheets["M"])
     assert "Tolerance missed: the error of V (about 7%)" in words(sheets["V"])
 
 
 def test_diagrams_are_saved_with_stresses_only_where_there_are_faces(tmp_path):
     general = [line("beam", [0, 0], [10, 0], section={"shape": "general", "area": 0.1, "inertia": 3e-4})]
-    paths = plots.save_diagrams(beam(member=general), tmp_path, at=0.25)
+    paths = plots.save_figures(plots.figures(instant(beam(member=general), 0.25)), tmp_path, "-at-0.25s")
     assert [path.name for path in paths] == ["N-at-0.25s.png", "V-at-0.25s.png", "M-at-0.25s.png"]
-    assert plots.save_diagrams(beam(), tmp_path)[-1].name == "stress-envelope.png"
-    with pytest.raises(CaseError, match="at is 7"):
-        plots.save_diagrams(beam(), tmp_path, at=7)
+    assert list(dict(plots.figures(envelopes(beam())))) == ["N", "V", "M", "stress"]
     with pytest.raises(CaseError, match="duration"):
-        plots.save_diagrams(beam(response=None), tmp_path)
+        envelopes(beam(response=None))
 
 
 def test_frames_resolve_a_long_vibration_about_its_peak():
     history = {"type": "half-sine", "duration": 0.1, "delay": 30}
     case = beam(load=[{"at": "beam:0.5", "fy": -1, "history": history}], response=LONG)
-    motion = motion_of(case)
-    times = motion.t[motion.frames]
+    motion = Motion(frames(case))
+    times = motion.frames.series.steps
     assert times[0] < 30 < times[-1] and np.diff(times).max() < 1 / transient.modes(case, 1).hz[0] / 5
     assert "when it is largest" in motion.subject
 
 
 def test_axles_ride_the_displaced_deck():
     load = [{"along": ["beam"], "speed": 5, "fy": -1e3, "reverse": True}]
-    motion = motion_of(beam(load=load, response={"after": 0.5}))
-    frame = np.abs(motion.t[motion.frames] - 0.8).argmin()
+    motion = Motion(frames(beam(load=load, response={"after": 0.5})))
+    frame = np.abs(motion.frames.series.steps - 0.8).argmin()
     ((x, y),) = motion.axles[frame]
-    assert x == pytest.approx(10 - 5 * motion.t[motion.frames[frame]], abs=1e-3)
+    assert x == pytest.approx(10 - 5 * motion.frames.series.steps[frame], abs=1e-3)
     assert y == pytest.approx(np.interp(x, *motion.lines[0][frame].T)) and y < 0
     assert not len(motion.axles[-1])
 
 
 def test_the_gif_moves(tmp_path):
-    with Image.open(plots.save_animation(beam(title=HOSTILE), tmp_path / "beam.gif")) as image:
+    save_animation(frames(beam(title=HOSTILE)), tmp_path / "beam.gif")
+    with Image.open(tmp_path / "beam.gif") as image:
         first = np.array(image.convert("RGB"))
         image.seek(10)
         assert image.n_frames > 90 and (np.array(image.convert("RGB")) != first).any(axis=2).sum() > 1000
-    with pytest.raises(CaseError, match="gif"):
-        plots.save_animation(beam(), tmp_path / "beam.mp4")
 
 
 def test_the_sign_sketch_matches_hand_statics():
@@ -203,5 +196,5 @@ def test_the_sign_sketch_matches_hand_statics():
 
 def test_the_envelope_under_a_crawling_axle_is_a_parabola():
     case = beam(load=[{"along": ["beam"], "speed": 0.5, "fy": -1}], response={"after": 0})
-    (strand,) = fields.envelope_fields(case).strands["M"]
+    (strand,) = envelopes(case).strands["M"]
     assert strand.values[1] == pytest.approx(10 * strand.p * (1 - strand.p), abs=0.04)

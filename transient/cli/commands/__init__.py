@@ -1,1 +1,1 @@
-"""One module for each command, with `run(args) -> exit status`. Each is imported only when it is used."""
+"""Each module has `run(args) -> exit status`, and is imported only when the parser names it."""

@@ -20,12 +20,8 @@ def run(args: Namespace) -> int:
     if args.json and args.name is None:
         say(json.dumps({"examples": about, "files": files}))
     elif args.json:
-        name = names[0]
-        say(
-            json.dumps(
-                {"name": name, "description": about[name], "toml": examples.text(name), "files": files}
-            )
-        )
+        found = {"name": names[0], "description": about[names[0]], "toml": examples.text(names[0])}
+        say(json.dumps(found | {"files": files}))
     elif paths:
         say(f"Wrote to {args.out}: {', '.join(path.name for path in paths)}")
     elif args.name is None:

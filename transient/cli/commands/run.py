@@ -1,31 +1,25 @@
 """`transient run`."""
 
 from argparse import Namespace
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import transient
 from transient.case import Case
-from transient.cli.delivery import deliver, given, require_out
+from transient.cli.commands.analysis import analyse
+from transient.cli.delivery import require_out
 from transient.errors import CaseError
 
 MOST_INSTANTS = 50
-_SETTINGS = ("rtol", "method", "inversion", "terms", "at", "step", "elements", "beta", "gamma")
 
 
 def run(args: Namespace) -> int:
-    """Find a case's response in time."""
+    """Find a case's response in time, and the pictures of the whole structure that were asked for."""
     case = transient.read_case(args.case)
-    return deliver(args, lambda: transient.response(case, **given(args, *_SETTINGS)), _views(args, case))
-
-
-def _views(args: Namespace, case: Case) -> list[Callable[[Path], object]]:
-    """Return a writer for each picture of the whole structure that was asked for."""
     flags = {"--diagrams": args.diagrams, "--diagrams-at": args.diagrams_at, "--animate": args.animate}
     asked = [flag for flag, value in flags.items() if value]
     if not asked:
-        return []
+        return analyse(args, case)
     require_out(args, asked[0])
     instants = list(dict.fromkeys(args.diagrams_at or ()))
     if len(instants) > MOST_INSTANTS:
@@ -35,11 +29,17 @@ def _views(args: Namespace, case: Case) -> list[Callable[[Path], object]]:
             raise CaseError(
                 f"--diagrams-at has {at:g}, but must be above 0 and at most {case.end_time():g} s, the end."
             )
-    from transient.plots import save_animation, save_diagrams
+    return analyse(args, case, partial(_write_views, args, case, instants))
 
-    views: list[Callable[[Path], object]] = [
-        partial(save_diagrams, case, at=at) for at in [None] * args.diagrams + instants
-    ]
+
+def _write_views(args: Namespace, case: Case, instants: list[float], folder: Path) -> None:
+    from transient.analyses.fields import diagrams, frames
+    from transient.plots import figures, save_figures
+    from transient.plots.animation import save_animation
+
+    if args.diagrams:
+        save_figures(figures(diagrams.envelopes(case)), folder, "-envelope")
+    for at in instants:
+        save_figures(figures(diagrams.instant(case, at)), folder, f"-at-{at:g}s")
     if args.animate:
-        views.append(lambda folder: save_animation(case, folder / "animation.gif"))
-    return views
+        save_animation(frames.frames(case), folder / "animation.gif")

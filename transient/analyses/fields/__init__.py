@@ -1,0 +1,1 @@
+"""Further solves, at stations all along the structure, for diagrams, animations and ParaView."""
