@@ -53,7 +53,8 @@ def breaches(rule):
 
 def between_packages(source, name, lazy):
     allowed = {"validation": {"transient"}, "transient": {"loads", "solvers"}}.get(source[0], set())
-    return name[0] == source[0] or name[0] in allowed
+    arrays = source[0] == "validation" and name[:2] == ["solvers", "arrays"]
+    return name[0] == source[0] or name[0] in allowed or arrays
 
 
 def down_the_rooms(source, name, lazy):

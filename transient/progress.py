@@ -2,8 +2,7 @@
 
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing
 from typing import Any
 
 QUIET_SECONDS = 1.0
@@ -33,11 +32,6 @@ class Bar:
             self._drawn.close()
 
 
-@contextmanager
-def bar(total: int, label: str) -> Iterator[Bar]:
-    """Yield a bar for `total` units of work."""
-    shown = Bar(total, label)
-    try:
-        yield shown
-    finally:
-        shown.close()
+def bar(total: int, label: str) -> "closing[Bar]":
+    """Return, for a `with`, a bar for `total` units of work."""
+    return closing(Bar(total, label))

@@ -4,15 +4,16 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
 import transient
+from solvers.arrays import Floats
+from transient.results.base import Json
 from validation.models import AREA, DENSITY, INERTIA, LENGTH, MASS, NU, RIGIDITY, E, beam, oscillator
 
-Pair = tuple[Any, Any]
+Pair = tuple[ArrayLike, ArrayLike]
 
 FIRST = (math.pi / LENGTH) ** 2 * math.sqrt(RIGIDITY / MASS)  # the beam's fundamental, rad/s
 SAG = LENGTH**3 / (48 * RIGIDITY)  # under a unit force in the middle
@@ -44,8 +45,7 @@ class Problem:
     def check(self) -> Form:
         """Solve and compare. An analysis that misses its own tolerance fails."""
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("error", transient.ToleranceWarning)
+            with warnings.catch_warnings(action="error", category=transient.ToleranceWarning):
                 ours, exact = map(np.atleast_1d, self.solve())
         except (transient.CaseError, transient.ToleranceWarning, ArithmeticError) as fault:
             return Form(self.name, 0, math.inf, self.tolerance, str(fault))
@@ -76,7 +76,7 @@ def _ring() -> Pair:
     return transient.modes(ring, 19).hz, np.append(np.zeros(3), exact / (2 * math.pi))
 
 
-def _column(force: float) -> Any:
+def _column(force: float) -> transient.Case:
     supports = [{"at": "beam:start", "type": "pinned"}, {"at": "beam:end", "type": "roller"}]
     return beam(support=supports, preload=[{"at": "beam:end", "fx": -force}])
 
@@ -134,7 +134,7 @@ def _moving_force() -> Pair:
     return result["mid.uy"], 2 / (MASS * LENGTH) * (np.sin(n * math.pi / 2) * swing).sum(axis=0)
 
 
-def _creep(law: dict[str, Any]) -> NDArray[np.float64]:
+def _creep(law: Json) -> Floats:
     case = beam(law, load=STEP, probe=MIDDLE, damping={"mass": 20}, response={"times": CREEP_TIMES})
     return transient.response(case, 1e-6)["mid.uy"] / SAG
 
@@ -161,47 +161,35 @@ def _fractional_creep() -> Pair:
 def _beam_frf() -> Pair:
     hz = np.linspace(1, 1500, 60)
     half = math.pi / 2 * np.sqrt(2 * math.pi * hz / FIRST)
-    case = beam(load=STEP, probe=MIDDLE)
-    return transient.frequency_response(case, hz)["mid.uy"], 1.5 * SAG * (
-        np.tan(half) - np.tanh(half)
-    ) / half**3
+    exact = 1.5 * SAG * (np.tan(half) - np.tanh(half)) / half**3
+    return transient.frequency_response(beam(load=STEP, probe=MIDDLE), hz)["mid.uy"], exact
 
 
 def _den_hartog() -> Pair:
     """Tuned to 1 / (1 + mu), an absorber gives sqrt(1 + 2 / mu) at two frequencies, whatever its damping."""
     mu, ours = 0.05, []
     hz = np.sqrt((1 + np.array([-1, 1]) * math.sqrt(mu / (2 + mu))) / (1 + mu)) / (2 * math.pi)
-    absorber = {
-        "name": "tuned",
-        "at": "beam:start",
-        "direction": "y",
-        "mass": mu,
-        "spring": mu / (1 + mu) ** 2,
-    }
+    absorber = {"name": "tuned", "at": "beam:start", "direction": "y", "mass": mu}
     for dashpot in (0.002, 0.013, 0.1):
-        case = oscillator(1, 1, absorber=[absorber | {"dashpot": dashpot}])
+        case = oscillator(1, 1, absorber=[absorber | {"spring": mu / (1 + mu) ** 2, "dashpot": dashpot}])
         ours += np.abs(transient.frequency_response(case, hz)["mass.uy"]).tolist()
     return ours, np.full(6, math.sqrt(1 + 2 / mu))
 
 
 def _white_noise() -> Pair:
     """The variance is S / (4 c k), for a one-sided S per Hz."""
-    load, dashpots = (
-        {"at": "beam:start", "fy": 1, "psd": {"hz": [0, 2000], "values": [3, 3]}},
-        (0.004, 0.4, 20.0),
-    )
-    ours = [
-        transient.random_response(oscillator(2, 200, c, load=[load]), 1e-6).rms["mass.uy"] for c in dashpots
-    ]
+    load = {"at": "beam:start", "fy": 1, "psd": {"hz": [0, 2000], "values": [3, 3]}}
+    dashpots = (0.004, 0.4, 20.0)
+    cases = [oscillator(2, 200, c, load=[load]) for c in dashpots]
+    ours = [transient.random_response(case, 1e-6).rms["mass.uy"] for case in cases]
     return ours, np.sqrt(3 / (4 * np.array(dashpots) * 200))
 
 
 def _rayleigh() -> Pair:
     hz = FIRST * np.arange(1, 6) ** 2 / (2 * math.pi)
     case = beam(damping={"ratio": 0.02, "hz": hz[[0, 2]]})
-    return transient.modes(case, 5, damped=True).damping_ratio, 0.02 * (hz[0] * hz[2] / hz + hz) / (
-        hz[0] + hz[2]
-    )
+    exact = 0.02 * (hz[0] * hz[2] / hz + hz) / (hz[0] + hz[2])
+    return np.asarray(transient.modes(case, 5, damped=True).damping_ratio), exact
 
 
 def _own_transform() -> Pair:

@@ -1,14 +1,14 @@
 """`transient validate`."""
 
 import json
-import math
 import sys
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 import transient
+from transient.export.plain import plain
+from transient.results.base import Json
 from validation import tables, writing
 from validation.closed_forms import PROBLEMS, Form
 
@@ -23,26 +23,23 @@ def validate(out: Path | None, paper: bool, as_json: bool) -> int:
     if paper and out is None:
         raise transient.CaseError("--paper draws figures, so it needs a folder. Add --out DIR.")
     if out is not None:
-        Path(out).mkdir(parents=True, exist_ok=True)  # fail before the work, not after it
+        out.mkdir(parents=True, exist_ok=True)  # fail before the work, not after it
     papers = {name: [tables.check(entry) for entry in tables.entries(name)] for name in tables.PAPERS}
     forms = [problem.check() for problem in PROBLEMS]
-    lines = [
-        _line(tables.PAPERS[name], cases, sum(len(case.reference) for case in cases))
-        for name, cases in papers.items()
-    ]
-    lines.append(_line("Closed forms", forms, sum(form.count for form in forms)))
+    lines = [_line(tables.PAPERS[name], cases) for name, cases in papers.items()]
+    lines.append(_line("Closed forms", forms))
     misses = [f"{case.id}: {case.failure}" for cases in papers.values() for case in cases if case.failure]
     misses += [f"{form.name}: {form.failure}" for form in forms if form.failure]
-    report: dict[str, Any] = {"converged": not misses, "papers": lines[:-1], "closed_forms": lines[-1]}
+    report: Json = {"converged": not misses, "papers": lines[:-1], "closed_forms": lines[-1]}
     report |= {"problems": [asdict(form) for form in forms], "misses": misses}
-    written = [] if out is None else writing.write(Path(out), papers, forms)
+    written = [] if out is None else writing.write(out, lines, papers, forms)
     if paper and out is not None:
         from validation.paper import redraw
 
-        report["paper"], drawn = redraw(Path(out))
+        report["paper"], drawn = redraw(out)
         written += drawn
     if as_json:
-        print(json.dumps(_finite(report | {"files": [str(path) for path in written]})))
+        print(json.dumps(plain(report | {"files": [str(path) for path in written]})))
     else:
         _show(lines, report.get("paper"), written)
     for miss in misses:
@@ -50,12 +47,13 @@ def validate(out: Path | None, paper: bool, as_json: bool) -> int:
     return MISSED if misses else 0
 
 
-def _line(name: str, cases: Sequence[tables.Roots | Form], values: int) -> dict[str, Any]:
+def _line(name: str, cases: Sequence[tables.Roots | Form]) -> Json:
     missed, error = sum(bool(case.failure) for case in cases), max(case.error for case in cases)
+    values = sum(case.count if isinstance(case, Form) else len(case.reference) for case in cases)
     return {"name": name, "cases": len(cases), "values": values, "error": error, "missed": missed}
 
 
-def _show(lines: list[dict[str, Any]], study: list[dict[str, Any]] | None, written: list[Path]) -> None:
+def _show(lines: list[Json], study: list[Json] | None, written: list[Path]) -> None:
     print(f"{'source':30} {'cases':>5} {'values':>6}  largest error")
     for line in lines:
         outcome = f"{line['missed']} MISSED" if line["missed"] else "ok"
@@ -67,12 +65,3 @@ def _show(lines: list[dict[str, Any]], study: list[dict[str, Any]] | None, writt
             print(f"{run['method']:22} {run['setting']:16} {errors} {1e3 * run['seconds']:8.1f}")
     if written:
         print(f"\nWrote {', '.join(path.name for path in written)} in {written[0].parent}")
-
-
-def _finite(value: Any) -> Any:
-    """JSON has no infinity: the error of a case that gave no answer is null."""
-    if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_finite(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -4,10 +4,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import transient
 from transient.files import atomic
+from transient.results.base import Json
+from transient.results.kinds import ResponseResult
 from validation import study
 from validation.study import CHANNELS, Run, arch, solve
 from validation.writing import write_csv
@@ -18,7 +21,7 @@ DAMPINGS = (0.0, 1e-3, 5e-3, 2e-2)
 COLUMNS = ("method", "setting", "error_uy", "error_M", "seconds")
 
 
-def redraw(folder: Path) -> tuple[list[dict[str, Any]], list[Path]]:
+def redraw(folder: Path) -> tuple[list[Json], list[Path]]:
     """Write the figures and their numbers. Return the step load's errors and seconds, and the paths."""
     exact, runs = study.step_runs()
     figures = {
@@ -38,9 +41,8 @@ def redraw(folder: Path) -> tuple[list[dict[str, Any]], list[Path]]:
     paths.append(write_csv(folder / "paper-errors.csv", COLUMNS, (list(row.values()) for row in rows)))
     shown = [("converged", exact), *((f"{run.method}, {run.setting}", run.result) for run in _drawn(runs))]
     histories = {"t": exact.t} | {f"{n} ({label})": result[n] for label, result in shown for n in CHANNELS}
-    paths.append(
-        write_csv(folder / "paper-step.csv", list(histories), np.array([*histories.values()]).T.tolist())
-    )
+    samples = np.array([*histories.values()]).T.tolist()
+    paths.append(write_csv(folder / "paper-step.csv", list(histories), samples))
     return rows, paths
 
 
@@ -50,7 +52,7 @@ def _drawn(runs: list[Run]) -> list[Run]:
     return sums[: len(study.TERMS)] + marches[: len(study.STEPS)]
 
 
-def _grid(title: str, rows: int, columns: int, height: float, **shared: Any) -> tuple[Figure, Any]:
+def _grid(title: str, rows: int, columns: int, height: float, **shared: Any) -> tuple[Figure, np.ndarray]:
     figure = Figure(figsize=(10, height), layout="constrained")
     figure.suptitle(title)
     axes = figure.subplots(rows, columns, squeeze=False, **shared)
@@ -60,20 +62,21 @@ def _grid(title: str, rows: int, columns: int, height: float, **shared: Any) -> 
         own.spines[["top", "right"]].set_visible(False)
     for own in axes[-1]:
         own.set_xlabel("t (s)")
+    for own, name in zip(axes[::-1, 0], CHANNELS[::-1], strict=False):  # the channels are the last rows
+        own.set_ylabel(LABELS[name])
     return figure, axes
 
 
-def _legend(axes: Any, columns: int, title: str | None = None) -> None:
-    place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1.0)}
-    axes.legend(ncols=columns, frameon=False, fontsize=9, title=title, **place)
+def _legend(axes: Axes, columns: int, title: str | None = None) -> None:
+    key = axes.legend(ncols=columns, frameon=False, fontsize=9, title=title, loc="lower center")
+    key.set_bbox_to_anchor((0.5, 1.0))
 
 
-def _step(exact: Any, runs: list[Run]) -> Figure:
+def _step(exact: ResponseResult, runs: list[Run]) -> Figure:
     figure, axes = _grid("A step load, with g = 0.001", 2, 2, 6.4, sharex=True, sharey="row")
     rest = transient.static(exact.case)
-    for column, method, title in zip(
-        axes.T, (study.PAPER, study.NEWMARK), ("The paper's sum", "Newmark"), strict=True
-    ):
+    titles = {study.PAPER: "The paper's sum", study.NEWMARK: "Newmark"}
+    for column, (method, title) in zip(axes.T, titles.items(), strict=True):
         for own, name in zip(column, CHANNELS, strict=True):
             own.plot(exact.t, exact[name], color="0.78", linewidth=4, label="converged")
             own.axhline(rest[name], color="k", linestyle="--", linewidth=0.9, label="static")
@@ -81,8 +84,6 @@ def _step(exact: Any, runs: list[Run]) -> Figure:
                 at = slice(None, -1, run.every)
                 own.plot(exact.t[at], run.result[name][at], color=colour, linewidth=0.9, label=run.setting)
         _legend(column[0], 3, title)
-    for own, name in zip(axes[:, 0], CHANNELS, strict=True):
-        own.set_ylabel(LABELS[name])
     return figure
 
 
@@ -96,12 +97,11 @@ def _damping() -> Figure:
             own.plot(result.t, result[name], color=colour, linewidth=1.1, label=f"g = {g:g}{doubt}")
     for own, name in zip(axes[:, 0], CHANNELS, strict=True):
         own.axhline(rest[name], color="k", linestyle="--", linewidth=0.9, label="static")
-        own.set_ylabel(LABELS[name])
     _legend(axes[0, 0], 5)
     return figure
 
 
-def _pulse(history: dict[str, Any], title: str) -> Figure:
+def _pulse(history: Json, title: str) -> Figure:
     figure, axes = _grid(title, 3, 1, 6.2, sharex=True, height_ratios=(1, 3, 3))
     case = arch(history)
     damped, elastic = solve(case), solve(arch(history, 0.0))
@@ -113,19 +113,8 @@ def _pulse(history: dict[str, Any], title: str) -> Figure:
         t, at = damped.t, slice(None, -1, 8)
         own.plot(t, elastic[name], color="0.65", linewidth=1, label="elastic")
         own.plot(t, damped[name], color=COLOURS[3], linewidth=1.4, label="g = 0.001")
-        own.plot(
-            t[at], coarse[name][at], "o", color=COLOURS[3], markersize=3.5, label="the paper's sum, 64 terms"
-        )
-        own.plot(
-            t[at],
-            marched[name][at],
-            "x:",
-            color=COLOURS[0],
-            markersize=4,
-            linewidth=0.8,
-            label="Newmark, step 0.08 s",
-        )
-        own.set_ylabel(LABELS[name])
+        own.plot(t[at], coarse[name][at], "o", color=COLOURS[3], ms=3.5, label="the paper's sum, 64 terms")
+        own.plot(t[at], marched[name][at], "x:", color=COLOURS[0], ms=4, lw=0.8, label="Newmark, step 0.08 s")
     _legend(axes[1, 0], 4)
     return figure
 
@@ -139,8 +128,6 @@ def _beating() -> Figure:
             for own, name in zip(column, CHANNELS, strict=True):
                 own.plot(result.t, result[name], color=colour, linewidth=0.9, label=label)
         _legend(column[0], 2, f"{duration} s")
-    for own, name in zip(axes[:, 0], CHANNELS, strict=True):
-        own.set_ylabel(LABELS[name])
     return figure
 
 

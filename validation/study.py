@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 import transient
+from transient.results.base import Json
+from transient.results.kinds import ResponseResult
 from validation.tables import entries
 
 DURATION, DT = 5.12, 0.01
@@ -28,14 +30,14 @@ class Run:
 
     method: str
     setting: str
-    result: Any
+    result: ResponseResult
     every: int
     error_uy: float
     error_M: float
     seconds: float
 
 
-def arch(history: dict[str, Any], g: float = 1e-3, duration: float = DURATION) -> Any:
+def arch(history: Json, g: float = 1e-3, duration: float = DURATION) -> transient.Case:
     """Return the paper's arch with Kelvin's `g`, under a unit downward force of that history."""
     table = entries("aslan")[0]["case"]
     table["material"]["viscoelastic"] = {"model": "kelvin", "g": g} if g else None
@@ -44,24 +46,23 @@ def arch(history: dict[str, Any], g: float = 1e-3, duration: float = DURATION) -
     return transient.Case.from_dict(table | {"response": {"duration": duration, "dt": DT}})
 
 
-def solve(case: Any, rtol: float = 1e-3, **settings: Any) -> Any:
+def solve(case: transient.Case, rtol: float = 1e-3, **settings: Any) -> ResponseResult:
     """Return a response. Coarse settings are meant to miss, and so is the moment with no damping."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", transient.ToleranceWarning)
+    with warnings.catch_warnings(action="ignore", category=transient.ToleranceWarning):
         return transient.response(case, rtol, **settings)
 
 
-def step_runs() -> tuple[Any, list[Run]]:
+def step_runs() -> tuple[ResponseResult, list[Run]]:
     """Return the converged response to the step load, and every method's at each of its settings."""
     case = arch(STEP_LOAD)
     exact, runs = solve(case, 1e-8), []
 
-    def add(method: str, setting: str, result: Any, spacing: float, seconds: float) -> None:
+    def add(method: str, setting: str, result: ResponseResult, spacing: float, seconds: float) -> None:
         every = max(1, round(spacing / DT))
         errors = [np.abs(result[n] - exact[n])[:-1:every].max() / np.abs(exact[n]).max() for n in CHANNELS]
         runs.append(Run(method, setting, result, every, float(errors[0]), float(errors[1]), seconds))
 
-    def fixed(method: str, setting: str, spacing: float, settings: dict[str, Any]) -> None:
+    def fixed(method: str, setting: str, spacing: float, settings: Json) -> None:
         results = [solve(case, **settings) for _ in range(3)]
         add(method, setting, results[0], spacing, min(result.work["seconds"] for result in results))
 

@@ -2,14 +2,14 @@
 
 import json
 import math
-import warnings
 from dataclasses import dataclass
 from importlib.resources import files
-from typing import Any
 
 import numpy as np
 
 import transient
+from transient.errors import quietly
+from transient.results.base import Json
 
 RTOL = 1e-6
 PAPERS = {
@@ -40,26 +40,21 @@ class Roots:
     failure: str
 
 
-def entries(paper: str) -> list[dict[str, Any]]:
+def entries(paper: str) -> list[Json]:
     """Return a paper's cases as they are stored."""
     text = (files("validation") / "published" / f"{paper}.jsonl").read_text(encoding="utf-8")
     return [json.loads(line) for line in text.splitlines() if line.strip()]
 
 
-def check(entry: dict[str, Any]) -> Roots:
+def check(entry: Json) -> Roots:
     """Solve one case. Roots are compared by position, so one that is missed or added shows."""
     reference, ours, error, failure = entry["reference"], [], math.inf, ""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # such as of an arc beyond 360 degrees, which crosses itself
+        with quietly():  # such as of an arc beyond 360 degrees, which crosses itself
             case = transient.Case.from_dict(entry["case"])
-            if entry["analysis"] == "modes":
-                result: Any = transient.modes(case, count=len(reference))
-                ours = (entry["scale"] * result.hz).tolist()
-            else:
-                result = transient.buckling(case, count=len(reference))
-                ours = (entry["scale"] * result.factors).tolist()
-        failure = result.reason
+            result = getattr(transient, entry["analysis"])(case, count=len(reference))
+        roots = result.hz if entry["analysis"] == "modes" else result.factors
+        ours, failure = (entry["scale"] * roots).tolist(), result.reason
     except (transient.CaseError, ArithmeticError) as fault:
         failure = str(fault)
     if len(ours) == len(reference):

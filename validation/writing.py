@@ -4,10 +4,10 @@ import csv
 from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from pathlib import Path
-from typing import Any
 
 import transient
 from transient.files import atomic
+from transient.results.base import Json
 from validation.closed_forms import Form
 from validation.tables import PAPERS, RTOL, Roots, difference
 
@@ -19,30 +19,28 @@ solid #ddd } th:first-child, td:first-child { text-align: left } h3 { font-size:
 0.3rem; overflow-wrap: anywhere } .note { color: #555; margin: 0.3rem 0 } .miss { color: #b00020; font-weight:
 600 }
 """
-_COLUMNS = ("root", "ours", "reference", "ours_vs_reference", "printed", "printed_vs_ours", "printed_fe")
-_HEADINGS = (
-    "Root",
-    "Ours",
-    "Reference",
-    "Difference",
-    "Printed",
-    "Printed less ours",
-    "Printed, finite elements",
-)
-_FORMATS = ("d", ".8g", ".8g", "+.1e", ".8g", "+.3%", ".8g")
+_COLUMNS = {  # of a case's roots, as in the CSV file: the heading on the page, and the format
+    "root": ("Root", "d"),
+    "ours": ("Ours", ".8g"),
+    "reference": ("Reference", ".8g"),
+    "ours_vs_reference": ("Difference", "+.1e"),
+    "printed": ("Printed", ".8g"),
+    "printed_vs_ours": ("Printed less ours", "+.3%"),
+    "printed_fe": ("Printed, finite elements", ".8g"),
+}
 
 
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Path:
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> Path:
     """Write a table whose text is all our own."""
     with atomic(path) as file:
         csv.writer(file, lineterminator="\n").writerows([header, *rows])
     return path
 
 
-def write(folder: Path, papers: dict[str, list[Roots]], forms: list[Form]) -> list[Path]:
+def write(folder: Path, lines: list[Json], papers: dict[str, list[Roots]], forms: list[Form]) -> list[Path]:
     """Write the page and two CSV files, and return their paths."""
     with atomic(folder / "validation.html") as file:
-        file.write("\n".join(_page(papers, forms)) + "\n")
+        file.write("\n".join(_page(lines, papers, forms)) + "\n")
     roots = [(case.id, *row, case.note) for cases in papers.values() for case in cases for row in _rows(case)]
     exact = [(form.name, form.count, form.error, form.tolerance, form.failure) for form in forms]
     return [
@@ -52,7 +50,7 @@ def write(folder: Path, papers: dict[str, list[Roots]], forms: list[Form]) -> li
     ]
 
 
-def _rows(case: Roots) -> Iterator[tuple[Any, ...]]:
+def _rows(case: Roots) -> Iterator[tuple[float | None, ...]]:
     for k, (reference, printed) in enumerate(zip(case.reference, case.printed, strict=False)):
         ours = case.ours[k] if k < len(case.ours) else None
         ours_off = None if ours is None else difference(ours, reference)
@@ -68,7 +66,7 @@ def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> Iterator[s
     yield "</table>"
 
 
-def _page(papers: dict[str, list[Roots]], forms: list[Form]) -> Iterator[str]:
+def _page(lines: list[Json], papers: dict[str, list[Roots]], forms: list[Form]) -> Iterator[str]:
     yield '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">'
     yield '<meta name="viewport" content="width=device-width, initial-scale=1">'
     yield f"<title>Validation</title>\n<style>{_STYLE}</style>"
@@ -78,14 +76,8 @@ def _page(papers: dict[str, list[Roots]], forms: list[Form]) -> Iterator[str]:
         "code with this program. The printed value is the paper's own, and is blank where the paper skips a "
         "root.</p>"
     )
-    groups: dict[str, Sequence[Roots | Form]] = {PAPERS[name]: cases for name, cases in papers.items()}
-    yield from _table(
-        ("Source", "Cases", "Largest error", "Missed"),
-        (
-            (name, str(len(own)), f"{max(c.error for c in own):.1e}", str(sum(bool(c.failure) for c in own)))
-            for name, own in (groups | {"Closed forms": forms}).items()
-        ),
-    )
+    sources = ((own["name"], str(own["cases"]), f"{own['error']:.1e}", str(own["missed"])) for own in lines)
+    yield from _table(("Source", "Cases", "Largest error", "Missed"), sources)
     yield "<h2>Closed forms</h2>"
     yield from _table(
         ("Problem", "Values", "Error", "Tolerance", "Outcome"),
@@ -99,13 +91,8 @@ def _page(papers: dict[str, list[Roots]], forms: list[Form]) -> Iterator[str]:
                 yield f'<p class="miss">Missed: {escape(case.failure)}</p>'
             if case.note:
                 yield f'<p class="note">{escape(case.note)}</p>'
-            shown = len(_HEADINGS) - all(value is None for value in case.printed_fe)
-            cells = (
-                [
-                    "" if value is None else format(value, spec)
-                    for value, spec in zip(row, _FORMATS, strict=True)
-                ]
-                for row in _rows(case)
-            )
-            yield from _table(_HEADINGS[:shown], (row[:shown] for row in cells))
+            columns = list(_COLUMNS.values())[: -1 if set(case.printed_fe) == {None} else None]
+            rows = (zip(row, columns, strict=False) for row in _rows(case))
+            cells = (["" if x is None else format(x, spec) for x, (_, spec) in row] for row in rows)
+            yield from _table([heading for heading, _ in columns], cells)
     yield "</html>"

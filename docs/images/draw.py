@@ -63,7 +63,7 @@ def _draw_piece(scene, centre, t):
         face = centre + sign * 26 * scene.pt * t
         _pointer(scene, face + sign * 32 * scene.pt * t, sign * t, 28, "N", BLUE)
         _pointer(scene, face + sign * scene.pt * (7 * t + 15 * n), -sign * n, 34, "V", BLUE)
-        symbols.curl(scene, face, sign, BLUE, 25, slope + 90 - 90 * sign, 75)
+        symbols.curl(scene, face, sign, BLUE, 25, 75, slope + 90 - 90 * sign)
         _say(scene, face, sign * 30 * t + 24 * n, "M", BLUE)
     _pointer(scene, centre - 14 * scene.pt * t, t, 22, "t", INK)
     _say(scene, centre, 21 * n, "top", GREY, size=8.5, rotation=slope)
@@ -75,14 +75,13 @@ def signs() -> Figure:
     case, outline, result = THREE_HINGED, Outline(THREE_HINGED), transient.static(THREE_HINGED)
     with canvas.untitled():
         sheet = Sheet(case, "")
-    box = Box(-3.2, 31.5, -3.2, 9.3)
-    scene = Scene(Scene.row(sheet, box, pad=2, above=0)[0], box, 2)
+    scene = Scene.on(sheet, Box(-3.2, 31.5, -3.2, 9.3), 2, above=0)
     _draw_structure(scene, outline)
 
     origin = np.array((-2.6, 6.6))
     _pointer(scene, origin, RIGHT, 32, "x", INK)
     _pointer(scene, origin, UP, 32, "y", INK)
-    symbols.curl(scene, origin, 1, INK, 22, 38, 50)
+    symbols.curl(scene, origin, 1, INK, 22, 50, 38)
     _say(scene, origin, (22, 26), "rotation, moment, Rm", ha="left", size=9.5)
 
     point = Point(1, 0.45)
@@ -124,8 +123,7 @@ def arch() -> Figure:
     case = transient.read_case(PAPER).replace({"load.0.name": "step"})
     outline, result = Outline(case), transient.response(case)
     sheet = Sheet(case, "A step force at the crown, and the response there with its error.")
-    box = outline.box._replace(left=-60, right=260, top=70)
-    scene = Scene(Scene.row(sheet, box, pad=18, above=0)[0], box, 18)
+    scene = Scene.on(sheet, outline.box._replace(left=-60, right=260, top=70), 18, above=0)
     _draw_structure(scene, outline)
     Fittings(outline).draw_probes(scene)
     loading.draw_loads(scene, outline)

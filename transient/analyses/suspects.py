@@ -1,7 +1,7 @@
 """Rules of thumb for what a case allows, but its author probably did not mean."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -10,18 +10,24 @@ from solvers.arrays import Floats
 from transient.case import Case
 from transient.layout import Action, Point
 from transient.layout.links import Groups
+from transient.layout.vectors import AXES, STILL, Vector
 from transient.model import Kelvin
+from transient.model.quantities import What
+from transient.text import some
 
 # Each unit of length, in metres.
 UNITS = {"metres": 1.0, "feet": 0.3048, "inches": 0.0254, "centimetres": 0.01, "millimetres": 0.001}
 WAVE_SPEEDS = (300.0, 20_000.0)  # m/s, from soft plastics to diamond
 LONGEST_MEMBER = 700.0  # m
 LONGEST_PERIOD = 30.0  # s
-STOCKY = 4.0  # length, or radius, over depth
+STOCKY = 4.0  # length, or radius, over depth, below which a beam theory is in doubt
+SLENDER = 10.0  # length over depth, above which shear hardly matters
+STUB = 0.2  # of the longest run of members: a post or a stub is not judged as a beam
+TOKEN_MASS = 0.01  # of the total: a density as tiny as this stands for none
+GRAVITY, GRAVITY_SLACK = 9.81, 0.03  # m/s2, and how far a rounded value may be from it
+MODULI_KN, MODULI_N = 1e9, 2e9  # a structural E is below the first in kN/m2, and above the second in N/m2
 SAMPLES_A_PERIOD = 6
-
-_DIRECTIONS = {"ux": (1, 0, 0), "uy": (0, 1, 0), "rotation": (0, 0, 1), "vx": (1, 0, 0), "vy": (0, 1, 0)}
-_ROUGH = {"ax", "ay", "N", "V", "M", "stress_top", "stress_bottom", "Rx", "Ry", "Rm"}
+HEAVY_DAMPING = 0.3  # of critical
 
 
 def find(case: Case, hz: Floats) -> list[str]:
@@ -30,17 +36,12 @@ def find(case: Case, hz: Floats) -> list[str]:
     return found + (list(_timing(case, float(hz[0]))) if len(hz) else [])
 
 
-def _listed(names: Iterable[str]) -> str:
-    own = list(dict.fromkeys(names))
-    return ", ".join(own[:3]) + (f" and {len(own) - 3} more" if len(own) > 3 else "")
-
-
 def _units(case: Case) -> Iterator[str]:
     """Look for a unit of length in which sqrt(E / density) is the speed of sound in a solid."""
     members, units, evidence = case.layout.members, UNITS, "in any usual unit of length"
     for gravity in {load.gravity for load in (*case.loads, *case.preloads) if load.gravity}:
         for name, metres in UNITS.items():
-            if abs(gravity * metres / 9.81 - 1) < 0.03:
+            if abs(gravity * metres / GRAVITY - 1) < GRAVITY_SLACK:
                 units, evidence = {name: metres}, f"in {name}, which gravity = {gravity:g} implies"
     if any(load.train for load in case.loads):
         units, evidence = {"metres": 1.0}, "in metres, which a design train needs"
@@ -51,10 +52,8 @@ def _units(case: Case) -> Iterator[str]:
         speed = math.sqrt(member.E / member.density)
         masses[speed] = masses.get(speed, 0.0) + member.total_mass
     for speed, mass in masses.items():
-        token = mass < 0.01 * case.layout.total_mass  # a tiny density stands for none
-        if not any(
-            WAVE_SPEEDS[0] <= speed * size <= (math.inf if token else WAVE_SPEEDS[1]) for size in usable
-        ):
+        fastest = math.inf if mass < TOKEN_MASS * case.layout.total_mass else WAVE_SPEEDS[1]
+        if not any(WAVE_SPEEDS[0] <= speed * size <= fastest for size in usable):
             yield (
                 f"The wave speed sqrt(E / density) is {speed:.4g}, which fits no solid {evidence} (steel: "
                 "5170 m/s). Check the units: N, m and kg go together, as do kN, m and t, and N, mm and t."
@@ -67,7 +66,7 @@ def _scales(case: Case) -> Iterator[str]:
     stiffest = max(member.E for member in case.layout.members)
     for load, action in zip(case.loads, case.layout.loads, strict=True):
         scale = 1.0 if load.scale is None else abs(load.scale)
-        if load.train and ((scale < 10 and stiffest > 2e9) or (scale > 100 and stiffest < 1e9)):
+        if load.train and ((scale < 10 and stiffest > MODULI_N) or (scale > 100 and stiffest < MODULI_KN)):
             yield (
                 f"{action.key} has scale = {scale:g}, but E = {stiffest:g} suggests forces in "
                 f"{'N' if scale < 10 else 'kN'}. A train's loads are in kN: 1000 gives N, and 1 keeps kN."
@@ -94,52 +93,46 @@ def _proportions(case: Case) -> Iterator[str]:
         p, samples = member.scan
         depth = float(np.mean(member.depth(p[::32])))
         turn = np.abs(np.diff(np.unwrap(np.arctan2(samples.sin, samples.cos)))).sum()
-        if length < 0.2 * lengths.max():  # a post or a stub
+        if length < STUB * lengths.max():
             continue
         if length < STOCKY * depth:
             deep.append(f"{member.name!r} ({length / depth:.2g})")
         elif member.length < STOCKY * depth * turn:
             curved.append(f"{member.name!r} ({member.length / turn / depth:.2g})")
-        elif length < 10 * depth and not case.theory.shear:
+        elif length < SLENDER * depth and not case.theory.shear:
             sheared.append(f"{member.name!r} ({length / depth:.2g})")
     if deep:
-        yield f"Length over depth is low for a beam theory in {_listed(deep)}. Check the section's units."
+        yield f"Length over depth is low for a beam theory in {some(deep)}. Check the section's units."
     if curved:
-        yield f"Radius over depth is low in {_listed(curved)}: the theory leaves out its effect on stresses."
+        yield f"Radius over depth is low in {some(curved)}: the theory leaves out its effect on stresses."
     if sheared:
-        yield f"theory.shear is false, but length over depth is low in {_listed(sheared)}, so shear matters."
+        yield f"theory.shear is false, but length over depth is low in {some(sheared)}, so shear matters."
 
 
 def _held(case: Case) -> Iterator[str]:
     """Look for loads and probes along directions that supports hold."""
     layout = case.layout
-    rows: dict[Point, list[tuple[float, ...]]] = {}
+    rows: dict[Point, list[Vector]] = {}
     for link in layout.links:
         if link.b is None and link.fixed:
             rows.setdefault(layout.node(link.a), []).append(link.direction)
 
-    def is_held(point: Point, direction: Iterable[float]) -> bool:
+    def is_held(point: Point, direction: Vector) -> bool:
         vector, held = np.array(direction, dtype=float), np.array(rows.get(layout.node(point), ())).T
         if not held.size or not vector.any():
             return False
-        return bool(
-            np.abs(vector - held @ np.linalg.lstsq(held, vector)[0]).max() < 1e-9 * np.abs(vector).max()
-        )
+        unheld = vector - held @ np.linalg.lstsq(held, vector)[0]
+        return bool(np.abs(unheld).max() < 1e-9 * np.abs(vector).max())
 
-    loads = [
-        action.key
-        for action in (*layout.loads, *layout.preloads)
-        if any(is_held(point, force) for point, force in action.forces)
-    ]
+    actions = (*layout.loads, *layout.preloads)
+    loads = [action.key for action in actions if any(is_held(*force) for force in action.forces)]
     if loads:
-        yield f"A support takes all of {_listed(loads)} directly, so the structure feels nothing of it."
-    still = [
-        channel.name
-        for channel in layout.channels
-        if not channel.envelope and is_held(channel.point, _DIRECTIONS.get(channel.quantity, (0, 0, 0)))
-    ]
+        yield f"A support takes all of {some(loads)} directly, so the structure feels nothing of it."
+    # An acceleration includes the ground's, so a support does not hold it at zero.
+    own = [c for c in layout.channels if c.nature.what is What.MOTION and c.nature.power < 2]
+    still = [c.name for c in own if not c.envelope and is_held(c.point, AXES.get(c.nature.direction, STILL))]
     if still:
-        yield f"A support holds {_listed(still)} at zero. Move the probe, or ask for a reaction."
+        yield f"A support holds {some(still)} at zero. Move the probe, or ask for a reaction."
 
 
 def _is_empty(action: Action) -> bool:
@@ -158,15 +151,15 @@ def _is_sudden(action: Action, end: float) -> bool:
 def _loads(case: Case) -> Iterator[str]:
     layout, end = case.layout, case.layout.end_time
     if empty := [action.key for action in (*layout.loads, *layout.preloads) if _is_empty(action)]:
-        yield f"The size of {_listed(empty)} is zero."
+        yield f"The size of {some(empty)} is zero."
     if lifting := [a.key for a in layout.loads if a.moving is not None and a.moving.forces.sum() > 0]:
-        yield f"The axles of {_listed(lifting)} pull upward. A weight needs a negative fy."
+        yield f"The axles of {some(lifting)} pull upward. A weight needs a negative fy."
     if end is None:
         return
     if bare := [a.key for a in layout.loads if a.history is None and a.moving is None and a.psd is None]:
-        yield f"There is no history on {_listed(bare)}, which a response in time needs."
+        yield f"There is no history on {some(bare)}, which a response in time needs."
     if late := [a.key for a in layout.loads if a.history is not None and a.history.start >= end]:
-        yield f"The response ends at {end:.6g} s, before {_listed(late)} can act."
+        yield f"The response ends at {end:.6g} s, before {some(late)} can act."
     for load, action in zip(case.loads, layout.loads, strict=True):
         history = action.history
         if isinstance(history, Record) and history.start < end < history.delay + history.peak_time:
@@ -186,22 +179,19 @@ def front_makers(case: Case, end: float) -> list[str]:
     layout = case.layout
     if any(member.law is not None for member in layout.members):
         return []
-    return [
-        action.key
-        for action in (*layout.loads, *layout.preloads)
-        if action.release or _is_sudden(action, end)
-    ]
+    return [own.key for own in (*layout.loads, *layout.preloads) if own.release or _is_sudden(own, end)]
 
 
 def _fronts(case: Case) -> Iterator[str]:
     """Look for the wave fronts that keep an undamped response from converging."""
     layout = case.layout
     sudden = [] if layout.end_time is None else front_makers(case, layout.end_time)
-    rough = [c.name for c in layout.channels if c.quantity in _ROUGH and not c.cutoff_hz and not c.hidden]
+    unfiltered = [c for c in layout.channels if not c.cutoff_hz and not c.hidden]
+    rough = dict.fromkeys(c.name for c in unfiltered if not c.nature.moves or c.nature.power >= 2)
     if rough and sudden:
         yield (
-            f"The members have no viscous damping of their own and {_listed(sudden)} is sudden, so "
-            f"{_listed(rough)} will carry sharp wave fronts and may miss rtol. Set damping.ratio, soften the "
+            f"The members have no viscous damping of their own and {some(sudden)} is sudden, so "
+            f"{some(rough)} will carry sharp wave fronts and may miss rtol. Set damping.ratio, soften the "
             "load, or give the probe a cutoff_hz."
         )
 
@@ -218,15 +208,15 @@ def _timing(case: Case, lowest: float) -> Iterator[str]:
     elif dt is not None and (
         fast := [a.key for a in layout.loads if a.history is not None and a.history.omega * dt > math.pi / 2]
     ):
-        yield f"response.dt is {dt:g} s, which gives under four samples in a cycle of {_listed(fast)}."
+        yield f"response.dt is {dt:g} s, which gives under four samples in a cycle of {some(fast)}."
     if layout.end_time is not None and layout.end_time < period / 4:
         yield (
             f"The response ends at {layout.end_time:.6g} s, before a quarter of the lowest period of "
             f"{period:.4g} s, so the largest displacement may come later."
         )
-    if filtered := [c.name for c in layout.channels if c.cutoff_hz and c.cutoff_hz < lowest]:
-        yield f"The cutoff_hz of {_listed(filtered)} is below the lowest frequency of {lowest:.4g} Hz."
+    if filtered := dict.fromkeys(c.name for c in layout.channels if c.cutoff_hz and c.cutoff_hz < lowest):
+        yield f"The cutoff_hz of {some(filtered)} is below the lowest frequency of {lowest:.4g} Hz."
     omega = 2 * math.pi * lowest
     g = min(member.law.g if isinstance(member.law, Kelvin) else 0.0 for member in layout.members)
-    if (ratio := case.mass_damping / (2 * omega) + g * omega / 2) > 0.3:
+    if (ratio := case.mass_damping / (2 * omega) + g * omega / 2) > HEAVY_DAMPING:
         yield f"The lowest mode has {ratio:.0%} of critical damping, where structures have a few per cent."

@@ -10,7 +10,7 @@ import numpy as np
 
 from loads.histories import History
 from transient.model.histories import HISTORY
-from transient.results.base import Result
+from transient.results.base import Json, Result
 from transient.results.inputs import materials, records
 from transient.results.kinds import ModesResult
 from transient.schema.keys import Entry
@@ -19,7 +19,7 @@ from transient.version import VERSION
 _MODE_DETAILS = ("shapes", "modal_mass", "effective_mass", "symmetry")
 
 
-def content(result: Result) -> dict[str, Any]:
+def content(result: Result) -> Json:
     """Return a result's JSON keys: its fields, and what was read from its case. Arrays stay arrays."""
     case = result.case
     about = {
@@ -33,13 +33,13 @@ def content(result: Result) -> dict[str, Any]:
     return about | _fields(result)
 
 
-def _fields(result: Result) -> dict[str, Any]:
+def _fields(result: Result) -> Json:
     names = [field.name for field in dataclasses.fields(result) if field.name not in ("case", "details")]
     names += _MODE_DETAILS if isinstance(result, ModesResult) else ()
     return {name: getattr(result, name) for name in names if getattr(result, name) is not None}
 
 
-def opened(value: Any) -> Any:
+def opened(value: object) -> object:
     """Return a model object or a NumPy scalar as Python's own types, one level deep. Others are unchanged."""
     if isinstance(value, np.generic):
         return value.item()
@@ -52,7 +52,7 @@ def opened(value: Any) -> Any:
     return getattr(value, "__name__", "function") if callable(value) else value
 
 
-def plain(value: Any) -> Any:
+def plain(value: object) -> Any:
     """Return `value` as dicts, lists, text and finite numbers, with None for the other numbers."""
     value = _fields(value) if isinstance(value, Result) else opened(value)
     if isinstance(value, complex) or (isinstance(value, np.ndarray) and value.dtype.kind == "c"):
@@ -69,7 +69,7 @@ def plain(value: Any) -> Any:
     return value if value is None or isinstance(value, str | int) else str(value)
 
 
-def json_pieces(value: Any) -> Iterator[str]:
+def json_pieces(value: object) -> Iterator[str]:
     """Yield the JSON of `plain(value)` in ASCII, an array at a time, so that a large result needs no copy."""
     value = _fields(value) if isinstance(value, Result) else value
     if isinstance(value, dict) and value:

@@ -19,7 +19,7 @@ from transient.errors import CaseError
 from transient.export.plain import opened
 from transient.files import atomic
 from transient.results import kinds
-from transient.results.base import Result
+from transient.results.base import Json, Result
 from transient.schema.problems import printable, show
 from transient.version import VERSION
 
@@ -57,12 +57,8 @@ def load_result(path: str | os.PathLike[str]) -> Any:
         raise CaseError(f"load_result takes a path, not a {type(path).__name__}.")
     name = printable(os.fspath(path), 1000)
     if not os.path.isfile(path):
-        what = (
-            "This is a folder. Name the .result file in it."
-            if os.path.isdir(path)
-            else "There is no such file."
-        )
-        raise CaseError(f"{name}: {what}")
+        folder = "This is a folder. Name the .result file in it."
+        raise CaseError(f"{name}: {folder if os.path.isdir(path) else 'There is no such file.'}")
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(entry.file_size for entry in archive.infolist()) > MOST_BYTES:
@@ -75,16 +71,15 @@ def load_result(path: str | os.PathLike[str]) -> Any:
             raise TypeError
         return result
     except CaseError as error:
-        raise CaseError(f"{name}: {error}") from None
+        fault = str(error)
     except PermissionError as error:
-        raise CaseError(f"{name}: It cannot be read: {error.strerror}.") from None
+        fault = f"It cannot be read: {error.strerror}."
     except _DAMAGE:
-        raise CaseError(
-            f"{name}: It is damaged, or is not a saved result. Get another copy, or run its case again."
-        ) from None
+        fault = "It is damaged, or is not a saved result. Get another copy, or run its case again."
+    raise CaseError(f"{name}: {fault}")
 
 
-def _check_format(document: dict[str, Any]) -> None:
+def _check_format(document: Json) -> None:
     if document["file"] != NAME or type(document["format"]) is not int or document["format"] < 1:
         raise ValueError
     if document["format"] > FORMAT:
@@ -101,7 +96,7 @@ class _Writer:
         self.arrays: list[np.ndarray] = []
         self._size = 0
 
-    def encoded(self, value: Any) -> Any:
+    def encoded(self, value: object) -> object:
         if isinstance(value, Result | kinds.ModeDetails):
             fields = {f.name: getattr(value, f.name) for f in dataclasses.fields(value) if f.name != "case"}
             if isinstance(value, kinds.ModesResult):
@@ -121,7 +116,7 @@ class _Writer:
             return value if math.isfinite(value) else {"float": repr(value)}
         return value if value is None or isinstance(value, str | int) else str(value)
 
-    def _array(self, value: np.ndarray) -> dict[str, Any]:
+    def _array(self, value: np.ndarray) -> Json:
         dtype, start = _DTYPES[value.dtype.kind], self._size
         self.arrays.append(value.astype(dtype, copy=False))
         self._size += self.arrays[-1].nbytes
@@ -152,17 +147,13 @@ class _Reader:
                 count = math.prod(int(size) for size in shape)
                 return np.frombuffer(self._data, dtype, count, start).reshape(shape)
             case [("object", [name, fields])]:
-                return self._object(_class_of(name), fields)
+                return self._object(name, fields)
         raise ValueError
 
-    def _object(self, cls: Any, fields: dict[str, Any]) -> Any:
+    def _object(self, name: str, fields: Json) -> object:
+        cls = vars(kinds)[name]
+        if cls is not kinds.ModeDetails and not issubclass(cls, Result):
+            raise ValueError
         known = {field.name for field in dataclasses.fields(cls)}
-        values = {name: self.decoded(value) for name, value in fields.items() if name in known}
+        values = {key: self.decoded(value) for key, value in fields.items() if key in known}
         return cls(**values, case=self._case) if "case" in known else cls(**values)
-
-
-def _class_of(name: str) -> type:
-    cls = vars(kinds)[name]
-    if cls is not kinds.ModeDetails and not issubclass(cls, Result):
-        raise ValueError
-    return cls

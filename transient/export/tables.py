@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from solvers.arrays import Floats
 from transient.errors import CaseError
 from transient.export.extras import require
 from transient.export.plain import content, opened
 from transient.results import kinds
-from transient.results.base import Result
+from transient.results.base import Json, Result, Stations
 from transient.results.sweep_summary import flat
 
 if TYPE_CHECKING:
@@ -44,11 +45,11 @@ def _tables(result: Result) -> dict[str, Table]:
     return {"check": {"key": list(cells), "value": list(cells.values())}}
 
 
-def _flat(value: Any, path: str = "") -> dict[str, Any]:
+def _flat(value: object, path: str = "") -> Json:
     """Return nested dicts and lists as one dict with dotted keys. List entries count from 1."""
     value = opened(value)
     if isinstance(value, Mapping):
-        items: Iterable[tuple[Any, Any]] = value.items()
+        items: Iterable[tuple[object, object]] = value.items()
     elif isinstance(value, list | tuple | np.ndarray):
         items = enumerate(value, 1)
     else:
@@ -57,11 +58,11 @@ def _flat(value: Any, path: str = "") -> dict[str, Any]:
     return {key: cell for cells in inner for key, cell in cells.items()}
 
 
-def _of_rows(rows: list[dict[str, Any]]) -> Table:
+def _of_rows(rows: list[Json]) -> Table:
     return {key: [row.get(key) for row in rows] for key in dict.fromkeys(key for row in rows for key in row)}
 
 
-def _stacked(parts: Iterable[tuple[dict[str, Any], dict[str, Any]]]) -> Table:
+def _stacked(parts: Iterable[tuple[Json, Stations]]) -> Table:
     """Return one row for each station of each part, which is its labels and its arrays by station."""
     rows = []
     for labels, along in parts:
@@ -70,20 +71,17 @@ def _stacked(parts: Iterable[tuple[dict[str, Any], dict[str, Any]]]) -> Table:
     return _of_rows(rows)
 
 
-def _envelopes(envelope: dict[str, dict[str, Any]]) -> Table:
+def _envelopes(envelope: dict[str, Stations]) -> Table:
     return _stacked(({"channel": name}, along) for name, along in envelope.items())
 
 
 def _shapes(shapes: list[kinds.Shape]) -> Table:
     """An absorber has one row, with its `displacement`."""
-    return _stacked(
-        ({"mode": k, "member": name}, along)
-        for k, shape in enumerate(shapes, 1)
-        for name, along in shape.items()
-    )
+    modes = enumerate(shapes, 1)
+    return _stacked(({"mode": k, "member": name}, own) for k, shape in modes for name, own in shape.items())
 
 
-def _by_station(first: Table, envelope: dict[str, dict[str, Any]], values: dict[str, Any]) -> Table:
+def _by_station(first: Table, envelope: dict[str, Stations], values: dict[str, Floats]) -> Table:
     columns = {
         f"{name}@{xi:.6g}": row
         for name, rows in values.items()
@@ -98,9 +96,7 @@ def _response(result: kinds.ResponseResult) -> dict[str, Table]:
         {"channel": name, **found, "error": result.error[name], "peak_error": result.peak_error.get(name)}
         for name, found in result.peaks.items()
     ]
-    differences: Table = {
-        name: result.difference[name] for name in result.channels if name in result.difference
-    }
+    differences: Table = {name: own for name, own in result.difference.items() if name in result.channels}
     differences |= {"obstacle": result.obstacles} if result.obstacles else {}
     return {
         "response": {"t": result.t, **result.channels},
@@ -113,13 +109,9 @@ def _response(result: kinds.ResponseResult) -> dict[str, Table]:
 
 @_tables.register
 def _static(result: kinds.StaticResult) -> dict[str, Table]:
-    names = list(result.channels)
-    values = {"value": list(result.channels.values()), "error": [result.error[name] for name in names]}
-    return {
-        "static": {"channel": names, **values},
-        "reactions": _of_rows(result.reactions),
-        "envelopes": _envelopes(result.envelope),
-    }
+    errors = [result.error[name] for name in result.channels]
+    main = {"channel": list(result.channels), "value": list(result.channels.values()), "error": errors}
+    return {"static": main, "reactions": _of_rows(result.reactions), "envelopes": _envelopes(result.envelope)}
 
 
 @_tables.register
@@ -161,20 +153,15 @@ def _comparison(result: kinds.Comparison) -> dict[str, Table]:
 @_tables.register
 def _frequency(result: kinds.FrequencyResult) -> dict[str, Table]:
     values = {name: along["value"] for name, along in result.envelope.items()}
-    return {
-        "frf": {"hz": result.hz, **result.channels},
-        "stations": _by_station({"hz": result.hz}, result.envelope, values),
-    }
+    stations = _by_station({"hz": result.hz}, result.envelope, values)
+    return {"frf": {"hz": result.hz, **result.channels}, "stations": stations}
 
 
 @_tables.register
 def _random(result: kinds.RandomResult) -> dict[str, Table]:
     rms = [{"channel": name, "rms": value, "error": result.error[name]} for name, value in result.rms.items()]
-    return {
-        "random": {"hz": result.hz, **result.psd},
-        "rms": _of_rows(rms),
-        "envelopes": _envelopes(result.envelope),
-    }
+    spectra = {"hz": result.hz, **result.psd}
+    return {"random": spectra, "rms": _of_rows(rms), "envelopes": _envelopes(result.envelope)}
 
 
 @_tables.register

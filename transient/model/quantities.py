@@ -78,3 +78,4 @@ def named(*whats: What) -> tuple[str, ...]:
 
 
 STRESSES, REACTIONS = named(What.STRESS), named(What.REACTION)
+COMPANIONS = tuple(dict.fromkeys(name for quantity in QUANTITIES.values() for name in quantity.companions))

@@ -18,8 +18,6 @@ from transient.plots.canvas import (
     Sheet,
     any_letters,
     caption,
-    dress,
-    label,
     write,
 )
 from transient.plots.fittings import Fittings
@@ -29,7 +27,7 @@ from transient.plots.scene import Scene
 from transient.results.fields import Frames
 from transient.text import number
 
-MILLISECONDS = 50  # of one frame
+FRAME_MS = 50
 COLOURS = 96
 AXLE = [(0, 0), (-0.45, 1), (0.45, 1), (0, 0)]  # a marker that stands on its point
 
@@ -38,19 +36,16 @@ def save_animation(frames: Frames, path: Path) -> None:
     """Write the magnified motion as a GIF, above the history of its largest displacement."""
     with any_letters():
         images = _images(Motion(frames))
-        first = next(images).quantize(COLOURS, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
-        rest = [image.quantize(palette=first, dither=Image.Dither.NONE) for image in images]
+        palette = next(images).quantize(COLOURS, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
+        first, *rest = (image.quantize(palette=palette, dither=Image.Dither.NONE) for image in images)
     with atomic(path, "wb") as file:
-        rest[0].save(
-            file, "GIF", save_all=True, append_images=rest[1:], duration=MILLISECONDS, loop=0, optimize=False
-        )
+        first.save(file, "GIF", save_all=True, append_images=rest, duration=FRAME_MS, loop=0, optimize=False)
 
 
 def stage(sheet: Sheet, motion: Motion) -> Scene:
     """Add a scene that holds the whole motion, with the supports on it."""
     fittings = Fittings(motion.outline)
-    (ax,) = Scene.row(sheet, motion.box, pad=fittings.pad, tallest=3.8, above=0.1)
-    scene = Scene(ax, motion.box, fittings.pad)
+    scene = Scene.on(sheet, motion.box, fittings.pad, tallest=3.8, above=0.1)
     fittings.draw_supports(scene)
     return scene
 
@@ -58,16 +53,14 @@ def stage(sheet: Sheet, motion: Motion) -> Scene:
 def _images(motion: Motion) -> Iterator[Image.Image]:
     """Yield the fullest frame, from which to take the colours, and then all of them."""
     frames = motion.frames
-    sheet = Sheet(frames.case, motion.subject, width=8)
-    sheet.text(motion.doubt, color=RED)
+    sheet = Sheet(frames.case, motion.subject, motion.doubt, width=8)
     scene = stage(sheet, motion)
     for axis in motion.outline.axes:
         scene.line(axis, PALE, 1.2, z=1)
     scene.finish()
     ax = scene.ax
-    chart = dress(sheet.row(0.9, below=0.42)[0])
+    (chart,) = sheet.charts([motion.name], 0.9, TIME).values()
     draw_history(chart, frames.t, frames.trace, color=GREY, linewidth=0.8)
-    label(chart, TIME)
     caption(chart, motion.name)
     members = LineCollection([], colors=BLUE, linewidths=1.8, animated=True)
     ax.add_collection(members, autolim=False)

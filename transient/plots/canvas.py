@@ -3,16 +3,19 @@
 import io
 import textwrap
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+from matplotlib.text import Text
 from matplotlib.ticker import Formatter, MaxNLocator
 
 from solvers.arrays import Floats
@@ -29,6 +32,7 @@ LETTER = 0.56  # the width of an average letter, over the font's size
 INK, GREY, PALE, GRID = "#20262e", "#667080", "#cdd3db", "#e7eaee"
 BLUE, RED, GREEN, ORANGE, PURPLE = "#1664a8", "#c0352b", "#177a52", "#d97b00", "#7a4fa3"
 SERIES = (BLUE, ORANGE, GREEN, RED, PURPLE, "#8c5a3c", "#d667ad", "#7d8590", "#9a9a12", "#18a7bd")
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}  # text is never mathematics or TeX
 
 Figures = Iterator[tuple[str, Figure]]  # each with the stem of its file
 
@@ -42,9 +46,10 @@ class _Image(Figure):
         return png(self, self.dpi)
 
 
-def write(target: Any, x: float, y: float, text: str, **style: Any) -> Any:
-    """Put text on axes or a figure. It is never read as mathematics or TeX."""
-    return target.text(x, y, text, parse_math=False, usetex=False, **{"size": SMALL, "color": INK} | style)
+def write(target: Axes | Figure, x: float, y: float, text: str, **style: Any) -> Text:
+    """Put text on axes or a figure."""
+    style = {"size": SMALL, "color": INK, **LITERAL, **style}
+    return target.text(x, y, text, **style)
 
 
 def points_of(ax: Axes) -> Floats:
@@ -58,16 +63,15 @@ def caption(ax: Axes, name: str, detail: str = "", colour: str = GREY) -> None:
     detail = plain(detail, max(room - min(len(name), room // 2) * 5 // 4 - 2, 10))
     name = plain(name, max((room - len(detail) - 2) * 4 // 5, 8))
     y = 1 + 4 / points_of(ax)[1]
-    ax.set_title(
-        name, loc="left", y=1, pad=4, size=9.5, weight="bold", color=INK, parse_math=False, usetex=False
-    )
+    ax.set_title(name, loc="left", y=1, pad=4, size=9.5, weight="bold", color=INK, **LITERAL)
     write(ax, 1, y, detail, transform=ax.transAxes, ha="right", color=colour)
 
 
-def label(ax: Axes, x: str = "", y: str = "") -> None:
+def label(ax: Axes, x: str = "", y: str = "") -> Axes:
     """Name the axes of a chart."""
-    ax.set_xlabel(plain(x), size=SMALL, color=INK, parse_math=False, usetex=False)
-    ax.set_ylabel(plain(y, 30), size=SMALL, color=INK, parse_math=False, usetex=False)
+    ax.set_xlabel(plain(x), size=SMALL, color=INK, **LITERAL)
+    ax.set_ylabel(plain(y, 30), size=SMALL, color=INK, **LITERAL)
+    return ax
 
 
 class _Ticks(Formatter):
@@ -101,16 +105,17 @@ def dress(ax: Axes) -> Axes:
 class Sheet:
     """A figure that grows downwards, so that each panel has a known size in inches."""
 
-    def __init__(self, case: Case, subject: str, width: float = WIDTH) -> None:
+    def __init__(self, case: Case, subject: str, warning: str = "", width: float = WIDTH) -> None:
         self.figure: Figure = _Image(figsize=(width, 1), dpi=100, facecolor="white")
         self.figure.set_layout_engine("none")
         FigureCanvasAgg(self.figure)
         self.width, self._used = width, 0.14
-        self._placed: list[tuple[Any, float, float]] = []  # an artist, its left and the depth of its bottom
+        self._placed: list[tuple[Axes | Legend | Text, float, float]] = []  # its left, its bottom's depth
         self._sizes: dict[Axes, tuple[float, float]] = {}
         if _TITLED.get():
             self.text(plain(title_of(case), 240), size=12, weight="bold")
         self.text(subject, size=9.5, color=GREY)
+        self.text(warning, color=RED)
 
     def text(self, text: str, size: float = SMALL, **style: Any) -> None:
         """Add a paragraph."""
@@ -120,22 +125,17 @@ class Sheet:
             artist = write(self.figure, 0, 0, line, size=size, **style)
             self._placed.append((artist, 0.25, self._used - 0.04))
 
-    def verdict(self, result: Result) -> None:
-        """Say so if a result missed its tolerance."""
-        if not result.converged:
-            self.text(f"Tolerance missed. {result.reason}", color=RED)
-
-    def legend(self, handles: Sequence[Any], names: Sequence[str]) -> None:
-        """Add a key across the sheet."""
-        if not names:
+    def legend(self, lines: Mapping[str, Artist]) -> None:
+        """Add a key to the named lines, across the sheet."""
+        if not lines:
             return
-        names = [plain(name, 50) for name in names]
+        handles, names = list(lines.values()), [plain(name, 50) for name in lines]
         columns = max(1, int(72 * (self.width - 0.5) / (50 + LETTER * SMALL * max(map(len, names)))))
         key = self.figure.legend(
             handles, ["-"] * len(names), loc="lower left", ncols=columns, fontsize=SMALL, frameon=False
         )
         for text, name in zip(key.get_texts(), names, strict=True):
-            text.set(text=name, parse_math=False, usetex=False)
+            text.set(text=name, **LITERAL)
         self._used += 0.19 * -(-len(names) // columns) + 0.08
         self._placed.append((key, 0.15, self._used + 0.04))
 
@@ -145,28 +145,29 @@ class Sheet:
         """Add a row of axes, each with a margin `left` for its ticks."""
         pitch = (self.width - 0.25) / columns
         self._used += above + height
-        found = []
+        found, size = [], (pitch - left, height)
         for column in range(columns):
-            ax = self.figure.add_axes(
-                (0, 0, (pitch - left) / self.width, height)
-            )  # the figure is 1 inch high
-            self._sizes[ax] = pitch - left, height
+            ax = self.figure.add_axes((0, 0, size[0] / self.width, height))  # the figure is 1 inch high
+            self._sizes[ax] = size
             self._placed.append((ax, column * pitch + left, self._used))
             found.append(ax)
         self._used += below
         return found
 
-    def charts(self, count: int, height: float = 1.6, x: str = "") -> list[Axes]:
-        """Add `count` charts, in two columns if they are many, with the label `x` under each."""
-        columns = 1 if count <= 4 else 2
+    def charts(self, names: Sequence[str], height: float, x: str = "") -> dict[str, Axes]:
+        """Add a chart for each name, in two columns if they are many, with the label `x` under each."""
         found: list[Axes] = []
-        while len(found) < count:
-            found += self.row(height, columns, below=0.42)
-        for ax in found[count:]:
+        while len(found) < len(names):
+            found += self.row(height, 1 if len(names) <= 4 else 2, below=0.42)
+        for ax in found[len(names) :]:
             ax.remove()
-        for ax in found[:count]:
-            label(dress(ax), x)
-        return found[:count]
+        return {name: label(dress(ax), x) for name, ax in zip(names, found, strict=False)}
+
+    def pair(self, upper: float, lower: float) -> tuple[Axes, Axes]:
+        """Add two charts of these heights, with the numbers along x under the lower one only."""
+        (top,), (bottom,) = self.row(upper, below=0), self.row(lower, above=0.16, below=0.42)
+        dress(top).tick_params(labelbottom=False)
+        return top, dress(bottom)
 
     def finish(self) -> Figure:
         """Give the figure its height, put everything in its place, and return it."""
@@ -177,11 +178,16 @@ class Sheet:
             if isinstance(artist, Axes):
                 inches = self._sizes[artist]
                 artist.set_position((*corner, inches[0] / self.width, inches[1] / height))
-            elif hasattr(artist, "set_bbox_to_anchor"):
+            elif isinstance(artist, Legend):
                 artist.set_bbox_to_anchor(corner)
             else:
                 artist.set_position(corner)
         return self.figure
+
+
+def verdict(result: Result) -> str:
+    """Return the warning of a result that missed its tolerance."""
+    return "" if result.converged else f"Tolerance missed. {result.reason}"
 
 
 def title_of(case: Case) -> str:
@@ -217,7 +223,6 @@ def png(figure: Figure, dpi: float = DPI) -> bytes:
 
 def save(figure: Figure, path: Path) -> Path:
     """Write a figure as PNG, whole or not at all."""
-    content = png(figure)
     with atomic(path, "wb") as file:
-        file.write(content)
+        file.write(png(figure))
     return path

@@ -12,7 +12,20 @@ from transient.layout.vectors import AXES
 from transient.model.directions import DIRECTIONS
 from transient.model.quantities import QUANTITIES, REACTIONS, STRESSES, Unit
 from transient.plots import symbols
-from transient.plots.canvas import BLUE, GREEN, GREY, INK, PALE, RED, Figures, Sheet, caption, dress, label
+from transient.plots.canvas import (
+    BLUE,
+    GREEN,
+    GREY,
+    INK,
+    PALE,
+    RED,
+    Figures,
+    Sheet,
+    caption,
+    dress,
+    label,
+    verdict,
+)
 from transient.plots.fittings import Fittings
 from transient.plots.outline import PLANE, SPIN, Outline, magnification, projected
 from transient.plots.scene import UP, Scene
@@ -24,6 +37,8 @@ from transient.text import number, plain
 ORDINATE = 0.085  # the largest, over the view
 DEFLECTION, LONG_DEFLECTION = 0.07, 0.03  # the same, for the displacement
 MOST_LABELLED = 8  # members; of more, only the extremes of the whole are written
+SMALL_SHARE = 0.01  # of the largest value: a member below this gets no label
+LEVEL = 1e-4  # of the largest value: differences below this do not show in a label
 ROUND_OFF = 1e-8  # of the largest reaction
 _KEY = "Blue is positive and red is negative. Values are those of the stations along each member."
 
@@ -37,16 +52,15 @@ def diagram_figures(fields: Diagrams) -> Figures:
 
 def static_figures(result: StaticResult, fields: Diagrams) -> Figures:
     """Yield the deflection with the reactions and the forces, then the stresses."""
-    sheet, fittings = _sheet(fields), Fittings(Outline(result.case))
-    sheet.verdict(result)
+    sheet, fittings = _sheet(fields, verdict(result)), Fittings(Outline(result.case))
     _draw_deflection(sheet, fields, fittings, result)
     yield "static", _filled(sheet, fields, fittings, [what for what in FORCES if what not in STRESSES])
     if STRESSES[0] in fields.strands:
         yield "static-stress", _filled(_sheet(fields), fields, fittings, STRESSES)
 
 
-def _sheet(fields: Diagrams) -> Sheet:
-    return Sheet(fields.case, f"{fields.subject} {measured_from(fields.case, False)}")
+def _sheet(fields: Diagrams, warning: str = "") -> Sheet:
+    return Sheet(fields.case, f"{fields.subject} {measured_from(fields.case, False)}", warning)
 
 
 def _filled(sheet: Sheet, fields: Diagrams, fittings: Fittings, quantities: Sequence[str]) -> Figure:
@@ -71,16 +85,16 @@ def _filled(sheet: Sheet, fields: Diagrams, fittings: Fittings, quantities: Sequ
 def _draw_diagram(sheet: Sheet, fields: Diagrams, fittings: Fittings, what: str, tallest: float) -> None:
     outline, strands, nature = fittings.outline, fields.strands[what], QUANTITIES[what]
     bends = nature.unit is Unit.MOMENT and DIRECTIONS[nature.direction].axis != "t"
+    side = -1 if bends else 1
     axes = [outline.points(strand.member, strand.p) for strand in strands]
-    normals = [(-1 if bends else 1) * outline.normals(strand.member, strand.p) for strand in strands]
+    normals = [side * outline.normals(strand.member, strand.p) for strand in strands]
     values = np.nan_to_num(np.hstack([strand.values for strand in strands]))
     times = np.hstack([strand.times for strand in strands])
     points, across, largest = np.concatenate(axes), np.concatenate(normals), np.abs(values).max()
     view = outline.view(points[np.abs(values).max(axis=0).argmax(), 0])
     scale = outline.room(ORDINATE) / largest if largest else 0.0
     box = outline.framing(view, [points + scale * values[..., None] * across])
-    (ax,) = Scene.row(sheet, box, pad=fittings.pad + 6, tallest=tallest)
-    scene = Scene(ax, box, fittings.pad + 6)
+    scene = Scene.on(sheet, box, fittings.pad + 6, tallest=tallest)
     for axis in outline.axes:
         scene.line(axis, INK, 1.3 if len(outline.axes) < 30 else 0.7, z=4)
     for strand, axis, normal in zip(strands, axes, normals, strict=True):
@@ -90,19 +104,19 @@ def _draw_diagram(sheet: Sheet, fields: Diagrams, fittings: Fittings, what: str,
     fittings.draw_joints(scene)
     digits = 3 if fields.envelope else 4
     for sign, row, k in ((-1, 0, values[0].argmin()), (1, 1, values[1].argmax())):
-        if sign * values[row, k] > 1e-4 * largest:
+        if sign * values[row, k] > LEVEL * largest:
             text = number(values[row, k], digits)
             text += f" at {number(times[row, k], 3)} s" * fields.envelope
             tip = points[k] + scale * values[row, k] * across[k]
             symbols.disc(scene, tip, 2, INK)
             scene.label(tip, text, sign * across[k], BLUE if sign > 0 else RED, rank=0)
     if len(strands) <= MOST_LABELLED:
-        _label_members(scene, strands, axes, normals, scale, largest)
+        _label_members(scene, outline, strands, side * scale)
     scene.finish()
     shown = np.where(np.abs(values) < 1e-9 * largest, 0.0, values)
     low, high = number(shown.min(), digits), number(shown.max(), digits)
     span = f"from {low} to {high}" if low != high else f"{low if largest else 'zero'} throughout"
-    caption(ax, nature.label + ", drawn on the tension side" * bends, span)
+    caption(scene.ax, nature.label + ", drawn on the tension side" * bends, span)
     if outline.long:
         (whole,) = sheet.row(1.0, above=0.25, below=0.42)
         label(dress(whole), "x, along the whole; the shaded stretch is drawn above", what)
@@ -111,24 +125,18 @@ def _draw_diagram(sheet: Sheet, fields: Diagrams, fittings: Fittings, what: str,
             whole.vlines(points[:, 0], 0, ends, color=colour, linewidth=0.7)
 
 
-def _label_members(
-    scene: Scene,
-    strands: list[Strand],
-    axes: list[Floats],
-    normals: list[Floats],
-    scale: float,
-    largest: float,
-) -> None:
+def _label_members(scene: Scene, outline: Outline, strands: list[Strand], scale: float) -> None:
     """Write the largest value of each member, where it is not one of the whole structure's extremes."""
     extremes = min(s.values.min() for s in strands), max(s.values.max() for s in strands)
-    for strand, axis, normal in zip(strands, axes, normals, strict=True):
-        sizes = np.abs(strand.values)
-        rows, stations = np.nonzero(sizes >= 0.9999 * sizes.max())
-        if len(rows) and sizes.max() > 0.01 * largest and not np.isin(extremes, strand.values).any():
-            middle = np.abs(strand.p[stations] - 0.5).argmin()
-            value, k = strand.values[rows[middle], stations[middle]], stations[middle]
-            tip = axis[k] + scale * value * normal[k]
-            scene.label(tip, number(value, 3), np.sign(value) * normal[k], BLUE if value > 0 else RED)
+    for member, p, values, _ in strands:
+        sizes = np.abs(values)
+        if sizes.max() > SMALL_SHARE * np.abs(extremes).max() and not np.isin(extremes, values).any():
+            rows, stations = np.nonzero(sizes >= (1 - LEVEL) * sizes.max())
+            middle = np.abs(p[stations] - 0.5).argmin()
+            value, at = values[rows[middle], stations[middle]], p[stations[[middle]]]
+            (normal,) = outline.normals(member, at)
+            tip = outline.points(member, at)[0] + scale * value * normal
+            scene.label(tip, number(value, 3), np.sign(scale * value) * normal, BLUE if value > 0 else RED)
 
 
 def _draw_ordinates(scene: Scene, axis: Floats, normal: Floats, lengths: Floats) -> None:
@@ -155,23 +163,21 @@ def _draw_deflection(sheet: Sheet, fields: Diagrams, fittings: Fittings, result:
     view = outline.view(np.concatenate(axes)[sizes.argmax(), 0])
     scale = magnification(sizes.max(), (LONG_DEFLECTION if outline.long else DEFLECTION) * view.size)
     lines = [axis + scale * move for axis, move in zip(axes, moves, strict=True)]
-    box = outline.framing(view, lines)
-    (ax,) = Scene.row(sheet, box, pad=62, tallest=3.8)
-    scene = Scene(ax, box, 62)
+    scene = Scene.on(sheet, outline.framing(view, lines), 62, tallest=3.8)
     for axis, line in zip(outline.axes, lines, strict=True):
         scene.line(axis, PALE, 1.2, z=1)
         scene.line(line, BLUE, 1.5, z=4)
     fittings.draw_supports(scene)
-    forces = np.array([[row[name] for name in REACTIONS] for row in result.reactions])
+    forces = np.reshape([[row[name] for name in REACTIONS] for row in result.reactions], (-1, len(REACTIONS)))
     shares = np.abs(forces) / [QUANTITIES[name].arm(outline.box.size) for name in REACTIONS]
-    forces[shares < ROUND_OFF * shares.max()] = 0
+    forces[shares < ROUND_OFF * shares.max(initial=0)] = 0
     for row, force in zip(result.reactions, forces, strict=True):
         at = outline.at(outline.layout.locate(row["at"]))
         if scene.shows(at):
             _draw_reaction(scene, at, force, on_right=at[0] > (view.left + view.right) / 2)
     scene.finish()
     detail = f"largest displacement {number(sizes.max())}, drawn × {number(scale)}"
-    caption(ax, "Deflection and reactions", detail)
+    caption(scene.ax, "Deflection and reactions", detail)
 
 
 def _draw_reaction(scene: Scene, at: Floats, force: Floats, on_right: bool) -> None:
@@ -179,7 +185,7 @@ def _draw_reaction(scene: Scene, at: Floats, force: Floats, on_right: bool) -> N
     for name, value in zip(REACTIONS, force, strict=True):
         direction, text = QUANTITIES[name].direction, f"{name} = {number(value)}"
         if value and direction == SPIN:
-            scene.label(symbols.curl(scene, at, value, GREEN, 17, sweep=150), text, UP, GREEN)
+            scene.label(symbols.curl(scene, at, value, GREEN, 17, 150), text, UP, GREEN)
         elif value and direction in PLANE:
             axis = projected(AXES[direction])
             side, towards = axis if on_right and axis[0] else -axis, np.sign(value) * axis

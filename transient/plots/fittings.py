@@ -13,23 +13,10 @@ from transient.plots.outline import SPIN, Outline, projected
 from transient.plots.scene import DOWN, LEFT, RIGHT, UP, Scene, turned
 from transient.text import number
 
-# By the number of translations held, and whether rotation is.
-_SUPPORTS = {
-    (2, True): "clamped",
-    (2, False): "pinned",
-    (1, True): "sliding",
-    (1, False): "roller",
-    (0, True): "rotation held",
-    (0, False): "",
-}
-_JOINTS = {
-    (2, True): "rigid joint",
-    (2, False): "",
-    (1, True): "sliding joint",
-    (1, False): "sliding hinge",
-    (0, True): "joint, rotation held",
-    (0, False): "joint",
-}
+# By the number of translations held: the name if rotation is free, and if it is held.
+_SUPPORTS = (("", "rotation held"), ("roller", "sliding"), ("pinned", "clamped"))
+_JOINTS = (("joint", "joint, rotation held"), ("sliding hinge", "sliding joint"), ("", "rigid joint"))
+_DIAMOND = np.array([(5, 0), (0, 5), (-5, 0), (0, -5)])
 
 
 class Fittings:
@@ -68,7 +55,7 @@ class Fittings:
             self._soft(scene, at, outward, links, named)
             if named:
                 end = at + (10 if clamped else 18) * scene.pt * side
-                scene.label(end, _SUPPORTS[min(len(held), 2), clamped], side, GREY, rank=2)
+                scene.label(end, _SUPPORTS[min(len(held), 2)][clamped], side, GREY, rank=2)
 
     def draw_joints(self, scene: Scene, named: bool = False) -> None:
         """Draw the joints that are not rigid, and say what each is if they are `named`."""
@@ -76,7 +63,7 @@ class Fittings:
             self._joint(scene, at, links[0], held, clamped)
             self._soft(scene, at, self._outward(links[0].a), links, named)
             if named:
-                scene.label(at + 5 * scene.pt * UP, _JOINTS[min(len(held), 2), clamped], UP, GREY, rank=3)
+                scene.label(at + 5 * scene.pt * UP, _JOINTS[min(len(held), 2)][clamped], UP, GREY, rank=3)
 
     def _legs(self, point: Point) -> list[Floats]:
         """Return the directions in which members leave a point."""
@@ -112,7 +99,7 @@ class Fittings:
             at = at + 4 * scene.pt * lone[0]
         if len(held) == 1:
             for side in (-4.5, 4.5):
-                scene.line(scene.placed(at, held[0], [(side, -7), (side, 7)]), width=1.2, z=6)
+                scene.sketch(at, held[0], [(side, -7), (side, 7)], width=1.2, z=6)
         if clamped:
             symbols.block(scene, at, 2.8)
         else:
@@ -133,9 +120,7 @@ class Fittings:
                 if link.b is None:
                     symbols.ground(scene, end, side)
                 else:  # both its ends are at the joint
-                    scene.line(
-                        scene.placed(at, side, [(30, 0), (33, 0), (33, 13), (6, 13), (0, 3)]), width=0.6
-                    )
+                    scene.sketch(at, side, [(30, 0), (33, 0), (33, 13), (6, 13), (0, 3)], width=0.6)
             if named:
                 scene.label(end + 4 * scene.pt * side, text, side, GREY, rank=3)
 
@@ -166,9 +151,7 @@ class Fittings:
                 if len(places) > 1:
                     symbols.disc(scene, at, 1.3, GREEN, "none", z=6)
                 else:
-                    scene.face(
-                        scene.placed(at, RIGHT, [(5, 0), (0, 5), (-5, 0), (0, -5)]), "none", GREEN, 1.5, 8
-                    )
+                    scene.face(at + scene.pt * _DIAMOND, "none", GREEN, 1.5, 8)
             k = len(places) * 2 // 3
             side = -turned(self.outline.tangent(points[k]))
             kind = "probe" if len(places) == 1 else "envelope"

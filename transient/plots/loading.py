@@ -1,7 +1,6 @@
 """Loads and preloads, drawn on a scene and put into words."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
 
 import numpy as np
 
@@ -24,19 +23,16 @@ def described(case: Case) -> Iterator[tuple[Action, str]]:
     """Yield each load and preload with its keys in words, such as "at = arch:0.5, fy = −1"."""
     actions = (*case.layout.loads, *case.layout.preloads)
     for entry, action in zip((*case.loads, *case.preloads), actions, strict=True):
-        keys = {
-            name: value for name, value in entry.to_dict().items() if name != "name" and value is not False
-        }
-        yield action, _words(keys)
+        keys = entry.to_dict().items()
+        yield action, _words({name: value for name, value in keys if name != "name" and value is not False})
 
 
-def _words(value: Any) -> str:
+def _words(value: object) -> str:
     if isinstance(value, Mapping):
         skipped = ("type", "times", "values") if "file" in value else ("type",)
         kept = {k: v for k, v in value.items() if k not in skipped and (k != "delay" or v)}
-        text = ", ".join(
-            f"{k} = ({_words(v)})" if k == "psd" else f"{k} = {_words(v)}" for k, v in kept.items()
-        )
+        pairs = (f"{k} = ({_words(v)})" if k == "psd" else f"{k} = {_words(v)}" for k, v in kept.items())
+        text = ", ".join(pairs)
         return text if "type" not in value else f"{value['type']} ({text})" if text else value["type"]
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(_words, value))}]" if len(value) <= 4 else f"[{len(value)} items]"
@@ -60,15 +56,14 @@ def everywhere(case: Case) -> list[Action]:
 
 
 def _members(action: Action) -> set[int]:
-    return {spread.member for spread in action.spreads} | {
-        k for k, _ in (action.moving.path if action.moving else ())
-    }
+    path = action.moving.path if action.moving else ()
+    return {spread.member for spread in action.spreads} | {k for k, _ in path}
 
 
 def draw_loads(scene: Scene, outline: Outline) -> None:
     """Draw loads in red and preloads in purple. Arrows show directions, not sizes."""
     layout = outline.layout
-    stacked: dict[Any, int] = {}
+    stacked: dict[int, int] = {}
     corner = np.array((scene.box.left, scene.box.top)) + scene.pt * np.array((22, -14))
     for colour, actions in ((PURPLE, layout.preloads), (RED, layout.loads)):
         for action in actions:
@@ -84,7 +79,7 @@ def draw_loads(scene: Scene, outline: Outline) -> None:
                 corner = _body(scene, corner, action, colour)
 
 
-def _clearance(scene: Scene, outline: Outline, member: int, p: Any) -> Any:
+def _clearance(scene: Scene, outline: Outline, member: int, p: Floats | float) -> Floats:
     return outline.members[member].depth(p) / 2 + 1.5 * scene.pt
 
 
@@ -92,7 +87,7 @@ def _point(scene: Scene, outline: Outline, point: Point, force: Vector, key: str
     at, push = outline.at(point), projected(force)
     end, side = at, UP
     if moment := np.dot(force, AXES[SPIN]):
-        end = symbols.curl(scene, at, moment, colour)
+        end = symbols.curl(scene, at, moment, colour, 14, 220)
     if size := np.hypot(*push):
         side = -push / size
         across = abs(side @ turned(outline.tangent(point)))
@@ -113,12 +108,7 @@ def _spread(scene: Scene, outline: Outline, action: Action, lift: float, colour:
         if not sizes.any():
             continue
         acting = sizes > 1e-9 * sizes.max()  # a projected load vanishes where the axis runs along it
-        p, normals, towards, count = (
-            p[acting],
-            normals[acting],
-            q[acting] / sizes[acting, None],
-            int(acting.sum()),
-        )
+        p, normals, towards = p[acting], normals[acting], q[acting] / sizes[acting, None]
         across = (towards * normals).sum(axis=1)
         grazing = np.abs(across).max() < 0.3  # along the axis: the arrows lie beside it
         gap = _clearance(scene, outline, k, p)[:, None]
@@ -126,13 +116,11 @@ def _spread(scene: Scene, outline: Outline, action: Action, lift: float, colour:
             tips = outline.points(k, p) + normals * (gap + (lift + 5) * scene.pt)
         else:
             tips = outline.points(k, p) - normals * np.sign(across)[:, None] * gap - towards * lift * scene.pt
-        lengths = np.full(count, 11.0 if grazing else 19.0)
-        tails = [
-            symbols.arrow(scene, *arrow, colour, 0.7) for arrow in zip(tips, towards, lengths, strict=True)
-        ]
+        length = 11.0 if grazing else 19.0
+        tails = [symbols.arrow(scene, *own, length, colour, 0.7) for own in zip(tips, towards, strict=True)]
         if not grazing:
             scene.line(tails, colour, 0.7, z=7)
-        k = count * (2 if action.key.startswith("preload") else 1) // 3
+        k = len(p) * (2 if action.key.startswith("preload") else 1) // 3
         anchors.append((tails[k], normals[k] if grazing else -towards[k]))
     if anchors:
         scene.label(anchors[0][0], action.key, anchors[0][1], colour, rank=0)
@@ -154,12 +142,18 @@ def _body(scene: Scene, at: Floats, action: Action, colour: str) -> Floats:
 
 
 class Track:
-    """A moving load's path: its `points` [n, 2], against the `distance` in which its speed is measured."""
+    """A moving load's path on the members' `axes`: its `points` [n, 2], by the `distance` covered."""
 
-    def __init__(self, points: Floats, moving: Moving) -> None:
-        steps = np.diff(points, axis=0)
+    def __init__(self, axes: list[Floats], moving: Moving) -> None:
+        self.moving = moving
+        self.points = self.joined(axes)
+        steps = np.diff(self.points, axis=0)
         distance = np.append(0, (np.abs(steps[:, 0]) if moving.projected else np.hypot(*steps.T)).cumsum())
-        self.points, self.distance, self.moving = points, distance * moving.length / distance[-1], moving
+        self.distance = distance * moving.length / distance[-1]
+
+    def joined(self, lines: list[Floats]) -> Floats:
+        """Return the members' points [..., n, 2] in the order in which the load passes them."""
+        return np.concatenate([lines[k][..., :: 1 if ahead else -1, :] for k, ahead in self.moving.path], -2)
 
     def at(self, distances: Floats, displaced: Floats | None = None) -> Floats:
         """Return the positions [n, 2] at distances along the path, or on its `displaced` points."""
@@ -175,19 +169,16 @@ class Track:
 
 def _train(scene: Scene, outline: Outline, moving: Moving, key: str, lift: float) -> None:
     """Draw the axles as they stand part of the way across, under a dashed line along their path."""
-    track = Track(
-        np.concatenate([outline.axes[k][:: 1 if forward else -1] for k, forward in moving.path]), moving
-    )
+    track = Track(outline.axes, moving)
     depth = max(float(_clearance(scene, outline, k, 0.5)) for k, _ in moving.path)
     foot = UP * (depth + lift * scene.pt)
     head = foot + 20 * scene.pt * UP
     travelled = min(0.6 * moving.length, 0.6 * scene.box.width) + moving.distances[0]
-    scene.line(track.points + head, RED, 0.6, (0, (4, 3)), z=7)
+    scene.line(track.points + head, RED, 0.6, z=7, dash=(0, (4, 3)))
     for at, force in zip(*track.axles(travelled), strict=True):
         symbols.arrow(scene, at + (head if force > 0 else foot), UP if force > 0 else DOWN, 20, RED, 1.1)
     here, ahead = track.at(travelled - moving.distances[0] + np.array((0, 1e-3 * moving.length)))
     towards = (ahead - here) / np.hypot(*(ahead - here))
     symbols.arrow(scene, here + head + 30 * scene.pt * towards, towards, 30, RED)
-    scene.label(
-        here + head + 15 * scene.pt * towards, f"{key}, speed {number(moving.speed)}", UP, RED, rank=0
-    )
+    text = f"{key}, speed {number(moving.speed)}"
+    scene.label(here + head + 15 * scene.pt * towards, text, UP, RED, rank=0)

@@ -32,13 +32,8 @@ def draw_case(case: Case, key: bool = True) -> Figure:
         box = outline.framing(view, bodies)
         if loading.everywhere(case):  # their arrows stand in a band at the top
             box = box._replace(top=box.top + 0.055 * box.size)
-        (ax,) = Scene.row(
-            sheet, box, pad=pad, tallest=6.5, left=0.75, above=0.3 if outline.long else 0.12, below=0.45
-        )
-        ax.set_axis_on()
-        dress(ax).grid(False)
-        label(ax, "x", "y")
-        scene = Scene(ax, box, pad)
+        scene = _graduated(sheet, box, pad, tallest=6.5, above=0.3 if outline.long else 0.12, below=0.45)
+        ax = label(scene.ax, "x", "y")
         for k, body in enumerate(bodies):
             scene.face(body, PALE, INK, 0.7, z=2)
             _name_member(scene, outline, k)
@@ -78,18 +73,22 @@ def _views(outline: Outline) -> list[Box]:
     return sorted(views)
 
 
+def _graduated(sheet: Sheet, box: Box, pad: float, **place: float) -> Scene:
+    scene = Scene.on(sheet, box, pad, left=0.75, **place)
+    scene.ax.set_axis_on()
+    dress(scene.ax).grid(False)
+    return scene
+
+
 def _draw_overview(sheet: Sheet, outline: Outline, views: list[Box]) -> None:
-    (ax,) = Scene.row(sheet, outline.box, pad=10, left=0.75, below=0.25)
-    ax.set_axis_on()
-    dress(ax).grid(False)
-    ax.set_yticks([])
-    scene = Scene(ax, outline.box, 10)
+    scene = _graduated(sheet, outline.box, 10, below=0.25)
+    scene.ax.set_yticks([])
     for axis in outline.axes:
         scene.line(axis, width=0.5)
     for view in views:
-        ax.axvspan(view.left, view.right, color=PALE, linewidth=0)
+        scene.ax.axvspan(view.left, view.right, color=PALE, linewidth=0)
     scene.finish()
-    caption(ax, "The whole", "the shaded stretches are drawn below")
+    caption(scene.ax, "The whole", "the shaded stretches are drawn below")
 
 
 def _name_member(scene: Scene, outline: Outline, k: int) -> None:
@@ -99,6 +98,6 @@ def _name_member(scene: Scene, outline: Outline, k: int) -> None:
     minor = len(outline.members) > MOST_NAMED and not outline.long and member.length < 0.5 * outline.box.size
     if minor or member.length < 25 * scene.pt or not scene.shows(at):
         return
-    scene.line(scene.placed(at, tangent, [(-3, 3.5), (2, 0), (-3, -3.5)]), width=1.0, z=5)
+    scene.sketch(at, tangent, [(-3, 3.5), (2, 0), (-3, -3.5)], width=1.0, z=5)
     side = turned(tangent) * (1 if tangent[0] > 0 else -1)
     scene.label(at + side * float(np.asarray(member.depth(point.p))) / 2, member.name, side, INK, rank=4)

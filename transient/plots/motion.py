@@ -62,9 +62,8 @@ def _axles(case: Case, times: Floats, rest: list[Floats], lines: list[Floats]) -
     """Return where the axles stand on the displaced path, at each time."""
     found = [np.zeros((0, 2)) for _ in times]
     for moving in (action.moving for action in case.layout.loads if action.moving is not None):
-        path = [(k, 1 if forward else -1) for k, forward in moving.path]
-        track = Track(np.concatenate([rest[k][::step] for k, step in path]), moving)
-        displaced = np.concatenate([lines[k][:, ::step] for k, step in path], axis=1)
+        track = Track(rest, moving)
+        displaced = track.joined(lines)
         for frame, time in enumerate(times):
             axles = track.axles(moving.speed * time, displaced[frame])[0]
             found[frame] = np.concatenate((found[frame], axles))[:MOST_AXLES]

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Any
+from itertools import chain, product
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.typing import ColorType, LineStyleType
 from numpy.typing import ArrayLike
 
 from solvers.arrays import Floats
@@ -17,6 +18,10 @@ from transient.text import plain
 MOST_LABELS = 70
 UP, DOWN, LEFT, RIGHT = np.array([(0.0, 1.0), (0.0, -1.0), (-1.0, 0.0), (1.0, 0.0)])
 
+# A label goes where it costs least, in points of ink covered: for each point of gap, radian of turn and
+# point of shift into the view, and for each point of another label.
+GAP_COST, TURN_COST, SHIFT_COST, TAKEN = 0.4, 3.0, 0.1, 1e3
+GAPS = (3, 9, 18)
 _TURNS = np.radians([0, 45, -45, 90, -90, 135, -135, 180])
 
 
@@ -42,20 +47,18 @@ class Scene:
         self.box = Box(x - across, x + across, y - up, y + up)
         ax.set(xlim=self.box[:2], ylim=self.box[2:])
         ax.set_aspect("equal")
-        self._lines: dict[tuple[Any, ...], list[Floats]] = {}
-        self._faces: dict[tuple[Any, ...], list[Floats]] = {}
+        self._lines: dict[tuple[str, float, LineStyleType, int], list[Floats]] = {}
+        self._faces: dict[tuple[ColorType, str, float, int], list[Floats]] = {}
         self._labels: list[tuple[int, Floats, str, Floats, str]] = []
 
     @classmethod
+    def on(cls, sheet: Sheet, box: Box, pad: float, **place: float) -> "Scene":
+        """Add a scene across a sheet."""
+        return cls(cls.row(sheet, box, 1, pad, **place)[0], box, pad)
+
+    @staticmethod
     def row(
-        cls,
-        sheet: Sheet,
-        box: Box,
-        columns: int = 1,
-        *,
-        pad: float = 26,
-        tallest: float = 4.5,
-        **margins: float,
+        sheet: Sheet, box: Box, columns: int, pad: float, tallest: float = 4.5, **margins: float
     ) -> list[Axes]:
         """Add bare axes to a sheet, as high as the box needs."""
         margins = {"left": 0.25, "below": 0.0} | margins
@@ -68,21 +71,26 @@ class Scene:
 
     def shows(self, point: Floats) -> bool:
         """Return whether a point is in view."""
-        return bool(
-            self.box.left <= point[0] <= self.box.right and self.box.bottom <= point[1] <= self.box.top
-        )
+        left, right, bottom, top = self.box
+        return bool(left <= point[0] <= right and bottom <= point[1] <= top)
 
     def placed(self, at: Floats, towards: Floats, shape: ArrayLike) -> Floats:
         """Set down `at` a position a shape given in points, as (along `towards`, to the left of it)."""
         return at + self.pt * np.asarray(shape, dtype=float) @ np.array((towards, turned(towards)))
 
     def line(
-        self, points: ArrayLike, colour: str = INK, width: float = 0.9, dash: Any = "-", z: int = 3
+        self, points: ArrayLike, colour: str = INK, width: float = 0.9, z: int = 3, dash: LineStyleType = "-"
     ) -> None:
         """Draw a line through points [n, 2]."""
         self._lines.setdefault((colour, width, dash, z), []).append(np.asarray(points, dtype=float))
 
-    def face(self, points: ArrayLike, fill: Any, edge: str = "none", width: float = 0.9, z: int = 3) -> None:
+    def sketch(self, at: Floats, towards: Floats, shape: ArrayLike, width: float = 0.9, z: int = 3) -> None:
+        """Draw a line whose shape is `placed`."""
+        self.line(self.placed(at, towards, shape), INK, width, z)
+
+    def face(
+        self, points: ArrayLike, fill: ColorType, edge: str = "none", width: float = 0.9, z: int = 3
+    ) -> None:
         """Draw a filled polygon."""
         self._faces.setdefault((fill, edge, width, z), []).append(np.asarray(points, dtype=float))
 
@@ -94,10 +102,8 @@ class Scene:
     def finish(self) -> int:
         """Draw what was gathered, and return the number of labels for which there was no room."""
         for (fill, edge, width, z), faces in self._faces.items():
-            patches = PolyCollection(
-                self._seen(faces), fc=fill, ec=edge, lw=width, zorder=z, joinstyle="round"
-            )
-            self.ax.add_collection(patches, autolim=False)
+            polys = PolyCollection(self._seen(faces), fc=fill, ec=edge, lw=width, zorder=z, joinstyle="round")
+            self.ax.add_collection(polys, autolim=False)
         for (colour, width, dash, z), lines in self._lines.items():
             drawn = LineCollection(self._seen(lines), colors=colour, lw=width, ls=dash, zorder=z + 0.5)
             self.ax.add_collection(drawn, autolim=False)
@@ -110,9 +116,7 @@ class Scene:
 
     def shapes(self) -> list[Floats]:
         """Return the points of every line and polygon in view."""
-        return self._seen(
-            shape for group in (*self._faces.values(), *self._lines.values()) for shape in group
-        )
+        return self._seen(chain(*self._faces.values(), *self._lines.values()))
 
     def _seen(self, shapes: Iterable[Floats]) -> list[Floats]:
         left, right = self.box[:2]
@@ -133,21 +137,20 @@ class Scene:
         half = np.array((LETTER * SMALL * len(text) / 2 + 1, 0.62 * SMALL))
         corner = np.array((self.box.left, self.box.bottom))
         anchor = (at - corner) / self.pt
-        best: tuple[float, Any] = 1e3, None  # the cost of covering another label
-        for gap in (3, 9, 18):
-            for turn in _TURNS:
-                side = turned(towards, turn)
-                wanted = anchor + gap * side + half * np.clip(2 * side, -1, 1)
-                centre = np.clip(wanted, half, ink.shape - half)
-                low, high = (centre - half).astype(int), (centre + half).astype(int)
-                cost = ink[low[0] : high[0], low[1] : high[1]].sum() + 0.4 * gap + 3 * abs(turn)
-                cost += 0.1 * np.abs(centre - wanted).sum()
-                if cost < best[0]:
-                    best = cost, (centre, low, high)
-        if best[1] is None:
+        least, best = TAKEN, None
+        for gap, turn in product(GAPS, _TURNS):
+            side = turned(towards, turn)
+            wanted = anchor + gap * side + half * np.clip(2 * side, -1, 1)
+            centre = np.clip(wanted, half, ink.shape - half)
+            low, high = (centre - half).astype(int), (centre + half).astype(int)
+            cost = ink[low[0] : high[0], low[1] : high[1]].sum() + GAP_COST * gap + TURN_COST * abs(turn)
+            cost += SHIFT_COST * np.abs(centre - wanted).sum()
+            if cost < least:
+                least, best = cost, (centre, low, high)
+        if best is None:
             return False
-        centre, low, high = best[1]
-        ink[low[0] : high[0], low[1] : high[1]] = 1e3
+        centre, low, high = best
+        ink[low[0] : high[0], low[1] : high[1]] = TAKEN
         nearest = np.clip(anchor, low, high)
         if math.dist(anchor, nearest) > 12:
             leader = np.array((at, corner + self.pt * nearest))

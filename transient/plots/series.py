@@ -1,19 +1,17 @@
 """Choosing and thinning what a chart shows."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import NDArray
 
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Integers
 from transient.case import Case
 from transient.results.kinds import ResponseResult
 
 POINTS = 6000  # of one line in a figure
 
 
-def thinned(values: Floats, most: int = POINTS) -> NDArray[np.intp]:
+def thinned(values: Floats, most: int = POINTS) -> Integers:
     """Return at most `most` indices: both ends, and the lowest and highest value of each short stretch."""
     if len(values) <= most:
         return np.arange(len(values))
@@ -38,14 +36,14 @@ def foremost(sizes: Mapping[str, float], most: int) -> list[str]:
     return [name for name in sizes if name in kept]
 
 
-def peak_sizes(peaks: Mapping[str, Mapping[str, float]], names: Iterable[str]) -> dict[str, float]:
-    """Return the largest modulus of each named channel."""
-    return {name: max(abs(peaks[name]["min"]), abs(peaks[name]["max"])) for name in names}
+def peak_sizes(peaks: Mapping[str, Mapping[str, float]]) -> dict[str, float]:
+    """Return the largest modulus of each channel."""
+    return {name: max(abs(own["min"]), abs(own["max"])) for name, own in peaks.items()}
 
 
 def history(
     result: ResponseResult, name: str, station: int | None = None
-) -> tuple[str, Floats, dict[str, Any]]:
+) -> tuple[str, Floats, dict[str, float]]:
     """Return the title, samples and peaks of a channel. An envelope gives those of its governing station."""
     if name in result.channels:
         return name, result.channels[name], result.peaks[name]
@@ -62,13 +60,9 @@ def governing(result: ResponseResult, name: str) -> int:
 
 def measured_from(case: Case, displacements: bool = True) -> str:
     """Return a sentence on what results are measured from, where that needs saying."""
-    said = []
-    if any(not action.release for action in case.layout.preloads):
-        said.append(
-            "Totals, with the preloaded state."
-            if case.response.total
-            else "Changes from the preloaded state."
-        )
-    if displacements and any(action.ground is not None for action in case.layout.loads):
-        said.append("Displacements are relative to the ground.")
-    return " ".join(said)
+    preloaded = any(not action.release for action in case.layout.preloads)
+    state = (
+        "Totals, with the preloaded state." if case.response.total else "Changes from the preloaded state."
+    )
+    shaken = displacements and any(action.ground is not None for action in case.layout.loads)
+    return " ".join([state] * preloaded + ["Displacements are relative to the ground."] * shaken)

@@ -7,7 +7,7 @@ import numpy as np
 from solvers.arrays import Floats
 from transient.case import Case
 from transient.plots import symbols
-from transient.plots.canvas import BLUE, GREY, ORANGE, PALE, Figures, Sheet, caption
+from transient.plots.canvas import BLUE, GREY, ORANGE, PALE, Figures, Sheet, caption, verdict
 from transient.plots.fittings import Fittings, absorber_side
 from transient.plots.outline import PLANE, SPIN, Outline, projected
 from transient.plots.scene import Scene
@@ -18,6 +18,7 @@ from transient.text import error_text, number
 PANELS = 12
 SHEETS = 5
 AMPLITUDE = 0.06  # of the view
+STEEPEST = 1.5  # slope: a high mode is drawn smaller, so that it stays readable
 
 
 def mode_figures(result: ModesResult) -> Figures:
@@ -26,9 +27,8 @@ def mode_figures(result: ModesResult) -> Figures:
     details = list(result.symmetry)
     for k, ratio in enumerate(() if result.damping_ratio is None else result.damping_ratio):
         details[k] = ", ".join(filter(None, (details[k], f"damping {number(100 * ratio, 3)}%")))
-    subject = (
-        f"Undamped mode shapes, {result.moduli} moduli. Error of the frequencies {error_text(result.error)}."
-    )
+    error = error_text(result.error)
+    subject = f"Undamped mode shapes, {result.moduli} moduli. Error of the frequencies {error}."
     return _figures(result, "modes", subject, result.shapes, titles, details)
 
 
@@ -49,14 +49,13 @@ def _figures(
     for first in range(0, max(1, min(len(shapes), PANELS * SHEETS)), PANELS):
         own = range(first, min(first + PANELS, len(shapes)))
         part = f" Shapes {first + 1} to {own.stop} of {len(shapes)}." if len(shapes) > PANELS else ""
-        sheet = Sheet(result.case, subject + part)
-        sheet.verdict(result)
+        sheet = Sheet(result.case, subject + part, verdict(result))
         room = outline.room(AMPLITUDE)
         margin = room * (2 if outline.layout.absorbers else 1)
         box = view._replace(bottom=view.bottom - margin, top=view.top + room)
         box = box._replace(left=box.left - room, right=box.right + room)
         for start in own[::columns]:
-            axes = Scene.row(sheet, box, columns, pad=fittings.pad, tallest=2.8)
+            axes = Scene.row(sheet, box, columns, fittings.pad, tallest=2.8)
             for ax, k in zip(axes, own[start - first :], strict=False):
                 lines, x = _displaced(result.case, shapes[k], room)
                 shift = outline.view(x).left - view.left
@@ -85,15 +84,10 @@ def _displaced(case: Case, shape: Shape, room: float) -> tuple[list[Floats], flo
     strokes = [shape[a.name]["displacement"] * projected(a.direction) for a in case.layout.absorbers]
     largest = max([sizes.max(), *(np.abs(stroke).max() for stroke in strokes)])
     turning = max(np.abs(part[SPIN]).max() for part in own) * room
-    scale = (
-        room / largest if largest > 1e-6 * turning else 0.0
-    )  # sections may turn while the axis stays still
-    # A high mode is drawn smaller, so that its slopes stay readable.
-    steps = [
-        np.hypot(*np.concatenate([np.diff(line, axis=0) for line in lines]).T) for lines in (moves, rest)
-    ]
-    slope = (steps[0] / steps[1]).max()
-    scale = min(scale, 1.5 / slope) if slope else scale
+    scale = room / largest if largest > 1e-6 * turning else 0.0  # sections may turn on an axis that is still
+    steps = [np.concatenate([np.diff(line, axis=0) for line in lines]) for lines in (moves, rest)]
+    slope = (np.hypot(*steps[0].T) / np.hypot(*steps[1].T)).max()
+    scale = min(scale, STEEPEST / slope) if slope else scale
     lines = [axis + scale * move for axis, move in zip(rest, moves, strict=True)]
     return lines + [scale * stroke for stroke in strokes], float(np.concatenate(rest)[sizes.argmax(), 0])
 

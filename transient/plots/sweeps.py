@@ -3,16 +3,17 @@
 import math
 from collections.abc import Sequence
 from numbers import Real
-from typing import Any
+from typing import TypeGuard
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Integers
 from transient.model.quantities import QUANTITIES
 from transient.plots import series
-from transient.plots.canvas import GREY, INK, PALE, RED, SERIES, Figures, Sheet, caption, label
+from transient.plots.canvas import GREY, INK, LITERAL, PALE, RED, SERIES, Figures, Sheet, caption, label
 from transient.plots.histories import pages
 from transient.results.fields import spans_decades
 from transient.results.kinds import SweepResult
@@ -20,11 +21,9 @@ from transient.text import number, plain
 
 MOST_NAMED = 20  # lines; more are drawn in grey under their envelope
 MOST_ROOTS = 10
-_ROOTS = {
-    "modes": ("hz", "mode", "frequency (Hz)"),
-    "buckling": ("factors", "factor", "factor on the preload"),
-}
+_ROOTS = {"modes": ("hz", "mode"), "buckling": ("factors", "factor")}  # their key in a row, and their name
 _MEASURES = {"static": "value", "frf": "largest amplitude", "random": "RMS"}
+_MEASURES |= {"modes": "frequency (Hz)", "buckling": "factor on the preload"}
 
 
 class _Grid:
@@ -47,7 +46,7 @@ class _Grid:
         names = [", ".join(self._name(key, row["values"][key]) for key in self.others) for row in self.rows]
         self.names, self._line = _numbered(names)
 
-    def _name(self, key: str, value: Any) -> str:
+    def _name(self, key: str, value: object) -> str:
         short = key.rpartition(".")[2]
         if short == "train":
             return str(value)
@@ -61,11 +60,11 @@ class _Grid:
         return table
 
 
-def _is_number(value: Any) -> bool:
+def _is_number(value: object) -> TypeGuard[float]:
     return isinstance(value, Real) and not isinstance(value, bool)
 
 
-def _numbered(names: list[str]) -> tuple[list[str], Any]:
+def _numbered(names: list[str]) -> tuple[list[str], Integers]:
     index = {name: k for k, name in enumerate(dict.fromkeys(names))}
     return list(index), np.array([index[name] for name in names], dtype=int)
 
@@ -74,28 +73,22 @@ def sweep_figures(result: SweepResult, limit: float | None = None) -> Figures:
     """Yield a chart for each channel, with a line for each value of the other keys, and their envelope."""
     grid, rooted = _Grid(result), result.analysis in _ROOTS
     tables = _roots(grid, result.analysis) if rooted else _peaks(grid, result.analysis)
-    measure = (
-        _ROOTS[result.analysis][2] if rooted else _MEASURES.get(result.analysis, "largest absolute value")
-    )
-    names = grid.names
-    if rooted and len(names) == 1 and tables:
-        names, tables = (
-            list(tables),
-            {measure[0].upper() + measure[1:]: np.concatenate(list(tables.values()))},
-        )
+    measure, names = _MEASURES.get(result.analysis, "largest absolute value"), grid.names
+    if rooted and len(names) == 1 and tables:  # one chart, with a line for each root
+        names, title = list(tables), measure[0].upper() + measure[1:]
+        tables = {title: np.concatenate(list(tables.values()))}
     sizes = {name: float(np.nan_to_num(np.abs(table)).max()) for name, table in tables.items()}
     limited = list(tables) if rooted or limit is None else _limited(sizes, limit, grid.key)
     missed = grid.table([not row["converged"] for row in result.rows]) == 1
     ranks = {name: -float(k) for k, name in enumerate(tables)} if rooted else sizes
-    for stem, own, note in list(pages("sweep", ranks)) or [("sweep", [], "")]:
-        sheet = Sheet(result.case, f"Sweep of {len(result.rows):,} cases ({result.analysis}). {note}")
-        sheet.text(_doubts(result), color=RED)
-        key: dict[str, Any] = {}
-        for ax, name in zip(sheet.charts(len(own), 3.2 if len(own) == 1 else 2.0), own, strict=True):
+    subject, warning = f"Sweep of {len(result.rows):,} cases ({result.analysis}).", _doubts(result)
+    if not tables:
+        yield "sweep", Sheet(result.case, subject, warning).finish()
+    for stem, sheet, own in pages(result, "sweep", subject, ranks, warning=warning):
+        key: dict[str, Artist] = {}
+        for name, ax in sheet.charts(own, 3.2 if len(own) == 1 else 2.0).items():
             table = tables[name]
-            key |= _draw_lines(
-                ax, grid, table, names, enveloped=not rooted and np.nan_to_num(table).min() >= 0
-            )
+            key |= _draw_lines(ax, grid, table, names, not rooted and np.nan_to_num(table).min() >= 0)
             x = np.broadcast_to(grid.x, table.shape)
             crossed = np.broadcast_to(missed, table.shape)
             ax.plot(x[crossed], table[crossed], "x", color=RED, markersize=5, zorder=5)
@@ -104,11 +97,10 @@ def sweep_figures(result: SweepResult, limit: float | None = None) -> Figures:
             _scale_axes(ax, grid, table, limit if name in limited else None)
             label(ax, grid.key, measure)
             caption(ax, name, "" if rooted else _largest(grid, table))
-        sheet.legend([line for name, line in key.items() if name], [name for name in key if name])
+        sheet.legend({name: line for name, line in key.items() if name})
         if len(names) > MOST_NAMED:
-            sheet.text(
-                f"A grey line for each of {len(names):,} values of {', '.join(grid.others)}.", color=GREY
-            )
+            others = ", ".join(grid.others)
+            sheet.text(f"A grey line for each of {len(names):,} values of {others}.", color=GREY)
         yield stem, sheet.finish()
 
 
@@ -124,7 +116,7 @@ def _peaks(grid: _Grid, analysis: str) -> dict[str, Floats]:
 
 
 def _roots(grid: _Grid, analysis: str) -> dict[str, Floats]:
-    field, word, _ = _ROOTS[analysis]
+    field, word = _ROOTS[analysis]
     lists = [row.get(field, ()) for row in grid.rows]
     return {
         f"{word} {k + 1}": grid.table([own[k] if k < len(own) else math.nan for own in lists])
@@ -137,28 +129,22 @@ def _limited(sizes: dict[str, float], limit: float, key: str) -> list[str]:
     accelerations = [name for name in sizes if QUANTITIES[series.quantity(name)].power == 2]
     if (accelerations and key.endswith(".speed")) or not sizes:
         return accelerations
-    nearest = min(
-        sizes, key=lambda name: abs(math.log(sizes[name] or 1e-300) - math.log(abs(limit) or 1e-300))
-    )
+    level = math.log(abs(limit) or 1e-300)
+    nearest = min(sizes, key=lambda name: abs(math.log(sizes[name] or 1e-300) - level))
     return [name for name in sizes if series.quantity(name) == series.quantity(nearest)]
 
 
-def _draw_lines(ax: Axes, grid: _Grid, table: Floats, names: list[str], enveloped: bool) -> dict[str, Any]:
-    key = {}
+def _draw_lines(ax: Axes, grid: _Grid, table: Floats, names: list[str], enveloped: bool) -> dict[str, Artist]:
+    key: dict[str, Artist] = {}
     marker = "o" if len(grid.x) <= 25 or not grid.numeric else ""
     if len(names) > MOST_NAMED:
         lines = np.stack(np.broadcast_arrays(grid.x, table), axis=-1)
         ax.add_collection(LineCollection(list(lines), colors=PALE, linewidths=0.6))
     for k, (name, line) in enumerate(zip(names if len(names) <= MOST_NAMED else (), table, strict=False)):
         dash = "" if not grid.numeric else "-" if k < len(SERIES) else "--"
-        style: dict[str, Any] = {
-            "color": SERIES[k % len(SERIES)],
-            "linestyle": dash,
-            "linewidth": 1.0,
-            "markersize": 3.5,
-        }
-        lonely = np.isnan(line).any()  # a value between two gaps would vanish without a marker
-        (key[name],) = ax.plot(grid.x, line, marker=marker or "." * bool(lonely), zorder=3, **style)
+        own = marker or "." * bool(np.isnan(line).any())  # a value between two gaps would vanish without one
+        colour = SERIES[k % len(SERIES)]
+        (key[name],) = ax.plot(grid.x, line, color=colour, ls=dash, lw=1.0, marker=own, ms=3.5, zorder=3)
     if enveloped and len(names) > 1 and grid.numeric:
         (key["envelope"],) = ax.plot(grid.x, np.fmax.reduce(table), color=INK, linewidth=2.6, zorder=2.5)
     return key
@@ -167,12 +153,8 @@ def _draw_lines(ax: Axes, grid: _Grid, table: Floats, names: list[str], envelope
 def _scale_axes(ax: Axes, grid: _Grid, table: Floats, limit: float | None) -> None:
     if not grid.numeric:
         step = 1 + len(grid.x) // 25
-        style: dict[str, Any] = {
-            "rotation": 15 if len(grid.x) > 6 else 0,
-            "parse_math": False,
-            "usetex": False,
-        }
-        ax.set_xticks(grid.x[::step], [plain(text, 18) for text in grid.ticks[::step]], **style)
+        texts = [plain(text, 18) for text in grid.ticks[::step]]
+        ax.set_xticks(grid.x[::step], texts, rotation=15 if len(grid.x) > 6 else 0, **LITERAL)
     elif grid.x[0] > 0 and spans_decades(grid.x):
         ax.set_xscale("log")
     ax.margins(x=0.02 if grid.numeric else 0.1)

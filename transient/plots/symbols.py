@@ -1,12 +1,11 @@
 """The symbols of a structural drawing. Each is set down at a position and reaches `towards` a direction."""
 
-from typing import Any
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from solvers.arrays import Floats
 from transient.plots.canvas import INK
-from transient.plots.scene import RIGHT, Scene
+from transient.plots.scene import Scene
 
 _ANGLES = np.linspace(0, 2 * np.pi, 21)
 _CIRCLE = np.column_stack((np.cos(_ANGLES), np.sin(_ANGLES)))
@@ -19,18 +18,16 @@ def disc(scene: Scene, at: Floats, radius: float, fill: str = "white", edge: str
     scene.face(at + scene.pt * radius * _CIRCLE, fill, edge, z=z)
 
 
-def block(
-    scene: Scene, at: Floats, half: float, fill: str = "white", edge: str = INK, towards: Floats = RIGHT
-) -> None:
+def block(scene: Scene, at: Floats, half: float, fill: str = "white", edge: str = INK) -> None:
     """Draw a square."""
-    scene.face(scene.placed(at, towards, half * _SQUARE), fill, edge, z=6)
+    scene.face(at + scene.pt * half * _SQUARE, fill, edge, z=6)
 
 
 def ground(scene: Scene, at: Floats, towards: Floats, reach: float = 0, half: float = 10) -> None:
     """Draw a hatched line across `towards`, `reach` points away."""
-    scene.line(scene.placed(at, towards, [(reach, -half), (reach, half)]), width=1.2)
+    scene.sketch(at, towards, [(reach, -half), (reach, half)], width=1.2)
     for across in np.arange(-half, half - 3, 4):
-        scene.line(scene.placed(at, towards, [(reach, across + 4), (reach + 4, across)]), width=0.6)
+        scene.sketch(at, towards, [(reach, across + 4), (reach + 4, across)], width=0.6)
 
 
 def pin(scene: Scene, at: Floats, towards: Floats, rolling: bool = False) -> None:
@@ -54,19 +51,16 @@ def _stand(scene: Scene, at: Floats, towards: Floats, reach: float, rolling: boo
 def spring_and_dashpot(scene: Scene, at: Floats, towards: Floats, spring: bool, dashpot: bool) -> Floats:
     """Draw a zigzag, a piston, or both side by side, and return their far end."""
     side = 5.5 if spring and dashpot else 0.0
-    lines: list[Any] = [[(0, 0), (6, 0)], [(6, -side), (6, side)], [(SPRING, -side), (SPRING, side)]]
+    lines: list[ArrayLike] = [[(0, 0), (6, 0)], [(6, -side), (6, side)], [(SPRING, -side), (SPRING, side)]]
     if spring:
         zigzag = [(10 + 2.6 * k, side + 3.2 * (-1) ** k) for k in range(7)]
         lines.append([(6, side), (8.7, side), *zigzag, (27, side), (SPRING, side)])
     if dashpot:
-        lines += [
-            [(6, -side), (19, -side)],
-            [(19, -side - 2.2), (19, -side + 2.2)],
-            [(23, -side), (SPRING, -side)],
-        ]
+        lines += [[(6, -side), (19, -side)], [(19, -side - 2.2), (19, -side + 2.2)]]
+        lines.append([(23, -side), (SPRING, -side)])
         lines.append([(13, -side - 3.6), (23, -side - 3.6), (23, -side + 3.6), (13, -side + 3.6)])
     for line in lines:
-        scene.line(scene.placed(at, towards, line))
+        scene.sketch(at, towards, line)
     return at + scene.pt * SPRING * towards
 
 
@@ -75,17 +69,13 @@ def coil(scene: Scene, at: Floats, towards: Floats, spring: bool, dashpot: bool)
     if spring:
         angle = np.linspace(-4 * np.pi, 0, 60)
         radii = 11 + 0.6 * angle
-        scene.line(scene.placed(at, towards, (radii * (np.cos(angle), np.sin(angle))).T), width=0.8, z=5)
+        scene.sketch(at, towards, (radii * (np.cos(angle), np.sin(angle))).T, width=0.8, z=5)
     if dashpot:
         for radius, first, last in ((14, 1.0, 1.75), (11.5, 1.5, 2.1), (16.5, 1.5, 2.1), (14, 2.1, 2.6)):
             angle = np.linspace(first, last, 8)
-            scene.line(
-                scene.placed(at, towards, radius * np.column_stack((np.cos(angle), np.sin(angle)))), z=5
-            )
+            scene.sketch(at, towards, radius * np.column_stack((np.cos(angle), np.sin(angle))), z=5)
         for turn, half in ((1.75, 1.4), (2.1, 2.5)):
-            scene.line(
-                scene.placed(at, towards, np.outer((14 - half, 14 + half), (np.cos(turn), np.sin(turn))))
-            )
+            scene.sketch(at, towards, np.outer((14 - half, 14 + half), (np.cos(turn), np.sin(turn))))
 
 
 def arrow(
@@ -100,13 +90,7 @@ def arrow(
 
 
 def curl(
-    scene: Scene,
-    at: Floats,
-    sense: float,
-    colour: str,
-    radius: float = 14,
-    middle: float = 90,
-    sweep: float = 220,
+    scene: Scene, at: Floats, sense: float, colour: str, radius: float, sweep: float, middle: float = 90
 ) -> Floats:
     """Draw a curved arrow about the angle `middle`, anticlockwise if `sense` > 0. Return its middle."""
     angle = np.radians(middle + np.sign(sense) * np.linspace(-sweep / 2, sweep / 2, 31))

@@ -37,7 +37,7 @@ def write_report(case: Case, path: str | os.PathLike[str], rtol: float | None = 
         contents = Contents(facts, rtol)
     text, origin = listing(case)
     parts = {"Summary": _summary(facts, contents), **contents.sections}
-    parts["Input"] = joined((remarks([origin]), tag("pre", text)))
+    parts["Input"] = joined(remarks([origin]), tag("pre", text))
     with atomic(path) as file:
         file.write(_page(case, parts))
     return not contents.missed
@@ -56,12 +56,10 @@ def _summary(facts: Inspection, contents: Contents) -> Html:
         verdict = remarks([f"Every result met its tolerance: {', '.join(contents.solved)}."], "good")
     suspect = tag("ul", *(tag("li", text) for text in facts.suspect), kind="suspect")
     return joined(
-        (
-            verdict,
-            tag("dl", *(joined((tag("dt", name), tag("dd", text))) for name, text in rows.items())),
-            joined((tag("h3", "To check"), suspect)) if facts.suspect else "",
-            remarks([*contents.omitted, *facts.notes, _SIGNS]),
-        )
+        verdict,
+        tag("dl", *(joined(tag("dt", name), tag("dd", text)) for name, text in rows.items())),
+        joined(tag("h3", "To check"), suspect) if facts.suspect else "",
+        remarks([*contents.omitted, *facts.notes, _SIGNS]),
     )
 
 

@@ -1,9 +1,9 @@
 """Which analyses a case has the input for, and the sections that they give."""
 
 from collections.abc import Callable
-from typing import Any
 
 from transient.analyses.buckling import buckling
+from transient.analyses.checks import AnyResult
 from transient.analyses.fields.diagrams import at_rest, envelopes
 from transient.analyses.fields.frames import frames
 from transient.analyses.modes import modes
@@ -12,6 +12,7 @@ from transient.analyses.response import response
 from transient.analyses.static import static
 from transient.case import Case
 from transient.errors import CaseError
+from transient.model import Load
 from transient.plots.diagrams import diagram_figures
 from transient.report import interactive, sections
 from transient.report.markup import Html, joined, pictures, remarks
@@ -19,7 +20,8 @@ from transient.results.fields import PICTURE_RTOL
 from transient.results.kinds import Inspection
 from transient.text import error_text, number
 
-MODES = 6
+MODES = 6  # and as many free motions
+STEPS = 1000  # of a response whose case gives no samples
 
 
 class Contents:
@@ -38,14 +40,13 @@ class Contents:
         self.missed: list[str] = []
         self.omitted: list[str] = []
         self.sections = {"Model": sections.model(found)}
-        self.sections["Modes"] = sections.modes(
-            self._judged("modes", modes(case, MODES + min(found.free_motions, 6)))
-        )
+        count = MODES + min(found.free_motions, MODES)
+        self.sections["Modes"] = sections.modes(self._judged("modes", modes(case, count)))
         if found.buckling_factor is not None:
             self.sections["Buckling"] = sections.buckling(self._judged("buckling factors", buckling(case)))
         self._add_loads(case)
 
-    def _judged(self, name: str, result: Any) -> Any:
+    def _judged(self, name: str, result: AnyResult) -> AnyResult:
         self.solved.append(name)
         self.missed += [] if result.converged else [result.reason]
         return result
@@ -79,14 +80,12 @@ class Contents:
     def _add_response(self, case: Case) -> None:
         if case.layout.channels:
             timed = case.response.times is not None or case.response.dt is not None
-            result = response(case if timed else case.replace({"response.dt": case.end_time() / 1000}))
+            result = response(case if timed else case.replace({"response.dt": case.end_time() / STEPS}))
             self.sections["Histories"] = sections.response(self._judged("response in time", result))
-            self.facts["Response"] = (
-                f"{len(result.t):,} samples up to {number(case.end_time())} s, by the Laplace transform"
-            )
-            self.facts["Largest error"] = (
-                f"{error_text(max(result.error.values()))}, for a tolerance of {error_text(result.rtol)}"
-            )
+            span = f"{len(result.t):,} samples up to {number(case.end_time())} s"
+            error, rtol = error_text(max(result.error.values())), error_text(result.rtol)
+            self.facts["Response"] = f"{span}, by the Laplace transform"
+            self.facts["Largest error"] = f"{error}, for a tolerance of {rtol}"
             if result.envelope:
                 self.sections["Envelopes of the probes"] = sections.envelopes(result)
         else:
@@ -98,7 +97,7 @@ class Contents:
         )
         self._optional(
             "Envelopes on the axis",
-            lambda: joined((remarks([note]), pictures(diagram_figures(envelopes(case))))),
+            lambda: joined(remarks([note]), pictures(diagram_figures(envelopes(case)))),
         )
         self._optional("Animation", lambda: interactive.player(frames(case)))
 
@@ -110,5 +109,5 @@ class Contents:
             self.sections[title] = remarks([f"This is left out. {error}"], "warning")
 
 
-def _under(case: Case, loads: list[Any]) -> Case:
+def _under(case: Case, loads: list[Load]) -> Case:
     return case if len(loads) == len(case.loads) else case.replace({"load": loads})

@@ -1,7 +1,5 @@
 """The charts that zoom and the animation: their markup, and the data that the scripts draw."""
 
-from typing import Any
-
 import numpy as np
 
 from solvers.arrays import Floats
@@ -16,8 +14,10 @@ from transient.text import error_text
 
 OPEN_CHARTS = 12
 MOST_CHARTS = 200
-POINTS = 300_000  # in all the charts
+POINTS, MOST_POINTS = 300_000, 60_000  # in all the charts, and in one
 GRID = 4000  # the animation's coordinates are whole numbers up to about this
+_BUTTONS = {"in": "Zoom in", "out": "Zoom out", "earlier": "◀", "later": "▶", "reset": "Show all"}
+_HINT = "Drag across a chart to zoom, point at it for values, and double-click to reset."
 _NO_SCRIPT = tag("noscript", tag("p", "This part needs JavaScript, which is switched off.", kind="warning"))
 
 
@@ -31,9 +31,9 @@ def _button(text: str, action: str) -> Html:
 
 def charts(result: ResponseResult) -> Html:
     """Return a chart for each channel. Of a long history it keeps the extremes of each short stretch."""
-    sizes = series.peak_sizes(result.peaks, result.peaks)
+    sizes = series.peak_sizes(result.peaks)
     names, opened = series.foremost(sizes, MOST_CHARTS), series.foremost(sizes, OPEN_CHARTS)
-    most = min(POINTS // len(names), 60_000)
+    most = min(POINTS // len(names), MOST_POINTS)
     thin, channels = len(result.t) > most, []
     for name in names:
         title, values, peaks = series.history(result, name)
@@ -55,21 +55,16 @@ def charts(result: ResponseResult) -> Html:
         "logarithmic": spans_decades(result.t),
         "channels": channels,
     }
-    controls = [_button("Zoom in", "in"), _button("Zoom out", "out"), _button("◀", "earlier")]
-    controls += [_button("▶", "later"), _button("Show all", "reset")]
-    controls.append(
-        tag("span", "Drag across a chart to zoom, point at it for values, and double-click to reset.")
-    )
+    controls = [_button(text, action) for action, text in _BUTTONS.items()] + [tag("span", _HINT)]
     notes = ["Circles are the peaks, which are found between the samples too."]
     if thin:
-        notes.append(
-            f"The {len(result.t):,} samples are thinned to {most:,}, keeping each stretch's extremes."
-        )
+        count = len(result.t)
+        notes.append(f"The {count:,} samples are thinned to {most:,}, keeping each stretch's extremes.")
     if len(opened) < len(sizes):
         notes.append(f"The {len(opened)} largest of {len(sizes):,} channels are drawn, by quantity.")
         controls.append(tag("select", tag("option", "Add a channel…"), aria_label="Add a channel"))
     body = tag("div", tag("div", *controls, kind="controls"), id="charts")
-    return joined((body, _NO_SCRIPT, remarks([" ".join(notes)]), data("chart-data", content)))
+    return joined(body, _NO_SCRIPT, remarks([" ".join(notes)]), data("chart-data", content))
 
 
 def player(frames: Frames) -> Html:
@@ -79,7 +74,7 @@ def player(frames: Frames) -> Html:
     box = scene.box
     scale = GRID / box.size
 
-    def whole(points: Floats) -> Any:
+    def whole(points: Floats) -> object:
         """Return points [..., n, 2] as x, y, x, y, ... on the grid, with y downward."""
         shifted = np.rint((points - (box.left, box.top)) * (scale, -scale)).astype(int)
         return shifted.reshape(*points.shape[:-2], -1).tolist()
@@ -100,4 +95,4 @@ def player(frames: Frames) -> Html:
     controls = tag("div", _button("Play", "play"), slider, kind="controls")
     body = tag("div", tag("svg", role="img", aria_label="The motion"), tag("output"), controls, id="player")
     said = remarks([motion.subject]), remarks([motion.doubt], "warning")
-    return joined((*said, body, _NO_SCRIPT, data("motion-data", content)))
+    return joined(*said, body, _NO_SCRIPT, data("motion-data", content))

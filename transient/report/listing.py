@@ -3,7 +3,6 @@
 import json
 import os
 from collections.abc import Mapping
-from typing import Any
 
 from loads.errors import LoadError
 from loads.text import read_text
@@ -30,16 +29,15 @@ def listing(case: Case) -> tuple[str, str]:
             tables += [line for entry in value for line in (f"\n[[{name}]]", *_pairs(entry))]
         else:
             values += _pairs({name: value})
-    return "\n".join(
-        values + tables
-    ), f"Written from the model. Lists of over {MOST_ITEMS} items are cut short."
+    origin = f"Written from the model. Lists of over {MOST_ITEMS} items are cut short."
+    return "\n".join(values + tables), origin
 
 
-def _pairs(table: Mapping[str, Any]) -> list[str]:
+def _pairs(table: Mapping[str, object]) -> list[str]:
     return [f"{key} = {_value(value)}" for key, value in table.items()]
 
 
-def _value(value: Any) -> str:
+def _value(value: object) -> str:
     if isinstance(value, Mapping):
         return f"{{ {', '.join(_pairs(value))} }}"
     if isinstance(value, list | tuple):

@@ -1,10 +1,9 @@
 """Pieces of HTML. Every `str` that goes in is escaped, unless it is `Html` already."""
 
-import base64
 import html
 import json
+from base64 import b64encode
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 from matplotlib.figure import Figure
 
@@ -18,7 +17,7 @@ class Html(str):
     """Markup that is safe as it stands."""
 
 
-def joined(parts: Iterable[object]) -> Html:
+def joined(*parts: object) -> Html:
     """Return the parts as one piece of markup."""
     return Html("".join(part if isinstance(part, Html) else html.escape(str(part)) for part in parts))
 
@@ -31,47 +30,38 @@ def tag(name: str, *content: object, **attributes: object) -> Html:
         if value != ""
     )
     end = "" if name in ("img", "input") else f"</{name}>"
-    return Html(f"<{name}{written}>{joined(content)}{end}")
+    return Html(f"<{name}{written}>{joined(*content)}{end}")
 
 
 def remarks(texts: Iterable[str], kind: str = "note") -> Html:
     """Return a paragraph for each text that is not empty."""
-    return joined(tag("p", text, kind=kind) for text in texts if text)
+    return joined(*(tag("p", text, kind=kind) for text in texts if text))
 
 
 def table(head: Sequence[str], rows: Sequence[Sequence[object]]) -> Html:
     """Return a table. A column of words alone is set to the left, and None is a dash."""
     if not rows:
         return Html()
-    kinds = [
-        "words" if all(type(row[k]) is str or row[k] is None for row in rows) else ""
-        for k in range(len(head))
-    ]
+    columns = zip(*rows, strict=True)
+    kinds = ["words" * all(type(cell) is str or cell is None for cell in column) for column in columns]
 
     def line(name: str, cells: Sequence[object]) -> Html:
-        texts = (
-            "–" if cell is None else number(cell, 5) if isinstance(cell, float) else cell for cell in cells
-        )
+        texts = ("–" if own is None else number(own, 5) if isinstance(own, float) else own for own in cells)
         return tag("tr", *(tag(name, text, kind=kind) for text, kind in zip(texts, kinds, strict=True)))
 
     body = tag("tbody", *(line("td", row) for row in rows[:MOST_ROWS]))
     rest = [f"These are the first {MOST_ROWS} of {len(rows):,} rows."] * (len(rows) > MOST_ROWS)
-    return joined(
-        (tag("div", tag("table", tag("thead", line("th", head)), body), kind="wide"), remarks(rest))
-    )
+    whole = tag("table", tag("thead", line("th", head)), body)
+    return joined(tag("div", whole, kind="wide"), remarks(rest))
 
 
 def pictures(figures: Iterable[tuple[str, Figure]]) -> Html:
     """Return named figures as images inside the page."""
-    return joined(
-        tag(
-            "figure", tag("img", alt=name, src=f"data:image/png;base64,{base64.b64encode(png(own)).decode()}")
-        )
-        for name, own in figures
-    )
+    images = ((name, f"data:image/png;base64,{b64encode(png(own)).decode()}") for name, own in figures)
+    return joined(*(tag("figure", tag("img", alt=name, src=source)) for name, source in images))
 
 
-def data(name: str, content: Any) -> Html:
+def data(name: str, content: object) -> Html:
     """Return JSON for a script to read, in which no text can close the element."""
     text = json.dumps(content, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
     return tag("script", Html(text), type="application/json", id=name)

@@ -7,7 +7,7 @@ import numpy as np
 from solvers.arrays import Floats
 from transient import plots
 from transient.case import Case
-from transient.model.quantities import REACTIONS
+from transient.model.quantities import COMPANIONS, REACTIONS
 from transient.plots import histories, loading, series
 from transient.report import interactive
 from transient.report.markup import Html, joined, pictures, remarks, table, tag
@@ -24,15 +24,12 @@ from transient.text import error_text, number, plain
 
 
 def _error(error: float, rtol: float) -> Html:
-    return (
-        tag("span", error_text(error))
-        if error <= rtol
-        else tag("strong", f"{error_text(error)} ✗", kind="bad")
-    )
+    text = error_text(error)
+    return tag("span", text) if error <= rtol else tag("strong", f"{text} ✗", kind="bad")
 
 
 def _said(result: Result, *more: str) -> Html:
-    return joined((remarks([result.reason], "warning"), remarks([*more, *result.notes])))
+    return joined(remarks([result.reason], "warning"), remarks([*more, *result.notes]))
 
 
 def _span(values: Floats) -> Html:
@@ -41,7 +38,7 @@ def _span(values: Floats) -> Html:
 
 
 def _part(title: str, head: Sequence[str], rows: Sequence[Sequence[object]]) -> Html:
-    return joined((tag("h3", title), table(head, rows))) if rows else Html()
+    return joined(tag("h3", title), table(head, rows)) if rows else Html()
 
 
 def theory(case: Case) -> str:
@@ -58,15 +55,10 @@ def model(facts: Inspection) -> Html:
     """Return the drawing, with tables of the members, materials, loads and records."""
     case = facts.case
     members = [
-        (
-            member.name,
-            float(member.length),
-            _span(member.scan[1].area),
-            _span(member.scan[1].inertia),
-            member.total_mass,
-        )
-        for member in case.layout.members
+        (own.name, float(own.length), _span(own.scan[1].area), _span(own.scan[1].inertia), own.total_mass)
+        for own in case.layout.members
     ]
+    loads = [(action.key, words) for action, words in loading.described(case)]
     materials = [
         (plain(", ".join(own["members"]), 80), own["E"], own["E_instant"], own["G"], own["density"])
         for own in facts.moduli
@@ -74,23 +66,17 @@ def model(facts: Inspection) -> Html:
     keys = ("load", "file", "count", "dt", "unit", "peak", "peak_time")
     records = [[own[key] for key in keys] for own in facts.records]
     return joined(
-        (
-            pictures([("The model, to scale", plots.draw_case(case, key=False))]),
-            _part("Members", ("Member", "Length", "Area", "Inertia", "Mass"), members),
-            _part("Materials", ("Members", "E, long-term", "E, instant", "G", "Density"), materials),
-            _part(
-                "Loads",
-                ("Load", "As given"),
-                [(action.key, words) for action, words in loading.described(case)],
-            ),
-            _part("Records", ("Load", "File", "Samples", "Step (s)", "Unit", "Peak", "at (s)"), records),
-        )
+        pictures([("The model, to scale", plots.draw_case(case, key=False))]),
+        _part("Members", ("Member", "Length", "Area", "Inertia", "Mass"), members),
+        _part("Materials", ("Members", "E, long-term", "E, instant", "G", "Density"), materials),
+        _part("Loads", ("Load", "As given"), loads),
+        _part("Records", ("Load", "File", "Samples", "Step (s)", "Unit", "Peak", "at (s)"), records),
     )
 
 
 def modes(result: ModesResult) -> Html:
     """Return the frequencies, their effective masses and their shapes."""
-    x, y = (100 * result.effective_mass[axis] / result.total_mass for axis in "xy")
+    shares = {f"Mass in {axis}, %": 100 * m / result.total_mass for axis, m in result.effective_mass.items()}
     rows = [
         (
             k + 1,
@@ -98,20 +84,20 @@ def modes(result: ModesResult) -> Html:
             float(1 / hz) if hz else None,
             result.symmetry[k] or None,
             float(result.modal_mass[k]),
-            *(tag("span", f"{share[k]:.1f} ({share[: k + 1].sum():.1f})") for share in (x, y)),
+            *(tag("span", f"{share[k]:.1f} ({share[: k + 1].sum():.1f})") for share in shares.values()),
         )
         for k, hz in enumerate(result.hz)
     ]
-    head = ("Mode", "Hz", "Period (s)", "Symmetry", "Modal mass", "Mass in x, %", "Mass in y, %")
+    head = ("Mode", "Hz", "Period (s)", "Symmetry", "Modal mass", *shares)
     note = "The modal mass is for a largest translation of 1. Running totals of mass are in brackets."
-    return joined((table(head, rows), _said(result, note), pictures(plots.figures(result))))
+    return joined(table(head, rows), _said(result, note), pictures(plots.figures(result)))
 
 
 def buckling(result: BucklingResult) -> Html:
     """Return the factors on the preload, and their shapes."""
     rows = [(k + 1, float(factor), result.symmetry[k] or None) for k, factor in enumerate(result.factors)]
     shapes = pictures(plots.figures(result)) if rows else ""
-    return joined((table(("Shape", "Factor on the preload", "Symmetry"), rows), _said(result), shapes))
+    return joined(table(("Shape", "Factor on the preload", "Symmetry"), rows), _said(result), shapes)
 
 
 def response(result: ResponseResult) -> Html:
@@ -130,21 +116,19 @@ def response(result: ResponseResult) -> Html:
         "The error estimates the largest error of a channel's samples, over its peak, and covers both "
         f"space and time. The tolerance is {error_text(result.rtol)}. {series.measured_from(result.case)}"
     )
-    return joined((table(head, rows), _said(result, note), interactive.charts(result)))
+    return joined(table(head, rows), _said(result, note), interactive.charts(result))
 
 
 def envelopes(result: ResponseResult) -> Html:
     """Return the extremes of the probes along members, with their places and times."""
     rows = []
     for name, along in result.envelope.items():
-        for word, side, k in (
-            ("least", "min", along["min"].argmin()),
-            ("greatest", "max", along["max"].argmax()),
-        ):
-            keys = side, "xi", "x", f"t_{side}", f"N_at_{side}"
+        for word, side, pick in ("least", "min", np.argmin), ("greatest", "max", np.argmax):
+            k = pick(along[side])
+            keys = side, "xi", "x", f"t_{side}", *(f"{other}_at_{side}" for other in COMPANIONS)
             rows.append((name, word, *(float(along[key][k]) if key in along else None for key in keys)))
-    head = ("Channel", "Extreme", "Value", "xi", "x", "at (s)", "N with it")
-    return joined((table(head, rows), pictures(histories.envelope_figures(result))))
+    head = ("Channel", "Extreme", "Value", "xi", "x", "at (s)", *(f"{other} with it" for other in COMPANIONS))
+    return joined(table(head, rows), pictures(histories.envelope_figures(result)))
 
 
 def static(solved: StaticDiagrams) -> Html:
@@ -157,11 +141,11 @@ def static(solved: StaticDiagrams) -> Html:
     keys = ("at", *REACTIONS)
     reactions = table(("Support", *REACTIONS), [[own[key] for key in keys] for own in result.reactions])
     figures = pictures(plots.figures(solved))
-    return joined((table(("Channel", "Value", "Error"), rows), reactions, _said(result), figures))
+    return joined(table(("Channel", "Value", "Error"), rows), reactions, _said(result), figures)
 
 
 def random(result: RandomResult) -> Html:
     """Return the RMS values and the spectra."""
     rtol = result.case.response.rtol
     rows = [(name, float(rms), _error(result.error[name], rtol)) for name, rms in result.rms.items()]
-    return joined((table(("Channel", "RMS", "Error"), rows), _said(result), pictures(plots.figures(result))))
+    return joined(table(("Channel", "RMS", "Error"), rows), _said(result), pictures(plots.figures(result)))

@@ -19,8 +19,7 @@ Stations = dict[str, Floats]  # arrays by station along a member, among them xi,
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class Result:
-    """`converged` says that the tolerance was met; if not, `reason` says where and why.
-    `notes` hold anything else that the user should know."""
+    """`converged` says that the tolerance was met, or else `reason` says why not. `notes` say the rest."""
 
     case: Case
     converged: bool = True

@@ -3,7 +3,7 @@
 import html
 import unicodedata
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from transient.text import visible
 
@@ -14,7 +14,7 @@ class Grid(NamedTuple):
     """A table. Text is set to the left, and numbers, as `Figures` or floats, to the right."""
 
     header: Sequence[str]
-    rows: Sequence[Sequence[Any]]
+    rows: Sequence[Sequence[object]]
 
 
 class Figures(str):
@@ -51,13 +51,11 @@ def as_html(blocks: Sequence[Block]) -> str:
     return '<div class="tex2jax_ignore mathjax_ignore">' + "\n".join(parts) + "</div>"
 
 
-def _cell(value: Any) -> str:
-    if isinstance(value, Figures):
-        return value
+def _cell(value: object) -> str:
     return figures(value) if value is None or isinstance(value, float) else visible(str(value))
 
 
-def _escaped(value: Any) -> str:
+def _escaped(value: object) -> str:
     return html.escape(_cell(value))
 
 

@@ -1,14 +1,15 @@
 """What was read from a case and is easily wrong by a unit or a factor: its records and its moduli."""
 
 import math
-from typing import Any
 
 from loads.histories import Record
 from transient.case import Case
+from transient.model import Material
+from transient.results.base import Json
 from transient.text import some
 
 
-def records(case: Case) -> list[dict[str, Any]]:
+def records(case: Case) -> list[Json]:
     """Return, for each load with a record, what was found in its file."""
     facts = ("file", "count", "dt", "unit", "quantity", "peak", "peak_time")
     return [
@@ -18,44 +19,33 @@ def records(case: Case) -> list[dict[str, Any]]:
     ]
 
 
-def _users(case: Case) -> dict[Any, list[str]]:
+def _users(case: Case) -> dict[Material | None, list[str]]:
     """Return the names of the members that are made of each material."""
-    users: dict[Any, list[str]] = {}
+    users: dict[Material | None, list[str]] = {}
     for member in case.members:
         users.setdefault(member.material or case.material, []).append(member.name)
     return users
 
 
-def moduli(case: Case) -> list[dict[str, Any]]:
+def moduli(case: Case) -> list[Json]:
     """Return what the solvers take for each material. An unbounded instant modulus is None."""
     placed, found = {member.name: member for member in case.layout.members}, []
     for names in _users(case).values():
         member = placed[names[0]]
         instant = member.E * (1.0 if member.law is None else member.law.instant)
-        found.append(
-            {
-                "members": names,
-                "E": member.E,
-                "E_instant": instant if math.isfinite(instant) else None,
-                "G": member.G,
-                "density": member.density,
-            }
-        )
+        both = {"E": member.E, "E_instant": instant if math.isfinite(instant) else None}
+        found.append({"members": names, **both, "G": member.G, "density": member.density})
     return found
 
 
-def materials(case: Case) -> list[dict[str, Any]]:
+def materials(case: Case) -> list[Json]:
     """Return both moduli of each material that is given a viscoelastic law, with its members."""
-    return [
-        {
-            "members": names,
-            "model": material.viscoelastic.TAG[1],
-            "E": material.long_term_modulus,
-            "E_instant": material.instant_modulus,
-        }
-        for material, names in _users(case).items()
-        if material.viscoelastic is not None
-    ]
+    found = []
+    for material, names in _users(case).items():
+        if material is not None and material.viscoelastic is not None:
+            both = {"E": material.long_term_modulus, "E_instant": material.instant_modulus}
+            found.append({"members": names, "model": material.viscoelastic.to_dict()["model"], **both})
+    return found
 
 
 def input_lines(case: Case) -> list[str]:

@@ -1,20 +1,23 @@
 """What a person reads of each result: the command's table, `print(result)` and a notebook's cell."""
 
 import math
+from collections.abc import Iterable
 from functools import singledispatch
-from typing import Any
+from itertools import count
 
 import numpy as np
 
 from transient.case import Case
+from transient.model.quantities import COMPANIONS, QUANTITIES, REACTIONS, Unit
 from transient.results import kinds
-from transient.results.base import Result
+from transient.results.base import Result, Stations
 from transient.results.blocks import Block, Figures, Grid, figures
-from transient.results.inputs import input_lines, some
+from transient.results.inputs import input_lines
 from transient.results.sweep_summary import sweep_blocks
 from transient.schema.problems import show
-from transient.text import visible
+from transient.text import some, visible
 
+ROUND_OFF = 1e-10  # of the largest value of its kind
 _METHODS = {"laplace": "Laplace method", "newmark": "Newmark's method"}
 
 
@@ -23,46 +26,48 @@ def summary(result: Result, verdict: bool = True) -> list[Block]:
     title = result.case.title or result.case.source
     blocks: list[Block] = [title] if title else []
     facts = input_lines(result.case)
-    blocks += facts + [block for block in body(result) if block not in facts]
+    blocks += facts
+    blocks += [own for own in body(result) if (own.rows if isinstance(own, Grid) else own not in facts)]
     blocks += [f"Note: {note}" for note in result.notes]
     return [*blocks, f"Not converged: {result.reason}"] if verdict and not result.converged else blocks
 
 
-def headline(result: Any) -> str:
+def headline(result: Result) -> str:
     """Return one line that says what a result holds."""
     parts = []
-    if hasattr(result, "t"):
+    if isinstance(result, kinds.ResponseResult):
         parts.append(f"{len(result.t):,} samples to {result.t[-1]:.6g} s")
     for name in ("hz", "factors"):
         if hasattr(result, name):
-            values = getattr(result, name)
-            parts.append(f"{name} {some([f'{value:.6g}' for value in values]) or 'none'}")
-    if hasattr(result, "rows"):
-        parts.append(f"{len(result.rows):,} rows over {some(list(result.varied))}")
+            parts.append(f"{name} {some(f'{value:.6g}' for value in getattr(result, name)) or 'none'}")
+    if isinstance(result, kinds.SweepResult):
+        parts.append(f"{len(result.rows):,} rows over {some(result.varied)}")
     channels = getattr(result, "error", getattr(result, "difference", None))
     if isinstance(channels, dict) and channels:
-        parts.append(some(list(channels), 4))
+        parts.append(some(channels, 4))
     parts.append("converged" if result.converged else "NOT converged")
     title = f" {show(result.case.title)}" if result.case.title else ""
     return visible(f"<{type(result).__name__}{title}: {'; '.join(parts)}>")
 
 
 @singledispatch
-def body(result: Any) -> list[Block]:
-    """Return the blocks that belong to this kind of result. This one is for an `Inspection`."""
+def body(result: Result) -> list[Block]:
+    """Return the blocks that belong to this kind of result. A table without rows is not shown."""
+    return []
+
+
+@body.register
+def _inspection(result: kinds.Inspection) -> list[Block]:
     case = result.case
     kept = ("members", "supports", "joints", "masses", "absorbers", "loads", "preloads", "probes")
     counts = ", ".join(f"{name} {len(getattr(case, name))}" for name in kept if getattr(case, name))
-    rows = [
-        [k, *row]
-        for k, row in enumerate(zip(result.periods, result.hz, strict=True), result.free_motions + 1)
-    ]
+    rows = list(zip(count(result.free_motions + 1), result.periods, result.hz, strict=False))
     factor = result.buckling_factor
     return [
         f"Model: {counts}.",
         f"Total mass: {result.total_mass:.6g}.",
         *([] if factor is None else [f"Buckling factor on the preload: {factor:.6g}."]),
-        *_tables(Grid(["mode", "period (s)", "Hz"], rows)),
+        Grid(["mode", "period (s)", "Hz"], rows),
         *([f"Suspect: {line}" for line in result.suspect] or ["Nothing is suspect."]),
     ]
 
@@ -74,28 +79,21 @@ def _error(value: float) -> Figures:
 def _measured_from(case: Case, total: bool) -> list[Block]:
     lines: list[Block] = []
     if any(not action.release for action in case.layout.preloads):
-        lines.append(
-            "Results are totals: they include the preloaded state."
-            if total
-            else "Results are changes from the preloaded state."
-        )
+        state = "totals: they include the" if total else "changes from the"
+        lines.append(f"Results are {state} preloaded state.")
     if any(action.ground is not None for action in case.layout.loads):
         lines.append("Displacements and velocities are relative to the ground; accelerations are total.")
     return lines
 
 
-def _tables(*grids: Grid) -> list[Block]:
-    return [grid for grid in grids if grid.rows]
-
-
-def _station(along: dict[str, Any], k: Any) -> list[Figures]:
+def _station(along: Stations, k: np.intp) -> list[Figures]:
     size = max(np.abs(along["x"]).max(), np.abs(along["y"]).max())
     return [figures(along["xi"][k], ".4g"), *(figures(_clean(along[c][k], size), ".5g") for c in "xy")]
 
 
 def _clean(value: float, scale: float) -> float:
     """Show round-off as the zero that it is."""
-    return 0.0 if abs(value) < 1e-10 * scale else float(value)
+    return 0.0 if abs(value) < ROUND_OFF * scale else float(value)
 
 
 @body.register
@@ -109,18 +107,17 @@ def _response(result: kinds.ResponseResult) -> list[Block]:
     extremes = []
     for name, along in result.envelope.items():
         for side, k in (("min", along["min"].argmin()), ("max", along["max"].argmax())):
-            axial = along[f"N_at_{side}"][k] if f"N_at_{side}" in along else None
+            others = [along[key][k] if (key := f"{q}_at_{side}") in along else None for q in COMPANIONS]
             where = [*_station(along, k), figures(along[f"t_{side}"][k], ".5g")]
-            extremes.append([name, side, along[side][k], *where, axial, _error(result.error[name])])
+            extremes.append([name, side, along[side][k], *where, *others, _error(result.error[name])])
+    companions = [f"with {name}" for name in COMPANIONS]
     method = _METHODS[result.method] + (f", inversion {result.inversion}" if result.inversion else "")
     return [
         f"{method}: {len(result.t):,} samples to {result.t[-1]:.6g} s, rtol {result.rtol:g}.",
         *_measured_from(result.case, result.total),
-        *_tables(
-            Grid(["channel", "peak", "at t (s)", "min", "max", "error"], points),
-            Grid(["envelope", "", "value", "xi", "x", "y", "at t (s)", "with N", "error"], extremes),
-            _instants(result),
-        ),
+        Grid(["channel", "peak", "at t (s)", "min", "max", "error"], points),
+        Grid(["envelope", "", "value", "xi", "x", "y", "at t (s)", *companions, "error"], extremes),
+        _instants(result),
     ]
 
 
@@ -142,25 +139,24 @@ def _static(result: kinds.StaticResult) -> list[Block]:
         for name, along in result.envelope.items()
         for side, k in (("min", along["value"].argmin()), ("max", along["value"].argmax()))
     ]
-    force = max((abs(row[key]) for row in result.reactions for key in ("Rx", "Ry")), default=0.0)
+    forces = [name for name in REACTIONS if QUANTITIES[name].unit is Unit.FORCE]
+    force = max((abs(row[name]) for row in result.reactions for name in forces), default=0.0)
     length = max(member.length for member in result.case.layout.members)
-    scales = {"Rx": force, "Ry": force, "Rm": force * length}
+    scales = {name: force * QUANTITIES[name].arm(length) for name in REACTIONS}
     reactions = [[row["at"], *(_clean(row[key], scales[key]) for key in scales)] for row in result.reactions]
     return [
         f"Static response: every load at factor 1, {result.moduli} moduli.",
         *(_measured_from(result.case, True) if result.total else []),  # a note says the opposite
-        *_tables(
-            Grid(["channel", "value", "error"], points),
-            Grid(["envelope", "", "value", "xi", "x", "y", "error"], extremes),
-            Grid(["reaction", *scales], reactions),
-        ),
+        Grid(["channel", "value", "error"], points),
+        Grid(["envelope", "", "value", "xi", "x", "y", "error"], extremes),
+        Grid(["reaction", *scales], reactions),
     ]
 
 
 @body.register
 def _modes(result: kinds.ModesResult) -> list[Block]:
     total = result.total_mass
-    columns: dict[str, Any] = {
+    columns: dict[str, Iterable[object]] = {
         "mode": range(1, len(result.hz) + 1),
         "Hz": [figures(hz, ".7g") for hz in result.hz],
         "rad/s": 2 * math.pi * result.hz,
@@ -236,10 +232,8 @@ def _random(result: kinds.RandomResult) -> list[Block]:
     return [
         f"Random response: {len(result.hz):,} frequencies, {result.hz.min():g} to {result.hz.max():g} Hz.",
         *_measured_from(result.case, False),
-        *_tables(
-            Grid(["channel", "rms", "spectrum peaks at Hz", "error"], points),
-            Grid(["envelope", "largest rms", "xi", "x", "y", "error"], extremes),
-        ),
+        Grid(["channel", "rms", "spectrum peaks at Hz", "error"], points),
+        Grid(["envelope", "largest rms", "xi", "x", "y", "error"], extremes),
     ]
 
 

@@ -25,9 +25,7 @@ def sweep_blocks(result: SweepResult) -> list[Block]:
                 governing[name] = value, row
     if len(result.rows) <= MOST_ROWS:
         names = list(governing)[:MOST_COLUMNS]
-        rows = [
-            [*_values(row), *map(_numbers(row, measure).get, names), _verdict(row)] for row in result.rows
-        ]
+        rows = [[*_values(r), *map(_numbers(r, measure).get, names), _verdict(r)] for r in result.rows]
         blocks.append(Grid([*result.varied, *names, "converged"], rows))
     if governing and len(result.rows) > 1:
         heading = "lowest" if result.analysis in ("modes", "buckling") else "largest"

@@ -10,6 +10,7 @@ from matplotlib.colors import to_hex
 from PIL import Image
 
 import transient
+from tests.support.commands import python
 from tests.support.figures import spilled, words
 from tests.support.model_cases import CASES, build, line, member
 from tests.support.plot_cases import HOSTILE, arch, beam, everything, viaduct
@@ -198,3 +199,30 @@ def test_the_envelope_under_a_crawling_axle_is_a_parabola():
     case = beam(load=[{"along": ["beam"], "speed": 0.5, "fy": -1}], response={"after": 0})
     (strand,) = envelopes(case).strands["M"]
     assert strand.values[1] == pytest.approx(10 * strand.p * (1 - strand.p), abs=0.04)
+
+
+NEW_ROW = """
+import sys, meshio, transient
+from transient.model.quantities import QUANTITIES
+QUANTITIES["Q"] = QUANTITIES["V"]._replace(label="Another shear")
+from tests.support.figures import words
+from tests.support.plot_cases import beam
+from transient.analyses.fields import diagrams, survey
+from transient.plots import figures
+
+def solve(case, channels, timing, rtol, real=survey.solve):
+    return real(case, [c._replace(quantity="V") if c.quantity == "Q" else c for c in channels], timing, rtol)
+
+survey.solve = solve
+panel = transient.static(beam()).plot().axes[3]
+assert panel.get_title("left") == "Another shear" and "330 to 670" in words(panel)
+assert list(dict(figures(diagrams.instant(beam(), 0.1)))) == ["N", "V", "Q", "M", "stress"]
+series = transient.response(beam()).to_paraview(sys.argv[1], stations=3, frames=2)
+data = meshio.read(next(series.parent.glob("*/00001.vtu"))).point_data
+assert data["Q"].any() and abs(data["Q"] - data["V"]).max() < 1e-6
+"""
+
+
+def test_a_new_row_of_the_table_reaches_the_diagrams_and_paraview(tmp_path):
+    done = python("-c", NEW_ROW, str(tmp_path), cwd=CASES.parents[1])
+    assert done.returncode == 0, done.stderr
