@@ -41,7 +41,7 @@ def atomic(path: str | os.PathLike[str], mode: str = "w") -> Iterator[IO[Any]]:
 
 def csv_cell(value: object) -> str:
     """Return a cell. Text stays text in a spreadsheet: an apostrophe goes before what it would run."""
-    if value is None or isinstance(value, float | Real):
+    if value is None or isinstance(value, (float, Real)):
         return "" if value is None else str(value)
     if isinstance(value, list | tuple | dict):
         value = json.dumps(value, default=str, skipkeys=True, ensure_ascii=False)
