@@ -1,11 +1,11 @@
-"""Checks on the numbers that describe a history."""
+"""The names of this package's arrays, and checks on the numbers that describe a history."""
 
 from numbers import Real
 
 import numpy as np
 from numpy.typing import NDArray
 
-from loads.errors import LoadError, shown
+from loads.errors import LoadError, bad_key, shown
 
 Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
@@ -21,7 +21,7 @@ def number(key: str, value: object, low: float = -LARGEST, high: float = LARGEST
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real):
-        raise LoadError(f"{key} is {shown(value)}, but must be a number.", key)
+        raise bad_key(f"{key} is {shown(value)}, but must be a number.")
     try:
         result = float(value)
     except OverflowError:
@@ -34,7 +34,7 @@ def number(key: str, value: object, low: float = -LARGEST, high: float = LARGEST
         wanted = "positive" if low > 0.0 else "zero or positive"
     else:
         wanted = f"from {low:g} to {high:g}"
-    raise LoadError(f"{key} is {result:g}, but must be {wanted}.", key)
+    raise bad_key(f"{key} is {result:g}, but must be {wanted}.")
 
 
 def positive(key: str, value: object) -> float:
@@ -47,9 +47,9 @@ def numbers(key: str, values: object, most: int) -> Floats:
     if hasattr(values, "__array__"):
         values = np.asarray(values)
     if not isinstance(values, list | tuple | range | np.ndarray) or getattr(values, "ndim", 1) != 1:
-        raise LoadError(f"{key} is {shown(values)}, but must be a list of numbers.", key)
+        raise bad_key(f"{key} is {shown(values)}, but must be a list of numbers.")
     if len(values) > most:
-        raise LoadError(f"{key} has {len(values):,} entries, but the limit is {most:,}.", key)
+        raise bad_key(f"{key} has {len(values):,} entries, but the limit is {most:,}.")
     if isinstance(values, np.ndarray):
         plain = values.dtype.kind in "fiu"
     else:

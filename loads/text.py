@@ -4,7 +4,7 @@ import codecs
 import os
 import stat
 
-from loads.errors import LoadError, shown
+from loads.errors import bad_file, shown
 
 MAX_BYTES = 50_000_000
 
@@ -18,43 +18,41 @@ _MARKS = (
 _PACKED = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
 
 
-def read_text(path: str | os.PathLike[str], limit: int = MAX_BYTES) -> str:
-    """Return the text of a file of at most `limit` bytes, with "\\n" for every line end.
+def read_text(path: str | os.PathLike[str]) -> str:
+    """Return the text of a file, with "\\n" for every line end.
 
     It may be UTF-8 or UTF-16, with or without a byte-order mark, or Windows-1252.
     """
-    data = _read_bytes(path, limit)
+    data = _read_bytes(path)
     if data.startswith(_PACKED):
-        raise LoadError(
-            f"{path} is a spreadsheet or an archive, not text. Unpack it, or save it as CSV.", "file"
-        )
+        raise bad_file(f"{path} is a spreadsheet or an archive, not text. Unpack it, or save it as CSV.")
     try:
         text = _decode(data)
     except UnicodeDecodeError:
-        raise LoadError(f"{path} is damaged or is not text. Save it again as UTF-8.", "file") from None
+        raise bad_file(f"{path} is damaged or is not text. Save it again as UTF-8.") from None
     if "\0" in text:
-        raise LoadError(f"{path} is not a text file. Save it as plain text or CSV.", "file")
+        raise bad_file(f"{path} is not a text file. Save it as plain text or CSV.")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
-def _read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
+def _read_bytes(path: str | os.PathLike[str]) -> bytes:
     try:
         status = os.stat(path)
-        if stat.S_ISREG(status.st_mode) and status.st_size <= limit:
+        if stat.S_ISREG(status.st_mode) and status.st_size <= MAX_BYTES:
             with open(path, "rb") as stream:
                 return stream.read(status.st_size + 1)
     except FileNotFoundError:
-        raise LoadError(f"{path} does not exist. Check its name and folder.", "file") from None
+        raise bad_file(f"{path} does not exist. Check its name and folder.") from None
     except OSError as error:
-        raise LoadError(f"{path} cannot be read: {error.strerror}.", "file") from None
+        raise bad_file(f"{path} cannot be read: {error.strerror}.") from None
     except (ValueError, TypeError):
-        raise LoadError(f"{shown(path)} is not the name of a file.", "file") from None
+        raise bad_file(f"{shown(path)} is not the name of a file.") from None
     if stat.S_ISREG(status.st_mode):
-        raise LoadError(f"{path} has {status.st_size:,} bytes, but the limit is {limit:,}.", "file")
+        raise bad_file(f"{path} has {status.st_size:,} bytes, but the limit is {MAX_BYTES:,}.")
     kind = "a folder" if stat.S_ISDIR(status.st_mode) else "not an ordinary file"
-    raise LoadError(f"{path} is {kind}. Name a text file.", "file")
+    raise bad_file(f"{path} is {kind}. Name a text file.")
 
 
 def _decode(data: bytes) -> str:

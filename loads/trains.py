@@ -8,7 +8,7 @@ import os
 import numpy as np
 
 from loads.checks import Floats
-from loads.errors import LoadError, shown
+from loads.errors import bad_file, bad_key, shown
 
 MAX_AXLES = 10_000
 
@@ -36,7 +36,7 @@ def train_axles(name: str) -> tuple[Floats, Floats]:
     """
     spelt = "-".join(name.upper().replace("_", " ").split()) if isinstance(name, str) else None
     if spelt not in _HSLM:
-        raise LoadError(f"train is {shown(name)}, but must be one of HSLM-A1 to HSLM-A10.", "train")
+        raise bad_key(f"train is {shown(name)}, but must be one of HSLM-A1 to HSLM-A10.")
     coaches, coach, bogie, load = _HSLM[spelt]
     front = np.array([0.0, 3.0, 14.0, 17.0, 20.525, 20.525 + bogie])
     centres = 18.7625 + coach * np.arange(1, coaches + 2)
@@ -53,19 +53,17 @@ def read_axles(path: str | os.PathLike[str]) -> tuple[Floats, Floats]:
     values = read_columns(path).values
     rows, columns = values.shape
     if columns != 2:
-        raise LoadError(
+        raise bad_file(
             f"{path} has {columns} column{'s' * (columns != 1)}, but an axle list has two: "
-            "the distance behind the first axle, and the axle's factor.",
-            "file",
+            "the distance behind the first axle, and the axle's factor."
         )
     if rows > MAX_AXLES:
-        raise LoadError(f"{path} has {rows:,} axles, but the limit is {MAX_AXLES:,}.", "file")
+        raise bad_file(f"{path} has {rows:,} axles, but the limit is {MAX_AXLES:,}.")
     distances, factors = values.T.copy()
     back = np.flatnonzero(np.diff(distances, prepend=0.0) < 0.0)
     if back.size:
-        raise LoadError(
+        raise bad_file(
             f"{path}: axle {back[0] + 1} is at {distances[back[0]]:g}, but distances must rise from 0. "
-            "Measure each from the first axle, not from the one before.",
-            "file",
+            "Measure each from the first axle, not from the one before."
         )
     return distances, factors

@@ -25,22 +25,7 @@ HISTORIES: dict[str, type[History]] = {
 }
 
 __all__ = [
-    "HISTORIES",
-    "Blast",
-    "Breaks",
-    "FullRectifiedSine",
-    "HalfRectifiedSine",
-    "HalfSine",
-    "Harmonics",
-    "HeldTable",
-    "History",
-    "Impulse",
-    "Pulse",
-    "Ramp",
-    "Record",
-    "Sampled",
-    "Sine",
-    "Step",
-    "Table",
+    "HISTORIES", "Blast", "Breaks", "FullRectifiedSine", "HalfRectifiedSine", "HalfSine", "Harmonics",
+    "HeldTable", "History", "Impulse", "Pulse", "Ramp", "Record", "Sampled", "Sine", "Step", "Table",
     "Triangle",
-]
+]  # fmt: skip

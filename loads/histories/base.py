@@ -1,13 +1,18 @@
 """What every history can do."""
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from dataclasses import Field
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from loads.checks import LONGEST, Complexes, Floats, number, positive
-from loads.points import Line, Points
+from loads.histories.points import Line, Points
+
+_POSITIVE = ("duration", "period", "hz")  # in whichever history has them
+
+RawBreaks = tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike]
 
 
 class Breaks(NamedTuple):
@@ -26,10 +31,18 @@ class History(ABC):
     `_value`, and this class shifts it.
     """
 
+    __dataclass_fields__: ClassVar[dict[str, Field[object]]]
     delay: float
 
     def __post_init__(self) -> None:
         self._set("delay", number("delay", self.delay, 0.0, LONGEST))
+        for key in _POSITIVE:
+            if key in self.__dict__:
+                self._set(key, positive(key, self.__dict__[key]))
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        """A copy is made from the fields alone, without what was cached."""
+        return type(self), tuple(getattr(self, name) for name in self.__dataclass_fields__)
 
     def __call__(self, t: ArrayLike) -> Floats:
         """Return the value just after `t`. An impulse gives 0."""
@@ -95,7 +108,7 @@ class History(ABC):
         """Return F(s) without the delay, as a new array."""
 
     @abstractmethod
-    def _breaks(self, until: float) -> tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike]:
+    def _breaks(self, until: float) -> RawBreaks:
         """Return times since the delay, impulses, jumps and kinks. Those after `until` may be left out."""
 
     @abstractmethod
@@ -114,6 +127,3 @@ class History(ABC):
 
     def _set(self, key: str, value: object) -> None:
         object.__setattr__(self, key, value)
-
-    def _set_positive(self, key: str) -> None:
-        self._set(key, positive(key, getattr(self, key)))

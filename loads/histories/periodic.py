@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from loads.checks import Complexes, Floats, number, numbers
-from loads.errors import LoadError
-from loads.histories.base import History
+from loads.errors import bad_key
+from loads.histories.base import History, RawBreaks
+from loads.histories.points import Points
 from loads.histories.pulses import half_wave
-from loads.points import Points
 
 MAX_HARMONICS = 1_000
 MAX_KINKS = 2_000_000
@@ -21,10 +20,6 @@ class _Wave(History):
 
     period: float
     delay: float = 0.0
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self._set_positive("period")
 
     @property
     def omega(self) -> float:
@@ -40,10 +35,9 @@ class _Wave(History):
     def _zeros(self, until: float) -> Floats:
         halves = max(0.0, 2.0 * (until - self.delay) / self.period)
         if halves > MAX_KINKS:
-            raise LoadError(
+            raise bad_key(
                 f"period is {self.period:g}, which gives {halves:.3g} half waves in {until:g} s, but the "
-                f"limit is {MAX_KINKS:,}. Shorten the run.",
-                "period",
+                f"limit is {MAX_KINKS:,}. Shorten the run."
             )
         return np.arange(int(halves) + 2, dtype=float) * (self.period / 2.0)
 
@@ -68,7 +62,7 @@ class Sine(_Wave):
     def _transform(self, points: Points) -> Complexes:
         return self.omega / self._poles(points)
 
-    def _breaks(self, until: float) -> tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike]:
+    def _breaks(self, until: float) -> RawBreaks:
         return 0.0, 0.0, 0.0, self.omega
 
 
@@ -82,7 +76,7 @@ class HalfRectifiedSine(_Wave):
     def _transform(self, points: Points) -> Complexes:
         return self.omega / (self._poles(points) * points.rise(self.period / 2.0))
 
-    def _breaks(self, until: float) -> tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike]:
+    def _breaks(self, until: float) -> RawBreaks:
         return self._zeros(until), 0.0, 0.0, self.omega
 
 
@@ -96,7 +90,7 @@ class FullRectifiedSine(_Wave):
     def _transform(self, points: Points) -> Complexes:
         return half_wave(points, self.period / 2.0) / points.rise(self.period / 2.0)
 
-    def _breaks(self, until: float) -> tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike]:
+    def _breaks(self, until: float) -> RawBreaks:
         times = self._zeros(until)
         return times, 0.0, 0.0, np.where(times > 0.0, 2.0, 1.0) * self.omega
 
@@ -117,17 +111,15 @@ class Harmonics(History):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._set_positive("hz")
         self._set("mean", number("mean", self.mean))
         factors = numbers("factors", self.factors, MAX_HARMONICS).tolist()
         phases = numbers("phases", () if self.phases is None else self.phases, MAX_HARMONICS).tolist()
         if not factors:
-            raise LoadError("factors is empty, but needs one number a harmonic, as in [0.4, 0.1].", "factors")
+            raise bad_key("factors is empty, but needs one number a harmonic, as in [0.4, 0.1].")
         if phases and len(phases) != len(factors):
-            raise LoadError(
+            raise bad_key(
                 f"phases has {len(phases)} entries, but factors has {len(factors)}. "
-                "Give one phase a factor, or none.",
-                "phases",
+                "Give one phase a factor, or none."
             )
         self._set("factors", tuple(factors))
         self._set("phases", tuple(phases or [0.0] * len(factors)))
@@ -176,7 +168,7 @@ class Harmonics(History):
             high += (sine * omega - cosine * omega**2 * inverse) * poles
         return np.where(np.abs(s) > self.omega, high, low)
 
-    def _breaks(self, until: float) -> tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike]:
+    def _breaks(self, until: float) -> RawBreaks:
         omega, cosines, sines = self._terms()
         return 0.0, 0.0, self.mean + cosines.sum(), omega @ sines
 

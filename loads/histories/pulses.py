@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from loads.checks import LONGEST, Complexes, Floats, number
-from loads.histories.base import History
-from loads.points import Points
+from loads.histories.base import History, RawBreaks
+from loads.histories.points import Points
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Step(History):
     def _transform(self, points: Points) -> Complexes:
         return points.inverse()
 
-    def _breaks(self, until: float) -> tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike]:
+    def _breaks(self, until: float) -> RawBreaks:
         return 0.0, 0.0, 1.0, 0.0
 
     def _extent(self, end: float) -> tuple[float, float, float]:
@@ -41,7 +41,7 @@ class Impulse(History):
     def _transform(self, points: Points) -> Complexes:
         return np.ones_like(points.s)
 
-    def _breaks(self, until: float) -> tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike]:
+    def _breaks(self, until: float) -> RawBreaks:
         return 0.0, 1.0, 0.0, 0.0
 
     def _extent(self, end: float) -> tuple[float, float, float]:
@@ -54,10 +54,6 @@ class _Lasting(History):
 
     duration: float
     delay: float = 0.0
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        self._set_positive("duration")
 
     def _fraction(self, t: ArrayLike) -> Floats:
         return np.clip((np.asarray(t) - self.delay) / self.duration, 0.0, 1.0)
@@ -75,7 +71,7 @@ class Pulse(_Lasting):
         result *= points.inverse()
         return result
 
-    def _breaks(self, until: float) -> tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike]:
+    def _breaks(self, until: float) -> RawBreaks:
         return [0.0, self.duration], 0.0, [1.0, -1.0], 0.0
 
     def _extent(self, end: float) -> tuple[float, float, float]:
@@ -97,7 +93,7 @@ class Triangle(_Lasting):
         result *= 2.0 / self.duration
         return result
 
-    def _breaks(self, until: float) -> tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike]:
+    def _breaks(self, until: float) -> RawBreaks:
         slope = 2.0 / self.duration
         return [0.0, self.duration / 2.0, self.duration], 0.0, 0.0, [slope, -2.0 * slope, slope]
 
@@ -118,7 +114,7 @@ class HalfSine(_Lasting):
     def _transform(self, points: Points) -> Complexes:
         return half_wave(points, self.duration)
 
-    def _breaks(self, until: float) -> tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike]:
+    def _breaks(self, until: float) -> RawBreaks:
         return [0.0, self.duration], 0.0, 0.0, np.pi / self.duration
 
     def _extent(self, end: float) -> tuple[float, float, float]:
@@ -140,7 +136,7 @@ class Ramp(_Lasting):
         result *= 1.0 / self.duration
         return result
 
-    def _breaks(self, until: float) -> tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike]:
+    def _breaks(self, until: float) -> RawBreaks:
         return [0.0, self.duration], 0.0, 0.0, [1.0 / self.duration, -1.0 / self.duration]
 
     def _extent(self, end: float) -> tuple[float, float, float]:
@@ -161,7 +157,6 @@ class Blast(History):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._set_positive("duration")
         self._set("decay", number("decay", self.decay, 0.0, LONGEST))
 
     def _value(self, t: Floats, after: bool) -> Floats:
@@ -172,7 +167,7 @@ class Blast(History):
         shifted = points.s + self.decay / self.duration
         return (points.s + (self.decay - 1.0) / self.duration) / (shifted * shifted)
 
-    def _breaks(self, until: float) -> tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike]:
+    def _breaks(self, until: float) -> RawBreaks:
         return 0.0, 0.0, 1.0, -(1.0 + self.decay) / self.duration
 
     def _extent(self, end: float) -> tuple[float, float, float]:

@@ -1,19 +1,16 @@
 """A history given by a formula or a Python function."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from loads.checks import Complexes, Floats, number
-from loads.errors import LoadError, TooManyPoints, shown
-from loads.histories.base import History
-from loads.histories.table import HeldTable, Table
-from loads.points import Points
-from loads.sampling import Function, sample
+from loads.errors import TooManyPoints, bad_key, shown
+from loads.histories.base import History, RawBreaks
+from loads.histories.points import Points
+from loads.histories.sampling import Function, OfTime, sample
+from loads.histories.table import OVERRUN, HeldTable, Table
 
 _ROUGH = 1e-3  # the tolerance of the table behind `breaks` and `extent`
 
@@ -27,24 +24,20 @@ class Sampled(History):
     `start` is the delay, and `breaks` lists the two ends and the jumps, but no kinks between them.
     """
 
-    value: Callable[[Any], Any]
+    value: OfTime
     duration: float
     delay: float = 0.0
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._set_positive("duration")
         if not callable(self.value):
-            raise LoadError(f"value is {shown(self.value)}, but must be a function of t.", "value")
+            raise bad_key(f"value is {shown(self.value)}, but must be a function of t.")
         self._function(np.linspace(0.0, self.duration, 33))
-
-    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
-        return type(self), tuple(getattr(self, field.name) for field in fields(self))
 
     def table(self, tol: float, end: float) -> Table:
         """Return a table that is within `tol` times max |f| of this history, on [0, end].
 
-        If the history outlasts `end`, the table runs on along its last slope, no further than 1.1 end and
+        If the history outlasts `end`, the table runs on along its last slope, within OVERRUN of `end` and
         by no more than max |f|, and then holds its value. Raises TooManyPoints if `tol` is out of reach.
         """
         tol = number("tol", tol, 1e-15, 1.0)
@@ -57,7 +50,7 @@ class Sampled(History):
         last = int(np.searchsorted(times, span))  # a jump at `end` has no effect by then
         times, values = times[: last + 1], values[: last + 1]
         slope = (values[-1] - values[-2]) / (times[-1] - times[-2])
-        run = min(0.1 * end, np.abs(values).max() / abs(slope)) if slope else 0.0
+        run = min(OVERRUN * end, np.abs(values).max() / abs(slope)) if slope else 0.0
         times[-1] += run
         values[-1] += run * slope
         return HeldTable(times, values, self.delay)
@@ -85,7 +78,7 @@ class Sampled(History):
     def _transform(self, points: Points) -> Complexes:
         return self._tight._transform(points)
 
-    def _breaks(self, until: float) -> tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike]:
+    def _breaks(self, until: float) -> RawBreaks:
         span = min(self.duration, (until - self.delay) * (1.0 + 1e-9))
         times = np.array([0.0, self.duration])
         if span > 0.0:

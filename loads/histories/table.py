@@ -1,20 +1,19 @@
 """A history that is linear between points."""
 
 import hashlib
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from loads.checks import LONGEST, Complexes, Floats, numbers
-from loads.errors import LoadError
-from loads.histories.base import History
-from loads.piecewise import corners, even_interval, even_transform, uneven_transform
-from loads.points import Line, Points
+from loads.errors import bad_key
+from loads.histories.base import History, RawBreaks
+from loads.histories.piecewise import corners, even_interval, even_transform, uneven_transform
+from loads.histories.points import Line, Points
 
 MAX_POINTS = 2_000_000
+OVERRUN = 0.1  # a table cut at some end runs on by at most this share of it, so that its last kink is later
 _MANY_POINTS = 64  # from here on, evenly spaced points take their own path
 
 
@@ -34,28 +33,25 @@ class Table(History):
         times = numbers("times", self.times, MAX_POINTS)
         values = numbers("values", self.values, MAX_POINTS)
         if times.size != values.size:
-            raise LoadError(
-                f"values has {values.size} entries, but times has {times.size}. Give one value a time.",
-                "values",
+            raise bad_key(
+                f"values has {values.size} entries, but times has {times.size}. Give one value a time."
             )
         back = np.flatnonzero(times[1:] < times[:-1])
         if back.size:
             j = back[0] + 1
-            raise LoadError(
+            raise bad_key(
                 f"times goes back from {times[j - 1]:.15g} to {times[j]:.15g} at entry {j + 1}. "
-                "Put the points in order of time.",
-                "times",
+                "Put the points in order of time."
             )
         if times.size < 2 or times[0] == times[-1]:
-            raise LoadError("times needs at least two different entries, as in [0, 1].", "times")
+            raise bad_key("times needs at least two different entries, as in [0, 1].")
         if times[0] < 0.0:
-            raise LoadError(
+            raise bad_key(
                 f"times starts at {times[0]:g}, but the structure is at rest until t = 0. "
-                "Start at 0 or later.",
-                "times",
+                "Start at 0 or later."
             )
         if times[-1] > LONGEST:
-            raise LoadError(f"times ends at {times[-1]:g}, but the limit is {LONGEST:g}.", "times")
+            raise bad_key(f"times ends at {times[-1]:g}, but the limit is {LONGEST:g}.")
         self._set("times", times)
         self._set("values", values)
 
@@ -64,9 +60,6 @@ class Table(History):
 
     def __hash__(self) -> int:
         return hash(self._key())
-
-    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
-        return type(self), tuple(getattr(self, field.name) for field in fields(self))
 
     def __repr__(self) -> str:
         if self.times.size <= 8:
@@ -83,7 +76,7 @@ class Table(History):
         return float(self._clock[-1]) if self._tail else np.inf
 
     def until(self, end: float) -> "Table":
-        """Return the table up to the end of the piece that reaches `end`, at most to 1.1 end, then held.
+        """Return the table up to the end of the piece that reaches `end`, within OVERRUN, then held.
 
         A jump at `end` itself is left out: it has no effect by then.
         """
@@ -93,8 +86,8 @@ class Table(History):
             return Table(self.times[[0, -1]], np.zeros(2), self.delay)
         last = int(np.searchsorted(self._clock, end))
         times, values = self.times[: last + 1].copy(), self.values[: last + 1].copy()
-        if self._clock[last] > 1.1 * end:
-            times[-1], values[-1] = 1.1 * end - self.delay, self(1.1 * end)
+        if self._clock[last] > (latest := (1.0 + OVERRUN) * end):
+            times[-1], values[-1] = latest - self.delay, self(latest)
         return HeldTable(times, values, self.delay)
 
     @property
@@ -144,7 +137,7 @@ class Table(History):
             result += self._tail * points.decay(self.times[-1]) * points.inverse()
         return result
 
-    def _breaks(self, until: float) -> tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike]:
+    def _breaks(self, until: float) -> RawBreaks:
         # A piece too short for the clock to tell its ends apart is a jump.
         clock = self._clock
         jumps, kinks = corners(clock, self.values, np.flatnonzero(np.diff(clock) > 1e-200))

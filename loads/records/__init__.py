@@ -6,14 +6,17 @@ from numbers import Integral
 
 import numpy as np
 
-from loads.cells import at_line
 from loads.checks import Floats, positive
-from loads.errors import LoadError, shown
-from loads.headers import Header, read_header
+from loads.errors import LoadError, bad_file, bad_key, shown
 from loads.histories.record import Record
-from loads.series import even_step, names_time, pick_series
+from loads.records import esm, keyed, knet, peer
+from loads.records.header import Header, Top
+from loads.records.series import SAME_STEP, even_step, names_time, pick_series
+from loads.records.units import describe_column, describe_text
 from loads.tables import Sheet, parse_sheet, read_lines
-from loads.units import describe_column, describe_text
+
+# One file to a format. Each is asked in turn, and the first to return a header has recognised the file.
+FORMATS = (knet.read, peer.read, esm.read, keyed.read)
 
 
 def read_record(
@@ -29,26 +32,27 @@ def read_record(
     if isinstance(column, Integral) and not isinstance(column, bool):
         column = int(column)
     elif not isinstance(column, str | None):
-        raise LoadError(f"column is {shown(column)}, but must be a whole number from 1, or a name.", "column")
+        raise bad_key(f"column is {shown(column)}, but must be a whole number from 1, or a name.")
     file, lines = str(path), read_lines(path)
-    header = read_header(file, lines)
+    top = Top.of(file, lines)
+    header = next(filter(None, (read(top) for read in FORMATS)), Header())
     sheet = parse_sheet(file, lines, header.lines)
-    if header.dt is not None and dt is not None and abs(dt - header.dt) > 1e-6 * header.dt:
-        raise LoadError(f"dt is {dt:g}, but {file} declares a step of {header.dt:g} s. Remove dt.", "dt")
+    if header.dt is not None and dt is not None and abs(dt - header.dt) > SAME_STEP * header.dt:
+        raise bad_key(f"dt is {dt:g}, but {file} declares a step of {header.dt:g} s. Remove dt.")
     step = header.dt or dt
 
-    if header.count is None or _is_table(sheet, header):
+    if header.samples is None or _is_table(sheet, header):
         times, values, name = pick_series(sheet, step, column)
     elif column in (None, 1):
         times, values, name = None, sheet.rows.numbers, ""
     else:
-        raise LoadError(f"column is {shown(column)}, but {file} holds one series. Remove it.", "column")
-    if header.count is not None:
-        _require_whole(sheet, header.count, values.size, lines)
+        raise bad_key(f"column is {shown(column)}, but {file} holds one series. Remove it.")
+    if header.samples is not None:
+        _require_whole(sheet, header.samples, values.size, lines)
     if header.gain is not None:
         values = (values - values.mean()) * header.gain
     if values.size < 2:
-        raise LoadError(f"{file} has one sample, but a record needs at least two.", "file")
+        raise bad_file(f"{file} has one sample, but a record needs at least two.")
     if times is not None:
         step = _step_of(sheet, times, step, "file" if dt is None else "dt")
     elif step is not None:
@@ -60,7 +64,7 @@ def read_record(
     try:
         return Record(times, values, delay, file, step, column, unit, quantity)
     except LoadError as error:
-        raise error if error.key == "delay" else LoadError(f"{file}: {error}", "file") from None
+        raise error if error.key == "delay" else bad_file(f"{file}: {error}") from None
 
 
 def _declared(sheet: Sheet, header: Header, name: str) -> tuple[str | None, str | None]:
@@ -82,24 +86,23 @@ def _is_table(sheet: Sheet, header: Header) -> bool:
     steps = np.diff(first)
     timed = header.dt is not None and first.size > 2 and np.allclose(steps, header.dt, atol=0.0)
     named = bool(sheet.names) and names_time(sheet.names[0]) and bool((steps >= 0.0).all())
-    return first.size == header.count or timed or named
+    return first.size == header.samples or timed or named
 
 
 def _require_whole(sheet: Sheet, declared: int, found: int, lines: list[str]) -> None:
     """Raise unless the file holds just the samples that it declares."""
     if found != declared:
         cause = "It is cut short" if found < declared else "Something was added to it"
-        raise LoadError(
+        raise bad_file(
             f"{sheet.path} declares {declared} samples, but holds {found}. {cause}, "
-            "or its header is wrong: get the file again, or correct the count.",
-            "file",
+            "or its header is wrong: get the file again, or correct the count."
         )
     # A file cut inside its last number has the right count, but that number has lost its tail.
     ending = "\n".join(lines[-3:])[-200:]
     *others, last = re.findall(r"\.[0-9]*+(?:[eEdD][-+]?[0-9]*)?", ending)[-5:] or [""]
     fixed = len(others) > 1 and all("e" in tail.lower() and len(tail) == len(others[0]) for tail in others)
     if fixed and ending.endswith(last) and len(last) < len(others[0]):
-        raise at_line(sheet.path, sheet.rows.lines[-1], "the last number is cut short. Get the file again.")
+        raise sheet.error(-1, "the last number is cut short. Get the file again.")
 
 
 def _step_of(sheet: Sheet, times: Floats, dt: float | None, key: str) -> float | None:
@@ -108,16 +111,15 @@ def _step_of(sheet: Sheet, times: Floats, dt: float | None, key: str) -> float |
     if dt is None:
         return step
     # Times are often printed with few digits, so each may be a little off.
-    drift = np.abs(times - times[0] - dt * np.arange(times.size))
     elapsed = times - times[0]
+    drift = np.abs(elapsed - dt * np.arange(times.size))
     wrong = drift > (min(0.25 * dt, 1e-3 * elapsed[-1]) if step is None else 1e-4 * elapsed)
     if wrong.any():
         row = int(wrong.argmax())
         source = "dt is" if key == "dt" else "the header declares a step of"
         fix = "Remove dt to use the file's times" if key == "dt" else "Correct one or the other"
-        raise at_line(
-            sheet.path,
-            sheet.rows.lines[row],
+        raise sheet.error(
+            row,
             f"the time is {times[row]:g}, but {source} {dt:g}, which gives {times[0] + row * dt:g}. {fix}; "
             "if that column is not time, save the series one value a line.",
             key,

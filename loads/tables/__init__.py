@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loads.cells import Dialect, Rows, at_line, is_number, parse_rows
 from loads.checks import Floats
-from loads.errors import LoadError, shown
+from loads.errors import LoadError, at_line, bad_file, shown
+from loads.tables.cells import Dialect, Rows, is_number, parse_rows
 from loads.text import read_text
 
 MAX_NUMBERS = 2_000_000
@@ -29,7 +29,9 @@ _MISSING = r"[-+]?(?:nan|inf|infinity)|n/?a|null|none|#(?:N/A|NV|[A-Z/0]{3,8}[!?
 _REMARK = re.compile(r"(?!#(?:N/A|NV\b|[A-Z/0]{3,8}[!?]))[#%!]+|//+")  # but not a spreadsheet's #DIV/0!
 _NUMERIC = re.compile(r"""[-+.,;|"'\s]*+[0-9](?:[-+.,;|"'\s0-9]++|(?<=[0-9.])[eEdD](?=[-+0-9]))*+""")
 _RULE = re.compile(r"[-=_*+|:`\s]{3,}")
-_END = re.compile(r"[-=*\s]*+(?:end(?: of)?(?: (?:the )?(?:data|file|record))?|eof)[-=*.\s,;]*", re.I)
+_END = re.compile(
+    rf"{_RULE.pattern}|[-=*\s]*+(?:end(?: of)?(?: (?:the )?(?:data|file|record))?|eof)[-=*.\s,;]*", re.I
+)
 _UNIT = re.compile(r"[(\[].*[)\]]|[mµu]?s|secs?|seconds?|min|h|-")
 
 
@@ -55,6 +57,10 @@ class Sheet:
         """The count of numbers in the first row."""
         return int(self.rows.widths[0])
 
+    def error(self, row: int, message: str, key: str = "file") -> LoadError:
+        """Return the error for a row, which names its line."""
+        return at_line(self.path, self.rows.lines[row], message, key)
+
     def require_even(self, short_end: bool = False) -> None:
         """Raise unless the rows are equally long. With `short_end`, the last may be shorter."""
         widths, lines = self.rows.widths, self.rows.lines
@@ -64,9 +70,8 @@ class Sheet:
             odd[-1] = False
         if odd.any():
             found = widths[odd.argmax()]
-            raise at_line(
-                self.path,
-                lines[odd.argmax()],
+            raise self.error(
+                int(odd.argmax()),
                 f"it has {found} number{'s' * int(found != 1)}, but line {lines[odd.argmin()]} has {usual}. "
                 "Give every row the same columns, or start the line with # if it is a remark.",
             )
@@ -87,7 +92,7 @@ def read_lines(path: str | os.PathLike[str]) -> list[str]:
     """Return the lines of a file of numbers, with plain minus signs, quotes and blanks."""
     text = read_text(path)
     if text.count("\n") > _MAX_LINES:
-        raise LoadError(f"{path} has more than {_MAX_LINES:,} lines, which is the limit.", "file")
+        raise bad_file(f"{path} has more than {_MAX_LINES:,} lines, which is the limit.")
     if len(text) > 2 * MAX_NUMBERS:
         _limit_numbers(str(path), text)
     if not text.isascii():
@@ -111,7 +116,7 @@ def parse_sheet(path: str, lines: list[str], skip: int = 0) -> Sheet:
         if first >= skip and is_numeric(line) and not _is_date(line):
             break
         if len(above) == MAX_HEADER_LINES:
-            raise LoadError(f"{path} has no row of numbers in its first {MAX_HEADER_LINES:,} lines.", "file")
+            raise bad_file(f"{path} has no row of numbers in its first {MAX_HEADER_LINES:,} lines.")
         mark = _REMARK.match(line.lstrip(' \t"'))
         text = line.lstrip(' \t"')[mark.end() :] if mark else line
         if not _RULE.fullmatch(text):
@@ -139,17 +144,15 @@ def _limit_numbers(path: str, text: str) -> None:
     middle = text[len(text) // 2 :][:20_000].split("\n")
     decimal_comma = Dialect.of("\n".join(middle[1:-1] or middle)).separator != ","
     between = b" \t\n;|+-\"'" + b"," * (not decimal_comma)
-    data = (
-        text.encode("ascii", "ignore").lower().replace(b"d", b"e").replace(b"e-", b"e").replace(b"e+", b"e")
-    )
+    data = text.encode("ascii", "ignore").lower().replace(b"d", b"e")
+    data = data.replace(b"e-", b"e").replace(b"e+", b"e")
     within = np.frombuffer(data.translate(bytes(byte not in between for byte in range(256))), dtype=bool)
     cells = int(np.count_nonzero(within[1:] > within[:-1]) + np.count_nonzero(within[:1]))
     cells = max(cells, max(map(text.count, ",;|")) // 4)  # empty cells cost a little too
     if cells > MAX_NUMBERS:
-        raise LoadError(
+        raise bad_file(
             f"{path} holds about {cells:,} numbers and words, but the limit is {MAX_NUMBERS:,}. "
-            "Keep only the rows and columns that are needed.",
-            "file",
+            "Keep only the rows and columns that are needed."
         )
 
 
@@ -160,12 +163,11 @@ def _is_date(line: str) -> bool:
 def _no_numbers(path: str, above: list[tuple[int, str, bool]]) -> LoadError:
     for number, text, marked in reversed(above):
         if not marked and re.search("[0-9]", text):
-            return LoadError(
+            return bad_file(
                 f"{path} has no row of numbers alone: line {number} is {shown(text)}. "
-                "Remove any columns of text, dates or units.",
-                "file",
+                "Remove any columns of text, dates or units."
             )
-    return LoadError(f"{path} has no row of numbers.", "file")
+    return bad_file(f"{path} has no row of numbers.")
 
 
 def _body(lines: list[str], first: int) -> tuple[list[str], list[int], list[str]]:
@@ -184,9 +186,7 @@ def _body(lines: list[str], first: int) -> tuple[list[str], list[int], list[str]
         texts.append(line.strip(" "))
         numbers.append(number)
     # Asterisks alone are no rule: Fortran prints them for a number that is too large.
-    while (
-        len(texts) > 1 and texts[-1].strip("* ") and (_END.fullmatch(texts[-1]) or _RULE.fullmatch(texts[-1]))
-    ):
+    while len(texts) > 1 and (last := texts[-1]).strip("* ") and _END.fullmatch(last):
         remarks.append(texts.pop())
         numbers.pop()
     return texts, numbers, remarks
@@ -233,10 +233,8 @@ def _split_names(text: str, rows: Rows) -> tuple[str, ...]:
         return (text.strip(_FILLER),)
     choices = [Dialect(mark).split(text) for mark in (rows.dialect.separator or "\t", ";", ",")]
     if rows.dialect.separator is None:
-        choices.append(re.split(r"\s{2,}", text.strip()))
-        choices.append(
-            re.findall(r""""[^"]*"|[^\s"]+(?:\s[(\[][^)\]]{0,30}[)\]])?""", " ".join(text.split()))
-        )
+        words = re.findall(r""""[^"]*"|[^\s"]+(?:\s[(\[][^)\]]{0,30}[)\]])?""", " ".join(text.split()))
+        choices += [re.split(r"\s{2,}", text.strip()), words]
     for cells in choices:
         names = [cell.strip(_FILLER) for cell in cells[rows.margin :]]
         if len(names) != width:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from loads.checks import LARGEST, Floats
-from loads.errors import LoadError, shown
+from loads.errors import LoadError, at_line, shown
 
 NUMBER = r"[-+]?(?:[0-9]++(?:[.,][0-9]*+)?|[.,][0-9]++)(?:[eEdD][-+]?[0-9]++)?"
 _NUMBER = re.compile(NUMBER)
@@ -19,11 +19,6 @@ _TOUCHING = re.compile(r"(?<=[0-9.])(?=[-+][0-9]*+[.,][0-9])")
 # Whole numbers are not written as 007 or -0, but the halves of 0,007 and -0,5 are.
 _SPLIT_DECIMAL = re.compile(r"[0-9],0[0-9]|(?<![eEdD])-0,[0-9]")
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
-
-
-def at_line(path: str, line: int, message: str, key: str = "file") -> LoadError:
-    """Return the error for a line of a file."""
-    return LoadError(f"{path}, line {line}: {message}", key)
 
 
 def is_number(cell: str) -> bool:

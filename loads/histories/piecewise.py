@@ -13,7 +13,7 @@ from math import factorial
 import numpy as np
 
 from loads.checks import Complexes, Floats
-from loads.points import Points
+from loads.histories.points import Points
 
 _LONG = 1.0 / 16.0  # the least |s| h of a long piece; a short one has |s| h <= 1
 _GAUSS_REACH = (1e-4, 0.015, 0.12, 0.45)  # the largest |s| h for 2, 3, 4 and 5 nodes

@@ -1,12 +1,11 @@
 """Turn a function of time into points whose linear interpolant follows it."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from loads.checks import LARGEST, Floats
-from loads.errors import LoadError, TooManyPoints, shown
+from loads.errors import LoadError, TooManyPoints, bad_key, shown
 
 MAX_SAMPLES = 1_000_000
 
@@ -15,13 +14,17 @@ _GOLDEN = (5.0**0.5 - 1.0) / 2.0
 # Where each piece is tested. No two gaps are in a simple ratio, so no sine passes through them all.
 _PROBES = np.array([0.1459, 0.3247, 0.4929, 0.6734, 0.8509])
 _MIDDLE = 2
-_MAX_HOLES = 1_000
+_MAX_HOLES = 1_000  # instants without a value, beyond which it is a whole stretch
+# Shares of the tolerance: the error at the probes, and that of dropping points. The rest lies between probes.
+_PROBE_SHARE, _THINNING_SHARE = 0.6, 0.15
+
+OfTime = Callable[..., object]  # a user's function, of a float or of an array
 
 
 class Function:
     """A user's function of t on [0, duration], made to take arrays and to give finite floats."""
 
-    def __init__(self, function: Callable[[Any], Any], duration: float) -> None:
+    def __init__(self, function: OfTime, duration: float) -> None:
         self.function, self.duration = function, duration
         # A formula with no value at 0, such as (1 - cos(t)) / t**2, is often mere rounding close to it.
         first = self._raw(np.zeros(1))[0]
@@ -60,8 +63,8 @@ class Function:
         except (ArithmeticError, ValueError):
             return np.nan
         except Exception as error:
-            raise LoadError(f"value fails at t = {t:g}: {type(error).__name__}: {error}", "value") from error
-        raise LoadError(f"value gives {shown(value)} at t = {t:g}, but must give one number.", "value")
+            raise bad_key(f"value fails at t = {t:g}: {type(error).__name__}: {error}") from error
+        raise bad_key(f"value gives {shown(value)} at t = {t:g}, but must give one number.")
 
     def _beside(self, t: float, found: float) -> tuple[float, float]:
         """Return a time near `t`, where the function has no value, and its limit, which it has there."""
@@ -85,10 +88,9 @@ class Function:
         return times[best + 1], values[best + 1]
 
     def _not_finite(self, t: float, found: float) -> LoadError:
-        return LoadError(
+        return bad_key(
             f"value is {found:g} at t = {t:g}, but must be finite from t = 0 to duration = "
-            f"{self.duration:g}. Change the formula, or shorten the duration.",
-            "value",
+            f"{self.duration:g}. Change the formula, or shorten the duration."
         )
 
 
@@ -110,13 +112,14 @@ def sample(function: Function, span: float, tol: float) -> tuple[Floats, Floats]
         at = left + np.multiply.outer(_PROBES, right - left)
         inside = function(at.ravel()).reshape(at.shape)
         scale = max(scale, np.abs(inside).max())
+        allowed = _PROBE_SHARE * tol * scale
         chord = first + (last - first) * ((at - left) / (right - left))
-        wrong = np.abs(inside - chord).max(axis=0) > 0.6 * tol * scale
+        wrong = np.abs(inside - chord).max(axis=0) > allowed
         middle, value = at[_MIDDLE], inside[_MIDDLE]
         tiny = (middle <= left) | (middle >= right) | (right <= 1e-20 * span)
-        jumps.append(left[tiny & (np.abs(last - first) > 0.6 * tol * scale)])
+        jumps.append(left[tiny & (np.abs(last - first) > allowed)])
         # Among the last few floats the probes fall on the ends, and so agree with any chord.
-        wrong |= (right - left < 16.0 * np.spacing(right)) & (np.abs(last - first) > 0.6 * tol * scale)
+        wrong |= (right - left < 16.0 * np.spacing(right)) & (np.abs(last - first) > allowed)
         split = wrong & ~tiny
         count += int(split.sum())
         if count > MAX_SAMPLES:
@@ -135,7 +138,7 @@ def sample(function: Function, span: float, tol: float) -> tuple[Floats, Floats]
     steep = np.searchsorted(times, np.sort(np.concatenate(jumps)))
     _refuse_poles(function, times, values, steep)
     _close_jumps(times, steep)
-    kept = _needed(times, values, 0.15 * tol * scale)
+    kept = _needed(times, values, _THINNING_SHARE * tol * scale)
     return times[kept], values[kept]
 
 
@@ -156,10 +159,9 @@ def _refuse_poles(function: Function, times: Floats, values: Floats, steep: np.n
     # The peak's neighbours decide: one instant alone may have any value, as sign(t) has at 0.
     beside = values[[index for index in (peak - 1, peak + 1) if 0 <= index < values.size]]
     if np.abs(beside).max() > 1.1 * np.abs(around).max():
-        raise LoadError(
+        raise bad_key(
             f"value grows without bound near t = {t:g}, but must be finite. "
-            "Change the formula, or shorten the duration.",
-            "value",
+            "Change the formula, or shorten the duration."
         )
 
 

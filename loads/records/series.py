@@ -4,11 +4,13 @@ import re
 
 import numpy as np
 
-from loads.cells import at_line
 from loads.checks import Floats
-from loads.errors import LoadError, shown
+from loads.errors import LoadError, bad_file, bad_key, shown
+from loads.records.units import SECONDS, split_name
 from loads.tables import Sheet
-from loads.units import SECONDS, split_name
+
+SAME_STEP = 1e-6  # steps that differ by less than this share are one step, printed with few digits
+_LEAST_COUNT = 10  # a first number up to this may equal the count of the others by chance
 
 _TIME = re.compile(
     r"t|(?:elapsed.?|rel\w*.)?times?(?:.?stamp)?|zeit|temps|tempo|tiempo|tijd|czas|s|sec\w*s|sec"
@@ -25,24 +27,17 @@ def pick_series(
         sheet.require_even(short_end=True)
     first = rows.numbers[:: sheet.width]
     if rows.dialect.doubtful and not _two_columns(sheet, first, dt, column):
-        raise at_line(
-            path,
-            rows.lines[0],
+        raise sheet.error(
+            0,
             "the comma may part two columns, or be a decimal mark. "
             "Write decimal points, or add a header such as time,value.",
         )
-    if (
-        first[0] > 10
-        and first[0] in (first.size - 1, rows.numbers.size - sheet.width)
-        and first[1] < first[0]
-    ):
-        raise at_line(
-            path, rows.lines[0], f"{first[0]:g} may be a count, not a sample. If so, start the line with #."
-        )
+    counts = first[0] in (first.size - 1, rows.numbers.size - sheet.width)
+    if first[0] > _LEAST_COUNT and counts and first[1] < first[0]:
+        raise sheet.error(0, f"{first[0]:g} may be a count, not a sample. If so, start the line with #.")
     short_end = rows.widths[-1] < sheet.width
-    block = not _like_time(first) or (
-        short_end and dt is not None and (first.size < 3 or not even_step(first))
-    )
+    ragged = short_end and dt is not None and (first.size < 3 or not even_step(first))
+    block = ragged or not _like_time(first)
     if sheet.width > 1 and column is None and not sheet.names and block:
         if dt is None:
             raise LoadError(
@@ -61,9 +56,8 @@ def pick_series(
             raise _which_column(sheet, others, clock)
         chosen = others[0]
     if chosen == clock:
-        raise LoadError(
-            f"column is {shown(column)}, but that column of {path} holds the times. Columns count from 1.",
-            "column",
+        raise bad_key(
+            f"column is {shown(column)}, but that column of {path} holds the times. Columns count from 1."
         )
     times = None if clock is None else _seconds(sheet, table[:, clock], clock)
     return times, table[:, chosen], sheet.names[chosen] if sheet.names else ""
@@ -107,10 +101,9 @@ def _find_column(sheet: Sheet, column: int | str) -> int:
         return found[0]
     problem = "several columns of that name" if found else "no such column"
     names = f", or one of {_listed(sheet, list(range(sheet.width)))}" if sheet.names else ""
-    raise LoadError(
+    raise bad_key(
         f"column is {shown(column)}, but {sheet.path} has {problem}. "
-        f"Give a number from 1 to {sheet.width}{names}.",
-        "column",
+        f"Give a number from 1 to {sheet.width}{names}."
     )
 
 
@@ -131,19 +124,15 @@ def _find_clock(
     first = 0 if counter is None else 1
     if first >= sheet.width - 1 or not _like_time(table[:, first]):
         return None, counter
-    if (
-        dt is not None
-        and chosen is not None
-        and even_step(table[:, first]) is None
-        and (names or chosen == first)
-    ):
+    asked = dt is not None and chosen is not None and (names or chosen == first)
+    if asked and even_step(table[:, first]) is None:
         return None, counter  # a series that happens to rise
     return first, counter
 
 
 def _which_column(sheet: Sheet, others: list[int], clock: int | None) -> LoadError:
     if not others:
-        return LoadError(f"{sheet.path} has times, but no column of values.", "file")
+        return bad_file(f"{sheet.path} has times, but no column of values.")
     message = (
         f"{sheet.path} has {len(others)} columns of values. Add column, one of {_listed(sheet, others)}."
     )
@@ -164,26 +153,23 @@ def _seconds(sheet: Sheet, times: Floats, clock: int) -> Floats:
     back = np.flatnonzero(np.diff(times) < 0.0)
     if back.size:
         row = back[0] + 1
-        raise at_line(
-            sheet.path,
-            sheet.rows.lines[row],
+        raise sheet.error(
+            row,
             f"the time goes back from {times[row - 1]:.15g} to {times[row]:.15g}. "
             "Put the rows in order of time.",
         )
     if times[0] < 0.0:
-        raise at_line(
-            sheet.path,
-            sheet.rows.lines[0],
+        raise sheet.error(
+            0,
             f"the time is {times[0]:g}, but the structure is at rest until t = 0. Start at 0 or later.",
         )
     unit = split_name(sheet.names[clock])[1] if sheet.names else None
     if unit is None:
         return times
     if unit.lower() not in SECONDS:
-        raise LoadError(
+        raise bad_file(
             f"{sheet.path} has its times in {shown(unit)}, in column {clock + 1}. "
-            "Give them in s, ms, min, h or days.",
-            "file",
+            "Give them in s, ms, min, h or days."
         )
     return times * SECONDS[unit.lower()]
 
@@ -191,5 +177,5 @@ def _seconds(sheet: Sheet, times: Floats, clock: int) -> Floats:
 def even_step(times: Floats) -> float | None:
     """Return the step between printed `times`, or None if they are uneven."""
     step = (times[-1] - times[0]) / (times.size - 1)
-    even = step > 0.0 and np.abs(np.diff(times) - step).max() <= 1e-6 * step
+    even = step > 0.0 and np.abs(np.diff(times) - step).max() <= SAME_STEP * step
     return float(f"{step:.12g}") if even else None

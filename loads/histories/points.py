@@ -9,10 +9,11 @@ from math import isqrt
 import numpy as np
 
 from loads.checks import Complexes, Floats
-from loads.sums import chirp_sums, scattered_sums
+from loads.histories.sums import chirp_sums, scattered_sums
 
 _BLOCK = 1 << 18  # entries of a work array
 _FEW_TIMES = 400  # up to here a matrix product beats the FFTs
+_UNDERFLOW = 700.0  # beyond this x, exp(-x) is zero as a float, or nearly
 
 
 class Points:
@@ -109,7 +110,7 @@ class Line(Points):
         return result.ravel()[: self.count]
 
     def sums(self, times: Floats, weights: Floats) -> Complexes:
-        alive = self.a * times < 700.0  # the rest underflow
+        alive = self.a * times < _UNDERFLOW
         times, weights = times[alive], weights[:, alive]
         if times.size > _FEW_TIMES:
             turns = times * (self.step / (2.0 * np.pi))
@@ -122,6 +123,6 @@ class Line(Points):
 
     def even_sums(self, interval: float, weights: Floats) -> Complexes:
         exponents = self.a * interval * np.arange(weights.size)
-        alive = np.searchsorted(exponents, 700.0)
+        alive = np.searchsorted(exponents, _UNDERFLOW)
         damped = weights[:alive] * np.exp(-exponents[:alive])
         return chirp_sums(interval * self.step / (2.0 * np.pi), damped, self.first, self.count)
