@@ -53,17 +53,13 @@ def read_axles(path: str | os.PathLike[str]) -> tuple[Floats, Floats]:
     values = read_columns(path).values
     rows, columns = values.shape
     if columns != 2:
-        raise bad_file(
-            f"{path} has {columns} column{'s' * (columns != 1)}, but an axle list has two: "
-            "the distance behind the first axle, and the axle's factor."
-        )
+        need = "two: the distance behind the first axle, and the axle's factor"
+        raise bad_file(f"{path} has {columns} column{'s' * (columns != 1)}, but an axle list has {need}.")
     if rows > MAX_AXLES:
         raise bad_file(f"{path} has {rows:,} axles, but the limit is {MAX_AXLES:,}.")
     distances, factors = values.T.copy()
     back = np.flatnonzero(np.diff(distances, prepend=0.0) < 0.0)
     if back.size:
-        raise bad_file(
-            f"{path}: axle {back[0] + 1} is at {distances[back[0]]:g}, but distances must rise from 0. "
-            "Measure each from the first axle, not from the one before."
-        )
+        found = f"axle {back[0] + 1} is at {distances[back[0]]:g}, but distances must rise from 0"
+        raise bad_file(f"{path}: {found}. Measure each from the first axle, not from the one before.")
     return distances, factors

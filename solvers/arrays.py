@@ -11,3 +11,4 @@ Floats = NDArray[Any]
 Complexes = NDArray[Any]
 Integers = NDArray[Any]
 Flags = NDArray[Any]
+Values = float | Floats  # at one point or at many; what does not vary may stay a float

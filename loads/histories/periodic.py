@@ -35,10 +35,8 @@ class _Wave(History):
     def _zeros(self, until: float) -> Floats:
         halves = max(0.0, 2.0 * (until - self.delay) / self.period)
         if halves > MAX_KINKS:
-            raise bad_key(
-                f"period is {self.period:g}, which gives {halves:.3g} half waves in {until:g} s, but the "
-                f"limit is {MAX_KINKS:,}. Shorten the run."
-            )
+            found = f"period is {self.period:g}, which gives {halves:.3g} half waves in {until:g} s"
+            raise bad_key(f"{found}, but the limit is {MAX_KINKS:,}. Shorten the run.")
         return np.arange(int(halves) + 2, dtype=float) * (self.period / 2.0)
 
     def _extent(self, end: float) -> tuple[float, float, float]:
@@ -117,10 +115,8 @@ class Harmonics(History):
         if not factors:
             raise bad_key("factors is empty, but needs one number a harmonic, as in [0.4, 0.1].")
         if phases and len(phases) != len(factors):
-            raise bad_key(
-                f"phases has {len(phases)} entries, but factors has {len(factors)}. "
-                "Give one phase a factor, or none."
-            )
+            fix = "Give one phase a factor, or none."
+            raise bad_key(f"phases has {len(phases)} entries, but factors has {len(factors)}. {fix}")
         self._set("factors", tuple(factors))
         self._set("phases", tuple(phases or [0.0] * len(factors)))
 

@@ -5,10 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from loads.checks import positive
-from loads.errors import bad_key, shown
 from loads.histories.table import Table
-
-QUANTITIES = ("acceleration", "velocity", "displacement")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,10 +26,6 @@ class Record(Table):
         super().__post_init__()
         if self.dt is not None:
             self._set("dt", positive("dt", self.dt))
-        if not isinstance(self.unit, str | None):
-            raise bad_key(f'unit is {shown(self.unit)}, but must be text, such as "g".')
-        if self.quantity is not None and self.quantity not in QUANTITIES:
-            raise bad_key(f"quantity is {shown(self.quantity)}, but must be one of {', '.join(QUANTITIES)}.")
 
     def __repr__(self) -> str:
         step = "uneven" if self.dt is None else f"dt={self.dt:g}"

@@ -12,6 +12,7 @@ from loads.histories.points import Points
 from loads.histories.sampling import Function, OfTime, sample
 from loads.histories.table import OVERRUN, HeldTable, Table
 
+_TIGHT, _LESS_TIGHT = 1e-8, 1e-6  # the tolerances of the table behind `laplace`
 _ROUGH = 1e-3  # the tolerance of the table behind `breaks` and `extent`
 
 
@@ -20,7 +21,7 @@ class Sampled(History):
     """f = value(t) for `duration` (s), and zero afterwards. The function's t starts at the delay.
 
     It has no exact transform. Solvers take `table`, at a tolerance that they count in their error;
-    `laplace` and `on_line` use a table within 1e-8 of max |f|, or 1e-6 if that needs too many points.
+    `laplace` and `on_line` use a table that is as tight as its points allow.
     `start` is the delay, and `breaks` lists the two ends and the jumps, but no kinks between them.
     """
 
@@ -62,9 +63,9 @@ class Sampled(History):
     @cached_property
     def _tight(self) -> Table:
         try:
-            return self.table(1e-8, np.inf)
+            return self.table(_TIGHT, np.inf)
         except TooManyPoints:
-            return self.table(1e-6, np.inf)
+            return self.table(_LESS_TIGHT, np.inf)
 
     def _value(self, t: Floats, after: bool) -> Floats:
         inside = self._past(t, 0.0, after) & ~self._past(t, self.duration, after)

@@ -17,6 +17,7 @@ _MIDDLE = 2
 _MAX_HOLES = 1_000  # instants without a value, beyond which it is a whole stretch
 # Shares of the tolerance: the error at the probes, and that of dropping points. The rest lies between probes.
 _PROBE_SHARE, _THINNING_SHARE = 0.6, 0.15
+_FIX = "Change the formula, or shorten the duration."
 
 OfTime = Callable[..., object]  # a user's function, of a float or of an array
 
@@ -88,10 +89,8 @@ class Function:
         return times[best + 1], values[best + 1]
 
     def _not_finite(self, t: float, found: float) -> LoadError:
-        return bad_key(
-            f"value is {found:g} at t = {t:g}, but must be finite from t = 0 to duration = "
-            f"{self.duration:g}. Change the formula, or shorten the duration."
-        )
+        need = f"finite from t = 0 to duration = {self.duration:g}"
+        return bad_key(f"value is {found:g} at t = {t:g}, but must be {need}. {_FIX}")
 
 
 def sample(function: Function, span: float, tol: float) -> tuple[Floats, Floats]:
@@ -159,10 +158,7 @@ def _refuse_poles(function: Function, times: Floats, values: Floats, steep: np.n
     # The peak's neighbours decide: one instant alone may have any value, as sign(t) has at 0.
     beside = values[[index for index in (peak - 1, peak + 1) if 0 <= index < values.size]]
     if np.abs(beside).max() > 1.1 * np.abs(around).max():
-        raise bad_key(
-            f"value grows without bound near t = {t:g}, but must be finite. "
-            "Change the formula, or shorten the duration."
-        )
+        raise bad_key(f"value grows without bound near t = {t:g}, but must be finite. {_FIX}")
 
 
 def _close_jumps(times: Floats, steep: np.ndarray) -> None:

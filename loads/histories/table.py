@@ -33,23 +33,18 @@ class Table(History):
         times = numbers("times", self.times, MAX_POINTS)
         values = numbers("values", self.values, MAX_POINTS)
         if times.size != values.size:
-            raise bad_key(
-                f"values has {values.size} entries, but times has {times.size}. Give one value a time."
-            )
+            fix = "Give one value a time."
+            raise bad_key(f"values has {values.size} entries, but times has {times.size}. {fix}")
         back = np.flatnonzero(times[1:] < times[:-1])
         if back.size:
             j = back[0] + 1
-            raise bad_key(
-                f"times goes back from {times[j - 1]:.15g} to {times[j]:.15g} at entry {j + 1}. "
-                "Put the points in order of time."
-            )
+            found = f"from {times[j - 1]:.15g} to {times[j]:.15g} at entry {j + 1}"
+            raise bad_key(f"times goes back {found}. Put the points in order of time.")
         if times.size < 2 or times[0] == times[-1]:
             raise bad_key("times needs at least two different entries, as in [0, 1].")
         if times[0] < 0.0:
-            raise bad_key(
-                f"times starts at {times[0]:g}, but the structure is at rest until t = 0. "
-                "Start at 0 or later."
-            )
+            fix = "Start at 0 or later."
+            raise bad_key(f"times starts at {times[0]:g}, but the structure is at rest until t = 0. {fix}")
         if times[-1] > LONGEST:
             raise bad_key(f"times ends at {times[-1]:g}, but the limit is {LONGEST:g}.")
         self._set("times", times)

@@ -23,9 +23,8 @@ def read(top: Top) -> Header | None:
     for number, line in enumerate(top.lines, 1):
         if counted := _COUNT.search(line):
             if not re.fullmatch(r"[0-9]+\.?", counted[1]):
-                raise at_line(
-                    top.path, number, f"the count is {shown(counted[1])}, but must be a whole number."
-                )
+                message = f"the count is {shown(counted[1])}, but must be a whole number."
+                raise at_line(top.path, number, message)
             count, last = int(counted[1].rstrip(".")), number
         if (step := _STEP.search(line)) and step[2]:
             seconds = SECONDS.get((step[1] or step[3] or "s").lower())

@@ -11,6 +11,7 @@ from loads.tables import Sheet
 
 SAME_STEP = 1e-6  # steps that differ by less than this share are one step, printed with few digits
 _LEAST_COUNT = 10  # a first number up to this may equal the count of the others by chance
+_FALLING, _RISING = 0.05, 0.3  # shares of the steps: a few times may be mistyped, and many repeated
 
 _TIME = re.compile(
     r"t|(?:elapsed.?|rel\w*.)?times?(?:.?stamp)?|zeit|temps|tempo|tiempo|tijd|czas|s|sec\w*s|sec"
@@ -27,11 +28,8 @@ def pick_series(
         sheet.require_even(short_end=True)
     first = rows.numbers[:: sheet.width]
     if rows.dialect.doubtful and not _two_columns(sheet, first, dt, column):
-        raise sheet.error(
-            0,
-            "the comma may part two columns, or be a decimal mark. "
-            "Write decimal points, or add a header such as time,value.",
-        )
+        fix = "Write decimal points, or add a header such as time,value."
+        raise sheet.error(0, f"the comma may part two columns, or be a decimal mark. {fix}")
     counts = first[0] in (first.size - 1, rows.numbers.size - sheet.width)
     if first[0] > _LEAST_COUNT and counts and first[1] < first[0]:
         raise sheet.error(0, f"{first[0]:g} may be a count, not a sample. If so, start the line with #.")
@@ -47,7 +45,7 @@ def pick_series(
             )
         return None, rows.numbers, ""
 
-    table = sheet.values()
+    table = sheet.values
     chosen = None if column is None else _find_column(sheet, column)
     clock, counter = _find_clock(sheet, table, dt, chosen)
     if chosen is None:
@@ -56,9 +54,8 @@ def pick_series(
             raise _which_column(sheet, others, clock)
         chosen = others[0]
     if chosen == clock:
-        raise bad_key(
-            f"column is {shown(column)}, but that column of {path} holds the times. Columns count from 1."
-        )
+        fix = "Columns count from 1."
+        raise bad_key(f"column is {shown(column)}, but that column of {path} holds the times. {fix}")
     times = None if clock is None else _seconds(sheet, table[:, clock], clock)
     return times, table[:, chosen], sheet.names[chosen] if sheet.names else ""
 
@@ -78,7 +75,8 @@ def _like_time(first: Floats) -> bool:
         return False
     usual = np.median(steps)
     even = usual != 0.0 and np.mean(np.abs(steps - usual) <= 1e-3 * abs(usual)) > 0.5
-    return bool(np.mean(steps < 0.0) <= 0.05 and np.mean(steps > 0.0) >= 0.3 or (even and steps.size > 2))
+    rises = np.mean(steps < 0.0) <= _FALLING and np.mean(steps > 0.0) >= _RISING
+    return bool(rises or (even and steps.size > 2))
 
 
 def names_time(name: str) -> bool:
@@ -101,10 +99,8 @@ def _find_column(sheet: Sheet, column: int | str) -> int:
         return found[0]
     problem = "several columns of that name" if found else "no such column"
     names = f", or one of {_listed(sheet, list(range(sheet.width)))}" if sheet.names else ""
-    raise bad_key(
-        f"column is {shown(column)}, but {sheet.path} has {problem}. "
-        f"Give a number from 1 to {sheet.width}{names}."
-    )
+    fix = f"Give a number from 1 to {sheet.width}{names}."
+    raise bad_key(f"column is {shown(column)}, but {sheet.path} has {problem}. {fix}")
 
 
 def _find_clock(
@@ -153,24 +149,17 @@ def _seconds(sheet: Sheet, times: Floats, clock: int) -> Floats:
     back = np.flatnonzero(np.diff(times) < 0.0)
     if back.size:
         row = back[0] + 1
-        raise sheet.error(
-            row,
-            f"the time goes back from {times[row - 1]:.15g} to {times[row]:.15g}. "
-            "Put the rows in order of time.",
-        )
+        fix = "Put the rows in order of time."
+        raise sheet.error(row, f"the time goes back from {times[row - 1]:.15g} to {times[row]:.15g}. {fix}")
     if times[0] < 0.0:
-        raise sheet.error(
-            0,
-            f"the time is {times[0]:g}, but the structure is at rest until t = 0. Start at 0 or later.",
-        )
+        fix = "Start at 0 or later."
+        raise sheet.error(0, f"the time is {times[0]:g}, but the structure is at rest until t = 0. {fix}")
     unit = split_name(sheet.names[clock])[1] if sheet.names else None
     if unit is None:
         return times
     if unit.lower() not in SECONDS:
-        raise bad_file(
-            f"{sheet.path} has its times in {shown(unit)}, in column {clock + 1}. "
-            "Give them in s, ms, min, h or days."
-        )
+        fix = "Give them in s, ms, min, h or days."
+        raise bad_file(f"{sheet.path} has its times in {shown(unit)}, in column {clock + 1}. {fix}")
     return times * SECONDS[unit.lower()]
 
 

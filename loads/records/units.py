@@ -16,6 +16,7 @@ _WORDS = {
     "velocity": r"vel|veloc\w*|vitesse|geschwindigkeit",
     "displacement": r"dis|disp|displ\w*|d[ée]placement|spostamento|desplazamiento|verschiebung",
 }
+_WHOLE = r"(?<![^\W\d_])(?:{})(?![^\W\d_])"  # with no letter on either side
 _LENGTH = r"(mm|cm|m|in|ft)(?:ch|ches)?"
 _SECOND = r"(?:s|sec|second)"
 _MOTION = re.compile(
@@ -54,11 +55,7 @@ def split_name(name: str) -> tuple[str, str | None]:
 
 def named_quantity(text: str) -> str | None:
     """Return the quantity that `text` names, if it names just one."""
-    found = [
-        quantity
-        for quantity, words in _WORDS.items()
-        if re.search(rf"(?<![^\W\d_])(?:{words})(?![^\W\d_])", text, re.I)
-    ]
+    found = [quantity for quantity, words in _WORDS.items() if re.search(_WHOLE.format(words), text, re.I)]
     return found[0] if len(found) == 1 else None
 
 

@@ -2,7 +2,6 @@
 
 import os
 import re
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +23,7 @@ _PLAIN = {
     **dict.fromkeys(map(ord, "\xa0\u202f\u2009\u3000"), " "),
     **dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"), ""),
 }
+_OR_REMARK = "or start the line with # if it is a remark."
 _FILLER = " \t\f\v,;|\"'"
 _MISSING = r"[-+]?(?:nan|inf|infinity)|n/?a|null|none|#(?:N/A|NV|[A-Z/0]{3,8}[!?])"
 _REMARK = re.compile(r"(?!#(?:N/A|NV\b|[A-Z/0]{3,8}[!?]))[#%!]+|//+")  # but not a spreadsheet's #DIV/0!
@@ -35,17 +35,8 @@ _END = re.compile(
 _UNIT = re.compile(r"[(\[].*[)\]]|[mµu]?s|secs?|seconds?|min|h|-")
 
 
-class Columns(NamedTuple):
-    """A table: `values[row, column]`, the columns' `names` (empty without a header), and all other text."""
-
-    values: Floats
-    names: tuple[str, ...]
-    comments: tuple[str, ...]
-
-
-@dataclass(frozen=True)
-class Sheet:
-    """The rows of numbers in a file, of any lengths, and the text around them."""
+class Sheet(NamedTuple):
+    """The rows of numbers in a file, of any lengths, the columns' `names` if any, and all other text."""
 
     path: str
     rows: Rows
@@ -69,23 +60,22 @@ class Sheet:
         if short_end and widths[-1] < usual:
             odd[-1] = False
         if odd.any():
-            found = widths[odd.argmax()]
-            raise self.error(
-                int(odd.argmax()),
-                f"it has {found} number{'s' * int(found != 1)}, but line {lines[odd.argmin()]} has {usual}. "
-                "Give every row the same columns, or start the line with # if it is a remark.",
-            )
+            row, other = int(odd.argmax()), lines[odd.argmin()]
+            found = f"it has {widths[row]} number{'s' * int(widths[row] != 1)}, but line {other} has {usual}"
+            raise self.error(row, f"{found}. Give every row the same columns, {_OR_REMARK}")
 
+    @property
     def values(self) -> Floats:
-        """Return the numbers as a table, shape (rows, columns)."""
+        """The numbers as a table, shape (rows, columns)."""
         self.require_even()
         return self.rows.numbers.reshape(-1, self.width)
 
 
-def read_columns(path: str | os.PathLike[str]) -> Columns:
+def read_columns(path: str | os.PathLike[str]) -> Sheet:
     """Return the table in a text file. See docs/records.md for the forms that it may take."""
     sheet = parse_sheet(str(path), read_lines(path))
-    return Columns(sheet.values(), sheet.names, sheet.comments)
+    sheet.require_even()
+    return sheet
 
 
 def read_lines(path: str | os.PathLike[str]) -> list[str]:
@@ -128,12 +118,8 @@ def parse_sheet(path: str, lines: list[str], skip: int = 0) -> Sheet:
     rows = parse_rows(path, texts, numbers, Dialect.of("\n".join(texts)))
     unmarked = [(number, text) for number, text, marked in above if not marked and number > skip]
     if unmarked and _like_a_row(unmarked[-1][1], rows):
-        raise at_line(
-            path,
-            unmarked[-1][0],
-            f"{shown(unmarked[-1][1])} is neither a row of numbers nor a header of names. "
-            "Correct it, or start the line with # if it is a remark.",
-        )
+        found = f"{shown(unmarked[-1][1])} is neither a row of numbers nor a header of names"
+        raise at_line(path, unmarked[-1][0], f"{found}. Correct it, {_OR_REMARK}")
     names, used = _names([(text, marked) for _, text, marked in above], rows)
     comments = [text.strip() for index, (_, text, marked) in enumerate(above) if marked or index not in used]
     return Sheet(path, rows, names, tuple(comments + remarks))
@@ -150,10 +136,8 @@ def _limit_numbers(path: str, text: str) -> None:
     cells = int(np.count_nonzero(within[1:] > within[:-1]) + np.count_nonzero(within[:1]))
     cells = max(cells, max(map(text.count, ",;|")) // 4)  # empty cells cost a little too
     if cells > MAX_NUMBERS:
-        raise bad_file(
-            f"{path} holds about {cells:,} numbers and words, but the limit is {MAX_NUMBERS:,}. "
-            "Keep only the rows and columns that are needed."
-        )
+        found = f"{path} holds about {cells:,} numbers and words, but the limit is {MAX_NUMBERS:,}"
+        raise bad_file(f"{found}. Keep only the rows and columns that are needed.")
 
 
 def _is_date(line: str) -> bool:
@@ -163,10 +147,8 @@ def _is_date(line: str) -> bool:
 def _no_numbers(path: str, above: list[tuple[int, str, bool]]) -> LoadError:
     for number, text, marked in reversed(above):
         if not marked and re.search("[0-9]", text):
-            return bad_file(
-                f"{path} has no row of numbers alone: line {number} is {shown(text)}. "
-                "Remove any columns of text, dates or units."
-            )
+            fix = "Remove any columns of text, dates or units."
+            return bad_file(f"{path} has no row of numbers alone: line {number} is {shown(text)}. {fix}")
     return bad_file(f"{path} has no row of numbers.")
 
 

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,8 +31,7 @@ def to_float(cell: str) -> float:
     return float(cell.replace(",", ".").lower().replace("d", "e"))
 
 
-@dataclass(frozen=True)
-class Dialect:
+class Dialect(NamedTuple):
     """How the cells of a line are parted: by `separator`, or by blanks if that is None.
 
     `doubtful` marks lines such as 1,5: they are taken as two whole numbers, but may be one decimal.
@@ -72,8 +71,7 @@ class Dialect:
         return cells
 
 
-@dataclass(frozen=True)
-class Rows:
+class Rows(NamedTuple):
     """The numbers of a file in reading order, with the `widths` and line numbers of their rows."""
 
     numbers: Floats
@@ -119,11 +117,8 @@ def parse_rows(path: str, texts: list[str], lines: list[int], dialect: Dialect) 
     if "," in joined:
         commas = [index for index, cell in enumerate(cells) if "," in cell]
         if "." in joined:
-            raise refuse(
-                commas[0],
-                "has a comma, but other numbers have a decimal point. "
-                "Use one decimal mark and no thousands separators.",
-            )
+            fix = "Use one decimal mark and no thousands separators."
+            raise refuse(commas[0], f"has a comma, but other numbers have a decimal point. {fix}")
         if dialect.separator != ";" and all(_THOUSANDS.fullmatch(cells[index]) for index in commas):
             raise refuse(
                 commas[0], "may have a decimal comma or a thousands separator. Write a point, or no mark."
@@ -131,12 +126,8 @@ def parse_rows(path: str, texts: list[str], lines: list[int], dialect: Dialect) 
     elif dialect.separator == "," and "." not in joined:
         for text, line in zip(texts, lines, strict=True):
             if _SPLIT_DECIMAL.search(text):
-                raise at_line(
-                    path,
-                    line,
-                    f"{shown(text)} seems to use commas both between numbers and as decimal marks. "
-                    "Save it with semicolons, or with decimal points.",
-                )
+                found = f"{shown(text)} seems to use commas both between numbers and as decimal marks"
+                raise at_line(path, line, f"{found}. Save it with semicolons, or with decimal points.")
     return Rows(numbers, np.array(counts), np.array(lines), dialect, margin)
 
 

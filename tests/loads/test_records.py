@@ -6,8 +6,10 @@ from pathlib import Path
 
 import pytest
 
+from loads import records
 from loads.errors import LoadError
 from loads.records import read_record
+from loads.records.header import Header
 from loads.tables import read_columns
 
 REAL = Path(__file__).resolve().parents[3] / "shared" / "records"
@@ -141,6 +143,17 @@ def test_knet_counts_are_scaled_and_lose_their_offset(read):
     record = read(KNET)
     assert record.values.tolist() == [0, 1, -1, 2, -1, -1, 0, 0, 0, 0]
     assert (record.dt, record.unit) == (0.2, "gal")
+
+
+def test_a_format_is_one_function_of_the_top_lines(read, monkeypatch):
+    def agency(top):
+        if found := top.field("AGENCY RATE"):
+            return Header(lines=2, dt=1 / top.positive(found[0], "the rate", found[1]), unit="gal")
+
+    monkeypatch.setattr(records, "FORMATS", (agency, *records.FORMATS))
+    record = read("AGENCY RATE 50\n1 2 3\n" + COLUMN)
+    assert (record.values.tolist(), record.dt, record.unit) == (SAMPLES, 0.02, "gal")
+    assert read(PEER).unit == "g"
 
 
 def test_the_times_of_a_file_are_kept(read):

@@ -8,7 +8,7 @@ import numpy as np
 from loads.histories import Record
 from transient.case import Case
 from transient.layout import Action, Point
-from transient.layout.links import Groups
+from transient.layout.groups import Groups
 from transient.model import Kelvin
 from transient.results.kinds import Floats
 
@@ -83,7 +83,7 @@ def _proportions(case: Case) -> Iterator[str]:
     for index, points in enumerate(layout.points):
         for at in points:
             meeting.setdefault(layout.node(Point(index, at)), []).append(Point(index, at))
-    held, runs = {layout.node(link.a) for link in layout.links if link.b is None}, Groups()
+    held, runs = {layout.node(link.a) for link in layout.links if link.b is None}, Groups[Point]()
     for node, met in meeting.items():
         if len(met) == 2 and node not in held and all(point.p in (0, 1) for point in met):
             runs.merge(*(Point(point.member, 0.0) for point in met))

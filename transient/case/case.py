@@ -2,78 +2,37 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import KW_ONLY, field
+from dataclasses import KW_ONLY
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from solvers.arrays import Floats
 from transient.case.tabulating import tables_for_functions
 from transient.errors import CaseError
-from transient.geometry.roots import Array
 from transient.layout.channels import Channel
 from transient.layout.layout import Layout
-from transient.model.loading import Load, Preload
-from transient.model.materials import MATERIAL, Damping, Material, Theory
-from transient.model.outputs import Probe, Response
-from transient.model.parts import Absorber, Joint, Mass, Member, Support
-from transient.schema import limits
+from transient.model import limits
+from transient.model.histories import READ_AGAIN, reopened
+from transient.model.tables import Tables
 from transient.schema.editing import edited
-from transient.schema.keys import Entry, key, table
-from transient.schema.kinds import Text, Whole
-from transient.schema.nesting import Entries, Nested
+from transient.schema.keys import Data, table
 from transient.schema.problems import Problems, Refusal, sentence, show
 
-_STRUCTURAL = (
-    "material", "theory", "damping", "members", "supports", "joints", "masses", "absorbers",
-    "preloads", "probes",
-)  # fmt: skip
-
-
-def _entries(cls: type[Entry], description: str, most: int = limits.ENTRIES) -> Any:
-    return key(Entries(cls, most), description, (), name=cls.LABEL)
-
-
-class StructureKey:
-    """Equal for two cases exactly when they differ at most in their loads, title and [response]."""
-
-    def __init__(self, parts: tuple[Any, ...]) -> None:
-        self.parts = parts
-        self._hash = hash(parts)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, StructureKey) and self._hash == other._hash and self.parts == other.parts
-
-    def __hash__(self) -> int:
-        return self._hash
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return StructureKey, (self.parts,)  # another process hashes text differently
+# All but these keys make the structure, so that a new table is never taken for shared work by mistake.
+_NOT_STRUCTURAL = ("format", "title", "load", "response")
+_STRUCTURAL = tuple(known.attribute for name, known in Tables.KEYS.items() if name not in _NOT_STRUCTURAL)
+_SAME_TIME = 1e-9  # times that differ by this share are one
 
 
 @table
-class Case(Entry):
+class Case(Tables):
     """A whole case, checked when it is built. `source` names its file in messages."""
 
     _: KW_ONLY
-    format: int = key(Whole(1, limits.FORMAT), "The version of the case format.", limits.FORMAT)
-    title: str = key(Text(), "A title, for tables and figures.", "")
-    material: Material | None = key(MATERIAL, "The material of every member that has none of its own.")
-    theory: Theory = key(Nested(Theory), "Which terms the beam theory keeps.", Theory())
-    damping: Damping = key(Nested(Damping), "Mass or Rayleigh damping.", Damping())
-    members: Sequence[Member] = _entries(Member, "The beams, straight or curved.", limits.MEMBERS)
-    supports: Sequence[Support] = _entries(Support, "The ties to the ground. An end without one is free.")
-    joints: Sequence[Joint] = _entries(Joint, "The ties between places that coincide.")
-    masses: Sequence[Mass] = _entries(Mass, "The point masses.")
-    absorbers: Sequence[Absorber] = _entries(Absorber, "The tuned masses.")
-    loads: Sequence[Load] = _entries(Load, "The loads, each with its own history.")
-    preloads: Sequence[Preload] = _entries(Preload, "The loads that have acted for ever.")
-    probes: Sequence[Probe] = _entries(Probe, "What is recorded, and where.", limits.PROBES)
-    response: Response = key(
-        Nested(Response), "When the response is sampled, and how accurately.", Response()
-    )
-    source: str | None = field(default=None)
-    folder: str | None = field(default=None)  # of the files that it names; the working folder if None
+    source: str | None = None
+    folder: str | None = None  # of the files that it names; the working folder if None
 
     def __post_init__(self) -> None:
         self._assemble(self._values(), Problems(self.source, self.folder))
@@ -88,29 +47,25 @@ class Case(Entry):
             raise CaseError(sentence(source, "", f"A case must be a dict of tables, not {show(data)}."))
         version = data.get("format")
         if type(version) is int and version > limits.FORMAT:
-            newer = (
-                f"is {show(version)}, but this version reads format {limits.FORMAT}. Upgrade transient-arch."
-            )
-            raise CaseError(sentence(source, "format", newer))
+            newer = f"is {show(version)}, but this version reads format {limits.FORMAT}."
+            raise CaseError(sentence(source, "format", f"{newer} Upgrade transient-arch."))
         return object.__new__(cls)._assemble(data, problems)
 
-    def replace(self, changes: Mapping[str, Any]) -> "Case":
+    def replace(self, changes: Mapping[str, object]) -> "Case":
         """Return a copy with dotted keys set, such as {"load.train.speed": 50}. None removes a key.
 
         An entry of a list is named by its name, or by its index from 0.
         """
-        problems = Problems(self.source, self.folder)
         if not isinstance(changes, Mapping):
-            raise self.error(
-                "", f"The changes must be a dict of dotted keys and values, not {show(changes)}."
-            )
+            need = "The changes must be a dict of dotted keys and values"
+            raise self.error("", f"{need}, not {show(changes)}.")
         try:
-            data = edited(self._values(), changes)
+            data = edited(self, changes, reopened, first=(".file", *READ_AGAIN))
         except Refusal as refusal:
             raise self.error(refusal.key, refusal.message) from None
-        return object.__new__(type(self))._assemble(data, problems, self)
+        return object.__new__(type(self))._assemble(data, Problems(self.source, self.folder), self)
 
-    def _assemble(self, data: Mapping[str, Any], problems: Problems, old: "Case | None" = None) -> "Case":
+    def _assemble(self, data: Mapping[str, object], problems: Problems, old: "Case | None" = None) -> "Case":
         self._fill(data, "", problems, old)
         values = self.__dict__
         values.update(source=problems.source, folder=problems.folder)
@@ -129,9 +84,8 @@ class Case(Entry):
         response, layout = self.response, self.layout
         if layout.end_time is None:
             if not problems.lines and response.after is not None:
-                problems.add(
-                    "response.after", "counts from the last axle, but no load moves. Give duration instead."
-                )
+                message = "counts from the last axle, but no load moves. Give duration instead."
+                problems.add("response.after", message)
             return
         mistakes = list(response.check_count(layout.end_time)) if response.after is not None else []
         count, channels = response.count(layout.end_time), len(layout.channels)
@@ -165,9 +119,9 @@ class Case(Entry):
         return layout
 
     @cached_property
-    def structure_key(self) -> StructureKey:
+    def structure_key(self) -> frozenset[tuple[str, object]]:
         """A hashable value that two cases share exactly when only loads, title and [response] differ."""
-        return StructureKey(tuple(getattr(self, name) for name in _STRUCTURAL))
+        return frozenset((name, getattr(self, name)) for name in _STRUCTURAL)  # a set keeps its hash
 
     @property
     def mass_damping(self) -> float:
@@ -181,12 +135,11 @@ class Case(Entry):
     def end_time(self) -> float:
         """Return when the response ends: the duration, also where `after` sets it, or the last of `times`."""
         if self.layout.end_time is None:
-            raise self.error(
-                "response.duration", "is missing. Add [response], with duration and dt, in seconds."
-            )
+            fix = "Add [response], with duration and dt, in seconds."
+            raise self.error("response.duration", f"is missing. {fix}")
         return self.layout.end_time
 
-    def sample_times(self) -> Array:
+    def sample_times(self) -> Floats:
         """Return the times of the samples: `times`, or 0, dt, ... up to the duration."""
         if self.response.times is not None:
             return np.array(self.response.times)
@@ -204,7 +157,7 @@ class Case(Entry):
         found = list(self.layout.assembly.loose_ends)
         end = self.layout.end_time
         for load in self.layout.loads:
-            if load.moving and end is not None and end < load.moving.exit_time * (1 - 1e-9):
+            if load.moving and end is not None and end < load.moving.exit_time * (1 - _SAME_TIME):
                 message = (
                     f"ends at {end:.6g} s, before the last axle of {load.key} leaves at "
                     f"{load.moving.exit_time:.6g} s. To see the whole crossing, give `after` instead."
@@ -212,7 +165,7 @@ class Case(Entry):
                 found.append(("response.times" if self.response.times else "response.duration", message))
         return tuple(sentence(self.source, path, message) for path, message in found)
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> Data:
         kept = ["source", "folder", *(known.attribute for known in self.KEYS.values())]
         return {name: getattr(self, name) for name in kept}
 
@@ -220,5 +173,5 @@ class Case(Entry):
 def with_channels(case: Case, channels: Sequence[Channel]) -> Case:
     """Return a copy for the solvers whose layout records `channels`. Saving or changing it drops them."""
     copy = case.replace({})
-    copy.__dict__["layout"] = Layout(copy, Problems(case.source, case.folder), case.layout.assembly, channels)
+    copy.layout.channels = tuple(channels)
     return copy

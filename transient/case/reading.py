@@ -3,17 +3,18 @@
 import os
 import re
 import tomllib
-from typing import Any
 
 from loads.errors import LoadError
 from loads.text import read_text
 from transient.case.case import Case
+from transient.case.typing_slips import explain, forward_slashes
 from transient.errors import CaseError
-from transient.schema import limits
+from transient.model import limits
+from transient.schema.keys import Data
 from transient.schema.problems import printable, sentence
-from transient.schema.typing_slips import explain, forward_slashes
 
 # The TOML parser's time grows with the square of the parts in a dotted key.
+_MOST_PARTS = 64
 _DOTTED = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){2,}+""")
 _MEMBER = re.compile(r"^[ \t]*+\[\[[ \t]*+member[ \t]*+\]\]", re.MULTILINE)
 
@@ -21,16 +22,14 @@ _MEMBER = re.compile(r"^[ \t]*+\[\[[ \t]*+member[ \t]*+\]\]", re.MULTILINE)
 def read_case(path: str | os.PathLike[str]) -> Case:
     """Return the case in a TOML file. Raise CaseError, with every mistake that it holds, if it is wrong."""
     if not isinstance(path, str | os.PathLike):
-        raise CaseError(
-            f"read_case takes a path, not a {type(path).__name__}. For a dict, use Case.from_dict."
-        )
+        fix = "For a dict, use Case.from_dict."
+        raise CaseError(f"read_case takes a path, not a {type(path).__name__}. {fix}")
     path = os.fspath(path)
     source = printable(path, 1000)
-    if not os.path.exists(path) or os.path.isdir(path):
-        what = (
-            "This is a folder. Name the case file in it." if os.path.isdir(path) else "There is no such file."
-        )
-        raise CaseError(sentence(source, "", what))
+    if os.path.isdir(path):
+        raise CaseError(sentence(source, "", "This is a folder. Name the case file in it."))
+    if not os.path.exists(path):
+        raise CaseError(sentence(source, "", "There is no such file."))
     _check_size(os.path.getsize(path), source)
     try:
         text = read_text(path)
@@ -47,13 +46,11 @@ def parse_case(text: str, source: str | None = None, folder: str | None = None) 
 
 def _check_size(size: int, source: str | None) -> None:
     if size > limits.FILE_BYTES:
-        message = (
-            f"The case has {size:,} bytes, but the limit is {limits.FILE_BYTES:,}. Put long tables in files."
-        )
-        raise CaseError(sentence(source, "", message))
+        message = f"has {size:,} bytes, but the limit is {limits.FILE_BYTES:,}. Put long tables in files."
+        raise CaseError(sentence(source, "The case", message))
 
 
-def _tables(text: str, source: str | None) -> dict[str, Any]:
+def _tables(text: str, source: str | None) -> Data:
     count = len(_MEMBER.findall(text))
     if count > limits.MEMBERS:
         message = f"has {count:,} entries, but the limit is {limits.MEMBERS:,}. Give fewer."
@@ -62,11 +59,10 @@ def _tables(text: str, source: str | None) -> dict[str, Any]:
     if count > limits.FILE_ITEMS:
         message = f"has {count:,} values, but the limit is {limits.FILE_ITEMS:,}. Put long tables in files."
         raise CaseError(sentence(source, "The case", message))
-    if match := next((match for match in _DOTTED.finditer(text) if match[0].count(".") > 64), None):
+    if match := next((match for match in _DOTTED.finditer(text) if match[0].count(".") > _MOST_PARTS), None):
         line = text.count("\n", 0, match.start()) + 1
-        raise CaseError(
-            sentence(source, f"line {line}", "has a key of over 64 dotted parts. No key is that deep.")
-        )
+        message = f"has a key of over {_MOST_PARTS} dotted parts. No key is that deep."
+        raise CaseError(sentence(source, f"line {line}", message))
     text = forward_slashes(text)
     try:
         return tomllib.loads(text)

@@ -2,21 +2,26 @@
 
 import math
 from functools import cached_property
-from typing import Any
+from typing import cast
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from solvers.arrays import Values
 from transient.geometry.curves import Curve, Straight
-from transient.geometry.roots import GRID, distinct, rising_root, sign_changes
+from transient.geometry.roots import GRID, P, distinct, rising_root, sign_changes
+
+_UPRIGHT = 1e-9  # radians from the vertical that are round-off
 
 
-def _floats(p: ArrayLike) -> Any:
-    return p if type(p) is float else np.asarray(p, dtype=float)[()]
+def _floats(p: P) -> P:
+    return p if type(p) is float else cast(P, np.asarray(p, dtype=float)[()])
 
 
 class PlacedAxis:
-    """A curve, turned by `angle` (radians) and moved to `origin`. Methods take floats or arrays."""
+    """A curve, turned by `angle` (radians) and moved to `origin`. Methods take floats or arrays.
+
+    `rotation` is the matrix from its own axes to the global ones.
+    """
 
     def __init__(self, name: str, curve: Curve, origin: tuple[float, float], angle: float) -> None:
         self.name = name
@@ -26,35 +31,36 @@ class PlacedAxis:
         self.length = curve.length
         self.straight = isinstance(curve, Straight)
         self._cos, self._sin = (0.0 if abs(v) < 4e-16 else v for v in (math.cos(angle), math.sin(angle)))
+        self.rotation = ((self._cos, -self._sin, 0.0), (self._sin, self._cos, 0.0), (0.0, 0.0, 1.0))
 
-    def xi(self, p: ArrayLike) -> Any:
+    def xi(self, p: P) -> P:
         """Return the fraction of the arc at p."""
         return self.curve.xi(_floats(p))
 
-    def parameter(self, xi: ArrayLike) -> Any:
+    def parameter(self, xi: P) -> P:
         """Return the p at a fraction of the arc."""
         return self.curve.parameter(_floats(xi))
 
-    def position(self, p: ArrayLike) -> tuple[Any, Any]:
+    def position(self, p: P) -> tuple[P, P]:
         """Return the global (x, y)."""
         x, y = self.curve.point(_floats(p))
         if self.angle:
             x, y = self._cos * x - self._sin * y, self._sin * x + self._cos * y
         return self.origin[0] + x, self.origin[1] + y
 
-    def tangent(self, p: ArrayLike) -> tuple[Any, Any]:
+    def tangent(self, p: P) -> tuple[P, P]:
         """Return the global (cos, sin) of the tangent."""
         p = _floats(p)
         if self.straight:
             return self._cos + 0.0 * p, self._sin + 0.0 * p
         _, cos, sin = self.curve.direction(p)
-        return self._cos * cos - self._sin * sin, self._sin * cos + self._cos * sin
+        return cast(P, self._cos * cos - self._sin * sin), cast(P, self._sin * cos + self._cos * sin)
 
-    def phi(self, p: Any) -> Any:
+    def phi(self, p: Values) -> Values:
         """Return the global slope in radians: continuous, and within +-pi/2 at the middle of the member."""
         middle = float(self.curve.slope(0.5)) + self.angle
-        turns = math.ceil((middle - 1e-9) / math.pi - 0.5)
-        if abs(math.remainder(middle, 2 * math.pi) + math.pi / 2) < 1e-9:
+        turns = math.ceil((middle - _UPRIGHT) / math.pi - 0.5)
+        if abs(math.remainder(middle, 2 * math.pi) + math.pi / 2) < _UPRIGHT:
             turns += 1  # straight down is -pi/2
         offset = self.angle - turns * math.pi
         return self.curve.slope(p) + offset if offset else self.curve.slope(p)
@@ -88,7 +94,7 @@ class PlacedAxis:
         return sorted(found)
 
     def _crossing(self, x: float, sign: float, low: float, high: float, p: float) -> float:
-        def excess(p: float) -> tuple[float, float]:
+        def excess(p: float) -> tuple[float, Values]:
             return sign * (self.position(p)[0] - x), sign * self.tangent(p)[0] * self.curve.speed(p)
 
         return rising_root(excess, low, high, p)

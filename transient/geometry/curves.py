@@ -4,14 +4,22 @@ Every method takes a float or an array. A value that does not depend on p may co
 """
 
 import math
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import cast
 
 import numpy as np
 
-from transient.geometry.roots import GRID, Array, distinct, integrals, rising_root, rising_roots, sign_changes
+from solvers.arrays import Floats, Values
+from transient.geometry.roots import GRID, P, distinct, integrals, rising_root, rising_roots, sign_changes
 from transient.schema import limits
 from transient.schema.formulas import Formula
 from transient.schema.problems import Refusal, show
+
+STEEPNESS = 1e4  # the limit on rise over span, an ellipse's a over b, and a formula's slope
+KINKS = 200  # the limit for one formula along one member
+PAST = 1e-14  # a step in p that passes a kink, and changes nothing else
+_JUMP = 1e-8  # a rise, over the length, that the slope does not explain
+_MOST_HALVINGS = 48  # of a panel, which is then a few floats wide
 
 
 class Curve:
@@ -19,40 +27,40 @@ class Curve:
 
     length: float
     knots: tuple[float, ...] = ()  # the p at which it is not smooth
-    run: float | None = None  # set where x = run * p
+    run = 0.0  # not zero where x = run * p
 
-    def point(self, p: Any) -> tuple[Any, Any]:
+    def point(self, p: P) -> tuple[P, P]:
         """Return (x, y)."""
         raise NotImplementedError
 
-    def velocity(self, p: Any) -> tuple[Any, Any]:
+    def velocity(self, p: Values) -> tuple[Values, Values]:
         """Return (dx/dp, dy/dp)."""
         raise NotImplementedError
 
-    def xi(self, p: Any) -> Any:
+    def xi(self, p: P) -> P:
         """Return the fraction of the arc."""
         raise NotImplementedError
 
-    def speed(self, p: Any) -> Any:
+    def speed(self, p: Values) -> Values:
         """Return ds/dp."""
         dx, dy = self.velocity(p)
         return np.sqrt(dx * dx + dy * dy)
 
-    def direction(self, p: Any) -> tuple[Any, Any, Any]:
+    def direction(self, p: Values) -> tuple[Values, Values, Values]:
         """Return ds/dp, and the cosine and sine of the tangent."""
         dx, dy = self.velocity(p)
         speed = np.sqrt(dx * dx + dy * dy)
         return speed, dx / speed, dy / speed
 
-    def slope(self, p: Any) -> Any:
+    def slope(self, p: Values) -> Values:
         """Return the angle of the tangent in radians, continuous along the curve."""
         dx, dy = self.velocity(p)
         return np.arctan2(dy, dx)
 
-    def parameter(self, xi: Any) -> Any:
+    def parameter(self, xi: P) -> P:
         """Return the p at which the fraction of the arc is `xi`."""
 
-        def excess(p: Any) -> tuple[Any, Any]:
+        def excess(p: P) -> tuple[P, Values]:
             return self.xi(p) - xi, self.speed(p) / self.length
 
         if isinstance(xi, float):
@@ -64,10 +72,10 @@ class Curve:
 class _Uniform(Curve):
     """A curve whose parameter is its arc fraction."""
 
-    def xi(self, p: Any) -> Any:
+    def xi(self, p: P) -> P:
         return p + 0.0
 
-    def parameter(self, xi: Any) -> Any:
+    def parameter(self, xi: P) -> P:
         return xi + 0.0
 
 
@@ -78,14 +86,11 @@ class Straight(_Uniform):
         self.length = self.run = length
         self.turn = turn
 
-    def point(self, p: Any) -> tuple[Any, Any]:
+    def point(self, p: P) -> tuple[P, P]:
         return self.length * p, 0.0 * p
 
-    def velocity(self, p: Any) -> tuple[Any, Any]:
+    def velocity(self, p: Values) -> tuple[Values, Values]:
         return self.length, 0.0
-
-    def direction(self, p: Any) -> tuple[Any, Any, Any]:
-        return self.length, 1.0, 0.0
 
 
 class CircularArc(_Uniform):
@@ -95,27 +100,25 @@ class CircularArc(_Uniform):
         self.angle = angle
         self.length = radius * abs(angle)
 
-    def point(self, p: Any) -> tuple[Any, Any]:
+    def point(self, p: P) -> tuple[P, P]:
         half = self.angle / 2
         chord = self.length / half * np.sin(half * p)
         return chord * np.cos(half * (1 - p)), chord * np.sin(half * (1 - p))
 
-    def velocity(self, p: Any) -> tuple[Any, Any]:
+    def velocity(self, p: Values) -> tuple[Values, Values]:
         _, cos, sin = self.direction(p)
         return self.length * cos, self.length * sin
 
-    def direction(self, p: Any) -> tuple[Any, Any, Any]:
+    def direction(self, p: Values) -> tuple[Values, Values, Values]:
         slope = self.slope(p)
         return self.length, np.cos(slope), np.sin(slope)
 
-    def slope(self, p: Any) -> Any:
+    def slope(self, p: Values) -> Values:
         return self.angle * (0.5 - p)
 
 
 class ParabolicArc(Curve):
     """y = 4 rise x (span - x) / span**2, for x = cut * p."""
-
-    run: float
 
     def __init__(self, span: float, rise: float, cut: float) -> None:
         self.run = cut
@@ -125,27 +128,25 @@ class ParabolicArc(Curve):
         self._whole = self._start - self._primitive(1.0)
         self.length = cut * self._whole / (2 * self.fall)
 
-    def _primitive(self, p: Any) -> Any:
+    def _primitive(self, p: P) -> P:
         """Twice the integral of sqrt(1 + u**2) du, at the slope u."""
         u = self.first - self.fall * p
-        lib: Any = math if isinstance(u, float) else np
+        lib = math if isinstance(u, float) else np
         return u * lib.sqrt(1 + u * u) + lib.asinh(u)
 
-    def point(self, p: Any) -> tuple[Any, Any]:
+    def point(self, p: P) -> tuple[P, P]:
         x = self.run * p
         return x, x * (self.first - self.fall / 2 * p)
 
-    def velocity(self, p: Any) -> tuple[Any, Any]:
+    def velocity(self, p: Values) -> tuple[Values, Values]:
         return self.run, self.run * self.first - self.run * self.fall * p
 
-    def xi(self, p: Any) -> Any:
+    def xi(self, p: P) -> P:
         return (self._start - self._primitive(p)) / self._whole
 
 
 class CatenaryArc(Curve):
     """y = 2 c sinh(k p) sinh(k (1 - p)), with c = span / 2k and (cosh k - 1) / k = 2 rise / span."""
-
-    run: float
 
     def __init__(self, span: float, rise: float) -> None:
         ratio = 2 * abs(rise) / span
@@ -160,30 +161,30 @@ class CatenaryArc(Curve):
         self.k = math.copysign(k, rise)
         self.length = span * math.sinh(k) / k
 
-    def point(self, p: Any) -> tuple[Any, Any]:
+    def point(self, p: P) -> tuple[P, P]:
         return self.run * p, self.run / self.k * np.sinh(self.k * p) * np.sinh(self.k * (1 - p))
 
-    def velocity(self, p: Any) -> tuple[Any, Any]:
+    def velocity(self, p: Values) -> tuple[Values, Values]:
         return self.run, self.run * np.sinh(self.k * (1 - 2 * p))
 
-    def xi(self, p: Any) -> Any:
+    def xi(self, p: P) -> P:
         return 0.5 - np.sinh(self.k * (1 - 2 * p)) / (2 * math.sinh(self.k))
 
-    def parameter(self, xi: Any) -> Any:
+    def parameter(self, xi: P) -> P:
         p = 0.5 - np.arcsinh((1 - 2 * xi) * math.sinh(self.k)) / (2 * self.k)
-        return np.where((xi == 0) | (xi == 1), xi, p)[()]
+        return cast(P, np.where((xi == 0) | (xi == 1), xi, p)[()])
 
 
 class Measured(Curve):
     """A curve whose arc length is found by quadrature, on panels halved until it is exact to round-off."""
 
-    def measure(self, edges: Array) -> None:
+    def measure(self, edges: Floats) -> None:
         """Set `length` and the table behind `xi`, starting from the panels between `edges`."""
         low, high = edges[:-1], edges[1:]
         whole = integrals(self.speed, low, high)
         tolerance = 2e-15 * whole.sum()
         starts, arcs = [], []
-        for _ in range(48):
+        for _ in range(_MOST_HALVINGS):
             middle = (low + high) / 2
             low, high = np.concatenate([low, middle]), np.concatenate([middle, high])
             halves = integrals(self.speed, low, high)
@@ -195,15 +196,14 @@ class Measured(Curve):
             if not 0 < low.size <= max(4096, 4 * edges.size):
                 break
         if low.size or not np.isfinite(tolerance):
-            raise Refusal(
-                "is not a smooth curve of finite length. Split it into members at its sharp points."
-            )
+            fix = "Split it into members at its sharp points."
+            raise Refusal(f"is not a smooth curve of finite length. {fix}")
         order = np.argsort(np.concatenate(starts))
         self.edges = np.append(np.concatenate(starts)[order], 1.0)
         self.arcs = np.append(0.0, np.cumsum(np.concatenate(arcs)[order]))
         self.length = float(self.arcs[-1])
 
-    def xi(self, p: Any) -> Any:
+    def xi(self, p: P) -> P:
         panel = np.maximum(np.searchsorted(self.edges, p, side="right") - 1, 0)
         return (self.arcs[panel] + integrals(self.speed, self.edges[panel], p)) / self.length
 
@@ -215,24 +215,21 @@ class EllipticArc(Measured):
         self.a, self.b, self.angle = a, b, angle
         self.measure(GRID[::16])
 
-    def point(self, p: Any) -> tuple[Any, Any]:
+    def point(self, p: P) -> tuple[P, P]:
         half = self.angle / 2
         chord = 2 * np.sin(half * p)
         return self.a * chord * np.cos(half * (1 - p)), self.b * chord * np.sin(half * (1 - p))
 
-    def velocity(self, p: Any) -> tuple[Any, Any]:
+    def velocity(self, p: Values) -> tuple[Values, Values]:
         theta = self.angle * (0.5 - p)
         return self.a * self.angle * np.cos(theta), self.b * self.angle * np.sin(theta)
 
-    def slope(self, p: Any) -> Any:
-        wrapped = super().slope(p)
-        return wrapped + 2 * np.pi * np.round((self.angle * (0.5 - p) - wrapped) / (2 * np.pi))
+    def slope(self, p: Values) -> Values:
+        return unwrapped(super().slope(p), self.angle * (0.5 - p))
 
 
 class Graph(Measured):
     """y = f(x) - f(0), for x = span * p."""
-
-    run: float
 
     def __init__(self, span: float, formula: Formula) -> None:
         self.run = span
@@ -245,51 +242,54 @@ class Graph(Measured):
         self._check(self.edges)
         climbs = integrals(lambda p: self.velocity(p)[1], self.edges[:-1], self.edges[1:])
         jumps = np.abs(np.diff(formula(span * self.edges)) - climbs)
-        if jumps.max() > 1e-8 * self.length + 1e-14 * abs(self.offset):
+        if jumps.max() > _JUMP * self.length + 1e-14 * abs(self.offset):
             x = span * self.edges[jumps.argmax() + 1]
-            raise Refusal(
-                f"is {show(formula.text)}, which jumps near x = {x:.4g}. An axis must be continuous."
-            )
+            fix = "An axis must be continuous."
+            raise Refusal(f"is {show(formula.text)}, which jumps near x = {x:.4g}. {fix}")
 
-    def _check(self, p: Array) -> None:
+    def _check(self, p: Floats) -> None:
         text, x = show(self.formula.text), self.run * p
         undefined = ~(np.abs(self.formula(x)) <= limits.LARGEST)
-        steep = ~(np.abs(self.velocity(p)[1]) <= limits.STEEPNESS * self.run)
+        steep = ~(np.abs(self.velocity(p)[1]) <= STEEPNESS * self.run)
         if undefined[1:-1].any() or (undefined.any() and not steep.any()):
-            raise Refusal(
-                f"is {text}, which has no finite value at x = {x[undefined][0]:.6g}. Change it or span."
-            )
+            fix = "Change it or span."
+            raise Refusal(f"is {text}, which has no finite value at x = {x[undefined][0]:.6g}. {fix}")
         if steep.any():
             raise Refusal(
-                f"is {text}, whose slope is infinite (or over {limits.STEEPNESS:g}) at "
+                f"is {text}, whose slope is infinite (or over {STEEPNESS:g}) at "
                 f'x = {x[steep][0]:.6g}. For a vertical tangent, use shape = "circle", "ellipse" or "points".'
             )
 
-    def point(self, p: Any) -> tuple[Any, Any]:
-        return self.run * p, self.formula(self.run * p) - self.offset
+    def point(self, p: P) -> tuple[P, P]:
+        return self.run * p, cast(P, self.formula(self.run * p) - self.offset)
 
-    def velocity(self, p: Any) -> tuple[Any, Any]:
+    def velocity(self, p: Values) -> tuple[Values, Values]:
         slope = self.formula.derivative(self.run * p)
         if not self.formula.smooth or np.isnan(slope).any():
             # Just past a kink, or a point such as x = 0 of x * sqrt(x), where the rules give 0 * inf.
-            past = self.formula.derivative(self.run * np.minimum(p + 1e-14, 1 - 1e-14))
+            past = self.formula.derivative(self.run * np.minimum(p + PAST, 1 - PAST))
             slope = np.where(np.isinf(slope), slope, past)[()]
         return self.run, self.run * slope
 
 
-def kinks(formula: Formula, variables: Any) -> list[float]:
+def unwrapped(angle: Values, near: Values) -> Values:
+    """Return an angle plus the whole turns that bring it closest to `near`."""
+    return angle + 2 * np.pi * np.round((near - angle) / (2 * np.pi))
+
+
+def kinks(formula: Formula, variables: Callable[[Floats], Mapping[str, Values]]) -> list[float]:
     """Return the p at which a formula's abs, min, max, sign or floor switches. `variables(p)` feeds it."""
     if formula.smooth:
         return []
 
-    def switches(p: Array) -> list[Any]:
-        found: list[Any] = []
+    def switches(p: Floats) -> list[Values]:
+        found: list[Values] = []
         formula.evaluate(variables(p), found)
         return found
 
     points: list[float] = []
     for index in range(len(switches(GRID[:1]))):
         points += sign_changes(lambda p, index=index: switches(p)[index])  # type: ignore[misc]
-        if len(points) > limits.KINKS:
-            raise Refusal(f"is {show(formula.text)}, which has over {limits.KINKS} kinks. Simplify it.")
+        if len(points) > KINKS:
+            raise Refusal(f"is {show(formula.text)}, which has over {KINKS} kinks. Simplify it.")
     return points

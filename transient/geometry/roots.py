@@ -2,40 +2,44 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from solvers.arrays import Floats, Values
 
+P = TypeVar("P", float, Floats)  # a float gives floats, and an array gives arrays
+OfP = Callable[[Floats], Values]
+
+_MOST_STEPS = 200  # of a search: halving alone would settle a float in 53
+_SETTLED = 1e-15  # a step in p that is mere round-off
 SNAP = 2e-12  # places closer than this, in p, are one place
 GRID = np.linspace(0.0, 1.0, 513)
 GRID.flags.writeable = False
 
 
-def rising_root(function: Callable[[float], tuple[Any, Any]], low: float, high: float, p: float) -> float:
+def rising_root(rising: Callable[[float], tuple[float, Values]], low: float, high: float, p: float) -> float:
     """Return the root in [low, high] of a rising function, which gives (value, slope), starting from p."""
-    for _ in range(200):
-        value, slope = function(p)
+    for _ in range(_MOST_STEPS):
+        value, slope = rising(p)
         if value == 0:
             break
         low, high = (low, p) if value > 0 else (p, high)
         step = float(value / slope) if slope > 0 else np.inf
-        if abs(step) < 1e-15 or high - low < 1e-15:
+        if abs(step) < _SETTLED or high - low < _SETTLED:
             return min(max(p - step, low), high)
         p = p - step if low < p - step < high else (low + high) / 2
     return p
 
 
-def rising_roots(function: Callable[[Array], tuple[Array, Array]], p: Array) -> Array:
+def rising_roots(function: Callable[[Floats], tuple[Floats, Values]], p: Floats) -> Floats:
     """Return the roots in [0, 1] of many rising functions at once, starting from p."""
     low, high = np.zeros(p.shape), np.ones(p.shape)
-    for _ in range(200):
+    for _ in range(_MOST_STEPS):
         value, slope = function(p)
         low, high = np.where(value < 0, p, low), np.where(value > 0, p, high)
         step = value / slope
-        done = (np.abs(step) < 4e-15) | (high - low < 4e-15)
+        done = (np.abs(step) < 4 * _SETTLED) | (high - low < 4 * _SETTLED)
         p = p - step
         if done.all():
             break
@@ -43,7 +47,7 @@ def rising_roots(function: Callable[[Array], tuple[Array, Array]], p: Array) -> 
     return np.clip(p, 0.0, 1.0)
 
 
-def sign_changes(function: Callable[[Array], Any], grid: Array = GRID, noise: float = 0.0) -> list[float]:
+def sign_changes(function: OfP, grid: Floats = GRID, noise: float = 0.0) -> list[float]:
     """Return where a function changes sign between the points of a grid. Values within `noise` have none."""
     values = function(grid) + np.zeros(grid.shape)
     signed = np.flatnonzero(np.abs(values) > noise)
@@ -73,13 +77,13 @@ def distinct(points: list[float]) -> tuple[float, ...]:
 
 
 @cache
-def _gauss() -> tuple[Array, Array]:
+def _gauss() -> tuple[Floats, Floats]:
     """Return the 8-point Gauss-Legendre rule on [0, 1]."""
     nodes, weights = np.polynomial.legendre.leggauss(8)
     return (nodes + 1) / 2, weights / 2
 
 
-def integrals(function: Callable[[Array], Any], low: Any, high: Any) -> Any:
+def integrals(function: OfP, low: Values, high: Values) -> Floats:
     """Return the integral of a smooth function over each short interval from `low` to `high`."""
     nodes, weights = _gauss()
     width = np.asarray(high - low)

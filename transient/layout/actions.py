@@ -1,20 +1,25 @@
 """Loads and preloads resolved onto the members."""
 
 import math
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
+from loads.histories import History, Step
 from loads.trains import train_axles
-from transient.geometry.roots import Array
+from solvers.arrays import Floats
+from transient.geometry.axis import PlacedAxis
+from transient.geometry.roots import P
+from transient.layout.links import GAP
 from transient.layout.locating import Locator
 from transient.layout.touching import TOUCH
 from transient.layout.vectors import AXES, STILL, Vector, scaled, summed, vector
-from transient.model.directions import FREEDOMS
-from transient.model.histories import is_plain_step
-from transient.model.loading import FORCES, Load, Pattern, Spectrum
+from transient.model import Load, Spectrum
+from transient.model.directions import ALONG, FREEDOMS
+from transient.model.pattern import LOAD_KINDS, Pattern
 from transient.model.places import Point
-from transient.schema.keys import BAD
 from transient.schema.problems import AlreadyReported, Refusal, show
 
 
@@ -37,7 +42,7 @@ class Spread(NamedTuple):
     qn: float = 0.0
     projected: bool = False
 
-    def intensity(self, cos: Any, sin: Any) -> tuple[Any, Any]:
+    def intensity(self, cos: P, sin: P) -> tuple[P, P]:
         """Return the global force per arc length, (qx, qy), where the global tangent is (cos, sin)."""
         qx, qy = (self.qx * abs(sin), self.qy * abs(cos)) if self.projected else (self.qx, self.qy)
         return qx + self.qt * cos - self.qn * sin, qy + self.qt * sin + self.qn * cos
@@ -49,8 +54,8 @@ class Moving(NamedTuple):
     path: tuple[tuple[int, bool], ...]
     speed: float
     projected: bool  # whether speed, distances and length are horizontal
-    distances: Array  # behind the first axle, rising
-    forces: Array  # fy of each axle
+    distances: Floats  # behind the first axle, rising
+    forces: Floats  # fy of each axle
     length: float
 
     @property
@@ -63,7 +68,7 @@ class Action(NamedTuple):
     """One load or preload: a pattern in space, and its factor in time. `key` is its path in the case."""
 
     key: str
-    history: Any = None
+    history: History | None = None
     psd: Spectrum | None = None
     release: bool = False
     ground: int | None = None  # the freedom along which the ground moves
@@ -74,48 +79,36 @@ class Action(NamedTuple):
 
 
 def resolve(load: Pattern, key: str, locator: Locator) -> Action:
-    """Return the action of a load or preload. Of a refused one, only the names of members are checked."""
-    point = locator.find(load.at, "at") if isinstance(load.at, str) else None
-    member = member_index(locator, load.on, "on") if isinstance(load.on, str) else None
-    along = getattr(load, "along", None)
-    members = (
-        [] if along is None or along is BAD else [member_index(locator, name, "along") for name in along]
-    )
+    """Return the action of a load or preload. A bare function of t is left for the layout to sample."""
     if load.broken:
+        _check_names(load, locator)
         raise AlreadyReported
     if isinstance(load, Load):
-        action = Action(key, load.history, load.psd)
-        if load.ground is not None:
-            scale = 1.0 if load.scale is None else load.scale
-            along = f"u{load.ground}"
-            return action._replace(ground=FREEDOMS.index(along), body=scaled(AXES[along], -scale))
-        if members:
-            history = None if is_plain_step(load.history) else load.history
-            return Action(key, history, moving=_moving(load, members, locator))
+        action = Action(key, load.history if isinstance(load.history, History) else None, load.psd)
     else:
         action = Action(key, release=getattr(load, "release", False))
-    if point is not None:
-        return action._replace(forces=(_force(load, locator.attach(point), locator),))
-    if member is not None:
-        return action._replace(spreads=_spreads(load, member, locator))
-    return action._replace(body=scaled(AXES["uy"], -(load.gravity or 0.0)))
+    [kind] = load._kinds()
+    return RESOLVERS[kind](action, load, locator)
 
 
-def member_index(locator: Locator, name: str, key: str) -> int:
-    """Return the index of the member that `key` names."""
-    try:
-        return locator.index(name)
-    except Refusal as refusal:
-        raise Refusal(refusal.message, key) from None
+def _check_names(load: Pattern, locator: Locator) -> None:
+    if isinstance(load.at, str):
+        locator.find(load.at)
+    if isinstance(load.on, str):
+        locator.index(load.on, "on")
+    for name in along if isinstance(along := getattr(load, "along", None), tuple) else ():
+        locator.index(name, "along")
 
 
-def _force(load: Pattern, point: Point, locator: Locator) -> Force:
-    member, sizes = locator.members[point.member], {way: getattr(load, key) for key, way in FORCES.items()}
-    return Force(point, summed([scaled(vector(way, member, point.p), f) for way, f in sizes.items() if f]))
+def _point(action: Action, load: Pattern, locator: Locator) -> Action:
+    point = locator.attach(locator.find(str(load.at)))
+    sizes = ((way, getattr(load, key)) for key, way in LOAD_KINDS["at"].sizes.items())
+    parts = [scaled(vector(way, locator.members[point.member], point.p), size) for way, size in sizes if size]
+    return action._replace(forces=(Force(point, summed(parts)),))
 
 
-def _spreads(load: Pattern, index: int, locator: Locator) -> tuple[Spread, ...]:
-    member = locator.members[index]
+def _distributed(action: Action, load: Pattern, locator: Locator) -> Action:
+    member = locator.members[index := locator.index(str(load.on), "on")]
     projected = load.per == "projection"
     start, end = (float(member.parameter(xi)) for xi in load.range or (0.0, 1.0))
     cuts = [start, end]
@@ -123,11 +116,23 @@ def _spreads(load: Pattern, index: int, locator: Locator) -> tuple[Spread, ...]:
         if projected and q:  # |cos| and |sin| have a kink where the axis turns back
             cuts += [p for p in member.turning_points(axis) if start < p < end]
     edges = sorted({locator.attach(locator.snap(index, p)).p for p in cuts})
-    sizes = load.qx or 0.0, load.qy or 0.0, load.qt or 0.0, load.qn or 0.0
-    return tuple(Spread(index, a, b, *sizes, projected) for a, b in zip(edges, edges[1:], strict=False))
+    sizes = {key: getattr(load, key) or 0.0 for key in LOAD_KINDS["on"].sizes}
+    spreads = (Spread(index, *ends, projected=projected, **sizes) for ends in pairwise(edges))
+    return action._replace(spreads=tuple(spreads))
 
 
-def _moving(load: Load, indices: list[int], locator: Locator) -> Moving:
+def _weight(action: Action, load: Pattern, locator: Locator) -> Action:
+    return action._replace(body=scaled(AXES["uy"], -(load.gravity or 0.0)))
+
+
+def _ground(action: Action, load: Load, locator: Locator) -> Action:
+    along, scale = ALONG[str(load.ground)], 1.0 if load.scale is None else load.scale
+    return action._replace(ground=FREEDOMS.index(along), body=scaled(AXES[along], -scale))
+
+
+def _moving(action: Action, load: Load, locator: Locator) -> Action:
+    assert load.along is not None and load.speed is not None
+    indices = [locator.index(name, "along") for name in load.along]
     members = [locator.members[index] for index in indices]
     path = list(zip(indices, _directions(members), strict=True))
     projected = load.per == "projection"
@@ -136,15 +141,25 @@ def _moving(load: Load, indices: list[int], locator: Locator) -> Moving:
         path = [(index, not forward) for index, forward in reversed(path)]
     if load.train is not None:
         distances, kilonewtons = train_axles(load.train)
-        forces = -(load.scale or 0.0) * np.asarray(kilonewtons)
+        forces = -(load.scale or 0.0) * kilonewtons
     else:
         distances, factors = np.array(sorted(load.axles or [(0.0, 1.0)])).T.copy()
         forces = (load.fy or 0.0) * factors
-    assert load.speed is not None
-    return Moving(tuple(path), load.speed, projected, np.asarray(distances), forces, length)
+    moving = Moving(tuple(path), load.speed, projected, distances, forces, length)
+    return action._replace(moving=moving, history=None if isinstance(load.history, Step) else action.history)
 
 
-def _directions(members: list[Any]) -> list[bool]:
+# What each of LOAD_KINDS adds to an action.
+RESOLVERS: dict[str, Callable[..., Action]] = {
+    "at": _point,
+    "on": _distributed,
+    "gravity": _weight,
+    "ground": _ground,
+    "along": _moving,
+}
+
+
+def _directions(members: list[PlacedAxis]) -> list[bool]:
     """Return whether each member is crossed from start to end, so that it begins where the last one ended."""
     if len(members) == 1:
         return [True]
@@ -158,25 +173,20 @@ def _directions(members: list[Any]) -> list[bool]:
             if min(gaps) > slack:
                 furthest = max(furthest, i)
                 break
-            forward.append(gaps[0] <= gaps[1] + 1e-6 * members[i].length)
+            forward.append(gaps[0] <= gaps[1] + GAP * members[i].length)
         else:
             return forward
-    raise Refusal(
-        f"goes from {show(members[furthest - 1].name)} to {show(members[furthest].name)}, which do not meet "
-        "end to end. List the members in the order in which the load crosses them.",
-        "along",
-    )
+    left, missed = (show(member.name) for member in members[furthest - 1 : furthest + 1])
+    fix = "List the members in the order in which the load crosses them."
+    raise Refusal(f"goes from {left} to {missed}, which do not meet end to end. {fix}", "along")
 
 
-def _horizontal_length(members: list[Any], path: list[tuple[int, bool]]) -> float:
+def _horizontal_length(members: list[PlacedAxis], path: list[tuple[int, bool]]) -> float:
     runs: list[float] = []
     for member, (_, forward) in zip(members, path, strict=True):
         run = float(member.position(1.0)[0] - member.position(0.0)[0]) * (1 if forward else -1)
         if abs(run) < 1e-9 * member.length or member.turning_points(0) or (runs and run * runs[0] < 0):
-            raise Refusal(
-                f'is "projection", but {show(member.name)} is vertical or overhangs, where a horizontal '
-                "speed has no meaning. Remove per, to move along the axis.",
-                "per",
-            )
+            why = f"{show(member.name)} is vertical or overhangs, where a horizontal speed has no meaning"
+            raise Refusal(f'is "projection", but {why}. Remove per, to move along the axis.', "per")
         runs.append(run)
     return abs(sum(runs))

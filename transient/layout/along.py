@@ -1,26 +1,31 @@
 """The sizes of a section along one member, and the checks that they stay possible all the way."""
 
-from typing import Any
-
 import numpy as np
 
+from solvers.arrays import Floats, Values
 from transient.geometry.axis import PlacedAxis
-from transient.geometry.curves import kinks
-from transient.geometry.roots import GRID, SNAP, Array, distinct
-from transient.model.parts import Member
-from transient.model.profiles import Stations
+from transient.geometry.curves import PAST, kinks
+from transient.geometry.roots import GRID, SNAP, distinct
+from transient.model import Member
+from transient.model.limits import SECTION_RATIO
+from transient.model.profiles import Function, Stations
 from transient.schema import limits
 from transient.schema.formulas import Formula
 from transient.schema.problems import Refusal, show
 
+_CALLED = {Stations: "a table", Function: "a function"}
+# A zero or a pole between two points of the grid shows as a range this wide, and a peak this sharp.
+_WIDE, _SHARP = 1.5, 1.2
+_MOST_PEAKS = 20  # that are followed
 
-class _Variables(dict[str, Any]):
+
+class _Variables(dict[str, Values]):
     """xi, x, y and phi at some p, each computed when a formula first asks for it."""
 
-    def __init__(self, axis: PlacedAxis, p: Array) -> None:
+    def __init__(self, axis: PlacedAxis, p: Floats) -> None:
         self.axis, self.p = axis, p
 
-    def __missing__(self, name: str) -> Any:
+    def __missing__(self, name: str) -> Values:
         if name == "xi":
             self[name] = np.clip(self.axis.xi(self.p), 0.0, 1.0)
         elif name == "phi":
@@ -33,7 +38,7 @@ class _Variables(dict[str, Any]):
 class _Steps:
     """A table of stations. Its piece is chosen by p, so that a step falls exactly on its break."""
 
-    def __init__(self, stations: Stations, p: Array, breaks: tuple[float, ...]) -> None:
+    def __init__(self, stations: Stations, p: Floats, breaks: tuple[float, ...]) -> None:
         xi, values, edges = np.array(stations.xi), np.array(stations.values), np.array(breaks)
         p = edges[np.minimum(np.searchsorted(edges, p - SNAP), edges.size - 1)]
         pieces = np.flatnonzero(np.diff(p) > 0)
@@ -41,13 +46,14 @@ class _Steps:
         self.xi, self.width = xi[pieces], np.diff(xi)[pieces]
         self.first, self.last = values[pieces], values[pieces + 1]
 
-    def evaluate(self, variables: _Variables) -> Any:
+    def evaluate(self, variables: _Variables) -> Floats:
         i = np.searchsorted(self.starts, variables.p, side="right")
         t = np.clip((variables["xi"] - self.xi[i]) / self.width[i], 0.0, 1.0)
         return (1 - t) * self.first[i] + t * self.last[i]
 
 
-def _path(name: str) -> str:
+def key_of(name: str) -> str:
+    """Return the path, within its member, of a number that may vary."""
     return name if name == "added_mass" else f"section.{name}"
 
 
@@ -59,25 +65,27 @@ class Along:
         self.fits = member.section.FITS
         self.given = {name: v for name, v in vars(member.section).items() if v is not None}
         self.given["added_mass"] = member.added_mass
-        self.varying: dict[str, Any] = {n: v for n, v in self.given.items() if not isinstance(v, float)}
+        self.varying: dict[str, Formula | Function | _Steps] = {
+            name: law for name, law in self.given.items() if not isinstance(law, float)
+        }
         stations = {}
         points = list(axis.curve.knots)
-        for name, law in self.varying.items():
+        for name, law in self.given.items():
             if isinstance(law, Stations):
-                stations[name] = axis.parameter(law.xi)
+                stations[name] = axis.parameter(np.array(law.xi))
                 points += stations[name].tolist()
             elif isinstance(law, Formula):
                 try:
                     points += kinks(law, lambda p: _Variables(axis, p))
                 except Refusal as refusal:
-                    raise Refusal(refusal.message, _path(name)) from None
+                    raise Refusal(refusal.message, key_of(name)) from None
         self.breaks = distinct(points)
         for name, p in stations.items():
             self.varying[name] = _Steps(self.given[name], p, self.breaks)
         if not self.varying:
             self._check_fits(GRID[:1], self.given)
 
-    def sizes(self, p: Array) -> dict[str, Any]:
+    def sizes(self, p: Floats) -> dict[str, Values]:
         """Return each number at p, by key. A constant stays a float."""
         if not self.varying or not p.size:
             return {**self.given, **dict.fromkeys(self.varying, p)}
@@ -88,29 +96,30 @@ class Along:
         self._check_fits(p, size)
         return size
 
-    def survey(self) -> dict[str, Any]:
+    def survey(self) -> dict[str, Values]:
         """Check the whole member, and return the sizes on GRID."""
         size = dict(self.given)
         variables = _Variables(self.axis, GRID)
         for name, law in self.varying.items():
-            size[name], least, most = self._evaluate(name, variables)
-            if most > 1.5 * least and not isinstance(law, _Steps) and np.ndim(size[name]):
-                self._pursue(name, size[name])
+            values, least, most = self._evaluate(name, variables)
+            size[name] = values
+            if most > _WIDE * least and not isinstance(law, _Steps) and values.ndim:
+                self._pursue(name, values)
         self._check_fits(GRID, size)
         if len(self.breaks) > 2:
             inner = np.array(self.breaks[1:-1])
             self.sizes(np.concatenate([inner - SNAP / 2, inner + SNAP / 2]))
         return size
 
-    def _evaluate(self, name: str, variables: _Variables) -> tuple[Any, float, float]:
+    def _evaluate(self, name: str, variables: _Variables) -> tuple[Floats, float, float]:
         """Return the values of one number, with the least and the greatest."""
         law = self.varying[name]
         if isinstance(law, Formula) and not law.smooth:  # just past a step, where sign() would give 0
-            variables = _Variables(self.axis, np.minimum(variables.p + 1e-14, 1 - 1e-14))
+            variables = _Variables(self.axis, np.minimum(variables.p + PAST, 1 - PAST))
         try:
             values = np.asarray(law.evaluate(variables))
         except Refusal as refusal:
-            raise Refusal(refusal.message, _path(name)) from refusal.__cause__
+            raise Refusal(refusal.message, key_of(name)) from refusal.__cause__
         least, most = values.min(), values.max()
         floor = limits.SMALLEST
         if name == "added_mass":
@@ -123,7 +132,7 @@ class Along:
             raise self._refusal(name, flat[worst], variables.p.ravel()[worst])
         return values, least, most
 
-    def _pursue(self, name: str, values: Array) -> None:
+    def _pursue(self, name: str, values: Floats) -> None:
         """Follow each sharp dip and spike between the points of the grid, in case it is a zero or a pole."""
         typical = np.sort(values)[values.size // 2]
         for sign in (1.0,) if name == "added_mass" else (-1.0, 1.0):
@@ -131,28 +140,25 @@ class Along:
             with np.errstate(all="ignore"):
                 height = height**sign
             left, middle, right = height[:-2], height[1:-1], height[2:]
-            peaks = np.flatnonzero(
-                (middle >= left) & (middle >= right) & (middle > 1.2 * np.minimum(left, right))
-            )
-            for index in peaks[:20]:
+            peaks = (middle >= left) & (middle >= right) & (middle > _SHARP * np.minimum(left, right))
+            for index in np.flatnonzero(peaks)[:_MOST_PEAKS]:
                 p, half = GRID[index], GRID[1]
                 for _ in range(9):
                     near = np.clip(p + half * (2 * GRID[::8] - 1), 0.0, 1.0)
                     found = self._evaluate(name, _Variables(self.axis, near))[0]
                     best = (sign * found).argmax()
                     p, half = near[best], half / 32
-                if typical > 0 and (found[best] / typical) ** sign > limits.SECTION_RATIO:
+                if typical > 0 and (found[best] / typical) ** sign > SECTION_RATIO:
                     raise self._refusal(name, found[best], p)
 
     def _refusal(self, name: str, value: float, p: float) -> Refusal:
+        law = self.given[name]
+        what = show(law.text) if isinstance(law, Formula) else _CALLED[type(law)]
         need = "not negative" if name == "added_mass" else "positive"
-        return Refusal(
-            f"is {self._show(name)}, which gives {value:.6g} at {self._where(p)}, "
-            f"but must be {need} and finite along the whole member.",
-            _path(name),
-        )
+        found = f"is {what}, which gives {value:.6g} at {self._where(p)}"
+        return Refusal(f"{found}, but must be {need} and finite along the whole member.", key_of(name))
 
-    def _check_fits(self, p: Array, size: dict[str, Any]) -> None:
+    def _check_fits(self, p: Floats, size: dict[str, Values]) -> None:
         for inner, count, outer in self.fits:
             excess = count * size[inner] / size[outer]
             if np.max(excess) > 1 + 1e-12:
@@ -160,20 +166,8 @@ class Along:
                 thick, room = (np.broadcast_to(size[n], p.shape).ravel()[worst] for n in (inner, outer))
                 where = f" at {self._where(p.ravel()[worst])}" if np.ndim(excess) else ""
                 share = "half the" if count == 2 else "the"
-                raise Refusal(
-                    f"is {thick:.6g}{where}, but must be at most {share} {outer}, {room:.6g}.",
-                    _path(inner),
-                )
-
-    def _show(self, name: str) -> str:
-        law = self.given[name]
-        return (
-            show(law.text)
-            if isinstance(law, Formula)
-            else "a table"
-            if isinstance(law, Stations)
-            else "a function"
-        )
+                message = f"is {thick:.6g}{where}, but must be at most {share} {outer}, {room:.6g}."
+                raise Refusal(message, key_of(inner))
 
     def _where(self, p: float) -> str:
         return f"xi = {float(self.axis.xi(p)):.4g} (x = {float(self.axis.position(p)[0]):.6g})"

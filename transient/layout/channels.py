@@ -5,14 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from transient.layout.actions import member_index
 from transient.layout.links import Ties
 from transient.layout.locating import Locator
-from transient.model.outputs import STATIONS, Probe
+from transient.model import limits
 from transient.model.places import Point
+from transient.model.probe import STATIONS, Probe
 from transient.model.quantities import QUANTITIES, Quantity, What
-from transient.schema import limits
-from transient.schema.nesting import entry_path
+from transient.schema.nesting import each, listed
 from transient.schema.problems import AlreadyReported, Problems, Refusal, show
 
 
@@ -45,27 +44,16 @@ def companions(channels: Sequence[Channel]) -> list[tuple[int, int]]:
     return [(k, rows[key]) for k, key in wanted if key in rows]
 
 
-def probe_channels(
-    probes: Sequence[Probe], locator: Locator, ties: Ties, problems: Problems
-) -> list[Channel]:
+def probe_channels(probes: Sequence[Probe], ties: Ties, problems: Problems) -> list[Channel]:
     """Return the channels of all probes, in their order."""
-    count = sum(
-        len(_quantities(probe)) * (1 if probe.on is None else probe.stations or STATIONS)
-        for probe in probes
-        if not probe.broken
-    )
+    sound = [probe for probe in listed(probes) if not probe.broken]
+    count = sum(len(_quantities(p)) * (1 if p.on is None else p.stations or STATIONS) for p in sound)
     if count > limits.CHANNELS:
-        problems.add(
-            "probe", f"gives {count:,} channels, but the limit is {limits.CHANNELS:,}. Use fewer stations."
-        )
+        message = f"gives {count:,} channels, but the limit is {limits.CHANNELS:,}. Use fewer stations."
+        problems.add("probe", message)
         return []
-    channels = []
-    for index, probe in enumerate(probes):
-        try:
-            channels += _channels(probe, locator, ties)
-        except (Refusal, AlreadyReported) as refusal:
-            problems.refuse(entry_path("probe", index, probe.name), refusal)
-    return channels
+    found = each("probe", probes, problems, lambda probe, _: _channels(probe, ties.locator, ties))
+    return [channel for channels in found for channel in channels]
 
 
 def _quantities(probe: Probe) -> tuple[str, ...]:
@@ -75,8 +63,8 @@ def _quantities(probe: Probe) -> tuple[str, ...]:
 
 
 def _channels(probe: Probe, locator: Locator, ties: Ties) -> list[Channel]:
-    point = locator.find(probe.at, "at") if isinstance(probe.at, str) else None
-    index = member_index(locator, probe.on, "on") if isinstance(probe.on, str) else None
+    point = locator.find(probe.at) if isinstance(probe.at, str) else None
+    index = locator.index(probe.on, "on") if isinstance(probe.on, str) else None
     if probe.broken:
         raise AlreadyReported
     if point is not None:
@@ -88,35 +76,18 @@ def _channels(probe: Probe, locator: Locator, ties: Ties) -> list[Channel]:
         xi = np.linspace(0.0, 1.0, probe.stations or STATIONS)
         points = [locator.snap(index, p) for p in member.parameter(xi).tolist()]
         stations = list(zip(points, xi.tolist(), strict=True))
+    unsupported = ties.complete and ties.places.find(stations[0][0]) not in ties.supported
     for quantity in probe.quantities:
-        if QUANTITIES[quantity].what is What.STRESS and not getattr(member, "has_fibres", True):
-            raise Refusal(
-                f"has {quantity}, but the general section of {show(member.name)} does not say where its "
-                "faces are. Give that section a depth.",
-                "quantities",
-            )
-        if (
-            QUANTITIES[quantity].what is What.REACTION
-            and ties.complete
-            and ties.places.find(stations[0][0]) not in ties.supported
-        ):
-            raise Refusal(
-                f"has {quantity}, but there is no support at {show(probe.at)}. Move the probe to one.",
-                "quantities",
-            )
-    envelope = point is None
+        what = QUANTITIES[quantity].what
+        if what is What.STRESS and not getattr(member, "has_fibres", True):
+            why = f"the general section of {show(member.name)} does not say where its faces are"
+            raise Refusal(f"has {quantity}, but {why}. Give that section a depth.", "quantities")
+        if what is What.REACTION and unsupported:
+            why = f"there is no support at {show(probe.at)}"
+            raise Refusal(f"has {quantity}, but {why}. Move the probe to one.", "quantities")
+    hz, envelope = probe.cutoff_hz, point is None
     return [
-        Channel(
-            f"{probe.name}.{q}",
-            q,
-            at,
-            at.p == 1.0,
-            probe.cutoff_hz,
-            None,
-            xi,
-            envelope,
-            q not in probe.quantities,
-        )
+        Channel(f"{probe.name}.{q}", q, at, at.p == 1.0, hz, None, xi, envelope, q not in probe.quantities)
         for q in _quantities(probe)
         for at, xi in stations
     ]

@@ -2,10 +2,7 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
-from numpy.typing import NDArray
-
-Array = NDArray[np.float64]
+from solvers.arrays import Floats
 
 
 @dataclass
@@ -24,11 +21,11 @@ class Histories:
     work        counts that describe the effort, such as terms, solves, steps and elements
     """
 
-    values: Array
-    extremes: Array
-    error: Array
-    peak_error: Array
-    companion: Array
+    values: Floats
+    extremes: Floats
+    error: Floats
+    peak_error: Floats
+    companion: Floats
     reason: str = ""
     notes: list[str] = field(default_factory=list)
     work: dict[str, float] = field(default_factory=dict)

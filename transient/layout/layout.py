@@ -1,27 +1,25 @@
 """A case with everything resolved: what both solvers build on."""
 
-from collections.abc import Iterator, Sequence
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from functools import cached_property, partial
+from typing import NamedTuple, cast
 
+from loads.errors import LoadError
+from loads.histories import History, Sampled
 from transient.errors import CaseError
 from transient.layout.actions import Action, resolve
 from transient.layout.channels import Channel, probe_channels
 from transient.layout.links import Ties
-from transient.layout.locating import Locator
 from transient.layout.placed import PlacedMember
-from transient.layout.placing import place_members, sound
+from transient.layout.placing import place_members
 from transient.layout.touching import loose_ends
 from transient.layout.vectors import AXES, TURNING, Vector
-from transient.model.histories import lasting
-from transient.model.loading import Pattern
+from transient.model import Absorber, Load, Mass
+from transient.model.directions import ALONG
 from transient.model.places import PLACE, Point
-from transient.schema.keys import BAD
-from transient.schema.nesting import entry_path
+from transient.model.tables import Tables
+from transient.schema.files import refusal_of
+from transient.schema.nesting import each, listed, sound
 from transient.schema.problems import AlreadyReported, Problems, Refusal, sentence
-
-if TYPE_CHECKING:
-    from transient.case.case import Case
 
 
 class PlacedMass(NamedTuple):
@@ -43,46 +41,36 @@ class PlacedAbsorber(NamedTuple):
     dashpot: float
 
 
-def _listed(entries: Any) -> Any:
-    """Return a list of the case, or nothing if the list itself was refused."""
-    return () if entries is BAD else entries
-
-
 class Assembly:
     """All of a layout but its loads. Cases that differ only in loads, title or [response] can share one."""
 
-    def __init__(self, case: "Case", problems: Problems) -> None:
-        locator, joins = place_members(_listed(case.members), case.material, case.damping, problems)
+    def __init__(self, case: Tables, problems: Problems) -> None:
+        locator, joins = place_members(listed(case.members), case.material, case.damping, problems)
         self.locator = locator
-        self.members: tuple[PlacedMember, ...] = tuple(locator.members)
-        self.ties = Ties(locator, joins, _listed(case.supports), _listed(case.joints), problems)
-        self.ties.complete &= case.supports is not BAD and case.joints is not BAD and None not in self.members
-        self.masses = tuple(
-            PlacedMass(
-                point, mass.mass or 0.0, tuple((mass.inertia if own else mass.mass) or 0.0 for own in TURNING)
-            )
-            for mass, point in self._located("mass", case.masses, problems)
-        )
-        self.absorbers = tuple(
-            PlacedAbsorber(a.name, point, AXES[f"u{a.direction}"], a.mass, a.spring, a.dashpot)
-            for a, point in self._located("absorber", case.absorbers, problems)
-        )
-        self.preloads = _actions("preload", case.preloads, locator, problems)
-        channels = probe_channels(_listed(case.probes), locator, self.ties, problems)
+        # Only in a case that is refused is a member missing, or a bare axis.
+        self.members = tuple(cast(PlacedMember, locator.members[i]) for i in sorted(locator.members))
+        self.ties = Ties(case, locator, joins, problems)
+        self.masses = tuple(each("mass", case.masses, problems, self._mass))
+        self.absorbers = tuple(each("absorber", case.absorbers, problems, self._absorber))
+        self.preloads = tuple(each("preload", case.preloads, problems, partial(resolve, locator=locator)))
+        channels = probe_channels(case.probes, self.ties, problems)
         for index, (name, point, *_) in enumerate(self.absorbers):
-            xi = float(self.members[point.member].xi(point.p))
+            xi = float(locator.members[point.member].xi(point.p))
             channels.append(Channel(f"{name}.stroke", "stroke", point, point.p == 1.0, None, index, xi))
         self.channels = tuple(channels)
 
-    def _located(self, prefix: str, entries: Any, problems: Problems) -> Iterator[tuple[Any, Point]]:
-        for index, entry in enumerate(_listed(entries)):
-            try:
-                point = None if entry.at is BAD else self.locator.attach(self.locator.find(entry.at, "at"))
-            except (Refusal, AlreadyReported) as refusal:
-                problems.refuse(entry_path(prefix, index, getattr(entry, "name", None)), refusal)
-                continue
-            if point is not None and not entry.broken:
-                yield entry, point
+    def _point(self, entry: Mass | Absorber) -> Point:
+        point = self.locator.attach(self.locator.find(entry.at))
+        if entry.broken:
+            raise AlreadyReported
+        return point
+
+    def _mass(self, mass: Mass, path: str) -> PlacedMass:
+        inertia = tuple((mass.inertia if turning else mass.mass) or 0.0 for turning in TURNING)
+        return PlacedMass(self._point(mass), mass.mass or 0.0, inertia)
+
+    def _absorber(self, a: Absorber, path: str) -> PlacedAbsorber:
+        return PlacedAbsorber(a.name, self._point(a), AXES[ALONG[a.direction]], a.mass, a.spring, a.dashpot)
 
     @cached_property
     def loose_ends(self) -> list[tuple[str, str]]:
@@ -90,33 +78,13 @@ class Assembly:
         return loose_ends(self.members, self.locator.points(), self.ties.places)
 
 
-def _actions(
-    prefix: str, loads: Sequence[Pattern], locator: Locator, problems: Problems
-) -> tuple[Action, ...]:
-    actions = []
-    for index, load in enumerate(_listed(loads)):
-        path = entry_path(prefix, index, load.name)
-        try:
-            actions.append(resolve(load, path, locator))
-        except (Refusal, AlreadyReported) as refusal:
-            problems.refuse(path, refusal)
-    return tuple(actions)
-
-
 class Layout:
     """The members in their places, with what is attached to them, what acts on them and what is measured.
 
-    `points[i]` holds the sorted p of member i, with 0 and 1, at which anything but a probe is attached.
     `end_time` is when the response ends, or None if the case does not say.
     """
 
-    def __init__(
-        self,
-        case: "Case",
-        problems: Problems,
-        assembly: Assembly | None = None,
-        channels: Sequence[Channel] | None = None,
-    ) -> None:
+    def __init__(self, case: Tables, problems: Problems, assembly: Assembly | None = None) -> None:
         self.assembly = assembly = assembly or Assembly(case, problems)
         self.source = problems.source
         self.members = assembly.members
@@ -124,25 +92,27 @@ class Layout:
         self.masses = assembly.masses
         self.absorbers = assembly.absorbers
         self.preloads = assembly.preloads
-        self.channels = assembly.channels if channels is None else tuple(channels)
-        self._locator = assembly.locator.copy()
-        loads = _actions("load", case.loads, self._locator, problems)
-        self.exit_time = max((load.moving.exit_time for load in loads if load.moving), default=None)
+        self.channels = assembly.channels
+        self._locator = locator = assembly.locator.copy()
+        loads = each("load", case.loads, problems, lambda load, key: (load, resolve(load, key, locator)))
+        self.exit_time = max((action.moving.exit_time for _, action in loads if action.moving), default=None)
         self.end_time: float | None = None
         if sound(case.response):
             response = case.response
             self.end_time = response.times[-1] if response.times else response.duration
             if response.after is not None and self.exit_time is not None:
                 self.end_time = self.exit_time + response.after
-        self.loads = tuple(self._with_history(load, problems) for load in loads)
+        self.loads = tuple(self._sampled(load, action, problems) for load, action in loads)
 
-    def _with_history(self, load: Action, problems: Problems) -> Action:
+    def _sampled(self, load: Load, action: Action, problems: Problems) -> Action:
+        """Make a history of a bare function of t. With no end time, an analysis in time asks for one."""
+        if load.history is None or isinstance(load.history, History) or self.end_time is None:
+            return action
         try:
-            history = lasting(load.history, self.end_time)
-        except Refusal as refusal:
-            problems.refuse(f"{load.key}.history", refusal)
-            return load
-        return load if history is load.history else load._replace(history=history)
+            return action._replace(history=Sampled(load.history, self.end_time))
+        except LoadError as error:
+            problems.add(f"{action.key}.history", refusal_of(error).message)
+            return action
 
     @cached_property
     def points(self) -> tuple[tuple[float, ...], ...]:
@@ -170,7 +140,3 @@ class Layout:
         """The mass of the members, with their added mass, and of the point masses and absorbers."""
         lumped = sum(mass.mass for mass in self.masses) + sum(absorber.mass for absorber in self.absorbers)
         return sum(member.total_mass for member in self.members) + lumped
-
-    def __repr__(self) -> str:
-        counts = (f"{len(getattr(self, name))} {name}" for name in ("members", "links", "loads", "channels"))
-        return f"<Layout: {', '.join(counts)}>"

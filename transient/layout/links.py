@@ -1,19 +1,23 @@
 """How points are tied to each other and to the ground: rigid joins, and one link for each other direction."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
+from transient.layout.groups import Groups
 from transient.layout.locating import Locator
 from transient.layout.placing import Join
 from transient.layout.vectors import AXES, Vector, vector
-from transient.model.directions import DIRECTIONS
-from transient.model.parts import Joint, Restraint, Support
+from transient.model import Joint
+from transient.model.directions import DIRECTIONS, FREEDOMS, OWN_FREEDOMS
 from transient.model.places import Point
+from transient.model.restraint import Restraint
+from transient.model.tables import Tables
 from transient.schema.keys import BAD
+from transient.schema.nesting import each
 from transient.schema.problems import AlreadyReported, Problems, Refusal, show
 
 GAP = 1e-6  # the widest gap in a joint, over the length of the longer member
+_IMPLIED = 1e-9  # what is left of a unit direction that others imply: round-off
 
 Row = dict[tuple[Point, int], float]
 
@@ -29,82 +33,39 @@ class Link(NamedTuple):
     dashpot: float
 
 
-class Groups:
-    """Points merged into groups, each known by its first point."""
-
-    def __init__(self, parents: dict[Point, Point] | None = None) -> None:
-        self.parents = dict(parents or {})
-
-    def find(self, point: Point) -> Point:
-        """Return the point that stands for the group."""
-        root = point
-        while root in self.parents:
-            root = self.parents[root]
-        while point != root:
-            self.parents[point], point = root, self.parents[point]
-        return root
-
-    def merge(self, a: Point, b: Point) -> None:
-        """Make one group of two."""
-        a, b = self.find(a), self.find(b)
-        if a != b:
-            self.parents[max(a, b)] = min(a, b)
-
-
 class Ties:
     """The joins, joints and supports of a structure.
 
     `nodes` groups the points that move as one, and `places` those joined in any way at all.
+    It is `complete` unless a member, a support or a joint was refused.
     """
 
-    def __init__(
-        self,
-        locator: Locator,
-        joins: list[Join],
-        supports: Sequence[Support],
-        joints: Sequence[Joint],
-        problems: Problems,
-    ) -> None:
+    def __init__(self, case: Tables, locator: Locator, joins: list[Join], problems: Problems) -> None:
         self.locator = locator
-        self.complete = True  # false if a support or joint was refused
-        located = []
-        for index, joint in enumerate(joints):
-            try:
-                located.append((index, joint, *self._ends(joint)))
-            except (Refusal, AlreadyReported) as refusal:
-                problems.refuse(f"joint.{index}", refusal)
-                self.complete = False
-        named = {frozenset((a, b)) for _, _, a, b in located}
-        self.nodes = Groups()
+        joints = each("joint", case.joints, problems, lambda joint, path: (path, joint, *self._ends(joint)))
+        named = {frozenset((a, b)) for _, _, a, b in joints}
+        self.nodes: Groups[Point] = Groups()
         for a, b in joins:
             if frozenset((a, b)) not in named:
                 self.nodes.merge(a, b)
-        for _, joint, a, b in located:
+        for _, joint, a, b in joints:
             if _rigid(joint):
                 self.nodes.merge(a, b)
         self.places = Groups(self.nodes.parents)
-        for _, _, a, b in located:
+        for _, _, a, b in joints:
             self.places.merge(a, b)
 
-        links = []
-        self.supported = set()
-        for index, support in enumerate(supports):
-            try:
-                if support.at is BAD:
-                    raise AlreadyReported
-                point = locator.attach(locator.find(support.at, "at"))
-                self.supported.add(self.places.find(point))
-                if not support.broken:
-                    links += self._links(support, point, None)
-            except (Refusal, AlreadyReported) as refusal:
-                problems.refuse(f"support.{index}", refusal)
-                self.complete = False
-        for index, joint, a, b in located:
+        supports = each("support", case.supports, problems, lambda s, _: (s, locator.find(s.at)))
+        self.supported = {self.places.find(locator.attach(point)) for _, point in supports}
+        lists = (case.joints, joints), (case.supports, supports), (case.members, locator.members)
+        self.complete = all(given is not BAD and len(given) == len(found) for given, found in lists)
+        links = [link for s, point in supports if not s.broken for link in self._links(s, point, None)]
+        for path, joint, a, b in joints:
             if _rigid(joint):
                 continue
             if self.nodes.find(a) == self.nodes.find(b):
                 problems.add(
-                    f"joint.{index}.between",
+                    f"{path}.between",
                     f"is {show(joint.between)}, which are rigidly joined by way of other places, so the "
                     "joint would do nothing. A joint replaces a `from` or `to` only if it names the same "
                     "two places.",
@@ -121,19 +82,15 @@ class Ties:
             raise AlreadyReported
         a, b = (self.locator.find(place, f"between.{i}") for i, place in enumerate(joint.between))
         if a == b:
-            raise Refusal(
-                f"is {show(joint.between)}, one place twice. For a hinge within a member, split it in two.",
-                "between",
-            )
+            fix = "For a hinge within a member, split it in two."
+            raise Refusal(f"is {show(joint.between)}, one place twice. {fix}", "between")
         first, second = self.locator.members[a.member], self.locator.members[b.member]
         here, there = first.position(a.p), second.position(b.p)
         gap = math.dist(here, there)
         if gap > GAP * max(first.length, second.length):
-            raise Refusal(
-                f"is {show(joint.between)}, which must coincide, but are {gap:.4g} apart: at "
-                f"({here[0]:.9g}, {here[1]:.9g}) and ({there[0]:.9g}, {there[1]:.9g}). Move one of them.",
-                "between",
-            )
+            places = " and ".join(f"({', '.join(f'{c:.9g}' for c in place)})" for place in (here, there))
+            why = f"which must coincide, but are {gap:.4g} apart: at {places}"
+            raise Refusal(f"is {show(joint.between)}, {why}. Move one of them.", "between")
         if joint.broken:
             raise AlreadyReported
         return self.locator.attach(a), self.locator.attach(b)
@@ -151,9 +108,8 @@ class Ties:
 
     def _independent(self, links: list[Link]) -> tuple[Link, ...]:
         """Drop each held direction that those before it imply, by sparse Gaussian elimination."""
-        axes = {
-            (self.places.find(link.a), link.direction) for link in links if link.direction in AXES.values()
-        }
+        axial = (link for link in links if link.direction in AXES.values())
+        axes = {(self.places.find(link.a), link.direction) for link in axial}
         if len(axes) == len(links):
             return tuple(links)  # no place has two links along one axis
         pivots: dict[tuple[Point, int], tuple[int, Row]] = {}
@@ -170,7 +126,7 @@ class Ties:
                     factor = row.pop(column)
                     for other, value in pivots[column][1].items():
                         row[other] = row.get(other, 0.0) - factor * value
-                if max(map(abs, row.values()), default=0.0) < 1e-9:
+                if max(map(abs, row.values()), default=0.0) < _IMPLIED:
                     continue
                 column = max(row, key=lambda column: (abs(row[column]), column))
                 pivot = row.pop(column)
@@ -181,4 +137,4 @@ class Ties:
 
 def _rigid(joint: Joint) -> bool:
     held = set(joint.held)
-    return "rotation" in held and ({"ux", "uy"} <= held or {"ut", "un"} <= held)
+    return held.issuperset(FREEDOMS) or held.issuperset(OWN_FREEDOMS)

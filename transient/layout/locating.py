@@ -2,55 +2,53 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
-from typing import Any
 
 from transient.geometry.axis import PlacedAxis
 from transient.geometry.roots import SNAP
 from transient.model.places import Point, parse_place
+from transient.schema.keys import BAD
 from transient.schema.problems import AlreadyReported, Refusal, listing, show, suggest
 
 
 class Locator:
-    """The members by name, and the points marked on each so far.
+    """The members by name, and the points marked on each so far. `members` holds those that are placed."""
 
-    A member is None until it is placed, and stays so if it is refused.
-    """
-
-    def __init__(self, names: Sequence[Any]) -> None:
-        self.members: list[Any] = [None] * len(names)
+    def __init__(self, names: Sequence[str]) -> None:
+        self.members: dict[int, PlacedAxis] = {}
         self.indices = {name: i for i, name in reversed(list(enumerate(names))) if isinstance(name, str)}
         self.all_named = bool(names) and len(self.indices) == len(names)
         self.marks = [[0.0, 1.0] for _ in names]
         self.attached: dict[int, set[float]] = {}
+        self.found: dict[str, tuple[int, float]] = {}  # by place, as each takes a search along its curve
 
     def copy(self) -> "Locator":
         """Return a locator with these members and marks, whose further marks are its own."""
         other = object.__new__(Locator)
-        other.__dict__.update(self.__dict__)
+        other.__dict__.update(self.__dict__, found=self.found.copy())
         other.marks = [marks.copy() for marks in self.marks]
         other.attached = {member: points.copy() for member, points in self.attached.items()}
         return other
 
-    def index(self, name: str, text: str | None = None) -> int:
-        """Return the index of a placed member. `text` is the place that names it, for the message."""
+    def index(self, name: str, key: str, text: str | None = None) -> int:
+        """Return the index of the placed member that `key` names, alone or within the place `text`."""
         index = self.indices.get(name)
         if index is None and self.all_named:
             advice = suggest(name, sorted(self.indices, key=self.indices.__getitem__), "members")
-            raise Refusal(f"is {show(text or name)}, but there is no member {show(name)}. {advice}")
-        if index is None or self.members[index] is None:
+            raise Refusal(f"is {show(text or name)}, but there is no member {show(name)}. {advice}", key)
+        if index not in self.members:
             raise AlreadyReported
         return index
 
-    def find(self, place: str, key: str = "", mark: bool = True) -> Point:
+    def find(self, place: str, key: str = "at", mark: bool = True) -> Point:
         """Return the point of a place. `key` is where the case holds it."""
-        try:
+        if place is BAD:
+            raise AlreadyReported
+        if place not in self.found:
             name, by_x, number = parse_place(place)
-            index = self.index(name, place)
-            member = self.members[index]
-            p = _at_x(member, number, place) if by_x else member.parameter(min(max(number, 0.0), 1.0))
-        except Refusal as refusal:
-            raise Refusal(refusal.message, key) from None
-        return self.snap(index, float(p), mark)
+            member = self.members[index := self.index(name, key, place)]
+            p = _at_x(member, number, place, key) if by_x else member.parameter(min(max(number, 0.0), 1.0))
+            self.found[place] = index, float(p)
+        return self.snap(*self.found[place], mark)
 
     def snap(self, member: int, p: float, mark: bool = True) -> Point:
         """Return the marked point within SNAP of p. If there is none, p is marked."""
@@ -70,19 +68,19 @@ class Locator:
 
     def points(self) -> tuple[tuple[float, ...], ...]:
         """Return for each member the sorted p at which something is attached, with 0 and 1."""
-        return tuple((0.0, *sorted(self.attached.get(i, ())), 1.0) for i in range(len(self.members)))
+        return tuple((0.0, *sorted(self.attached.get(i, ())), 1.0) for i in range(len(self.marks)))
 
 
-def _at_x(member: PlacedAxis, x: float, place: str) -> float:
+def _at_x(member: PlacedAxis, x: float, place: str, key: str) -> float:
     found = member.crossings(x)
     if len(found) == 1:
         return found[0]
     if not found:
-        low, high = member.x_range
-        raise Refusal(
-            f"is {show(place)}, which is off the member: its x runs from {show(low)} to {show(high)}."
-        )
-    if member.straight:
-        raise Refusal(f"is {show(place)}, but the member is vertical. Give a fraction of its length instead.")
-    choices = listing([show(f"{member.name}:{float(member.xi(p)):.9g}") for p in found[:4]])
-    raise Refusal(f"is {show(place)}, but the member passes that x {len(found)} times. Write {choices}.")
+        low, high = map(show, member.x_range)
+        why = f"which is off the member: its x runs from {low} to {high}."
+    elif member.straight:
+        why = "but the member is vertical. Give a fraction of its length instead."
+    else:
+        choices = listing([show(f"{member.name}:{float(member.xi(p)):.9g}") for p in found[:4]])
+        why = f"but the member passes that x {len(found)} times. Write {choices}."
+    raise Refusal(f"is {show(place)}, {why}", key)

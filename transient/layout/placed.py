@@ -1,35 +1,34 @@
 """A member in its place, with its geometry and section at any parameter p of its axis."""
 
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solvers.arrays import Floats, Values
 from transient.errors import CaseError
 from transient.geometry.axis import PlacedAxis
-from transient.geometry.roots import GRID, Array, integrals
+from transient.geometry.roots import GRID, integrals
 from transient.layout.along import Along
-from transient.model.laws import Law
-from transient.model.materials import Material
-from transient.model.parts import Member
+from transient.model import Law, Material, Member
 from transient.schema.problems import Refusal, dotted, sentence
 
 
 class Samples(NamedTuple):
     """A member at some p. The tangent is in its own frame, and the [theory] switches are not applied."""
 
-    jacobian: Array  # ds/dp
-    cos: Array
-    sin: Array
-    area: Array
-    inertia: Array
-    shear_area: Array  # kappa A
-    mass: Array  # rho A + added mass
-    rotary: Array  # rho I
+    jacobian: Floats  # ds/dp
+    cos: Floats
+    sin: Floats
+    area: Floats
+    inertia: Floats
+    shear_area: Floats  # kappa A
+    mass: Floats  # rho A + added mass
+    rotary: Floats  # rho I
 
 
-def _spread(value: Any, shape: tuple[int, ...]) -> Array:
+def _spread(value: Values, shape: tuple[int, ...]) -> Floats:
     if isinstance(value, np.ndarray) and value.shape == shape:
         return value
     array = np.empty(shape)
@@ -61,18 +60,18 @@ class PlacedMember(PlacedAxis):
         return self._samples(p, self._sizes(p))
 
     @cached_property
-    def scan(self) -> tuple[Array, Samples]:
+    def scan(self) -> tuple[Floats, Samples]:
         """The member on a uniform grid of 513 values of p."""
         return GRID, self.sample(GRID)
 
-    def _sizes(self, p: Array) -> dict[str, Any]:
+    def _sizes(self, p: Floats) -> dict[str, Values]:
         try:
             return self.along.sizes(p)
         except Refusal as refusal:
             path = dotted(f"member.{self.name}", refusal.key)
             raise CaseError(sentence(self.source, path, refusal.message)) from refusal.__cause__
 
-    def _samples(self, p: Array, size: dict[str, Any]) -> Samples:
+    def _samples(self, p: Floats, size: dict[str, Values]) -> Samples:
         area, inertia, usual = self.section.properties(size)
         shear_area = size.get("shear_factor", usual) * area
         mass = self.density * area + size["added_mass"]
@@ -84,14 +83,14 @@ class PlacedMember(PlacedAxis):
         """Whether the distance to the faces is known."""
         return getattr(self.section, self.section.OUTER) is not None
 
-    def depth(self, p: ArrayLike) -> Array:
+    def depth(self, p: ArrayLike) -> Floats:
         """Return the depth. A `general` section without one gives that of the rectangle with its A and I."""
         p = np.asarray(p, dtype=float)
         size = self._sizes(p)
         depth = size[self.section.OUTER] if self.has_fibres else np.sqrt(12 * size["inertia"] / size["area"])
         return _spread(depth, p.shape)
 
-    def fibre(self, p: ArrayLike) -> Array | None:
+    def fibre(self, p: ArrayLike) -> Floats | None:
         """Return the distance from the axis to the faces, or None if it is not known."""
         return self.depth(p) / 2 if self.has_fibres else None
 
@@ -99,13 +98,10 @@ class PlacedMember(PlacedAxis):
     def total_mass(self) -> float:
         """The integral of rho A + added mass along the arc."""
 
-        def per_p(p: Array) -> Array:
+        def per_p(p: Floats) -> Floats:
             samples = self.sample(p)
             return samples.mass * samples.jacobian
 
         uniform = self.straight and not self.along.varying
         edges = np.array(self.breaks) if uniform else np.union1d(self.breaks, np.linspace(0, 1, 2049))
         return float(integrals(per_p, edges[:-1], edges[1:]).sum())
-
-    def __repr__(self) -> str:
-        return f"<PlacedMember {self.name!r}, {self.length:.6g} long>"

@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 from transient.geometry.axis import PlacedAxis
 from transient.geometry.curves import Straight
 from transient.layout.locating import Locator
 from transient.layout.placed import PlacedMember
-from transient.model.laws import Kelvin
-from transient.model.materials import Damping, Material
-from transient.model.parts import Member
-from transient.model.places import Point, parse_place
+from transient.model import Damping, Kelvin, Material, Member
+from transient.model.places import Anchor, Point, parse_place
 from transient.schema.keys import BAD
-from transient.schema.nesting import entry_path
+from transient.schema.limits import SMALLEST
+from transient.schema.nesting import entry_path, sound
 from transient.schema.problems import AlreadyReported, Problems, Refusal, printable, show
+
+_NO_LENGTH = 1e-13  # over the distance from the origin: the round-off of the coordinates
 
 Join = tuple[Point, Point]
 
@@ -34,9 +34,8 @@ def place_members(
             problems.add("material", "is missing. Add [material], with E, nu and density.")
         elif rayleigh and sound(own) and own.viscoelastic is not None:
             which = "material" if member.material is None else f"{path}.material"
-            problems.add(
-                "damping.ratio", f"excludes {which}.viscoelastic, which damps too. Remove one of them."
-            )
+            message = f"excludes {which}.viscoelastic, which damps too. Remove one of them."
+            problems.add("damping.ratio", message)
         try:
             locator.members[index] = axis = _place(index, member, locator, joins)
             if sound(member) and own is not None and sound(own):
@@ -46,11 +45,6 @@ def place_members(
         except (Refusal, AlreadyReported) as refusal:
             problems.refuse(path, refusal)
     return locator, joins
-
-
-def sound(entry: Any) -> bool:
-    """Whether an entry passed its own checks."""
-    return entry is not BAD and not entry.broken
 
 
 def _order(members: Sequence[Member], locator: Locator, problems: Problems) -> list[int]:
@@ -88,13 +82,11 @@ def _order(members: Sequence[Member], locator: Locator, problems: Problems) -> l
 
 
 def _place(index: int, member: Member, locator: Locator, joins: list[Join]) -> PlacedAxis:
-    def anchor(value: Any, key: str, end: float) -> tuple[Point | None, tuple[float, float]]:
-        if value is BAD:
-            raise AlreadyReported
+    def anchor(value: Anchor | None, key: str, end: float) -> tuple[Point | None, tuple[float, float]]:
         if isinstance(value, tuple):
-            return None, value
+            return None, (value[0], value[1])
         point = Point(index - 1, 1.0) if value is None else locator.find(value, key)
-        if locator.members[point.member] is None:
+        if point.member not in locator.members:
             raise AlreadyReported
         joins.append((Point(index, end), locator.attach(point)))
         x, y = locator.members[point.member].position(point.p)
@@ -104,10 +96,9 @@ def _place(index: int, member: Member, locator: Locator, joins: list[Join]) -> P
     if member.to is not None:
         x, y = anchor(member.to, "to", 1.0)[1]
         length = math.hypot(x - origin[0], y - origin[1])
-        if length <= max(1e-13 * math.hypot(x, y), 1e-50):
-            raise Refusal(
-                f"is {show(member.to)}, where the member starts, so it has no length. Move one end.", "to"
-            )
+        if length <= max(_NO_LENGTH * math.hypot(x, y), SMALLEST):
+            why = "where the member starts, so it has no length. Move one end."
+            raise Refusal(f"is {show(member.to)}, {why}", "to")
         if not sound(member.axis) or not isinstance(member.axis.curve, Straight):
             raise AlreadyReported
         return PlacedAxis(member.name, Straight(length), origin, math.atan2(y - origin[1], x - origin[0]))
@@ -117,9 +108,8 @@ def _place(index: int, member: Member, locator: Locator, joins: list[Join]) -> P
     if not isinstance(member.rotate, str):
         angle = math.radians(math.remainder(member.rotate or 0.0, 360)) + getattr(curve, "turn", 0.0)
     elif source is None:
-        raise Refusal(
-            'is "tangent", but the member starts from no other member. Give degrees instead.', "rotate"
-        )
+        message = 'is "tangent", but the member starts from no other member. Give degrees instead.'
+        raise Refusal(message, "rotate")
     else:
         cos, sin = locator.members[source.member].tangent(source.p)
         angle = math.remainder(math.atan2(sin, cos) - float(curve.slope(0.0)), 2 * math.pi)

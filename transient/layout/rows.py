@@ -1,13 +1,21 @@
 """Sort rows that follow `case.layout.channels` into named channels and envelopes."""
 
-from typing import Any
+from typing import Protocol
 
 import numpy as np
 
-from transient.case import Case
+from solvers.arrays import Floats
+from transient.layout.layout import Layout
 
 
-def named_rows(case: Case) -> tuple[dict[str, int], dict[str, list[int]]]:
+class LaidOut(Protocol):
+    """A case."""
+
+    @property
+    def layout(self) -> Layout: ...
+
+
+def named_rows(case: LaidOut) -> tuple[dict[str, int], dict[str, list[int]]]:
     """Return the row of each point channel, and the rows of each envelope's stations."""
     points: dict[str, int] = {}
     envelopes: dict[str, list[int]] = {}
@@ -19,7 +27,7 @@ def named_rows(case: Case) -> tuple[dict[str, int], dict[str, list[int]]]:
     return points, envelopes
 
 
-def stations(case: Case, rows: list[int]) -> dict[str, Any]:
+def stations(case: LaidOut, rows: list[int]) -> dict[str, Floats]:
     """Return `xi`, `x` and `y` of an envelope's stations."""
     channels = [case.layout.channels[k] for k in rows]
     x, y = case.layout.members[channels[0].point.member].position(np.array([c.point.p for c in channels]))

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
+from solvers.arrays import Floats
+from transient.geometry.axis import PlacedAxis
 from transient.geometry.roots import GRID
-from transient.layout.links import Groups
-from transient.layout.placed import PlacedAxis
+from transient.layout.groups import Groups
 from transient.model.places import Point
 from transient.schema.problems import show
 
@@ -17,7 +17,7 @@ _MOST = 20  # warnings
 
 
 def loose_ends(
-    members: Sequence[PlacedAxis], points: Sequence[Sequence[float]], places: Groups
+    members: Sequence[PlacedAxis], points: Sequence[Sequence[float]], places: Groups[Point]
 ) -> list[tuple[str, str]]:
     """Return (key, message) for each end that lies on a member to which nothing joins it there."""
     if len(members) == 1 and members[0].curve.run:
@@ -32,7 +32,7 @@ def loose_ends(
     roots = [groups.find(end) for end in ends]
     by_x = np.argsort(xy[:, 0])
     sorted_x = xy[by_x, 0]
-    found: dict[frozenset[Any], tuple[str, str]] = {}
+    found: dict[frozenset[Point | int], tuple[str, str]] = {}
     for index, member in enumerate(members):
         slack = TOUCH * member.length
         if roots[2 * index] != roots[2 * index + 1] and math.dist(xy[2 * index], xy[2 * index + 1]) < slack:
@@ -67,7 +67,7 @@ def loose_ends(
     return list(found.values())
 
 
-def _nearest(member: PlacedAxis, targets: Any, x: Any, y: Any) -> tuple[Any, Any]:
+def _nearest(member: PlacedAxis, targets: Floats, x: Floats, y: Floats) -> tuple[Floats, Floats]:
     """Return the p nearest to each target, and the distance. (x, y) is the axis at evenly spaced p."""
     p = np.hypot(targets[:, :1] - x, targets[:, 1:] - y).argmin(axis=1) / (x.size - 1)
     for _ in range(1 if member.straight else 4):

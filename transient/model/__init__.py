@@ -1,17 +1,24 @@
 """The model: each table of a case file, as an immutable object whose fields are named like its keys."""
 
+from transient.model.absorber import Absorber
 from transient.model.axes import Catenary, Circle, Ellipse, FormulaAxis, Line, Parabola, PointsAxis
+from transient.model.damping import Damping
+from transient.model.joint import Joint
 from transient.model.laws import FractionalZener, Kelvin, Law, Prony, Zener
-from transient.model.loading import Load, Preload, Spectrum
-from transient.model.materials import Damping, Material, Theory
-from transient.model.outputs import Probe, Response
-from transient.model.parts import Absorber, Joint, Mass, Member, Support
+from transient.model.load import Load, Spectrum
+from transient.model.mass import Mass
+from transient.model.material import Material
+from transient.model.member import Member
+from transient.model.preload import Preload
+from transient.model.probe import Probe
+from transient.model.response import Response
 from transient.model.sections import Box, General, ISection, Rectangle, Round, Tube
+from transient.model.support import Support
+from transient.model.theory import Theory
 
 __all__ = [
-    "Absorber", "Box", "Catenary", "Circle", "Damping",
-    "Ellipse", "FormulaAxis", "FractionalZener", "General", "ISection", "Joint", "Kelvin", "Law",
-    "Line", "Load", "Mass", "Material", "Member", "Parabola",
-    "PointsAxis", "Preload", "Probe", "Prony", "Rectangle", "Response",
-    "Round", "Spectrum", "Support", "Theory", "Tube", "Zener",
+    "Absorber", "Box", "Catenary", "Circle", "Damping", "Ellipse", "FormulaAxis", "FractionalZener",
+    "General", "ISection", "Joint", "Kelvin", "Law", "Line", "Load", "Mass", "Material", "Member", "Parabola",
+    "PointsAxis", "Preload", "Probe", "Prony", "Rectangle", "Response", "Round", "Spectrum", "Support",
+    "Theory", "Tube", "Zener",
 ]  # fmt: skip

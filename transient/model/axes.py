@@ -3,21 +3,24 @@
 import math
 import re
 from functools import cached_property
-from typing import Any
+
+import numpy as np
 
 from transient.geometry import curves
+from transient.geometry.curves import STEEPNESS
 from transient.geometry.splines import through
-from transient.schema import limits
-from transient.schema.files import in_file, two_columns
-from transient.schema.formulas import FormulaOf
-from transient.schema.keys import Entry, Mistakes, key, table
+from transient.model.limits import ANGLE
+from transient.schema.files import checked_column, two_columns
+from transient.schema.formulas import Formula, FormulaOf
+from transient.schema.keys import Data, Entry, Mistakes, key, table
 from transient.schema.kinds import ANY, FILE, POSITIVE, Number, Numbers
 from transient.schema.nesting import Variant
-from transient.schema.problems import Problems, Refusal, show
+from transient.schema.problems import Refusal, show
 
 _SPAN = "The horizontal distance between the ends."
 _RISE = "The height of the crown above the ends. A negative rise sags."
-_ANGLE = Number(least=1e-9, most=limits.ANGLE, hint="It is in degrees; for a sag, use span and rise.")
+_ANGLE = Number(least=1e-9, most=ANGLE, hint="It is in degrees; for a sag, use span and rise.")
+_FLAT = 1e-30  # a rise over span that is none, and that the curves would divide by
 _COORDINATES = Numbers(ANY, 2)
 
 
@@ -29,24 +32,23 @@ class Axis(Entry):
     @cached_property
     def curve(self) -> curves.Curve:
         """The geometry in the axis's own frame."""
-        return self._curve()
+        span, rise = self.__dict__.get("span"), self.__dict__.get("rise")
+        if span is None or rise is None or abs(rise) >= _FLAT * span:
+            return self._curve()
+        return curves.Straight(self.__dict__.get("cut") or span)
 
     def _curve(self) -> curves.Curve:
         raise NotImplementedError
 
     def _check_values(self) -> Mistakes:
         span, rise = getattr(self, "span", None), getattr(self, "rise", None)
-        if span is not None and rise is not None and abs(rise) > limits.STEEPNESS * span:
-            yield "rise", f"is {show(rise)}, over {limits.STEEPNESS:g} times the span. Give both in one unit."
+        if span is not None and rise is not None and abs(rise) > STEEPNESS * span:
+            yield "rise", f"is {show(rise)}, over {STEEPNESS:g} times the span. Give both in one unit."
         else:
-            self.__dict__["curve"] = self._curve()
+            self.curve  # noqa: B018  (it may refuse)
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> Data:
         return {name: value for name, value in self.__dict__.items() if name != "curve"}
-
-
-def _flat(span: float, rise: float) -> bool:
-    return abs(rise) < 1e-30 * span
 
 
 @table
@@ -71,17 +73,13 @@ class Parabola(Axis):
 
     def _check_values(self) -> Mistakes:
         if self.cut is not None and not 1e-3 * self.span <= self.cut <= self.span:
-            yield (
-                "cut",
-                f"is {show(self.cut)}, but must be an x from span / 1000 to the span, {show(self.span)}.",
-            )
+            need = f"an x from span / 1000 to the span, {show(self.span)}"
+            yield "cut", f"is {show(self.cut)}, but must be {need}."
         else:
             yield from super()._check_values()
 
     def _curve(self) -> curves.Curve:
-        cut = self.cut or self.span
-        flat = _flat(self.span, self.rise)
-        return curves.Straight(cut) if flat else curves.ParabolicArc(self.span, self.rise, cut)
+        return curves.ParabolicArc(self.span, self.rise, self.cut or self.span)
 
 
 @table
@@ -103,8 +101,6 @@ class Circle(Axis):
         if self.radius is not None and self.angle is not None:
             return curves.CircularArc(self.radius, math.radians(self.angle))
         assert self.span is not None and self.rise is not None
-        if _flat(self.span, self.rise):
-            return curves.Straight(self.span)
         radius = (self.span**2 / 4 + self.rise**2) / (2 * abs(self.rise))
         return curves.CircularArc(radius, 4 * math.atan(2 * self.rise / self.span))
 
@@ -119,10 +115,8 @@ class Ellipse(Axis):
     angle: float = key(_ANGLE, "The whole range of theta, in degrees. 180 is half an ellipse.", required=True)
 
     def _curve(self) -> curves.Curve:
-        if max(self.a / self.b, self.b / self.a) > limits.STEEPNESS:
-            raise Refusal(
-                f"is {show(self.b)}, but must be within a factor of {limits.STEEPNESS:g} of a.", "b"
-            )
+        if max(self.a / self.b, self.b / self.a) > STEEPNESS:
+            raise Refusal(f"is {show(self.b)}, but must be within a factor of {STEEPNESS:g} of a.", "b")
         return curves.EllipticArc(self.a, self.b, math.radians(self.angle))
 
 
@@ -135,8 +129,7 @@ class Catenary(Axis):
     rise: float = key(ANY, _RISE, required=True)
 
     def _curve(self) -> curves.Curve:
-        flat = _flat(self.span, self.rise)
-        return curves.Straight(self.span) if flat else curves.CatenaryArc(self.span, self.rise)
+        return curves.CatenaryArc(self.span, self.rise)
 
 
 @table
@@ -145,16 +138,17 @@ class FormulaAxis(Axis):
 
     TAG = ("shape", "formula")
     span: float = key(POSITIVE, _SPAN, required=True)
-    y: Any = key(
+    y: Formula | str = key(
         FormulaOf("x"), "The height, as a formula of x, which runs from 0 to the span.", required=True
     )
 
     def _curve(self) -> curves.Curve:
+        assert isinstance(self.y, Formula)
         try:
             graph = curves.Graph(self.span, self.y)
         except Refusal as refusal:
             raise Refusal(refusal.message, "y") from None
-        slope = graph.slope(graph.edges)
+        slope = np.asarray(graph.slope(graph.edges))
         if slope.max() - slope.min() < 1e-15:
             height = float(graph.point(1.0)[1])
             if abs(graph.length - math.hypot(self.span, height)) < 1e-14 * graph.length:
@@ -168,28 +162,25 @@ class PointsAxis(Axis):
 
     TAG = ("shape", "points")
     FROM_FILE = ("x", "y")
-    x: Any = key(_COORDINATES, "The points' x, in order along the axis.")
-    y: Any = key(_COORDINATES, "The points' y.")
+    x: tuple[float, ...] | None = key(_COORDINATES, "The points' x, in order along the axis.")
+    y: tuple[float, ...] | None = key(_COORDINATES, "The points' y.")
     file: str | None = key(FILE, "A table of x and y, in place of both.")
 
     def _check_keys(self) -> Mistakes:
         if [self.x is None, self.y is None] != [self.file is not None] * 2:
             yield "", "needs both x and y, or else a file."
 
-    def _read_file(self, folder: str | None) -> dict[str, Any]:
-        assert self.file is not None
-        x, y, names = two_columns(self.file, folder, "x and y")
-        if [re.split(r"[^a-z]", name)[0] for name in names] in (["y", "x"], ["z", "x"]):
+    def _read_file(self, name: str, folder: str | None) -> Data:
+        x, y, headings = two_columns(name, folder, "x and y")
+        if [re.split(r"[^a-z]", heading)[0] for heading in headings] in (["y", "x"], ["z", "x"]):
             x, y = y, x
-        try:
-            return {name: _COORDINATES.read(v, name, Problems()) for name, v in (("x", x), ("y", y))}
-        except Refusal as refusal:
-            raise in_file(self.file, "coordinate", refusal) from None
+        return {axis: checked_column(_COORDINATES, v, name, "coordinate") for axis, v in (("x", x), ("y", y))}
 
     def _curve(self) -> curves.Curve:
+        assert self.x is not None and self.y is not None
         if len(self.x) != len(self.y):
             raise Refusal(f"has {len(self.y)} numbers, but x has {len(self.x)}. Give one for each x.", "y")
         return through(self.x, self.y)
 
 
-AXIS = Variant("shape", Line, Parabola, Circle, Ellipse, Catenary, FormulaAxis, PointsAxis)
+AXIS = Variant[Axis]("shape", Line, Parabola, Circle, Ellipse, Catenary, FormulaAxis, PointsAxis)

@@ -25,3 +25,6 @@ DIRECTIONS = {
 
 # A node's unknowns, in order. Every vector of a layout has one number for each.
 FREEDOMS = ("ux", "uy", "rotation")
+OWN_FREEDOMS = ("ut", "un", "rotation")  # the same, in a member's own triad
+TRANSLATIONS = tuple(name for name in FREEDOMS if not DIRECTIONS[name].turning)
+ALONG = {DIRECTIONS[name].axis: name for name in TRANSLATIONS}  # the translation along each global axis

@@ -2,23 +2,23 @@
 
 import math
 import re
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from solvers.arrays import Complexes, Floats
 from transient.errors import CaseError
-from transient.geometry.roots import Array
-from transient.schema import limits
-from transient.schema.files import in_file, two_columns
-from transient.schema.keys import Entry, Mistakes, key, table
+from transient.model.limits import PRONY_TERMS
+from transient.schema.files import checked_column, two_columns
+from transient.schema.keys import Data, Entry, Mistakes, key, table
 from transient.schema.kinds import FILE, NOT_NEGATIVE, POSITIVE, Number, Numbers
 from transient.schema.nesting import Variant
-from transient.schema.problems import Problems, Refusal, show
+from transient.schema.problems import show
 
 _INSTANT = "The instantaneous modulus."
-_SIZES = Numbers(NOT_NEGATIVE, most=limits.PRONY_TERMS)
-_TIMES = Numbers(POSITIVE, most=limits.PRONY_TERMS)
+_SIZES = Numbers(NOT_NEGATIVE, most=PRONY_TERMS)
+_TIMES = Numbers(POSITIVE, most=PRONY_TERMS)
 
 
 class Law(Entry):
@@ -27,7 +27,7 @@ class Law(Entry):
     LABEL = "viscoelastic"
     relative = False
 
-    def factor(self, s: ArrayLike) -> NDArray[np.complex128]:
+    def factor(self, s: ArrayLike) -> Complexes:
         """Return m(s), for s in 1/s."""
         raise NotImplementedError
 
@@ -41,7 +41,7 @@ class Law(Entry):
         raise NotImplementedError
 
     @classmethod
-    def _relative(cls, **values: Any) -> Self:
+    def _relative(cls, **values: object) -> Self:
         law = object.__new__(cls)
         law.__dict__.update(values, relative=True)
         return law
@@ -58,7 +58,7 @@ class Kelvin(Law):
     TAG = ("model", "kelvin")
     g: float = key(NOT_NEGATIVE, "The retardation time, in seconds.", required=True)
 
-    def factor(self, s: ArrayLike) -> NDArray[np.complex128]:
+    def factor(self, s: ArrayLike) -> Complexes:
         return 1 + self.g * np.asarray(s, dtype=complex)
 
     @property
@@ -76,10 +76,10 @@ class _ThreeParameter(Law):
     E_instant: float = key(POSITIVE, _INSTANT, required=True)
     tau: float = key(POSITIVE, "The relaxation time, in seconds.", required=True)
 
-    def _z(self, s: NDArray[np.complex128]) -> NDArray[np.complex128]:
+    def _z(self, s: Complexes) -> Complexes:
         return s * self.tau
 
-    def factor(self, s: ArrayLike) -> NDArray[np.complex128]:
+    def factor(self, s: ArrayLike) -> Complexes:
         z = self._z(np.asarray(s, dtype=complex))
         return 1 + (self.instant - 1) * z / (1 + z)
 
@@ -98,7 +98,7 @@ class Zener(_ThreeParameter):
 
     TAG = ("model", "zener")
 
-    def terms(self) -> tuple[Array, Array]:
+    def terms(self) -> tuple[Floats, Floats]:
         """Return it as a Prony series: the moduli over E, and the times."""
         return np.array([self.instant - 1]), np.array([self.tau])
 
@@ -112,7 +112,7 @@ class FractionalZener(_ThreeParameter):
         Number(above=0, most=1), "The order of the derivative. 1 is Zener's law.", required=True
     )
 
-    def _z(self, s: NDArray[np.complex128]) -> NDArray[np.complex128]:
+    def _z(self, s: Complexes) -> Complexes:
         return (s * self.tau) ** self.order
 
     def over(self, E: float) -> Law | None:
@@ -127,9 +127,11 @@ class Prony(Law):
 
     TAG = ("model", "prony")
     FROM_FILE = ("moduli", "weights", "times")
-    moduli: Any = key(_SIZES, "The modulus of each term.")
-    times: Any = key(_TIMES, "The relaxation time of each term, in seconds.")
-    weights: Any = key(_SIZES, "Each term's fraction of `E_instant`, in place of `moduli`.")
+    moduli: tuple[float, ...] | None = key(_SIZES, "The modulus of each term.")
+    times: tuple[float, ...] | None = key(_TIMES, "The relaxation time of each term, in seconds.")
+    weights: tuple[float, ...] | None = key(
+        _SIZES, "Each term's fraction of `E_instant`, in place of `moduli`."
+    )
     E_instant: float | None = key(POSITIVE, "The instantaneous modulus. With `weights` it replaces `E`.")
     file: str | None = key(FILE, "A table of moduli and times; of weights and times if `E_instant` is given.")
 
@@ -142,47 +144,41 @@ class Prony(Law):
         if self.moduli is not None and self.E_instant is not None:
             yield "E_instant", "goes with weights, not moduli. Remove it, and give the long-term E."
 
-    def _read_file(self, folder: str | None) -> dict[str, Any]:
-        assert self.file is not None
-        sizes, times, names = two_columns(self.file, folder, "the modulus or weight, then the time")
-        if [bool(re.search(r"time|tau|τ|^t(_?i)?\b", name)) for name in names] == [True, False]:
+    def _read_file(self, name: str, folder: str | None) -> Data:
+        sizes, times, headings = two_columns(name, folder, "the modulus or weight, then the time")
+        if [bool(re.search(r"time|tau|τ|^t(_?i)?\b", heading)) for heading in headings] == [True, False]:
             sizes, times = times, sizes
-        name = "moduli" if self.E_instant is None else "weights"
-        values = {}
-        for item, word, kind, column in ((name, "modulus", _SIZES, sizes), ("times", "time", _TIMES, times)):
-            try:
-                values[item] = kind.read(column, item, Problems())
-            except Refusal as refusal:
-                raise in_file(self.file, word, refusal) from None
-        return values
+        return {
+            "moduli" if self.E_instant is None else "weights": checked_column(_SIZES, sizes, name, "modulus"),
+            "times": checked_column(_TIMES, times, name, "time"),
+        }
 
     def _check_values(self) -> Mistakes:
-        count = len(self.moduli or self.weights)
-        if len(self.times) != count:
-            yield "times", f"has {len(self.times)} numbers, but there are {count} terms. Give one for each."
-        if self.weights is not None and (total := math.fsum(self.weights)) >= 1:
-            yield (
-                "weights",
-                (
-                    f"add up to {show(total)}, but the sum must be below 1, to leave a long-term modulus. "
-                    "If they are moduli, give E in place of E_instant."
-                ),
-            )
+        count, times = len(self.moduli or self.weights or ()), len(self.times or ())
+        if times != count:
+            yield "times", f"has {times} numbers, but there are {count} terms. Give one for each."
+        if (total := math.fsum(self.weights or ())) >= 1:
+            need = "the sum must be below 1, to leave a long-term modulus"
+            fix = "If they are moduli, give E in place of E_instant."
+            yield "weights", f"add up to {show(total)}, but {need}. {fix}"
+
+    def _lasting_share(self) -> float:
+        return 1 - math.fsum(self.weights or ())
 
     def over(self, E: float) -> Law | None:
-        sizes, scale = (self.moduli, E) if self.moduli else (self.weights, 1 - math.fsum(self.weights))
-        terms = [(size / scale, time) for size, time in zip(sizes, self.times, strict=True) if size > 0]
-        if not terms:
+        scale = E if self.moduli else self._lasting_share()
+        pairs = zip(self.moduli or self.weights or (), self.times or (), strict=True)
+        if not (terms := [(size / scale, time) for size, time in pairs if size > 0]):
             return None
         moduli, times = zip(*terms, strict=True)
         return self._relative(moduli=moduli, times=times)
 
-    def terms(self) -> tuple[Array, Array]:
+    def terms(self) -> tuple[Floats, Floats]:
         """Return the moduli over E, and the times."""
         self._need_relative()
         return np.array(self.moduli), np.array(self.times)
 
-    def factor(self, s: ArrayLike) -> NDArray[np.complex128]:
+    def factor(self, s: ArrayLike) -> Complexes:
         s = np.asarray(s, dtype=complex)
         m = np.ones_like(s)
         for modulus, time in zip(*self.terms(), strict=True):
@@ -194,4 +190,4 @@ class Prony(Law):
         return 1 + math.fsum(self.terms()[0])
 
 
-LAW = Variant("model", Kelvin, Zener, FractionalZener, Prony)
+LAW = Variant[Law]("model", Kelvin, Zener, FractionalZener, Prony)

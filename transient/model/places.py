@@ -2,13 +2,16 @@
 
 import math
 import re
-from typing import Any, NamedTuple
+from functools import lru_cache
+from typing import NamedTuple
 
+from transient.model.directions import ALONG
 from transient.schema import limits
-from transient.schema.keys import Kind
-from transient.schema.kinds import NAME, Numbers, Text
+from transient.schema.keys import Data
+from transient.schema.kinds import NAME, Numbers, Text, TextOr
 from transient.schema.problems import Problems, Refusal, show
 
+ROUND_OFF = 1e-12  # by which a fraction of the arc may miss 0 or 1
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[-+]?[0-9]+)?")
 _FORMS = '"arch:start", "arch:end", "arch:0.25" (a fraction of the arc) or "arch:x=50"'
 
@@ -20,6 +23,7 @@ class Point(NamedTuple):
     p: float
 
 
+@lru_cache(maxsize=1024)  # each place is parsed when it is read, and again when it is found
 def parse_place(text: str) -> tuple[str, bool, float]:
     """Return the member's name, whether the number is a global x (else an arc fraction), and the number."""
     name, colon, where = text.rpartition(":")
@@ -34,11 +38,9 @@ def parse_place(text: str) -> tuple[str, bool, float]:
         if "," in number and _NUMBER.fullmatch(number.replace(",", ".")):
             raise Refusal(f"is {show(text)}, with a decimal comma. Write {number.replace(',', '.')}.")
         raise Refusal(f"is {show(text)}, but a place is written as {_FORMS}.")
-    if not equals and not -1e-12 <= float(number) <= 1 + 1e-12:
-        raise Refusal(
-            f"is {show(text)}, which is off the member: a fraction of the arc lies from 0 to 1. "
-            f"For a coordinate, write {show(f'{name}:x={number}')}."
-        )
+    if not equals and not -ROUND_OFF <= float(number) <= 1 + ROUND_OFF:
+        why = "which is off the member: a fraction of the arc lies from 0 to 1"
+        raise Refusal(f"is {show(text)}, {why}. For a coordinate, write {show(f'{name}:x={number}')}.")
     return name, bool(equals), float(number)
 
 
@@ -47,7 +49,7 @@ class Place(Text):
 
     longest = limits.NAME_LENGTH + 50
 
-    def read(self, value: Any, path: str, problems: Problems) -> str:
+    def read(self, value: object, path: str, problems: Problems) -> str:
         if not isinstance(value, str):
             raise Refusal(f"is {show(value)}, but must be a place, such as {_FORMS}.")
         text = super().read(value, path, problems)
@@ -56,20 +58,10 @@ class Place(Text):
         parse_place(text)
         return text
 
-    def schema(self) -> dict[str, Any]:
+    def schema(self) -> Data:
         return {"type": "string", "pattern": "^.+:.+$", "examples": ["arch:start", "arch:0.5", "arch:x=50"]}
 
 
 PLACE = Place()
-
-
-class Anchor(Kind):
-    """Where a member starts or ends: a place, or [x, y]."""
-
-    pair = Numbers(least=2, most=2)
-
-    def read(self, value: Any, path: str, problems: Problems) -> Any:
-        return (PLACE if isinstance(value, str) else self.pair).read(value, path, problems)
-
-    def schema(self) -> dict[str, Any]:
-        return {"anyOf": [PLACE.schema(), self.pair.schema()]}
+Anchor = str | tuple[float, ...]  # where a member starts or ends: a place, or its coordinates
+ANCHOR = TextOr(PLACE, Numbers(least=len(ALONG), most=len(ALONG)))

@@ -2,13 +2,16 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from typing import Any, TypeAlias
+from contextlib import suppress
+from typing import TypeAlias
 
 import numpy as np
 
+from solvers.arrays import Floats, Values
+from transient.model.places import ROUND_OFF
 from transient.schema import limits
 from transient.schema.formulas import Formula
-from transient.schema.keys import Entry, Kind, Mistakes, key, table
+from transient.schema.keys import Data, Entry, Kind, Mistakes, key, table
 from transient.schema.kinds import FRACTION, NOT_NEGATIVE, POSITIVE, Numbers
 from transient.schema.nesting import Nested
 from transient.schema.problems import Problems, Refusal, listing, printable, show
@@ -29,7 +32,7 @@ class Stations(Entry):
             yield "values", f"has {len(self.values)} numbers, but xi has {len(xi)}. Give one for each xi."
         if any(b < a for a, b in zip(xi, xi[1:], strict=False)):
             yield "xi", f"is {show(xi)}, but must not decrease. Sort the stations."
-        elif xi[0] > 1e-12 or xi[-1] < 1 - 1e-12:
+        elif xi[0] > ROUND_OFF or xi[-1] < 1 - ROUND_OFF:
             yield "xi", f"runs from {show(xi[0])} to {show(xi[-1])}, but must cover the member, from 0 to 1."
         elif any(a == b for a, b in zip(xi, xi[2:], strict=False)):
             yield "xi", f"is {show(xi)}, with a station three times. A step repeats it once."
@@ -38,29 +41,27 @@ class Stations(Entry):
 class Function:
     """A Python function, called with those of xi, x, y and phi that its parameters name."""
 
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., object]) -> None:
         self.function = function
         self.positional, self.named = _arguments(function)
         self.uses = frozenset(self.positional + self.named)
 
-    def evaluate(self, values: Mapping[str, Any]) -> Any:
+    def evaluate(self, values: Mapping[str, Values]) -> Floats:
         """Return its values at arrays of the variables, a point at a time if it takes only scalars."""
         arrays = {name: np.asarray(values[name], dtype=float) for name in self.uses}
         shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
         flat = {name: np.broadcast_to(array, shape).flatten() for name, array in arrays.items()}
         size = int(np.prod(shape))
+        result = None
         with np.errstate(all="ignore"):
-            try:
-                result = (
-                    self._call({name: array.copy() for name, array in flat.items()}) if size > 1 else None
-                )
-            except Exception:  # whatever a function of scalars raises when it is given arrays
-                result = None
+            if size > 1:
+                with suppress(Exception):  # whatever a function of scalars raises when it is given arrays
+                    result = self._call({name: array.copy() for name, array in flat.items()})
             if result is None or result.shape != (size,):
                 result = np.array([self._one({n: float(a[i]) for n, a in flat.items()}) for i in range(size)])
         return result.reshape(shape)
 
-    def _call(self, values: Mapping[str, Any]) -> Any:
+    def _call(self, values: Mapping[str, Values]) -> Floats:
         result = self.function(*(values[n] for n in self.positional), **{n: values[n] for n in self.named})
         if np.asarray(result).dtype.kind not in "fiu":
             raise TypeError(f"it returned {show(result)}")
@@ -71,10 +72,8 @@ class Function:
             return float(self._call(values).item())
         except Exception as error:  # the user's code may raise anything
             where = ", ".join(f"{name} = {value:.6g}" for name, value in values.items())
-            cause = printable(f"{type(error).__name__}: {error}", 200)
-            raise Refusal(
-                f"is a function that fails at {where} ({cause}). It must return a number."
-            ) from error
+            why = printable(f"{type(error).__name__}: {error}", 200)
+            raise Refusal(f"is a function that fails at {where} ({why}). It must return a number.") from error
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Function) and self.function is other.function
@@ -83,12 +82,11 @@ class Function:
         return id(self.function)
 
     def __repr__(self) -> str:
-        return (
-            f"<function {getattr(self.function, '__name__', '')}({', '.join(self.positional + self.named)})>"
-        )
+        name = getattr(self.function, "__name__", "")
+        return f"<function {name}({', '.join(self.positional + self.named)})>"
 
 
-def _arguments(function: Callable[..., Any]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+def _arguments(function: Callable[..., object]) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Return the variables to pass by position, and those to pass by name."""
     if isinstance(function, np.ufunc):
         return ("xi",), ()
@@ -102,25 +100,26 @@ def _arguments(function: Callable[..., Any]) -> tuple[tuple[str, ...], tuple[str
     if not ours and len(others) <= 1:
         return ("xi",), ()
     if others:
-        raise Refusal(
-            f"is a function of {listing(others, 'and')}. Name its parameters from xi, x, y and phi."
-        )
+        names = listing(others, "and")
+        raise Refusal(f"is a function of {names}. Name its parameters from {listing(VARIABLES, 'and')}.")
     positional = tuple(p.name for p in ours if p.kind is p.POSITIONAL_ONLY)
     return positional, tuple(p.name for p in ours if p.name not in positional)
 
 
 # What may be given for such a number. Once read, it is a float, Formula, Stations or Function.
-Profile: TypeAlias = float | str | Mapping[str, Any] | Callable[..., Any] | Formula | Stations | Function
+Profile: TypeAlias = (
+    float | str | Mapping[str, object] | Callable[..., object] | Formula | Stations | Function
+)
 
 
-class Varying(Kind):
+class Varying(Kind[Profile]):
     """A number along a member: positive, or with `zero` not negative."""
 
     def __init__(self, zero: bool = False) -> None:
         self.number = NOT_NEGATIVE if zero else POSITIVE
         self.stations = Nested(Stations)
 
-    def read(self, value: Any, path: str, problems: Problems) -> Any:
+    def read(self, value: object, path: str, problems: Problems) -> Profile:
         if type(value) is float or type(value) is int:
             return self.number.check(value)
         if isinstance(value, str):
@@ -129,26 +128,23 @@ class Varying(Kind):
         if isinstance(value, Function) or (isinstance(value, Formula) and value.variables == VARIABLES):
             return value
         if isinstance(value, Mapping | Stations):
-            stations: Any = self.stations.read(value, path, problems)
+            stations = self.stations.read(value, path, problems)
             if not stations.broken:
                 Numbers(self.number).read(stations.values, path, problems)
             return stations
         if callable(value):
             return Function(value)
         if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
-            raise Refusal(
-                f"is {show(value)}. For values along the member, write {{ xi = [...], values = [...] }}."
-            )
+            fix = "For values along the member, write { xi = [...], values = [...] }."
+            raise Refusal(f"is {show(value)}. {fix}")
         return self.number.check(value)
 
-    def write(self, value: Any) -> Any:
-        if isinstance(value, Stations):
-            return value.to_dict()
+    def write(self, value: object) -> object:
         if isinstance(value, Formula):
             return value.text
-        return value.function if isinstance(value, Function) else value
+        return value.function if isinstance(value, Function) else super().write(value)
 
-    def schema(self) -> dict[str, Any]:
+    def schema(self) -> Data:
         formula = {"type": "string", "maxLength": limits.FORMULA_LENGTH}
         return {"anyOf": [self.number.schema(), formula, self.stations.schema()]}
 

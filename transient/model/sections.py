@@ -1,20 +1,21 @@
 """Cross-sections. `depth` lies in the plane of the arch and `width` across it."""
 
 from math import pi
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
+from solvers.arrays import Values
 from transient.model.profiles import SIZE, Profile
 from transient.schema.keys import Entry, key, table
 from transient.schema.nesting import Variant
 
 
-def _size(description: str) -> Any:
+def _size(description: str) -> Profile:
     return key(SIZE, description, required=True)
 
 
-def _shear_factor(usual: str) -> Any:
+def _shear_factor(usual: str) -> Profile:
     return key(SIZE, f"The factor kappa in the shear stiffness kappa G A. Unless set, {usual}.")
 
 
@@ -22,11 +23,15 @@ class Section(Entry):
     """A shape. Its methods take the sizes by key, as floats or as arrays along the member."""
 
     LABEL = "section"
+    SYNONYMS = {
+        "height": "depth", "h": "depth", "b": "width", "thickness": "wall", "a": "area", "i": "inertia",
+        "kappa": "shear_factor",
+    }  # fmt: skip
     # (inner, how many of it, outer): the inner sizes must fit in the outer one
     FITS: ClassVar[tuple[tuple[str, int, str], ...]] = ()
     OUTER: ClassVar[str] = "depth"  # the key of the distance between its faces
 
-    def properties(self, size: dict[str, Any]) -> tuple[Any, Any, Any]:
+    def properties(self, size: dict[str, Values]) -> tuple[Values, Values, Values]:
         """Return the area, the second moment of area and the usual shear factor."""
         raise NotImplementedError
 
@@ -40,7 +45,7 @@ class Rectangle(Section):
     depth: Profile = _size("The depth, in the plane.")
     shear_factor: Profile | None = _shear_factor("5/6")
 
-    def properties(self, size: dict[str, Any]) -> tuple[Any, Any, Any]:
+    def properties(self, size: dict[str, Values]) -> tuple[Values, Values, Values]:
         area = size["width"] * size["depth"]
         return area, area * size["depth"] * size["depth"] / 12, 5 / 6
 
@@ -54,7 +59,7 @@ class Round(Section):
     diameter: Profile = _size("The diameter.")
     shear_factor: Profile | None = _shear_factor("6/7")
 
-    def properties(self, size: dict[str, Any]) -> tuple[Any, Any, Any]:
+    def properties(self, size: dict[str, Values]) -> tuple[Values, Values, Values]:
         square = size["diameter"] * size["diameter"]
         return pi / 4 * square, pi / 64 * square * square, 6 / 7
 
@@ -73,7 +78,7 @@ class Tube(Section):
     wall: Profile = _size("The thickness of the wall.")
     shear_factor: Profile | None = _shear_factor("from 1/2 for a thin wall to 6/7 for a solid bar")
 
-    def properties(self, size: dict[str, Any]) -> tuple[Any, Any, Any]:
+    def properties(self, size: dict[str, Values]) -> tuple[Values, Values, Values]:
         outer, wall = size["diameter"], size["wall"]
         area = pi * wall * (outer - wall)
         m = 1 - 2 * wall / outer
@@ -91,7 +96,7 @@ class _Flanged(Section):
     web: Profile = _size("The thickness of each web.")
     shear_factor: Profile | None = _shear_factor("the webs' thickness x depth / area, and at most 5/6")
 
-    def properties(self, size: dict[str, Any]) -> tuple[Any, Any, Any]:
+    def properties(self, size: dict[str, Values]) -> tuple[Values, Values, Values]:
         depth, flange, webs = size["depth"], size["flange"], self.WEBS * size["web"]
         clear = depth - 2 * flange
         flanges = 2 * size["width"] * flange
@@ -128,8 +133,8 @@ class General(Section):
     shear_factor: Profile | None = _shear_factor("5/6")
     depth: Profile | None = key(SIZE, "The depth, for stresses: the faces lie half of it from the axis.")
 
-    def properties(self, size: dict[str, Any]) -> tuple[Any, Any, Any]:
+    def properties(self, size: dict[str, Values]) -> tuple[Values, Values, Values]:
         return size["area"], size["inertia"], 5 / 6
 
 
-SECTION = Variant("shape", Rectangle, Round, Tube, Box, ISection, General)
+SECTION = Variant[Section]("shape", Rectangle, Round, Tube, Box, ISection, General)

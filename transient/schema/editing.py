@@ -1,45 +1,48 @@
 """Setting a dotted key in a case's tables, opening only the tables on its path."""
 
 import unicodedata
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from transient.model.histories import History, reopened
-from transient.schema.keys import Entry
+from transient.schema.keys import Data, Entry
+from transient.schema.nesting import Entries
 from transient.schema.problems import Refusal, dotted, printable, show, suggest
 
-_REMOVED: Any = object()  # holds an entry's index until all the changes are made
-_LISTS = ("member", "support", "joint", "mass", "absorber", "load", "preload", "probe")
+_REMOVED = object()  # holds an entry's index until all the changes are made
+_MOST_PARTS = 100  # of a dotted key: far more than any has, and far fewer than Python's recursion allows
+
+# Given a value that is no Entry, and the key about to change in it: its table, or None if it has none.
+Opener = Callable[[object, str], Data | None]
 
 
-def edited(data: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    """Return `data` with each dotted key set. What is not on a key's path stays the same object."""
-    for path, value in sorted(changes.items(), key=lambda change: _turn(str(change[0]))):
+def edited(entry: Entry, changes: Mapping[str, object], opener: Opener, first: tuple[str, ...]) -> Data:
+    """Return an entry's values with each dotted key set. What is not on a key's path stays the same object.
+
+    A table is set before its keys. Among those, the ones that end like `first` come first: they read a file
+    again, and only the first key to open a table drops what was read.
+    """
+    data = entry._values()
+    for path in sorted(changes, key=lambda path: (str(path).count("."), not str(path).endswith(first))):
         if not isinstance(path, str) or "" in path.split("."):
             raise Refusal(f'{show(path)} is not a key. Write a dotted path, such as "member.arch.axis.rise".')
-        parts = unicodedata.normalize("NFC", path).split(".")
-        if len(parts) > 100:
+        top, *parts = unicodedata.normalize("NFC", path).split(".")
+        if len(parts) >= _MOST_PARTS:
             raise Refusal(f"{show(path)} is not a key: it has too many parts.")
-        if parts[0] in _LISTS and data.get(parts[0]) is None:
-            data = {**data, parts[0]: ()}
-        data = _set(data, parts, value, "")
-    return _swept(data, {path.partition(".")[0] for path, value in changes.items() if value is None})
+        if data.get(top) is None and top in entry.KEYS and isinstance(entry.KEYS[top].kind, Entries):
+            data[top] = ()
+        data[top] = _set(data.get(top), parts, changes[path], top, opener)
+    thinned = {path.partition(".")[0] for path, value in changes.items() if value is None}
+    return {key: _swept(value) if key in thinned else value for key, value in data.items()}
 
 
-def _turn(path: str) -> tuple[int, bool]:
-    """Order a table before its keys, and its file first: the first key to open it drops what was read."""
-    return path.count("."), not path.endswith((".file", "history.dt", "history.column"))
-
-
-def _swept(data: Any, keys: Any = None) -> Any:
+def _swept(data: object) -> object:
     if isinstance(data, dict):
-        return {key: _swept(value) if keys is None or key in keys else value for key, value in data.items()}
+        return {key: _swept(value) for key, value in data.items()}
     return [_swept(item) for item in data if item is not _REMOVED] if isinstance(data, list) else data
 
 
-def _set(holder: Any, parts: list[str], value: Any, path: str) -> Any:
+def _set(holder: object, parts: list[str], value: object, path: str, opener: Opener) -> object:
     if not parts:
         return value
     if isinstance(holder, list | tuple) or (isinstance(holder, np.ndarray) and holder.ndim):
@@ -47,28 +50,27 @@ def _set(holder: Any, parts: list[str], value: Any, path: str) -> Any:
         index, used = _index(items, parts, path)
         if index == len(items):
             items.append(None)
-        item = _set(items[index], parts[used:], value, dotted(path, ".".join(parts[:used])))
+        item = _set(items[index], parts[used:], value, dotted(path, ".".join(parts[:used])), opener)
         items[index] = _REMOVED if item is None else item
         return items
+    key, *rest = parts
+    table: Data | None
     if isinstance(holder, Entry):
         table = holder.given()
         if parts == ["file"] and value is not None:
-            table = {key: item for key, item in table.items() if key not in holder.FROM_FILE}
-    elif isinstance(holder, History):
-        table = reopened(holder, parts[0])
+            table = {name: item for name, item in table.items() if name not in holder.FROM_FILE}
+        if value is None and rest and table.get(key) is None:
+            return table | {key: None}  # nothing to remove; the key is still checked
     elif holder is None or isinstance(holder, Mapping):
         table = dict(holder or {})
-    else:
+    elif (table := opener(holder, key)) is None:
         what = "was removed" if holder is _REMOVED else f"is {show(holder)}"
-        raise Refusal(f"{what}, so it has no key {show(parts[0])}. Set it as a whole.", printable(path))
-    if value is None and len(parts) > 1 and table.get(parts[0]) is None and isinstance(holder, Entry):
-        table.setdefault(parts[0], None)  # nothing to remove; the key is still checked
-    else:
-        table[parts[0]] = _set(table.get(parts[0]), parts[1:], value, dotted(path, parts[0]))
+        raise Refusal(f"{what}, so it has no key {show(key)}. Set it as a whole.", printable(path))
+    table[key] = _set(table.get(key), rest, value, dotted(path, key), opener)
     return table
 
 
-def _index(items: list[Any], parts: list[str], path: str) -> tuple[int, int]:
+def _index(items: list[object], parts: list[str], path: str) -> tuple[int, int]:
     """Return the index that the first parts name, and how many they are: a name may hold dots."""
     found = (item.get("name") if isinstance(item, dict) else getattr(item, "name", None) for item in items)
     names = {name: index for index, name in enumerate(found) if isinstance(name, str)}

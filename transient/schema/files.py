@@ -3,10 +3,12 @@
 import os
 import unicodedata
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from loads.errors import LoadError
-from transient.schema.problems import Refusal, printable, show
+from solvers.arrays import Floats
+from transient.schema.kinds import Numbers
+from transient.schema.problems import Problems, Refusal, printable, show
 
 T = TypeVar("T")
 
@@ -18,11 +20,8 @@ def read_file(reader: Callable[[str], T], name: str, folder: str | None, key: st
     paths = [os.path.join(folder or "", os.path.expanduser(spelling)) for spelling in spellings]
     path = next((path for path in paths if os.path.isfile(path)), None)
     if path is None:
-        raise Refusal(
-            f"is {show(name)}, but there is no file {printable(os.path.abspath(paths[1]), 300)}. "
-            "A path is relative to the case file.",
-            key,
-        )
+        why = f"there is no file {printable(os.path.abspath(paths[1]), 300)}"
+        raise Refusal(f"is {show(name)}, but {why}. A path is relative to the case file.", key)
     try:
         return reader(path)
     except LoadError as error:
@@ -38,7 +37,7 @@ def refusal_of(error: LoadError) -> Refusal:
     return Refusal(f"{'is missing' if f'Add {key}' in text else 'cannot be used'}: {text}", key)
 
 
-def two_columns(name: str, folder: str | None, meaning: str) -> tuple[Any, Any, list[str]]:
+def two_columns(name: str, folder: str | None, meaning: str) -> tuple[Floats, Floats, list[str]]:
     """Return both columns of a table, and their headings in lower case. `meaning` names them in messages."""
     from loads.tables import read_columns
 
@@ -49,7 +48,10 @@ def two_columns(name: str, folder: str | None, meaning: str) -> tuple[Any, Any, 
     return columns.values[:, 0], columns.values[:, 1], [n.casefold() for n in columns.names or ()]
 
 
-def in_file(name: str, column: str, refusal: Refusal) -> Refusal:
-    """Return the refusal of a column's numbers as one of the file."""
-    where = f"the {column} in row {int(refusal.key) + 1}" if refusal.key else f"the column of {column}"
-    return Refusal(f"is {show(name)}, where {where} {refusal.message}", "file")
+def checked_column(kind: Numbers, column: Floats, name: str, word: str) -> tuple[float, ...]:
+    """Return a column of the file `name`, or refuse the file. `word` is what each number is."""
+    try:
+        return kind.read(column, "", Problems())
+    except Refusal as refusal:
+        where = f"the {word} in row {int(refusal.key) + 1}" if refusal.key else f"the column of {word}"
+        raise Refusal(f"is {show(name)}, where {where} {refusal.message}", "file") from None

@@ -8,13 +8,13 @@ atom    = number | name | name "(" sum {"," sum} ")" | "(" sum ")"
 
 import math
 import re
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from transient.schema import limits
-from transient.schema.keys import Kind
+from solvers.arrays import Floats, Values
+from transient.schema.keys import Data, Kind
+from transient.schema.limits import FORMULA_DEPTH, FORMULA_LENGTH
 from transient.schema.operations import CONSTANTS, FUNCTIONS, OPERATORS, Operation
 from transient.schema.problems import Problems, Refusal, listing, nearest, show
 
@@ -28,20 +28,18 @@ class Formula:
     """A formula of the given variables. `uses` holds those that occur in it."""
 
     def __init__(self, text: str, variables: tuple[str, ...]) -> None:
-        if len(text) > limits.FORMULA_LENGTH:
-            raise Refusal(
-                f"is a formula of {len(text):,} characters, but the limit is {limits.FORMULA_LENGTH:,}. "
-                "Shorten it, or use a table."
-            )
+        if len(text) > FORMULA_LENGTH:
+            found = f"is a formula of {len(text):,} characters, but the limit is {FORMULA_LENGTH:,}"
+            raise Refusal(f"{found}. Shorten it, or use a table.")
         self.text = str(text)
         self.variables = variables
         self.program = _Parser(self.text, variables).parse()
         self.uses = frozenset(step for step in self.program if isinstance(step, str))
         self.smooth = not any(isinstance(step, Operation) and step.switch for step in self.program)
 
-    def evaluate(self, values: Mapping[str, Any], switches: list[Any] | None = None) -> Any:
+    def evaluate(self, values: Mapping[str, Values], switches: list[Values] | None = None) -> Values:
         """Return the value, NaN or inf where there is none. `switches` gains one array for each kink."""
-        stack: list[Any] = []
+        stack: list[Values] = []
         with np.errstate(all="ignore"):
             for step in self.program:
                 if isinstance(step, Operation):
@@ -53,15 +51,15 @@ class Formula:
                     stack.append(values[step] if isinstance(step, str) else step)
         return stack[0]
 
-    def __call__(self, x: Any) -> Any:
+    def __call__(self, x: Values) -> Floats:
         """Return the values of a formula of one variable, in the shape of `x`."""
         x = np.asarray(x, dtype=float)
         return self.evaluate({self.variables[0]: x}) + np.zeros(x.shape)
 
-    def derivative(self, x: Any) -> Any:
+    def derivative(self, x: Values) -> Floats:
         """Return the exact derivative of a formula of one variable, by dual numbers."""
         x = np.asarray(x, dtype=float)
-        stack: list[tuple[Any, Any]] = []  # (value, derivative); None is the derivative of a constant
+        stack: list[tuple[Values, Values | None]] = []  # (value, derivative), or None for a constant's
         with np.errstate(all="ignore"):
             for step in self.program:
                 if isinstance(step, Operation):
@@ -83,7 +81,7 @@ class Formula:
     def __repr__(self) -> str:
         return repr(self.text)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         return Formula, (self.text, self.variables)
 
 
@@ -114,9 +112,8 @@ class _Parser:
         if token == ",":
             raise self.refusal("which has a stray comma. Write decimals with a point, as in 0.5.")
         if token[0].isalnum() or token == "(":
-            raise self.refusal(
-                f"which has no operator before {show(token)}. Write products with *, and no units."
-            )
+            fix = "Write products with *, and no units."
+            raise self.refusal(f"which has no operator before {show(token)}. {fix}")
         raise self.unexpected(token)
 
     def unexpected(self, token: str) -> Refusal:
@@ -136,32 +133,25 @@ class _Parser:
         else:
             self.program.append(operation)
 
-    def finite(self, value: Any) -> float:
+    def finite(self, value: Values) -> float:
         if not math.isfinite(value):
-            raise self.refusal(
-                "part of which is too large or has no value. Every part must be a finite number."
-            )
+            fix = "Every part must be a finite number."
+            raise self.refusal(f"part of which is too large or has no value. {fix}")
         return float(value)
 
     def sum(self) -> None:
-        self.product()
-        while self.tokens[-1] in ("+", "-"):
-            operation = OPERATORS[self.tokens.pop()]
-            self.product()
-            self.emit(operation)
+        self.chain(("+", "-"), lambda: self.chain(("*", "/"), self.signed))
 
-    def product(self) -> None:
-        self.signed()
-        while self.tokens[-1] in ("*", "/"):
+    def chain(self, signs: tuple[str, str], operand: Callable[[], None]) -> None:
+        operand()
+        while self.tokens[-1] in signs:
             operation = OPERATORS[self.tokens.pop()]
-            self.signed()
+            operand()
             self.emit(operation)
 
     def signed(self) -> None:
-        if self.depth > limits.FORMULA_DEPTH:
-            raise self.refusal(
-                f"which is nested deeper than the limit of {limits.FORMULA_DEPTH}. Simplify it."
-            )
+        if self.depth > FORMULA_DEPTH:
+            raise self.refusal(f"which is nested deeper than the limit of {FORMULA_DEPTH}. Simplify it.")
         self.depth += 1
         if self.tokens[-1] in ("+", "-"):
             negative = self.tokens.pop() == "-"
@@ -220,26 +210,21 @@ class _Parser:
             self.emit(operation)
 
 
-class FormulaOf(Kind):
+class FormulaOf(Kind[Formula]):
     """A formula of one variable. A number is a constant formula."""
 
-    def __init__(self, variable: str, functions: bool = False) -> None:
+    def __init__(self, variable: str) -> None:
         self.variable = variable
-        self.functions = functions
 
-    def read(self, value: Any, path: str, problems: Problems) -> Any:
-        if isinstance(value, Formula):
-            value = value.text
-        elif self.functions and callable(value):
-            return value
-        elif isinstance(value, int | float | np.number) and not isinstance(value, bool):
+    def read(self, value: object, path: str, problems: Problems) -> Formula:
+        if isinstance(value, int | float | np.number) and not isinstance(value, bool):
             value = show(value) if isinstance(value, int) else str(value)
-        if not isinstance(value, str):
+        if not isinstance(value, str | Formula):
             raise Refusal(f"is {show(value)}, but must be a formula of {self.variable}, in quotes.")
-        return Formula(value, (self.variable,))
+        return Formula(value if isinstance(value, str) else value.text, (self.variable,))
 
-    def write(self, value: Any) -> Any:
+    def write(self, value: object) -> object:
         return value.text if isinstance(value, Formula) else value
 
-    def schema(self) -> dict[str, Any]:
-        return {"type": ["string", "number"], "maxLength": limits.FORMULA_LENGTH}
+    def schema(self) -> Data:
+        return {"type": ["string", "number"], "maxLength": FORMULA_LENGTH}

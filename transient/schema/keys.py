@@ -6,36 +6,32 @@ A table of the case file is a frozen dataclass derived from `Entry`. Each of its
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields
-from typing import Any, ClassVar, NamedTuple, TypeVar, dataclass_transform
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar, cast, dataclass_transform
 
 from transient.schema.problems import Problems, Refusal, dotted, listing, nearest, printable, show
 
 Mistakes = Iterator[tuple[str, str]]  # (key, message)
-T = TypeVar("T")
+Data = dict[str, object]  # a table's values by key, checked or not; also a JSON Schema
+T = TypeVar("T", covariant=True)
+E = TypeVar("E", bound="Entry")
 
 BAD: Any = object()  # stands for a value that was refused, while the rest of the case is checked
 
-# Words from other programs, which no measure of spelling would connect to ours.
-_SYNONYMS = {
-    "rho": "density", "poisson": "nu", "young": "E", "modulus": "E", "height": "depth", "h": "depth",
-    "b": "width", "thickness": "wall", "a": "area", "i": "inertia", "kappa": "shear_factor",
-    "stiffness": "spring", "k": "spring", "damping": "dashpot", "c": "dashpot", "velocity": "speed",
-    "type": "shape", "kind": "type", "tolerance": "rtol", "step": "dt", "frequency": "hz", "mz": "moment",
-}  # fmt: skip
 
+class Kind(Generic[T]):
+    """A kind of value, which is held as a T."""
 
-class Kind:
-    """A kind of value."""
-
-    def read(self, value: Any, path: str, problems: Problems) -> Any:
+    def read(self, value: object, path: str, problems: Problems) -> T:
         """Return the value in its immutable form. Raise Refusal, or add to `problems`, if it is wrong."""
         raise NotImplementedError
 
-    def write(self, value: Any) -> Any:
+    def write(self, value: object) -> object:
         """Return what `read` gave as plain lists, dicts, numbers and text."""
+        if isinstance(value, Entry):
+            return value.to_dict()
         return [self.write(item) for item in value] if isinstance(value, tuple) else value
 
-    def schema(self) -> dict[str, Any]:
+    def schema(self) -> Data:
         """Return the JSON Schema of the value as a file has it."""
         raise NotImplementedError
 
@@ -44,42 +40,45 @@ class Key(NamedTuple):
     """One key of a table."""
 
     attribute: str
-    kind: Kind
+    kind: Kind[object]
     description: str
-    default: Any = None
+    default: object = None
     required: bool = False
 
 
 class Keys(dict[str, Key]):
-    """The keys of one table, by their names in the file."""
+    """The keys of one table, by their names in the file.
 
-    def __init__(self, keys: Mapping[str, Key]) -> None:
+    `synonyms` maps the words of other programs, which no measure of spelling would connect, to these keys.
+    """
+
+    def __init__(self, keys: Mapping[str, Key], synonyms: Mapping[str, str]) -> None:
         super().__init__(keys)
+        self.synonyms = synonyms
         self.defaults = {known.attribute: known.default for known in keys.values()}
         self.required = [name for name, known in keys.items() if known.required]
 
 
-def key(kind: Kind, description: str, default: Any = None, *, required: bool = False, name: str = "") -> Any:
+def key(kind: Kind[T], about: str, default: T | None = None, *, required: bool = False, name: str = "") -> T:
     """Declare a field. `name` is its key in the file, where that differs from the field's name."""
-    return field(default=default, metadata={"key": (name, kind, description, required)})
+    return cast(T, field(default=default, metadata={"key": (name, kind, about, required)}))
 
 
 @dataclass_transform(frozen_default=True, eq_default=False)
-def table(cls: type[T]) -> type[T]:
+def table(cls: type[E]) -> type[E]:
     """Make a subclass of Entry a frozen dataclass, and collect its KEYS."""
-    made: Any = dataclass(frozen=True, eq=False, repr=False)(cls)
     found = {}
-    for item in fields(made):
+    for item in fields(dataclass(frozen=True, eq=False, repr=False)(cls)):  # type: ignore[arg-type]
         if "key" in item.metadata:
             name, kind, description, required = item.metadata["key"]
             found[name or item.name] = Key(item.name, kind, description, item.default, required)
-    made.KEYS = Keys(found)
-    return made
+    cls.KEYS = Keys(found, cls.SYNONYMS)
+    return cls
 
 
 def read_keys(
-    keys: Keys, data: Mapping[Any, Any], path: str, problems: Problems, kept: Any = None
-) -> tuple[dict[str, Any], bool]:
+    keys: Keys, data: Mapping[str, object], path: str, problems: Problems, kept: object = None
+) -> tuple[Data, bool]:
     """Return the values of a table by attribute, and whether all its keys were known.
 
     None means unset. A value that is the very object held by `kept` is not checked again.
@@ -104,19 +103,16 @@ def read_keys(
     for name in keys.required + meant:
         if name in keys and data.get(name) is None:
             if name not in meant:
-                problems.add(dotted(path, name), f"is missing. Give {_lowered(keys[name].description)}")
+                about = keys[name].description
+                problems.add(dotted(path, name), f"is missing. Give {about[0].lower()}{about[1:]}")
             values[keys[name].attribute] = BAD
     return values, not meant
 
 
-def _lowered(text: str) -> str:
-    return text[0].lower() + text[1:]
-
-
-def _unknown(name: Any, keys: Mapping[str, Key], path: str, problems: Problems) -> str:
+def _unknown(name: object, keys: Keys, path: str, problems: Problems) -> str:
     """Report an unknown key, and return the key that was probably meant, if any."""
     word = name if isinstance(name, str) else show(name)
-    synonym = _SYNONYMS.get(word.casefold())
+    synonym = keys.synonyms.get(word.casefold())
     meant = nearest(word, keys, 1.0) or (synonym if synonym in keys else nearest(word, keys))
     if meant is not None:
         advice = f'Did you mean "{meant}"?'
@@ -133,6 +129,7 @@ class Entry:
     LABEL: ClassVar[str] = ""  # its path in messages, when it is built on its own
     TAG: ClassVar[tuple[str, str] | None] = None  # the key and value that choose this class
     FROM_FILE: ClassVar[tuple[str, ...]] = ()  # the keys that its `file` fills
+    SYNONYMS: ClassVar[dict[str, str]] = {}
     broken = False  # true only while the other mistakes of a refused case are being sought
 
     def __post_init__(self) -> None:
@@ -142,7 +139,7 @@ class Entry:
         self._fill(self._values(), path, problems)
         problems.finish()
 
-    def _fill(self, data: Mapping[Any, Any], path: str, problems: Problems, kept: Any = None) -> None:
+    def _fill(self, data: Mapping[str, object], path: str, problems: Problems, kept: object = None) -> None:
         before = len(problems.lines)
         values, all_known = read_keys(self.KEYS, data, path, problems, kept)
         self.__dict__.update(values)
@@ -152,7 +149,7 @@ class Entry:
         if len(problems.lines) == before:
             try:
                 if values.get("file") is not None:
-                    self.__dict__.update(self._read_file(problems.folder), file=None)
+                    self.__dict__.update(self._read_file(str(values["file"]), problems.folder), file=None)
                 for name, message in self._check_values():
                     problems.add(dotted(path, name), message)
             except Refusal as refusal:
@@ -168,7 +165,7 @@ class Entry:
         """Yield the mistakes that lie between values, each of which is sound alone."""
         return iter(())
 
-    def _read_file(self, folder: str | None) -> dict[str, Any]:
+    def _read_file(self, name: str, folder: str | None) -> Data:
         """Return the values that `file` stands for. They replace it, so that a case needs no disk."""
         raise NotImplementedError
 
@@ -180,12 +177,12 @@ class Entry:
         elif needed and not given:
             yield "", f"needs {listing(names)}."
 
-    def _values(self) -> dict[str, Any]:
+    def _values(self) -> Data:
         return {name: getattr(self, known.attribute) for name, known in self.KEYS.items()}
 
-    def given(self) -> dict[str, Any]:
+    def given(self) -> Data:
         """Return the keys that differ from their defaults, with the values as they are held."""
-        found = dict([self.TAG] if self.TAG else [])
+        found: Data = dict([self.TAG] if self.TAG else [])
         for name, known in self.KEYS.items():
             value = getattr(self, known.attribute)
             if value is not known.default and value != known.default:
@@ -209,15 +206,15 @@ class Entry:
         return f"{type(self).__name__}({', '.join(pairs)})"
 
 
-def _brief(value: Any) -> str:
+def _brief(value: object) -> str:
     if isinstance(value, tuple) and len(value) > 8:
         return f"({value[0]!r}, {value[1]!r}, ... {len(value)} in all)"
     return repr(value)
 
 
-def object_schema(keys: Keys, tag: tuple[str, str] | None = None) -> dict[str, Any]:
+def object_schema(keys: Keys, tag: tuple[str, str] | None = None) -> Data:
     """Return the JSON Schema of a table with these keys."""
-    properties: dict[str, Any] = {}
+    properties = {}
     for name, known in keys.items():
         properties[name] = {**known.kind.schema(), "description": known.description}
         if isinstance(known.default, bool | int | float | str):

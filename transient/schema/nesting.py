@@ -1,30 +1,29 @@
 """The kinds of value that hold tables: one table, a choice of tables, and a list of tables."""
 
-from collections.abc import Mapping
-from typing import Any, TypeVar
+from collections.abc import Callable, Mapping, Sequence
+from typing import cast
 
-from transient.schema.keys import Entry, Kind, object_schema
+from transient.schema.keys import BAD, Data, E, Entry, Kind, T, object_schema
 from transient.schema.kinds import Choice, as_list
-from transient.schema.problems import Problems, Refusal, listing, nearest, printable, show
+from transient.schema.limits import NAME_LENGTH
+from transient.schema.problems import AlreadyReported, Problems, Refusal, listing, nearest, printable, show
 
-E = TypeVar("E", bound=Entry)
 
-
-def build(cls: type[E], data: Mapping[Any, Any], path: str, problems: Problems) -> E:
+def build(cls: type[E], data: Mapping[str, object], path: str, problems: Problems) -> E:
     """Read a table into a new entry, which is `broken` if it added to `problems`."""
     entry = object.__new__(cls)
     entry._fill(data, path, problems)
     return entry
 
 
-def entry_path(prefix: str, index: int, name: Any) -> str:
+def entry_path(prefix: str, index: int, name: object) -> str:
     """Return the path of a list's entry: by its name if it has one, else by its index from 0."""
     if not isinstance(name, str) or not name.strip():
         return f"{prefix}.{index}"
-    return f"{prefix}.{name if name.isprintable() and len(name) <= 200 else printable(name)}"
+    return f"{prefix}.{name if name.isprintable() and len(name) <= NAME_LENGTH else printable(name)}"
 
 
-def tagged(value: Any, tag: str, choice: Choice, problems: Problems) -> tuple[str, dict[Any, Any]]:
+def tagged(value: object, tag: str, choice: Choice, problems: Problems) -> tuple[str, Data]:
     """Split a table into the word under `tag` and its other keys. The word alone stands for a table."""
     if isinstance(value, str):
         return choice.read(value, tag, problems), {}
@@ -44,32 +43,27 @@ def tagged(value: Any, tag: str, choice: Choice, problems: Problems) -> tuple[st
         raise Refusal(refusal.message, tag) from None
 
 
-def tagged_schema(tag: str, schemas: Mapping[str, dict[str, Any]]) -> dict[str, Any]:
+def tagged_schema(tag: str, schemas: Mapping[str, Data]) -> Data:
     """Return the JSON Schema of a table whose `tag` chooses among `schemas`."""
-    choice = Choice(*schemas).schema()
-    branches = [
-        {
-            "if": {"type": "object", "properties": {tag: Choice(word).schema()}, "required": [tag]},
-            "then": then,
-        }
-        for word, then in schemas.items()
-    ]
+    choice = Choice(*schemas)
+    chosen = ({"properties": {tag: Choice(word).schema()}, "required": [tag]} for word in schemas)
+    pairs = zip(chosen, schemas.values(), strict=True)
     return {
         "type": ["object", "string"],
-        "pattern": choice["anyOf"][1]["pattern"],
-        "properties": {tag: {**choice, "description": f"The {tag}, which decides the other keys."}},
+        "pattern": choice.pattern,
+        "properties": {tag: {**choice.schema(), "description": f"The {tag}, which decides the other keys."}},
         "required": [tag],
-        "allOf": branches,
+        "allOf": [{"if": {"type": "object", **test}, "then": then} for test, then in pairs],
     }
 
 
-class Nested(Kind):
+class Nested(Kind[E]):
     """A table, or the object that stands for it."""
 
-    def __init__(self, cls: type[Entry]) -> None:
+    def __init__(self, cls: type[E]) -> None:
         self.cls = cls
 
-    def read(self, value: Any, path: str, problems: Problems) -> Entry:
+    def read(self, value: object, path: str, problems: Problems) -> E:
         if type(value) is self.cls:
             return value
         if type(value) is not dict and not isinstance(value, Mapping):
@@ -77,46 +71,40 @@ class Nested(Kind):
             raise Refusal(f"is {show(value)}, but must be one table, with keys such as {keys}.")
         return build(self.cls, value, path, problems)
 
-    def write(self, value: Entry) -> dict[str, Any]:
-        return value.to_dict()
-
-    def schema(self) -> dict[str, Any]:
+    def schema(self) -> Data:
         return object_schema(self.cls.KEYS)
 
 
-class Variant(Kind):
-    """A table whose `shape` or `model` chooses its class."""
+class Variant(Kind[E]):
+    """A table whose `tag` chooses its class."""
 
-    def __init__(self, tag: str, *classes: type[Entry]) -> None:
+    def __init__(self, tag: str, *classes: type[E]) -> None:
         self.tag = tag
         self.classes = {cls.TAG[1]: cls for cls in classes if cls.TAG}
         self.choice = Choice(*self.classes)
 
-    def read(self, value: Any, path: str, problems: Problems) -> Entry:
+    def read(self, value: object, path: str, problems: Problems) -> E:
         if isinstance(value, Entry):
             if type(value) in self.classes.values():
-                return value
+                return cast(E, value)
             names = listing([cls.__name__ for cls in self.classes.values()])
             raise Refusal(f"is {show(value)}, but must be a {names}.")
         word, rest = tagged(value, self.tag, self.choice, problems)
         return build(self.classes[word], rest, path, problems)
 
-    def write(self, value: Entry) -> dict[str, Any]:
-        return value.to_dict()
-
-    def schema(self) -> dict[str, Any]:
+    def schema(self) -> Data:
         schemas = {word: object_schema(cls.KEYS, cls.TAG) for word, cls in self.classes.items()}
         return tagged_schema(self.tag, schemas)
 
 
-class Entries(Kind):
+class Entries(Kind[tuple[E, ...]]):
     """A list of tables, held as a tuple. No two may have the same name."""
 
-    def __init__(self, cls: type[Entry], most: int) -> None:
+    def __init__(self, cls: type[E], most: int) -> None:
         self.item = Nested(cls)
         self.most = most
 
-    def read(self, value: Any, path: str, problems: Problems) -> tuple[Entry, ...]:
+    def read(self, value: object, path: str, problems: Problems) -> tuple[E, ...]:
         if type(value) is not list and isinstance(value, Mapping):
             raise Refusal(f"is one table, but must be a list of them. Write [[{path}]], with two brackets.")
         entries = []
@@ -138,8 +126,27 @@ class Entries(Kind):
             entries.append(entry)
         return tuple(entries)
 
-    def write(self, value: tuple[Entry, ...]) -> list[dict[str, Any]]:
-        return [entry.to_dict() for entry in value]
-
-    def schema(self) -> dict[str, Any]:
+    def schema(self) -> Data:
         return {"type": "array", "items": self.item.schema(), "maxItems": self.most}
+
+
+def sound(entry: Entry) -> bool:
+    """Whether an entry passed its own checks."""
+    return entry is not BAD and not entry.broken
+
+
+def listed(entries: Sequence[E]) -> Sequence[E]:
+    """Return a list of entries, or none if the list itself was refused."""
+    return () if entries is BAD else entries
+
+
+def each(prefix: str, entries: Sequence[E], problems: Problems, work: Callable[[E, str], T]) -> list[T]:
+    """Return what `work` makes of each entry of a list and its path, leaving out those that it refuses."""
+    done = []
+    for index, entry in enumerate(listed(entries)):
+        path = entry_path(prefix, index, getattr(entry, "name", None))
+        try:
+            done.append(work(entry, path))
+        except (Refusal, AlreadyReported) as refusal:
+            problems.refuse(path, refusal)
+    return done

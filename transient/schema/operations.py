@@ -1,11 +1,13 @@
 """What a formula may compute: each operation with its derivatives, and where it has a kink or a jump."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-Function = Callable[..., Any]
+from solvers.arrays import Values
+
+Function = Callable[..., Values]
 
 
 class Operation(NamedTuple):

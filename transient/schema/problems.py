@@ -1,7 +1,6 @@
 """Collecting the mistakes of a case, so that all are reported at once."""
 
 from collections.abc import Collection
-from typing import Any
 
 from transient.errors import CaseError
 from transient.schema import limits
@@ -63,7 +62,7 @@ def printable(text: str, width: int = 70) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
-def show(value: Any, depth: int = 0) -> str:
+def show(value: object, depth: int = 0) -> str:
     """Write a value briefly, as a case file would."""
     if isinstance(value, str):
         return f'"{printable(value)}"'

@@ -9,7 +9,7 @@ import pytest
 from tests.support.model_cases import CASES, refusal
 from transient.case import parse_case, read_case
 from transient.errors import CaseError
-from transient.schema import limits
+from transient.model import limits
 
 TEXT = (CASES / "parabolic-step.toml").read_text()
 

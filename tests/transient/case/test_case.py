@@ -15,7 +15,7 @@ from loads.histories import Step
 from tests.support.model_cases import CASES, PARABOLA, RECTANGLE, STEEL, build, line, member, refusal
 from transient.case import Case, read_case
 from transient.errors import CaseError
-from transient.schema import limits
+from transient.model import limits
 
 
 def test_python_objects_give_the_case_of_the_file():
@@ -222,3 +222,17 @@ def test_fuzzed_cases_work_or_are_refused(trials=3000, seed=2):
         assert Case.from_dict(case.to_dict()) == case, changes
         assert case.layout.total_mass > 0 and isinstance(case.warnings, tuple), changes
     assert accepted > 50
+
+
+@pytest.mark.parametrize(
+    "key, meant",
+    [
+        ("material.rho", "density"),
+        ("member.0.section.h", "depth"),
+        ("support.0.kind", "type"),
+        ("load.0.mz", "moment"),
+        ("response.tolerance", "rtol"),
+    ],
+)
+def test_a_word_of_another_program_gets_ours(key, meant):
+    assert f'Did you mean "{meant}"?' in refusal(read_case(CASES / "parabolic-step.toml").replace, {key: 1})

@@ -5,21 +5,21 @@ import tomllib
 
 from transient.schema.problems import printable
 
-_PATH = re.compile(r'\b(?:file|axles)[ \t]*+=[ \t]*+"[^"\n]*+"')
+FILE_KEYS = ("file", "axles")  # whose text is a path
+_PATH = re.compile(rf'\b(?:{"|".join(FILE_KEYS)})[ \t]*+=[ \t]*+"[^"\n]*+"')
 _BACKSLASH = re.compile(r"\\\\|\\(?!u[0-9a-fA-F]{4}|U000[0-9a-fA-F]{5})")
 _POSITION = re.compile(r"(.*) \(at (?:line (\d+), column (\d+)|end of document)\)", re.DOTALL)
 _QUOTED = re.compile(r""""(?:[^"\\]|\\.)*+"|'[^']*+'|#.*""")
 _MOST = 20  # lines explained at once
+_MOST_PARSED = 500_000  # characters, over all the parses that seek them
 
+_COMMA = r"=\s*+[-+]?[\d.]++,\d"
 _NUMBER = r"=\s*+[-+]?[\d.]++(?:[eE][-+]?\d++)?+\s*+"
 
 # (pattern, cause and fix), tried in order on a line without its strings and comment.
 _CAUSES = [
     (r"[“”„‘’«»″]", 'has curly quotes, as a word processor makes. Type straight ones: "'),
-    (
-        r"=\s*+[-+]?[\d.]++,\d",
-        "has a decimal comma. Write numbers with a point and no separators, such as 0.3.",
-    ),
+    (_COMMA, "has a decimal comma. Write numbers with a point and no separators, such as 0.3."),
     (r"[−–—]", "has a typographic dash. Type a plain minus: -"),
     (r"[\u00a0\u2000-\u200f\u202f\ufeff]", "has an invisible or non-breaking space. Type the line again."),
     (r"[=\[,]\s*+[-+]?(?:\.\d|\d++\.(?!\d))", "needs a digit on each side of a point. Write 0.5 or 5.0."),
@@ -50,7 +50,7 @@ def explain(text: str, error: tomllib.TOMLDecodeError) -> list[str]:
         mistakes.append(f"line {number} ({printable(line)}) {_cause(line, reason)}")
         # Only a whole `key = value` line can be taken out without causing errors of its own.
         whole = "=" in line and all(line.count(a) == line.count(b) for a, b in ("[]", "{}"))
-        if not whole or "array" in reason or len(mistakes) >= _MOST or len(text) * len(mistakes) > 500_000:
+        if not whole or "array" in reason or len(mistakes) >= min(_MOST, _MOST_PARSED // len(text) + 1):
             return mistakes
         lines[number - 1] = ""
         try:

@@ -11,6 +11,10 @@ from scipy.integrate import quad
 from loads.histories import HISTORIES, Record, Step
 from tests.support.model_cases import build, line, member, refusal
 from transient.case import Case
+from transient.layout.actions import RESOLVERS
+from transient.model import Load
+from transient.model.directions import DIRECTIONS
+from transient.model.pattern import LOAD_KINDS
 
 DECK = [line("a", [0, 0], [4, 3]), line("b", [10, 3], "a:end"), line("c", "b:start", [12, 3])]
 AXLE = {"along": ["arch"], "speed": 10, "fy": -2}
@@ -164,3 +168,10 @@ def test_a_record_is_read_once_and_travels_with_the_case(tmp_path):
 def test_refused_loads(load, words):
     message = refusal(action, **load)
     assert message.startswith("load.0") and words in message and "\n" not in message
+
+
+def test_every_kind_of_load_has_its_keys_directions_and_resolver():
+    assert RESOLVERS.keys() == LOAD_KINDS.keys()
+    keys = {key for name, kind in LOAD_KINDS.items() for key in (name, *kind.sizes, *kind.others)}
+    assert keys == Load.KEYS.keys() - {"name", "history", "psd"}
+    assert {way for kind in LOAD_KINDS.values() for way in kind.sizes.values()} <= DIRECTIONS.keys()

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from tests.support.model_cases import RECTANGLE, build, line, member, refusal
+from tests.support.newmark_beams import beam
 from transient.layout import Point
 
 HORSESHOE = {"shape": "circle", "radius": 5, "angle": 270}
@@ -168,3 +169,22 @@ def test_channels_and_total_mass():
     assert (layout.channels[0].cutoff_hz, layout.channels[-1].absorber) == (30, 0)
     assert layout.points == ((0, 0.1, 0.2, 1),)
     assert layout.total_mass == pytest.approx(8000 + 35)
+
+
+def test_a_narrow_added_mass_is_counted():
+    case = beam([], {}).replace({"member.b.added_mass": "1000 * exp(-((xi - 0.37) / 1e-3)^2)"})
+    assert case.layout.total_mass == pytest.approx(1 + math.sqrt(math.pi), rel=1e-8)
+
+
+def test_the_rotation_takes_own_axes_to_global_ones():
+    [placed] = build(line("a", [1, 1], [4, 5])).layout.members
+    assert np.array(placed.rotation) == pytest.approx(np.array([[3, -4, 0], [4, 3, 0], [0, 0, 5]]) / 5)
+
+
+@pytest.mark.parametrize(
+    "fix, rigid",
+    [(["rotation", "uy", "ux"], True), (["ut", "un", "rotation"], True), (["ux", "uy", "ut", "un"], False)],
+)
+def test_a_joint_that_holds_every_freedom_makes_one_node(fix, rigid):
+    layout = build(*TWO, joint=[{"between": HINGE["between"], "fix": fix}]).layout
+    assert (layout.node(Point(0, 1.0)) == layout.node(Point(1, 0.0))) == rigid

@@ -1,0 +1,14 @@
+"""The limits on a case. Those on a single value are in `schema/limits.py`."""
+
+FORMAT = 1  # the newest case format that this version reads
+
+FILE_BYTES = 4_000_000
+FILE_ITEMS = 300_000  # keys and list items in a file, counted by its = signs and commas
+MEMBERS = 5_000
+ENTRIES = 20_000  # of each other list: supports, joints, masses, absorbers, loads, preloads
+PROBES = 5_000
+CHANNELS = 100_000  # an envelope counts once for each station
+VALUES = 50_000_000  # samples x channels
+PRONY_TERMS = 200
+SECTION_RATIO = 1e12  # largest over smallest value of one number along a member
+ANGLE = 3_600  # degrees of one arc

@@ -1,0 +1,138 @@
+"""`[[load]]`, with its spectrum and its axles."""
+
+import os
+from dataclasses import KW_ONLY
+
+from loads.histories import Harmonics, History, Record, Sine, Step
+from loads.histories.sampling import OfTime
+from loads.trains import TRAINS, read_axles
+from transient.model.directions import ALONG
+from transient.model.histories import HISTORY, type_of
+from transient.model.pattern import Pattern
+from transient.schema import limits
+from transient.schema.files import read_file
+from transient.schema.keys import Data, Entry, Kind, Mistakes, key, table
+from transient.schema.kinds import (
+    ANY,
+    FILE,
+    FLAG,
+    NAME,
+    NOT_NEGATIVE,
+    Choice,
+    Number,
+    Numbers,
+    Words,
+    as_list,
+)
+from transient.schema.nesting import Nested
+from transient.schema.problems import Problems, Refusal, dotted, show
+
+Axles = tuple[tuple[float, ...], ...]
+_IN_METRES = {"g": "9.81", "gal": "0.01", "cm/s2": "0.01", "m/s2": "1"}  # the scale of a unit, for a hint
+
+
+@table
+class Spectrum(Entry):
+    """A one-sided power spectral density, per Hz: linear between its points, and zero outside them."""
+
+    LABEL = "psd"
+    SYNONYMS = {"frequency": "hz"}
+    hz: tuple[float, ...] = key(Numbers(NOT_NEGATIVE, 2), "The frequencies, rising, in Hz.", required=True)
+    values: tuple[float, ...] = key(Numbers(NOT_NEGATIVE, 2), "The density at each of them.", required=True)
+
+    def _check_values(self) -> Mistakes:
+        if len(self.hz) != len(self.values):
+            yield "values", f"has {len(self.values)} numbers, but hz has {len(self.hz)}. Give one for each."
+        if self.hz[0] == self.hz[-1] or any(b < a for a, b in zip(self.hz, self.hz[1:], strict=False)):
+            yield "hz", f"is {show(self.hz)}, but must rise. Sort the points."
+
+
+class _Axles(Kind[Axles]):
+    """Pairs of a distance and a factor, or the file that lists them."""
+
+    pair = Numbers(ANY, 2, 2)
+
+    def read(self, value: object, path: str, problems: Problems) -> Axles:
+        if isinstance(value, str | os.PathLike):
+            columns = read_file(read_axles, FILE.read(value, path, problems), problems.folder, "")
+            value = list(zip(*columns, strict=True))
+        axles = []
+        for index, item in enumerate(as_list(value, "[distance, factor] pairs", limits.POINTS)):
+            try:
+                axles.append(self.pair.read(item, path, problems))
+            except Refusal as refusal:
+                message = f"{refusal.message} Each axle is [distance behind the first, factor]."
+                raise Refusal(message, dotted(str(index), refusal.key)) from None
+        if not axles:
+            raise Refusal("is empty. List [distance behind the first, factor] for each axle.")
+        if (low := min(axles)[0]) < 0:
+            raise Refusal(f"has the distance {show(low)}, but distances behind the first axle are positive.")
+        return tuple(axles)
+
+    def schema(self) -> Data:
+        return {"anyOf": [{"type": "array", "items": self.pair.schema(), "minItems": 1}, FILE.schema()]}
+
+
+@table
+class Load(Pattern):
+    """A point, distributed, weight, ground or moving load, with its history or spectrum."""
+
+    LABEL = "load"
+    _: KW_ONLY
+    ground: str | None = key(Choice(*ALONG), "The direction of a ground acceleration.")
+    scale: float | None = key(ANY, "The factor on a ground acceleration, or on a train's kN.")
+    along: tuple[str, ...] | None = key(Words(NAME, "members"), "The members under a moving load, in order.")
+    speed: float | None = key(
+        Number(above=0, hint="To run the other way, set reverse = true."), "The speed, in length per second."
+    )
+    axles: Axles | None = key(
+        _Axles(), "[[distance behind the first, factor on fy], ...], or a file of them."
+    )
+    train: str | None = key(Choice(*TRAINS), "A design train, in metres and kN, downward. It needs `scale`.")
+    reverse: bool | None = key(FLAG, "Whether the moving load runs its path the other way.")
+    history: History | OfTime | None = key(HISTORY, "The factor on the load, in time.")
+    psd: Spectrum | None = key(Nested(Spectrum), "The spectrum of that factor, for a random analysis.")
+
+    def _check_keys(self) -> Mistakes:
+        yield from super()._check_keys()
+        if self.along is None or self.at is not None or self.on is not None:
+            return
+        if self.speed is None:
+            yield "speed", "is missing. Give it in length per second."
+        if self.psd is not None:
+            yield "psd", "does not apply to a moving load. Remove it."
+        if self.train is not None:
+            yield from self._one_of("train", "fy", "axles")
+            if self.scale is None:
+                yield "scale", "is missing. A train's loads are in kN: scale = 1000 gives N, and 1 keeps kN."
+        elif self.fy is None:
+            yield "fy", "is missing. Give the force of an axle (negative is down), or a train."
+        elif self.scale is not None:
+            yield "scale", "goes with a train, in place of fy. Remove it."
+
+    def _check_values(self) -> Mistakes:
+        yield from super()._check_values()
+        if self.ground is not None and isinstance(self.history, Record):
+            yield from self._check_ground(self.history)
+        elif self.along is not None:
+            yield from self._check_moving(self.history)
+
+    def _check_ground(self, record: Record) -> Mistakes:
+        if record.quantity in ("velocity", "displacement"):
+            found = f"is {show(record.file)}, a record of {record.quantity}"
+            fix = "Use the acceleration record of that motion."
+            yield "history.file", f"{found}, but `ground` takes an acceleration. {fix}"
+        elif (unit := record.unit) is not None and self.scale is None:
+            example = _IN_METRES.get(unit.lower().replace("^", "").replace("²", "2"))
+            hint = f" With lengths in metres, write scale = {example}." if example else ""
+            yield "scale", f"is missing, but the record is in {show(unit)}, and no unit is converted.{hint}"
+
+    def _check_moving(self, history: History | OfTime | None) -> Mistakes:
+        if not isinstance(history, Step | Sine | Harmonics | None):
+            takes = 'a moving load takes only "sine" or "harmonics", or no history'
+            yield "history.type", f"is {show(type_of(history) or 'formula')}, but {takes}."
+        elif history is not None and history.delay:
+            fix = "For a later entry, add speed x delay to the distances of its axles."
+            yield "history.delay", f"is {show(history.delay)}, but a moving load enters at t = 0. {fix}"
+        if self.scale is not None and self.scale < 0:
+            yield "scale", f"is {show(self.scale)}, but a train acts downward already. Make it positive."

@@ -1,0 +1,88 @@
+"""The kinds of load, and what loads and preloads share.
+
+A new kind is its keys, a row of LOAD_KINDS, and a resolver under the same key in `layout/actions.py`.
+"""
+
+from dataclasses import KW_ONLY
+from typing import NamedTuple
+
+from transient.model.places import PLACE
+from transient.schema.keys import Entry, Mistakes, key, table
+from transient.schema.kinds import ANY, FRACTION, NAME, Choice, Number, Numbers
+from transient.schema.problems import listing, show
+
+
+class LoadKind(NamedTuple):
+    """What messages call a kind, and its keys: the `sizes`, with their directions, and the `others`."""
+
+    what: str
+    sizes: dict[str, str]
+    others: tuple[str, ...] = ()
+
+
+# By the key that makes a load one of that kind. A preload can be of those whose key it has.
+LOAD_KINDS = {
+    "at": LoadKind("a point load", {"fx": "ux", "fy": "uy", "ft": "ut", "fn": "un", "moment": "rotation"}),
+    "on": LoadKind("a distributed load", {"qx": "ux", "qy": "uy", "qt": "ut", "qn": "un"}, ("per", "range")),
+    "gravity": LoadKind("the weight", {}),
+    "ground": LoadKind("a ground acceleration", {}, ("scale",)),
+    "along": LoadKind("a moving load", {}, ("speed", "fy", "axles", "train", "scale", "per", "reverse")),
+}
+_PARTICULAR = tuple(dict.fromkeys(key for kind in LOAD_KINDS.values() for key in (*kind.sizes, *kind.others)))
+_NARROWEST = 1e-10  # of a range, whose ends would otherwise snap to one point
+
+
+@table
+class Pattern(Entry):
+    """Where a load acts, and how much: what loads and preloads share."""
+
+    SYNONYMS = {"velocity": "speed", "mz": "moment"}
+    _: KW_ONLY
+    name: str | None = key(NAME, "A name, for messages and for the keys of a sweep.")
+    at: str | None = key(PLACE, "The place of a point load.")
+    fx: float | None = key(ANY, "The force along x.")
+    fy: float | None = key(ANY, "The force along y, which is up.")
+    ft: float | None = key(ANY, "The force along the tangent.")
+    fn: float | None = key(ANY, "The force along the normal, which is the tangent turned anticlockwise.")
+    moment: float | None = key(ANY, "The moment, anticlockwise.")
+    on: str | None = key(NAME, "The member under a distributed load.")
+    qx: float | None = key(ANY, "The force along x, per length.")
+    qy: float | None = key(ANY, "The force along y, per length.")
+    qt: float | None = key(ANY, "The force along the tangent, per arc length.")
+    qn: float | None = key(ANY, "The force along the normal, per arc length.")
+    per: str | None = key(
+        Choice("length", "projection"),
+        'With "projection", qy is per horizontal length, qx per vertical length, and speed is horizontal.',
+    )
+    range: tuple[float, ...] | None = key(Numbers(FRACTION, 2, 2), "The loaded part, in arc fractions.")
+    gravity: float | None = key(
+        Number(least=0, hint="It acts downward already."), "The acceleration of gravity: all mass, downward."
+    )
+
+    def _kinds(self) -> list[str]:
+        """Return the keys of LOAD_KINDS that are set. A sound load has one."""
+        return [name for name in LOAD_KINDS if self.__dict__.get(name) is not None]
+
+    def _check_keys(self) -> Mistakes:
+        kinds, values = self._kinds(), self.__dict__
+        if len(kinds) > 1:
+            found = listing(kinds, "and")
+            yield "", f"has {found}, which are different kinds of load. Give each its own entry."
+        elif not kinds:
+            possible = [name for name in LOAD_KINDS if name in self.KEYS]
+            yield "", f"does not say where it acts. Give {listing(possible)}."
+        else:
+            what, sizes, others = LOAD_KINDS[kinds[0]]
+            taken = (*sizes, *others)
+            for name in _PARTICULAR:
+                if values.get(name) is not None and name not in taken:
+                    takes = f"takes {listing(taken, 'and')}" if taken else f"{kinds[0]} alone sets"
+                    yield name, f"does not apply to {what}, which {takes}. Remove it."
+            if sizes and all(values[name] is None for name in sizes):
+                yield "", f"has no size. Give {listing(sizes)}."
+
+    def _check_values(self) -> Mistakes:
+        if self.range is not None and self.range[1] - self.range[0] < _NARROWEST:
+            yield "range", f"is {show(self.range)}, but must run from a smaller fraction to a larger one."
+        if self.on is not None and self.per == "projection" and self.qx is None and self.qy is None:
+            yield "per", 'is "projection", which applies to qx and qy only. Remove it, or give one of them.'

@@ -1,0 +1,36 @@
+"""`[[probe]]`."""
+
+from transient.model.places import PLACE
+from transient.model.quantities import QUANTITIES, What, named
+from transient.schema import limits
+from transient.schema.keys import Entry, Mistakes, key, table
+from transient.schema.kinds import NAME, POSITIVE, Choice, Whole, Words
+
+STATIONS = 41
+
+
+@table
+class Probe(Entry):
+    """Quantities to record at a place, or as an envelope along a member."""
+
+    LABEL = "probe"
+    name: str = key(NAME, "A name. Each quantity gives the channel name.quantity.", required=True)
+    at: str | None = key(PLACE, 'The place, such as "arch:0.5".')
+    quantities: tuple[str, ...] = key(
+        Words(Choice(*(name for name in QUANTITIES if name not in named(What.STROKE))), "quantities"),
+        'A list of quantities, such as ["uy", "M"].',
+        required=True,
+    )
+    on: str | None = key(NAME, "A member, in place of `at`, for an envelope along it.")
+    stations: int | None = key(Whole(2, limits.STATIONS), f"The envelope's stations; {STATIONS} unless set.")
+    cutoff_hz: float | None = key(POSITIVE, "The corner of a zero-phase low-pass filter, in Hz.")
+
+    def _check_keys(self) -> Mistakes:
+        yield from self._one_of("at", "on")
+        if self.stations is not None and self.on is None:
+            yield "stations", "is only for an envelope. Remove it, or give `on` in place of `at`."
+
+    def _check_values(self) -> Mistakes:
+        for name in self.quantities:
+            if self.on is not None and QUANTITIES[name].what is What.REACTION:
+                yield "quantities", f"has {name}, but a reaction has no envelope. Probe it `at` the support."
