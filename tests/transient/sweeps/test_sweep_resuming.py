@@ -3,13 +3,26 @@
 import functools
 import json
 import os
+import shutil
 import signal
+import sys
 
 import numpy as np
 import pytest
 
-from tests.support.sweep_cases import BEAM, LENGTH, assert_same_rows, beam, lines_in, start_python, wait_until
-from transient import CaseError, sweep
+from tests.support.commands import STORED
+from tests.support.sweep_cases import (
+    BEAM,
+    LENGTH,
+    assert_same_rows,
+    beam,
+    deflection,
+    lines_in,
+    start_python,
+    wait_until,
+)
+from transient import CaseError, Ramp, Rectangle, sweep
+from transient.analyses.sweeps import fingerprints
 from transient.analyses.sweeps.fingerprints import digest
 from transient.analyses.sweeps.journal import Journal
 from transient.cli import main
@@ -67,6 +80,33 @@ def test_a_changed_record_is_refused(changed, tmp_path):
         run()
 
 
+def stored_sweep(name, folder):
+    """Return the case and the values of a sweep in `fixtures/format-1/sweeps`. Each row is the same beam."""
+    (folder / "a.txt").write_text("0 0\n0.1 1\n0.2 0\n")
+    case = beam({"load.p.history": {"type": "record", "file": "a.txt"}}, folder)
+    values = {
+        "files": {"load.p.history.file": ["a.txt"]},
+        "objects": {
+            "load.p.history": [Ramp(0.1), case.loads[0].history],
+            "member.beam.section": [Rectangle(0.75, 2)],
+        },
+        "function": {"member.beam.section.area": [lambda xi: 2 + np.sin(xi)]},
+    }
+    return case, {LENGTH: [10, 20.0], **values[name]}
+
+
+@pytest.mark.parametrize("name", ["files", "objects", "function"])
+def test_a_folder_of_the_first_release_resumes(name, tmp_path, monkeypatch):
+    if name == "function" and sys.version_info[:2] != (3, 11):
+        pytest.skip("the stored digest is that of Python 3.11's bytecode")
+    monkeypatch.setattr(fingerprints, "VERSION", "0.1.0")
+    shutil.copy(STORED / "sweeps" / f"{name}.jsonl", tmp_path / "sweep.jsonl")
+    result = sweep(*stored_sweep(name, tmp_path), analysis="static", rtol=1e-6, out=tmp_path)
+    assert result.notes[0].startswith(f"1 of {len(result.rows)} rows were resumed")
+    for row in result.rows:
+        assert row["channels"]["mid.uy"] == pytest.approx(deflection(row["values"][LENGTH]))
+
+
 def test_a_function_is_known_by_its_code_and_what_it_refers_to():
     class Taper:
         def __init__(self, k):
@@ -108,7 +148,8 @@ def test_a_stopped_command_leaves_no_workers_and_resumes(stop, tmp_path, monkeyp
     command = ["sweep", "beam.toml", "--vary", f"load.p.fy=1:{count}:{count}", "--out", "out", "--json"]
     process = start_python("-m", "transient", *command, "--workers", "2", folder=tmp_path)
     wait_until(lambda: lines_in(journal) > 2 or process.poll() is not None)
-    workers = psutil.Process(process.pid).children()
+    children = psutil.Process(process.pid).children()
+    workers = [child for child in children if "resource_tracker" not in " ".join(child.cmdline())]
     process.send_signal(getattr(signal, stop))
     errors = process.communicate(timeout=60)[1]  # returns only when the workers have closed the pipe too
     assert len(workers) == 2 and "Traceback" not in errors

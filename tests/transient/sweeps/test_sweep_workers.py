@@ -3,11 +3,12 @@
 import json
 import os
 import pickle
+import signal
 import socket
 import sys
 import threading
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
-from multiprocessing import get_context
+from multiprocessing import current_process, get_context
 
 import numpy as np
 import pytest
@@ -24,6 +25,7 @@ from tests.support.sweep_cases import (
 )
 from transient import ToleranceWarning, response, sweep
 from transient.analyses.sweeps import cluster
+from transient.analyses.sweeps.processes import Processes, WorkerDied
 from transient.cli import main
 
 VARY = {"load.p.fy": [-1, -2], LENGTH: [10, 15, 20]}
@@ -78,6 +80,22 @@ def test_a_case_that_kills_its_worker_is_a_row_and_is_tried_again_on_resuming(tm
     assert "exit status 7" in rows[1]["reason"]
     rows = sweep(beam(), vary, analysis="static", workers=1, out=tmp_path).rows
     assert [row["channels"]["mid.uy"] for row in rows] == pytest.approx([deflection(20)] * 4)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+def test_workers_are_deaf_to_ctrl_c_from_their_start():
+    with Processes(1) as pool:
+        assert signal.SIGINT in pool.submit(signal.pthread_sigmask, signal.SIG_BLOCK, []).result()
+        with pytest.raises(WorkerDied, match="signal 9"):
+            pool.submit(signal.raise_signal, signal.SIGKILL).result()
+        assert signal.SIGINT in pool.submit(signal.pthread_sigmask, signal.SIG_BLOCK, []).result()
+    assert signal.SIGINT not in signal.pthread_sigmask(signal.SIG_BLOCK, [])
+
+
+def test_a_process_that_may_have_no_children_does_the_work_itself(monkeypatch):
+    monkeypatch.setattr(current_process(), "daemon", True)
+    rows = sweep(beam(), {LENGTH: [10, 20]}, analysis="static", workers=2).rows
+    assert [row["channels"]["mid.uy"] for row in rows] == pytest.approx([deflection(10), deflection(20)])
 
 
 def test_a_function_that_cannot_travel():

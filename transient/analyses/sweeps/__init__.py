@@ -4,20 +4,19 @@ import os
 import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import closing
+from multiprocessing import current_process
 from pathlib import Path
-from typing import Any
 
 from numpy.typing import ArrayLike
 
 from transient.analyses import checks
 from transient.analyses.sweeps.analysis import Analysis, Row
 from transient.analyses.sweeps.changes import Changes
-from transient.analyses.sweeps.cluster import adapted, check_executor
+from transient.analyses.sweeps.cluster import adapted, check_executor, core_count
 from transient.analyses.sweeps.collecting import Collector
 from transient.analyses.sweeps.dispatch import Dispatch
 from transient.analyses.sweeps.grid import Grid
-from transient.analyses.sweeps.job import CannotTravel, Job, Outcome, silence_warnings
-from transient.analyses.sweeps.processes import Processes, core_count
+from transient.analyses.sweeps.job import CannotTravel, Job, silence_warnings
 from transient.case import Case
 from transient.errors import CaseError, CaseWarning
 from transient.progress import bar
@@ -30,8 +29,8 @@ MOST_WORKERS = 100_000  # of an executor
 
 def sweep(
     case: Case,
-    vary: Mapping[str, Iterable[Any]],
-    executor: Any = None,
+    vary: Mapping[str, Iterable[object]],
+    executor: object = None,
     analysis: str = "run",
     out: str | os.PathLike[str] | None = None,
     workers: int | None = None,
@@ -53,68 +52,56 @@ def sweep(
     """
     if not isinstance(case, Case):
         raise CaseError(f"Expected a Case, not {type(case).__name__}. Use read_case(path).")
-    chosen, changes = Analysis.checked(analysis, rtol, method, count, hz), Changes(case, Grid(vary))
-    _check_arguments(changes.grid, chosen, executor, out, workers)
+    chosen, changes = Analysis.of(analysis, rtol, method, count, hz), Changes(case, Grid(vary))
+    if executor is not None:
+        check_executor(executor)
+    if workers is not None:
+        most = max(64, 4 * core_count()) if executor is None else MOST_WORKERS
+        workers = checks.whole("workers", workers, 1, most)
+    if out is not None and not (isinstance(out, str | os.PathLike) and os.fspath(out)):
+        raise CaseError(f"out is {show(out)}, but must be the path of a folder.")
+    if rtol is not None and "response.rtol" in vary:
+        raise CaseError("response.rtol is varied, but rtol would override it. Leave one of them out.")
     changes.check()
     with closing(Collector(changes, None if out is None else Path(out))) as collector:
         collector.resume(chosen, restart)
-        notes = _solve(Job(case, chosen), changes, collector, executor, workers)
+        notes = _solve(Job(case, chosen), collector, executor, workers)
         rows = collector.rows
-        if not collector.unsettled and all(
-            row["failed"] and row["reason"] == rows[0]["reason"] for row in rows
-        ):
+        alike = all(row["failed"] and row["reason"] == rows[0]["reason"] for row in rows)
+        if alike and not collector.unsettled:
             collector.discard()
             raise CaseError(rows[0]["reason"])  # the fault is not in the values
         collector.write_table()
     if collector.resumed:
-        notes.append(
-            f"{collector.resumed:,} of {len(rows):,} rows were resumed from {printable(str(out), 300)}."
-        )
+        folder = printable(str(out), 300)
+        notes.append(f"{collector.resumed:,} of {len(rows):,} rows were resumed from {folder}.")
     if warned := [row for row in rows if "warnings" in row]:
         warnings.warn(_first_of(warned, rows, "have warnings", warned[0]["warnings"][0]), CaseWarning, 2)
     if noted := [row for row in rows if "notes" in row]:
         notes.append(_first_of(noted, rows, "have notes", noted[0]["notes"][0]))
     reason = _shortfall(rows)
-    return checks.reported(
-        SweepResult(
-            case=case,
-            analysis=analysis,
-            varied=changes.grid.varied,
-            rows=rows,
-            converged=not reason,
-            reason=reason,
-            notes=tuple(notes),
-        )
+    result = SweepResult(
+        case=case,
+        analysis=analysis,
+        varied=changes.grid.varied,
+        rows=rows,
+        converged=not reason,
+        reason=reason,
+        notes=tuple(notes),
     )
+    return checks.reported(result)
 
 
-def _check_arguments(grid: Grid, analysis: Analysis, executor: Any, out: Any, workers: Any) -> None:
-    if executor is not None:
-        check_executor(executor)
-    if workers is not None:
-        checks.whole("workers", workers, 1, max(64, 4 * core_count()) if executor is None else MOST_WORKERS)
-    if out is not None and not (isinstance(out, str | os.PathLike) and os.fspath(out)):
-        raise CaseError(f"out is {show(out)}, but must be the path of a folder.")
-    if analysis.rtol is not None and "response.rtol" in grid.keys:
-        raise CaseError("response.rtol is varied, but rtol would override it. Leave one of them out.")
-
-
-def _solve(job: Job, changes: Changes, collector: Collector, executor: Any, workers: int | None) -> list[str]:
+def _solve(job: Job, collector: Collector, executor: object, workers: int | None) -> list[str]:
     """Fill in the missing rows, and return notes on how."""
-    left = changes.grid.size - collector.resumed
-    with bar(left, "sweep") as shown, warnings.catch_warnings():
+    with bar(len(collector.rows) - collector.resumed, "sweep") as shown, warnings.catch_warnings():
         silence_warnings()
-
-        def deliver(index: int, outcome: Outcome) -> None:
-            collector.add(index, outcome)
-            shown.update()
-
-        dispatch = Dispatch(job, changes, collector.missing(), left, deliver)
+        dispatch = Dispatch(job, collector, shown)
         try:
             if executor is None:
-                _solve_locally(dispatch, None if workers is None else int(workers))
+                _solve_locally(dispatch, workers)
             else:
-                dispatch.through(*adapted(executor, None if workers is None else int(workers)), compiled=True)
+                dispatch.through(*adapted(executor, workers), compiled=True)
         except CannotTravel as error:
             problem = f"A Python function in the case cannot be sent to another process ({error})"
             if executor is not None:
@@ -126,13 +113,15 @@ def _solve(job: Job, changes: Changes, collector: Collector, executor: Any, work
 
 def _solve_locally(dispatch: Dispatch, workers: int | None) -> None:
     count = min(workers or core_count(), dispatch.left)
-    if count <= 1:
+    if count <= 1 or current_process().daemon:  # a worker of a pool may not start processes
         dispatch.here()
         return
     if workers is None:
         seconds = dispatch.here(PATIENCE)
         count = min(count, dispatch.left, max(2, round(2 * seconds / PATIENCE)))
     if dispatch.left:
+        from transient.analyses.sweeps.processes import Processes  # loky is slow to import
+
         with Processes(count) as processes:
             dispatch.through(processes, lambda: count, compiled=workers is None)
 

@@ -1,14 +1,18 @@
 """One analysis of one case, reduced to the plain numbers of a row."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
+import transient
+from solvers.arrays import Floats, Values
 from transient.analyses import checks
 from transient.case import Case
 from transient.errors import CaseError
 from transient.laplace.memo import Memo
+from transient.results.base import Result
 from transient.schema.problems import listing, show
 
 Row = dict[str, Any]
@@ -36,7 +40,7 @@ class Analysis:
     hz: tuple[float, ...] | None = None
 
     @classmethod
-    def checked(cls, name: Any, rtol: Any, method: Any, count: Any, hz: Any) -> "Analysis":
+    def of(cls, name: str, rtol: float | None, method: str | None, count: int | None, hz: object) -> Self:
         """Return the analysis, refusing a setting that is wrong or that it does not take."""
         checks.choice("analysis", name, tuple(ANALYSES))
         for setting, value in {"rtol": rtol, "method": method, "count": count, "hz": hz}.items():
@@ -56,16 +60,11 @@ class Analysis:
     def row(self, case: Case, memo: Memo) -> Row:
         """Analyse a case, and return its row without the values."""
         result, found = getattr(self, f"_{self.name}")(case, memo)
-        row = {"peaks": {}, "error": {}, "converged": bool(result.converged), "failed": False}
-        remarks = {"warnings": case.warnings, "notes": result.notes}
-        return (
-            row
-            | {"reason": result.reason}
-            | found
-            | {k: list(texts) for k, texts in remarks.items() if texts}
-        )
+        verdict = {"converged": bool(result.converged), "failed": False, "reason": result.reason}
+        remarks = {"warnings": list(case.warnings), "notes": list(result.notes)}
+        return {"peaks": {}, "error": {}} | verdict | found | {k: v for k, v in remarks.items() if v}
 
-    def _run(self, case: Case, memo: Memo) -> tuple[Any, Row]:
+    def _run(self, case: Case, memo: Memo) -> tuple[Result, Row]:
         from transient.analyses.response import response, shared_response
 
         if self.method == "laplace":
@@ -75,47 +74,35 @@ class Analysis:
             result = response(case, self.rtol, "newmark")
         return result, {"peaks": result.peaks, "error": result.error}
 
-    def _compare(self, case: Case, memo: Memo) -> tuple[Any, Row]:
-        from transient.analyses.compare import compare
-
-        result = compare(case, self.rtol)
+    def _compare(self, case: Case, memo: Memo) -> tuple[Result, Row]:
+        result = transient.compare(case, self.rtol)
         laplace = result.results["laplace"]
         found = {"difference": _floats(result.difference), "seconds": _floats(result.seconds)}
         return result, {"peaks": laplace.peaks, "error": laplace.error} | found
 
-    def _modes(self, case: Case, memo: Memo) -> tuple[Any, Row]:
-        from transient.analyses.modes import modes
-
-        result = modes(case, self.count)
+    def _modes(self, case: Case, memo: Memo) -> tuple[Result, Row]:
+        result = transient.modes(case, self.count)
         return result, {"error": {"hz": float(result.error)}, "hz": result.hz.tolist()}
 
-    def _buckling(self, case: Case, memo: Memo) -> tuple[Any, Row]:
-        from transient.analyses.buckling import buckling
-
-        result = buckling(case, self.count)
+    def _buckling(self, case: Case, memo: Memo) -> tuple[Result, Row]:
+        result = transient.buckling(case, self.count)
         return result, {"error": {"factors": float(result.error)}, "factors": result.factors.tolist()}
 
-    def _static(self, case: Case, memo: Memo) -> tuple[Any, Row]:
-        from transient.analyses.static import static
-
-        result = static(case if self.rtol is None else case.replace({"response.rtol": self.rtol}))
+    def _static(self, case: Case, memo: Memo) -> tuple[Result, Row]:
+        result = transient.static(case if self.rtol is None else case.replace({"response.rtol": self.rtol}))
         peaks = {name: _extremes(value) for name, value in result.channels.items()}
         peaks |= {name: _extremes(along["value"], xi=along["xi"]) for name, along in result.envelope.items()}
         return result, {"peaks": peaks, "error": _floats(result.error), "channels": _floats(result.channels)}
 
-    def _frf(self, case: Case, memo: Memo) -> tuple[Any, Row]:
-        from transient.analyses.frequency import frequency_response
-
-        result = frequency_response(case, np.array(self.hz), self.rtol)
+    def _frf(self, case: Case, memo: Memo) -> tuple[Result, Row]:
+        result = transient.frequency_response(case, np.array(self.hz), self.rtol)
         peaks = {name: _extremes(np.abs(value), hz=result.hz) for name, value in result.channels.items()}
         for name, along in result.envelope.items():
             peaks[name] = _extremes(np.abs(along["value"]), xi=along["xi"], hz=result.hz)
         return result, {"peaks": peaks, "error": _floats(result.error)}
 
-    def _random(self, case: Case, memo: Memo) -> tuple[Any, Row]:
-        from transient.analyses.random import random_response
-
-        result = random_response(case, self.rtol)
+    def _random(self, case: Case, memo: Memo) -> tuple[Result, Row]:
+        result = transient.random_response(case, self.rtol)
         peaks = {name: _extremes(value) for name, value in result.rms.items()}
         peaks |= {name: _extremes(along["rms"], xi=along["xi"]) for name, along in result.envelope.items()}
         return result, {"peaks": peaks, "error": _floats(result.error), "rms": _floats(result.rms)}
@@ -126,11 +113,11 @@ def failure(reason: str) -> Row:
     return {"peaks": {}, "error": {}, "converged": False, "failed": True, "reason": reason}
 
 
-def _floats(values: dict[str, Any]) -> dict[str, float]:
+def _floats(values: Mapping[str, float]) -> dict[str, float]:
     return {name: float(value) for name, value in values.items()}
 
 
-def _extremes(values: Any, **axes: Any) -> dict[str, float]:
+def _extremes(values: Values, **axes: Floats) -> dict[str, float]:
     """Return the least and the greatest value, and where each lies on the array's named `axes`."""
     values = np.asarray(values)
     places = {"min": values.argmin(), "max": values.argmax()}
@@ -141,7 +128,7 @@ def _extremes(values: Any, **axes: Any) -> dict[str, float]:
     return found
 
 
-def _frequencies(hz: Any) -> tuple[float, ...]:
+def _frequencies(hz: object) -> tuple[float, ...]:
     if hz is None:
         raise CaseError("The analysis frf needs hz, its frequencies: --hz FROM:TO:COUNT, or hz=[...].")
     try:

@@ -3,13 +3,15 @@
 import os
 import random
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
-from typing import Any
 
 from transient.analyses.sweeps.grid import Grid, Picks
 from transient.case import Case
+from transient.case.typing_slips import FILE_KEYS
 from transient.errors import CaseError
+from transient.model.histories import READ_AGAIN
+from transient.schema.keys import Data
 
 TRIALS = 200  # cases to try, in search of a valid one
 TRIAL_SECONDS = 1.0
@@ -21,11 +23,8 @@ class Changes:
 
     def __init__(self, case: Case, grid: Grid) -> None:
         self.case, self.grid = case, grid
-        self._readers = [
-            key
-            for key, values in grid.varied.items()
-            if _rereads(key) or any(name for value in values for name in _names(key, value))
-        ]
+        self._named = {key: set(_file_names(key, values)) - {""} for key, values in grid.varied.items()}
+        self._readers = [key for key in grid.keys if key.endswith(READ_AGAIN) or self._named[key]]
         self._tables = list(dict.fromkeys(_table(key) for key in self._readers))
         self._overlap = any(
             a != b and (f"{a}.".startswith(f"{b}.") or f"{b}.".startswith(f"{a}."))
@@ -34,7 +33,7 @@ class Changes:
         )
         self._read = lru_cache(maxsize=64)(self._read_files)
 
-    def __getitem__(self, index: int) -> dict[str, Any]:
+    def __getitem__(self, index: int) -> Data:
         """Return a row's changes. Raise CaseError if they name a file and make no valid case."""
         values = self.grid.values(index)
         if not self._readers:
@@ -46,22 +45,20 @@ class Changes:
         tables = self._tables_of(self.case.replace(values))  # the files make sense only beside the other keys
         return tables | {key: value for key, value in values.items() if _table(key) not in tables}
 
-    def _read_files(self, picks: Picks) -> dict[str, Any] | None:
+    def _read_files(self, picks: Picks) -> Data | None:
         chosen = {key: self.grid.varied[key][k] for key, k in zip(self._readers, picks, strict=True)}
         try:
             return self._tables_of(self.case.replace(chosen))
         except CaseError:
             return None
 
-    def _tables_of(self, case: Case) -> dict[str, Any]:
+    def _tables_of(self, case: Case) -> Data:
         return {table: getattr(case, Case.KEYS[table].attribute) for table in self._tables}
 
     def file_names(self) -> list[str]:
         """Return the names of the files that the rows may read."""
-        names = [
-            name for key in self._readers for value in self.grid.varied[key] for name in _names(key, value)
-        ]
-        if any(map(_rereads, self._readers)):
+        names = [name for found in self._named.values() for name in found]
+        if any(key.endswith(READ_AGAIN) for key in self._readers):
             names += [getattr(load.history, "file", "") for load in self.case.loads]
         return sorted(set(filter(None, names)))
 
@@ -84,19 +81,13 @@ def _table(key: str) -> str:
     return key.partition(".")[0]
 
 
-def _rereads(key: str) -> bool:
-    return key.endswith((".history.dt", ".history.column"))
-
-
-def _names(key: Any, value: Any) -> Iterator[str]:
-    """Yield the file names in a key's value, at any depth."""
-    if isinstance(value, str | os.PathLike):
-        if str(key).rpartition(".")[2] in ("file", "axles"):
+def _file_names(key: str, values: Iterable[object]) -> Iterator[str]:
+    """Yield the file names in a key's values, at any depth."""
+    for value in values:
+        if isinstance(value, str | os.PathLike) and key.rpartition(".")[2] in FILE_KEYS:
             yield os.fspath(value)
-    elif isinstance(value, Mapping):
-        for name, item in value.items():
-            yield from _names(name, item)
-    elif isinstance(value, list | tuple):
-        for item in value:
-            if isinstance(item, Mapping):
-                yield from _names("", item)
+        elif isinstance(value, Mapping):
+            for name, item in value.items():
+                yield from _file_names(str(name), [item])
+        elif isinstance(value, list | tuple):
+            yield from _file_names("", (item for item in value if isinstance(item, Mapping)))

@@ -3,13 +3,14 @@
 import contextlib
 import logging
 import math
+import os
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
 from types import ModuleType
 from typing import Any
 
 from transient.analyses.sweeps.job import described
-from transient.analyses.sweeps.processes import core_count
 from transient.errors import CaseError
 from transient.schema.problems import printable, show
 
@@ -38,16 +39,23 @@ def connected(distributed: ModuleType, address: str) -> Iterator[Any]:
             client.close(timeout=0.5)
 
 
-def check_executor(executor: Any) -> None:
+def core_count() -> int:
+    """Return the cores that this process may use, within its container's quota if it has one."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with contextlib.suppress(OSError, ValueError), open("/sys/fs/cgroup/cpu.max") as file:
+        quota, period = map(int, file.read().split())
+        return max(1, min(cores, math.ceil(quota / period)))
+    return cores
+
+
+def check_executor(executor: object) -> None:
     """Refuse what is no executor."""
     if isinstance(executor, type) or not callable(getattr(executor, "submit", None)):
-        raise CaseError(
-            f"executor is {show(executor)}, but must be a concurrent.futures executor or a Dask client, "
-            "such as ProcessPoolExecutor(4)."
-        )
+        need = "a concurrent.futures executor or a Dask client, such as ProcessPoolExecutor(4)"
+        raise CaseError(f"executor is {show(executor)}, but must be {need}.")
 
 
-def adapted(executor: Any, workers: int | None) -> tuple[Any, Callable[[], int]]:
+def adapted(executor: Any, workers: int | None) -> tuple[Executor, Callable[[], int]]:
     """Return an executor with standard futures, and a function that counts its workers."""
     if hasattr(executor, "get_executor"):
         executor = executor.get_executor(pure=False)

@@ -4,24 +4,25 @@ import sys
 import time
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from transient.analyses.sweeps import table
 from transient.analyses.sweeps.analysis import Analysis, Row
 from transient.analyses.sweeps.changes import Changes
+from transient.analyses.sweeps.fingerprints import fingerprints
 from transient.analyses.sweeps.job import Outcome
 from transient.analyses.sweeps.journal import Journal
 from transient.errors import CaseError
 
 CSV_SECONDS = 2.0  # the least time between two versions of the CSV file
+CSV_SHARE = 0.02  # the most of the time that writing it may take
 
 
 class Collector:
-    """`rows[index]` is None until that case is done. `resumed` counts those that the folder held."""
+    """`rows[index]` is empty until its case is done. `resumed` counts those that the folder held."""
 
     def __init__(self, changes: Changes, folder: Path | None) -> None:
-        self._changes, self._grid, self._folder = changes, changes.grid, folder
-        self.rows: list[Any] = [None] * self._grid.size
+        self.changes, self._grid, self._folder = changes, changes.grid, folder
+        self.rows: list[Row] = [{}] * self._grid.size
         self.resumed, self.unsettled = 0, 0
         self._journal = None if folder is None else Journal(folder)
         self._due = time.monotonic() + CSV_SECONDS
@@ -30,9 +31,7 @@ class Collector:
         """Take the rows that the same sweep left in the folder."""
         if self._journal is None:
             return
-        from transient.analyses.sweeps.fingerprints import fingerprints
-
-        found = self._journal.resume(fingerprints(self._changes, analysis), self._grid.size, restart)
+        found = self._journal.resume(fingerprints(self.changes, analysis), self._grid.size, restart)
         self.resumed = len(found)
         while found:
             index, row = found.popitem()
@@ -41,7 +40,7 @@ class Collector:
 
     def missing(self) -> Iterator[int]:
         """Yield the indices still to be solved, in the order that shares the most work."""
-        return (index for index in self._grid.by_shared_work() if self.rows[index] is None)
+        return (index for index in self._grid.by_shared_work() if not self.rows[index])
 
     def add(self, index: int, outcome: Outcome) -> None:
         """Keep a row. One that another try may mend stays off the journal, so that resuming tries again."""
@@ -49,22 +48,21 @@ class Collector:
         self.unsettled += not outcome.final
         if self._journal is not None:
             if outcome.final:
-                self._journal.append(index, row)
+                self._journal.append({"index": index, **row})
             if time.monotonic() > self._due:
                 self.write_table()
 
     def write_table(self) -> None:
-        """Write the rows so far as CSV, and see that doing so takes at most a fiftieth of the time."""
+        """Write the rows so far as CSV."""
         if self._folder is not None:
             start, path = time.monotonic(), self._folder / table.NAME
             try:
                 table.write_csv(lambda: filter(None, self.rows), path)
             except OSError as error:
-                if None not in self.rows:  # until then it may well be open in a spreadsheet
-                    raise CaseError(
-                        f"{path} cannot be written: {error.strerror}. Mend that, and resume the sweep."
-                    ) from None
-            self._due = time.monotonic() + max(CSV_SECONDS, 50 * (time.monotonic() - start))
+                if all(self.rows):  # until then it may well be open in a spreadsheet
+                    fix = "Mend that, and resume the sweep."
+                    raise CaseError(f"{path} cannot be written: {error.strerror}. {fix}") from None
+            self._due = time.monotonic() + max(CSV_SECONDS, (time.monotonic() - start) / CSV_SHARE)
 
     def discard(self) -> None:
         """Leave the folder free for a corrected sweep."""
@@ -79,8 +77,6 @@ class Collector:
             self._journal.close()
 
 
-def _shared_keys(table: Row) -> Row:
+def _shared_keys(row: Row) -> Row:
     """Return a row whose keys are those of the other rows, rather than copies of them."""
-    return {
-        sys.intern(key): _shared_keys(item) if type(item) is dict else item for key, item in table.items()
-    }
+    return {sys.intern(key): _shared_keys(item) if type(item) is dict else item for key, item in row.items()}

@@ -1,38 +1,35 @@
 """Handing a sweep's cases to workers: in batches, a few at a time, and again if a worker is lost."""
 
 import itertools
+import operator
 import time
 from collections import Counter, deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
-from typing import Any
+from functools import partial
 
 from transient.analyses.sweeps.analysis import failure
-from transient.analyses.sweeps.changes import Changes
+from transient.analyses.sweeps.collecting import Collector
 from transient.analyses.sweeps.grid import SPEED, STRUCTURE
-from transient.analyses.sweeps.job import Batch, CannotTravel, Job, Outcome, Task, described, solve_batch
+from transient.analyses.sweeps.job import Batch, CannotTravel, Job, Outcome, Solved, Task, described
 from transient.errors import CaseError
+from transient.progress import Bar
 
-BATCH_SECONDS = 0.2
+BATCH_SECONDS = 0.2  # long beside the cost of sending a batch, and short beside a sweep
+AHEAD = 2  # batches under way for each worker, so that none waits for its next
 LARGEST_BATCH = 256
 TRIES = 2  # of a case on its own, after its batch was lost
 WINDOW_SECONDS = 0.3  # over which the pace of this process is measured
 
 
 class Dispatch:
-    """The `left` cases whose `indices` are still to be solved. Each outcome goes to `deliver`, once."""
+    """The cases that a collector lacks. Each outcome goes to it once, and then to the progress bar."""
 
-    def __init__(
-        self,
-        job: Job,
-        changes: Changes,
-        indices: Iterator[int],
-        left: int,
-        deliver: Callable[[int, Outcome], None],
-    ) -> None:
-        self.job, self.changes, self.grid, self.left = job, changes, changes.grid, left
-        self._indices, self._deliver = indices, deliver
-        self._next: deque[int] = deque()  # taken from `indices`, but not yet in a batch
+    def __init__(self, job: Job, collector: Collector, shown: Bar) -> None:
+        self.job, self.changes, self.grid = job, collector.changes, collector.changes.grid
+        self.left = self.grid.size - collector.resumed
+        self._indices, self._collector, self._shown = collector.missing(), collector, shown
+        self._next: deque[int] = deque()  # taken from `_indices`, but not yet in a batch
         self._suspects: deque[int] = deque()  # were in a lost batch, so each goes alone
         self._losses: Counter[int] = Counter()
         self._pace = BATCH_SECONDS  # seconds a case
@@ -59,19 +56,17 @@ class Dispatch:
 
         Unless the kernels are `compiled`, one case goes ahead alone, so that one worker compiles for all.
         """
-        flying: dict[Future[Any], list[Task]] = {}
+        flying: dict[Future[Solved], list[Task]] = {}
         try:
-            while self.left:
-                if not (workers := width()):
-                    break
-                while len(flying) < (2 * workers if compiled else 1):
+            while self.left and (workers := width()):
+                while len(flying) < (AHEAD * workers if compiled else 1):
                     waiting = self.left - sum(map(len, flying.values()))
                     if not waiting:
                         break
                     if tasks := self._take(self._batch_size(waiting, workers)):
                         flying[_submit(executor, Batch(self.job, tasks))] = tasks
                 done = [future for future in flying if future.done()]
-                for future in done or wait(flying, 0.2, FIRST_COMPLETED).done:
+                for future in done or wait(flying, BATCH_SECONDS, FIRST_COMPLETED).done:
                     compiled |= self._collect(future, flying[future])
                     del flying[future]
         finally:
@@ -84,7 +79,7 @@ class Dispatch:
 
     def _batch_size(self, waiting: int, workers: int) -> int:
         """Batches shrink towards the end, so that the workers finish together."""
-        return max(1, min(int(BATCH_SECONDS / self._pace), LARGEST_BATCH, waiting // (2 * workers)))
+        return max(1, min(int(BATCH_SECONDS / self._pace), LARGEST_BATCH, waiting // (AHEAD * workers)))
 
     def _take(self, size: int) -> list[Task]:
         """Return about `size` tasks, or up to twice as many to keep the cases of one speed together."""
@@ -99,19 +94,18 @@ class Dispatch:
 
     def _fresh(self, size: int) -> list[int]:
         indices: list[int] = []
+        speed_of = partial(self.grid.family, up_to=SPEED)
         while len(indices) < 2 * size - 1:
             index = self._next.popleft() if self._next else next(self._indices, None)
             if index is None:
                 break
-            if len(indices) >= size and self.grid.family(index, SPEED) != self.grid.family(
-                indices[-1], SPEED
-            ):
+            if len(indices) >= size and speed_of(index) != speed_of(indices[-1]):
                 self._next.appendleft(index)
                 break
             indices.append(index)
         return indices
 
-    def _collect(self, future: Future[Any], tasks: list[Task]) -> bool:
+    def _collect(self, future: Future[Solved], tasks: list[Task]) -> bool:
         """Deliver a batch's rows and take back the cases that it left. Return whether any was solved."""
         error = CancelledError() if future.cancelled() else future.exception()
         if isinstance(error, CannotTravel):
@@ -135,13 +129,14 @@ class Dispatch:
     def _finish(self, index: int, outcome: Outcome) -> None:
         self.left -= 1
         self._losses.pop(index, None)
-        self._deliver(index, outcome)
+        self._collector.add(index, outcome)
+        self._shown.update()
 
 
-def _submit(executor: Executor, batch: Batch) -> Future[Any]:
+def _submit(executor: Executor, batch: Batch) -> Future[Solved]:
     try:
-        return executor.submit(solve_batch, batch)
+        return executor.submit(operator.call, batch)
     except Exception as error:  # it is broken, shut down or cut off from its cluster
-        future: Future[Any] = Future()
+        future: Future[Solved] = Future()
         future.set_exception(error)
         return future

@@ -1,4 +1,8 @@
-"""Digests of all that a sweep's rows depend on, which stay the same from one process to the next."""
+"""Digests of all that a sweep's rows depend on, which stay the same from one process to the next.
+
+A function is known by its bytecode. Its pickle would not do: that holds only the name of an imported one,
+and the file and line numbers of any other.
+"""
 
 import dataclasses
 import functools
@@ -8,7 +12,6 @@ import sys
 import sysconfig
 import types
 from collections.abc import Iterator, Mapping, Set
-from typing import Any
 
 import numpy as np
 
@@ -21,6 +24,7 @@ from transient.schema.problems import Refusal
 from transient.version import VERSION
 
 _OWN = ("transient", "loads", "solvers")
+_ANALYSIS = ["transient.analyses.sweep.analysis", "Analysis"]  # the label in stored folders: never change it
 
 
 def fingerprints(changes: Changes, analysis: Analysis) -> dict[str, str]:
@@ -30,7 +34,7 @@ def fingerprints(changes: Changes, analysis: Analysis) -> dict[str, str]:
         "the case or a file that it names": digest(changes.case),
         "the varied keys or their values": digest(list(changes.grid.varied.items())),
         "a file among the values": digest(files),
-        "the analysis or its settings": digest(analysis),
+        "the analysis or its settings": digest([_ANALYSIS, *dataclasses.astuple(analysis)]),
         "the version of transient": VERSION,
     }
 
@@ -46,7 +50,7 @@ def _file_digest(name: str, folder: str | None) -> str | None:
         return None
 
 
-def digest(value: Any) -> str:
+def digest(value: object) -> str:
     """Return a digest of a value. A user's function counts with its code and all that this refers to."""
     found = hashlib.sha256()
     for piece in _pieces(value, {}):
@@ -54,7 +58,7 @@ def digest(value: Any) -> str:
     return found.hexdigest()
 
 
-def _pieces(value: Any, seen: dict[int, tuple[int, Any]]) -> Iterator[bytes]:
+def _pieces(value: object, seen: dict[int, tuple[int, object]]) -> Iterator[bytes]:
     if value is None or isinstance(value, str | bytes | int | float | complex | np.generic):
         same = int(value) if isinstance(value, float) and value.is_integer() else value  # 40.0 is 40
         yield ascii(same).encode()
@@ -73,14 +77,14 @@ def _pieces(value: Any, seen: dict[int, tuple[int, Any]]) -> Iterator[bytes]:
         del seen[id(value)]
 
 
-def _parts(value: Any) -> list[Any]:
+def _parts(value: object) -> list[object]:
     """Return the values that make up a compound one."""
     if isinstance(value, list | tuple | np.ndarray):
         return list(value)
     if isinstance(value, Mapping):
-        return sorted(value.items(), key=lambda item: str(item[0]))
+        return [(key, value[key]) for key in sorted(value, key=str)]
     if isinstance(value, Set):
-        return sorted(map(digest, value))
+        return [*sorted(map(digest, value))]
     if isinstance(value, Entry):
         return [value.to_dict()]
     if isinstance(value, Formula):
@@ -98,9 +102,7 @@ def _parts(value: Any) -> list[Any]:
     if isinstance(value, type):
         if _is_library(value.__module__):
             return [value.__module__, value.__qualname__]
-        own = {
-            name: item for name, item in vars(value).items() if not name.startswith("__") or callable(item)
-        }
+        own = {key: item for key, item in vars(value).items() if not key.startswith("__") or callable(item)}
         return [value.__bases__, own]
     if isinstance(value, property):
         return [value.fget]
@@ -117,7 +119,7 @@ def _parts(value: Any) -> list[Any]:
     return [list(part) if isinstance(part, Iterator) else part for part in reduced]
 
 
-def _function_parts(function: types.FunctionType) -> list[Any]:
+def _function_parts(function: types.FunctionType) -> list[object]:
     captured = []
     for cell in function.__closure__ or ():
         try:
@@ -143,6 +145,4 @@ def _is_library(module: str | None) -> bool:
     if top in sys.stdlib_module_names or top in _OWN:
         return True
     file = getattr(sys.modules.get(top), "__file__", None) or ""
-    return top != "__main__" and file.startswith(
-        (sysconfig.get_path("purelib"), sysconfig.get_path("platlib"))
-    )
+    return top != "__main__" and file.startswith(tuple(map(sysconfig.get_path, ("purelib", "platlib"))))

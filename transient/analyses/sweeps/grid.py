@@ -4,7 +4,6 @@ import itertools
 import math
 import os
 from collections.abc import Iterable, Iterator, Mapping, Set
-from typing import Any
 
 import numpy as np
 
@@ -24,7 +23,7 @@ Picks = tuple[int, ...]  # for each key, the position of its value
 class Grid:
     """The product of the values. A case's index is its row: the last key changes fastest."""
 
-    def __init__(self, vary: Any) -> None:
+    def __init__(self, vary: object) -> None:
         if not isinstance(vary, Mapping) or not 0 < len(vary) <= MOST_KEYS:
             raise CaseError(
                 f"A sweep needs a dict of 1 to {MOST_KEYS} dotted keys and their values, such as "
@@ -40,11 +39,9 @@ class Grid:
 
     def picks(self, index: int) -> Picks:
         """Return the position of each key's value in a row."""
-        return tuple(
-            index // stride % count for stride, count in zip(self._strides, self.counts, strict=True)
-        )
+        return tuple(index // step % count for step, count in zip(self._strides, self.counts, strict=True))
 
-    def values(self, index: int) -> dict[str, Any]:
+    def values(self, index: int) -> dict[str, object]:
         """Return each key's value in a row."""
         return {key: self.varied[key][k] for key, k in zip(self.keys, self.picks(index), strict=True)}
 
@@ -73,28 +70,26 @@ def check_size(counts: list[int]) -> int:
     """Return the number of cases, if it is within the limit."""
     size = math.prod(counts)
     if size > MOST_CASES:
-        raise CaseError(
-            f"The sweep has {' x '.join(f'{count:,}' for count in counts)} cases, but the limit is "
-            f"{MOST_CASES:,}. Give fewer values, or split it."
-        )
+        found = f"The sweep has {' x '.join(f'{count:,}' for count in counts)} cases"
+        raise CaseError(f"{found}, but the limit is {MOST_CASES:,}. Give fewer values, or split it.")
     return size
 
 
-def _listed(key: Any, values: Any) -> Any:
+def _listed(key: object, values: object) -> list[object]:
     if not isinstance(key, str):
         raise CaseError(f'{show(key)} is not a key. Write a dotted path, such as "load.train.speed".')
     lone = isinstance(values, str | bytes | Mapping) or getattr(values, "ndim", 1) == 0
     if lone or isinstance(values, Set) or not isinstance(values, Iterable):
         raise CaseError(f"The values of {printable(key)} are {show(values)}, but must be a list, in order.")
-    values = list(itertools.islice(values, MOST_CASES + 1))
-    if not values:
+    found = list(itertools.islice(values, MOST_CASES + 1))
+    if not found:
         raise CaseError(f"{printable(key)} has no values. Give at least one.")
-    if len(values) > MOST_CASES:
+    if len(found) > MOST_CASES:
         raise CaseError(f"{printable(key)} has over {MOST_CASES:,} values, the limit. Give fewer.")
-    return values
+    return found
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> object:
     """Return NumPy's numbers and arrays, and paths, as a case file would hold them."""
     if type(value) in (float, int, str):
         return value

@@ -5,14 +5,15 @@ import pickle
 import threading
 import time
 import warnings
-from functools import cached_property, lru_cache
-from typing import Any, NamedTuple
+from functools import cached_property, lru_cache, partial
+from typing import NamedTuple
 
 from transient.analyses.sweeps.analysis import Analysis, Row, failure
 from transient.analyses.sweeps.grid import STRUCTURE, Picks, rank
 from transient.case import Case
 from transient.errors import CaseError, CaseWarning, ToleranceWarning
 from transient.laplace.memo import Memo
+from transient.schema.keys import Data
 from transient.schema.problems import printable
 
 REPORT_SECONDS = 1.0  # a batch that has run this long reports its rows, and leaves the rest for another
@@ -23,7 +24,7 @@ class Task(NamedTuple):
 
     row: int
     structure: Picks
-    changes: dict[str, Any]
+    changes: Data
 
 
 class Outcome(NamedTuple):
@@ -31,6 +32,9 @@ class Outcome(NamedTuple):
 
     row: Row
     final: bool = True
+
+
+Solved = tuple[list[Outcome], float]
 
 
 class CannotTravel(Exception):
@@ -80,7 +84,7 @@ class Batch:
     def __init__(self, job: Job, tasks: list[Task]) -> None:
         self.job, self.tasks = job, tasks
 
-    def __call__(self) -> tuple[list[Outcome], float]:
+    def __call__(self) -> Solved:
         """Return the outcomes of the first cases, at least one, and the seconds that they took."""
         start, outcomes = time.monotonic(), []
         for task in self.tasks:
@@ -89,31 +93,21 @@ class Batch:
                 break
         return outcomes, time.monotonic() - start
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         try:
-            return _Sent, (self.job.packed, _pack(self.tasks))
+            return partial, (_solve_sent, self.job.packed, _pack(self.tasks))
         except Exception as error:  # executors differ in how they report a failure to pickle
-            return _Sent, (b"", described(error).encode())
+            return partial, (_solve_sent, b"", described(error).encode())
 
 
-class _Sent:
-    """A batch in another process. It unpacks when called, so that a failure cannot kill the worker."""
-
-    def __init__(self, job: bytes, tasks: bytes) -> None:
-        self.job, self.tasks = job, tasks
-
-    def __call__(self) -> tuple[list[Outcome], float]:
-        if not self.job:
-            raise CannotTravel(self.tasks.decode())
-        try:
-            batch = Batch(_unpacked(self.job), pickle.loads(self.tasks))
-        except Exception as error:
-            raise CannotTravel(described(error)) from None
-        return batch()
-
-
-def solve_batch(batch: Batch) -> tuple[list[Outcome], float]:
-    """What is given to an executor."""
+def _solve_sent(job: bytes, tasks: bytes) -> Solved:
+    """Solve a batch in another process. It is unpacked only now, so that a failure cannot kill the worker."""
+    if not job:
+        raise CannotTravel(tasks.decode())
+    try:
+        batch = Batch(_unpacked(job), pickle.loads(tasks))
+    except Exception as error:
+        raise CannotTravel(described(error)) from None
     return batch()
 
 
@@ -128,7 +122,7 @@ def described(error: BaseException) -> str:
     return printable(f"{type(error).__name__}: {error}".rstrip(" :."), 300)
 
 
-def _pack(value: Any) -> bytes:
+def _pack(value: object) -> bytes:
     import cloudpickle  # unlike pickle, it sends lambdas and the functions of a script or a notebook
 
     return cloudpickle.dumps(value)

@@ -10,7 +10,6 @@ import sys
 import time
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from transient.analyses.sweeps.analysis import Row
 from transient.errors import CaseError
@@ -60,10 +59,10 @@ class Journal:
                             rows[index] = row
             self._file.truncate(whole if rows else 0)
         if not rows:
-            self._write({"fingerprints": fingerprints, "cases": size})
+            self.append({"fingerprints": fingerprints, "cases": size})
         return rows
 
-    def _compare(self, found: Any, wanted: dict[str, str]) -> None:
+    def _compare(self, found: object, wanted: dict[str, str]) -> None:
         if not isinstance(found, dict):
             raise CaseError(f"{self._shown} does not start as a sweep's rows do. {_WAY_OUT}")
         if changed := [part for part in wanted if found.get(part) != wanted[part]]:
@@ -72,11 +71,8 @@ class Journal:
                 f"What has changed: {listing(changed, 'and')}. {_WAY_OUT}"
             )
 
-    def append(self, index: int, row: Row) -> None:
-        """Add a finished row."""
-        self._write({"index": index, **row})
-
-    def _write(self, entry: dict[str, Any]) -> None:
+    def append(self, entry: Row) -> None:
+        """Add a line."""
         line = json.dumps(entry, default=str, skipkeys=True).encode() + b"\n"
         with self._writing():
             while line:
@@ -94,12 +90,11 @@ class Journal:
         try:
             yield
         except OSError as error:
-            raise CaseError(
-                f"{self._shown} cannot be written: {error.strerror}. Make room, or choose another folder."
-            ) from None
+            fix = "Make room, or choose another folder."
+            raise CaseError(f"{self._shown} cannot be written: {error.strerror}. {fix}") from None
 
 
-def _parsed(line: bytes) -> dict[str, Any]:
+def _parsed(line: bytes) -> Row:
     try:
         # The rows share their keys, which would otherwise take more memory than the numbers.
         found = json.loads(line, object_pairs_hook=lambda pairs: {sys.intern(k): v for k, v in pairs})
@@ -108,5 +103,5 @@ def _parsed(line: bytes) -> dict[str, Any]:
     return found if isinstance(found, dict) else {}
 
 
-def _is_row(row: dict[str, Any]) -> bool:
+def _is_row(row: Row) -> bool:
     return all(isinstance(row.get(name), kind) for name, kind in _FIELDS.items())

@@ -1,157 +1,97 @@
-"""Worker processes on this machine.
+"""Worker processes on this machine. They are loky's, which never import the main script.
 
-They are fresh interpreters that talk over pipes. Unlike `multiprocessing`'s, they never import the main
-script, one may die without breaking the others, and all end when their parent does, however it ends.
+A loky pool breaks as a whole when one worker dies, so each worker has a pool and takes one call at a time.
 """
 
 import contextlib
-import math
 import os
-import pickle
-import queue
-import subprocess
+import re
+import signal
 import sys
 import threading
+from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Executor, Future
-from typing import IO, Any
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
+from functools import partial
+from multiprocessing import Pipe, resource_tracker
+from multiprocessing.connection import Connection
+from typing import TypeVar
 
-_START = "import sys; sys.path[:] = sys.argv[1:]; import transient.analyses.sweeps.processes as p; p.serve()"
+import loky
+
+T = TypeVar("T")
+
 _THREAD_COUNTS = (
     "TRANSIENT_THREADS", "NUMBA_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )  # fmt: skip
+_ENVIRONMENT = dict.fromkeys(_THREAD_COUNTS, "1") | {
+    "PYTHONSAFEPATH": "1",  # no file in the working folder may pass for a module
+    "LOKY_MAX_MEMORY_LEAK_SIZE": "1e15",  # the shared work of a structure is no leak
+}
 
 
 class WorkerDied(Exception):
     """A worker process ended in the middle of a call."""
 
 
-def core_count() -> int:
-    """Return the cores that this process may use, within its container's quota if it has one."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    with contextlib.suppress(OSError, ValueError), open("/sys/fs/cgroup/cpu.max") as file:
-        quota, period = map(int, file.read().split())
-        return max(1, min(cores, math.ceil(quota / period)))
-    return cores
-
-
-class Processes(Executor):
+class Processes(ThreadPoolExecutor):
     """`count` processes of one thread each. One that dies is replaced, and its call raises WorkerDied."""
 
     def __init__(self, count: int) -> None:
-        self._calls: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        self._lock, self._closed = threading.Lock(), False
-        self._processes = [_start() for _ in range(count)]
-        self._threads = [threading.Thread(target=self._tend, args=(k,), daemon=True) for k in range(count)]
-        for thread in self._threads:
-            thread.start()
+        super().__init__(count)
+        self._lifeline, self._held = Pipe(duplex=False)  # the workers end when it closes, as on a kill
+        self._pools = [self._start() for _ in range(count)]
+        self._idle = deque(range(count))  # never empty when asked: there are as many threads as pools
 
-    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+    def submit(self, fn: Callable[..., T], /, *args: object, **kwargs: object) -> Future[T]:
         """Queue a call for the next free process."""
-        future: Future[Any] = Future()
-        self._calls.put((future, pickle.dumps((fn, args, kwargs))))
-        return future
+        return super().submit(self._call, partial(fn, *args, **kwargs))
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         """End the processes at once, even in the middle of a call."""
-        with self._lock:
-            self._closed = True
-            for process in self._processes:
-                process.kill()
-                self._calls.put(None)
-        for thread in self._threads:
-            thread.join()
+        super().shutdown(wait=False, cancel_futures=True)
+        for pool in self._pools:
+            pool.shutdown(kill_workers=True)
+        self._held.close()
+        super().shutdown()
 
-    def _tend(self, k: int) -> None:
-        while (call := self._calls.get()) is not None:
-            future, message = call
-            if future.set_running_or_notify_cancel():
-                try:
-                    future.set_result(self._exchange(k, message))
-                except Exception as error:
-                    future.set_exception(error)
-        _reap(self._processes[k])
+    def _start(self) -> loky.ProcessPoolExecutor:
+        pool = loky.ProcessPoolExecutor(1, initializer=_serve, initargs=(self._lifeline,), env=_ENVIRONMENT)
+        with ThreadPoolExecutor(1, initializer=_block_interrupts) as deaf:
+            deaf.submit(pool.submit, int)  # the first call starts the worker
+        return pool
 
-    def _exchange(self, k: int, message: bytes) -> Any:
-        with self._lock:
-            if self._processes[k].returncode is not None and not self._closed:
-                self._processes[k] = _start()
-            process = self._processes[k]
+    def _call(self, call: Callable[[], T]) -> T:
+        k = self._idle.popleft()
         try:
-            _send(process.stdin, message)
-            returned, value = pickle.loads(_receive(process.stdout))
-        except (OSError, EOFError, ValueError):
-            status = _reap(process)
-            raise WorkerDied(f"signal {-status}" if status < 0 else f"exit status {status}") from None
-        if not returned:
-            raise value
-        return value
+            return self._pools[k].submit(call).result()
+        except BrokenExecutor as error:
+            self._pools[k] = self._start()
+            code = re.search(r"\((-?)(\d+)\)", str(error))  # as in EXIT(7) or SIGKILL(-9)
+            cause = f"{'signal' if code[1] else 'exit status'} {code[2]}" if code else error
+            raise WorkerDied(cause) from None
+        finally:
+            self._idle.append(k)
 
 
-def _start() -> Any:
-    return subprocess.Popen(
-        [sys.executable, "-c", _START, *(os.path.abspath(path) for path in sys.path)],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env=os.environ | dict.fromkeys(_THREAD_COUNTS, "1"),
-        start_new_session=True,  # Ctrl-C is for the parent alone
-        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-    )
+def _block_interrupts() -> None:
+    """Keep Ctrl-C from the processes that this thread starts, even while they import."""
+    if sys.platform != "win32":
+        resource_tracker.ensure_running()  # starting it would lift the block
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
 
 
-def _reap(process: Any) -> int:
-    for pipe in (process.stdin, process.stdout):
-        with contextlib.suppress(OSError):
-            pipe.close()
-    return process.wait()
+def _serve(lifeline: Connection) -> None:
+    """Make a process a worker, which leaves Ctrl-C, standard output and progress bars to its parent."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    os.dup2(2, 1)
+    sys.stdout = sys.stderr
+    vars(sys.stderr)["isatty"] = lambda: False
 
-
-def _send(pipe: IO[bytes], message: bytes) -> None:
-    pipe.write(len(message).to_bytes(8) + message)
-    pipe.flush()
-
-
-def _receive(pipe: IO[bytes]) -> bytes:
-    size = int.from_bytes(pipe.read(8))
-    message = pipe.read(size)
-    if not message or len(message) < size:
-        raise EOFError
-    return message
-
-
-class _NoTerminal:
-    """Standard error as a worker sees it, so that only the parent draws progress bars."""
-
-    def isatty(self) -> bool:
-        return False
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(sys.__stderr__, name)
-
-
-def serve() -> None:
-    """Be a worker: make the calls that arrive on standard input, until it closes."""
-    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)  # what the user's functions print must not pass for a reply
-    sys.stderr = _NoTerminal()
-    messages: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-
-    def listen() -> None:
+    def watch() -> None:
         with contextlib.suppress(EOFError, OSError):
-            while True:
-                messages.put(_receive(requests))
-        os._exit(0)  # the parent has gone
+            lifeline.recv()
+        os._exit(0)
 
-    threading.Thread(target=listen, daemon=True).start()
-    while True:
-        function, args, kwargs = pickle.loads(messages.get())
-        try:
-            reply = True, function(*args, **kwargs)
-        except Exception as error:
-            reply = False, error
-        try:
-            _send(replies, pickle.dumps(reply))
-        except OSError:
-            os._exit(0)
+    threading.Thread(target=watch, daemon=True).start()
