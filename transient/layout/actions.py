@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -21,6 +22,8 @@ from transient.model.directions import ALONG, FREEDOMS
 from transient.model.pattern import LOAD_KINDS, Pattern
 from transient.model.places import Point
 from transient.schema.problems import AlreadyReported, Refusal, show
+
+_train_axles = cache(train_axles)
 
 
 class Force(NamedTuple):
@@ -140,7 +143,7 @@ def _moving(action: Action, load: Load, locator: Locator) -> Action:
     if load.reverse:
         path = [(index, not forward) for index, forward in reversed(path)]
     if load.train is not None:
-        distances, kilonewtons = train_axles(load.train)
+        distances, kilonewtons = map(np.copy, _train_axles(load.train))
         forces = -(load.scale or 0.0) * kilonewtons
     else:
         distances, factors = np.array(sorted(load.axles or [(0.0, 1.0)])).T.copy()

@@ -89,11 +89,9 @@ def read_keys(
         known = keys.get(name)
         if known is None:
             meant.append(_unknown(name, keys, path, problems))
-        elif value is None:
-            continue
-        elif kept is not None and value is getattr(kept, known.attribute):
+        elif kept is not None and value is not None and value is getattr(kept, known.attribute):
             values[known.attribute] = value
-        else:
+        elif value is not None:
             where = f"{path}.{name}" if path else name
             try:
                 values[known.attribute] = known.kind.read(value, where, problems)
