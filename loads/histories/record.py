@@ -4,10 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from loads.errors import LoadError, shown
+from loads.checks import positive
 from loads.histories.table import Table
-
-QUANTITIES = ("acceleration", "velocity", "displacement")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,13 +25,7 @@ class Record(Table):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.dt is not None:
-            self._set_positive("dt")
-        if not isinstance(self.unit, str | None):
-            raise LoadError(f'unit is {shown(self.unit)}, but must be text, such as "g".', "unit")
-        if self.quantity is not None and self.quantity not in QUANTITIES:
-            raise LoadError(
-                f"quantity is {shown(self.quantity)}, but must be one of {', '.join(QUANTITIES)}.", "quantity"
-            )
+            self._set("dt", positive("dt", self.dt))
 
     def __repr__(self) -> str:
         step = "uneven" if self.dt is None else f"dt={self.dt:g}"

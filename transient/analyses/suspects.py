@@ -9,7 +9,7 @@ from loads.histories import Record
 from solvers.arrays import Floats
 from transient.case import Case
 from transient.layout import Action, Point
-from transient.layout.links import Groups
+from transient.layout.groups import Groups
 from transient.layout.vectors import AXES, STILL, Vector
 from transient.model import Kelvin
 from transient.model.quantities import What
@@ -82,7 +82,7 @@ def _proportions(case: Case) -> Iterator[str]:
     for index, points in enumerate(layout.points):
         for at in points:
             meeting.setdefault(layout.node(Point(index, at)), []).append(Point(index, at))
-    held, runs = {layout.node(link.a) for link in layout.links if link.b is None}, Groups()
+    held, runs = {layout.node(link.a) for link in layout.links if link.b is None}, Groups[Point]()
     for node, met in meeting.items():
         if len(met) == 2 and node not in held and all(point.p in (0, 1) for point in met):
             runs.merge(*(Point(point.member, 0.0) for point in met))
