@@ -1,7 +1,10 @@
 """The static response."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from solvers.arrays import Floats
 from transient.analyses import checks
 from transient.case import Case
 from transient.laplace.frame.kinematics import require_stable
@@ -9,7 +12,7 @@ from transient.laplace.frame.patterns import Pattern
 from transient.laplace.frame.preload import held_pattern, stable_axial_force
 from transient.laplace.frame.structure import Structure
 from transient.laplace.transform.channels import Channels
-from transient.laplace.transform.transfer import at_rest
+from transient.laplace.transform.transfer import static_values
 from transient.layout import Channel
 from transient.layout.rows import named_rows, stations
 from transient.model.quantities import REACTIONS
@@ -31,27 +34,14 @@ def static(case: Case, moduli: str = "long-term") -> StaticResult:
             supported.setdefault(tuple(layout.reaction_links(layout.locate(support.at))), support.at)
         listed = [*layout.channels]
         for at in supported.values():
-            listed += [Channel(at, name, layout.locate(at), False) for name in REACTIONS]
-        structure = Structure(case, moduli, listed)
-        require_stable(structure, "static solution")
-        preload, held = stable_axial_force(structure), held_pattern(structure)
-        released = [action for action in layout.preloads if action.release]
-        channels, rest = Channels(structure), Channels(structure.long_term())
-        parts = [at_rest(channels, [Pattern.of(layout.loads)], preload, TARGET)]
-        if released:
-            parts.append(at_rest(rest, [Pattern.of(released)], preload, TARGET))
-        if held is not None and case.response.total:
-            parts.append(at_rest(rest, [held], None, TARGET))
-    values, errors, kinds = np.sum(parts, axis=0)[..., 0].real
+            listed += [Channel(f"{at}.{name}", name, layout.locate(at), False) for name in REACTIONS]
+        values, errors = at_rest(case, listed, moduli)
     points, envelopes = named_rows(case)
-    rows = {name: [k] for name, k in points.items()} | envelopes
-    error = {
-        name: float(errors[k].max() / max(np.abs(values[k]).max(), NEGLIGIBLE * kinds[k].max(), 1e-300))
-        for name, k in rows.items()
-    }
+    error = {name: float(errors[k].max()) for name, k in (points | envelopes).items()}
     missed = [name for name, value in error.items() if not value <= case.response.rtol]
-    notes = ["A released preload counts as held, as it is before t = 0."] if released else []
-    if held is not None and not case.response.total:
+    released = [action.release for action in layout.preloads]
+    notes = ["A released preload counts as held, as it is before t = 0."] if any(released) else []
+    if not all(released) and not case.response.total:
         notes.append("These are changes from the preloaded state; set response.total = true to include it.")
     forces = values[len(layout.channels) :].reshape(-1, len(REACTIONS)).tolist()
     return checks.reported(
@@ -73,3 +63,18 @@ def static(case: Case, moduli: str = "long-term") -> StaticResult:
             notes=tuple(notes),
         )
     )
+
+
+def at_rest(case: Case, listed: Sequence[Channel], moduli: str) -> tuple[Floats, Floats]:
+    """Return the channels' values, and their errors over the largest value of the same name."""
+    structure, layout = Structure(case, moduli, listed), case.layout
+    require_stable(structure, "static solution")
+    preload, held = stable_axial_force(structure), held_pattern(structure)
+    channels, rest = Channels(structure), Channels(structure.long_term())
+    parts = [static_values(channels, [Pattern.of(layout.loads)], preload, TARGET)]
+    if released := [action for action in layout.preloads if action.release]:
+        parts.append(static_values(rest, [Pattern.of(released)], preload, TARGET))
+    if held is not None and case.response.total:
+        parts.append(static_values(rest, [held], None, TARGET))
+    values, errors, kinds = np.sum(parts, axis=0)[..., 0].real
+    return values, errors / channels.shared(np.maximum(np.abs(values), NEGLIGIBLE * kinds) + 1e-300)

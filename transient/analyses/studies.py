@@ -15,7 +15,7 @@ from transient.laplace.inversion import fixed as inversions
 from transient.laplace.inversion.histories import histories
 from transient.laplace.transform.excitation import Excitation
 from transient.layout.channels import companions
-from transient.layout.histories import Histories
+from transient.layout.histories import Histories, Timing
 from transient.layout.rows import named_rows
 from transient.results.kinds import ResponseResult
 
@@ -75,7 +75,7 @@ class _Converged:
         self.case, self.rtol = case, max(min(rtol / 10, 1e-4), 1e-10)
         self.excitation = Excitation.of(case)
         self.found = histories(
-            self.excitation, case.sample_times(), case.end_time(), case.response.dt, self.rtol
+            self.excitation, Timing(case.sample_times(), case.end_time(), case.response.dt), self.rtol
         )
         self.scale = yardstick.scales(self.excitation, self.found)[:, None]
 
@@ -85,7 +85,7 @@ class _Converged:
         index = np.minimum(samples.searchsorted(times * (1 - 1e-13)), len(samples) - 1)
         if np.allclose(samples[index], times, 1e-13, 0):
             return self.found.values[:, index], self.found.error
-        found = histories(self.excitation, times, times[-1], None, self.rtol)
+        found = histories(self.excitation, Timing.at(times), self.rtol)
         return found.values, found.error * np.minimum(np.abs(found.values / self.scale).max(axis=1), 1.0)
 
     def judge(self, found: Histories, times: Floats) -> Floats:

@@ -1,7 +1,7 @@
 """A case: one structure, with its loads and what is asked of it."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import KW_ONLY
 from functools import cached_property
 from typing import Any
@@ -11,7 +11,6 @@ import numpy as np
 from solvers.arrays import Floats
 from transient.case.tabulating import tables_for_functions
 from transient.errors import CaseError
-from transient.layout.channels import Channel
 from transient.layout.layout import Layout
 from transient.model import limits
 from transient.model.histories import READ_AGAIN, reopened
@@ -168,10 +167,3 @@ class Case(Tables):
     def __getstate__(self) -> Data:
         kept = ["source", "folder", *(known.attribute for known in self.KEYS.values())]
         return {name: getattr(self, name) for name in kept}
-
-
-def with_channels(case: Case, channels: Sequence[Channel]) -> Case:
-    """Return a copy for the solvers whose layout records `channels`. Saving or changing it drops them."""
-    copy = case.replace({})
-    copy.layout.channels = tuple(channels)
-    return copy

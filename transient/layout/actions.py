@@ -1,5 +1,6 @@
 """Loads and preloads resolved onto the members."""
 
+from loads.histories import Harmonics, Sine
 import math
 from collections.abc import Callable
 from functools import cache
@@ -79,6 +80,13 @@ class Action(NamedTuple):
     spreads: tuple[Spread, ...] = ()
     body: Vector = STILL  # force per unit mass
     moving: Moving | None = None
+
+    @property
+    def waves(self) -> list[tuple[float, complex]]:
+        """A moving load's history as the sum of share exp(i omega t): each omega with its share."""
+        if isinstance(self.history, Sine | Harmonics):
+            return list(zip(*self.history.exponentials(), strict=True))
+        return [(0.0, 1.0)]
 
 
 def resolve(load: Pattern, key: str, locator: Locator) -> Action:

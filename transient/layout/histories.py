@@ -1,8 +1,30 @@
-"""What a method of solving in time hands back: one row for each of `case.layout.channels`."""
+"""When a method of solving in time samples, and what it hands back: one row for each channel."""
 
+import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
 
 from solvers.arrays import Floats
+
+
+class Timing(NamedTuple):
+    """Ascending `times` to sample, `dt` apart if that is given, and the `end` of the search for extremes."""
+
+    times: Floats
+    end: float
+    dt: float | None = None
+
+    @classmethod
+    def even(cls, end: float, dt: float) -> "Timing":
+        """Return the times 0, dt, 2 dt, ... up to the end."""
+        return cls(np.minimum(np.arange(math.floor(end / dt * (1 + 1e-12)) + 1) * dt, end), end, dt)
+
+    @classmethod
+    def at(cls, times: Floats) -> "Timing":
+        """Return any times, to the last of them."""
+        return cls(times, float(times[-1]))
 
 
 @dataclass

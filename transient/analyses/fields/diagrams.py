@@ -3,9 +3,10 @@
 import numpy as np
 
 from solvers.arrays import Floats
-from transient.analyses.fields.survey import AtRest, Survey, Timing
+from transient.analyses.fields.survey import AtRest, Survey
 from transient.analyses.suspects import front_makers
 from transient.case import Case
+from transient.layout.histories import Timing
 from transient.model.quantities import QUANTITIES, What, named
 from transient.results.base import Result
 from transient.results.fields import FORCES, PICTURE_RTOL, TRANSLATIONS, Diagrams, StaticDiagrams, Strand
@@ -27,24 +28,22 @@ def at_rest(result: StaticResult) -> StaticDiagrams:
     """Return the forces and translations that go with a static result."""
     survey = Survey(result.case, (*FORCES, *TRANSLATIONS), jumps=True)
     subject = f"Static, with every load at factor 1 and the {result.moduli} moduli."
-    found = survey.solved(AtRest(result.moduli))[1]
+    found = survey.solved(AtRest(result.moduli))
     return StaticDiagrams(result, _sorted(survey, subject, found.extremes, found.error))
 
 
 def envelopes(case: Case) -> Diagrams:
     """Return the least and greatest forces over the whole response."""
     end = case.end_time()
-    timing = Timing(duration=end, dt=end / SAMPLES)
+    timing = Timing.even(end, end / SAMPLES)
     if (times := case.response.times) is not None:
-        timing = Timing(times=np.array(times[:: -(1 + len(times) // SAMPLES)][::-1]))
+        timing = Timing.at(np.array(times[:: -(1 + len(times) // SAMPLES)][::-1]))
     return _forces(case, f"Envelope from 0 to {number(end)} s.", timing, end, envelope=True)
 
 
 def instant(case: Case, at: float) -> Diagrams:
     """Return the forces at one instant after the start."""
-    return _forces(
-        case, f"At t = {number(at, 6)} s.", Timing(duration=at, dt=at / SAMPLES), at, envelope=False
-    )
+    return _forces(case, f"At t = {number(at, 6)} s.", Timing.even(at, at / SAMPLES), at, envelope=False)
 
 
 def _forces(case: Case, subject: str, timing: Timing, end: float, envelope: bool) -> Diagrams:
@@ -56,7 +55,7 @@ def _forces(case: Case, subject: str, timing: Timing, end: float, envelope: bool
     survey = Survey(case, FORCES, jumps=True)
 
     def solved(cutoff_hz: float | None) -> tuple[Floats, Floats]:
-        found = survey.solved(timing, cutoff_hz=cutoff_hz)[1]
+        found = survey.solved(timing, cutoff_hz=cutoff_hz)
         if envelope:
             return found.extremes, np.maximum(found.error, found.peak_error)
         return np.outer(found.values[:, -1], (1, 1, 0, 0)), found.error

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from solvers.arrays import Floats, Integers
-from transient.analyses.fields.survey import Survey, Timing
+from transient.analyses.fields.survey import Survey
 from transient.case import Case
+from transient.layout.histories import Timing
 from transient.results.fields import TRANSLATIONS, Frames, spans_decades
 
 FRAMES = 160  # about the peak, where more than MOST_FRAMES would be needed to span the response
@@ -20,10 +21,13 @@ def frames(case: Case) -> Frames:
     """Solve for the translations everywhere, and choose frames that are close enough to follow them."""
     survey = Survey(case, TRANSLATIONS, jumps=False)
     timing, count = _timing(survey), len(survey.channels)
-    t, found = survey.solved(timing, [own for own in case.layout.channels if own.absorber is not None])
+    t, found = (
+        timing.times,
+        survey.solved(timing, [own for own in case.layout.channels if own.absorber is not None]),
+    )
     values = np.nan_to_num(found.values)
     row = int(np.abs(values[:count]).max(axis=1).argmax())
-    shown = _chosen(values[row]) if "dt" in timing else np.arange(len(t))
+    shown = _chosen(values[row]) if timing.dt else np.arange(len(t))
     series, strokes = survey.series(t[shown], values[:, shown]), values[count:, shown]
     return Frames(
         case, series, strokes, t, shown, survey.channels[row], values[row], found.error[:count].max()
@@ -34,11 +38,11 @@ def _timing(survey: Survey) -> Timing:
     """Return samples that follow the low modes and the loads, or log t."""
     case, end = survey.case, survey.case.end_time()
     if case.response.times is not None and spans_decades(times := case.sample_times()):
-        return Timing(times=np.geomspace(times[times > 0][0], end, FEWEST_FRAMES))
+        return Timing.at(np.geomspace(times[times > 0][0], end, FEWEST_FRAMES))
     loads = [own.history.omega / (2 * math.pi) for own in case.layout.loads if own.history is not None]
     hz = max([survey.hz(2 + len(case.members)), *loads])
     wanted = min(FRAMES_A_CYCLE * hz * end, SAMPLES, MOST_VALUES / len(survey.channels))
-    return Timing(duration=end, dt=end / (FEWEST_FRAMES * max(2, math.ceil(wanted / FEWEST_FRAMES))))
+    return Timing.even(end, end / (FEWEST_FRAMES * max(2, math.ceil(wanted / FEWEST_FRAMES))))
 
 
 def _chosen(trace: Floats) -> Integers:

@@ -7,9 +7,10 @@ import numpy as np
 
 from solvers.arrays import Floats
 from transient.analyses import checks
-from transient.analyses.fields.survey import Survey, Timing
+from transient.analyses.fields.survey import Survey
 from transient.case import Case
 from transient.errors import CaseError, ToleranceWarning
+from transient.layout.histories import Timing
 from transient.results.base import Result
 from transient.results.fields import FORCES, MOTIONS, Series
 from transient.results.kinds import BucklingResult, ModesResult, ResponseResult, Shape
@@ -35,7 +36,7 @@ def series(result: Result, stations: int, frames: int) -> Series:
 def _motion(case: Case, stations: int, frames: int) -> Series:
     survey, rtol = Survey(case, (*MOTIONS, *FORCES), True, stations), max(case.response.rtol, RTOL)
     timing = _thinned(case, min(frames, max(2, MOST_VALUES // len(survey.channels))))
-    t, found = survey.solved(timing, rtol=rtol)
+    t, found = timing.times, survey.solved(timing, rtol=rtol)
     if not found.error.max() <= rtol:
         worst = survey.channels[int(found.error.argmax())].quantity
         warnings.warn(
@@ -53,10 +54,10 @@ def _thinned(case: Case, most: int) -> Timing:
     if case.response.times is not None:
         times = case.sample_times()
         kept = np.linspace(times.size - 1, 0, min(most, times.size)).round().astype(int)
-        return Timing(times=times[kept[::-1]])
+        return Timing.at(times[kept[::-1]])
     if dt is None:
-        return Timing(duration=end, dt=end / min(most - 1, STEPS))
-    return Timing(duration=end, dt=dt * math.ceil((case.response.count(end) - 1) / (most - 1)))
+        return Timing.even(end, end / min(most - 1, STEPS))
+    return Timing.even(end, dt * math.ceil((case.response.count(end) - 1) / (most - 1)))
 
 
 def _shapes(case: Case, shapes: list[Shape]) -> Series:

@@ -3,20 +3,20 @@
 import math
 from collections.abc import Sequence
 from itertools import compress
-from typing import Any, NamedTuple, TypedDict
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from solvers.arrays import Floats
 from transient.analyses import checks
-from transient.analyses.static import static
+from transient.analyses.static import at_rest
 from transient.case import Case
-from transient.case.case import with_channels
 from transient.errors import quietly
 from transient.laplace.frame.structure import Structure
-from transient.laplace.inversion.histories import laplace_histories
+from transient.laplace.inversion.histories import histories
+from transient.laplace.transform.excitation import Excitation, Subject
 from transient.layout import Channel, Point
-from transient.layout.histories import Histories
+from transient.layout.histories import Histories, Timing
 from transient.model.quantities import STRESSES
 from transient.results.fields import PICTURE_RTOL, Series, family
 
@@ -28,40 +28,19 @@ CROWDED = 0.05  # of a piece: an even station this near to a marked one is dropp
 BESIDE = 1e-6  # of a member: how far before a jump its other side is taken
 
 
-class Timing(TypedDict, total=False):
-    """The keys of a [response] that say when it is sampled."""
-
-    duration: float
-    dt: float
-    times: Floats
-
-
 class AtRest(NamedTuple):
     """In place of a timing: one sample of the static response, with these moduli."""
 
     moduli: str
 
 
-def solve(
-    case: Case, channels: Sequence[Channel], timing: Timing | AtRest, rtol: float
-) -> tuple[Floats, Histories]:
-    """Return the times and the channels' histories, without warnings: a picture says what it missed."""
-    if isinstance(timing, AtRest):
-        return np.zeros(1), _at_rest(case, channels, timing.moduli)
-    response = {**timing, "total": case.response.total}
-    case = with_channels(case.replace({"probe": [], "response": response}), channels)
+def solve(case: Case, channels: Sequence[Channel], timing: Timing | AtRest, rtol: float) -> Histories:
+    """Return the channels' histories, without warnings: a picture says what it missed."""
     with quietly(), checks.analysing(case):
-        checks.require_loads(case)
-        return case.sample_times(), laplace_histories(case, rtol)
-
-
-def _at_rest(case: Case, channels: Sequence[Channel], moduli: str) -> Histories:
-    with quietly():
-        result = static(
-            with_channels(case, [channel._replace(envelope=True) for channel in channels]), moduli
-        )
-    by_name = {name: iter(along["value"]) for name, along in result.envelope.items()}
-    values, error = np.array([(next(by_name[own.name]), result.error[own.name]) for own in channels]).T
+        if isinstance(timing, Timing):
+            checks.require_loads(case)
+            return histories(Excitation.of(case, Subject(case, channels)), timing, rtol)
+        values, error = at_rest(case, channels, timing.moduli)
     extremes = np.outer(values, (1.0, 1.0, 0.0, 0.0))
     return Histories(values[:, None], extremes, error, error, np.full((len(values), 2), np.nan))
 
@@ -116,8 +95,8 @@ class Survey:
         more: Sequence[Channel] = (),
         cutoff_hz: float | None = None,
         rtol: float = PICTURE_RTOL,
-    ) -> tuple[Floats, Histories]:
-        """Return the times and the histories, followed by those of `more`."""
+    ) -> Histories:
+        """Return the histories, followed by those of `more`."""
         channels = [channel._replace(cutoff_hz=cutoff_hz) for channel in (*self.channels, *more)]
         points = {point: k for k, point in enumerate(dict.fromkeys(channel.point for channel in channels))}
         batches = min(-(-len(points) // BATCH), MOST_BATCHES) if self._moving else 1
@@ -126,9 +105,9 @@ class Survey:
         order = np.argsort(np.argsort(batch, kind="stable"))
         arrays = ("values", "extremes", "error", "peak_error", "companion")
         rows: dict[str, Any] = {
-            k: np.concatenate([getattr(part, k) for _, part in parts])[order] for k in arrays
+            k: np.concatenate([getattr(part, k) for part in parts])[order] for k in arrays
         }
-        return parts[0][0], Histories(**rows)
+        return Histories(**rows)
 
     def series(self, t: Floats, values: Floats) -> Series:
         """Sort values [channel, sample]. A section that does not say where its faces are has NaN stresses."""
@@ -143,4 +122,4 @@ class Survey:
 
     def hz(self, mode: int) -> float:
         """Estimate the frequency of a mode."""
-        return Structure(self.case, "long-term", probed=False).frequency_of(mode) / (2 * math.pi)
+        return Structure(self.case, "long-term").frequency_of(mode) / (2 * math.pi)

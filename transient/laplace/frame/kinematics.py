@@ -9,6 +9,7 @@ from solvers.arrays import Floats
 from transient.laplace.frame.axes import carried
 from transient.laplace.frame.structure import Structure
 from transient.layout import Point
+from transient.layout.groups import Groups
 
 RANK_TOLERANCE = 1e-13  # of a singular value, for each column: round-off in rows of about unit size
 SLIGHT = 1e-8  # a part of a motion below this share of it is not described
@@ -23,16 +24,10 @@ class Motion(NamedTuple):
 
 def _groups(count: int, pairs: list[tuple[int, int]]) -> list[int]:
     """Return a label for each of `count` items that is shared by those that the pairs connect."""
-    label = list(range(count))
-
-    def find(k: int) -> int:
-        while label[k] != k:
-            label[k] = k = label[label[k]]
-        return k
-
-    for a, b in pairs:
-        label[find(a)] = find(b)
-    return [find(k) for k in range(count)]
+    groups = Groups[int]()
+    for pair in pairs:
+        groups.merge(*pair)
+    return [groups.find(k) for k in range(count)]
 
 
 def _null_space(rows: list[Floats], columns: int) -> Floats:

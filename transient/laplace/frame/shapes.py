@@ -30,7 +30,7 @@ STATIONS, STATION_CELLS = 40, 60  # a member is sampled at so many intervals for
 _AT_POINTS = hermite(FRACTIONS).reshape(POINTS, -1)
 _FINELY = hermite(np.linspace(0, 1, 257)).reshape(257, -1)
 
-Shape = dict[str, dict[str, Floats | float]]
+Shape = dict[str, dict[str, Floats]]
 
 
 class Shapes(NamedTuple):

@@ -13,7 +13,7 @@ from transient.laplace.inversion.refining import Inversion
 from transient.laplace.memo import Memo
 from transient.laplace.transform.excitation import Excitation, Subject
 from transient.layout.channels import companions
-from transient.layout.histories import Histories
+from transient.layout.histories import Histories, Timing
 from transient.progress import bar
 
 WINDOW_RATIO = 24  # fewer windows save their set-up, and more save terms; the cost is flat around this
@@ -38,12 +38,12 @@ _CAUSES = {
 def laplace_histories(case: Case, rtol: float, memo: Memo | None = None) -> Histories:
     """Solve a case's own loads and channels at its own times. The cases of a sweep share a `memo`."""
     excitation = Excitation.of(case, Subject.shared(case, memo) if memo else None)
-    return histories(excitation, case.sample_times(), case.end_time(), case.response.dt, rtol)
+    return histories(excitation, Timing(case.sample_times(), case.end_time(), case.response.dt), rtol)
 
 
-def histories(excitation: Excitation, times: Floats, end: float, dt: float | None, rtol: float) -> Histories:
-    """Return the channels at ascending `times`, `dt` apart if that is given, and their extremes to `end`."""
-    count = len(excitation.channels)
+def histories(excitation: Excitation, timing: Timing, rtol: float) -> Histories:
+    """Return the channels' samples and extremes, each within `rtol` of its peak if it can be."""
+    (times, end, dt), count = timing, len(excitation.channels)
     values, extremes = np.zeros((count, len(times))), np.zeros((count, 4))
     found = Histories(values, extremes, np.zeros(count), np.zeros(count), np.full((count, 2), np.nan))
     origin = excitation.dead_time()  # the clock starts there, so that a delay only shifts the response

@@ -30,8 +30,7 @@ class Passage:
         self.moving, self.speed, self.history = moving, moving.speed, action.history
         entries = moving.distances / moving.speed
         self.entries, self.forces = entries[entries < horizon], moving.forces[entries < horizon]
-        walks = hasattr(self.history, "exponentials")
-        self.waves = list(zip(*self.history.exponentials(), strict=True)) if walks else [(0.0, 1.0)]
+        self.waves = action.waves
         self.kappa = FADED / line.period
         self.bands: list[Band] = []
         self.parts: list[Complexes] = []  # [channel, term] for each band, less the corners
@@ -88,4 +87,4 @@ class Passage:
             passed, fade = entries.searchsorted(u - slack), np.exp(-self.kappa * np.maximum(u, 0))
             out += np.outer(jumps[:, j], fade * sums[passed])
             out += np.outer(slopes[:, j], fade * (u * sums[passed] - moments[passed]))
-        return out * self.history(t) if hasattr(self.history, "exponentials") else out
+        return out * self.history(t) if self.history else out

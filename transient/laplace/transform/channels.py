@@ -53,7 +53,7 @@ class Channels:
 
     def shared(self, values: Floats) -> Floats:
         """Give the stations of an envelope the largest of their values, which are not negative."""
-        if self.family[-1] == len(self) - 1:
+        if not len(self) or self.family[-1] == len(self) - 1:
             return values
         largest = np.zeros(len(self))
         np.maximum.at(largest, self.family, values)

@@ -18,7 +18,7 @@ from transient.laplace.frame.preload import held_pattern, stable_axial_force
 from transient.laplace.frame.structure import Structure
 from transient.laplace.memo import Memo
 from transient.laplace.transform.channels import Channels, filter_decay
-from transient.laplace.transform.transfer import at_rest
+from transient.laplace.transform.transfer import static_values
 from transient.layout import Action, Channel
 
 RECORD_POINTS = 100  # a table with more has breaks all along, each of them slight
@@ -138,7 +138,9 @@ class Excitation:
         """The value of each channel before t = 0."""
         found, held = np.zeros(len(self.channels)), held_pattern(self.structure)
         if self._released is not None:
-            found += at_rest(self.channels, [self._released], self.preload, STATIC_RTOL).value[:, 0].real
+            found += (
+                static_values(self.channels, [self._released], self.preload, STATIC_RTOL).value[:, 0].real
+            )
         if held is not None and self._total:
-            found += at_rest(self.channels, [held], None, STATIC_RTOL).value[:, 0].real
+            found += static_values(self.channels, [held], None, STATIC_RTOL).value[:, 0].real
         return found

@@ -98,7 +98,7 @@ def transfer(
     return Values(value, out.error * np.abs(factors), out.kind * np.abs(factors))
 
 
-def at_rest(
+def static_values(
     channels: Channels, patterns: Sequence[Pattern], preload: AxialForce | None, rtol: float
 ) -> Values:
     """Return the static values [channel, pattern]."""

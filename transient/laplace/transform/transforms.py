@@ -103,9 +103,8 @@ def _passage(source: Influence, action: Action, s: Complexes, coarse: bool) -> t
     rows, sizes = source.solve(s, coarse)
     lines = rows[len(channels) :].reshape(len(channels), -1, COEFFICIENTS, len(s))
     times, entries = source.edges / moving.speed, moving.distances / moving.speed
-    walks = hasattr(action.history, "exponentials")
     found, weight = np.zeros((len(channels), len(s)), complex), np.zeros(len(s))
-    for omega, share in zip(*action.history.exponentials(), strict=True) if walks else [(0.0, 1.0)]:
+    for omega, share in action.waves:
         for k, point in enumerate((s - 1j * omega).tolist()):
             axles = share * moving.forces * np.exp(-point * entries)
             one = np.zeros((len(channels), WIDTH), complex)
