@@ -1,16 +1,25 @@
-"""The compiled loops of the Newmark reference. A sparse matrix is a tuple (pointers, indices, values)."""
-
-from typing import Any
+"""The compiled loops of the Newmark reference. `solvers.newmark.stepper` has the equations and the arrays."""
 
 import numpy as np
 
+from solvers.arrays import Floats, Integers
 from solvers.compiled import inline, kernel
 
+Compressed = tuple[Integers, Integers, Floats]  # a sparse matrix: pointers, indices and values
+# The first is a zero for each port. A tuple's length is compiled in, so loops over the ports are unrolled.
+Condensed = tuple[tuple[float, ...], Integers, Integers, Floats, Floats, Floats, Floats]
+Triangles = tuple[Floats, Integers, Integers, Compressed, Compressed, Floats]
+Forces = tuple[Floats, Floats, Floats, Compressed]
+Relaxing = tuple[Integers, Floats, Floats, Floats]
+Equation = tuple[tuple[float, float, float], Forces, Relaxing, Condensed, Triangles, Compressed, Compressed]
+Path = tuple[Floats, Integers, Floats, Floats]
+
 ONE = np.uint32(1)
+WATCH = 16  # steps between looks at the largest values, which only set scales
 
 
 @inline
-def _row(matrix: Any, row: Any, vector: Any) -> float:
+def _row(matrix: Compressed, row: int, vector: Floats) -> float:
     pointers, indices, values = matrix
     total = 0.0
     for k in range(pointers[row], pointers[row + ONE]):
@@ -19,14 +28,14 @@ def _row(matrix: Any, row: Any, vector: Any) -> float:
 
 
 @inline
-def _add_column(matrix: Any, column: Any, factor: float, vector: Any) -> None:
+def _add_column(matrix: Compressed, column: int, factor: float, vector: Floats) -> None:
     pointers, indices, values = matrix
     for k in range(pointers[column], pointers[column + ONE]):
         vector[indices[k]] += values[k] * factor
 
 
 @inline
-def _add_blocks(blocks: Any, offsets: Any, sign: float, vector: Any, total: Any) -> None:
+def _add_blocks(blocks: Floats, offsets: Integers, sign: float, vector: Floats, total: Floats) -> None:
     """Add the product with a symmetric block-diagonal matrix, whose blocks lie one after another."""
     at = np.uint64(0)
     for e in range(len(offsets) - 1):
@@ -39,27 +48,20 @@ def _add_blocks(blocks: Any, offsets: Any, sign: float, vector: Any, total: Any)
 
 
 @inline
-def _solve(factors: Any, right: Any, work: Any, x: Any) -> None:
+def _solve(condensed: Condensed, triangles: Triangles, right: Floats, work: Floats, x: Floats) -> None:
     """Condense the modes onto their ports, solve for those, and recover the modes. Destroys `right`."""
-    offsets, ports, flexibility, inverse, coupling, across = factors[0]
-    row_scale, row_order, column_order, lower, upper, pivots = factors[1]
+    zeros, offsets, ports, flexibility, inverse, coupling, across = condensed
+    row_scale, row_order, column_order, lower, upper, pivots = triangles
     modes = offsets[len(offsets) - 1]
     for e in range(len(ports)):
-        s0 = s1 = s2 = s3 = s4 = s5 = 0.0
+        sums = (
+            zeros  # rolled round once for each mode, since a tuple stays in registers and an array does not
+        )
         for i in range(offsets[e], offsets[e + 1]):
-            r = right[i]
-            s0 += coupling[i, 0] * r
-            s1 += coupling[i, 1] * r
-            s2 += coupling[i, 2] * r
-            s3 += coupling[i, 3] * r
-            s4 += coupling[i, 4] * r
-            s5 += coupling[i, 5] * r
-        right[ports[e, 0]] -= s0
-        right[ports[e, 1]] -= s1
-        right[ports[e, 2]] -= s2
-        right[ports[e, 3]] -= s3
-        right[ports[e, 4]] -= s4
-        right[ports[e, 5]] -= s5
+            for j in range(len(zeros)):
+                sums = sums[1:] + (sums[0] + coupling[i, j] * right[i],)
+        for j in range(len(zeros)):
+            right[ports[e, j]] -= sums[j]
 
     size = np.uint32(len(work))
     for j in range(size):
@@ -80,35 +82,25 @@ def _solve(factors: Any, right: Any, work: Any, x: Any) -> None:
         for i in range(modes):
             x[i] = flexibility[i] * right[i]
     for e in range(len(ports)):
-        s0, s1, s2 = x[ports[e, 0]], x[ports[e, 1]], x[ports[e, 2]]
-        s3, s4, s5 = x[ports[e, 3]], x[ports[e, 4]], x[ports[e, 5]]
+        known = zeros
+        for j in range(len(zeros)):
+            known = known[1:] + (x[ports[e, j]],)
         for i in range(np.uint64(offsets[e]), np.uint64(offsets[e + 1])):
-            motion = across[0, i] * s0 + across[1, i] * s1 + across[2, i] * s2
-            x[i] -= motion + (across[3, i] * s3 + across[4, i] * s4 + across[5, i] * s5)
+            motion = across[0, i] * known[0]
+            for j in range(1, len(zeros)):
+                motion += across[j, i] * known[j]
+            x[i] -= motion
 
 
 @kernel
-def march(
-    state: Any,
-    memory: Any,
-    scheme: Any,
-    forces: Any,
-    relaxing: Any,
-    factors: Any,
-    patterns: Any,
-    inputs: Any,
-    outputs: Any,
-    results: Any,
-    largest: Any,
-    scratch: Any,
-) -> None:
-    """Take one step for each row of `inputs`; `solvers.newmark.stepper` has the equations and arrays."""
-    beta, lead, drag = scheme
+def march(equation: Equation, arrays: tuple[Floats, ...], inputs: Floats, results: Floats) -> None:
+    """Take one step for each row of `inputs`, and fill that row of `results`."""
+    (beta, lead, drag), forces, relaxing, condensed, triangles, patterns, outputs = equation
     stiffness, viscosity, among_modes, geometric = forces
     spans, moduli, decay, gain = relaxing
-    size, motions = len(state) // 3, len(stiffness)
+    state, largest, memory, right, ahead, work = arrays
+    size, motions = len(right), len(stiffness)
     u, w, d = state[:size], state[size : 2 * size], state[2 * size :]
-    right, ahead, work = scratch[0], scratch[1], scratch[2, : len(factors[1][0])]
     for step in range(len(inputs)):
         for i in range(motions):
             ahead[i] = u[i] + (lead - beta * drag) * w[i]
@@ -117,7 +109,7 @@ def march(
         for i in range(np.uint64(motions), np.uint64(size)):
             right[i] = 0.0
         if len(among_modes):
-            _add_blocks(among_modes, factors[0][0], -1.0, ahead, right)
+            _add_blocks(among_modes, condensed[1], -1.0, ahead, right)
             for row in range(np.uint32(motions)):
                 right[row] -= _row(geometric, row, ahead)
         for k in range(len(spans)):
@@ -128,7 +120,7 @@ def march(
             if inputs[step, column] != 0.0:
                 _add_column(patterns, column, inputs[step, column], right)
 
-        _solve(factors, right, work, d)
+        _solve(condensed, triangles, right, work, d)
 
         if len(spans):
             for i in range(motions):
@@ -143,7 +135,7 @@ def march(
                 d[i] -= drag * w[i]
         for row in range(np.uint32(results.shape[1])):
             results[step, row] = _row(outputs, row, state)
-        if step % 16 == 0:
+        if step % WATCH == 0:
             for i in range(len(state)):
                 largest[i] = max(largest[i], abs(state[i]))
         for i in range(motions):
@@ -153,14 +145,14 @@ def march(
 
 
 @kernel
-def add_axles(front: Any, factor: Any, stride: float, axles: Any, path: Any, moments: Any) -> None:
-    """Add each axle's force times the Legendre polynomials of its element to `moments` [step, column].
+def add_axles(front: Floats, factor: Floats, stride: float, axles: Floats, path: Path, out: Floats) -> None:
+    """Add each axle's force times the Legendre polynomials of its element to `out` [step, column].
 
     An axle stands for the stretch of one `stride` around it. Each element takes its part of that stretch,
     so that entering, leaving and passing a node between two steps keep their instants.
 
     front, factor  [step]: the first axle's distance along the path, which never falls, and the load's factor
-    axles          their distances behind the first, and their forces
+    axles          [2, axle]: their distances behind the first, and their forces
     path           `edges`, the distances at which the elements begin and end; `columns`, the first of each
                    element's; and a table of `places` (element number plus own coordinate) by `distances`
     """
@@ -168,7 +160,7 @@ def add_axles(front: Any, factor: Any, stride: float, axles: Any, path: Any, mom
     for axle in range(len(axles[0])):
         first, row = 0, 0
         for step in range(len(front)):
-            low = front[step] - axles[0][axle] - stride / 2
+            low = front[step] - axles[0, axle] - stride / 2
             high = low + stride
             if high <= 0.0:
                 continue
@@ -188,7 +180,7 @@ def add_axles(front: Any, factor: Any, stride: float, axles: Any, path: Any, mom
                 part = (middle - distances[row]) / max(distances[row + 1] - distances[row], 1e-300)
                 x = 2.0 * (places[row] + part * (places[row + 1] - places[row]) - element) - 1.0
                 x = min(max(x, -1.0), 1.0)
-                previous, current = 0.0, axles[1][axle] * factor[step] * (end - begin) / stride
+                previous, current = 0.0, axles[1, axle] * factor[step] * (end - begin) / stride
                 for k in range(columns[element + 1] - columns[element]):
-                    moments[step, columns[element] + k] += current
+                    out[step, columns[element] + k] += current
                     previous, current = current, ((2 * k + 1) * x * current - k * previous) / (k + 1)

@@ -5,16 +5,17 @@ mean over a few steps on either side, so steps that near a break of the load mix
 """
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import fft
 
-Array = NDArray[np.float64]
-Stencil = tuple[NDArray[np.intp], Array]
+from solvers.arrays import Flags, Floats, Integers
+
+Stencil = tuple[Integers, Floats]
 
 CLOSE = 1e-6  # places this many steps apart are the same
+FILTER_ORDER = 16  # of `cutoff_hz`: a Butterworth filter of order 8, run both ways
 
 
-def read(series: Array, stencil: Stencil) -> Array:
+def read(series: Floats, stencil: Stencil) -> Floats:
     """Return the values at the places for which `stencil` was made."""
     steps, weights = stencil
     return (series[steps] * weights).sum(axis=0)
@@ -26,7 +27,7 @@ class Reader:
     Steps less than `margins` from a break are not read. Extremes are sought from `start` to `end`.
     """
 
-    def __init__(self, breaks: Array, margins: Array, count: int, start: int, end: float) -> None:
+    def __init__(self, breaks: Floats, margins: Floats, count: int, start: int, end: float) -> None:
         order = np.argsort(breaks)
         breaks, margins = breaks[order], margins[order]
         first = np.maximum.accumulate(np.append(0, np.ceil(breaks + margins - CLOSE)))
@@ -43,7 +44,7 @@ class Reader:
         self._readable = np.cumsum(opened - closed)[:-1] > 0
         self._readable[:start] = self._readable[int(end + CLOSE) + 1 :] = False
 
-    def stencil(self, places: Array, after: NDArray[np.bool_] | bool = False) -> Stencil:
+    def stencil(self, places: Floats, after: Flags | bool = False) -> Stencil:
         """Return steps and weights [4, place]. On a break they give the value just before it, or `after`.
 
         They are cubic among the steps that can be read, and carry a straight line on to a break. Where
@@ -62,7 +63,7 @@ class Reader:
         )
         return np.minimum(start + np.arange(4)[:, None], self._count - 1), weights
 
-    def extremes(self, series: Array, continuous: bool = False) -> Array:
+    def extremes(self, series: Floats, continuous: bool = False) -> Floats:
         """Return the least and the greatest value, and their places.
 
         Unless the series is `continuous`, the values just after the breaks count too.
@@ -90,37 +91,37 @@ def _summit(before: float, middle: float, after: float) -> tuple[float, float]:
     return middle + bend * shift**2 / 2, shift
 
 
-def smooth(series: Array) -> Array:
+def smooth(series: Floats) -> Floats:
     """Return the (1, 2, 1) / 4 means along the last axis, which cancel a ringing from step to step."""
     means = series.copy()
     means[..., 1:-1] = (series[..., :-2] + series[..., 2:]) / 4 + series[..., 1:-1] / 2
     return means
 
 
-def own_velocity(displacements: Array, step: float) -> Array:
+def own_velocity(displacements: Floats, step: float) -> Floats:
     """Return the velocities of average acceleration from rest: v[n+1] = 2 (u[n+1] - u[n]) / h - v[n]."""
     signs = 1.0 - 2.0 * (np.arange(len(displacements)) % 2)
     return signs * np.cumsum(signs * np.diff(displacements, prepend=0.0)) * (2 / step)
 
 
-def low_pass_gain(ratio: Array) -> Array:
+def low_pass_gain(ratio: Floats) -> Floats:
     """Return the zero-phase gain at `ratio` times the cut-off frequency."""
-    return 1 / (1 + np.minimum(ratio, 1e6) ** 16)
+    return 1 / (1 + np.minimum(ratio, 1e6) ** FILTER_ORDER)  # the cap only averts overflow
 
 
 def low_pass_reach(tolerance: float) -> float:
     """Return the periods of the cut-off frequency over which the filter's memory fades to `tolerance`."""
-    return float(-np.log(tolerance) / (2 * np.pi * np.sin(np.pi / 16)))
+    return float(-np.log(tolerance) / (2 * np.pi * np.sin(np.pi / FILTER_ORDER)))
 
 
-def low_pass(values: Array, cutoff: float, padding: int) -> Array:
+def low_pass(values: Floats, cutoff: float, padding: int) -> Floats:
     """Filter one output; `cutoff` is in cycles a step, and `padding` zeros keep its ends apart."""
     length = fft.next_fast_len(len(values) + padding, real=True)
     gain = low_pass_gain(fft.rfftfreq(length) / cutoff)
     return fft.irfft(fft.rfft(values, length) * gain, length)[: len(values)]
 
 
-def hidden_ringing(free: Array, cutoffs: Array) -> Array:
+def hidden_ringing(free: Floats, cutoffs: Floats) -> Floats:
     """Return, by output, the amplitude of the vibration that is too fast for the step.
 
     Average acceleration maps a frequency omega to theta = 2 atan(omega h / 2) a step, and never damps it.

@@ -1,18 +1,21 @@
 """The few eigenvalues that the march must know: they bound its step and its preload."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.linalg import eigh_tridiagonal
+from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
 
-from solvers.newmark.system import Array, Factors, System
+from solvers.arrays import Floats
+from solvers.newmark.system import Factors, SingularError, System
 
-LANCZOS_STEPS = 120
+RESIDUAL = 1e-4  # of an eigenvector. Its value is at least that close, and if it stands apart, the square
+HELD = 1e-20  # of a typical element's energy under a load: less is round-off, and constraints carry it all
+MASSLESS = 1e24  # times a typical w**2: the mass of such a mode is round-off
+NEAR = 0.9  # w**2 / (w**2 + shift) gives w well below this; towards 1 it magnifies the eigenvalue's error
 
 
-def excited_frequencies(system: System, loads: list[Array], duration: float) -> list[float]:
+def excited_frequencies(system: System, loads: list[Floats], duration: float) -> list[float]:
     """Return the frequency, in rad/s, at which each load mainly rings: Rayleigh's quotient of its deflection.
 
     A little inertia, as of a motion that takes `duration`, holds a free structure.
@@ -22,7 +25,7 @@ def excited_frequencies(system: System, loads: list[Array], duration: float) -> 
     for load in loads:
         x = factors.solve(load)
         inertia, energy = x @ (system.mass @ x), x @ (system.stiffness * x)
-        held = energy < 1e-20 * (load / system.lever) @ (load / system.lever) / system.typical[0]
+        held = energy < HELD * (load / system.lever) @ (load / system.lever) / system.typical[0]
         found.append(0.0 if held or inertia <= 0 else float(np.sqrt(energy / inertia)))
     return found
 
@@ -37,15 +40,15 @@ def highest_frequency(system: System) -> float:
         stiffness[start:stop] *= 1 + moduli.sum()
     root = sparse.diags_array(np.sqrt(stiffness)).tocsr()
     shift = first = system.typical[0] / system.typical[1]
-    while shift < 1e24 * first:
-        share = _largest(root, Factors(system, shift, stiffness).solve)
-        if share < 0.9:
+    while shift < MASSLESS * first:
+        share = _largest(root, Factors(system, shift, stiffness, None).solve)
+        if share < NEAR:
             return float(np.sqrt(shift * share / (1 - share)))
-        shift /= max(1 - share, 1e-4)
+        shift /= max(1 - share, RESIDUAL)
     return np.inf
 
 
-def buckling_factor(system: System, slopes: Any, forces: Array) -> float:
+def buckling_factor(system: System, slopes: sparse.csr_array, forces: Floats) -> float:
     """Return the factor at which the preload buckles the structure if that is at most 1, and inf otherwise.
 
     The geometric stiffness is slopes' diag(forces) slopes, with `forces` the axial force times a length.
@@ -63,31 +66,18 @@ def buckling_factor(system: System, slopes: Any, forces: Array) -> float:
         return np.inf
     from scipy.optimize import brentq
 
-    low = -np.log1p(over) - 0.1
+    low = -np.log1p(over)  # the root, if nothing is in tension
     while excess(low) > 0:
-        low -= 2.0
-    return float(np.exp(brentq(excess, low, 0.0, xtol=1e-9)))
+        low -= 1
+    return float(np.exp(brentq(excess, low, 0.0, xtol=RESIDUAL**2)))
 
 
-def _largest(root: Any, solve: Callable[[Array], Array]) -> float:
+def _largest(root: sparse.csr_array, solve: Callable[[Floats], Floats]) -> float:
     """Return the largest eigenvalue of root inverse(A) root', by Lanczos' method."""
-    back = root.T.tocsr()
-    vector = np.random.default_rng(0).standard_normal(root.shape[0])
-    vector /= np.linalg.norm(vector)
-    previous = np.zeros_like(vector)
-    diagonal: list[float] = []
-    beside = [0.0]
-    value = 0.0
-    for count in range(1, LANCZOS_STEPS + 1):
-        image = root @ solve(back @ vector) - beside[-1] * previous
-        diagonal.append(image @ vector)
-        image -= diagonal[-1] * vector
-        norm = float(np.linalg.norm(image))
-        exhausted = norm <= 1e-12 * max(np.abs(diagonal))
-        if exhausted or count % 8 == 0:
-            before, value = value, eigh_tridiagonal(diagonal, beside[1:], eigvals_only=True)[-1]
-            if exhausted or value - before <= 1e-10 * value:
-                break
-        beside.append(norm)
-        previous, vector = vector, image / norm
-    return float(value)
+    back, size = root.T.tocsr(), root.shape[0]
+    matrix = LinearOperator((size, size), lambda vector: root @ solve(back @ vector), dtype=float)
+    start = np.random.default_rng(0).standard_normal(size)
+    try:
+        return float(eigsh(matrix, 1, which="LA", v0=start, tol=RESIDUAL, return_eigenvectors=False)[0])
+    except ArpackError as error:
+        raise SingularError from error

@@ -15,12 +15,14 @@ step-to-step ringing of stiff modes. Relaxing forces follow the trapezoidal rule
 """
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csc_array, csr_array
 
-from solvers.newmark.kernels import march
-from solvers.newmark.system import Array, Factors, Indices, System
+from solvers.arrays import Floats, Integers
+from solvers.newmark.kernels import Compressed, Condensed, Triangles, march
+from solvers.newmark.system import Factors, System
 
 # What an output reads of an unknown. OWN is u[n] itself; FORCE is for multipliers.
 OWN, DISPLACEMENT, VELOCITY, ACCELERATION, FORCE = range(5)
@@ -43,20 +45,22 @@ class Scheme:
 class Outputs(NamedTuple):
     """Output row[k] holds weight[k] times what kind[k] reads of unknown[k]. The rows are sorted."""
 
-    row: Any
-    kind: Any
-    unknown: Any
-    weight: Any
+    row: Integers
+    kind: Integers
+    unknown: Integers
+    weight: Floats
     total: int
 
 
 class Stepper:
     """Marches a system from rest. The matrix is factorised once, here.
 
-    `patterns` [unknown, input] is sparse. `state` holds u, w and d, and `largest` their largest moduli.
+    `loads` is [unknown, input]. `state` holds u, w and d, and `largest` their largest moduli.
     """
 
-    def __init__(self, system: System, scheme: Scheme, step: float, patterns: Any, outputs: Outputs) -> None:
+    def __init__(
+        self, system: System, scheme: Scheme, step: float, loads: csc_array, outputs: Outputs
+    ) -> None:
         beta, gamma, size, motions = scheme.beta, scheme.gamma, system.size, system.motions
         stiffness = system.stiffness.copy()
         spans, terms, held = [], [], 0
@@ -77,44 +81,25 @@ class Stepper:
         viscosity = (1 - gamma * drag) / step * system.viscosity
 
         self.state, self.largest = np.zeros(3 * size), np.zeros(3 * size)
-        self._memory, self._scratch = np.zeros(held), np.zeros((3, size))
-        self._scheme = (float(beta), gamma - 0.5, float(drag))
-        self._forces = (stiffness[:motions], viscosity[:motions], *_split_modes(geometric, system.offsets))
-        self._relaxing = (np.array(spans, np.intp).reshape(-1, 3), *np.reshape(terms, (-1, 3)).T.copy())
-        self._factors = _factor_arrays(system, factors)
-        self._patterns = _compressed(patterns)
-        self._outputs = _on_state(outputs, scheme, step, size)
-        self._count = outputs.total
+        scratch = np.zeros(size), np.zeros(size), np.zeros(len(factors.row_scale))
+        self._arrays, self._count = (self.state, self.largest, np.zeros(held), *scratch), outputs.total
+        self._equation = (
+            (float(beta), gamma - 0.5, float(drag)),
+            (stiffness[:motions], viscosity[:motions], *_split_modes(geometric, system.offsets)),
+            (np.array(spans, np.intp).reshape(-1, 3), *np.reshape(terms, (-1, 3)).T.copy()),
+            *_factor_arrays(system, factors),
+            _compressed(loads.indptr, loads.indices, loads.data),
+            _on_state(outputs, scheme, step, size),
+        )
 
-    def advance(self, inputs: Array) -> Array:
+    def advance(self, inputs: Floats) -> Floats:
         """Take a step for each row of `inputs` [step, input], and return the outputs [step, output]."""
         results = np.empty((len(inputs), self._count))
-        march(
-            self.state,
-            self._memory,
-            self._scheme,
-            self._forces,
-            self._relaxing,
-            self._factors,
-            self._patterns,
-            np.ascontiguousarray(inputs, dtype=float),
-            self._outputs,
-            results,
-            self.largest,
-            self._scratch,
-        )
+        march(self._equation, self._arrays, np.ascontiguousarray(inputs, dtype=float), results)
         return results
 
 
-def step_cost(system: System) -> float:
-    """Estimate the time of one step, in nanoseconds on an ordinary core. It does not depend on the clock."""
-    modes = int(system.offsets[-1])
-    memory = sum((stop - start + 16) * len(moduli) for start, stop, moduli, _ in system.relaxations)
-    preload = 0 if system.geometric is None else system.geometric.nnz
-    return 4.0 * modes + 18.0 * (system.size - modes) + 0.5 * memory + 0.7 * preload
-
-
-def _on_state(outputs: Outputs, scheme: Scheme, step: float, size: int) -> tuple[Any, Any, Any]:
+def _on_state(outputs: Outputs, scheme: Scheme, step: float, size: int) -> Compressed:
     """Write the outputs as compressed rows on (u, w, d)."""
     reads = np.zeros((5, 3))
     reads[OWN] = 1, 0, 0
@@ -125,22 +110,18 @@ def _on_state(outputs: Outputs, scheme: Scheme, step: float, size: int) -> tuple
     values = outputs.weight[:, None] * reads[outputs.kind]
     entry, part = np.nonzero(values)
     pointers = np.searchsorted(outputs.row[entry], np.arange(outputs.total + 1))
-    return (
-        pointers.astype(np.uint32),
-        (outputs.unknown[entry] + size * part).astype(np.uint32),
-        values[entry, part],
-    )
+    return _compressed(pointers, outputs.unknown[entry] + size * part, values[entry, part])
 
 
-def _compressed(matrix: Any) -> tuple[Any, Any, Any]:
+def _compressed(pointers: Integers, indices: Integers, values: Floats) -> Compressed:
     """Unsigned indices spare the kernel its checks for negative ones."""
-    return matrix.indptr.astype(np.uint32), matrix.indices.astype(np.uint32), matrix.data.astype(float)
+    return pointers.astype(np.uint32), indices.astype(np.uint32), values
 
 
-def _split_modes(matrix: Any, offsets: Indices) -> tuple[Array, tuple[Any, Any, Any]]:
+def _split_modes(matrix: csr_array | None, offsets: Integers) -> tuple[Floats, Compressed]:
     """Return a matrix's blocks among each element's modes, dense and in a row, and the rest of it."""
     if matrix is None:
-        return np.zeros(0), (np.zeros(1, np.uint32), np.zeros(0, np.uint32), np.zeros(0))
+        return np.zeros(0), _compressed(np.zeros(1), np.zeros(0), np.zeros(0))
     rows, columns = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr)), matrix.indices
     own = np.maximum(rows, columns) < offsets[-1]
     counts = np.diff(offsets)
@@ -148,27 +129,22 @@ def _split_modes(matrix: Any, offsets: Indices) -> tuple[Array, tuple[Any, Any, 
     blocks = np.zeros(widths.sum())
     blocks[(np.cumsum(widths) - widths - firsts)[rows[own]] + columns[own]] = matrix.data[own]
     pointers = np.searchsorted(rows[~own], np.arange(matrix.shape[0] + 1))
-    return blocks, (pointers.astype(np.uint32), columns[~own].astype(np.uint32), matrix.data[~own])
+    return blocks, _compressed(pointers, columns[~own], matrix.data[~own])
 
 
-def _off_diagonal(matrix: Any, column_scale: Array) -> tuple[Any, Any, Any]:
+def _off_diagonal(matrix: csc_array, column_scale: Floats) -> Compressed:
     columns = np.repeat(np.arange(len(column_scale)), np.diff(matrix.indptr))
     kept = matrix.indices != columns
     pointers = np.searchsorted(columns[kept], np.arange(len(column_scale) + 1))
-    values = (matrix.data * column_scale[columns])[kept]
-    return pointers.astype(np.uint32), matrix.indices[kept].astype(np.uint32), values
+    return _compressed(pointers, matrix.indices[kept], (matrix.data * column_scale[columns])[kept])
 
 
-def _factor_arrays(system: System, factors: Factors) -> tuple[Any, ...]:
+def _factor_arrays(system: System, factors: Factors) -> tuple[Condensed, Triangles]:
     lu, upper = factors.lu, factors.lu.U
     pivots = 1 / upper.diagonal()
-    layout = system.offsets.astype(np.uint32), system.ports.astype(np.uint32)
-    modes = (
-        factors.flexibility,
-        _split_modes(factors.inverse, system.offsets)[0],
-        factors.coupling,
-        factors.coupling.T.copy(),
-    )
+    layout = (0.0,) * system.ports.shape[1], system.offsets.astype(np.uint32), system.ports.astype(np.uint32)
+    inverse = _split_modes(factors.inverse, system.offsets)[0]
+    modes = factors.flexibility, inverse, factors.coupling.copy(), factors.coupling.T.copy()
     orders = lu.perm_r.astype(np.uint32), lu.perm_c.astype(np.uint32)
     triangles = _off_diagonal(lu.L, np.ones(len(pivots))), _off_diagonal(upper, pivots)
     return (*layout, *modes), (factors.row_scale, *orders, *triangles, pivots)

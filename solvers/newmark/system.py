@@ -9,15 +9,13 @@ element by element, and what is left goes to a sparse LU factorisation, so cost 
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import sparse
+from scipy.sparse import csc_array, csr_array
 from scipy.sparse.linalg import splu
 
-Array = NDArray[np.float64]
-Indices = NDArray[np.intp]
+from solvers.arrays import Floats, Integers
 
 
 class SingularError(ArithmeticError):
@@ -29,35 +27,26 @@ class Relaxation(NamedTuple):
 
     start: int
     stop: int
-    moduli: Array
-    times: Array
+    moduli: Floats
+    times: Floats
 
 
 @dataclass(frozen=True)
 class System:
-    """The matrices of the equation above, all of the full size.
+    """The matrices of the equation above, all of the full size."""
 
-    constraints  B + B'
-    geometric    G, the stiffness from a preload, or None
-    offsets      element e owns the modes offsets[e]..offsets[e+1]-1
-    ports        [element, 6]: the only other unknowns that its modes touch (its start and its end force)
-    motions      how many unknowns are not multipliers
-    lever        by unknown: 1 for a translation or a force, a typical length for a rotation or a moment
-    typical      the stiffness and the mass of a typical element, which scale the equations for pivoting
-    """
-
-    mass: Any
-    constraints: Any
-    stiffness: Array
-    viscosity: Array
+    mass: csr_array
+    constraints: csr_array  # B + B'
+    stiffness: Floats
+    viscosity: Floats
     mass_damping: float
     relaxations: tuple[Relaxation, ...]
-    geometric: Any
-    offsets: Indices
-    ports: Indices
-    motions: int
-    lever: Array
-    typical: tuple[float, float]
+    geometric: csr_array | None  # G, the stiffness from a preload
+    offsets: Integers  # element e owns the modes offsets[e]..offsets[e+1]-1
+    ports: Integers  # [element, port]: the only other unknowns that its modes touch: its start and end force
+    motions: int  # how many unknowns are not multipliers
+    lever: Floats  # by unknown: 1 for a translation or a force, a typical length for a rotation or a moment
+    typical: tuple[float, float]  # an element's stiffness and mass, which scale the equations for pivoting
 
     @property
     def size(self) -> int:
@@ -69,7 +58,7 @@ class System:
         """The blocks of M and of B + B', which every factorisation needs."""
         return self.split(self.mass), self.split(self.constraints)
 
-    def split(self, matrix: Any) -> "Blocks":
+    def split(self, matrix: csr_array) -> "Blocks":
         """Cut a symmetric matrix in compressed rows into blocks."""
         modes = int(self.offsets[-1])
         rows = np.repeat(np.arange(self.size), np.diff(matrix.indptr))
@@ -77,7 +66,7 @@ class System:
         edge = (rows < modes) & (columns >= modes)
         owners = np.searchsorted(self.offsets, rows[edge], "right") - 1
         entry, port = np.nonzero(self.ports[owners] == columns[edge, None])
-        border = np.zeros((modes, 6))
+        border = np.zeros((modes, self.ports.shape[1]))
         border[rows[edge][entry], port] = values[edge][entry]
         rest = (rows >= modes) & (columns >= modes)
         return Blocks(
@@ -88,11 +77,11 @@ class System:
 class Blocks(NamedTuple):
     """A matrix's diagonal among the modes, its `border` [mode, port], and its entries among the rest."""
 
-    diagonal: Array
-    border: Array
-    rows: Indices
-    columns: Indices
-    values: Array
+    diagonal: Floats
+    border: Floats
+    rows: Integers
+    columns: Integers
+    values: Floats
 
 
 class Factors:
@@ -103,7 +92,7 @@ class Factors:
     """
 
     def __init__(
-        self, system: System, mass: float, diagonal: Array, geometric: Any = None, weight: float = 1.0
+        self, system: System, mass: float, diagonal: Floats, geometric: csr_array | None, weight: float = 1
     ) -> None:
         self.modes = modes = int(system.offsets[-1])
         size = system.size - modes
@@ -118,10 +107,9 @@ class Factors:
         self._ports = np.repeat(system.ports - modes, np.diff(system.offsets), axis=0)
 
         condensed = np.add.reduceat(border[:, :, None] * self.coupling[:, None, :], system.offsets[:-1])
-        owners, each = system.ports - modes, np.arange(size)
         entries = [(part.rows, part.columns, factor * part.values) for factor, part in terms]
-        entries.append((each, each, diagonal[modes:]))
-        entries.append((np.repeat(owners, 6, axis=1).ravel(), np.tile(owners, 6).ravel(), -condensed.ravel()))
+        entries.append((np.arange(size), np.arange(size), diagonal[modes:]))
+        entries.append((*_pairs(system.ports - modes), -condensed.ravel()))
         rows, columns, values = (np.concatenate(part) for part in zip(*entries, strict=True))
 
         unit = 1 / (system.lever[modes:] * np.sqrt(weight * system.typical[0] + mass * system.typical[1]))
@@ -131,34 +119,37 @@ class Factors:
         if not (np.isfinite(largest).all() and largest.all()):
             raise SingularError
         self.row_scale = 1 / largest
-        reduced = sparse.csc_array((values * self.row_scale[rows], (rows, columns)), shape=(size, size))
+        reduced = csc_array((values * self.row_scale[rows], (rows, columns)), shape=(size, size))
         reduced.eliminate_zeros()
         try:
             self.lu = splu(reduced, relax=1)
         except RuntimeError as error:
             raise SingularError from error
 
-    def solve(self, right: Array) -> Array:
+    def solve(self, right: Floats) -> Floats:
         """Return the solution for one right-hand side."""
         own, rest = right[: self.modes], right[self.modes :]
-        ports = self._ports
-        passed = np.bincount(ports.ravel(), (self.coupling * own[:, None]).ravel(), len(rest))
+        passed = np.bincount(self._ports.ravel(), (self.coupling * own[:, None]).ravel(), len(rest))
         rest = self.lu.solve((rest - passed) * self.row_scale)
-        return np.append(self._through_modes(own) - (self.coupling * rest[ports]).sum(axis=1), rest)
+        return np.append(self._through_modes(own) - (self.coupling * rest[self._ports]).sum(axis=1), rest)
 
-    def _through_modes(self, right: Array) -> Array:
-        solved = (right.T * self.flexibility).T if self.inverse is None else self.inverse @ right
-        return np.ascontiguousarray(solved)
+    def _through_modes(self, right: Floats) -> Floats:
+        return (right.T * self.flexibility).T if self.inverse is None else self.inverse @ right
 
 
-def _invert_blocks(matrix: Any, diagonal: Array, offsets: Indices) -> Any:
+def _pairs(index: Integers) -> tuple[Integers, Integers]:
+    """Return the rows and columns of a square block among the unknowns of each row of `index`."""
+    return np.repeat(index, index.shape[1], axis=1).ravel(), np.tile(index, index.shape[1]).ravel()
+
+
+def _invert_blocks(matrix: csr_array, diagonal: Floats, offsets: Integers) -> csr_array:
     """Invert the elements' blocks of a matrix plus a diagonal, all those of one size at a time."""
     counts = np.diff(offsets)
     parts = []
     for count in np.unique(counts):
         index = offsets[:-1][counts == count, None] + np.arange(count)
-        rows, columns = np.repeat(index, count, axis=1).ravel(), np.tile(index, count).ravel()
+        rows, columns = _pairs(index)
         blocks = matrix[rows, columns].reshape(-1, count, count) + diagonal[index][:, None] * np.eye(count)
         parts.append((np.linalg.inv(blocks).ravel(), rows, columns))
     values, rows, columns = (np.concatenate(part) for part in zip(*parts, strict=True))
-    return sparse.csr_array((values, (rows, columns)), shape=(len(diagonal), len(diagonal)))
+    return csr_array((values, (rows, columns)), shape=(len(diagonal), len(diagonal)))

@@ -9,6 +9,7 @@ from scipy.integrate import solve_ivp
 from tests.support.newmark_beams import BERNOULLI, CLAMPED, STEP, beam, check, kelvin_modes, oscillator
 from transient.case import Case
 from transient.errors import CaseError
+from transient.model.quantities import QUANTITIES, Quantity, Unit, What
 from transient.newmark.method import newmark_histories
 
 T = np.arange(101) * 0.01
@@ -303,3 +304,34 @@ def test_an_inextensible_circle_under_pressure_stands_still():
     found = newmark_histories(case, 1e-4)
     assert (found.error <= 1e-4).all()
     assert found.values == pytest.approx(np.outer([1.49 / 1.4, 0, 0, 0, 0], T), abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("nature", "exact"),
+    [
+        (Quantity(What.MOTION, "rotation", Unit.ANGLE, "", power=1), -0.4 * 3**0.5 * np.sin(3**0.5 * T)),
+        (Quantity(What.MOTION, "un", Unit.LENGTH, "", sign=-1, power=2), 0.8 * (np.cos(3**0.5 * T) - 1)),
+    ],
+)
+def test_a_new_quantity_is_one_row_of_the_table(monkeypatch, nature, exact):
+    """The row takes a force's name. The ground shakes a slanting cantilever by 0.8 across its axis."""
+    monkeypatch.setitem(QUANTITIES, "N", nature)
+    check(
+        oscillator(
+            [{"ground": "y", "history": STEP}],
+            "N",
+            rotate=np.degrees(np.arccos(0.8)),
+            theory=RIGID,
+            law={"model": "kelvin", "g": 1e-7},
+        ),
+        exact,
+        slack=1e-5,
+    )
+
+
+@pytest.mark.parametrize("change", [{"what": "heat"}, {"power": 1}, {"direction": "ub"}])
+def test_a_quantity_without_a_formula_raises(monkeypatch, change):
+    case = oscillator(TIP, "N")
+    monkeypatch.setitem(QUANTITIES, "N", QUANTITIES["N"]._replace(**change))
+    with pytest.raises((LookupError, AssertionError)):
+        newmark_histories(case, 1e-3)

@@ -1,96 +1,67 @@
 """The elements of a mesh, built in batches of one degree from the members' sections."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from solvers.newmark.elements import AXIAL, BENDING, SHEAR, Elements, basis, curved_elements
+from solvers.arrays import Floats, Integers
+from solvers.newmark.elements import Elements, basis
 from transient.case import Case
+from transient.newmark import plane
+from transient.newmark.kinematics import EACH, SHIFTS, TURNS
 from transient.newmark.mesh import Piece
-
-Array = NDArray[np.float64]
 
 GAUGE_LENGTH = 1e-20  # of its member: not zero, so that a gauge can have a shear strain
 # Rotary inertia, over mass times the element's length squared. With none, round-off could leave a rotation
 # with a negative mass, which would grow over millions of steps.
 LEAST_ROTARY = 1e-11
-STIFFER = 1e7
 
 
-@dataclass(frozen=True)
-class Batch:
-    """Elements of one degree and one set of strains.
+class Batch(NamedTuple):
+    """Elements of one degree and one set of strains."""
 
-    pieces          [element]: their numbers in the mesh
-    tangent         [element, 2, p] and `lengths` [element, p] belong to the strain points,
-    load_tangent    [element, 2, p + 1], `load_lengths` and `masses` [element, p + 1] to the mass points
-    """
-
-    pieces: NDArray[np.intp]
+    pieces: Integers  # their numbers in the mesh
     elements: Elements
-    tangent: Array
-    lengths: Array
-    load_tangent: Array
-    load_lengths: Array
-    masses: Array
+    tangent: Floats  # [element, axis, strain point]
+    lengths: Floats  # [element, strain point]
+    load_tangent: Floats  # [element, axis, mass point]
+    load_lengths: Floats  # [element, mass point]
+    masses: Floats  # [element, axis, mass point]
 
 
-def build_batches(
-    case: Case, pieces: list[Piece], sheared_gauges: bool, stiff: frozenset[int]
-) -> list[Batch]:
-    """Build the elements. Under a preload V depends on the shear strain, so the gauges then carry one.
-
-    The `stiff` members of an inextensible structure do stretch, but STIFFER times less than their EA says.
-    """
-    theory = case.theory
-    across = (SHEAR,) * theory.shear + (BENDING,)
-    gauge_strains = (SHEAR,) * (theory.shear and sheared_gauges)
-    table, first = _properties(case, pieces)
+def build_batches(case: Case, pieces: list[Piece], preloaded: bool, stiff: frozenset[int]) -> list[Batch]:
+    """Build the elements. The `stiff` members are those of `SelfStress`."""
+    table, first = _sections(case, pieces), np.cumsum([0] + [2 * piece.degree + 1 for piece in pieces])
     groups = defaultdict(list)
     for number, piece in enumerate(pieces):
         groups[piece.degree, piece.gauge, piece.member in stiff].append(number)
 
     batches = []
     for (degree, gauge, stiffer), numbers in groups.items():
-        rule = basis(degree)
-        both = table[:, first[numbers][:, None] + np.arange(2 * degree + 1)].transpose(1, 0, 2)
-        strained, loaded = both[..., :degree], both[..., degree:]
-        load_lengths = loaded[:, 0] * rule.mass_weights * (not gauge)
-        inertia = loaded[:, [6, 6, 7]] * load_lengths[:, None]
-        inertia[:, 2] *= theory.rotary_inertia
-        inertia[:, 2] += LEAST_ROTARY * inertia[:, 0] * loaded[:, 0] ** 2
-        jacobian, tangent, rigidity = strained[:, 0], strained[:, 1:3], strained[:, 3:6]
-        rigidity[:, AXIAL] *= STIFFER if stiffer else 1.0
-        strains = (AXIAL,) * (theory.extensible or stiffer) + across
-        elements = curved_elements(jacobian, tangent, rigidity, inertia, gauge_strains if gauge else strains)
-        lengths = jacobian * rule.weights
-        batches.append(
-            Batch(np.array(numbers), elements, tangent, lengths, loaded[:, 1:3], load_lengths, inertia[:, 0])
-        )
+        rule, strained, loaded = basis(degree), np.s_[..., :degree], np.s_[..., degree:]
+        rows = table[:, first[numbers][:, None] + np.arange(2 * degree + 1)].transpose(1, 0, 2)
+        jacobian, tangent = rows[:, 0], rows[:, 1 + SHIFTS]
+        rigidity, density = np.split(rows[:, -2 * len(EACH) :], 2, axis=1)
+        density[:, TURNS] *= case.theory.rotary_inertia
+        density[:, TURNS] += LEAST_ROTARY * density[:, :1] * jacobian[:, None] ** 2
+        lengths = jacobian[strained] * rule.weights
+        load_lengths = jacobian[loaded] * rule.mass_weights * (not gauge)
+        inertia = density[loaded] * load_lengths[:, None]
+        properties = [jacobian[strained], tangent[strained], rigidity[strained], inertia]
+        elements = plane.elements(case.theory, properties, gauge, preloaded, stiffer)
+        at_masses = tangent[loaded], load_lengths, inertia[:, SHIFTS]
+        batches.append(Batch(np.array(numbers), elements, tangent[strained], lengths, *at_masses))
     return batches
 
 
-def _properties(case: Case, pieces: list[Piece]) -> tuple[Array, NDArray[np.intp]]:
-    """Sample each member once. Return the table, and the column at which each piece's points begin.
-
-    Its rows are the jacobian, the global cosine and sine, EA, kappa G A, EI, the mass and the rotary inertia.
-    """
-    places, widths = defaultdict(list), defaultdict(list)
+def _sections(case: Case, pieces: list[Piece]) -> Floats:
+    """Sample each member once, at the strain points and then the mass points of each piece."""
+    places, widths = defaultdict(list), []
     for piece in pieces:
         rule, width = basis(piece.degree), piece.end - piece.start
         places[piece.member].append(piece.start + width * np.concatenate([rule.points, rule.mass_points]))
-        widths[piece.member].append(np.full(2 * piece.degree + 1, width or GAUGE_LENGTH))
-    columns = []
-    for index, member in enumerate(case.layout.members):
-        at = member.sample(np.concatenate(places[index]))
-        cos, sin = np.cos(member.angle), np.sin(member.angle)
-        geometry = (
-            at.jacobian * np.concatenate(widths[index]),
-            cos * at.cos - sin * at.sin,
-            sin * at.cos + cos * at.sin,
-        )
-        rigidity = member.E * at.area, member.G * at.shear_area, member.E * at.inertia
-        columns.append(np.array([*geometry, *rigidity, at.mass, at.rotary]))
-    return np.hstack(columns), np.cumsum([0] + [2 * piece.degree + 1 for piece in pieces])
+        widths += [width or GAUGE_LENGTH] * (2 * piece.degree + 1)
+    table = np.hstack([plane.sections(case.layout.members[k], np.concatenate(p)) for k, p in places.items()])
+    table[0] *= widths
+    return table

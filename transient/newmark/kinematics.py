@@ -1,19 +1,23 @@
 """What the supports and joints leave free, and what they hold twice. Neither depends on the mesh."""
 
 import itertools
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg import qr
 
+from solvers.arrays import Floats
 from transient.case import Case
 from transient.layout import Point
+from transient.layout.links import Groups
+from transient.layout.vectors import TURNING, turns
+from transient.model.directions import FREEDOMS
+from transient.newmark.plane import rigid_motion
 
-Array = NDArray[np.float64]
-
+EACH = np.arange(len(FREEDOMS))  # a node's unknowns, from its first
+SHIFTS, TURNS = EACH[np.logical_not(TURNING)], EACH[list(TURNING)]  # its translations, which come first
 RANK = 1e-11  # singular values below this are zero; the matrices hold directions and relative lengths
+INSIDE = np.linspace(0.01, 0.99, 12)  # where a run is tried for straightness: off its ends, which may kink
 
 
 class SelfStress(NamedTuple):
@@ -25,7 +29,7 @@ class SelfStress(NamedTuple):
     """
 
     runs: list[tuple[int, float, float]]
-    forces: Array
+    forces: Floats
     stiff_members: frozenset[int] = frozenset()
 
 
@@ -33,23 +37,20 @@ def self_stresses(case: Case) -> SelfStress:
     """Find the states of axial self-stress, each on as few runs as will do."""
     layout = case.layout
     runs = []
-    pulls: list[tuple[Point, Point | None, Sequence[float]]] = []
+    pulls: list[tuple[Point, Point | None, Floats]] = []
     for index, member in enumerate(() if case.theory.extensible else layout.members):
         for start, end in itertools.pairwise(layout.points[index]):
-            tangent = np.array(member.tangent(start + (end - start) * np.linspace(0.01, 0.99, 12)))
+            tangent = np.array(member.tangent(start + (end - start) * INSIDE))
             if np.ptp(tangent, axis=1).max() < RANK:
                 runs.append((index, start, end))
-                pulls.append((Point(index, start), Point(index, end), tangent[:, 0].tolist()))
+                pulls.append((Point(index, start), Point(index, end), tangent[:, 0]))
     if not runs:
         return SelfStress([], np.zeros((0, 0)))
-    pulls += [
-        (link.a, link.b, link.direction[:2])
-        for link in layout.links
-        if link.fixed and any(link.direction[:2])
-    ]
+    held = [link for link in layout.links if link.fixed and not turns(link.direction)]
+    pulls += [(link.a, link.b, np.take(link.direction, SHIFTS)) for link in held]
     ends = {layout.node(point) for a, b, _ in pulls for point in (a, b) if point is not None}
     nodes = {node: row for row, node in enumerate(sorted(ends))}
-    balance = np.zeros((len(nodes), 2, len(pulls)))
+    balance = np.zeros((len(nodes), len(SHIFTS), len(pulls)))
     for column, (a, b, direction) in enumerate(pulls):
         balance[nodes[layout.node(a)], :, column] += direction
         if b is not None:
@@ -67,37 +68,27 @@ def self_stresses(case: Case) -> SelfStress:
 
 def loose_part(case: Case) -> str | None:
     """Name a part that can move without straining anything, if there is one."""
-    layout = case.layout
-    body = list(range(len(layout.members)))
-
-    def root(member: int) -> int:
-        while body[member] != member:
-            body[member] = body[body[member]]
-            member = body[member]
-        return member
-
+    layout, joined = case.layout, Groups()
     for member, points in enumerate(layout.points):
         for p in points:
-            body[root(member)] = root(layout.node(Point(member, p)).member)
-    bodies = sorted({root(member) for member in range(len(body))})
+            joined.merge(Point(member, 0.0), Point(layout.node(Point(member, p)).member, 0.0))
+    leaders = [joined.find(Point(member, 0.0)).member for member in range(len(layout.members))]
+    bodies, body = np.unique(leaders, return_inverse=True)
     links = [link for link in layout.links if link.fixed or link.spring > 0]
     size = sum(member.length for member in layout.members)
-    holds = np.zeros((len(links) + 1, len(bodies), 3))
+    holds = np.zeros((len(links) + 1, len(bodies), len(EACH)))
     for row, link in enumerate(links):
         place = np.ravel(layout.members[link.a.member].position(np.array([link.a.p])))
-        x, y = (place - layout.members[0].origin) / size
-        cx, cy, turn = link.direction
-        for point, sign in ((link.a, 1), (link.b, -1)):
-            if point is not None:
-                holds[row, bodies.index(root(point.member))] += sign * np.array(
-                    [cx, cy, turn + x * cy - y * cx]
-                )
+        hold = link.direction @ rigid_motion(*(place - layout.members[0].origin) / size)
+        holds[row, body[link.a.member]] += hold
+        if link.b is not None:
+            holds[row, body[link.b.member]] -= hold
     free = _null_space(holds.reshape(len(holds), -1))
     if free.size:
-        return f'member "{layout.members[bodies[np.abs(free[:, 0]).argmax() // 3]].name}"'
+        return f'member "{layout.members[bodies[np.abs(free[:, 0]).argmax() // len(EACH)]].name}"'
     return next((f'absorber "{each.name}"' for each in layout.absorbers if each.spring == 0), None)
 
 
-def _null_space(matrix: Array) -> Array:
+def _null_space(matrix: Floats) -> Floats:
     _, values, right = np.linalg.svd(matrix, full_matrices=len(matrix) < matrix.shape[1])
     return right[np.count_nonzero(values > RANK) :].T

@@ -1,45 +1,39 @@
 """One march, on one mesh with one step, read at the sample times."""
 
+import functools
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Flags, Floats
 from solvers.newmark import series
 from solvers.newmark.stepper import Stepper
 from transient.layout import Point
+from transient.layout.channels import companions
 from transient.model import Law
-from transient.newmark.outputs import channel_scales
+from transient.model.quantities import What
+from transient.newmark.outputs import channel_scales, direction
 from transient.newmark.problem import Discretisation, Problem
-from transient.newmark.tracks import passing_times
 from transient.progress import bar
-
-Array = NDArray[np.float64]
 
 LEAD = 8  # steps of rest that a series holds before t = 0
 CODA = 384  # steps of free vibration after the horizon, in which ringing is measured
-CHUNK_NANOSECONDS = 5e7
-CHUNK_INPUTS = 1 << 19
+# Steps are taken in chunks: brief enough for Ctrl-C and the bar, small enough for the processor's cache.
+CHUNK_NANOSECONDS, CHUNK_INPUTS, CHUNK_LEAST = 5e7, 1 << 19, 8
+ROUNDED = 0.1  # of rtol: a kink is a break if its mean over two steps, kink * step / 4, is more than this
+STRIDE = 0.5  # an axle is spread over a step, so its breaks reach this many steps further
 
 
-@dataclass(frozen=True)
-class March:
-    """What a march gives for each channel, without the static offsets.
+class March(NamedTuple):
+    """What a march gives for each channel, without the static offsets."""
 
-    values     [channel, sample]
-    extremes   [channel, 4] and `companion` [channel, 2], as in Histories
-    counted    [channel, sample]: False for a sample that falls on a jump
-    unseen     [channel]: how much of the response may be too fast for the step, and so missing in any march
-    scales     [channel]: the largest value of the channel's kind in the structure
-    """
-
-    values: Array
-    extremes: Array
-    companion: Array
-    counted: NDArray[np.bool_]
-    unseen: Array
-    scales: Array
+    values: Floats  # [channel, sample]
+    extremes: Floats  # as in Histories
+    companion: Floats  # as in Histories
+    counted: Flags  # [channel, sample]: False for a sample that falls on a jump
+    unseen: Floats  # how much of the response may be too fast for the step, and so missing in any march
+    scales: Floats  # the largest value of the channel's unit in the structure
 
 
 def step_count(problem: Problem, step: float) -> int:
@@ -47,61 +41,51 @@ def step_count(problem: Problem, step: float) -> int:
     return math.ceil(problem.horizon / step - series.CLOSE)
 
 
-def march(problem: Problem, model: Discretisation, step: float, own: NDArray[np.bool_]) -> March:
-    """March to the horizon. Channels marked `own` take Newmark's own values."""
-    rows, scales = _integrate(problem, model, step, own)
-    for row, channel in enumerate(problem.channels):
-        if own[row] and channel.quantity[0] == "v":
-            rows[row] = series.own_velocity(rows[row], step)
+def march(problem: Problem, model: Discretisation, step: float) -> March:
+    """March to the horizon."""
+    rows, scales = _integrate(problem, model, step)
+    for row in np.flatnonzero(problem.own & (problem.powers == 1)).tolist():
+        rows[row] = series.own_velocity(rows[row], step)
     ringing = series.hidden_ringing(rows[:, -CODA:], problem.cutoffs * step)
 
-    count, samples = len(own), len(problem.times)
+    count, samples = len(rows), len(problem.times)
     values, counted = np.empty((count, samples)), np.ones((count, samples), bool)
     extremes, companion, early = np.empty((count, 4)), np.full((count, 2), np.nan), np.zeros(count)
-    views = _Views(problem, step, rows.shape[1])
-    chosen = []
+    views, readers = functools.cache(functools.partial(_View, problem, step, rows.shape[1])), []
+    crossed = {member for route in problem.routes for member, _ in route.moving.path}
+    at_rest = problem.times <= min((signal.history.start for signal in problem.signals), default=np.inf)
     for row, channel in enumerate(problem.channels):
-        # The more often a response is differentiated, the more it rings, so the more it is averaged.
-        passes = problem.viscous * (problem.struck + (channel.quantity in ("ax", "ay")))
+        own, power = problem.own[row], channel.nature.power
+        continuous = problem.shifts[row] and not power
         if channel.cutoff_hz:
             padding = math.ceil((problem.horizon - problem.end) / step)
             rows[row] = series.low_pass(rows[row], channel.cutoff_hz * step, padding)
-            view = views.smooth
-        elif own[row] and channel.quantity[0] == "u":
-            view = views.smooth
+        if channel.cutoff_hz or (own and continuous):
+            view = views(None, None)
         else:
+            # The more often a response is differentiated, the more it rings, so the more it is averaged.
+            passes = problem.viscous * (problem.struck + (power == 2))
             for _ in range(passes):
                 rows[row] = series.smooth(rows[row])
-            view = views.broken(0 if own[row] else 1 + passes, channel.point)
+            view = views(0 if own else 1 + passes, channel.point if channel.point.member in crossed else None)
         values[row] = series.read(rows[row], view.samples)
-        extremes[row] = view.reader.extremes(rows[row], continuous=channel.quantity[0] == "u")
+        extremes[row] = view.reader.extremes(rows[row], continuous)
         if not channel.cutoff_hz:
-            values[row, problem.times <= views.first_load] = 0
-            counted[row] = view.counted
+            values[row, at_rest], counted[row] = 0, view.counted
         if view.early.size:
             early[row] = np.abs(values[row, view.early] - series.read(rows[row], view.before_early)).max()
-        chosen.append(view)
+        readers.append(view.reader)
 
-    for row, other in moment_pairs(problem):
-        companion[row] = series.read(rows[other], chosen[other].reader.stencil(extremes[row, 2:]))
+    for row, other in companions(problem.channels):
+        companion[row] = series.read(rows[other], readers[other].stencil(extremes[row, 2:]))
     extremes[:, 2:] = np.clip((extremes[:, 2:] - LEAD) * step, 0, problem.end)
     return March(values, extremes, companion, counted, ringing * surviving(problem, step) + early, scales)
 
 
-def moment_pairs(problem: Problem) -> list[tuple[int, int]]:
-    """Return the row of each station of an M envelope, with the row of N there."""
-    stations = {(c.name, c.xi): row for row, c in enumerate(problem.channels) if c.envelope}
-    return [
-        (row, stations[name[:-1] + "N", xi])
-        for (name, xi), row in stations.items()
-        if problem.channels[row].quantity == "M"
-    ]
-
-
-def surviving(problem: Problem, step: float) -> Array:
+def surviving(problem: Problem, step: float) -> Floats:
     """Return, by channel, how much of a vibration too fast for `step` outlives the wait for a sample."""
     layout, omega = problem.case.layout, 2 / step
-    starts = np.concatenate([[0.0], *(signal.sudden for signal in problem.signals)])
+    starts = np.append(0.0, problem.jumps)
     following = np.searchsorted(problem.times, starts + series.CLOSE * step)
     seen = following < len(problem.times)
     lag = (problem.times[following[seen]] - starts[seen]).min(initial=problem.end)
@@ -113,23 +97,21 @@ def surviving(problem: Problem, step: float) -> Array:
     return np.exp(-(decay + problem.case.mass_damping / 2) * lag)
 
 
-def _integrate(
-    problem: Problem, model: Discretisation, step: float, own: NDArray[np.bool_]
-) -> tuple[Array, Array]:
+def _integrate(problem: Problem, model: Discretisation, step: float) -> tuple[Floats, Floats]:
     """Return the series [channel, LEAD + step], and the channels' scales."""
-    stepper = Stepper(model.system, problem.scheme, step, model.patterns, model.outputs(own))
+    stepper = Stepper(model.system, problem.scheme, step, model.patterns, model.outputs)
     total = step_count(problem, step) + LEAD + CODA
-    rows = np.zeros((len(own), LEAD + total))
+    rows = np.zeros((len(problem.channels), LEAD + total))
     shaken = [
-        (row, column, -signal.action.body[axis])
+        (row, column, -direction(model.mesh, channel) @ signal.action.body)
         for column, signal in enumerate(problem.fixed)
-        if (axis := signal.action.ground) is not None
         for row, channel in enumerate(problem.channels)
-        if channel.quantity == ("ax", "ay")[axis]
+        if signal.action.ground is not None
+        and channel.nature.what is What.MOTION
+        and channel.nature.power == 2
     ]
-    chunk = max(
-        8, int(min(CHUNK_NANOSECONDS / model.cost, CHUNK_INPUTS / (model.patterns.shape[1] + len(own) + 8)))
-    )
+    width = model.patterns.shape[1] + len(rows) + CHUNK_LEAST
+    chunk = max(CHUNK_LEAST, int(min(CHUNK_NANOSECONDS / model.cost, CHUNK_INPUTS / width)))
     with bar(total + 1, "Newmark") as progress:
         for first in range(-1, total, chunk):
             last = min(first + chunk, total)
@@ -139,67 +121,37 @@ def _integrate(
                 results[:, row] += scale * inputs[:, column]
             rows[:, LEAD + first : LEAD + last] = results.T
             progress.update(last - first)
-    return rows, channel_scales(model.structure, stepper.largest.reshape(3, -1), step, model.largest_load)
+    return rows, channel_scales(model.mesh, stepper.largest.reshape(3, -1), step, model.largest_load)
 
 
-@dataclass(frozen=True)
 class _View:
-    """How to read some channels. `early` lists the samples that follow a jump too closely to be resolved."""
+    """How to read series that break with the loads, and as each axle passes `point`.
 
-    reader: series.Reader
-    samples: series.Stencil
-    counted: NDArray[np.bool_]
-    early: NDArray[np.intp]
-    before_early: series.Stencil
+    They are unsound for `margin` steps around a break; with None they have no breaks.
+    `early` lists the samples that follow a jump too closely to be resolved.
+    """
 
+    def __init__(
+        self, problem: Problem, step: float, count: int, margin: int | None, point: Point | None
+    ) -> None:
+        passing, breaks = np.zeros(0), [(np.zeros(0), 0.0)]
+        if margin is not None:
+            passing = np.concatenate([[], *(route.passing_times(point) for route in problem.routes)])
+            breaks = [(np.array([problem.horizon]), margin + STRIDE * bool(problem.routes))]
+            breaks.append((passing[passing <= problem.horizon], margin + STRIDE))
+            for each in problem.signals:
+                sharp = each.times[np.abs(each.kinks) * step / 4 > ROUNDED * problem.rtol * each.size]
+                breaks.append((np.append(each.sudden, sharp), margin + STRIDE * bool(each.action.moving)))
+        places = np.concatenate([times for times, _ in breaks]) / step + LEAD
+        margins = np.concatenate([np.full(len(times), width) for times, width in breaks])
+        self.reader = series.Reader(places, margins, count, LEAD, problem.end / step + LEAD)
+        samples = problem.times / step + LEAD
 
-class _Views:
-    """Makes the views of one march, once for all the channels that share each."""
+        def last_before(instants: Floats, slack: float) -> Floats:
+            places = np.append(-np.inf, np.sort(instants) / step + LEAD)
+            return places[np.searchsorted(places, samples + slack) - 1]
 
-    def __init__(self, problem: Problem, step: float, count: int) -> None:
-        self._problem, self._step, self._count = problem, step, count
-        self._samples = self._places(problem.times)
-        self._made: dict[tuple[int, Point | None], _View] = {}
-        self._crossed = {member for _, moving, _ in problem.moving for member, _ in moving.path}
-        self.first_load = min((signal.history.start for signal in problem.signals), default=np.inf)
-        self._jumps = np.concatenate([[], *(signal.sudden for signal in problem.signals)])
-        self.smooth = self._view([], 0, np.zeros(0))
-
-    def broken(self, margin: int, point: Point) -> _View:
-        """Return the view of a channel that breaks with the loads, and as each axle passes its `point`."""
-        problem = self._problem
-        key = (margin, point if point.member in self._crossed else None)
-        if key not in self._made:
-            breaks = [(np.array([problem.horizon]), margin + 0.5 * bool(problem.moving))]
-            for signal in problem.signals:
-                sharp = np.abs(signal.kinks) * self._step > 0.4 * problem.rtol * signal.size
-                breaks.append(
-                    (np.append(signal.sudden, signal.times[sharp]), margin + 0.5 * bool(signal.action.moving))
-                )
-            passing = [np.zeros(0)]
-            for _, moving, starts in problem.moving:
-                ends = np.add.outer(starts[[0, -1]], moving.distances).ravel() / moving.speed
-                passing += [ends, passing_times(problem.case, moving, starts, point)]
-                breaks += [(ends, margin + 0.5), (passing[-1], margin + 0.5)]
-            self._made[key] = self._view(breaks, margin, np.concatenate(passing))
-        return self._made[key]
-
-    def _places(self, times: Array) -> Array:
-        return times / self._step + LEAD
-
-    def _view(self, breaks: list[tuple[Array, float]], margin: int, passing: Array) -> _View:
-        problem = self._problem
-        times = np.concatenate([[], *(part for part, _ in breaks)])
-        margins = np.concatenate([[], *(np.full(len(part), width) for part, width in breaks)])
-        kept = times <= problem.horizon
-        end = problem.end / self._step + LEAD
-        reader = series.Reader(self._places(times[kept]), margins[kept], self._count, LEAD, end)
-
-        def last_before(instants: Array, slack: float) -> Array:
-            places = np.append(-np.inf, np.sort(self._places(instants)))
-            return places[np.searchsorted(places, self._samples + slack) - 1]
-
-        counted = self._samples - last_before(np.append(self._jumps, passing), series.CLOSE) > series.CLOSE
-        jump = last_before(self._jumps, -series.CLOSE)
-        early = np.flatnonzero(counted & (self._samples - jump < margin - series.CLOSE))
-        return _View(reader, reader.stencil(self._samples), counted, early, reader.stencil(jump[early]))
+        self.counted = samples - last_before(np.append(problem.jumps, passing), series.CLOSE) > series.CLOSE
+        jump = last_before(problem.jumps, -series.CLOSE)
+        self.early = np.flatnonzero(self.counted & (samples - jump < (margin or 0) - series.CLOSE))
+        self.samples, self.before_early = self.reader.stencil(samples), self.reader.stencil(jump[self.early])

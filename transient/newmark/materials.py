@@ -1,10 +1,10 @@
 """The members' viscoelastic laws, as a dashpot beside the spring and a sum of exponentials."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from solvers.newmark.exponentials import fit_fractional
 from transient.case import Case
-from transient.model import FractionalZener, Kelvin
+from transient.model import FractionalZener, Kelvin, Law, Prony, Zener
 
 
 class Material(NamedTuple):
@@ -27,20 +27,19 @@ def member_materials(case: Case, duration: float, tolerance: float) -> list[Mate
     return [made[law] for law in laws]
 
 
-def _material(law: Any, duration: float, tolerance: float) -> Material:
+def _material(law: Law | None, duration: float, tolerance: float) -> Material:
     if law is None:
         return Material()
     if isinstance(law, Kelvin):
         return Material(viscosity=law.g)
-    if not isinstance(law, FractionalZener):
+    if isinstance(law, Zener | Prony):
         moduli, times = law.terms()
         return Material(0.0, tuple(moduli), tuple(times))
+    assert isinstance(law, FractionalZener)
     fit = fit_fractional(law.instant, law.tau, law.order, duration, tolerance)
     note = (
         f"Newmark takes the fractional law of order {law.order:g} as a sum of {len(fit.times)} exponentials. "
         f"They miss its modulus by up to {fit.modulus_error:.0e}, which adds "
         f"{fit.response_error:.0e} to the error."
     )
-    return Material(
-        0.0, tuple(fit.moduli), tuple(fit.times), fit.response_error, note if fit.modulus_error else ""
-    )
+    return Material(0.0, tuple(fit.moduli), tuple(fit.times), fit.response_error, note)

@@ -5,20 +5,18 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Floats
 from transient.case import Case
 from transient.layout import PlacedMember, Point
-
-Array = NDArray[np.float64]
+from transient.model.quantities import Quantity, Unit, What
 
 FIXED_DEGREE = 6  # of the elements, when their number is given
-HIGHEST_DEGREE = 12
-GROWTH = 1.45  # of the number of points, from one level to the next
-FIRST_POINTS = 12  # along the whole structure, at level 0
-MOST_WAVE_POINTS = 2000
-
-SECTION_FORCES = frozenset({"N", "V", "M", "stress_top", "stress_bottom"})
+HIGHEST_DEGREE = 12  # under a preload an element's cost grows as the square of its degree
+GROWTH = 1.45  # of the number of points, from one level to the next: two levels double them
+# Level 0 has these points along the whole structure, for each radian of the loads' waves, and in any stretch.
+FIRST_POINTS, WAVE_POINTS, LEAST_POINTS = 12, 0.5, 1.5
+MOST_WAVE_POINTS = 2000  # so that a very fast load still gets a first estimate
 
 
 class Piece(NamedTuple):
@@ -38,6 +36,11 @@ class Piece(NamedTuple):
         return self.start == self.end
 
 
+def is_shear(nature: Quantity) -> bool:
+    """Return whether a quantity is a force across the axis, to which a preload's axial force adds."""
+    return nature.what is What.FORCE and nature.unit is Unit.FORCE and nature.direction != "ut"
+
+
 class Mesher:
     """Makes meshes with a node at every attachment, break and probe, where results converge fastest.
 
@@ -47,32 +50,26 @@ class Mesher:
     def __init__(self, case: Case, omega: float) -> None:
         layout = case.layout
         self.stiffened = any(not action.release for action in layout.preloads)
-        cuts = [
-            {*map(float, points), *map(float, member.breaks)}
-            for points, member in zip(layout.points, layout.members, strict=True)
-        ]
+        cuts = [{*layout.points[k], *map(float, member.breaks)} for k, member in enumerate(layout.members)]
         self._gauges: set[Point] = set()
         for channel in layout.channels:
-            if channel.absorber is None:
-                member, p = channel.point
-                cuts[member].add(p)
-                attached = p < 1 and p in layout.points[member]
-                if (channel.quantity in SECTION_FORCES and attached) or (
-                    self.stiffened and channel.quantity == "V"
-                ):
-                    self._gauges.add(channel.point)
+            (member, p), nature = channel.point, channel.nature
+            cuts[member].add(p)
+            jumps = nature.what in (What.FORCE, What.STRESS) and p < 1 and p in layout.points[member]
+            if jumps or (self.stiffened and is_shear(nature)):
+                self._gauges.add(channel.point)
         self._cuts = [np.array(sorted(places)) for places in cuts]
 
         spans = [_spans(member, at, omega) for member, at in zip(layout.members, self._cuts, strict=True)]
         bending, waves, _ = np.hstack(spans).sum(axis=1)
-        shares = [FIRST_POINTS / bending, min(0.5, MOST_WAVE_POINTS / waves) if waves else 0.0, 1.0]
+        shares = [FIRST_POINTS / bending, min(WAVE_POINTS, MOST_WAVE_POINTS / waves) if waves else 0.0, 1.0]
         self._points = [shares @ span for span in spans]
 
     def level(self, level: int) -> list[Piece]:
         """Return a mesh of a sequence in which every stretch gains points from one level to the next."""
         counts, degrees = [], []
         for points in self._points:
-            wanted = np.ceil(points * GROWTH**level + 1.5 + level)
+            wanted = np.ceil(points * GROWTH**level + LEAST_POINTS + level)
             counts.append(np.ceil(wanted / HIGHEST_DEGREE))
             degrees.append(np.ceil(wanted / counts[-1]))
         return self._pieces(counts, degrees)
@@ -82,7 +79,7 @@ class Mesher:
         counts = [np.maximum(1, np.diff(np.floor(cuts * elements + 0.5))) for cuts in self._cuts]
         return self._pieces(counts, [np.full(len(count), FIXED_DEGREE) for count in counts])
 
-    def _pieces(self, counts: list[Array], degrees: list[Array]) -> list[Piece]:
+    def _pieces(self, counts: list[Floats], degrees: list[Floats]) -> list[Piece]:
         pieces = []
         for member, cuts in enumerate(self._cuts):
             stretches = zip(itertools.pairwise(cuts.tolist()), counts[member], degrees[member], strict=True)
@@ -96,12 +93,12 @@ class Mesher:
         return pieces
 
 
-def _spans(member: PlacedMember, cuts: Array, omega: float) -> Array:
+def _spans(member: PlacedMember, cuts: Floats, omega: float) -> Floats:
     """Return [3, stretch]: the phase of bending waves at 1 rad/s and of all at `omega`, and the turn."""
     p, at = member.scan
     bending = (at.mass / (member.E * at.inertia)) ** 0.25
     waves = math.sqrt(omega) * bending + omega * np.sqrt(at.mass / (member.G * at.shear_area))
     rates = np.array([bending, waves]) * at.jacobian
-    turning = np.hypot(np.diff(at.cos), np.diff(at.sin))
+    turning = np.linalg.norm(np.diff(member.tangent(p)), axis=0)
     gains = [*((rates[:, 1:] + rates[:, :-1]) / 2 * np.diff(p)), turning]
     return np.diff([np.interp(cuts, p, np.append(0, np.cumsum(gain))) for gain in gains])

@@ -9,15 +9,16 @@ from solvers.newmark.stepper import Scheme
 from solvers.newmark.system import SingularError
 from transient.case import Case
 from transient.errors import CaseError
+from transient.layout.channels import companions
 from transient.layout.histories import Histories
 from transient.newmark.estimate import Estimate
 from transient.newmark.ladder import Ladder
-from transient.newmark.marching import moment_pairs, step_count
+from transient.newmark.marching import step_count
 from transient.newmark.problem import Problem
 from transient.newmark.refinement import refine
 
-MOST_ELEMENTS = 20_000
-LARGEST_PARAMETER = 2.0
+MOST_ELEMENTS = 20_000  # in all: about the largest mesh that refinement may reach
+LARGEST_PARAMETER = 2.0  # for beta and gamma; the usual schemes lie below 1
 
 
 def newmark_histories(
@@ -36,7 +37,9 @@ def newmark_histories(
     _check(case, step, elements, beta, gamma)
     try:
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
-            ladder = Ladder(Problem(case, rtol, Scheme(float(beta), float(gamma))), step, elements)
+            # Whoever gives the step studies the method itself. Otherwise the stepper's means are better.
+            problem = Problem(case, rtol, Scheme(float(beta), float(gamma)), raw=step is not None)
+            ladder = Ladder(problem, step, elements)
             estimate = refine(ladder)
         if not np.isfinite(estimate.march.values).all():
             raise SingularError
@@ -68,9 +71,8 @@ def _check(case: Case, step: float | None, elements: int | None, beta: float, ga
             f"step is {step!r}, but must be above 0 and at most the duration, {case.end_time():g} s."
         )
     most = MOST_ELEMENTS // len(case.layout.members)
-    if elements is not None and not (
-        number(elements) and isinstance(elements, Integral) and 1 <= elements <= most
-    ):
+    whole = number(elements) and isinstance(elements, Integral)
+    if elements is not None and not (whole and 1 <= elements <= most):
         raise CaseError(
             f"elements is {elements!r}, but must be a whole number from 1 to {most} for each member."
         )
@@ -86,10 +88,9 @@ def _histories(ladder: Ladder, estimate: Estimate) -> Histories:
         best = values[np.arange(len(values)), at]
         beyond = sign * best > sign * extremes[:, side]
         extremes[beyond, side], extremes[beyond, 2 + side] = best[beyond], problem.times[at[beyond]]
-        for row, other in moment_pairs(problem):
-            companion[row, side] = (
-                values[other, at[row]] if beyond[row] else companion[row, side] + model.offsets[other]
-            )
+        for row, other in companions(problem.channels):
+            between = companion[row, side] + model.offsets[other]
+            companion[row, side] = values[other, at[row]] if beyond[row] else between
 
     step = ladder.step(estimate.halvings)
     notes = sorted({material.note for material in problem.materials if material.note})
@@ -101,10 +102,9 @@ def _histories(ladder: Ladder, estimate: Estimate) -> Histories:
     work = {
         "step": step,
         "steps": step_count(problem, step),
-        "elements": sum(not piece.gauge for piece in model.structure.pieces),
+        "elements": sum(not piece.gauge for piece in model.mesh.pieces),
         "unknowns": model.system.size,
         "marches": ladder.marches,
     }
-    return Histories(
-        values, extremes, estimate.error, estimate.peak_error, companion, estimate.reason, notes, work
-    )
+    errors = estimate.error, estimate.peak_error
+    return Histories(values, extremes, *errors, companion, estimate.reason, notes, work)

@@ -1,25 +1,24 @@
 """A case made ready to march, and its discretisation on any one mesh."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import sparse
 
+from solvers.arrays import Floats
 from solvers.newmark.series import low_pass_reach
-from solvers.newmark.stepper import Outputs, Scheme, step_cost
+from solvers.newmark.stepper import Scheme
 from transient.case import Case
-from transient.newmark.kinematics import loose_part, self_stresses
+from transient.model.quantities import Unit, What
+from transient.newmark.assembly import AssembledMesh
+from transient.newmark.kinematics import SHIFTS, loose_part, self_stresses
 from transient.newmark.materials import member_materials
 from transient.newmark.mesh import Mesher, Piece
 from transient.newmark.outputs import channel_outputs, static_offsets
 from transient.newmark.preload import Preloaded
 from transient.newmark.signals import load_signals
-from transient.newmark.structure import Structure
-from transient.newmark.tracks import Track, leg_starts
-
-Array = NDArray[np.float64]
+from transient.newmark.tracks import Route, Track
 
 SHARE = 0.05  # of the tolerance, for each approximation that refinement does not reach
-BUCKLING_LEVEL = 4
+BUCKLING_LEVEL = 4  # of the mesh on which the preload is checked: fine enough for the four digits quoted
 MOST_RADIANS = 1e6  # a load that turns through more cannot be marched, so its waves need no mesh
 
 
@@ -28,9 +27,11 @@ class Problem:
 
     horizon  where they stop: the end time, or later if a channel's filter must see past it
     floor    the error of the fitted laws and sampled formulas
+    shifts   by channel: whether it is a translation of the axis, or a rate of one; `powers` says which
+    own      by channel: whether it shows Newmark's own values, as `raw` asks of all that hardly ring
     """
 
-    def __init__(self, case: Case, rtol: float, scheme: Scheme) -> None:
+    def __init__(self, case: Case, rtol: float, scheme: Scheme, raw: bool) -> None:
         self.case, self.rtol, self.scheme = case, rtol, scheme
         layout = case.layout
         self.channels = layout.channels
@@ -38,35 +39,31 @@ class Problem:
         self.cutoffs = np.array([channel.cutoff_hz or np.inf for channel in self.channels])
         self.horizon = self.end + low_pass_reach(SHARE * rtol) / self.cutoffs.min()
 
-        signals = load_signals(case, self.horizon, SHARE * rtol)
+        self.signals = signals = load_signals(case, self.horizon, SHARE * rtol)
         self.fixed = [signal for signal in signals if signal.action.moving is None]
-        self.moving = [
-            (s, s.action.moving, leg_starts(case, s.action.moving)) for s in signals if s.action.moving
-        ]
-        self.signals = signals
+        self.routes = [Route(case, s, s.action.moving) for s in signals if s.action.moving]
         self.omega = max((signal.history.omega for signal in signals), default=0.0)
+        self.jumps = np.concatenate([[], *(signal.sudden for signal in signals)])
         self.struck = any(signal.impulses.any() for signal in signals)
 
         self.materials = member_materials(case, self.horizon, SHARE * rtol)
         self.floor = max(each.error for each in self.materials) + max((s.error for s in signals), default=0.0)
         dashpots = [each.dashpot for each in layout.links] + [each.dashpot for each in layout.absorbers]
         self.viscous = any(dashpots) or any(member.law is not None for member in layout.members)
+        natures = [channel.nature for channel in self.channels]
+        self.shifts = np.array([each.what is What.MOTION and each.unit is Unit.LENGTH for each in natures])
+        self.powers = np.array([each.power for each in natures])
+        highest = 1 if scheme == Scheme() and not self.viscous else 0
+        self.own = self.shifts & (self.powers <= highest) & (raw and not self.struck)
 
         self.mesher = Mesher(case, self.omega if self.omega * self.horizon < MOST_RADIANS else 0.0)
         self._stress = self_stresses(case)
         if layout.preloads:
             self._check_preload()
 
-    def structure(self, pieces: list[Piece]) -> Structure:
+    def assemble(self, pieces: list[Piece]) -> AssembledMesh:
         """Assemble a mesh."""
-        return Structure(self.case, pieces, self.materials, self._stress, self.mesher.stiffened)
-
-    def own_values(self) -> NDArray[np.bool_]:
-        """Say which channels ring so little from step to step that they can show Newmark's own values."""
-        own = {"ux", "uy", "ut", "un"}
-        if self.scheme == Scheme() and not self.viscous:
-            own |= {"vx", "vy"}
-        return np.array([not self.struck and each.quantity in own for each in self.channels])
+        return AssembledMesh(self.case, pieces, self.materials, self._stress, self.mesher.stiffened)
 
     def _check_preload(self) -> None:
         case = self.case
@@ -77,7 +74,7 @@ class Problem:
                 "Add a support, a joint or a spring that holds it.",
             )
         if self.mesher.stiffened:
-            factor = Preloaded(self.structure(self.mesher.level(BUCKLING_LEVEL))).buckling_factor()
+            factor = Preloaded(self.assemble(self.mesher.level(BUCKLING_LEVEL))).buckling_factor()
             if factor <= 1:
                 raise case.error(
                     "preload",
@@ -90,33 +87,31 @@ class Discretisation:
     """A problem on one mesh. The inputs of a march are its fixed signals, then the moments of its tracks."""
 
     def __init__(self, problem: Problem, pieces: list[Piece]) -> None:
-        self.structure = structure = problem.structure(pieces)
-        preloaded = Preloaded(structure)
-        self.system, self._axial = preloaded.system, preloaded.axial
-        self.offsets = static_offsets(structure, preloaded)
-        self.loads = [structure.pattern(signal.action) for signal in problem.fixed]
-        self.tracks = [Track(structure, *moving) for moving in problem.moving]
-        self.patterns = sparse.csc_array(np.reshape(self.loads, (-1, structure.size)).T)
+        self.mesh = mesh = problem.assemble(pieces)
+        preloaded = Preloaded(mesh)
+        self.system, self.outputs = preloaded.system, channel_outputs(mesh, preloaded.axial, problem.own)
+        self.offsets = static_offsets(preloaded, self.outputs)
+        self.loads = [mesh.pattern(signal.action) for signal in problem.fixed]
+        self.tracks = [Track(mesh, route) for route in problem.routes]
+        self.patterns = sparse.csc_array(np.reshape(self.loads, (-1, mesh.size)).T)
         if self.tracks:
             self.patterns = sparse.hstack([self.patterns, *(t.patterns for t in self.tracks)], format="csc")
         self._fixed = problem.fixed
-        self._outputs: dict[bytes, Outputs] = {}
+        sized = zip(problem.fixed, self.loads, strict=True)
+        on_nodes = [signal.size * np.abs(load[mesh.motions[:, SHIFTS]]).max() for signal, load in sized]
+        self.largest_load, self.cost = max(on_nodes, default=0.0), self._step_cost(problem)
 
-        on_nodes = [np.abs(load[structure.node_range].reshape(-1, 3)[:, :2]).max() for load in self.loads]
-        self.largest_load = max(
-            (s.size * f for s, f in zip(problem.fixed, on_nodes, strict=True)), default=0.0
-        )
-        axles = sum(min(len(moving.forces), 20) for _, moving, _ in problem.moving)
+    def _step_cost(self, problem: Problem) -> float:
+        """Estimate the time of one step: each term is a count, times its nanoseconds on an ordinary core."""
+        system, modes = self.system, int(self.system.offsets[-1])
+        memory = sum((stop - start + 16) * len(moduli) for start, stop, moduli, _ in system.relaxations)
+        preload = 0 if system.geometric is None else system.geometric.nnz
+        axles = sum(min(len(route.moving.forces), 20) for route in problem.routes)  # on the path at once
         inputs = sum(100 + 0.7 * np.count_nonzero(load) for load in self.loads) + 10 * self.patterns.shape[1]
-        self.cost = step_cost(self.system) + inputs + 60 * axles + 30 * len(problem.channels)
+        solving = 4.0 * modes + 18.0 * (system.size - modes) + 0.5 * memory + 0.7 * preload
+        return solving + inputs + 60 * axles + 30 * len(problem.channels)
 
-    def outputs(self, own: NDArray[np.bool_]) -> Outputs:
-        """Return the channels' outputs."""
-        if (key := own.tobytes()) not in self._outputs:
-            self._outputs[key] = channel_outputs(self.structure, self._axial, own)
-        return self._outputs[key]
-
-    def inputs(self, steps: Array, step: float) -> Array:
+    def inputs(self, steps: Floats, step: float) -> Floats:
         """Return the inputs [step, input] at consecutive `steps`."""
         fixed = np.reshape([signal.inputs(steps, step) for signal in self._fixed], (-1, len(steps))).T
         return np.hstack([fixed, *(track.inputs(steps, step) for track in self.tracks)])

@@ -1,21 +1,35 @@
 """Refining Newmark's step and mesh until the tolerance is met, or is out of reach."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Flags, Floats
 from transient.errors import CaseError
-from transient.newmark.estimate import Estimate, estimate
+from transient.newmark.estimate import Estimate, Rung, estimate
 from transient.newmark.ladder import BUDGET, FIRST_HALVINGS, FIRST_LEVEL, MOST_VALUES, Ladder
 from transient.newmark.marching import step_count
 
-Array = NDArray[np.float64]
+FIXED_BUDGET = 1e12  # for a step that the user gave: a quarter of an hour
+ROUND = 2.4  # the work of an estimate, over that of its finest march: two longer steps and two coarser meshes
+STABLE_WORK = BUDGET / 2  # of a first march that stability lengthens: its estimate would pass the budget
+BLAME = 1 / 2  # of rtol: an error that refinement cannot lower is named as the reason from here on
 
-PATIENCE = 3e9  # until this much work is spent, refinement goes on however poor its prospects
-FIXED_BUDGET = 1e12  # for a step that the user gave
-ROUND = 2.4  # the work of an estimate, over that of its finest march
+# How far to go at once. These change only the work, since each rung is judged by its own estimate.
+MOST_HALVINGS, FAR = 3, 100  # three halvings gain 64, so an error FAR times the target needs them all
+AIM = 1.2  # aim this far below the target, since a near miss costs a whole round
+STEP_SHARE, MESH_SHARE = 1 / 2, 1 / 3  # of the target: an error within its share is left alone
+DWARFED = 16  # so is one this far below the other, whose leap comes first
+TWO_LEVELS = 5  # times the target: a mesh's error that one level will hardly remove
+
+# When to stop. Until PATIENCE is spent, refinement goes on however poor its prospects.
+PATIENCE = 3e9
+CHEAP, DEAR = PATIENCE / 20, PATIENCE / 10  # a march that may be wasted; one whose overhead no longer counts
+ROUGH, POLISH = 3, PATIENCE / 6  # extremes ROUGH times the target get more rounds, until POLISH is spent
+# A forecast is rough, so it must pass the budget well: more so at a measured rate, which may yet improve.
+HOPELESS, HOPELESS_AT_RATE = 2 * BUDGET, 4 * BUDGET
+BASELINE = 6  # a rate is measured over this growth of the work, since single rounds are uneven
+OUT_OF_PHASE = 0.3  # a larger error is the phase of a main mode, and falls only once the step resolves that
 
 
 def refine(ladder: Ladder) -> Estimate:
@@ -29,14 +43,14 @@ def refine(ladder: Ladder) -> Estimate:
         return Estimate(ladder.march(level, 0), level, 0, unknown, unknown, unknown, unknown.copy())
 
     shown = np.array([not channel.hidden for channel in problem.channels])
-    bounded = shown & [not problem.struck and each.quantity[0] not in "av" for each in problem.channels]
+    bounded = shown & (problem.powers == 0) & (not problem.struck)
     target = max(problem.rtol - problem.floor, problem.floor)
     # Meshes are not worth comparing while the step is far too long.
-    cheap = not ladder.given_step and ladder.cost(level, halvings + 3) < PATIENCE / 20
-    if cheap and estimate(ladder, level, halvings, of_mesh=False).in_time.max() > 100 * target:
-        halvings += 3
+    cheap = not ladder.given_step and ladder.cost(level, halvings + MOST_HALVINGS) < CHEAP
+    if cheap and estimate(ladder, level, halvings, of_mesh=False).in_time.max() > FAR * target:
+        halvings += MOST_HALVINGS
 
-    past: list[tuple[float, Array]] = []
+    past: list[tuple[float, Floats]] = []
     while True:
         now = estimate(ladder, level, halvings)
         error = now.in_time + now.in_space
@@ -47,29 +61,27 @@ def refine(ladder: Ladder) -> Estimate:
         if wanted.any():
             more = _leaps(now.in_space[wanted].max() / target, now.in_time[wanted].max() / target)
         else:  # the samples are settled, but the extremes between them may not be
-            rough = bounded & (error <= target) & (now.peak_error > 3 * target)
-            more = (1, 1) if rough.any() and ladder.resolved and ladder.spent < PATIENCE / 6 else (0, 0)
+            rough = bounded & (error <= target) & (now.peak_error > ROUGH * target)
+            more = (1, 1) if rough.any() and ladder.resolved and ladder.spent < POLISH else (0, 0)
         following = _affordable(ladder, level, halvings, *more)
         if following is None:
-            return replace(now, reason=_reason(ladder, now, shown, stalled=not wanted.any()))
+            return now._replace(reason=_reason(ladder, now, shown, stalled=not wanted.any()))
         level, halvings = following
 
 
 def _leaps(in_space: float, in_time: float) -> tuple[int, int]:
     """Return the levels and halvings to add, for errors given as multiples of the tolerance."""
-    finer = in_space > max(1 / 3, in_time / 16) or in_time <= 1 / 2
-    shorter = in_time > max(1 / 2, in_space / 16) or not finer
-    halvings = min(3, max(1, math.ceil(math.log(1.2 * in_time, 4)))) if shorter else 0
-    return (1 + (in_space > 5) if finer else 0), halvings
+    finer = in_space > max(MESH_SHARE, in_time / DWARFED) or in_time <= STEP_SHARE
+    shorter = in_time > max(STEP_SHARE, in_space / DWARFED) or not finer
+    halvings = min(MOST_HALVINGS, max(1, math.ceil(math.log(AIM * in_time, 4)))) if shorter else 0
+    return (1 + (in_space > TWO_LEVELS) if finer else 0), halvings
 
 
-def _affordable(
-    ladder: Ladder, level: int, halvings: int, finer: int, shorter: int
-) -> tuple[int, int] | None:
+def _affordable(ladder: Ladder, level: int, halvings: int, finer: int, shorter: int) -> Rung | None:
     """Return the furthest rung towards the one wanted that is stable and within the budget, if any is."""
     finer, shorter = 0 if ladder.given_elements else finer, 0 if ladder.given_step else shorter
-    if ladder.cost(level, halvings) > PATIENCE / 10:  # long leaps only save the overhead of short marches
-        finer, shorter = min(finer, 1), min(shorter, 2)
+    if ladder.cost(level, halvings) > DEAR:  # long leaps only save the overhead of short marches
+        finer, shorter = min(finer, 1), min(shorter, MOST_HALVINGS - 1)
     while finer or shorter:
         rung = level + finer, _stable_halvings(ladder, level + finer, halvings + shorter)
         stable = ladder.step(rung[1]) <= ladder.stable_step(rung[0])
@@ -79,22 +91,22 @@ def _affordable(
     return None
 
 
-def _out_of_reach(past: list[tuple[float, Array]], now: Estimate, target: float) -> NDArray[np.bool_]:
+def _out_of_reach(past: list[tuple[float, Floats]], now: Estimate, target: float) -> Flags:
     """Say which channels would need more than the budget, at second order or at the rate seen so far."""
     cost, error = past[-1]
-    hopeless = cost * np.sqrt(now.in_time / target) > 2 * BUDGET
-    earlier = [(before, errors) for before, errors in past if before <= cost / 6]
+    hopeless = cost * np.sqrt(now.in_time / target) > HOPELESS
+    earlier = [(before, errors) for before, errors in past if before <= cost / BASELINE]
     if earlier:
         before, errors = earlier[-1]
         rate = np.log(errors / error) / math.log(cost / before)
-        # An error near 1 is the phase of a main mode, and falls only once the step resolves that.
-        hopeless |= (error < 0.3) & (rate * math.log(max(4 * BUDGET / cost, 1)) < np.log(error / target))
+        gain = rate * math.log(max(HOPELESS_AT_RATE / cost, 1))
+        hopeless |= (error < OUT_OF_PHASE) & (gain < np.log(error / target))
     return hopeless
 
 
 def _stable_halvings(ladder: Ladder, level: int, halvings: int) -> int:
     """Halve the step until it is stable, along with the two longer ones that it is compared with."""
-    while not ladder.given_step and ladder.step(halvings - 2) > ladder.stable_step(level) > 0:
+    while not ladder.given_step and ladder.step(halvings - FIRST_HALVINGS) > ladder.stable_step(level) > 0:
         halvings += 1
     return halvings
 
@@ -103,7 +115,7 @@ def _check_start(ladder: Ladder, level: int, halvings: int) -> None:
     """Refuse a first march that would be unstable or too long."""
     scheme, stable, step = ladder.problem.scheme, ladder.stable_step(level), ladder.step(halvings)
     cost = ladder.cost(level, halvings)
-    if step > stable or (not ladder.given_step and stable < np.inf and cost > BUDGET / 2):
+    if step > stable or (not ladder.given_step and stable < np.inf and cost > STABLE_WORK):
         limit = (
             f"only for steps up to {stable:.3g} s"
             if stable
@@ -122,7 +134,7 @@ def _check_start(ladder: Ladder, level: int, halvings: int) -> None:
         )
 
 
-def _reason(ladder: Ladder, now: Estimate, shown: NDArray[np.bool_], stalled: bool) -> str:
+def _reason(ladder: Ladder, now: Estimate, shown: Flags, stalled: bool) -> str:
     """Say why the tolerance was missed, if it was."""
     problem = ladder.problem
     worst = int(np.argmax(now.error * shown))
@@ -130,10 +142,10 @@ def _reason(ladder: Ladder, now: Estimate, shown: NDArray[np.bool_], stalled: bo
         return ""
     step = ladder.step(now.halvings)
     part = "step" if now.in_time[worst] > now.in_space[worst] else "mesh"
-    if ladder.blind[worst] > problem.rtol / 2:
+    if ladder.blind[worst] > BLAME * problem.rtol:
         why = "the duration holds too many periods of the structure or its load to march through"
         fix = "Use the Laplace method, or shorten the duration"
-    elif problem.floor > problem.rtol / 2:
+    elif problem.floor > BLAME * problem.rtol:
         why = f"the sum of exponentials fits the fractional law only to {problem.floor:.0e}"
         fix = "Raise rtol, or use the Laplace method"
     elif stalled:

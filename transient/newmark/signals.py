@@ -1,65 +1,56 @@
 """The loads in time. Nothing here depends on the mesh."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from loads.histories import History, Sampled, Step
+from solvers.arrays import Floats
 from solvers.newmark.averages import cell_means, impulse_shares
 from transient.case import Case
 from transient.layout import Action
 
-Array = NDArray[np.float64]
+SAME = 1e-9  # of a history's size: a smaller jump is round-off
+GRADED = 2.0 ** np.arange(-30, 4)  # steps after a history's start: cuts that find a pulse shorter than a step
 
 
-@dataclass(frozen=True)
-class Signal:
-    """What multiplies an action, up to the `horizon`. It is held from there, so that later loads do nothing.
-
-    times, impulses, jumps, kinks  its breaks before the horizon
-    size                           the largest modulus of its history
-    error                          of the table that stands for a formula
-    """
+class Signal(NamedTuple):
+    """What multiplies an action, up to the `horizon`. It is held from there, so later loads do nothing."""
 
     action: Action
     history: History
     sign: float
     horizon: float
-    times: Array
-    impulses: Array
-    jumps: Array
-    kinks: Array
-    size: float
-    error: float
+    times: Floats  # of its breaks before the horizon, with what happens at each
+    impulses: Floats
+    jumps: Floats
+    kinks: Floats
+    size: float  # the largest modulus of its history
+    error: float  # of the table that stands for a formula
 
     @property
-    def sudden(self) -> Array:
+    def sudden(self) -> Floats:
         """The times of its jumps and impulses."""
-        return self.times[(self.impulses != 0) | (np.abs(self.jumps) > 1e-9 * self.size)]
+        return self.times[(self.impulses != 0) | (np.abs(self.jumps) > SAME * self.size)]
 
-    def means(self, steps: Array, step: float) -> Array:
+    def means(self, steps: Floats, step: float) -> Floats:
         """Return its mean between each pair of `steps`, which are in units of `step`."""
-        graded = self.history.start + step * 2.0 ** np.arange(-30, 4)  # for a pulse shorter than a step
-        breaks = np.sort(np.concatenate([self.times, graded, [self.horizon]]))
+        breaks = np.sort(np.concatenate([self.times, self.history.start + step * GRADED, [self.horizon]]))
         return self.sign * cell_means(self._held, steps * step, breaks)
 
-    def inputs(self, steps: Array, step: float) -> Array:
+    def inputs(self, steps: Floats, step: float) -> Floats:
         """Return F[n] of `solvers.newmark.stepper` at consecutive `steps`."""
         means = self.means(np.concatenate([[steps[0] - 1], steps, [steps[-1] + 1]]), step)
         struck = self.impulses != 0
         shares = impulse_shares(steps, self.times[struck] / step, self.sign * self.impulses[struck])
         return (means[:-1] + means[1:]) / 2 + shares / step
 
-    def _held(self, t: Array) -> Array:
+    def _held(self, t: Floats) -> Floats:
         return self.history(np.minimum(t, self.horizon))
 
 
 def load_signals(case: Case, horizon: float, tolerance: float) -> list[Signal]:
-    """Return the signals of the loads that start before `horizon`, and of the released preloads.
-
-    A formula is sampled to `tolerance`.
-    """
+    """Return the released preloads and the loads that start in time. Formulas are sampled to `tolerance`."""
     found = []
     horizon *= 1 - 1e-13  # a jump at the horizon itself comes after it, however it was rounded
     for action in (*case.layout.loads, *(each for each in case.layout.preloads if each.release)):

@@ -1,41 +1,42 @@
 """Moving loads. An axle loads the element that it stands on, through that element's own shapes."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.arrays import Floats, Integers
 from solvers.newmark.elements import basis
 from solvers.newmark.kernels import add_axles
 from solvers.newmark.series import smooth
 from transient.case import Case
 from transient.layout import Moving, Point
+from transient.model.directions import FREEDOMS
+from transient.newmark.assembly import AssembledMesh, Entries, from_entries
 from transient.newmark.signals import Signal
-from transient.newmark.structure import Entries, Structure, from_entries
-
-Array = NDArray[np.float64]
 
 TABLE_POINTS = 257  # on a curved element, between which an axle's place is linear in its distance
 
 
-def distances(case: Case, moving: Moving, leg: int, p: Array) -> Array:
-    """Return how far the places `p` of the path's member number `leg` are from where the path enters it."""
-    index, forward = moving.path[leg]
-    member = case.layout.members[index]
-    p = np.append(p, 0.0 if forward else 1.0)
-    along = member.position(p)[0] if moving.projected else member.length * member.xi(p)
-    return np.abs(along[:-1] - along[-1])
+class Route:
+    """A moving load, on any mesh. `starts` holds how far along its path each member begins, then its end."""
 
+    def __init__(self, case: Case, signal: Signal, moving: Moving) -> None:
+        self._members, self.signal, self.moving = case.layout.members, signal, moving
+        lengths = [self.distances(leg, np.array([0.0, 1.0])).max() for leg in range(len(moving.path))]
+        self.starts = np.append(0.0, np.cumsum(lengths))
 
-def leg_starts(case: Case, moving: Moving) -> Array:
-    """Return the distance along the path at which each of its members begins, and the last one ends."""
-    lengths = [distances(case, moving, leg, np.array([0.0, 1.0])).max() for leg in range(len(moving.path))]
-    return np.append(0.0, np.cumsum(lengths))
+    def distances(self, leg: int, p: Floats) -> Floats:
+        """Return how far the places `p` of the path's member number `leg` are from where it is entered."""
+        index, forward = self.moving.path[leg]
+        member, p = self._members[index], np.append(p, 0.0 if forward else 1.0)
+        along = member.position(p)[0] if self.moving.projected else member.length * member.xi(p)
+        return np.abs(along[:-1] - along[-1])
 
-
-def passing_times(case: Case, moving: Moving, starts: Array, point: Point) -> Array:
-    """Return when the axles pass a point: never, if it is off their path."""
-    legs = [leg for leg, (member, _) in enumerate(moving.path) if member == point.member]
-    places = [starts[leg] + distances(case, moving, leg, np.array([point.p]))[0] for leg in legs]
-    return np.add.outer(places, moving.distances).ravel() / moving.speed
+    def passing_times(self, point: Point | None) -> Floats:
+        """Return when the axles enter, leave, and pass a point, if that is on their path."""
+        places = [0.0, self.starts[-1]]
+        for leg, (member, _) in enumerate(self.moving.path):
+            if point and point.member == member:
+                places.append(self.starts[leg] + self.distances(leg, np.array([point.p]))[0])
+        return np.add.outer(places, self.moving.distances).ravel() / self.moving.speed
 
 
 class Track:
@@ -45,15 +46,16 @@ class Track:
     [unknown, input] holds the Legendre coefficients of uy there.
     """
 
-    def __init__(self, structure: Structure, signal: Signal, moving: Moving, starts: Array) -> None:
-        self._signal, self._speed = signal, float(moving.speed)
-        self._axles = np.array(moving.distances, float), np.array(moving.forces, float)
-        case = structure.case
-        found = {
-            int(k): (b, e) for b, batch in enumerate(structure.batches) for e, k in enumerate(batch.pieces)
-        }
+    def __init__(self, mesh: AssembledMesh, route: Route) -> None:
+        moving, vertical = route.moving, FREEDOMS.index("uy")
+        self._signal, self._speed = route.signal, float(moving.speed)
+        self._axles = np.array([moving.distances, moving.forces], float)
+        shapes: dict[int, tuple[Integers, Floats]] = {}
+        for batch, unknowns in zip(mesh.batches, mesh.unknowns, strict=True):
+            terms = basis(batch.lengths.shape[1]).to_legendre @ batch.elements.shape[:, vertical]
+            shapes.update(zip(batch.pieces.tolist(), zip(unknowns, terms, strict=True), strict=True))
         on_member: dict[int, list[int]] = {}
-        for k, piece in enumerate(structure.pieces):
+        for k, piece in enumerate(mesh.pieces):
             if not piece.gauge:
                 on_member.setdefault(piece.member, []).append(k)
 
@@ -62,28 +64,21 @@ class Track:
         for leg, (member, forward) in enumerate(moving.path):
             way = 1 if forward else -1
             numbers = on_member[member][::way]
-            local = np.linspace(0, 1, 2 if case.layout.members[member].straight else TABLE_POINTS)
-            ends = np.array([structure.pieces[k][1:3][::way] for k in numbers])
+            local = np.linspace(0, 1, 2 if mesh.case.layout.members[member].straight else TABLE_POINTS)
+            ends = np.array([mesh.pieces[k][1:3][::way] for k in numbers])
             p = ends[:, :1] * (1 - local) + ends[:, 1:] * local
-            reached.append(starts[leg] + distances(case, moving, leg, p.ravel()))
+            reached.append(route.starts[leg] + route.distances(leg, p.ravel()))
             places.append((len(columns) - 1 + np.arange(len(numbers))[:, None] + local).ravel())
-            for k in numbers:
-                batch, element = found[k]
-                orders = np.arange(structure.pieces[k].degree + 1)[:, None]
-                shape = (
-                    basis(len(orders) - 1).to_legendre @ structure.batches[batch].elements.shape[element, 1]
-                )
-                entries.append(
-                    (structure.unknowns[batch][element], columns[-1] + orders, shape * way**orders)
-                )
+            for unknowns, terms in (shapes[k] for k in numbers):
+                orders = np.arange(len(terms))[:, None]
+                entries.append((unknowns, columns[-1] + orders, terms * way**orders))
                 columns.append(columns[-1] + len(orders))
         table = np.maximum.accumulate(np.concatenate(reached)), np.concatenate(places)
         edges = table[0][np.searchsorted(table[1], np.arange(len(columns)))]
         self._path = edges, np.array(columns), *table
-        full = structure.size + len(structure.pieces)
-        self.patterns = structure.gather(from_entries(entries, (full, columns[-1])))
+        self.patterns = mesh.gather(from_entries(entries, (mesh.full, columns[-1])))
 
-    def inputs(self, steps: Array, step: float) -> Array:
+    def inputs(self, steps: Floats, step: float) -> Floats:
         """Return F[n] [step, input] at consecutive `steps`."""
         steps = np.concatenate([[steps[0] - 1], steps, [steps[-1] + 1]])
         factor = self._signal.means(np.append(steps, steps[-1] + 1) - 0.5, step)

@@ -2,39 +2,38 @@
 
 import itertools
 from collections.abc import Hashable
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 from scipy import sparse
 
-from solvers.newmark.elements import FIRST_MODE, STRETCH
+from solvers.arrays import Flags, Floats, Integers
 from solvers.newmark.system import Relaxation, System
 from transient.case import Case
 from transient.layout import Action, Point
+from transient.layout.vectors import turns
 from transient.newmark.batches import Batch, build_batches
-from transient.newmark.kinematics import SelfStress
+from transient.newmark.kinematics import EACH, SHIFTS, TURNS, SelfStress
 from transient.newmark.materials import Material
 from transient.newmark.mesh import Piece
 
-Array = NDArray[np.float64]
-Entries = list[tuple[Any, Any, Any]]  # rows, columns and values, which broadcast together
-
-XYR = np.arange(3)
+Entries = list[tuple[ArrayLike, ArrayLike, ArrayLike]]  # rows, columns and values, which broadcast together
+Loads = TypeVar("Loads", Floats, sparse.csr_array)
 
 
-class Structure:
+class AssembledMesh:
     """The unknowns of a mesh and its `system`, without the stiffness of any preload.
 
     Every link, and every absorber's spring, has a multiplier: the force that it takes from its first place.
     One that gives also has its extension as an unknown, so that no spring is too stiff to be solved for.
 
-    nodes      by Point: the first of its three motions
+    nodes      by Point: its motions, which are a row of `motions` [node, freedom]
     sections   by Point: the piece whose end force is the force just past it (just before, at a member's end)
-    forces     by piece: the first of its three multipliers
+    forces     [piece, freedom]: the multipliers that are its end force
     links      by link, then by absorber: its multiplier
     strokes    by absorber: its extension
-    unknowns   by batch [element, unknown]; a stretch is numbered past the system, and `gather` brings it in
+    unknowns   by batch [element, unknown]; a stretch is numbered from `size` to `full`; see `gather`
     """
 
     def __init__(
@@ -45,83 +44,79 @@ class Structure:
         layout = case.layout
         counts = np.zeros(len(pieces), np.intp)
         for batch in self.batches:
-            counts[batch.pieces] = batch.elements.end.shape[-1] - FIRST_MODE
+            counts[batch.pieces] = batch.elements.modes
         self._offsets = np.append(0, np.cumsum(counts))
-        self._ends, after_nodes = self._number_nodes(int(self._offsets[-1]))
-        self.node_range = slice(int(self._offsets[-1]), after_nodes)
+        self._ends = self._number_nodes(int(self._offsets[-1]))
+        self.sections = {Point(piece.member, piece.end): k for k, piece in enumerate(pieces)}
 
         giving = [k for k, link in enumerate(layout.links) if not link.fixed]
         sizes = [len(layout.absorbers), len(layout.absorbers), len(giving), stress.forces.shape[1]]
-        sizes += [3 * len(pieces), len(layout.links) + len(layout.absorbers)]
-        edges = after_nodes + np.cumsum([0, *sizes])
+        sizes += [len(EACH) * len(pieces), len(layout.links) + len(layout.absorbers)]
+        edges = self._offsets[-1] + self.motions.size + np.cumsum([0, *sizes])
         parts = [np.arange(a, b) for a, b in itertools.pairwise(edges)]
         self._carried, self.strokes, extensions, shares, forces, self.links = parts
         self._extensions = dict(zip(giving, extensions, strict=True))
-        self.forces, self.size = forces[::3], int(edges[-1])
+        self.forces, self.size = forces.reshape(len(pieces), -1), int(edges[-1])
         self.unknowns = [self._unknowns(batch) for batch in self.batches]
+        self.full = self.size + len(pieces)
         self._gather = self._stretches(stress, shares) if len(shares) else None
         self.system = self._assemble(materials, counts > 0)
 
-    def pattern(self, action: Action) -> Array:
+    def pattern(self, action: Action) -> Floats:
         """Return the load vector of an action at factor 1, moving loads aside."""
         layout = self.case.layout
-        vector = np.zeros(self.size + len(self.pieces))
+        vector = np.zeros(self.full)
         if action.spreads or any(action.body):
             for batch, unknowns in zip(self.batches, self.unknowns, strict=True):
-                work = np.einsum("ecm,ecmk->ek", self.spread(batch, action), batch.elements.shape[:, :2])
+                work = np.einsum("ecm,ecmk->ek", self.spread(batch, action), batch.elements.shape[:, SHIFTS])
                 np.add.at(vector, unknowns, work)
         for point, force in action.forces:
-            vector[self.nodes[point] + XYR] += force
+            vector[self.nodes[point]] += force
         for point, mass, _ in layout.masses:
-            vector[self.nodes[point] + XYR[:2]] += mass * np.array(action.body[:2])
+            vector[self.nodes[point]] += mass * np.array(action.body)
         for absorber, unknown in zip(layout.absorbers, self._carried, strict=True):
             vector[unknown] += absorber.mass * np.dot(action.body, absorber.direction)
         return self.gather(vector)
 
-    def spread(self, batch: Batch, action: Action) -> Array:
-        """Return the force [element, 2, mass point] that an action's distributed loads put on a batch."""
-        force = np.array(action.body[:2])[:, None] * batch.masses[:, None]
+    def spread(self, batch: Batch, action: Action) -> Floats:
+        """Return the force [element, axis, mass point] of an action's distributed loads on a batch."""
+        force = np.take(action.body, SHIFTS)[:, None] * batch.masses
         member, start, end, _ = np.array([self.pieces[k] for k in batch.pieces]).T
         for spread in action.spreads:
             on = (member == spread.member) & (start >= spread.start) & (end <= spread.end)
-            for axis, q in enumerate(spread.intensity(batch.load_tangent[on, 0], batch.load_tangent[on, 1])):
+            for axis, q in enumerate(spread.intensity(*batch.load_tangent[on].swapaxes(0, 1))):
                 force[on, axis] += q * batch.load_lengths[on]
         return force
 
-    def gather(self, loads: Any) -> Any:
+    def gather(self, loads: Loads) -> Loads:
         """Fold the rows of the pieces' stretches, of a vector or a sparse matrix, into the system's own."""
         return loads[: self.size] if self._gather is None else self._gather @ loads
 
-    def _number_nodes(self, first: int) -> tuple[NDArray[np.intp], int]:
-        """Number the nodes. Return those at the two ends of each piece, and the next free number."""
+    def _number_nodes(self, first: int) -> Integers:
+        """Number the nodes' motions from `first`. Return those of each piece, as [piece, end, freedom]."""
         layout = self.case.layout
         attached = [set(points) for points in layout.points]
         numbers: dict[Hashable, int] = {}
-        self.nodes: dict[Point, int] = {}
-        self.sections: dict[Point, int] = {}
+        places: dict[Point, int] = {}
 
-        def node(member: int, p: float) -> int:
-            point = Point(member, p)
-            key = layout.node(point) if p in attached[member] else point
-            self.nodes[point] = numbers.setdefault(key, first + 3 * len(numbers))
-            return self.nodes[point]
+        def node(point: Point) -> int:
+            key = layout.node(point) if point.p in attached[point.member] else point
+            return places.setdefault(point, numbers.setdefault(key, len(numbers)))
 
-        ends = np.array(
-            [(node(piece.member, piece.start), node(piece.member, piece.end)) for piece in self.pieces]
-        )
+        ends = np.array([(node(Point(m, start)), node(Point(m, end))) for m, start, end, _ in self.pieces])
         for k, piece in enumerate(self.pieces):
-            self.sections[Point(piece.member, piece.end)] = k
             if piece.gauge:  # a node of its own comes between the gauge and the rest of the member
                 before = k - 1 if piece.start == 1 else k
-                ends[before, 1] = ends[before + 1, 0] = numbers[k] = first + 3 * len(numbers)
-        return ends, first + 3 * len(numbers)
+                ends[before, 1] = ends[before + 1, 0] = numbers[k] = len(numbers)
+        self.motions = first + np.arange(len(numbers) * len(EACH)).reshape(len(numbers), -1)
+        self.nodes = {point: self.motions[number] for point, number in places.items()}
+        return self.motions[ends]
 
-    def _unknowns(self, batch: Batch) -> NDArray[np.intp]:
-        k = batch.pieces[:, None]
-        modes = np.arange(batch.elements.end.shape[-1] - FIRST_MODE)
-        return np.hstack([self._ends[k, 0] + XYR, self.size + k, self._offsets[k] + modes])
+    def _unknowns(self, batch: Batch) -> Integers:
+        k, modes = batch.pieces, np.arange(batch.elements.modes)
+        return np.column_stack([self._ends[k, 0], self.size + k, self._offsets[k, None] + modes])
 
-    def _stretches(self, stress: SelfStress, shares: NDArray[np.intp]) -> Any:
+    def _stretches(self, stress: SelfStress, shares: Integers) -> sparse.csr_array:
         """Give each self-stress one unknown with no stiffness: the stretch that it would cause.
 
         Its amplitude comes out as zero, and its equation says that the self-stress does no work on the
@@ -133,56 +128,51 @@ class Structure:
             forces[(member == index) & (start >= low) & (end <= high)] = force
         flexibility = np.zeros(len(self.pieces))
         for batch in self.batches:
-            flexibility[batch.pieces] = np.linalg.norm(batch.elements.end[:, :2, STRETCH], axis=1)
+            flexibility[batch.pieces] = np.linalg.norm(
+                batch.elements.end[..., batch.elements.stretch], axis=1
+            )
         forces /= flexibility @ np.abs(forces)
         piece, state = np.nonzero(forces)
         stretches = sparse.csr_array((forces[piece, state], (shares[state], piece)), (self.size, len(forces)))
         return sparse.hstack([sparse.eye_array(self.size), stretches], format="csr")
 
-    def _assemble(self, materials: list[Material], with_modes: NDArray[np.bool_]) -> System:
+    def _assemble(self, materials: list[Material], with_modes: Flags) -> System:
         layout = self.case.layout
         stiffness, viscosity = np.zeros((2, self.size))
         stiffness[: self._offsets[-1]] = 1
         relaxations = []
-        bounds = self._offsets[
-            np.searchsorted([piece.member for piece in self.pieces], range(len(materials) + 1))
-        ]
+        owners = [piece.member for piece in self.pieces]
+        bounds = self._offsets[np.searchsorted(owners, range(len(materials) + 1))]
         for material, group in itertools.groupby(range(len(materials)), materials.__getitem__):
             members = list(group)
             start, stop = int(bounds[members[0]]), int(bounds[members[-1] + 1])
             viscosity[start:stop] = material.viscosity
             if material.moduli:
-                relaxations.append(
-                    Relaxation(start, stop, np.array(material.moduli), np.array(material.times))
-                )
+                relaxations.append(Relaxation(start, stop, *np.array([material.moduli, material.times])))
 
-        mass: Entries = [(self.nodes[point] + XYR,) * 2 + (own,) for point, _, own in layout.masses]
-        ties: Entries = [(self.forces[:, None] + XYR, self._ends[:, 1:] + XYR, 1.0)]
+        mass: Entries = [(self.nodes[point], self.nodes[point], own) for point, _, own in layout.masses]
+        ties: Entries = [(self.forces, self._ends[:, 1], 1.0)]
         for batch, unknowns in zip(self.batches, self.unknowns, strict=True):
             mass.append((unknowns[:, :, None], unknowns[:, None, :], batch.elements.mass))
-            ties.append(
-                (self.forces[batch.pieces, None, None] + XYR[:, None], unknowns[:, None], -batch.elements.end)
-            )
+            ties.append((self.forces[batch.pieces, :, None], unknowns[:, None], -batch.elements.end))
 
         length = sum(member.length for member in layout.members) / np.count_nonzero(with_modes)
         lever = np.ones(self.size)
-        lever[self.node_range][2::3] = lever[self.forces + 2] = length
+        lever[self.motions[:, TURNS]] = lever[self.forces[:, TURNS]] = length
         for k, link in enumerate(layout.links):
             row, direction = self.links[k], np.array(link.direction)
-            lever[row] = length if direction[2] else 1
-            ties.append((row, self.nodes[link.a] + XYR, direction))
+            lever[row] = length if turns(link.direction) else 1
+            ties.append((row, self.nodes[link.a], direction))
             if link.b is not None:
-                ties.append((row, self.nodes[link.b] + XYR, -direction))
+                ties.append((row, self.nodes[link.b], -direction))
             if not link.fixed:
                 own = self._extensions[k]
                 ties.append((row, own, -1.0))
                 stiffness[own], viscosity[own], lever[own] = link.spring, link.dashpot, lever[row]
-        rows = self.links[len(layout.links) :]
-        for absorber, row, carried, stroke in zip(
-            layout.absorbers, rows, self._carried, self.strokes, strict=True
-        ):
-            node = self.nodes[absorber.point]
-            ties.append((row, (carried, stroke, node, node + 1), (1, -1, *-np.array(absorber.direction[:2]))))
+        for k, absorber in enumerate(layout.absorbers):
+            row, carried, stroke = self.links[len(layout.links) + k], self._carried[k], self.strokes[k]
+            ties.append((row, (carried, stroke), (1, -1)))
+            ties.append((row, self.nodes[absorber.point], np.negative(absorber.direction)))
             mass.append((carried, carried, absorber.mass))
             stiffness[stroke], viscosity[stroke] = absorber.spring, absorber.dashpot
             viscosity[carried] = -self.case.mass_damping * absorber.mass  # mass damping spares absorbers
@@ -198,20 +188,19 @@ class Structure:
             relaxations=tuple(relaxations),
             geometric=None,
             offsets=np.append(0, self._offsets[1:][with_modes]),
-            ports=np.hstack([self._ends[:, :1] + XYR, self.forces[:, None] + XYR])[with_modes],
-            motions=int(self.forces[0]),
+            ports=np.hstack([self._ends[:, 0], self.forces])[with_modes],
+            motions=int(self.forces[0, 0]),
             lever=lever,
             typical=(rigidity / length**3, density * length),
         )
 
-    def _matrix(self, entries: Entries) -> Any:
-        full = self.size + len(self.pieces)
+    def _matrix(self, entries: Entries) -> sparse.csr_array:
         if self._gather is None:
             return from_entries(entries, (self.size, self.size))
-        return (self._gather @ from_entries(entries, (full, full)) @ self._gather.T).tocsr()
+        return (self._gather @ from_entries(entries, (self.full, self.full)) @ self._gather.T).tocsr()
 
 
-def from_entries(entries: Entries, shape: tuple[int, int]) -> Any:
+def from_entries(entries: Entries, shape: tuple[int, int]) -> sparse.csr_array:
     """Sum entries into a sparse matrix, leaving out zeros and whatever lies outside `shape`."""
     flat = [[part.ravel() for part in np.broadcast_arrays(*entry)] for entry in entries]
     rows, columns, values = (np.concatenate(part) for part in zip(*flat, strict=True))
