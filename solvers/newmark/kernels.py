@@ -6,7 +6,7 @@ from solvers.arrays import Floats, Integers
 from solvers.compiled import inline, kernel
 
 Compressed = tuple[Integers, Integers, Floats]  # a sparse matrix: pointers, indices and values
-# The first is a zero for each port. A tuple's length is compiled in, so loops over the ports are unrolled.
+# `Condensed` begins with a zero for each port. A tuple's length is compiled in, so those loops are unrolled.
 Condensed = tuple[tuple[float, ...], Integers, Integers, Floats, Floats, Floats, Floats]
 Triangles = tuple[Floats, Integers, Integers, Compressed, Compressed, Floats]
 Forces = tuple[Floats, Floats, Floats, Compressed]
@@ -54,9 +54,8 @@ def _solve(condensed: Condensed, triangles: Triangles, right: Floats, work: Floa
     row_scale, row_order, column_order, lower, upper, pivots = triangles
     modes = offsets[len(offsets) - 1]
     for e in range(len(ports)):
-        sums = (
-            zeros  # rolled round once for each mode, since a tuple stays in registers and an array does not
-        )
+        # A tuple stays in registers, as an array does not. It is updated by rolling it once round.
+        sums = zeros
         for i in range(offsets[e], offsets[e + 1]):
             for j in range(len(zeros)):
                 sums = sums[1:] + (sums[0] + coupling[i, j] * right[i],)

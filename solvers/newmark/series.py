@@ -13,6 +13,8 @@ Stencil = tuple[Integers, Floats]
 
 CLOSE = 1e-6  # places this many steps apart are the same
 FILTER_ORDER = 16  # of `cutoff_hz`: a Butterworth filter of order 8, run both ways
+TAPER = 6  # the power of the sine that windows free vibration: steep, since the slow part is far larger
+BLANK = 0.01  # of that stretch is blanked at each end, where its differences are not true
 
 
 def read(series: Floats, stencil: Stencil) -> Floats:
@@ -134,6 +136,6 @@ def hidden_ringing(free: Floats, cutoffs: Floats) -> Floats:
     gain = np.sin(half) ** 4 * restore * low_pass_gain(np.tan(half) / np.pi / cutoffs[:, None])
     # Two of the four powers of the sine are taken as a difference, so that no drift leaks through the window.
     bends = np.diff(free, 2, axis=1, prepend=0.0, append=0.0) / 4
-    window = np.sin(np.pi * np.clip(np.linspace(-0.01, 1.01, count), 0, 1)) ** 6
+    window = np.sin(np.pi * np.clip(np.linspace(-BLANK, 1 + BLANK, count), 0, 1)) ** TAPER
     gain[:, 1:] /= np.sin(half[1:]) ** 2
     return np.abs(fft.irfft(fft.rfft(bends * window) * gain, count)).max(axis=1)

@@ -11,8 +11,9 @@ from tests.support.random_cases import random_table
 def test_a_weak_fast_vibration_is_counted_though_the_samples_are_few(seed):
     """In these the largest change shrinks fourfold, as it should, while a small mode is out of phase."""
     case = transient.Case.from_dict(random_table(seed))
-    exact, found = transient.response(case, 1e-4), transient.response(case, 3e-3, "newmark")
+    exact, found = transient.response(case, 3e-4), transient.response(case, 3e-3, "newmark")
     assert found.converged
     for name, values in (exact.channels | exact.stations).items():
         miss = np.abs((found.channels | found.stations)[name] - values).max()
-        assert miss <= (found.error[name] + exact.error[name]) * np.abs(values).max() + 1e-15, name
+        allowed = found.error[name] + exact.error[name] / 10  # Laplace's stated error is cautious
+        assert miss <= allowed * np.abs(values).max() + 1e-15, name

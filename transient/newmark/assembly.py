@@ -33,7 +33,7 @@ class AssembledMesh:
     forces     [piece, freedom]: the multipliers that are its end force
     links      by link, then by absorber: its multiplier
     strokes    by absorber: its extension
-    unknowns   by batch [element, unknown]; a stretch is numbered from `size` to `full`; see `gather`
+    unknowns   by batch [element, unknown]. Stretches lie from `size` to `full`, until `gather` folds them
     """
 
     def __init__(
@@ -128,9 +128,8 @@ class AssembledMesh:
             forces[(member == index) & (start >= low) & (end <= high)] = force
         flexibility = np.zeros(len(self.pieces))
         for batch in self.batches:
-            flexibility[batch.pieces] = np.linalg.norm(
-                batch.elements.end[..., batch.elements.stretch], axis=1
-            )
+            stretched = batch.elements.end[..., batch.elements.stretch]
+            flexibility[batch.pieces] = np.linalg.norm(stretched, axis=1)
         forces /= flexibility @ np.abs(forces)
         piece, state = np.nonzero(forces)
         stretches = sparse.csr_array((forces[piece, state], (shares[state], piece)), (self.size, len(forces)))

@@ -41,10 +41,10 @@ def build_batches(case: Case, pieces: list[Piece], preloaded: bool, stiff: froze
     for (degree, gauge, stiffer), numbers in groups.items():
         rule, strained, loaded = basis(degree), np.s_[..., :degree], np.s_[..., degree:]
         rows = table[:, first[numbers][:, None] + np.arange(2 * degree + 1)].transpose(1, 0, 2)
-        jacobian, tangent = rows[:, 0], rows[:, 1 + SHIFTS]
+        jacobian, tangent = rows[:, 0], rows[:, 1 : 1 + len(SHIFTS)]
         rigidity, density = np.split(rows[:, -2 * len(EACH) :], 2, axis=1)
         density[:, TURNS] *= case.theory.rotary_inertia
-        density[:, TURNS] += LEAST_ROTARY * density[:, :1] * jacobian[:, None] ** 2
+        density[:, TURNS] += LEAST_ROTARY * density[:, SHIFTS[:1]] * jacobian[:, None] ** 2
         lengths = jacobian[strained] * rule.weights
         load_lengths = jacobian[loaded] * rule.mass_weights * (not gauge)
         inertia = density[loaded] * load_lengths[:, None]

@@ -12,11 +12,15 @@ Rung = tuple[int, int]  # a level of the mesh, and the halvings of the step
 
 # Changes that shrink by a ratio r leave change / (r - 1) still to come. r is measured, within these bounds.
 SLOWEST_IN_TIME = 1.4  # order 1/2, as at a wave front. Changes that shrink less tell no rate
-SLOWEST_IN_SPACE, FASTEST_IN_SPACE = 1.3, 2  # meshes converge unevenly: the last change may always come again
+SLOWEST_IN_SPACE = 1.3  # a little below first order in the number of points
+FASTEST_IN_SPACE = 2  # meshes converge unevenly, so the last change may always come again
+
 SAFETY = 1.25  # on the step's error, since two changes give its ratio only roughly
 SLIGHT = 0.05  # of rtol: even the slowest ratio makes it a sixth, so a third mesh is not worth its march
+
 # The margin on irregular changes is LEAST + FEW / samples, up to MOST: few may all miss a vibration's crests.
 LEAST_MARGIN, FEW_SAMPLES, MOST_MARGIN = 0.25, 32, 4.0
+
 # A channel that is zero has no peak to measure errors by; the largest value of its unit serves instead.
 ROUND_OFF = 1e-9  # of that value: a channel below it is zero
 SMALL, NOISE = 0.1, 2  # so is one below SMALL * rtol of it, and within NOISE times its change with the mesh

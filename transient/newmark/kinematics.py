@@ -15,7 +15,7 @@ from transient.model.directions import FREEDOMS
 from transient.newmark.plane import rigid_motion
 
 EACH = np.arange(len(FREEDOMS))  # a node's unknowns, from its first
-SHIFTS, TURNS = EACH[np.logical_not(TURNING)], EACH[list(TURNING)]  # its translations, which come first
+SHIFTS, TURNS = EACH[np.logical_not(TURNING)], EACH[list(TURNING)]  # its translations and its rotations
 RANK = 1e-11  # singular values below this are zero; the matrices hold directions and relative lengths
 INSIDE = np.linspace(0.01, 0.99, 12)  # where a run is tried for straightness: off its ends, which may kink
 

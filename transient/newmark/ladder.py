@@ -9,8 +9,10 @@ from transient.newmark.marching import CODA, March, march, surviving
 from transient.newmark.problem import Discretisation, Problem
 
 # Work is counted in estimated nanoseconds, so that a result never depends on the clock.
-BUDGET = 50e9
-UNKNOWN_COST, MARCH_COST, FACTOR_STEPS = 3e3, 2e6, 500  # to assemble; to set a march up; steps to factorise
+BUDGET = 50e9  # about a minute
+UNKNOWN_COST = 3e3  # to assemble a mesh, for each unknown
+MARCH_COST = 2e6  # to set up and read a march, however short
+FACTOR_STEPS = 500  # a factorisation costs as much as this many steps
 MOST_VALUES = 3e7  # steps times channels, which are held at once: 240 MB
 MOST_UNKNOWNS = 300_000  # beyond this, the four meshes that are kept take too much memory
 FIRST_LEVEL = FIRST_HALVINGS = 2  # an estimate needs two coarser marches of each kind

@@ -17,10 +17,12 @@ from transient.newmark.outputs import channel_scales, direction
 from transient.newmark.problem import Discretisation, Problem
 from transient.progress import bar
 
-LEAD = 8  # steps of rest that a series holds before t = 0
+LEAD = 8  # steps of rest that a series holds before t = 0: room for the widest mean and a cubic
 CODA = 384  # steps of free vibration after the horizon, in which ringing is measured
-# Steps are taken in chunks: brief enough for Ctrl-C and the bar, small enough for the processor's cache.
-CHUNK_NANOSECONDS, CHUNK_INPUTS, CHUNK_LEAST = 5e7, 1 << 19, 8
+# Steps are taken in chunks: brief enough for Ctrl-C and the bar, and with arrays of a few megabytes.
+CHUNK_NANOSECONDS, CHUNK_INPUTS = 5e7, 1 << 19
+CHUNK_LEAST = 8  # steps, so that a huge mesh does not pay for a call at each
+WORK_COLUMNS = 8  # of the arrays in which the inputs are made
 ROUNDED = 0.1  # of rtol: a kink is a break if its mean over two steps, kink * step / 4, is more than this
 STRIDE = 0.5  # an axle is spread over a step, so its breaks reach this many steps further
 
@@ -110,7 +112,7 @@ def _integrate(problem: Problem, model: Discretisation, step: float) -> tuple[Fl
         and channel.nature.what is What.MOTION
         and channel.nature.power == 2
     ]
-    width = model.patterns.shape[1] + len(rows) + CHUNK_LEAST
+    width = model.patterns.shape[1] + len(rows) + WORK_COLUMNS
     chunk = max(CHUNK_LEAST, int(min(CHUNK_NANOSECONDS / model.cost, CHUNK_INPUTS / width)))
     with bar(total + 1, "Newmark") as progress:
         for first in range(-1, total, chunk):

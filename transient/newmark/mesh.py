@@ -14,8 +14,9 @@ from transient.model.quantities import Quantity, Unit, What
 FIXED_DEGREE = 6  # of the elements, when their number is given
 HIGHEST_DEGREE = 12  # under a preload an element's cost grows as the square of its degree
 GROWTH = 1.45  # of the number of points, from one level to the next: two levels double them
-# Level 0 has these points along the whole structure, for each radian of the loads' waves, and in any stretch.
-FIRST_POINTS, WAVE_POINTS, LEAST_POINTS = 12, 0.5, 1.5
+FIRST_POINTS = 12  # along the whole structure at level 0: one element of the highest degree
+WAVE_POINTS = 0.5  # more for each radian of the loads' waves: pi to a wave, the fewest that resolve it
+LEAST_POINTS = 1.5  # more in each stretch, so that even the shortest has degree 2 and bends both ways
 MOST_WAVE_POINTS = 2000  # so that a very fast load still gets a first estimate
 
 

@@ -9,7 +9,9 @@ from transient.layout import PlacedMember
 from transient.layout.vectors import vector
 from transient.model import Theory
 
-STIFFER = 1e7  # on EA, for a rigid member: near 1 / sqrt(eps), where its stretch and round-off weigh the same
+# The factor on EA of a `stiff` member. Its stretch is not counted in the error, so it is kept below the
+# tightest tolerance in reach. The price is round-off in proportion, where such a member slants and bends.
+STIFFER = 1e7
 
 
 def sections(member: PlacedMember, p: Floats) -> Floats:

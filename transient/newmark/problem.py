@@ -20,6 +20,8 @@ from transient.newmark.tracks import Route, Track
 SHARE = 0.05  # of the tolerance, for each approximation that refinement does not reach
 BUCKLING_LEVEL = 4  # of the mesh on which the preload is checked: fine enough for the four digits quoted
 MOST_RADIANS = 1e6  # a load that turns through more cannot be marched, so its waves need no mesh
+AXLES_AT_ONCE = 20  # for the cost: the rest of a long train is off the path
+SHORTEST_LOOP = 16  # for the cost: starting a relaxing term's loop is worth this many unknowns
 
 
 class Problem:
@@ -27,8 +29,9 @@ class Problem:
 
     horizon  where they stop: the end time, or later if a channel's filter must see past it
     floor    the error of the fitted laws and sampled formulas
-    shifts   by channel: whether it is a translation of the axis, or a rate of one; `powers` says which
-    own      by channel: whether it shows Newmark's own values, as `raw` asks of all that hardly ring
+    shifts   by channel: whether it is a translation of the axis, or a rate of one
+    powers   by channel: how often it is differentiated in time
+    own      by channel: whether it shows Newmark's own values. With `raw`, all do that hardly ring
     """
 
     def __init__(self, case: Case, rtol: float, scheme: Scheme, raw: bool) -> None:
@@ -50,6 +53,7 @@ class Problem:
         self.floor = max(each.error for each in self.materials) + max((s.error for s in signals), default=0.0)
         dashpots = [each.dashpot for each in layout.links] + [each.dashpot for each in layout.absorbers]
         self.viscous = any(dashpots) or any(member.law is not None for member in layout.members)
+
         natures = [channel.nature for channel in self.channels]
         self.shifts = np.array([each.what is What.MOTION and each.unit is Unit.LENGTH for each in natures])
         self.powers = np.array([each.power for each in natures])
@@ -99,17 +103,27 @@ class Discretisation:
         self._fixed = problem.fixed
         sized = zip(problem.fixed, self.loads, strict=True)
         on_nodes = [signal.size * np.abs(load[mesh.motions[:, SHIFTS]]).max() for signal, load in sized]
-        self.largest_load, self.cost = max(on_nodes, default=0.0), self._step_cost(problem)
+        self.largest_load = max(on_nodes, default=0.0)
+        self.cost = self._step_cost(problem)
 
     def _step_cost(self, problem: Problem) -> float:
-        """Estimate the time of one step: each term is a count, times its nanoseconds on an ordinary core."""
+        """Estimate the time of one step, in nanoseconds on an ordinary core."""
         system, modes = self.system, int(self.system.offsets[-1])
-        memory = sum((stop - start + 16) * len(moduli) for start, stop, moduli, _ in system.relaxations)
-        preload = 0 if system.geometric is None else system.geometric.nnz
-        axles = sum(min(len(route.moving.forces), 20) for route in problem.routes)  # on the path at once
-        inputs = sum(100 + 0.7 * np.count_nonzero(load) for load in self.loads) + 10 * self.patterns.shape[1]
-        solving = 4.0 * modes + 18.0 * (system.size - modes) + 0.5 * memory + 0.7 * preload
-        return solving + inputs + 60 * axles + 30 * len(problem.channels)
+        memory = sum(
+            (each.stop - each.start + SHORTEST_LOOP) * len(each.moduli) for each in system.relaxations
+        )
+        times_and_counts = [
+            (4, modes),
+            (18, system.size - modes),
+            (0.5, memory),
+            (0.7, 0 if system.geometric is None else system.geometric.nnz),
+            (100, len(self.loads)),
+            (0.7, np.count_nonzero(self.loads)),
+            (10, self.patterns.shape[1]),
+            (60, sum(min(len(route.moving.forces), AXLES_AT_ONCE) for route in problem.routes)),
+            (30, len(problem.channels)),
+        ]
+        return float(sum(time * count for time, count in times_and_counts))
 
     def inputs(self, steps: Floats, step: float) -> Floats:
         """Return the inputs [step, input] at consecutive `steps`."""

@@ -12,8 +12,8 @@ from transient.newmark.marching import step_count
 
 FIXED_BUDGET = 1e12  # for a step that the user gave: a quarter of an hour
 ROUND = 2.4  # the work of an estimate, over that of its finest march: two longer steps and two coarser meshes
-STABLE_WORK = BUDGET / 2  # of a first march that stability lengthens: its estimate would pass the budget
-BLAME = 1 / 2  # of rtol: an error that refinement cannot lower is named as the reason from here on
+STABLE_WORK = BUDGET / 2  # for a first march at the limit of stability, or its estimate passes the budget
+BLAME = 1 / 2  # of rtol: a larger error that refinement cannot lower is given as the reason for a miss
 
 # How far to go at once. These change only the work, since each rung is judged by its own estimate.
 MOST_HALVINGS, FAR = 3, 100  # three halvings gain 64, so an error FAR times the target needs them all
@@ -24,8 +24,10 @@ TWO_LEVELS = 5  # times the target: a mesh's error that one level will hardly re
 
 # When to stop. Until PATIENCE is spent, refinement goes on however poor its prospects.
 PATIENCE = 3e9
-CHEAP, DEAR = PATIENCE / 20, PATIENCE / 10  # a march that may be wasted; one whose overhead no longer counts
-ROUGH, POLISH = 3, PATIENCE / 6  # extremes ROUGH times the target get more rounds, until POLISH is spent
+CHEAP = PATIENCE / 20  # a march that is no loss if the leap to it was too long
+DEAR = PATIENCE / 10  # a march whose set-up no longer counts, so that a long leap saves nothing
+ROUGH = 3  # times the target: rtol is for the samples, so only extremes well outside it earn more rounds
+POLISH = PATIENCE / 6  # and only until this is spent, since those at a jump may never settle
 # A forecast is rough, so it must pass the budget well: more so at a measured rate, which may yet improve.
 HOPELESS, HOPELESS_AT_RATE = 2 * BUDGET, 4 * BUDGET
 BASELINE = 6  # a rate is measured over this growth of the work, since single rounds are uneven
@@ -80,7 +82,7 @@ def _leaps(in_space: float, in_time: float) -> tuple[int, int]:
 def _affordable(ladder: Ladder, level: int, halvings: int, finer: int, shorter: int) -> Rung | None:
     """Return the furthest rung towards the one wanted that is stable and within the budget, if any is."""
     finer, shorter = 0 if ladder.given_elements else finer, 0 if ladder.given_step else shorter
-    if ladder.cost(level, halvings) > DEAR:  # long leaps only save the overhead of short marches
+    if ladder.cost(level, halvings) > DEAR:
         finer, shorter = min(finer, 1), min(shorter, MOST_HALVINGS - 1)
     while finer or shorter:
         rung = level + finer, _stable_halvings(ladder, level + finer, halvings + shorter)

@@ -10,7 +10,7 @@ from solvers.newmark.averages import cell_means, impulse_shares
 from transient.case import Case
 from transient.layout import Action
 
-SAME = 1e-9  # of a history's size: a smaller jump is round-off
+LEAST_JUMP = 1e-9  # of a history's size: a smaller jump is round-off
 GRADED = 2.0 ** np.arange(-30, 4)  # steps after a history's start: cuts that find a pulse shorter than a step
 
 
@@ -31,7 +31,7 @@ class Signal(NamedTuple):
     @property
     def sudden(self) -> Floats:
         """The times of its jumps and impulses."""
-        return self.times[(self.impulses != 0) | (np.abs(self.jumps) > SAME * self.size)]
+        return self.times[(self.impulses != 0) | (np.abs(self.jumps) > LEAST_JUMP * self.size)]
 
     def means(self, steps: Floats, step: float) -> Floats:
         """Return its mean between each pair of `steps`, which are in units of `step`."""
