@@ -107,7 +107,9 @@ def _pulse(history: Json, title: str) -> Figure:
     damped, elastic = solve(case), solve(arch(history, 0.0))
     coarse = solve(case, inversion="paper", terms=64)
     marched = solve(case, method="newmark", step=0.08, elements=study.ELEMENTS)
-    axes[0, 0].plot(damped.t, case.loads[0].history(damped.t), color="k", linewidth=1)
+    load = case.loads[0].history
+    assert load is not None
+    axes[0, 0].plot(damped.t, load(damped.t), color="k", linewidth=1)
     axes[0, 0].set_ylabel("load")
     for own, name in zip(axes[1:, 0], CHANNELS, strict=True):
         t, at = damped.t, slice(None, -1, 8)

@@ -2,24 +2,11 @@
 
 import numpy as np
 
+from solvers import lanes
 from solvers.arrays import Floats
 from solvers.compiled import inline, inner
 from solvers.equations.rod import Turning
-from solvers.lanes import (
-    WIDTH,
-    Packed,
-    get,
-    get_real,
-    highest,
-    inverse,
-    negative,
-    put,
-    real,
-    root,
-    size,
-    spread,
-    where,
-)
+from solvers.lanes import WIDTH, Packed, get, get_real, inverse, put, real, size, spread, where
 
 TINY = 1e-100  # keeps an exactly singular pivot finite
 ROUND_OFF = 1e-14  # a pivot of a semi-definite block below this share of its diagonal entry is zero
@@ -84,7 +71,7 @@ def divide(turning: Turning, work: Floats, k: int) -> Packed:
         top = k + n * j
         for other in range(j + 1, n):
             swap = size(get(work, top + other)) - 2.0 * size(get(work, top + j))
-            if highest(swap) > 0.0:
+            if lanes.highest(swap) > 0.0:
                 determinant = where(swap, -determinant, determinant)
                 for row in range(top, end, n):
                     own, partner = get(work, row + j), get(work, row + other)
@@ -117,7 +104,7 @@ def negatives(turning: Turning, work: Floats, p: int, k: int, determinant: Packe
             for m in range(j):
                 rest -= get_real(work, low + n * i + m) * get_real(work, low + n * j + m)
             if i == j:
-                scale = where(rest - ROUND_OFF * size(entry), inverse(root(rest)), scale)
+                scale = where(rest - ROUND_OFF * size(entry), inverse(lanes.root(rest)), scale)
             put(work, low + n * i + j, rest * scale)
     for j in range(n - 1):
         for i in range(n):
@@ -135,9 +122,9 @@ def negatives(turning: Turning, work: Floats, p: int, k: int, determinant: Packe
                 share = get_real(work, whole + n * j + m) * get_real(work, whole + n * m + m)
                 value -= share * get_real(work, whole + n * i + m)
             put(work, whole + n * i + j, inverse(value + TINY) if i == j else value)
-        sign = negative(get_real(work, whole + n * i + i))
+        sign = lanes.negative(get_real(work, whole + n * i + i))
         count, odd = count + sign, size(odd - sign)
-    return count + size(odd - negative(determinant))
+    return count + size(odd - lanes.negative(determinant))
 
 
 @inner
@@ -149,7 +136,7 @@ def tally(tallies: Floats, count: Packed, factor: Packed) -> None:
     mantissa = get(tallies, 0) * factor
     put(tallies, 0, mantissa)
     put(tallies, 1, get(tallies, 1) + count)
-    if highest(size(mantissa)) > MANTISSA or highest(-size(mantissa)) > -1 / MANTISSA:
+    if lanes.highest(size(mantissa)) > MANTISSA or lanes.highest(-size(mantissa)) > -1 / MANTISSA:
         for lane in range(WIDTH):
             scale = abs(tallies[lane]) + abs(tallies[WIDTH + lane]) + 1e-300
             tallies[lane] /= scale

@@ -117,11 +117,8 @@ def condense(
         product(turning, work, ps, gs, b)
         product(turning, work, v, ks, b)
         for j in range(size):  # Gs' is also D - Ks B; it takes the place of A
-            put(
-                work,
-                a + j,
-                0.5 * (get(work, gs + n * (j % n) + j // n) + get(work, d + j) - get(work, v + j)),
-            )
+            mirror = get(work, gs + n * (j % n) + j // n)
+            put(work, a + j, 0.5 * (mirror + get(work, d + j) - get(work, v + j)))
         for j in range(size):
             put(work, gs + j, get(work, a + n * (j % n) + j // n))
         symmetrise(turning, work, ps)

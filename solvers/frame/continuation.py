@@ -30,13 +30,8 @@ def follow(logarithm: Logarithm, roots: Complexes, coupled: bool) -> Complexes:
     for _ in range(MOST_STEPS):
         goal = min(1.0, done + step)
         guess = z + slope * (goal - done)
-        found = correct(
-            logarithm,
-            guess,
-            goal + DETOUR * 1j * goal * (1 - goal),
-            coupled,
-            FINAL_RTOL if goal == 1 else PATH_RTOL,
-        )
+        parameter = goal + DETOUR * 1j * goal * (1 - goal)
+        found = correct(logarithm, guess, parameter, coupled, FINAL_RTOL if goal == 1 else PATH_RTOL)
         room = ROOM * np.abs(z)
         if coupled and len(z) > 1:
             gaps = np.abs(z[:, None] - z) + np.diag(np.full(len(z), np.inf))

@@ -130,10 +130,8 @@ def factor(
 
     Return the number of steps, or -1 if `space` was too small, and the largest multiplier.
     """
-    (stages, done, entries, weights), (front, names, slots, columns, tops, pivots, rows, stored) = (
-        matrix,
-        space,
-    )
+    stages, done, entries, weights = matrix
+    front, names, slots, columns, tops, pivots, rows, stored = space
     count = steps = unknown = entry = row_end = value_end = 0
     worst = 0.0
     for stage in range(len(stages)):

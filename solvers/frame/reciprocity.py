@@ -18,9 +18,7 @@ from solvers.lanes import WIDTH, Packed, get, highest, inverse, put, read, size,
 COEFFICIENTS = 8
 SMALL, SERIES_TERMS = 3.0, 18  # below this |z| the recurrence for i_n cancels, and its power series serves
 # [j, n]: the j-th derivative of P_n at the end of a piece of unit length
-END_RATES = np.array(
-    [[math.comb(n, j) * math.perm(n + j, j) for n in range(COEFFICIENTS)] for j in range(COEFFICIENTS)], float
-)
+END_RATES = np.array([[math.comb(n, j) * math.perm(n + j, j) * 1.0 for n in range(8)] for j in range(8)])
 
 
 @inline

@@ -141,10 +141,8 @@ def direct(
                 y = (_units(turning, column, 0, 1), _units(turning, column, n, 1))
                 if record:
                     at = (j * columns + column) * 2 * n * count + s
-                    y = (
-                        _complexes(turning, start, at, count),
-                        _complexes(turning, start, at + n * count, count),
-                    )
+                    motion = _complexes(turning, start, at, count)
+                    y = (motion, _complexes(turning, start, at + n * count, count))
                 for cell in range(begin, end):
                     for node in range(0, STEP_ENDS, stride):
                         i = POINTS * cell + INTERVALS * node

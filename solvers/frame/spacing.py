@@ -21,20 +21,11 @@ def wavenumbers(scan: Floats, flexibilities: Floats, out: Floats, totals: Floats
     members, points = scan.shape[0], scan.shape[2]
     totals[0] = totals[1] = 0.0
     for k in range(members):
-        soft = heavy = 1.0
+        (bending, axial, shear, rotary), soft, heavy = flexibilities[k], 1.0, 1.0
         for i in range(points):
-            jacobian, mass, give = (
-                scan[k, 0, i],
-                scan[k, _MASS, i],
-                flexibilities[k, 0] / scan[k, _INERTIA, i],
-            )
-            across = (
-                mass * flexibilities[k, 2] / scan[k, _SHEAR_AREA, i]
-                + scan[k, _ROTARY, i] * flexibilities[k, 3] * give
-            )
-            out[WAVES, k, i] = (
-                max(across, mass * flexibilities[k, 1] / scan[k, _AREA, i]) * jacobian * jacobian
-            )
+            jacobian, mass, give = scan[k, 0, i], scan[k, _MASS, i], bending / scan[k, _INERTIA, i]
+            across = mass * shear / scan[k, _SHEAR_AREA, i] + scan[k, _ROTARY, i] * rotary * give
+            out[WAVES, k, i] = max(across, mass * axial / scan[k, _AREA, i]) * jacobian * jacobian
             out[BENDING, k, i] = np.sqrt(mass * give) * jacobian * jacobian
             out[BUCKLING, k, i] = give * jacobian * jacobian
             totals[0] += np.sqrt(out[WAVES, k, i]) / points
@@ -62,10 +53,8 @@ def spread_cells(running: Floats, pieces: Floats, edges: Floats, owners: Integer
         k, low, high, j = int(pieces[piece, 2]), 0.0, 0.0, 0
         for side in (1, 0):
             j = min(int(pieces[piece, side] * intervals), intervals - 1)
-            high, low = (
-                low,
-                running[k, j] + (pieces[piece, side] * intervals - j) * (running[k, j + 1] - running[k, j]),
-            )
+            past = pieces[piece, side] * intervals - j
+            high, low = low, running[k, j] + past * (running[k, j + 1] - running[k, j])
         cells, edge = int(high - low) + 1, pieces[piece, 0]
         for cell in range(1, cells + 1):
             target = low + (high - low) * cell / cells

@@ -144,9 +144,8 @@ def _direct(terms: Complexes, fractions: Floats) -> Complexes:
     for x in np.array_split(fractions, 1 + len(fractions) // 1024):
         inner = np.exp(2j * np.pi * np.outer(np.arange(block), x))
         outer = np.exp(2j * np.pi * (np.outer(np.arange(0, count, block), x) % 1))
-        parts.append(
-            ((terms.reshape(-1, block) @ inner).reshape(*terms.shape[:-1], -1, len(x)) * outer).sum(-2)
-        )
+        blocks = (terms.reshape(-1, block) @ inner).reshape(*terms.shape[:-1], -1, len(x))
+        parts.append((blocks * outer).sum(axis=-2))
     return np.concatenate(parts, axis=-1)
 
 

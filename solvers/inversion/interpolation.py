@@ -98,10 +98,8 @@ class Interpolation:
         middle = int(known[len(known) // 2]) if len(known) > MOST_SUPPORT else (first + last) // 2
         middle = min(max(middle // WIDTH * WIDTH, first + WIDTH), last - WIDTH)
         cut = known.searchsorted(middle)
-        halves = [
-            (first, middle, known[:cut], values[:, :cut].copy()),
-            (middle, last, known[cut:], values[:, cut:].copy()),
-        ]
+        halves = [(first, middle, known[:cut], values[:, :cut].copy())]
+        halves += [(middle, last, known[cut:], values[:, cut:].copy())]
         parts = each(lambda half: self.cover(*half, share / 2), halves, not self.costly)
         return parts[0] + parts[1]
 
@@ -161,9 +159,8 @@ class Interpolation:
         if len(live) <= SKETCHES:
             mixture[np.arange(len(live)), live] = 1 / size[live]
         else:
-            mixture[:, live] = (
-                np.cos(np.arange(SKETCHES * len(live)) ** 2.0).reshape(SKETCHES, -1) / size[live]
-            )
+            irregular = np.cos(np.arange(SKETCHES * len(live)) ** 2.0)
+            mixture[:, live] = irregular.reshape(SKETCHES, -1) / size[live]
         return mixture
 
     def _fit(self, known: Integers, values: Complexes, mixture: Floats) -> Rational:

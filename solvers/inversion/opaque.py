@@ -22,15 +22,9 @@ FIRST_TERMS, FEWEST_FINITE = 1024, 256  # for each unit of a window's ratio; and
 LEAK, NOISY_LEAK = (
     1e-11,
     1e-4,
-)  # a leak above the first may be a pole; one that stays above the second is F's noise
-MOVE, LEAK_GAIN = (
-    1.6,
-    1e-3,
-)  # a step of the line to the right, and how far the leak falls once a pole is passed
-PRECISE_SUMS, PRECISION = (
-    1e8,
-    {True: 2e-16, False: 3e-12},
-)  # times by terms that are summed directly; the errors
+)  # a leak above the first may be a pole; one that stays above the second is noise
+MOVE, LEAK_GAIN = 1.6, 1e-3  # a step of the line to the right, and how far a leak falls once a pole is passed
+PRECISE_SUMS, PRECISION = 1e8, {True: 2e-16, False: 3e-12}  # times by terms that are summed directly; errors
 CLEAR = 4  # an error that is not this many times the noise cannot be lowered
 CHEAP_TERMS, CHEAP_SHARE = 2**14, 1 / 16  # a window's own peak is aimed at, and a ring taken in, up to these
 SHARE = 0.5  # of the tolerance, for a ring that is left out and for that first aim

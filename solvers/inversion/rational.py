@@ -10,24 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers import lanes
 from solvers.arrays import Complexes, Floats, Integers
 from solvers.compiled import kernel
-from solvers.lanes import (
-    WIDTH,
-    conjugate,
-    get,
-    get_real,
-    inverse,
-    modulus,
-    put,
-    read,
-    real,
-    root,
-    spread,
-    squared,
-    total,
-    write,
-)
+from solvers.lanes import WIDTH, get, get_real, inverse, put, read, real, spread, squared, total, write
 
 
 class Rational(NamedTuple):
@@ -58,7 +44,7 @@ def _evaluate(
             put(terms, j, term)
             denominator += term
         scale = inverse(denominator)
-        put(nearness, k // WIDTH, modulus(scale))
+        put(nearness, k // WIDTH, lanes.modulus(scale))
         for row in range(0, rows, 2):
             other = min(row + 1, rows - 1)
             first = second = spread(0.0)
@@ -85,7 +71,7 @@ def fit(support: Complexes, values: Complexes, tests: Complexes, targets: Comple
             entry = (read(targets, row * points + k) - values[row, j]) * inverse(read(tests, k) - support[j])
             put(matrix, j * blocks + block, entry)
             norm = norm + squared(entry)
-        scale = inverse(root(norm))
+        scale = inverse(lanes.root(norm))
         for j in range(count):
             put(matrix, j * blocks + block, get(matrix, j * blocks + block) * scale)
     upper, weights = np.empty((count, count), np.complex128), np.empty(count, np.complex128)
@@ -99,15 +85,12 @@ def fit(support: Complexes, values: Complexes, tests: Complexes, targets: Comple
         for i in range(j):
             product = spread(0.0)
             for block in range(blocks):
-                product += conjugate(get(matrix, i * blocks + block)) * get(matrix, column + block)
+                product += lanes.conjugate(get(matrix, i * blocks + block)) * get(matrix, column + block)
             share = total(product)
             upper[i, j] = share * norms[j]
             for block in range(blocks):
-                put(
-                    matrix,
-                    column + block,
-                    get(matrix, column + block) - share * get(matrix, i * blocks + block),
-                )
+                part = share * get(matrix, i * blocks + block)
+                put(matrix, column + block, get(matrix, column + block) - part)
         norm = real(1e-280)
         for block in range(blocks):
             norm = norm + squared(get(matrix, column + block))
@@ -140,8 +123,8 @@ def compare(new: Complexes, old: Complexes, weight: Floats, sums: Floats) -> Non
     for row in range(len(new)):
         whole = change = real(0.0)
         for k in range(row * new.shape[1], (row + 1) * new.shape[1], WIDTH):
-            whole += get_real(weight, k // WIDTH) * modulus(read(new, k))
-            change += get_real(weight, k // WIDTH) * modulus(read(new, k) - read(old, k))
+            whole += get_real(weight, k // WIDTH) * lanes.modulus(read(new, k))
+            change += get_real(weight, k // WIDTH) * lanes.modulus(read(new, k) - read(old, k))
         sums[0, row], sums[1, row] = total(whole), total(change)
 
 

@@ -47,9 +47,8 @@ def listen(transform: Transform, a: float, centre: float, step: float, count: in
     size = np.abs(signal)
     quiet = np.quantile(size, QUIET)
     lasting = np.fft.ifft(signal * np.minimum(1.0, BLIP * quiet / (size + 1e-300)))
-    amplitude = (
-        OFF_CENTRE * step / math.pi * max(quiet - 1e-15 * (10 + centre / a) * np.linalg.norm(values), 0.0)
-    )
+    noise = 1e-15 * (10 + centre / a) * np.linalg.norm(values)  # a delay's phase loses digits as s grows
+    amplitude = OFF_CENTRE * step / math.pi * max(quiet - noise, 0.0)
     return Ring(float(omega[np.abs(lasting).argmax()]), float(amplitude), step)
 
 

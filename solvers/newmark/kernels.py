@@ -28,7 +28,7 @@ def _row(matrix: Compressed, row: int, vector: Floats) -> float:
 
 
 @inline
-def _add_column(matrix: Compressed, column: int, factor: float, vector: Floats) -> None:
+def _add_column(matrix: Compressed, column: int | np.uint32, factor: float, vector: Floats) -> None:
     pointers, indices, values = matrix
     for k in range(pointers[column], pointers[column + ONE]):
         vector[indices[k]] += values[k] * factor

@@ -80,13 +80,14 @@ class Stepper:
         factors = Factors(system, inertia, diagonal, None if geometric is None else beta * geometric, beta)
         viscosity = (1 - gamma * drag) / step * system.viscosity
 
+        moduli, decay, gain = np.reshape(terms, (-1, 3)).T.copy()
         self.state, self.largest = np.zeros(3 * size), np.zeros(3 * size)
         scratch = np.zeros(size), np.zeros(size), np.zeros(len(factors.row_scale))
         self._arrays, self._count = (self.state, self.largest, np.zeros(held), *scratch), outputs.total
         self._equation = (
             (float(beta), gamma - 0.5, float(drag)),
             (stiffness[:motions], viscosity[:motions], *_split_modes(geometric, system.offsets)),
-            (np.array(spans, np.intp).reshape(-1, 3), *np.reshape(terms, (-1, 3)).T.copy()),
+            (np.array(spans, np.intp).reshape(-1, 3), moduli, decay, gain),
             *_factor_arrays(system, factors),
             _compressed(loads.indptr, loads.indices, loads.data),
             _on_state(outputs, scheme, step, size),

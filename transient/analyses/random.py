@@ -105,9 +105,8 @@ def _edges(loads: list[Any]) -> Floats:
     knots: list[Any] = []
     for action in loads:
         live = np.flatnonzero(action.psd.values)
-        knots.append(
-            np.asarray(action.psd.hz, float)[max(live[0] - 1, 0) : live[-1] + 2] if len(live) else []
-        )
+        hz = np.asarray(action.psd.hz, float)
+        knots.append(hz[max(live[0] - 1, 0) : live[-1] + 2] if len(live) else [])
     edges = np.unique(np.concatenate(knots))
     octaves = edges[-1] / 2.0 ** np.arange(1, 14 if edges[0] == 0 else 60)
     return np.union1d(edges, octaves[octaves > 1.1 * edges[0]])

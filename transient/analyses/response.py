@@ -64,10 +64,8 @@ def assemble(case: Case, found: Histories, rtol: float, method: str) -> Response
     """Name a method's rows, and judge them against `rtol`."""
     points, envelopes = named_rows(case)
     broken = ~np.isfinite(found.values).all(axis=1) | ~np.isfinite(found.error)
-    errors, peak_errors = (
-        np.where(broken, 1.0, found.error).tolist(),
-        np.where(np.isfinite(found.peak_error), found.peak_error, 1.0).tolist(),
-    )
+    errors = np.where(broken, 1.0, found.error).tolist()
+    peak_errors = np.where(np.isfinite(found.peak_error), found.peak_error, 1.0).tolist()
     peaks = {
         name: dict(zip(_EXTREMES, found.extremes[k].tolist(), strict=True)) for name, k in points.items()
     }
@@ -75,9 +73,8 @@ def assemble(case: Case, found: Histories, rtol: float, method: str) -> Response
     peak_error = {name: peak_errors[k] for name, k in points.items()}
     envelope: dict[str, dict[str, Floats]] = {}
     for name, rows in envelopes.items():
-        envelope[name] = along = stations(case, rows) | dict(
-            zip(_EXTREMES, found.extremes[rows].T, strict=True)
-        )
+        envelope[name] = along = stations(case, rows)
+        along.update(zip(_EXTREMES, found.extremes[rows].T, strict=True))
         for other in case.layout.channels[rows[0]].nature.companions:
             along[f"{other}_at_min"], along[f"{other}_at_max"] = found.companion[rows].T
         low, high = along["min"].argmin(), along["max"].argmax()

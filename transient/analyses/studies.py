@@ -74,9 +74,8 @@ class _Converged:
     def __init__(self, case: Case, rtol: float) -> None:
         self.case, self.rtol = case, max(min(rtol / 10, 1e-4), 1e-10)
         self.excitation = Excitation.of(case)
-        self.found = histories(
-            self.excitation, Timing(case.sample_times(), case.end_time(), case.response.dt), self.rtol
-        )
+        timing = Timing(case.sample_times(), case.end_time(), case.response.dt)
+        self.found = histories(self.excitation, timing, self.rtol)
         self.scale = yardstick.scales(self.excitation, self.found)[:, None]
 
     def at(self, times: Floats) -> tuple[Floats, Floats]:

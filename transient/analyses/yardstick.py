@@ -35,10 +35,8 @@ def on_jumps(case: Case, times: Floats) -> Flags:
     channels, slack = case.layout.channels, 1e-12 * case.end_time()
 
     def hit(instants: Floats) -> Flags:
-        return (
-            np.append(np.sort(instants), np.inf)[np.sort(instants).searchsorted(times - slack)]
-            <= times + slack
-        )
+        ordered = np.append(np.sort(instants), np.inf)
+        return ordered[ordered.searchsorted(times - slack)] <= times + slack
 
     found = np.zeros((len(channels), len(times)), bool)
     for action in case.layout.loads:
@@ -59,11 +57,8 @@ def on_jumps(case: Case, times: Floats) -> Flags:
 
 def _continuous(nature: Quantity) -> bool:
     """Return whether a quantity stays continuous as an axle passes: a displacement, or a section's moment."""
-    return (
-        not nature.power
-        if nature.what is What.MOTION
-        else (nature.what, nature.unit) == (What.FORCE, Unit.MOMENT)
-    )
+    bends = nature.what is What.FORCE and nature.unit is Unit.MOMENT
+    return bends or (nature.what is What.MOTION and not nature.power)
 
 
 def _distances(case: Case, moving: Moving, point: Point) -> list[float]:

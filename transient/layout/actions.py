@@ -1,6 +1,5 @@
 """Loads and preloads resolved onto the members."""
 
-from loads.histories import Harmonics, Sine
 import math
 from collections.abc import Callable
 from functools import cache
@@ -9,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loads.histories import History, Step
+from loads.histories import Harmonics, History, Sine, Step
 from loads.trains import train_axles
 from solvers.arrays import Floats
 from transient.geometry.axis import PlacedAxis

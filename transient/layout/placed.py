@@ -90,10 +90,6 @@ class PlacedMember(PlacedAxis):
         depth = size[self.section.OUTER] if self.has_fibres else np.sqrt(12 * size["inertia"] / size["area"])
         return _spread(depth, p.shape)
 
-    def fibre(self, p: ArrayLike) -> Floats | None:
-        """Return the distance from the axis to the faces, or None if it is not known."""
-        return self.depth(p) / 2 if self.has_fibres else None
-
     @cached_property
     def total_mass(self) -> float:
         """The integral of rho A + added mass along the arc."""

@@ -9,7 +9,7 @@ from scipy.linalg import qr
 from solvers.arrays import Floats
 from transient.case import Case
 from transient.layout import Point
-from transient.layout.links import Groups
+from transient.layout.groups import Groups
 from transient.layout.vectors import TURNING, turns
 from transient.model.directions import FREEDOMS
 from transient.newmark.plane import rigid_motion
@@ -68,7 +68,7 @@ def self_stresses(case: Case) -> SelfStress:
 
 def loose_part(case: Case) -> str | None:
     """Name a part that can move without straining anything, if there is one."""
-    layout, joined = case.layout, Groups()
+    layout, joined = case.layout, Groups[Point]()
     for member, points in enumerate(layout.points):
         for p in points:
             joined.merge(Point(member, 0.0), Point(layout.node(Point(member, p)).member, 0.0))

@@ -9,17 +9,7 @@ from matplotlib.collections import LineCollection
 from PIL import Image
 
 from transient.files import atomic
-from transient.plots.canvas import (
-    BLUE,
-    GREY,
-    ORANGE,
-    PALE,
-    RED,
-    Sheet,
-    any_letters,
-    caption,
-    write,
-)
+from transient.plots.canvas import BLUE, GREY, ORANGE, PALE, RED, Sheet, any_letters, caption, write
 from transient.plots.fittings import Fittings
 from transient.plots.histories import TIME, draw_history
 from transient.plots.motion import Motion

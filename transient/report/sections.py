@@ -13,13 +13,7 @@ from transient.report import interactive
 from transient.report.markup import Html, joined, pictures, remarks, table, tag
 from transient.results.base import Result
 from transient.results.fields import StaticDiagrams
-from transient.results.kinds import (
-    BucklingResult,
-    Inspection,
-    ModesResult,
-    RandomResult,
-    ResponseResult,
-)
+from transient.results.kinds import BucklingResult, Inspection, ModesResult, RandomResult, ResponseResult
 from transient.text import error_text, number, plain
 
 

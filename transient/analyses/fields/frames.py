@@ -21,10 +21,8 @@ def frames(case: Case) -> Frames:
     """Solve for the translations everywhere, and choose frames that are close enough to follow them."""
     survey = Survey(case, TRANSLATIONS, jumps=False)
     timing, count = _timing(survey), len(survey.channels)
-    t, found = (
-        timing.times,
-        survey.solved(timing, [own for own in case.layout.channels if own.absorber is not None]),
-    )
+    found = survey.solved(timing, [own for own in case.layout.channels if own.absorber is not None])
+    t = timing.times
     values = np.nan_to_num(found.values)
     row = int(np.abs(values[:count]).max(axis=1).argmax())
     shown = _chosen(values[row]) if timing.dt else np.arange(len(t))

@@ -15,9 +15,7 @@ GLOBAL: Axes = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 ALIGNED = 1e-15  # a cosine below this is round-off: a direction along an axis must stay exactly on it
 
 _WAYS = [("xyz".index(DIRECTIONS[name].axis), DIRECTIONS[name].turning) for name in FREEDOMS]
-_PAIRS = [
-    (a, b, i, j) for a, (i, own) in enumerate(_WAYS) for b, (j, other) in enumerate(_WAYS) if own == other
-]
+_PAIRS = [(a, b, i, j) for a, (i, x) in enumerate(_WAYS) for b, (j, y) in enumerate(_WAYS) if x == y]
 _SAME = [(k, k, 1.0) for k in range(len(_WAYS))]
 
 
@@ -25,9 +23,8 @@ def turn(to: Axes, of: Axes) -> Entries:
     """Return the entries of the matrix that takes a vector in the axes `of` into the axes `to`."""
     if to == of:
         return _SAME
-    cosines = (
-        (a, b, to[0][i] * of[0][j] + to[1][i] * of[1][j] + to[2][i] * of[2][j]) for a, b, i, j in _PAIRS
-    )
+    (x, y, z), (u, v, w) = to, of
+    cosines = ((a, b, x[i] * u[j] + y[i] * v[j] + z[i] * w[j]) for a, b, i, j in _PAIRS)
     return [entry for entry in cosines if abs(entry[2]) > ALIGNED]
 
 

@@ -75,9 +75,8 @@ def buckling_factors(structure: Structure, preload: AxialForce, count: int) -> R
         return Engine(Mesh(structure, np.zeros(len(structure.laws)), fineness, preload=preload, factor=top))
 
     def grow(x: float) -> float:
-        return min(
-            FACTOR_GROWTH * x, (x + 3 * preload.shear_limit) / 4, NEAREST_SHEAR_LIMIT * preload.shear_limit
-        )
+        limit = preload.shear_limit
+        return min(FACTOR_GROWTH * x, (x + 3 * limit) / 4, NEAREST_SHEAR_LIMIT * limit)
 
     phase = float((np.sqrt(structure.buckling).mean(axis=1) * np.sqrt(preload.largest)).sum())
     top = min(((count + 2) * math.pi / phase) ** 2, preload.shear_limit / 2)
@@ -96,11 +95,8 @@ def _search(
         nonlocal top
         while True:
             engine = build(top, fineness)
-            x = (
-                top
-                * np.linspace(0, 1, WIDTH * (2 + int((count or USUAL_COUNT) * TRIALS_A_ROOT / WIDTH)) + 1)
-                ** 2
-            )
+            batches = 2 + int((count or USUAL_COUNT) * TRIALS_A_ROOT / WIDTH)
+            x = top * np.linspace(0, 1, WIDTH * batches + 1) ** 2
             below, logarithm = np.full(len(x), -1.0), np.zeros(len(x))
             below[1:], logarithm[1:] = roots_below(engine, x[1:], buckling)  # x = 0 may be singular
             found = max(int(below[-1]), zeros)

@@ -42,9 +42,7 @@ class Engine:
             parts.append(len(cuts) or 1)
         self.chains = np.array(runs)
         shared = Memo() if exposed else self.structure.shared
-        self.graph = shared.get(
-            (Graph, mesh.slot_count), lambda: Graph(self.structure, mesh.slot_count, parts)
-        )
+        self.graph = shared.get(mesh.slot_count, lambda: Graph(self.structure, mesh.slot_count, parts))
         # Where N0 / m(s) varies, a segment depends on s through two numbers and has no series in one.
         self.direct = mesh.preload is not None and self.structure.laws != [None]
         self._series: dict[bool, Floats] = {}
@@ -116,9 +114,7 @@ class Engine:
         if cost * len(s) > THREAD_COST:
             step = min(step, WIDTH * -(-len(s) // (2 * WIDTH)))
         pieces = each(piece, range(0, len(s), step))
-        whole = (
-            pieces[0] if len(pieces) == 1 else [np.concatenate(own, -1) for own in zip(*pieces, strict=True)]
-        )
+        whole = [own[0] if len(own) == 1 else np.concatenate(own, -1) for own in zip(*pieces, strict=True)]
         return Solution(*(part[..., :count] for part in whole))
 
     def _laws(self, segments: Integers) -> Integers:

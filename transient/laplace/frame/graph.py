@@ -94,9 +94,7 @@ class Graph:
     def _number(self) -> None:
         """Each node is a stage, which brings in the chains, links and absorbers whose nodes are then in."""
         node = self.structure.node
-        self._ends = [
-            (node(link.a), node(link.a if link.b is None else link.b)) for link in self.layout.links
-        ]
+        self._ends = [(node(link.a), node(link.b or link.a)) for link in self.layout.links]
         pairs = [chain[2:] for chain in self.chains] + self._ends
         pairs += [(node(absorber.point),) * 2 for absorber in self.layout.absorbers]
         neighbours: list[set[int]] = [set() for _ in self.axes]
@@ -151,19 +149,14 @@ class Graph:
         entries: list[tuple[int, int, int, float]] = []
         lower = [(a, b) for a in range(n) for b in range(a + 1)]
         for k, chain in enumerate(self.chains):
-            f, d0, d1, end = (
-                self.f[k],
-                self.d[chain.first],
-                self.d[chain.second],
-                self._turn(chain, chain.second),
-            )
+            f, d0, d1 = self.f[k], self.d[chain.first], self.d[chain.second]
+            end = self._turn(chain, chain.second)
             g, p, stiffness = self._block(k, chains.G), self._block(k, chains.P), self._block(k, chains.K)
             entries += [(f + a, d0 + b, ONE, -w) for a, b, w in self._turn(chain, chain.first)]
             entries += [(f + a, f + b, p + n * a + b, -1.0) for a, b in lower]
             entries += [(f + a, d1 + c, g + n * a + b, w) for a in range(n) for b, c, w in end]
-            entries += [
-                (d1 + c, d1 + e, stiffness + n * a + b, v * w) for a, c, v in end for b, e, w in end if c >= e
-            ]
+            pairs = ((a, b, c, e, v * w) for a, c, v in end for b, e, w in end if c >= e)
+            entries += [(d1 + c, d1 + e, stiffness + n * a + b, w) for a, b, c, e, w in pairs]
         for link, r, (a, b) in zip(layout.links, self.r, self._ends, strict=False):
             entries += [(r, *term) for term in self.along(a, link.direction)]
             if link.b is not None:
@@ -202,9 +195,8 @@ class Graph:
             if (slot := slots[chain.member]) is not None:
                 at = self._block(k, chains.LOADS) + 2 * n * slot
                 terms += [(self.f[k] + a, at + a, 1.0) for a in range(n)]
-                terms += [
-                    (self.d[chain.second] + c, at + n + a, -w) for a, c, w in self._turn(chain, chain.second)
-                ]
+                d, end = self.d[chain.second], self._turn(chain, chain.second)
+                terms += [(d + c, at + n + a, -w) for a, c, w in end]
         return terms if pattern.sign == 1 else [(k, source, pattern.sign * w) for k, source, w in terms]
 
     def state(self, k: int) -> list[list[Term]]:

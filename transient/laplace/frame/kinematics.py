@@ -97,11 +97,8 @@ def describe(structure: Structure, motion: Motion) -> str:
     for k, move in motion.members.items():
         ux, uy, turn = np.where(np.abs(move * (1, 1, size)) > SLIGHT * largest, move, 0.0).tolist()
         if turn:
-            x, y = (
-                np.round(np.array((motion.centre[0] - uy / turn, motion.centre[1] + ux / turn)) / size, 8)
-                * size
-                + 0.0
-            )
+            pivot = np.array((motion.centre[0] - uy / turn, motion.centre[1] + ux / turn))
+            x, y = np.round(pivot / size, 8) * size + 0.0
             way = f"turn about ({x:.6g}, {y:.6g})"
         elif ux and uy:
             way = f"slide at {math.degrees(math.atan(uy / ux)):.4g} degrees to x"

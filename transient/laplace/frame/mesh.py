@@ -32,9 +32,8 @@ CELLS_A_JOB = 2048  # the share of one thread
 
 # Integrates the polynomial through a cell's points from its start to each of them, over two unit steps.
 _POWERS = np.arange(1, POINTS + 1)
-_RUNNING = (((2 * FRACTIONS[:, None] - 1) ** _POWERS - (-1.0) ** _POWERS) / _POWERS) @ np.linalg.inv(
-    np.vander(2 * FRACTIONS - 1, increasing=True)
-)
+_RUNNING = ((2 * FRACTIONS[:, None] - 1) ** _POWERS - (-1.0) ** _POWERS) / _POWERS
+_RUNNING @= np.linalg.inv(np.vander(2 * FRACTIONS - 1, increasing=True))
 
 
 class AxialForce(NamedTuple):
@@ -81,9 +80,8 @@ class Mesh:
             rough, long = np.zeros((2, cells), bool)
             first, self.phases = np.empty(cells + 1, np.int64), np.empty(3)
             self._tabulate(rough)
-            found = segments.gather(
-                self.fields, self.limits, float(resonant), fineness.longest, first, long, self.phases
-            )
+            rules = self.limits, float(resonant), fineness.longest
+            found = segments.gather(self.fields, *rules, first, long, self.phases)
             split = long | (rough & (self.end - self.start > NARROWEST))
             if not split.any():
                 break
@@ -163,19 +161,15 @@ class Mesh:
             along = (held * fields[STEP] * length) @ _RUNNING.T
             before = along[..., -1].cumsum(axis=1) - along[..., -1]
             before -= before[:, self.span.searchsorted(self.span)]
-            forces, tangent = (
-                (self.preload.starts[self.span].T - before)[..., None] - along,
-                fields[plane.TANGENT],
-            )
+            forces = (self.preload.starts[self.span].T - before)[..., None] - along
+            tangent = fields[plane.TANGENT]
             fields[PRELOAD] = (tangent * forces[: len(tangent)]).sum(axis=0) * (self.factor / force)
         self.fields, steps = fields.reshape(len(fields), -1), fields[STEP].ravel()
         self.sources = np.zeros((self.slot_count, 2 * n, len(steps)))
         tolerance = max(ROUGHNESS * self.fineness.change**6, ROUND_OFF)
         segments.rough_cells(self.fields, steps, np.array(plane.GROUPS), self.starts, tolerance, rough)
         for load, source in zip(loads.reshape(-1, n, len(steps)), self.sources, strict=True):
-            segments.rough_cells(
-                load, steps, np.array(structure.turning, np.int64), self.starts, tolerance, rough
-            )
+            segments.rough_cells(load, steps, 1 * np.array(structure.turning), self.starts, tolerance, rough)
             source[n:] = load * steps * (-length / structure.force_units[:, None])
 
     def _residual_stretch(self) -> float:
@@ -185,9 +179,8 @@ class Mesh:
         square = (structure.bending[:, 0] / lengths**2 * np.sqrt(self.reach[structure.law_of])).max()
         wavenumber = max(math.sqrt(square), 1 / structure.size)
         # Forces need more of it than frequencies do, to stand clear of round-off at the low end of a band.
-        return RESIDUAL_STRETCH / (
-            structure.radius**2 * wavenumber * (1 / structure.size if self._loaded else wavenumber)
-        )
+        lowest = 1 / structure.size if self._loaded else wavenumber
+        return RESIDUAL_STRETCH / (structure.radius**2 * wavenumber * lowest)
 
     def series(self, coarse: bool) -> Floats:
         """Return the segments' transfer matrices as power series in lam over its reach."""
@@ -196,8 +189,6 @@ class Mesh:
         groups = -(-(2 * len(turning) + self.slot_count) // WIDTH)
         out = np.zeros((len(self.first) - 1, groups, powers, 2 * len(turning), WIDTH))
         step, given = max(1, len(out) * CELLS_A_JOB // len(self.span)), (turning, self.fields, self.sources)
-        each(
-            lambda k: shooting.series(*given, self.first[k : k + step + 1], coarse, out[k : k + step]),
-            range(0, len(out), step),
-        )
+        jobs = [(self.first[k : k + step + 1], coarse, out[k : k + step]) for k in range(0, len(out), step)]
+        each(lambda job: shooting.series(*given, *job), jobs)
         return out

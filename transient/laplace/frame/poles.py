@@ -47,10 +47,8 @@ def pole_pairs(structure: Structure, preload: AxialForce | None, omega: Floats) 
     # relaxation pole.
     instant = structure.laws[0].instant if structure.laws[0] else 1.0
     for k in np.flatnonzero(~(both[0].imag > REAL * np.abs(both[0]))):
-        guesses = [
-            *both[:, k],
-            *(omega[k] * min(instant, STIFFEST) ** x * (1j - x) for x in (0.5, 0.35, 0.2)),
-        ]
+        stiffened = (omega[k] * min(instant, STIFFEST) ** x * (1j - x) for x in (0.5, 0.35, 0.2))
+        guesses = [*both[:, k], *stiffened]
         for guess in guesses:
             pole = correct(partial(logarithm, omega[k : k + 1]), np.array([guess]), 1.0, False, FINAL_RTOL)[0]
             if abs(pole.imag) > REAL * abs(pole):

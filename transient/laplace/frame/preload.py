@@ -44,10 +44,7 @@ def axial_force(structure: Structure) -> tuple[AxialForce | None, bool]:
         rows = Sparse.of([row for k in range(len(rest.spans)) for row in graph.state(k)[graph.n :]])
         fine, coarse = (engine.solve(still, engine.loads(), rows, flag) for flag in (False, True))
         size = max(fine.sizes[FORCE, 0, 0], fine.sizes[MOMENT, 0, 0] * rest.length / rest.size)
-        forces, change = (
-            fine.values.real.reshape(-1, graph.n),
-            (fine.values - coarse.values).reshape(-1, graph.n),
-        )
+        forces, change = np.reshape((fine.values.real, (fine.values - coarse.values).real), (2, -1, graph.n))
         excess = np.abs(change[:, np.logical_not(rest.turning)]).max() / (COARSE_ERROR * size + 1e-300)
         return (forces * rest.force_units, size, fineness), excess
 

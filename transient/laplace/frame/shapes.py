@@ -57,10 +57,7 @@ class ShapeMesh:
         self.mesh, self.structure = mesh, mesh.structure
         structure, layout = mesh.structure, mesh.structure.layout
         self.engine = Engine(mesh, exposed=range(len(structure.members)))
-        parts = [
-            (member, mesh.p[mesh.starts[k] : mesh.starts[k + 1]])
-            for k, member in enumerate(structure.members)
-        ]
+        parts = list(zip(structure.members, np.split(mesh.p, mesh.starts[1:-1]), strict=True))
         self.position = np.concatenate([member.position(p) for member, p in parts], axis=1)
         samples = Samples(*np.concatenate([member.sample(p) for member, p in parts], axis=1))
         self.lengths = mesh.fields[STEP].reshape(-1, POINTS) * BOOLE * structure.length
@@ -73,11 +70,8 @@ class ShapeMesh:
 
     def _cell_at(self, point: Point) -> tuple[int, int]:
         begin, end = self.mesh.starts[point.member : point.member + 2]
-        return (
-            (end - 1, POINTS - 1)
-            if point.p == 1
-            else (begin + self.mesh.start[begin:end].searchsorted(point.p), 0)
-        )
+        last = end - 1, POINTS - 1
+        return last if point.p == 1 else (begin + self.mesh.start[begin:end].searchsorted(point.p), 0)
 
     def at_roots(self, roots: Floats, buckling: bool = False) -> Shapes:
         """Return a shape for each root, not yet normalised."""
@@ -86,14 +80,10 @@ class ShapeMesh:
         count, n, roots, rank = len(roots), graph.n, padded(roots), padded(rank)
         unknowns = [d + k for d in graph.d for k in range(n)] + graph.absorbers
         forces = np.random.default_rng(0).standard_normal((rank.max() + 1, len(unknowns)))
-        loads = Sparse.of(
-            [[(k, ONE, w) for k, w in zip(unknowns, row, strict=True)] for row in forces.tolist()]
-        )
+        loads = Sparse.of([[(k, ONE, w) for k, w in zip(unknowns, row, strict=True)] for row in forces])
         real = np.flatnonzero(engine.chains[:, 1] > engine.chains[:, 0])
-        rows = Sparse.of(
-            [row for k in real.tolist() for row in graph.state(k)]
-            + [[(z, ONE, 1.0)] for z in graph.absorbers]
-        )
+        starts = [row for k in real.tolist() for row in graph.state(k)]
+        rows = Sparse.of(starts + [[(z, ONE, 1.0)] for z in graph.absorbers])
         s, shifted = (0 if buckling else 1j) * roots + 0j, 1 + 1j * ETA
         found = engine.solve(s * shifted, loads, rows, factors=roots * shifted if buckling else None)
         values = found.values[:, rank, np.arange(len(roots))].imag
@@ -101,11 +91,8 @@ class ShapeMesh:
         moved = engine.follow(s, engine.chains[real, 0], states, factors=roots if buckling else None).real
         turns = [axes.matrix(axes.GLOBAL, member.rotation) for member in self.structure.members]
         scaled = (np.array(turns) * self.structure.motion_units)[mesh.member]
-        cells = (
-            (scaled @ moved.reshape(len(moved), n, -1))
-            .reshape(len(moved), n, -1, len(roots))
-            .transpose(3, 0, 1, 2)
-        )
+        cells = scaled @ moved.reshape(len(moved), n, -1)
+        cells = cells.reshape(len(moved), n, -1, len(roots)).transpose(3, 0, 1, 2)
         return Shapes(cells[:count], self.structure.length * values[2 * n * len(real) :].T[:count])
 
     def rigid(self, motions: list[Motion]) -> Shapes:
@@ -131,15 +118,13 @@ class ShapeMesh:
     def masses(self, shapes: Shapes) -> Floats:
         """Return the mass matrix between the shapes."""
         points = self.points(shapes).reshape(len(shapes.cells), -1)
-        return (points * self.inertia.ravel()) @ points.T + (
-            shapes.absorbers * self.absorber_mass
-        ) @ shapes.absorbers.T
+        absorbers = (shapes.absorbers * self.absorber_mass) @ shapes.absorbers.T
+        return (points * self.inertia.ravel()) @ points.T + absorbers
 
     def participation(self, shapes: Shapes) -> Floats:
         """Return [mode, axis]: the mass matrix between each shape and a unit translation."""
-        ways = np.reshape(
-            [own.direction for own in self.structure.layout.absorbers], (-1, self.inertia.shape[1])
-        )
+        absorbers = self.structure.layout.absorbers
+        ways = np.reshape([own.direction for own in absorbers], (-1, self.inertia.shape[1]))
         members = (self.points(shapes) * self.inertia).sum(axis=(1, 3))
         return (members + (shapes.absorbers * self.absorber_mass) @ ways)[:, self._moves]
 

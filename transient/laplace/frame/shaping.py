@@ -54,9 +54,8 @@ def buckling_shapes(structure: Structure, preload: AxialForce, roots: Roots) -> 
     """Return the shapes, with a largest translation of 1, and their symmetry."""
     if not len(roots.values):
         return [], []
-    mesh = ShapeMesh(
-        Mesh(structure, np.zeros(1), roots.fineness.finer(GAIN), preload=preload, factor=roots.values[-1])
-    )
+    fineness = roots.fineness.finer(GAIN)
+    mesh = ShapeMesh(Mesh(structure, np.zeros(1), fineness, preload=preload, factor=roots.values[-1]))
     found = mesh.at_roots(roots.values, buckling=True)
     found = _independent(mesh, found, roots.values, REPEATED)
     found = found.mixed(np.diag(1 / mesh.largest(found)))
@@ -79,9 +78,7 @@ def _independent(mesh: ShapeMesh, shapes: Shapes, roots: Floats, within: float =
 
 
 def _symmetry(mesh: ShapeMesh, shapes: Shapes) -> list[str]:
-    against_symmetric, against_antisymmetric = (
-        np.abs(part).max(axis=1) for part in mesh.mirror_misfit(shapes)
-    )
+    against_symmetric, against_antisymmetric = np.abs(mesh.mirror_misfit(shapes)).max(axis=2)
     return [
         "symmetric" if a < SYMMETRY * b else "antisymmetric" if b < SYMMETRY * a else ""
         for a, b in zip(against_symmetric, against_antisymmetric, strict=True)

@@ -92,17 +92,13 @@ class Structure:
         """Tabulate, for each unit of p, the wavenumbers at |lam| = 1 and how fast the member changes."""
         scan, theory = np.array([member.scan[1] for member in self.members]), self.theory
         moduli, totals = self.moduli.tolist(), np.empty(2)
-        flexibilities = [
-            (1 / e, theory.extensible / e, theory.shear / g, theory.rotary_inertia) for e, g in moduli
-        ]
+        axial, shear, rotary = theory.extensible, theory.shear, theory.rotary_inertia
+        flexibilities = [(1 / e, axial / e, shear / g, rotary) for e, g in moduli]
         found = np.empty((4, len(scan), scan.shape[2]))
         wavenumbers(scan, np.array(flexibilities), found, totals)
         self.waves, self.bending, self.buckling, self.change = found
         self._phases = totals.tolist()
-        middles = [
-            (e, *section)
-            for (e, _), section in zip(moduli, scan[:, 3:5, scan.shape[2] // 2].tolist(), strict=True)
-        ]
+        middles = np.column_stack((self.moduli[:, 0], scan[:, 3:5, scan.shape[2] // 2])).tolist()
         self.size = max(member.length for member in self.members)
         self.length = sum(member.length for member in self.members) / (2 * len(self.spans))
         self.rigidity = math.exp(sum(math.log(e * inertia) for e, _, inertia in middles) / len(middles))

@@ -94,17 +94,8 @@ class Band:
             return source.solve(line.at(k))[0]
 
         z = terms.z
-        search = Interpolation(
-            terms.stations,
-            z,
-            weight,
-            solve,
-            terms.mirror,
-            shortest,
-            source.cost > THREADED_MICROSECONDS,
-            demands.fit,
-            floor,
-        )
+        costs = shortest, source.cost > THREADED_MICROSECONDS
+        search = Interpolation(terms.stations, z, weight, solve, terms.mirror, *costs, demands.fit, floor)
         seeds = search.seeds(0, len(z))
         s = line.at(terms.stations[seeds])
         values, sizes = source.solve(s)
@@ -160,11 +151,8 @@ class Band:
         magnitude = np.abs(self.watched)
         tops = np.maximum.reduceat(magnitude, edges, axis=1) + 1e-300
         parts = np.add.reduceat(magnitude * weight, edges, axis=1)
-        score = (
-            (magnitude * (parts / (tops * (self.size[:, None] + 1e-300) + 1e-300)).repeat(widths, axis=1))
-            .sum(axis=0)
-            .tolist()
-        )
+        shares = parts / (tops * (self.size[:, None] + 1e-300) + 1e-300)
+        score = (magnitude * shares.repeat(widths, axis=1)).sum(axis=0).tolist()
         picks = np.array([score.index(max(score[a : a + n]), a) for a, n in zip(edges, widths, strict=True)])
         coarse = self.source.solve(terms.line.at(terms.stations[picks]), coarse=True)[0][: len(weight)]
         if not all(isinstance(stretch.found, Rational) for stretch in self.stretches):
@@ -176,9 +164,8 @@ class Band:
 
     def _add_round_off(self, s: Complexes, shares: Floats) -> None:
         """A fit that passes its check is free of noise, but solved terms may not be: nudge s and see."""
-        here, nudged = np.split(
-            self.source.solve(np.concatenate((s, s * (1 + NUDGE))))[0][: len(shares)], 2, axis=1
-        )
+        both = self.source.solve(np.concatenate((s, s * (1 + NUDGE))))[0]
+        here, nudged = np.split(both[: len(shares)], 2, axis=1)
         independent = (self.terms.end - self.terms.begin) / len(s) ** 2  # noise adds up as a random walk
         self.fit = self.fit + (np.abs(nudged - here) * shares).sum(axis=1) / math.sqrt(max(independent, 1.0))
 
@@ -207,11 +194,8 @@ class Band:
 
             def evaluate(k: Integers) -> Complexes:
                 z, factors = terms.at(k)
-                values = (
-                    found(z, rows)[0]
-                    if isinstance(found, Rational)
-                    else found[rows].take(k - stretch.begin, axis=1)
-                )
+                own = k - stretch.begin
+                values = found(z, rows)[0] if isinstance(found, Rational) else found[rows].take(own, axis=1)
                 if forms is not None:
                     values *= factors[forms]
                 return values
@@ -219,9 +203,8 @@ class Band:
             sharp = high - terms.stations[terms.stations.searchsorted(high) - WIDTH] < SHARP_STRIDE * WIDTH
             if sharp or not isinstance(found, Rational):
                 return evaluate(np.arange(low, high))
-            return tabulate(
-                evaluate, low, high, self._smoothness, None if forms is None else self._negligible[rows]
-            )
+            allowed = None if forms is None else self._negligible[rows]
+            return tabulate(evaluate, low, high, self._smoothness, allowed)
 
         stretches = [part for part in self.stretches if part.begin < end and begin < part.end]
         parts = each(piece, stretches, end - begin >= THREADED_TERMS)

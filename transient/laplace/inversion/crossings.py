@@ -23,10 +23,7 @@ CHUNK = 2**18  # values of the lines to evaluate at a time
 RUN = 512  # the fewest terms in a chunk
 KEPT = 2**23  # lines with no more values than this are kept for the next speed
 SLOW = 12.0  # the radians that a term must turn while the force crosses the shortest piece, to go by parts
-SLIGHT, STEADY = (
-    1e-3,
-    0.1,
-)  # a corner counts if it is above this share of its line, and varies by less than that
+SLIGHT, STEADY = 1e-3, 0.1  # a corner counts if it is above this share of its line, and varies by under that
 
 
 class Corners(NamedTuple):
@@ -86,18 +83,12 @@ class Crossings:
         factors *= (~self.band.zero & self.channels.causal)[:, None]
         size = np.abs(values[self._rows].reshape(count, -1, 2) * factors[:, None]).max(axis=1)
         changes = self._changes(values)[:, :, :2] * factors[:, None, None]
-        least = (
-            SLIGHT
-            * size[:, None, None]
-            * np.array([1, self._shortest / np.diff(self.path.edges).max()])[:, None]
-        )
+        orders = np.array([[1], [self._shortest / np.diff(self.path.edges).max()]])
+        least = SLIGHT * size[:, None, None] * orders
         steady = np.abs(changes[..., 0] - changes[..., 1].real) < STEADY * np.abs(changes[..., 1])
         found = np.zeros((count, len(self.path.edges), 2))
-        np.add.at(
-            found,
-            (np.arange(count)[:, None], self._edges),
-            changes[..., 1].real * (steady & (np.abs(changes) > least).all(axis=-1)),
-        )
+        real = steady & (np.abs(changes) > least).all(axis=-1)
+        np.add.at(found, (np.arange(count)[:, None], self._edges), changes[..., 1].real * real)
         kept = found.any(axis=(0, 2))
         return Corners(self.path.edges[kept], found[:, kept, 0], found[:, kept, 1] / self._shortest)
 
@@ -111,20 +102,13 @@ class Crossings:
 
         def chunk(job: tuple[bool, int, int, int, int]) -> None:
             slow, first, last, begin, end = job
-            values = self._values(
-                memo, *job, kept=channels * self._rows_each(slow) * (count if slow else cut) <= KEPT
-            )
+            kept = channels * self._rows_each(slow) * (count if slow else cut) <= KEPT
+            values = self._values(memo, *job, kept=kept)
             start = complex(terms.line.a, terms.line.step * (terms.begin + begin) - omega)
             out = np.zeros((last - first, end - begin), complex)
             if slow:
-                by_parts(
-                    values,
-                    times[self._edges[first:last]],
-                    self._shortest / speed,
-                    start,
-                    terms.line.step,
-                    out,
-                )
+                unit = self._shortest / speed
+                by_parts(values, times[self._edges[first:last]], unit, start, terms.line.step, out)
             else:
                 crossing(values, times, start, terms.line.step, out)
             skip = max(cut - begin, 0) * slow

@@ -41,9 +41,8 @@ def paper_sum(excitation: Excitation, terms: int) -> tuple[Floats, Floats]:
             f"Raise it {2 * line.a / excitation.subject.filter_decay:.3g} times, lengthen the duration or "
             "leave inversion unset.",
         )
-    found = transforms(
-        excitation, excitation.groups(end, PAPER_RTOL), line.at(k), PAPER_RTOL
-    ).value * np.sinc(k / terms)
+    groups = excitation.groups(end, PAPER_RTOL)
+    found = transforms(excitation, groups, line.at(k), PAPER_RTOL).value * np.sinc(k / terms)
     found[:, 0] /= 2
     values = 2 / end * np.exp(line.a * times) * np.fft.ifft(found, norm="forward").real
     values[[not channel.cutoff_hz for channel in excitation.channels.listed], 0] = 0.0

@@ -16,10 +16,7 @@ from transient.laplace.transform.excitation import CRUDER
 
 BLOCK = 2**19  # channels are summed in blocks of about this many terms
 MOST_CHANNELS = 8  # and of no more channels, so that a block stays in the processor's cache
-FADED, SLOWEST_FADE = (
-    40,
-    1e-3,
-)  # a test load fades by exp of the first in a period, or at this share of the top
+FADED, SLOWEST_FADE = 40, 1e-3  # a test load fades by exp of this in a period, or at that share of the top
 
 
 class Samples(NamedTuple):
@@ -42,9 +39,8 @@ class Clock:
         self._slack = window.slack
         self.times = times = window.times[window.first :]
         self.breaks = [group.history.breaks(window.end + window.slack) for group in spectrum.groups]
-        starts = [group.history.start for group in spectrum.groups] + [
-            p.entries.min() for p in spectrum.passages
-        ]
+        starts = [group.history.start for group in spectrum.groups]
+        starts += [passage.entries.min() for passage in spectrum.passages]
         self.start = min(starts) + window.slack
         self.resting = times <= self.start
         self.on_jump = np.zeros(len(times), bool)
@@ -87,9 +83,7 @@ class Sum:
         self._settled = settled
         self.spectrum, self.window, self.clock, self.divisions = spectrum, window, clock, divisions
         self.line, self.count, self.complete = spectrum.line, spectrum.count, complete
-        self.gain = (
-            durbin.gains(self.count) if not complete else np.append(0.5, np.ones(self.count - 1))[None]
-        )
+        self.gain = np.append(0.5, np.ones(self.count - 1))[None] if complete else durbin.gains(self.count)
         channels = len(spectrum.channels)
         terms = self.count * max(1, len(spectrum.groups))
         size = min(max(1, BLOCK // max(terms, divisions)), MOST_CHANNELS)
@@ -109,9 +103,8 @@ class Sum:
 
     def _at_samples(self, terms: Complexes, gain: Floats) -> Complexes:
         if self.divisions:
-            return durbin.sums(terms, gain, self.line, self.window.times, self.divisions)[
-                ..., self.window.first :
-            ]
+            times, first = self.window.times, self.window.first
+            return durbin.sums(terms, gain, self.line, times, self.divisions)[..., first:]
         return durbin.sums(terms, gain, self.line, self.clock.times)
 
     def samples(self) -> Samples:
@@ -168,9 +161,7 @@ class Sum:
             transfer = self.spectrum.transfer(rows) + self.spectrum.plateau[rows, :, None]
             return np.abs(self._at_samples((transfer * change).sum(axis=1), self.gain[:1])[0]).max(axis=-1)
 
-        return np.concatenate(each(block, self.blocks, self._long)) / math.sqrt(
-            CRUDER
-        )  # the root keeps a margin
+        return np.concatenate(each(block, self.blocks, self._long)) / math.sqrt(CRUDER)  # with a margin
 
     def extremes(self, found: Floats, wanted: Flags, reduction: int, later: float) -> None:
         """Fill the `wanted` rows of `found` as `extremes.search` does, from 1 / `reduction` of the terms."""
@@ -189,14 +180,12 @@ class Sum:
         begin = min(begin, math.floor(window.end / step) * step * (1 - 1e-12))
         known = None
         if spectrum.has_known(rows):
-            known = spectrum.known(
-                rows, np.arange(min(int(later / step), int(window.end / step) + 3)) * step, 0.0
-            )
+            grid = np.arange(min(int(later / step), int(window.end / step) + 3)) * step
+            known = spectrum.known(rows, grid, 0.0)
         rough = self.clock.rough if known is not None else np.zeros(0)
         span = np.array((begin, window.end, later))
-        found = extremes.search(
-            terms, gain, self.line, span, np.zeros((0, 0)) if known is None else known, rough
-        )
+        added = np.zeros((0, 0)) if known is None else known
+        found = extremes.search(terms, gain, self.line, span, added, rough)
         instants = rough[(rough >= window.begin) & (rough < window.end - window.slack)]
         if not len(window.times) or window.times[-1] < window.end:
             instants = np.append(instants, window.end)
@@ -205,9 +194,8 @@ class Sum:
             doubt = np.abs(sums[1]) if len(gain) > 1 else np.zeros(sums[0].shape)
             for slack in (window.slack, -window.slack) if known is not None else (0.0,):
                 slacks = np.where(instants < window.end, slack, window.slack)
-                values = sums[0].real + (
-                    0.0 if known is None else spectrum.known(rows, instants - slacks, 0.0)
-                )
+                corners = 0.0 if known is None else spectrum.known(rows, instants - slacks, 0.0)
+                values = sums[0].real + corners
                 offer(found, values, instants, doubt)
         return found
 
@@ -217,11 +205,8 @@ class Sum:
         terms = self._terms(block)[1][channel - block.start][None] if self._small else self._terms(rows)[1]
         values = durbin.sums(terms, self.gain[:1], self.line, times)[0, 0].real
         known = self.spectrum.known(rows, times, self.window.slack)
-        return np.where(
-            (times <= self.clock.start) & self._causal[channel],
-            0.0,
-            values if known is None else values + known[0],
-        )
+        resting = (times <= self.clock.start) & self._causal[channel]
+        return np.where(resting, 0.0, values if known is None else values + known[0])
 
 
 def offer(found: Floats, values: Floats, times: Floats, doubt: Floats | None = None) -> None:

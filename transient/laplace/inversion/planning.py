@@ -17,10 +17,7 @@ NOISY_MARGIN = 3.0  # a frame or a moving load has about exp of this more round-
 SETTLED = 4.0  # a filter's response is followed until it is exp of this below the aliasing
 FEW_SAMPLES = 16  # so few are summed directly, and need not divide the period
 LOOK_AHEAD = 1.9  # the sum is searched to this multiple of the end, for a response that grows
-GROWTH_MARGIN, MOST_GROWTH = (
-    1.5,
-    5.0,
-)  # beyond that it may grow as t**3, over at most this multiple of the time
+GROWTH_MARGIN, MOST_GROWTH = 1.5, 5.0  # beyond that it may grow as t**3, over at most this multiple of t
 CUT_OFF = 3e-5  # of the tolerance: terms whose filter gain is lower are left out, though there are many
 OPENING = 400  # radians of the low modes in the opening window, which hold their first swings
 

@@ -47,9 +47,8 @@ class Inversion:
         self._budget = Budget(rtol)
         for _ in range(MOST_STARTS):
             self._plan = plan = Plan(excitation, window, self._budget)
-            self._spectrum = Spectrum(
-                excitation, plan.line, origin, plan.horizon, plan.magnification, self._budget
-            )
+            line, budget = plan.line, self._budget
+            self._spectrum = Spectrum(excitation, line, origin, plan.horizon, plan.magnification, budget)
             if not self._spectrum.groups and not self._spectrum.passages:
                 return
             self._refine()
@@ -78,14 +77,12 @@ class Inversion:
 
     def _judge(self) -> Verdict:
         plan, count = self._plan, self._spectrum.count
-        series = Sum(
-            self._spectrum, self.window, self._clock, plan.divisions, plan.complete(count), self._settled
-        )
+        spectrum = self._spectrum
+        series = Sum(spectrum, self.window, self._clock, plan.divisions, plan.complete(count), self._settled)
         self.level = level = Level(series, plan, self._budget, self._ringing, self.floor)
         excess = level.first_excess()
-        far = (
-            count <= CHEAP_TERMS and (excess * np.minimum(level.samples.ratio, BEST_RATIO)).max() > WELL_ABOVE
-        )
+        hoped = (excess * np.minimum(level.samples.ratio, BEST_RATIO)).max()
+        far = count <= CHEAP_TERMS and hoped > WELL_ABOVE
         following = max((4 if far else 2) * count, level.needed)
         room = -1.0 if series.complete else self._room(following)
         if not excess.max() > 1 or level.faint:
@@ -122,9 +119,7 @@ class Inversion:
         ):
             return Verdict("peaks", excess, following, -1.0, None)
         pieces = (np.diff(breaks.times).min() for breaks in clock.breaks if len(breaks.times) > 1)
-        early = (
-            len(clock.rough) <= MANY_BREAKS
-            and self.level.top * min([self.window.end, *pieces]) < PIECE_RADIANS
-        )
+        radians = self.level.top * min([self.window.end, *pieces])
+        early = len(clock.rough) <= MANY_BREAKS and radians < PIECE_RADIANS
         room = min(math.log2(MOST_PEAK_TERMS / count), MOST_PEAK_DOUBLINGS)
         return Verdict("peaks", excess, following, room, None if early else PEAKS)

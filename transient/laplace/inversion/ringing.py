@@ -29,9 +29,7 @@ from transient.layout import Moving, Point
 
 LOW_POLES = 6  # are found exactly where fittings or a preload change the damping
 SPACING = 3.0  # a tone stands for the modes up to this multiple of its frequency
-OFF_RESONANCE = (
-    0.5 + 0.87j
-)  # s over a tone's frequency, where H shows the modes' size and not their sharpness
+OFF_RESONANCE = 0.5 + 0.87j  # s over a tone's frequency, where H shows the modes' size, not their sharpness
 SIZE_RTOL = 1e-3
 PASSBAND = 0.5  # of the top term: the series' filter spoils what lies above
 SILENT = 12.0  # a tone that has decayed by exp of this below the tolerance is not worth measuring
@@ -114,9 +112,8 @@ class Ringing:
     def _low_tones(self) -> list[Tone]:
         subject = self.subject
         omega, decay = subject.memo.get((subject, lowest_modes), lambda: lowest_modes(subject))
-        found = transfer(
-            subject.channels, self.spectrum.patterns, subject.preload, omega * OFF_RESONANCE, SIZE_RTOL
-        )
+        s = omega * OFF_RESONANCE
+        found = transfer(subject.channels, self.spectrum.patterns, subject.preload, s, SIZE_RTOL)
         sizes = np.abs(found.value - self._passed_on)
         return [Tone(omega[k], decay[k], sizes[..., k]) for k in range(len(omega))]
 
@@ -136,20 +133,17 @@ class Ringing:
 
     def _strengths(self, tone: Tone) -> list[Floats]:
         pairs = zip(self.clock.breaks, self.spectrum.groups, strict=True)
-        return [
-            strengths(breaks, tone.omega, group.history.extent(self.window.end)) for breaks, group in pairs
-        ]
+        return [strengths(own, tone.omega, group.history.extent(self.window.end)) for own, group in pairs]
 
     def bound(self, series: Sum, scale: Floats) -> tuple[Floats, int]:
         """Return the bound on each channel, and the terms that would take in the tones that spoil it."""
         bound, needed, times = np.zeros(len(scale)), 0, self.clock.times
         for tone in self._tones(series) if len(times) else ():
             pairs = zip(self.clock.breaks, self._strengths(tone), strict=True)
-            own = tone.size @ [
-                amplitude(b.times, hard, tone.decay, times, self.window.slack) for b, hard in pairs
-            ]
+            slack = self.window.slack
+            own = tone.size @ [amplitude(b.times, hard, tone.decay, times, slack) for b, hard in pairs]
             if self.spectrum.passages and tone is self._low_tones[0]:
-                own = own + scale * sum(
+                own += scale * sum(
                     passing(self.subject, a.moving, tone, times) for a in self.spectrum.passages
                 )
             if not needed and (own > TERMS_SHARE * self.rtol * scale).any():

@@ -77,22 +77,15 @@ class Spectrum:
         moving = []
         for passage in self.passages:
             key = (passage.key, *(band.terms.end for band in passage.bands), end)
-            moving.append(
-                excitation.subject.memo.get(key, partial(self._crossings, passage, begin, end, key))
-            )
+            make = partial(self._crossings, passage, begin, end, key)
+            moving.append(excitation.subject.memo.get(key, make))
         if self.groups:
             terms = Terms(self.channels, self.line, begin, end, preload is not None)
             loads = self._transforms([group.history for group in self.groups], begin, end)
 
             def fixed(fineness: Fineness) -> Fixed:
-                mesh = Mesh(
-                    structure,
-                    terms.reach,
-                    fineness,
-                    self.patterns,
-                    preload,
-                    resonant=terms.resonant * self._spread,
-                )
+                resonant = terms.resonant * self._spread
+                mesh = Mesh(structure, terms.reach, fineness, self.patterns, preload, resonant=resonant)
                 return Fixed(self.channels, mesh)
 
             self.bands.append(self._band(terms, fixed, np.abs(loads), self.bands))
@@ -144,10 +137,8 @@ class Spectrum:
         factors = terms.factors[:, picks][self.channels.form]
         values = band.watched[:, picks].reshape(*self.ground.shape, -1) * factors[:, None]
         if self.ground.any():
-            values += (
-                self.ground[..., None]
-                * self.channels.gains(self.line.at(terms.stations[:-1][picks]))[:, None]
-            )
+            gains = self.channels.gains(self.line.at(terms.stations[:-1][picks]))
+            values += self.ground[..., None] * gains[:, None]
         level = values[..., values.shape[-1] // 3].real
         self.plateau = level * (np.abs(values - level[..., None]).max(axis=-1) < LEVEL * np.abs(level))
         self.plateau[~self.channels.causal] = 0.0
@@ -164,9 +155,8 @@ class Spectrum:
     def _transfer(self, band: Band, rows: slice) -> Complexes:
         groups, terms, form = len(self.groups), band.terms, self.channels.form[rows]
         solved = slice(rows.start * groups, rows.stop * groups)
-        values = band.values(solved, terms.begin, terms.end, form.repeat(groups)).reshape(
-            len(form), groups, -1
-        )
+        values = band.values(solved, terms.begin, terms.end, form.repeat(groups))
+        values = values.reshape(len(form), groups, -1)
         if self.ground[rows].any():
             gains = self.channels.gains(self.line.at(np.arange(terms.begin, terms.end)), rows)
             values += self.ground[rows, :, None] * gains[:, None]
@@ -190,9 +180,7 @@ class Spectrum:
 
     def has_known(self, rows: slice) -> bool:
         """Return whether anything was taken out of these channels' series."""
-        return bool(self.plateau[rows].any()) or any(
-            len(passage.corners.distances) for passage in self.passages
-        )
+        return bool(self.plateau[rows].any()) or any(len(own.corners.distances) for own in self.passages)
 
     def known(self, rows: slice, t: Floats, slack: float) -> Floats | None:
         """Return [channel, time]: what was taken out of the series, `slack` before each time."""
@@ -209,7 +197,7 @@ class Spectrum:
         gross, space, fit, first = np.zeros((4, len(self.channels)))
         for k, band in enumerate(self.bands):
             size, own_space, own_fit = np.reshape((band.size, band.space, band.fit), (3, len(peak), -1)).sum(
-                axis=2
+                2
             )
             gross, space, fit, first = gross + size, space + own_space, fit + own_fit, first + size * (k == 0)
         for passage in self.passages:

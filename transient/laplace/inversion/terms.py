@@ -11,10 +11,7 @@ from solvers.lanes import WIDTH
 from transient.laplace.transform.channels import Channels
 from transient.laplace.transform.transfer import reach_of
 
-TRUST = {
-    True: 0.25,
-    False: 0.12,
-}  # of the material's damping; springs and preload, without `mirror`, dilute it
+TRUST = {True: 0.25, False: 0.12}  # of the material's damping; without `mirror`, springs or preload dilute it
 DENSE_TERMS = 64  # every one of these is a station, and above them the stride changes each half octave
 OCTAVE_STATIONS, BAND_STATIONS = 24, 96  # at least so many in an octave and in a band, whatever the damping
 
@@ -68,16 +65,8 @@ class Terms:
                 groups = max(1, int(goal - at) // (WIDTH * stride))
                 runs.append((stride, WIDTH * groups))
                 at += WIDTH * groups * stride
-            stride = max(
-                1,
-                int(
-                    min(
-                        (line.a + trust * decay) / (2 * line.step),
-                        mark / OCTAVE_STATIONS,
-                        count / BAND_STATIONS,
-                    )
-                ),
-            )
+            resolving = (line.a + trust * decay) / (2 * line.step)
+            stride = max(1, int(min(resolving, mark / OCTAVE_STATIONS, count / BAND_STATIONS)))
         return np.repeat(*np.array([(self.begin, 1), *runs]).T).cumsum()
 
     def weights(self, sizes: Floats) -> tuple[Floats, Floats]:

@@ -63,11 +63,8 @@ class Channels:
         found, stressed = [], dict[int, list[int]]()
         for k, channel in enumerate(self.listed):
             (index, p), nature = channel.point, channel.nature
-            way = (
-                STILL
-                if nature.what is What.STROKE
-                else vector(nature.direction, self.structure.members[index], p)
-            )
+            member = self.structure.members[index]
+            way = STILL if nature.what is What.STROKE else vector(nature.direction, member, p)
             found.append(Section(scaled(way, nature.sign)))
             if nature.what is What.STRESS:
                 stressed.setdefault(index, []).append(k)
@@ -102,10 +99,8 @@ class Channels:
         """Return [channel, pattern]: the ground's own share of each total acceleration."""
         out = np.zeros((len(self), len(patterns)))
         if any(any(pattern.ground) for pattern in patterns):
-            ways = [
-                own.way if c.nature.power == 2 else STILL
-                for c, own in zip(self.listed, self.sections, strict=True)
-            ]
+            pairs = zip(self.listed, self.sections, strict=True)
+            ways = [section.way if channel.nature.power == 2 else STILL for channel, section in pairs]
             out += np.dot(ways, np.transpose([pattern.ground for pattern in patterns]))
         return out
 
@@ -118,10 +113,8 @@ class Channels:
                 continue
             links = [layout.links[j] for j in layout.reaction_links(channel.point)]
             held = np.array([link.direction for link in links if link.fixed]).reshape(-1, len(AXES))
-            share, nodes = (
-                self.sections[k].way @ np.linalg.pinv(held) @ held,
-                {node(link.a) for link in links},
-            )
+            share = self.sections[k].way @ np.linalg.pinv(held) @ held
+            nodes = {node(link.a) for link in links}
             mass = sum(part.mass for part in layout.masses if node(part.point) in nodes)
             for g, pattern in enumerate(patterns):
                 applied = [size for point, size in pattern.forces if node(point) in nodes]

@@ -40,14 +40,10 @@ class Subject:
     def __init__(
         self, case: Case, channels: Sequence[Channel] | None = None, memo: Memo | None = None
     ) -> None:
-        self.structure = structure = Structure(
-            case, channels=case.layout.channels if channels is None else channels
-        )
-        self.channels, self.preload, self.memo = (
-            Channels(structure),
-            stable_axial_force(structure),
-            memo or Memo(),
-        )
+        channels = case.layout.channels if channels is None else channels
+        self.structure = structure = Structure(case, channels=channels)
+        self.channels, self.preload = Channels(structure), stable_axial_force(structure)
+        self.memo = memo or Memo()
         cutoffs = [form.cutoff_hz for form in self.channels.forms]
         self.filter_decay = filter_decay(min(filter(None, cutoffs))) if any(cutoffs) else math.inf
         self.highest_cutoff = 2 * math.pi * max(filter(None, cutoffs)) if all(cutoffs) else math.inf
@@ -138,9 +134,8 @@ class Excitation:
         """The value of each channel before t = 0."""
         found, held = np.zeros(len(self.channels)), held_pattern(self.structure)
         if self._released is not None:
-            found += (
-                static_values(self.channels, [self._released], self.preload, STATIC_RTOL).value[:, 0].real
-            )
+            still = static_values(self.channels, [self._released], self.preload, STATIC_RTOL)
+            found += still.value[:, 0].real
         if held is not None and self._total:
             found += static_values(self.channels, [held], None, STATIC_RTOL).value[:, 0].real
         return found

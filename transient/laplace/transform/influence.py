@@ -69,18 +69,15 @@ class Influence:
         self._projections: dict[bool, Floats] = {}
         self._sides = self._right_hand_sides(engine.graph.chains[chains[len(chains) // 2]].first)
         self._dislocations = self._dislocations_of(chains)
-        self.cost = (
-            engine.cost + CELL_COST * sum(map(len, distances)) + LINE_COST * len(chains) * (len(channels) + 2)
-        )
+        cells, lines = sum(map(len, distances)), len(chains) * (len(channels) + 2)
+        self.cost = engine.cost + CELL_COST * cells + LINE_COST * lines
         turns = np.arange(1, len(chains) + 1) ** 2.0
         self._pattern = (legvander(np.sin(turns), COEFFICIENTS - 1) * (0.3 + np.cos(turns))[:, None]).ravel()
         self._pattern /= math.sqrt(len(chains))
 
     def _mark_edges(self, ends: list[list[Point]]) -> None:
         layout, edge_at = self.channels.structure.layout, {}
-        marks = {
-            k: {*layout.points[k], *layout.members[k].breaks} for k in {point.member for point, _ in ends}
-        }
+        marks = {k: {*layout.points[k], *layout.members[k].breaks} for (k, _), _ in ends}
         self.uneven = np.zeros(len(self.edges), bool)
         for piece, pair in enumerate(ends):
             for edge, point in enumerate(pair, piece):
@@ -96,9 +93,7 @@ class Influence:
             [self.engine.graph.along(node, scaled(AXES["uy"], 1 / self.engine.structure.units[FORCE]))]
         )
         starts = np.append(rows.starts, rows.starts[-1] + unit.starts[-1])
-        return Sparse(
-            starts, np.concatenate((rows.terms, unit.terms)), np.concatenate((rows.weights, unit.weights))
-        )
+        return Sparse(starts, np.vstack((rows.terms, unit.terms)), np.append(rows.weights, unit.weights))
 
     def _dislocations_of(self, chains: list[int]) -> Floats:
         """Return [piece, state, row, 1]: as a load, a force's row parts a chain from its node."""
@@ -123,14 +118,11 @@ class Influence:
             basis = legvander((2 * distance.ravel() - low - high) / (high - low + 1e-300), degree)
             fit = np.zeros((COEFFICIENTS, distance.size))
             fit[: degree + 1] = np.linalg.solve(basis.T @ basis, basis.T)
-            share = (fit.reshape(COEFFICIENTS, *distance.shape) @ weights.reshape(len(weights), -1)).swapaxes(
-                0, 1
-            )
+            share = fit.reshape(COEFFICIENTS, *distance.shape) @ weights.reshape(len(weights), -1)
+            share = share.swapaxes(0, 1)
             shares.append(share[:, :, None] * np.array(normal)[:, None])
-        return (
-            np.concatenate([share.reshape(*share.shape[:2], -1) for share in shares])
-            / self.engine.structure.units[FORCE]
-        )
+        unit = self.engine.structure.units[FORCE]
+        return np.concatenate([share.reshape(*share.shape[:2], -1) for share in shares]) / unit
 
     def solve(self, s: Complexes, coarse: bool = False) -> tuple[Complexes, Floats]:
         """Return the rows [row, s], and the solver's sizes [kind, 1, s]."""
@@ -147,9 +139,8 @@ class Influence:
         moved = self.engine.follow(padded(s), self._segments, units, coarse)
         moved = moved.transpose(0, 2, 3, 4, 1, 5).reshape(len(moved), -1, rows * units.shape[-1])
         starts = np.cumsum([0, *map(len, self._distances[:-1])])
-        shapes = np.add.reduceat(self._projections[coarse] @ moved, starts).reshape(
-            pieces, COEFFICIENTS, rows, -1
-        )
+        shapes = np.add.reduceat(self._projections[coarse] @ moved, starts)
+        shapes = shapes.reshape(pieces, COEFFICIENTS, rows, -1)
         states = found.values[:, :-1].reshape(pieces, rows, -1, count) + self._dislocations
         lines = shapes[..., :count].transpose(3, 0, 1, 2) @ states.transpose(3, 0, 1, 2)  # [s, piece, n, row]
         lines = self._readout.finish(lines.transpose(3, 1, 2, 0), s).reshape(len(self.channels), -1, count)

@@ -29,10 +29,8 @@ def _stroke(graph: Graph, channel: Channel, _: Section) -> list[Term]:
 
 def _reaction(graph: Graph, channel: Channel, section: Section) -> list[Term]:
     unit, links = graph.structure.units[FORCE + turns(section.way)], graph.layout.links
-    shares = {
-        j: zip(links[j].direction, section.way, strict=True)
-        for j in graph.layout.reaction_links(channel.point)
-    }
+    held = graph.layout.reaction_links(channel.point)
+    shares = {j: zip(links[j].direction, section.way, strict=True) for j in held}
     return [(graph.r[j], ONE, -unit * sum(a * b for a, b in pairs)) for j, pairs in shares.items()]
 
 

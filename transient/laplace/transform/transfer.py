@@ -82,9 +82,8 @@ def transfer(
         fine, coarse = fine.reshape(*shape[:2], -1), coarse.reshape(*shape[:2], -1)
         loose, strict = channels.scales(sizes)
         error, magnitude = np.abs(fine - coarse) / RICHARDSON, np.abs(fine)
-        zero = (magnitude <= ROUND_OFF * loose) | (
-            magnitude <= np.minimum(ZERO_ERRORS * error, rtol * strict)
-        )
+        noise = np.maximum(ROUND_OFF * loose, np.minimum(ZERO_ERRORS * error, rtol * strict))
+        zero = magnitude <= noise
         fine[zero], error[zero] = 0.0, 0.0
         out.value[..., own], out.error[..., own], out.kind[..., own] = fine, error, loose
         excess = (error / (rtol * magnitude + ROUND_OFF * loose + 1e-300)).max(axis=(0, 1))
