@@ -19,9 +19,10 @@ def startup() -> None:
 
 def allocation() -> None:
     """Print what the block that `solvers.compiled` allocates and frees saves on a short run."""
-    code = "from benchmarks.arch import best, ours; print(best(lambda: ours(1e-4))[0])"
+    code = "from benchmarks.measure import *; import transient as t; data = case_data('tied-arch')\n"
+    code += "print(best(lambda: t.response(t.Case.from_dict(data)))[0])"
     runs = [
         [process(["-c", code], TRANSIENT_FIRST_BLOCK=size) for size in ("0", "30000000")] for _ in range(3)
     ]
     without, usual = (min(float(output.split()[-1]) for _, output in own) for own in zip(*runs, strict=True))
-    row("`parabolic-step` without the first large block", f"{without / usual:.2f} times the time")
+    row("`tied-arch` without the first large block", f"{without / usual:.2f} times the time")

@@ -15,9 +15,8 @@ from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
-# glibc hands large blocks back to the system, and so faults their pages in again, until it has once freed a
-# block as large (mallopt(3), M_MMAP_THRESHOLD). This one is never touched, so it takes no memory.
-# `python -m benchmarks allocation` measures what it saves.
+# glibc hands large blocks back, and faults their pages in again, until it has once freed one as large
+# (mallopt(3), M_MMAP_THRESHOLD). This one takes no memory; `python -m benchmarks allocation` shows its gain.
 np.empty(int(os.environ.get("TRANSIENT_FIRST_BLOCK", 30_000_000)), np.uint8)
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Floats, Integers
-from solvers.compiled import inline, inner
+from solvers.compiled import inline, inner, kernel
 from solvers.frame.blocks import tally
 from solvers.lanes import WIDTH, get, get_real, highest, inverse, larger, negative, put, real, size, spread
 
@@ -53,13 +53,15 @@ class Space(NamedTuple):
     rows: Integers
     stored: Floats
 
-    @classmethod
-    def of(cls, unknowns: int, width: int) -> "Space":
-        """Return room for a front of `width` unknowns."""
-        names, slots, rows = (np.empty(count, np.int64) for count in (width, unknowns, unknowns * width))
-        lanes = (width * (width + 1), 4 * width, width, 2 * unknowns * (2 * width + 3))
-        front, columns, tops, stored = (np.empty(WIDTH * count) for count in lanes)
-        return cls(front, names, slots, columns, tops, np.empty((unknowns, 5), np.int64), rows, stored)
+
+@kernel
+def space_for(unknowns: int, width: int) -> Space:
+    """Return room for a front of `width` unknowns. numba aligns it for lanes, as NumPy would not."""
+    names, slots = np.empty(width, np.int64), np.empty(unknowns, np.int64)
+    front, columns = np.empty(WIDTH * width * (width + 1)), np.empty(WIDTH * 4 * width)
+    tops, rows = np.empty(WIDTH * width), np.empty(unknowns * width, np.int64)
+    pivots, stored = np.empty((unknowns, 5), np.int64), np.empty(2 * WIDTH * unknowns * (2 * width + 3))
+    return Space(front, names, slots, columns, tops, pivots, rows, stored)
 
 
 @inline

@@ -13,7 +13,7 @@ from solvers.arrays import Complexes, Floats, Integers
 from solvers.compiled import inner, kernel
 from solvers.equations.rod import Turning
 from solvers.frame.chains import LOADS, K, P, Transfers, condense, scratch_count, value_count
-from solvers.frame.frontal import Matrix, Space, factor, substitute
+from solvers.frame.frontal import Matrix, factor, space_for, substitute
 from solvers.lanes import WIDTH, Packed, get, get_real, inverse, larger, put, read, real, size, spread, write
 
 TRANSLATION, ROTATION, FORCE, MOMENT, KINDS = range(5)  # of unknown; a kind ^ FORCE does work on that kind
@@ -82,7 +82,7 @@ class Network:
         growth, width = np.empty(count // WIDTH), self.width
         counts = value_count(n, transfers.loads), scratch_count(n, transfers)
         given = (self.turning, self.matrix, self.kinds, chains, transfers, counts, parameters, loads, outputs)
-        while not _solve(*given, counting, Space.of(len(self.kinds), width), found, growth):
+        while not _solve(*given, counting, width, found, growth):
             self.width = width = 2 * width
         for batch in np.flatnonzero(growth > WORST_GROWTH) if growth.max() > WORST_GROWTH else ():
             lanes = parameters[:, WIDTH * batch : WIDTH * (batch + 1)]
@@ -120,14 +120,14 @@ def _solve(
     loads: Sparse,
     outputs: Sparse,
     counting: bool,
-    space: Space,
+    width: int,
     found: Solution,
     growth: Floats,
 ) -> bool:
-    """Fill `found` and `growth`; return False if the `space` was too small."""
+    """Fill `found` and `growth`; return False if a front of `width` unknowns was too small."""
     (per_chain, scratch), (out, sizes, negatives, logarithm) = counts, found
     unknowns, given, count, sides = len(kinds), parameters.shape[0], parameters.shape[1], out.shape[1]
-    both = 2 * WIDTH
+    both, space = 2 * WIDTH, space_for(unknowns, width)
     values, work = np.empty(both * (1 + given + per_chain * len(chains))), np.empty(both * scratch)
     x, tallies, tops = np.empty(both * unknowns), np.empty(2 * both), np.empty(WIDTH * KINDS)
     put(values, 0, spread(1.0))

@@ -12,16 +12,13 @@ SLACK = 1e-13  # of a window's end: times this close are the same
 
 
 class Window(NamedTuple):
-    """One series' share of the time axis: the `times` from index `first` on, and all from `begin` to `end`.
-
-    `dt` is set if the times are 0, dt, 2 dt, ...
-    """
+    """One series' share of time: the `times` from index `first` on, and all from `begin` to `end`."""
 
     times: Floats
     first: int
     begin: float
     end: float
-    dt: float | None
+    dt: float | None  # set if the times are 0, dt, 2 dt, ...
 
     @property
     def slack(self) -> float:

@@ -30,8 +30,8 @@ def test_indefinite_band_matrices_against_lapack(diagonal):
         pack([[1] * 8, [0] * 8]),
         pack(loads),
     )
-    assert solved(matrix, pack(values), frontal.Space.of(n, 2), tallies.copy(), x) == -1
-    solved(matrix, pack(values), frontal.Space.of(n, n), tallies, x)
+    assert solved(matrix, pack(values), frontal.space_for(n, 2), tallies.copy(), x) == -1
+    solved(matrix, pack(values), frontal.space_for(n, n), tallies, x)
     assert pytest.approx(np.linalg.solve(dense, loads.T[..., None])[..., 0]) == unpack(x).T
     assert unpack(tallies)[0] == pytest.approx(np.linalg.det(dense))
     assert tallies[16:24].tolist() == (np.linalg.eigvalsh(dense) < 0).sum(axis=1).tolist()

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from functools import reduce
+from functools import cached_property, reduce
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -113,7 +113,7 @@ class Structure:
         """Return the number of the node at a point."""
         return self._nodes[self.layout.node(point)]
 
-    @property
+    @cached_property
     def units(self) -> tuple[float, float, float, float]:
         """The translation, rotation, force and moment that are 1 in the scaled unknowns."""
         return self.length, 1.0, self.rigidity / self.length**2, self.rigidity / self.length
@@ -123,7 +123,7 @@ class Structure:
         """The same for each freedom's motion."""
         return np.array([self.units[turning] for turning in self.turning])
 
-    @property
+    @cached_property
     def force_units(self) -> Floats:
         """The same for each freedom's force."""
         return np.array([self.units[FORCE + turning] for turning in self.turning])

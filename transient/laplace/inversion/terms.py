@@ -30,7 +30,7 @@ class Terms:
         self.mirror = structure.one_variable(preloaded)
         self.stations = self._stations(TRUST[self.mirror])
         s = line.at(self.stations)
-        moduli = structure.factors(s)
+        moduli = np.array(structure.factors(s))
         self.reach, self.resonant = reach_of(structure, s, moduli)
         self.z, self.factors = self._at(s[:-1], moduli[0][:-1])
 

@@ -23,18 +23,18 @@ ROUND_OFF = 1e-14  # of the largest value of a channel's unit
 ZERO_ERRORS = 3  # a value within so many of its errors, and negligible for its unit, is zero
 
 
-def reach_of(structure: Structure, s: Complexes, moduli: Sequence[Complexes]) -> tuple[Floats, float]:
+def reach_of(structure: Structure, s: Complexes, moduli: Complexes) -> tuple[Floats, float]:
     """Return the largest |lam| of each law at these s, and the share of it where damping is light."""
-    lam = s * (s + structure.mass_damping) / np.array(moduli)
+    lam = s * (s + structure.mass_damping) / moduli
     size = np.abs(lam)
     reach = size.max(axis=1)
     light = (size * (np.abs(lam.imag) <= -LIGHT_DAMPING * lam.real)).max(axis=1)
     return reach, float((light / (reach + 1e-300)).max())
 
 
-def tiers(structure: Structure, s: Complexes) -> Iterator[Integers]:
+def tiers(structure: Structure, s: Complexes, moduli: Complexes) -> Iterator[Integers]:
     """Yield the indices of the s that should share a mesh."""
-    size = np.abs(s * (s + structure.mass_damping) / np.array(structure.factors(s))).max(axis=0)
+    size = np.abs(s * (s + structure.mass_damping) / moduli).max(axis=0)
     lowest = structure.frequency_of(LOWEST_TIER * len(structure.members)) ** 2
     levels = np.ceil(np.log(np.maximum(size / lowest, 1.0)) / TIER)
     return (np.flatnonzero(levels == level) for level in np.unique(levels))
@@ -73,10 +73,11 @@ def transfer(
     out = Values(np.zeros(shape, complex), np.zeros(shape), np.zeros(shape))
     if not out.value.size:
         return out
+    moduli = np.array(structure.factors(s))
 
     def improve(todo: list[Integers], fineness: Fineness) -> tuple[None, float]:
         own = todo.pop()
-        reach, resonant = reach_of(structure, s[own], structure.factors(s[own]))
+        reach, resonant = reach_of(structure, s[own], moduli[:, own])
         source = Fixed(channels, Mesh(structure, reach, fineness, patterns, preload, resonant=resonant))
         (fine, sizes), (coarse, _) = source.solve(s[own]), source.solve(s[own], coarse=True)
         fine, coarse = fine.reshape(*shape[:2], -1), coarse.reshape(*shape[:2], -1)
@@ -90,9 +91,9 @@ def transfer(
         todo.append(own[excess > 1])
         return None, excess[excess > 1].max(initial=0.0) * (len(source.engine.mesh.span) <= LARGE_MESH)
 
-    for own in tiers(structure, s):
+    for own in tiers(structure, s, moduli):
         refined(partial(improve, [own]), Fineness.for_error(FIRST_AIM * rtol))
-    factors = channels.factors(s, structure.factors(s)[0])[channels.form][:, None]
+    factors = channels.factors(s, moduli[0])[channels.form][:, None]
     value = out.value * factors + channels.ground(patterns)[..., None] * channels.gains(s)[:, None]
     return Values(value, out.error * np.abs(factors), out.kind * np.abs(factors))
 

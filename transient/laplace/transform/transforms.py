@@ -75,10 +75,11 @@ def _moving(excitation: Excitation, action: Action, s: Complexes, rtol: float) -
     channels, structure, moving = excitation.channels, excitation.structure, action.moving
     out = Values(np.zeros((len(channels), len(s)), complex), *np.zeros((2, len(channels), len(s))))
     assert moving is not None
+    moduli = np.array(structure.factors(s))
     paths, rtol = {member for member, _ in moving.path}, max(rtol, TIGHTEST_LINES[len(s) > FEW])
 
     def improve(own: Integers, fineness: Fineness) -> tuple[None, float]:
-        reach, resonant = reach_of(structure, s[own], structure.factors(s[own]))
+        reach, resonant = reach_of(structure, s[own], moduli[:, own])
         mesh = Mesh(structure, reach, fineness, (), excitation.preload, resonant=resonant, paths=paths)
         source = Influence(channels, mesh, moving)
         step = max(WIDTH, CHUNK // (len(channels) * len(source.edges) * COEFFICIENTS))
@@ -90,9 +91,9 @@ def _moving(excitation: Excitation, action: Action, s: Complexes, rtol: float) -
         affordable = len(mesh.span) * max(len(own), FEW) <= MOST_CELL_SOLVES
         return None, np.nan_to_num(out.error[:, own] / allowed).max() * affordable
 
-    for own in tiers(structure, s):
+    for own in tiers(structure, s, moduli):
         refined(partial(improve, own), Fineness.for_error(rtol / 3))
-    factors = channels.factors(s, structure.factors(s)[0])[channels.form]
+    factors = channels.factors(s, moduli[0])[channels.form]
     return Values(out.value * factors, out.error * np.abs(factors), out.kind * np.abs(factors))
 
 
