@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 import stat
 
 from loads.errors import bad_file, shown
@@ -16,6 +17,19 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _PACKED = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b")
+# How binary files of measurements start.
+_BINARY = {
+    rb"[0-9 ]{6}[DRQM][ \0].{0,56}\0|MS\x03": "miniSEED",
+    rb"[0-9]{6}V 0(?:10|05|08)": "SEED",
+    rb".{304}(?:[\x06\x07]\0\0\0|\0\0\0[\x06\x07]).{132}.{0,192}-12345": "SAC",
+    rb"\x89HDF": "HDF5 or ASDF",
+    rb"MATLAB [0-9.]+ MAT-file": "MATLAB",
+    rb"\x93NUMPY": "NumPy",
+    rb"KMI[\0\x01]": "Kinemetrics EVT",
+    rb"TDSm": "TDMS",
+    rb"RIFF.{4}WAVE": "WAV",
+}
+EXPORT = "Export one component as two columns of text, headed with their units, as in `time (s),acc (m/s2)`."
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
@@ -26,6 +40,9 @@ def read_text(path: str | os.PathLike[str]) -> str:
     data = _read_bytes(path)
     if data.startswith(_PACKED):
         raise bad_file(f"{path} is a spreadsheet or an archive, not text. Unpack it, or save it as CSV.")
+    for start, name in _BINARY.items():
+        if re.match(start, data, re.S):
+            raise bad_file(f"{path} is a binary {name} file, which cannot be read. {EXPORT}")
     try:
         text = _decode(data)
     except UnicodeDecodeError:

@@ -4,7 +4,7 @@ import re
 
 from loads.errors import at_line, shown
 from loads.records.header import Header, Top
-from loads.records.units import SECONDS, describe_text, motion_unit
+from loads.records.units import SECONDS, describe_text
 from loads.tables import is_numeric
 from loads.tables.cells import NUMBER
 
@@ -33,7 +33,4 @@ def read(top: Top) -> Header | None:
             dt, last = top.positive(number, "the time step", step[2]) * (seconds or 1.0), number
     if any(map(is_numeric, top.lines[:last])) and count is None:
         return None
-    unit, quantity = describe_text(top.lines)
-    if (units := top.field("UNITS ?:")) and units[1]:
-        unit, quantity = motion_unit(units[1]) or (unit or units[1], quantity)
-    return Header(last, count, dt, unit, quantity)
+    return Header(last, count, dt, *describe_text(top.lines))

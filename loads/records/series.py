@@ -6,16 +6,13 @@ import numpy as np
 
 from loads.checks import Floats
 from loads.errors import LoadError, bad_file, bad_key, shown
-from loads.records.units import SECONDS, split_name
+from loads.records.clock import even_step, names_time, seconds
+from loads.records.units import split_name
 from loads.tables import Sheet
 
-SAME_STEP = 1e-6  # steps that differ by less than this share are one step, printed with few digits
 _LEAST_COUNT = 10  # a first number up to this may equal the count of the others by chance
 _FALLING, _RISING = 0.05, 0.3  # shares of the steps: a few times may be mistyped, and many repeated
 
-_TIME = re.compile(
-    r"t|(?:elapsed.?|rel\w*.)?times?(?:.?stamp)?|zeit|temps|tempo|tiempo|tijd|czas|s|sec\w*s|sec"
-)
 _INDEX = re.compile(r"|#|i|j|k|n|no\.?|nr\.?|id|idx|index|row|sample|point|step|unnamed: 0")
 
 
@@ -39,7 +36,7 @@ def pick_series(
     if sheet.width > 1 and column is None and not sheet.names and block:
         if dt is None:
             raise LoadError(
-                f"{path} gives neither times nor a step: its first column does not rise. Add dt, in seconds, "
+                f"{path} has no times: its first column does not rise. Add dt, in seconds, "
                 "to read it row by row, and column too if its columns are separate records.",
                 "dt",
             )
@@ -56,7 +53,7 @@ def pick_series(
     if chosen == clock:
         fix = "Columns count from 1."
         raise bad_key(f"column is {shown(column)}, but that column of {path} holds the times. {fix}")
-    times = None if clock is None else _seconds(sheet, table[:, clock], clock)
+    times = None if clock is None else seconds(sheet, table[:, clock], clock)
     return times, table[:, chosen], sheet.names[chosen] if sheet.names else ""
 
 
@@ -77,11 +74,6 @@ def _like_time(first: Floats) -> bool:
     even = usual != 0.0 and np.mean(np.abs(steps - usual) <= 1e-3 * abs(usual)) > 0.5
     rises = np.mean(steps < 0.0) <= _FALLING and np.mean(steps > 0.0) >= _RISING
     return bool(rises or (even and steps.size > 2))
-
-
-def names_time(name: str) -> bool:
-    """Tell whether a column's name says that it holds times."""
-    return _TIME.fullmatch(split_name(name)[0].lower()) is not None
 
 
 def _find_column(sheet: Sheet, column: int | str) -> int:
@@ -135,36 +127,10 @@ def _which_column(sheet: Sheet, others: list[int], clock: int | None) -> LoadErr
     if not sheet.names:
         message += " Its first column looks like times; if it is not, save the series one value a line."
     elif clock is None:
-        message += " If it is one series, to be read row by row, remove the header."
+        message += " If it is one series, written row by row, save it one value a line."
     return LoadError(message, "column")
 
 
 def _listed(sheet: Sheet, columns: list[int]) -> str:
     labels = [shown(sheet.names[index] if sheet.names else index + 1) for index in columns[:12]]
     return ", ".join(labels) + ", ..." * (len(columns) > 12)
-
-
-def _seconds(sheet: Sheet, times: Floats, clock: int) -> Floats:
-    """Return a column of times in seconds, once they are known to be in order."""
-    back = np.flatnonzero(np.diff(times) < 0.0)
-    if back.size:
-        row = back[0] + 1
-        fix = "Put the rows in order of time."
-        raise sheet.error(row, f"the time goes back from {times[row - 1]:.15g} to {times[row]:.15g}. {fix}")
-    if times[0] < 0.0:
-        fix = "Start at 0 or later."
-        raise sheet.error(0, f"the time is {times[0]:g}, but the structure is at rest until t = 0. {fix}")
-    unit = split_name(sheet.names[clock])[1] if sheet.names else None
-    if unit is None:
-        return times
-    if unit.lower() not in SECONDS:
-        fix = "Give them in s, ms, min, h or days."
-        raise bad_file(f"{sheet.path} has its times in {shown(unit)}, in column {clock + 1}. {fix}")
-    return times * SECONDS[unit.lower()]
-
-
-def even_step(times: Floats) -> float | None:
-    """Return the step between printed `times`, or None if they are uneven."""
-    step = (times[-1] - times[0]) / (times.size - 1)
-    even = step > 0.0 and np.abs(np.diff(times) - step).max() <= SAME_STEP * step
-    return float(f"{step:.12g}") if even else None

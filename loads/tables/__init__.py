@@ -8,7 +8,7 @@ import numpy as np
 
 from loads.checks import Floats
 from loads.errors import LoadError, at_line, bad_file, shown
-from loads.tables.cells import Dialect, Rows, is_number, parse_rows
+from loads.tables.cells import ONE_BLOCK, Dialect, Rows, is_number, parse_rows
 from loads.text import read_text
 
 MAX_NUMBERS = 2_000_000
@@ -23,7 +23,6 @@ _PLAIN = {
     **dict.fromkeys(map(ord, "\xa0\u202f\u2009\u3000"), " "),
     **dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f"), ""),
 }
-_OR_REMARK = "or start the line with # if it is a remark."
 _FILLER = " \t\f\v,;|\"'"
 _MISSING = r"[-+]?(?:nan|inf|infinity)|n/?a|null|none|#(?:N/A|NV|[A-Z/0]{3,8}[!?])"
 _REMARK = re.compile(r"(?!#(?:N/A|NV\b|[A-Z/0]{3,8}[!?]))[#%!]+|//+")  # but not a spreadsheet's #DIV/0!
@@ -33,6 +32,7 @@ _END = re.compile(
     rf"{_RULE.pattern}|[-=*\s]*+(?:end(?: of)?(?: (?:the )?(?:data|file|record))?|eof)[-=*.\s,;]*", re.I
 )
 _UNIT = re.compile(r"[(\[].*[)\]]|[mµu]?s|secs?|seconds?|min|h|-")
+_BARE_UNIT = re.compile(r"ns|g|gal|[cm]?m/s\S+")  # words that make a row of units only if all are such
 
 
 class Sheet(NamedTuple):
@@ -62,7 +62,7 @@ class Sheet(NamedTuple):
         if odd.any():
             row, other = int(odd.argmax()), lines[odd.argmin()]
             found = f"it has {widths[row]} number{'s' * int(widths[row] != 1)}, but line {other} has {usual}"
-            raise self.error(row, f"{found}. Give every row the same columns, {_OR_REMARK}")
+            raise self.error(row, f"{found}. Give every row the same columns. {ONE_BLOCK}")
 
     @property
     def values(self) -> Floats:
@@ -97,6 +97,16 @@ def is_numeric(line: str) -> bool:
     return _NUMERIC.fullmatch(line.partition(" #")[0].partition("\t#")[0]) is not None
 
 
+def is_remark(line: str) -> bool:
+    """Tell whether a line starts with the mark of a remark."""
+    return _REMARK.match(line.lstrip(' \t"')) is not None
+
+
+def split_words(text: str) -> list[str]:
+    """Return the names between blanks. A quoted one may hold blanks, and keeps its unit in brackets."""
+    return re.findall(r""""[^"]*"|[^\s"]+(?:\s[(\[][^)\]]{0,30}[)\]])?""", " ".join(text.split()))
+
+
 def parse_sheet(path: str, lines: list[str], skip: int = 0) -> Sheet:
     """Return the numbers and the text of a file, whose first `skip` lines are known to be a header."""
     above: list[tuple[int, str, bool]] = []  # line number, text, and whether it is marked as a remark
@@ -119,7 +129,7 @@ def parse_sheet(path: str, lines: list[str], skip: int = 0) -> Sheet:
     unmarked = [(number, text) for number, text, marked in above if not marked and number > skip]
     if unmarked and _like_a_row(unmarked[-1][1], rows):
         found = f"{shown(unmarked[-1][1])} is neither a row of numbers nor a header of names"
-        raise at_line(path, unmarked[-1][0], f"{found}. Correct it, {_OR_REMARK}")
+        raise at_line(path, unmarked[-1][0], f"{found}. Correct it, or start it with # if it is a title.")
     names, used = _names([(text, marked) for _, text, marked in above], rows)
     comments = [text.strip() for index, (_, text, marked) in enumerate(above) if marked or index not in used]
     return Sheet(path, rows, names, tuple(comments + remarks))
@@ -147,7 +157,7 @@ def _is_date(line: str) -> bool:
 def _no_numbers(path: str, above: list[tuple[int, str, bool]]) -> LoadError:
     for number, text, marked in reversed(above):
         if not marked and re.search("[0-9]", text):
-            fix = "Remove any columns of text, dates or units."
+            fix = "Give times in seconds and units in the header, and remove the columns of text."
             return bad_file(f"{path} has no row of numbers alone: line {number} is {shown(text)}. {fix}")
     return bad_file(f"{path} has no row of numbers.")
 
@@ -199,7 +209,7 @@ def _names(above: list[tuple[str, bool]], rows: Rows) -> tuple[tuple[str, ...], 
         if not names:
             continue
         upper = _split_names(above[index - 1][0], rows) if index else ()
-        if upper and any(_UNIT.fullmatch(name) for name in names):
+        if upper and (any(map(_UNIT.fullmatch, names)) or all(map(_BARE_UNIT.fullmatch, names))):
             units = [name.strip("()[]-") for name in names]
             joined = [f"{name} ({unit})" if unit else name for name, unit in zip(upper, units, strict=True)]
             return tuple(joined), [index - 1, index]
@@ -215,8 +225,7 @@ def _split_names(text: str, rows: Rows) -> tuple[str, ...]:
         return (text.strip(_FILLER),)
     choices = [Dialect(mark).split(text) for mark in (rows.dialect.separator or "\t", ";", ",")]
     if rows.dialect.separator is None:
-        words = re.findall(r""""[^"]*"|[^\s"]+(?:\s[(\[][^)\]]{0,30}[)\]])?""", " ".join(text.split()))
-        choices += [re.split(r"\s{2,}", text.strip()), words]
+        choices += [re.split(r"\s{2,}", text.strip()), split_words(text)]
     for cells in choices:
         names = [cell.strip(_FILLER) for cell in cells[rows.margin :]]
         if len(names) != width:

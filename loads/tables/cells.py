@@ -11,6 +11,8 @@ from loads.checks import LARGEST, Floats
 from loads.errors import LoadError, at_line, shown
 
 NUMBER = r"[-+]?(?:[0-9]++(?:[.,][0-9]*+)?|[.,][0-9]++)(?:[eEdD][-+]?[0-9]++)?"
+# To mark the text between two blocks as a remark would join them, so no message advises it.
+ONE_BLOCK = "If the file has several blocks of numbers, save the one that is needed alone, with its unit."
 _NUMBER = re.compile(NUMBER)
 _FOREIGN = re.compile(r"[^-+.0-9eE\n]")
 _BLANK_BETWEEN = re.compile(r"""[0-9."']\s++["']?[-+.0-9]""")
@@ -92,7 +94,7 @@ def parse_rows(path: str, texts: list[str], lines: list[int], dialect: Dialect) 
         if margin and not any(row[:margin]):
             row = row[margin:]
         elif margin:
-            raise at_line(path, lines[0], "the first cell is empty. Fill it in, or delete the row.")
+            raise at_line(path, lines[0], "the first cell is empty. Fill it in.")
         cells += row
         counts.append(len(row))
     ends = np.cumsum(counts)
@@ -142,9 +144,9 @@ def _split(texts: list[str], dialect: Dialect) -> Iterator[list[str]]:
 
 def _why_not(cell: str) -> str:
     if not cell:
-        return "is empty. Fill it in, or delete the row."
+        return "is empty. Fill it in."
     if re.fullmatch(r"[-+]?[0-9]{1,3}([.,' ][0-9]{3})+([.,][0-9]*)?", cell[:60]):
         return "has a thousands separator. Save the numbers without it."
     if re.match(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]|[0-9]{1,2}:[0-9]{2}", cell):
         return "is a date or a time of day. Give times in seconds from the start."
-    return "is not a number. Correct it, or start the line with # if it is a remark."
+    return f"is not a number. Correct it. {ONE_BLOCK}"

@@ -2,7 +2,6 @@
 
 import pickle
 import random
-from pathlib import Path
 
 import pytest
 
@@ -11,8 +10,7 @@ from loads.errors import LoadError
 from loads.records import read_record
 from loads.records.header import Header
 from loads.tables import read_columns
-
-REAL = Path(__file__).resolve().parents[3] / "shared" / "records"
+from tests.support.records import REAL, needs_real
 
 SAMPLES = [0.01, -0.02, 0.03, -0.45, 0.05, 0.06, -0.07]
 BLOCK = """\
@@ -259,7 +257,7 @@ def test_damaged_files_give_only_load_errors(tmp_path):
     assert read > 100
 
 
-@pytest.mark.skipif(not REAL.is_dir(), reason="the real records are not distributed")
+@needs_real
 @pytest.mark.parametrize(
     ("name", "count", "dt", "peak", "peak_time", "first", "unit"),
     [
@@ -283,7 +281,7 @@ def test_real_records(tmp_path, name, count, dt, peak, peak_time, first, unit):
     assert found == pytest.approx((peak, peak_time, (count - 1) * dt, first), rel=1e-5)
 
 
-@pytest.mark.skipif(not REAL.is_dir(), reason="the real records are not distributed")
+@needs_real
 def test_real_prony_table():
     table = read_columns(REAL / "prony_terms_KPf_MD.csv")
     assert (table.values.shape, table.names) == ((31, 2), ("rel_mod", "rel_time"))

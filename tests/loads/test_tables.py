@@ -4,6 +4,7 @@ import pytest
 
 from loads.errors import LoadError
 from loads.tables import MAX_NUMBERS, read_columns
+from loads.tables.labels import read_points
 from loads.text import MAX_BYTES, read_text
 
 CLEAN = "time,acc (g)\n0,0.5\n0.02,-0.001\n0.04,2\n"
@@ -126,3 +127,45 @@ def test_what_is_not_a_small_text_file(tmp_path):
     for name, words in [("large", "limit"), ("missing", "does not exist"), (".", "folder"), ("a\0", "name")]:
         with pytest.raises(LoadError, match=words):
             read_text(tmp_path / name)
+
+
+POINTS = [("P1", 0, 0), ("P2", 10, 6.5), ("left crown", 20, 8), ("4", 30, 6.5), ("P5", 40, 0)]
+
+
+def survey(row, head=""):
+    return head + "".join(row.format(*point, k + 101) + "\n" for k, point in enumerate(POINTS))
+
+
+@pytest.mark.parametrize(
+    ("content", "names"),
+    [
+        (survey("{0},{1},{2}", "point,x,y\n"), ("x", "y")),
+        (survey("{0},{1},{2}"), ()),
+        (survey("{0} {1} {2}", "Survey of the arch\n# name y (m) x (m)\n"), ("y (m)", "x (m)")),
+        (survey('"{0}"\t{1}\t{2}', "x\ty\n"), ("x", "y")),
+        (survey("{0};{1};{2}", "Punkt;x;y\n").replace(".", ","), ("x", "y")),
+        (survey("{1},{2},{0}", "x,y,remark\n").replace("P5", ""), ("x", "y")),
+        (survey("{3},{1},{2}", "Point No.,x,y\n"), ("x", "y")),
+        (survey("{3},{1},{2}", ",x,y\n"), ("x", "y")),
+        (survey("{3},{1},{2},{0}", "id,x,y,description\n"), ("x", "y")),
+    ],
+    ids=lambda value: ascii(value)[1:25],
+)
+def test_a_survey_s_labels_are_skipped(tmp_path, content, names):
+    (tmp_path / "survey").write_text(content)
+    table = read_points(tmp_path / "survey")
+    assert (table.values.tolist(), table.names) == ([list(point[1:]) for point in POINTS], names)
+
+
+@pytest.mark.parametrize("slip", ["P1,O,0", "P1,0,", "P2,1O,6.5", "P5,40,"])
+def test_a_named_point_with_a_slip_is_not_dropped(tmp_path, slip):
+    lines = [slip if line[:2] == slip[:2] else line for line in survey("{0},{1},{2}").splitlines()]
+    (tmp_path / "survey").write_text("\n".join(["point,x,y", *lines]))
+    with pytest.raises(LoadError, match=f"line {int(slip[1]) + 1}: '{slip}'"):
+        read_points(tmp_path / "survey")
+
+
+@pytest.mark.parametrize("head", ["", "x,y,z\n"])
+def test_a_third_coordinate_is_no_label(tmp_path, head):
+    (tmp_path / "survey").write_text(survey("{3},{1},{2}", head))
+    assert read_points(tmp_path / "survey").width == 3

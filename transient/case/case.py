@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from loads.histories import Record
 from solvers.arrays import Floats
 from transient.case.tabulating import tables_for_functions
 from transient.errors import CaseError
@@ -82,9 +83,6 @@ class Case(Tables):
     def _check_samples(self, problems: Problems) -> None:
         response, layout = self.response, self.layout
         if layout.end_time is None:
-            if not problems.lines and response.after is not None:
-                message = "counts from the last axle, but no load moves. Give duration instead."
-                problems.add("response.after", message)
             return
         mistakes = list(response.check_count(layout.end_time)) if response.after is not None else []
         count, channels = response.count(layout.end_time), len(layout.channels)
@@ -134,6 +132,9 @@ class Case(Tables):
     def end_time(self) -> float:
         """Return when the response ends: the duration, also where `after` sets it, or the last of `times`."""
         if self.layout.end_time is None:
+            if self.response.after is not None:
+                message = "counts from the last axle, but no load moves. Give duration instead."
+                raise self.error("response.after", message)
             fix = "Add [response], with duration and dt, in seconds."
             raise self.error("response.duration", f"is missing. {fix}")
         return self.layout.end_time
@@ -156,6 +157,8 @@ class Case(Tables):
         found = list(self.layout.assembly.loose_ends)
         end = self.layout.end_time
         for load in self.layout.loads:
+            if isinstance(load.history, Record) and load.history.note:
+                found.append((f"{load.key}.history.file", f"{show(load.history.file)} {load.history.note}"))
             if load.moving and end is not None and end < load.moving.exit_time * (1 - _SAME_TIME):
                 message = (
                     f"ends at {end:.6g} s, before the last axle of {load.key} leaves at "

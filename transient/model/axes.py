@@ -171,7 +171,7 @@ class PointsAxis(Axis):
             yield "", "needs both x and y, or else a file."
 
     def _read_file(self, name: str, folder: str | None) -> Data:
-        x, y, headings = two_columns(name, folder, "x and y")
+        x, y, headings = two_columns(name, folder, "x and y", labelled=True)
         if [re.split(r"[^a-z]", heading)[0] for heading in headings] in (["y", "x"], ["z", "x"]):
             x, y = y, x
         return {axis: checked_column(_COORDINATES, v, name, "coordinate") for axis, v in (("x", x), ("y", y))}

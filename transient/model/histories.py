@@ -11,7 +11,18 @@ from transient.schema import limits
 from transient.schema.files import read_file, refusal_of
 from transient.schema.formulas import Formula, FormulaOf
 from transient.schema.keys import BAD, Data, Key, Keys, Kind, object_schema, read_keys
-from transient.schema.kinds import ANY, FILE, NAME, NOT_NEGATIVE, POSITIVE, Choice, Numbers, TextOr, Whole
+from transient.schema.kinds import (
+    ANY,
+    FILE,
+    NAME,
+    NOT_NEGATIVE,
+    POSITIVE,
+    Choice,
+    Numbers,
+    Text,
+    TextOr,
+    Whole,
+)
 from transient.schema.nesting import tagged, tagged_schema
 from transient.schema.problems import Problems, Refusal
 
@@ -47,6 +58,7 @@ _KEYS: dict[str, tuple[Kind[object], str]] = {
     "column": (_COLUMN, "The column, from 1 or by its heading, if the file has several."),
     "unit": (NAME, "The unit that the file declared, beside `times` and `values`."),
     "quantity": (Choice("acceleration", "velocity", "displacement"), "What the file declared that it holds."),
+    "note": (Text(), "What was noted as the file was read, beside `times` and `values`."),
 }
 
 
@@ -115,14 +127,16 @@ def _record(given: dict[str, Any], folder: str | None) -> Record:
         return _NamedRecord(**given)
     if "file" not in given:
         raise Refusal("is missing. Give the path of the record.", "file")
-    for name in ("times", "values", "unit", "quantity"):
+    for name in ("times", "values", "unit", "quantity", "note"):
         if name in given:
             raise Refusal("comes from the file. Remove it; `scale` converts a unit.", name)
     from loads.records import read_record
 
     name = given.pop("file")
-    r = read_file(partial(read_record, **given), name, folder)
-    return _NamedRecord(r.times, r.values, r.delay, name, r.dt, r.column, r.unit, r.quantity, given.get("dt"))
+    record = read_file(partial(read_record, **given), name, folder)
+    found: Data = {field.name: getattr(record, field.name) for field in fields(record)}
+    found.update(file=name, given_dt=given.get("dt"))
+    return _NamedRecord(**found)
 
 
 def _opened(history: object) -> Data | None:

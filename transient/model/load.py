@@ -4,6 +4,7 @@ import os
 from dataclasses import KW_ONLY
 
 from loads.histories import Harmonics, History, Record, Sine, Step
+from loads.histories.record import unit_size
 from loads.histories.sampling import OfTime
 from loads.trains import TRAINS, read_axles
 from transient.model.directions import ALONG
@@ -28,7 +29,6 @@ from transient.schema.nesting import Nested
 from transient.schema.problems import Problems, Refusal, dotted, show
 
 Axles = tuple[tuple[float, ...], ...]
-_IN_METRES = {"g": "9.81", "gal": "0.01", "cm/s2": "0.01", "m/s2": "1"}  # the scale of a unit, for a hint
 
 
 @table
@@ -123,8 +123,8 @@ class Load(Pattern):
             fix = "Use the acceleration record of that motion."
             yield "history.file", f"{found}, but `ground` takes an acceleration. {fix}"
         elif (unit := record.unit) is not None and self.scale is None:
-            example = _IN_METRES.get(unit.lower().replace("^", "").replace("²", "2"))
-            hint = f" With lengths in metres, write scale = {example}." if example else ""
+            example = unit_size(unit)
+            hint = f" With lengths in metres, write scale = {example:g}." if example else ""
             yield "scale", f"is missing, but the record is in {show(unit)}, and no unit is converted.{hint}"
 
     def _check_moving(self, history: History | OfTime | None) -> Mistakes:

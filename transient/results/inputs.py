@@ -10,13 +10,20 @@ from transient.text import some
 
 
 def records(case: Case) -> list[Json]:
-    """Return, for each load with a record, what was found in its file."""
-    facts = ("file", "count", "dt", "unit", "quantity", "peak", "peak_time")
-    return [
-        {"load": action.key, **{name: getattr(action.history, name) for name in facts}}
-        for action in case.layout.loads
-        if isinstance(action.history, Record)
-    ]
+    """Return, for each load with a record, what was found in its file. Only the ground has a `scale`."""
+    facts, found = ("file", "column", "count", "dt", "unit", "quantity", "peak", "peak_time"), []
+    for load, action in zip(case.loads, case.layout.loads, strict=True):
+        if isinstance(record := action.history, Record):
+            scale = None if load.ground is None else 1.0 if load.scale is None else load.scale
+            scaled = {"scale": scale, "scaled_peak": None if scale is None else scale * record.peak}
+            found.append({"load": action.key, **{name: getattr(record, name) for name in facts}, **scaled})
+    return found
+
+
+def record_name(record: Json) -> str:
+    """Return the file of one of the `records`, with its column."""
+    column = "" if record["column"] is None else f", column {record['column']}"
+    return f"{record['file'] or 'of ' + record['load']}{column}"
 
 
 def _users(case: Case) -> dict[Material | None, list[str]]:
@@ -59,9 +66,13 @@ def input_lines(case: Case) -> list[str]:
     read = records(case)
     for found in read:
         step = "uneven steps" if found["dt"] is None else f"step {found['dt']:.6g} s"
+        scaled = ""
+        if found["scale"] is not None:
+            scaled = f" With scale {found['scale']:.6g}, the scaled peak is {found['scaled_peak']:.6g}."
         lines.append(
-            f"Record {found['file'] or 'of ' + found['load']}: {found['count']} samples, {step}, "
+            f"Record {record_name(found)}: {found['count']} samples, {step}, "
             f"unit {found['unit'] or 'not declared'}, peak {found['peak']:.7g} at {found['peak_time']:.6g} s."
+            + scaled
         )
     if read or any(action.ground is not None for action in case.layout.loads):
         lines.append(f"Total mass: {case.layout.total_mass:.6g}.")

@@ -158,7 +158,8 @@ class SweepResult(Result):
 
     A row holds `values` (by key), `peaks` and `error` (by channel), `converged`, `failed` and `reason`.
     A case that `failed` has empty `peaks` and `error`, and nothing more.
-    What the others hold depends on `analysis`:
+    In time, a case with records lists them in `records`, as `Inspection` does.
+    What else the others hold depends on `analysis`:
 
     run        peaks: min, max, t_min, t_max
     compare    the same, and `difference` by channel and `seconds` by method
@@ -181,7 +182,8 @@ class Inspection(Result):
     periods          the longest natural periods in s, without free motions; `hz` are their frequencies
     free_motions     the number of rigid-body modes and mechanisms
     buckling_factor  the lowest factor on the preload, or None if nothing buckles
-    records          for each record: load, file, count, dt, unit, quantity, peak, peak_time
+    records          for each record: load, file, column, count, dt, unit, quantity, peak, peak_time,
+                     scale, scaled_peak
     moduli           for each material: members, E (long-term), E_instant (None if infinite), G, density
     suspect          what is allowed, but probably not meant
     """

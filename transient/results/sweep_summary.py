@@ -4,19 +4,21 @@ from loads.histories import History
 from transient.model.histories import HISTORY
 from transient.results.base import Json
 from transient.results.blocks import Block, Figures, Grid
+from transient.results.inputs import record_name
 from transient.results.kinds import SweepResult
 from transient.schema.keys import Entry
 from transient.schema.problems import printable, show
 
 MOST_ROWS = 40
 MOST_COLUMNS = 4
+RECORD = "record."  # starts the headings of what a row says of its records
 _MEASURES = {"static": "value", "frf": "amplitude", "random": "rms"}
 
 
 def sweep_blocks(result: SweepResult) -> list[Block]:
     """Return the tables of a sweep."""
     measure = _MEASURES.get(result.analysis, "peak")
-    blocks: list[Block] = [f"Sweep of {result.analysis}: {len(result.rows):,} cases."]
+    blocks: list[Block] = [f"Sweep of {result.analysis}: {len(result.rows):,} cases.", *_records(result.rows)]
     governing: dict[str, tuple[float, Json]] = {}
     for row in result.rows:
         for name, value in _numbers(row, measure).items():
@@ -43,7 +45,32 @@ def flat(row: Json) -> Json:
         cells |= {f"{name}.{part}": number for name, number in row.get(part, {}).items()}
     notes = " ".join([*row.get("warnings", ()), *row.get("notes", ())])
     verdict = {"converged": row["converged"], "reason": row["reason"], "notes": notes}
-    return row["values"] | cells | verdict
+    read = {
+        f"{RECORD}{record['load'].partition('.')[2]}.{part}": record[part]
+        for record in row.get("records", ())
+        for part in ("unit", "scale", "scaled_peak")
+    }
+    return row["values"] | cells | verdict | read
+
+
+def _records(rows: list[Json]) -> list[Block]:
+    """Return the table of the records with their scales. If they are many, it has the strongest."""
+    distinct = {(record_name(own), own["scaled_peak"]): own for row in rows for own in row.get("records", ())}
+    found, heading = list(distinct.values()), "record"
+    if len(found) > MOST_ROWS:
+        heading = f"record ({MOST_ROWS} strongest of {len(found):,})"
+        found = sorted(found, key=lambda own: -abs(own["scaled_peak"] or 0.0))[:MOST_ROWS]
+    lines = [
+        [
+            printable(record_name(own), 80),
+            own["unit"] or "not declared",
+            own["peak"],
+            own["scale"],
+            own["scaled_peak"],
+        ]
+        for own in found
+    ]
+    return [Grid([heading, "unit", "peak", "scale", "scaled peak"], lines)] if lines else []
 
 
 def _numbers(row: Json, measure: str) -> dict[str, float]:

@@ -37,11 +37,16 @@ def refusal_of(error: LoadError) -> Refusal:
     return Refusal(f"{'is missing' if f'Add {key}' in text else 'cannot be used'}: {text}", key)
 
 
-def two_columns(name: str, folder: str | None, meaning: str) -> tuple[Floats, Floats, list[str]]:
-    """Return both columns of a table, and their headings in lower case. `meaning` names them in messages."""
-    from loads.tables import read_columns
+def two_columns(
+    name: str, folder: str | None, meaning: str, labelled: bool = False
+) -> tuple[Floats, Floats, list[str]]:
+    """Return both columns of a table, and their headings in lower case. `meaning` names them in messages.
 
-    columns = read_file(read_columns, name, folder)
+    A `labelled` table may have more, which name its rows.
+    """
+    from loads.tables import labels, read_columns
+
+    columns = read_file(labels.read_points if labelled else read_columns, name, folder)
     count = columns.values.shape[1]
     if count != 2:
         raise Refusal(f"is {show(name)}, with {count} column(s), but must have two: {meaning}.", "file")

@@ -17,6 +17,7 @@ from transient.analyses.sweeps.collecting import Collector
 from transient.analyses.sweeps.dispatch import Dispatch
 from transient.analyses.sweeps.grid import Grid
 from transient.analyses.sweeps.job import CannotTravel, Job, silence_warnings
+from transient.analyses.sweeps.scales import mixed_units
 from transient.case import Case
 from transient.errors import CaseError, CaseWarning
 from transient.progress import bar
@@ -77,6 +78,9 @@ def sweep(
         notes.append(f"{collector.resumed:,} of {len(rows):,} rows were resumed from {folder}.")
     if warned := [row for row in rows if "warnings" in row]:
         warnings.warn(_first_of(warned, rows, "have warnings", warned[0]["warnings"][0]), CaseWarning, 2)
+    for message in mixed_units(rows):
+        warnings.warn(message, CaseWarning, 2)
+        notes.append(message)
     if noted := [row for row in rows if "notes" in row]:
         notes.append(_first_of(noted, rows, "have notes", noted[0]["notes"][0]))
     reason = _shortfall(rows)

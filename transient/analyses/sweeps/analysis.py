@@ -13,6 +13,7 @@ from transient.case import Case
 from transient.errors import CaseError
 from transient.laplace.memo import Memo
 from transient.results.base import Result
+from transient.results.inputs import records
 from transient.schema.problems import listing, show
 
 Row = dict[str, Any]
@@ -61,7 +62,8 @@ class Analysis:
         """Analyse a case, and return its row without the values."""
         result, found = getattr(self, f"_{self.name}")(case, memo)
         verdict = {"converged": bool(result.converged), "failed": False, "reason": result.reason}
-        remarks = {"warnings": list(case.warnings), "notes": list(result.notes)}
+        remarks: Row = {"warnings": list(case.warnings), "notes": list(result.notes)}
+        remarks["records"] = records(case) if self.name in ("run", "compare") else []
         return {"peaks": {}, "error": {}} | verdict | found | {k: v for k, v in remarks.items() if v}
 
     def _run(self, case: Case, memo: Memo) -> tuple[Result, Row]:
