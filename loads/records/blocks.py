@@ -37,10 +37,16 @@ class Source(NamedTuple):
         """Tell whether a line near the top starts with `pattern`."""
         return any(self.search(pattern, 0, MAX_HEADER_LINES))
 
-    def sections(self, pattern: str) -> list[tuple[int, int]]:
-        """Return the start and the stop of each part of the file that opens with `pattern`."""
-        starts = [index for index, _ in self.search(pattern)]
+    def sections(self, opening: str, within: str) -> list[tuple[int, int]]:
+        """Return the start and the stop of each component, which has an `opening` and a line `within`."""
+        self.require_as_many(opening, within)
+        starts = [index for index, _ in self.search(opening)]
         return list(zip(starts, [*starts[1:], len(self.lines)], strict=False))
+
+    def require_as_many(self, needed: str, other: str) -> None:
+        """Raise if fewer lines start with `needed` than with `other`: the components would be miscounted."""
+        if len(list(self.search(needed))) < len(list(self.search(other))):
+            raise bad_file(f"{self.path} lacks a heading of one of its components. Get the file again.")
 
     def need(self, pattern: str, start: int, stop: int, what: str) -> tuple[int, re.Match[str]]:
         """Return the first line of a section that starts with `pattern`, or say that it lacks `what`."""

@@ -55,8 +55,14 @@ def _unit(name: str, remarks: tuple[str, ...]) -> str | None:
     return next((word for word in words if word.lower() in SECONDS or _OTHER_UNITS.fullmatch(word)), None)
 
 
-def from_first_sample(times: Floats) -> Floats | None:
+def from_first_sample(sheet: Sheet, times: Floats) -> Floats | None:
     """Return the times since the first, if they are those of a computer's clock."""
+    for unit in ("ms", "us", "ns"):
+        if _UNIX_TIMES[0] <= times[0] * SECONDS[unit] <= _UNIX_TIMES[1]:
+            fix = f"If so, head that column `time ({unit})`."
+            raise sheet.error(
+                0, f"the time is {times[0]:.15g} s, which seems to be a clock's in {unit}. {fix}"
+            )
     if _UNIX_TIMES[0] <= times[0] <= _UNIX_TIMES[1] and times[-1] - times[0] < _MONTH:
         return np.round(times - times[0], _CLOCK_DIGITS)
     return None

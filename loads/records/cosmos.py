@@ -20,7 +20,7 @@ def read(source: Source) -> list[Block] | None:
     """Return the blocks, if the file has this format."""
     if not source.has(_OPENING):
         return None
-    return [_channel(source, *section) for section in source.sections(_OPENING)]
+    return [_channel(source, *section) for section in source.sections(_OPENING, _REALS)]
 
 
 def _channel(source: Source, start: int, stop: int) -> Block:

@@ -18,9 +18,10 @@ _INTEGER_ROWS, _REAL_ROWS = 7, 7  # of the numbers in a header of volume 1
 def read(source: Source) -> list[Block] | None:
     """Return the blocks, if the file has this format."""
     if source.has(_CORRECTED):
+        source.require_as_many(f"{COUNT} points of accel", "corrected accelerogram")
         return list(_corrected(source))
     if source.has(_UNCORRECTED) and source.has(_POINTS):
-        return [_uncorrected(source, *section) for section in source.sections(_UNCORRECTED)]
+        return [_uncorrected(source, *section) for section in source.sections(_UNCORRECTED, _POINTS)]
     return None
 
 

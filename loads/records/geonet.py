@@ -5,6 +5,7 @@ from loads.records.header import Header, positive_at
 from loads.tables.cells import NUMBER
 
 _OPENING = "(?:un)?corrected accelerogram"
+_COMPONENT = r"component\s+(\S+)"
 _HEADER_ROWS, _WIDTH = 10, 8
 # Places among the header's numbers, from 0. Velocity and displacement follow the acceleration unannounced.
 _DIGITISED, _ACCELERATIONS, _VELOCITIES, _DISPLACEMENTS, _STEP = 30, 33, 34, 35, 65
@@ -12,13 +13,13 @@ _DIGITISED, _ACCELERATIONS, _VELOCITIES, _DISPLACEMENTS, _STEP = 30, 33, 34, 35,
 
 def read(source: Source) -> list[Block] | None:
     """Return the blocks, if the file has this format."""
-    if not all(map(source.has, (_OPENING, r"site\b", r"component\b", INTEGERS))):
+    if not all(map(source.has, (_OPENING, r"site\b", _COMPONENT, INTEGERS))):
         return None
-    return [_component(source, *section) for section in source.sections(_OPENING)]
+    return [_component(source, *section) for section in source.sections(_OPENING, _COMPONENT)]
 
 
 def _component(source: Source, start: int, stop: int) -> Block:
-    index, named = source.need(r"component (\S+)", start, stop, "its component")
+    index, named = source.need(_COMPONENT, start, stop, "its component")
     first, _ = source.need(INTEGERS, index, stop, "its numbers")
     rows = source.rows(first)
     numbers = source.numbers(rows[:_HEADER_ROWS], _WIDTH, 10 * _HEADER_ROWS, first)

@@ -52,7 +52,7 @@ def samples_of(sheet: Sheet, header: Header, dt: float | None, column: int | str
 
     notes = []
     if times is not None:
-        if (elapsed := from_first_sample(times)) is not None:
+        if (elapsed := from_first_sample(sheet, times)) is not None:
             notes.append(
                 f"has the times of a clock, from {times[0]:.15g} s. They count from its first sample."
             )

@@ -11,6 +11,7 @@ from loads.tables.cells import Dialect, is_number
 _POINT = r"(?:(?:point|punkt|pt|node|mark)s?[ _.-]?)?"
 _LABEL = re.compile(rf"{_POINT}(?:names?|id|no|nr|num|number|label|code|index|#)?\.?|desc\w*", re.I)
 _COORDINATE = re.compile(r"[xyz](?![a-z]).*", re.I)
+_SUMMARY = re.compile(r"totals?|sum(?:me)?|mean|average", re.I)
 _SEPARATORS = (";", "|", "\t", ",", None)  # the first of those that find the most rows is taken
 
 
@@ -49,6 +50,10 @@ def _without_labels(path: str, lines: list[str]) -> Sheet | None:
         if not all(is_number(cells[column]) for column in kept):
             raise at_line(
                 path, k + 1, f"{shown(lines[k].strip())} lacks a coordinate, or has a slip. Correct it."
+            )
+        if any(map(_SUMMARY.fullmatch, cells)):
+            raise at_line(
+                path, k + 1, f"{shown(lines[k].strip())} seems to be no point. Remove or rename it."
             )
         numbers[k] = (";" if mark == ";" else " ").join(cells[column] for column in kept)
     names = [names[k] for k in kept] if len(names) == width else names

@@ -154,6 +154,11 @@ def test_the_times_of_a_clock_count_from_the_first_sample(read, unit, size):
     assert "from 1700000000 s" in record.note
 
 
+def test_a_clock_without_its_unit_is_refused(read):
+    with pytest.raises(LoadError, match=r"head that column `time \(ms\)`"):
+        read("time,acc\n" + timed(50, 1_700_000_000_000))
+
+
 def test_a_late_load_on_a_creeping_structure_stays_late(read):
     assert read(timed(1e8, 1e9)).times[0] == 1e9
 

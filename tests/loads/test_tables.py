@@ -169,3 +169,9 @@ def test_a_named_point_with_a_slip_is_not_dropped(tmp_path, slip):
 def test_a_third_coordinate_is_no_label(tmp_path, head):
     (tmp_path / "survey").write_text(survey("{3},{1},{2}", head))
     assert read_points(tmp_path / "survey").width == 3
+
+
+def test_a_total_is_no_point(tmp_path):
+    (tmp_path / "survey").write_text(survey("{0},{1},{2}") + "Total,100,21\n")
+    with pytest.raises(LoadError, match="line 6: .* no point"):
+        read_points(tmp_path / "survey")

@@ -134,7 +134,7 @@ def _record(given: dict[str, Any], folder: str | None) -> Record:
 
     name = given.pop("file")
     record = read_file(partial(read_record, **given), name, folder)
-    found: Data = {field.name: getattr(record, field.name) for field in fields(record)}
+    found = {field.name: getattr(record, field.name) for field in fields(record)}
     found.update(file=name, given_dt=given.get("dt"))
     return _NamedRecord(**found)
 
