@@ -5,12 +5,13 @@ import functools
 import os
 import sys
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., object])
@@ -22,9 +23,27 @@ np.empty(int(os.environ.get("TRANSIENT_FIRST_BLOCK", 30_000_000)), np.uint8)
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
+@contextlib.contextmanager
+def _jit_enabled() -> Iterator[None]:
+    """Lift NUMBA_DISABLE_JIT for a moment. Kernels cannot run as Python; the user's own code still may."""
+    with global_compiler_lock:
+        disabled, numba.config.DISABLE_JIT = numba.config.DISABLE_JIT, 0
+        try:
+            yield
+        finally:
+            numba.config.DISABLE_JIT = disabled
+
+
+def _jit(function: Callable[..., object], **options: bool) -> Any:
+    with _jit_enabled():
+        compiled = numba.njit(**_OPTIONS, **options)(function)
+    compiled.compile = _jit_enabled()(compiled.compile)
+    return compiled
+
+
 def kernel(function: Function) -> Function:
     """Compile `function` on first use. It releases the GIL, so threads can run it side by side."""
-    compiled = numba.njit(**_OPTIONS)(function)
+    compiled = _jit(function)
     with contextlib.suppress(RuntimeError):  # no cache folder is writable
         try:
             compiled._cache = _cache_class()(function)
@@ -35,7 +54,7 @@ def kernel(function: Function) -> Function:
 
 def inner(function: Function, forceinline: bool = False) -> Function:
     """Compile a function that only kernels call. It may not create arrays."""
-    compiled = numba.njit(no_cpython_wrapper=True, _nrt=False, forceinline=forceinline, **_OPTIONS)(function)
+    compiled = _jit(function, no_cpython_wrapper=True, _nrt=False, forceinline=forceinline)
     template, plain = compiled.get_call_template, numba.types.unliteral
     # Otherwise numba compiles the function again for each constant that is passed to it.
     compiled.get_call_template = lambda given, named: template(tuple(map(plain, given)), named)
@@ -106,4 +125,7 @@ def _stamp(folder: Path) -> int:
 @functools.cache
 def _announce() -> None:
     if sys.stderr is not None and not os.environ.get("TRANSIENT_QUIET"):
-        print("transient: compiling for this processor; later runs skip this.", file=sys.stderr, flush=True)
+        with contextlib.suppress(OSError):  # nobody reads it
+            print(
+                "transient: compiling for this processor; later runs skip this.", file=sys.stderr, flush=True
+            )

@@ -3,7 +3,7 @@
 import contextlib
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from numbers import Real
 from typing import IO, Any
 
@@ -37,6 +37,18 @@ def atomic(path: str | os.PathLike[str], mode: str = "w") -> Iterator[IO[Any]]:
         if isinstance(error, OSError) and error.errno and error.filename in (None, temporary):
             raise type(error)(error.errno, error.strerror, os.fspath(path)) from None
         raise
+
+
+def require_free(paths: Iterable[str | os.PathLike[str]]) -> None:
+    """Raise PermissionError for a file that cannot be replaced: on Windows, one that is open elsewhere."""
+    for path in filter(os.path.isfile, paths):
+        os.replace(path, path)  # changes nothing, but needs the same right
+
+
+def why_not_written(error: OSError) -> str:
+    """Return an error's cause as a sentence, with the usual fix if the file was denied."""
+    hint = " If it is open in another program, such as Excel, close it there."
+    return f"{error.strerror or error}.{hint * isinstance(error, PermissionError)}"
 
 
 def csv_cell(value: object) -> str:

@@ -157,7 +157,7 @@ def _is_date(line: str) -> bool:
 def _no_numbers(path: str, above: list[tuple[int, str, bool]]) -> LoadError:
     for number, text, marked in reversed(above):
         if not marked and re.search("[0-9]", text):
-            fix = "Keep only columns of numbers, with their units in the header."
+            fix = "Remove any columns of text, and give units in the header."
             return bad_file(f"{path} has no row of numbers alone: line {number} is {shown(text)}. {fix}")
     return bad_file(f"{path} has no row of numbers.")
 

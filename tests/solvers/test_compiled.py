@@ -46,3 +46,23 @@ def test_the_cache_is_used_until_a_file_in_another_folder_changes(run):
 
 def test_numba_s_own_cache_serves_when_a_private_name_is_gone(run):
     assert run(3, "gone") == ["12.0", "0", "FunctionCache"]
+
+
+LANES = """
+import numba, numpy as np
+from solvers import lanes
+from solvers.compiled import inner, kernel
+@inner
+def doubled(values):
+    return 2.0 * lanes.get_real(values, 0)
+@kernel
+def summed(values):
+    return lanes.total(doubled(np.sort(values))) + np.abs(values).max()
+print(summed(np.arange(8.0)), type(numba.njit(lambda: 1)).__name__)
+"""
+
+
+def test_kernels_compile_where_numba_is_told_not_to_and_the_user_s_code_does_not(tmp_path):
+    (tmp_path / "study.py").write_text(LANES)
+    done = python("study.py", cwd=tmp_path, NUMBA_DISABLE_JIT="1", NUMBA_CACHE_DIR=str(tmp_path / "cache"))
+    assert (done.stdout, done.stderr) == ("63.0 function\n", "")

@@ -25,7 +25,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (CaseError, MissingExtra) as error:
         complain(str(error))
     except OSError as error:
-        complain(f"{error.filename or 'The output'}: {error.strerror or error}.")
+        from transient.files import why_not_written
+
+        complain(f"{error.filename or 'The output'}: {why_not_written(error)}")
     except MemoryError:
         complain("The memory ran out. Ask for fewer samples, probes or stations, or a larger rtol.")
     return BAD_INPUT

@@ -1,6 +1,7 @@
 """Standard output and standard error, whatever their encoding, and whether or not anyone is reading."""
 
 import contextlib
+import errno
 import os
 import sys
 import warnings
@@ -32,6 +33,8 @@ def complain(text: str) -> None:
 
 def flush() -> None:
     """Send what others have printed, while a failure can still be handled."""
+    with contextlib.suppress(OSError):
+        _write(sys.stderr, ())
     _write(sys.stdout, ())
 
 
@@ -47,7 +50,7 @@ def _write(stream: TextIO | None, pieces: Iterable[str]) -> None:
     except OSError as error:
         with contextlib.suppress(OSError), open(os.devnull, "w") as nowhere:
             os.dup2(nowhere.fileno(), stream.fileno())  # or Python would try again as it exits
-        if not isinstance(error, BrokenPipeError):
+        if not isinstance(error, BrokenPipeError) and error.errno != errno.EINVAL:  # as Windows puts it
             raise
 
 

@@ -26,8 +26,13 @@ def require_out(args: Namespace, flag: str) -> None:
 
 def deliver(args: Namespace, result: Result, write: Callable[[], list[Path]], missed: str) -> int:
     """Print a result, and `write` its files if there is a folder. `missed` comes last, where it is seen."""
-    if not args.json:
-        say(as_text(summary(result, verdict=False)))
+    try:
+        if not args.json:
+            say(as_text(summary(result, verdict=False)))
+    except OSError:  # as on a full disk. The folder may be on another
+        if args.out is not None:
+            write()
+        raise
     try:
         paths = [] if args.out is None else write()
         if args.json:

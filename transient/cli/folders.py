@@ -2,10 +2,11 @@
 
 import contextlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from transient.errors import CaseError
+from transient.files import require_free, why_not_written
 
 
 def check_destination(folder: Path) -> None:
@@ -27,10 +28,12 @@ def check_destination(folder: Path) -> None:
     raise CaseError(f"--out is {folder}, {fault}.")
 
 
-def publish(folder: Path, write: Callable[[Path], object]) -> list[Path]:
+def publish(folder: Path, write: Callable[[Path], object], later: Iterable[Path] = ()) -> list[Path]:
     """Let `write` fill a hidden folder, then move its files into `folder`, and return their paths.
 
-    So a failure leaves the earlier files as a set, not a new table beside an old figure.
+    So a failure leaves the earlier files as a set, not a new table beside an old figure. That set includes
+    those that the caller will replace `later`. If one of them is held, the new files get a folder of their
+    own.
     """
     import shutil
 
@@ -41,8 +44,15 @@ def publish(folder: Path, write: Callable[[Path], object]) -> list[Path]:
         paths = [folder / name for name in sorted(os.listdir(stage))]
         if path := next(filter(Path.is_dir, paths), None):
             raise CaseError(f"{path} is a folder, but a file of that name is to be written. Move it away.")
-        for path in paths:
-            os.replace(stage / path.name, path)
+        try:
+            require_free([*paths, *later])
+            _exchange(paths, stage)
+        except PermissionError as error:
+            kept = stage.rename(folder / f"new-{os.urandom(4).hex()}")
+            raise CaseError(
+                f"{folder / Path(error.filename or '').name} cannot be replaced: {why_not_written(error)} "
+                f"The earlier files are as they were, and the new ones are in {kept}."
+            ) from None
         return paths
     except OSError as error:
         if str(error.filename).startswith(str(stage)):
@@ -50,6 +60,27 @@ def publish(folder: Path, write: Callable[[Path], object]) -> list[Path]:
         raise
     finally:
         shutil.rmtree(stage, ignore_errors=True)
+
+
+def _exchange(paths: list[Path], stage: Path) -> None:
+    """Move all earlier files aside, and then all new ones in from `stage`. A failure undoes every move."""
+    import shutil
+
+    aside = stage.with_suffix(".earlier")
+    aside.mkdir()
+    moves = [(path, aside / path.name) for path in paths if os.path.lexists(path)]
+    moves += [(stage / path.name, path) for path in paths]
+    begun = 0
+    try:
+        for begun, move in enumerate(moves, 1):  # noqa: B007
+            os.replace(*move)
+    except BaseException:
+        for source, target in reversed(moves[:begun]):
+            if not os.path.lexists(source):
+                os.replace(target, source)
+        aside.rmdir()
+        raise
+    shutil.rmtree(aside, ignore_errors=True)
 
 
 def _hidden_name() -> str:

@@ -6,6 +6,7 @@ import gc
 import io
 import os
 import signal
+import socket
 import sys
 import time
 from collections.abc import Iterator
@@ -25,7 +26,7 @@ def whole_process() -> Iterator[None]:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     gc.set_threshold(200_000, 3, 3)  # imports make many objects and little garbage
-    with contextlib.suppress(AttributeError, OSError, ValueError):  # not the main thread, or no such pipes
+    with contextlib.suppress(OSError, ValueError):  # no sockets, or not the main thread
         _watch_for_interrupt()
     try:
         yield
@@ -37,12 +38,12 @@ def _watch_for_interrupt() -> None:
     """End the process soon after Ctrl-C, even inside the compiler or a kernel, where Python is deaf."""
     if signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         return
-    heard, told = os.pipe()
-    os.set_blocking(told, False)
-    signal.set_wakeup_fd(told, warn_on_full_buffer=False)
+    heard, told = socket.socketpair()  # on Windows, a pipe cannot be kept from blocking
+    told.setblocking(False)
+    signal.set_wakeup_fd(told.detach(), warn_on_full_buffer=False)
 
     def watch() -> None:
-        while os.read(heard, 1) not in (bytes([signal.SIGINT]), b""):
+        while heard.recv(1) not in (bytes([signal.SIGINT]), b""):
             pass
         time.sleep(GRACE)
         os._exit(INTERRUPTED)

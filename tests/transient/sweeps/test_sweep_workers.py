@@ -5,6 +5,7 @@ import os
 import pickle
 import signal
 import socket
+import subprocess
 import sys
 import threading
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
@@ -13,6 +14,7 @@ from multiprocessing import current_process, get_context
 import numpy as np
 import pytest
 
+from tests.support.commands import environment
 from tests.support.sweep_cases import (
     BEAM,
     LENGTH,
@@ -24,7 +26,7 @@ from tests.support.sweep_cases import (
     wait_until,
 )
 from transient import ToleranceWarning, response, sweep
-from transient.analyses.sweeps import cluster
+from transient.analyses.sweeps import cluster, dispatch
 from transient.analyses.sweeps.processes import Processes, WorkerDied
 from transient.cli import main
 
@@ -220,3 +222,66 @@ def test_scheduler_that_is_missing_or_does_not_answer(tmp_path, capsys, monkeypa
         monkeypatch.setitem(sys.modules, "distributed", None)
         assert main(command) == 2
         assert "[dask]" in capsys.readouterr().err
+
+
+forks = pytest.mark.skipif(sys.platform != "linux", reason="needs fork")
+
+
+@forks
+def test_a_user_s_forked_workers_do_not_keep_the_folder(tmp_path):
+    with ProcessPoolExecutor(2, get_context("fork")) as pool:
+        sweep(beam(), VARY, pool, "static", tmp_path)
+        assert "6 of 6 rows were resumed" in sweep(beam(), VARY, pool, "static", tmp_path).notes[0]
+
+
+@forks
+def test_a_forked_child_does_not_keep_the_folder_of_a_killed_parent(tmp_path):
+    script = """
+import os, pathlib, sys
+from transient.analyses.sweeps.journal import Journal
+journal = Journal(pathlib.Path())
+if os.fork():
+    os._exit(0)
+print(flush=True)
+sys.stdin.read()
+"""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path, env=environment(), **pipes) as parent:
+        parent.stdout.readline()
+        parent.wait()
+        assert sweep(beam(), VARY, analysis="static", out=tmp_path, workers=1).converged
+
+
+def test_a_pool_that_breaks_stops_the_sweep_and_says_how_to_resume(tmp_path):
+    parent = os.getpid()
+    vary = {AREA: [1, 2, lambda xi: 2 if os.getpid() == parent else os._exit(7), *range(3, 30)]}
+    pool = ProcessPoolExecutor(1, get_context("spawn"))
+    with pool, pytest.warns(ToleranceWarning, match=r"(?s)stopped, since the executor.*will resume from"):
+        rows = sweep(beam(), vary, pool, "static", tmp_path).rows
+    assert [row["converged"] for row in rows] == [True] * 2 + [False] * 28
+    assert all(row["reason"].startswith("Not solved, since the executor stopped") for row in rows[2:])
+    result = sweep(beam(), vary, analysis="static", out=tmp_path, workers=1)
+    assert result.converged and "2 of 30 rows were resumed" in result.notes[0]
+
+
+def test_an_adaptive_dask_cluster_is_shown_enough_work_to_grow(tmp_path):
+    """Its scheduler wants a worker for each 5 s in the queue, which is 25 batches or more."""
+    distributed = pytest.importorskip("distributed")
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "local_directory": str(tmp_path)}
+    options |= {"scheduler_kwargs": {"dashboard": False}, "n_workers": 1, "threads_per_worker": 1}
+    with (
+        distributed.LocalCluster(**options) as local,
+        distributed.Client(local, set_as_default=False) as client,
+    ):
+        executor, futures, most = client.get_executor(pure=False), [], []
+
+        def submit(*call):
+            futures.append(type(executor).submit(executor, *call))
+            most.append(sum(not future.done() for future in futures))
+            return futures[-1]
+
+        executor.submit = submit
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(dispatch, "LARGEST_BATCH", 1)
+            assert sweep(beam(), {"load.p.fy": range(1, 200)}, executor, "static").converged
+    assert 50 < max(most) <= dispatch.AHEAD + dispatch.BACKLOG

@@ -66,7 +66,7 @@ def sweep(
     changes.check()
     with closing(Collector(changes, None if out is None else Path(out))) as collector:
         collector.resume(chosen, restart)
-        notes = _solve(Job(case, chosen), collector, executor, workers)
+        notes, stopped = _solve(Job(case, chosen), collector, executor, workers)
         rows = collector.rows
         alike = all(row["failed"] and row["reason"] == rows[0]["reason"] for row in rows)
         if alike and not collector.unsettled:
@@ -83,7 +83,9 @@ def sweep(
         notes.append(message)
     if noted := [row for row in rows if "notes" in row]:
         notes.append(_first_of(noted, rows, "have notes", noted[0]["notes"][0]))
-    reason = _shortfall(rows)
+    reason = _shortfall(rows) + (
+        f"\nThe sweep stopped, since {stopped}. {_how_to_resume(out)}" if stopped else ""
+    )
     result = SweepResult(
         case=case,
         analysis=analysis,
@@ -96,8 +98,8 @@ def sweep(
     return checks.reported(result)
 
 
-def _solve(job: Job, collector: Collector, executor: object, workers: int | None) -> list[str]:
-    """Fill in the missing rows, and return notes on how."""
+def _solve(job: Job, collector: Collector, executor: object, workers: int | None) -> tuple[list[str], str]:
+    """Fill in the missing rows. Return notes on how, and why it stopped early, if it did."""
     with bar(len(collector.rows) - collector.resumed, "sweep") as shown, warnings.catch_warnings():
         silence_warnings()
         dispatch = Dispatch(job, collector, shown)
@@ -105,14 +107,15 @@ def _solve(job: Job, collector: Collector, executor: object, workers: int | None
             if executor is None:
                 _solve_locally(dispatch, workers)
             else:
-                dispatch.through(*adapted(executor, workers), compiled=True)
+                standard, width, elastic = adapted(executor, workers)
+                dispatch.through(standard, width, compiled=True, elastic=elastic)
         except CannotTravel as error:
             problem = f"A Python function in the case cannot be sent to another process ({error})"
             if executor is not None:
                 raise job.case.error("", f"{problem}. Use case.tabulated(), or a formula.") from None
             dispatch.here()
-            return [f"{problem}, so this one did the work. With case.tabulated(), every core can."]
-    return []
+            return [f"{problem}, so this one did the work. With case.tabulated(), every core can."], ""
+    return [], dispatch.stopped
 
 
 def _solve_locally(dispatch: Dispatch, workers: int | None) -> None:
@@ -128,6 +131,13 @@ def _solve_locally(dispatch: Dispatch, workers: int | None) -> None:
 
         with Processes(count) as processes:
             dispatch.through(processes, lambda: count, compiled=workers is None)
+
+
+def _how_to_resume(out: str | os.PathLike[str] | None) -> str:
+    again = "Run the same sweep again on workers that work"
+    if out is None:
+        return f"{again}. With a folder for its rows (out, --out), it could resume from where it stops."
+    return f"{again}, without restart: it will resume from the rows in {printable(str(out), 300)}."
 
 
 def _shortfall(rows: list[Row]) -> str:

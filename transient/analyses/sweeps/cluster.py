@@ -55,16 +55,16 @@ def check_executor(executor: object) -> None:
         raise CaseError(f"executor is {show(executor)}, but must be {need}.")
 
 
-def adapted(executor: Any, workers: int | None) -> tuple[Executor, Callable[[], int]]:
-    """Return an executor with standard futures, and a function that counts its workers."""
+def adapted(executor: Any, workers: int | None) -> tuple[Executor, Callable[[], int], bool]:
+    """Return an executor with standard futures, a function that counts its workers, and if it may grow."""
     if hasattr(executor, "get_executor"):
         executor = executor.get_executor(pure=False)
     client = getattr(executor, "_client", None)
     if hasattr(client, "nthreads"):
-        return executor, _Threads(client, workers)
+        return executor, _Threads(client, workers), True
     told = workers or getattr(executor, "_max_workers", None) or getattr(executor, "num_workers", None)
     count = told if isinstance(told, int) else core_count()
-    return executor, lambda: count
+    return executor, lambda: count, False
 
 
 class _Threads:

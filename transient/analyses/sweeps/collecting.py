@@ -1,5 +1,6 @@
 """The rows of a sweep as they arrive: in memory, and in a folder if there is one."""
 
+import contextlib
 import sys
 import time
 from collections.abc import Iterator
@@ -12,7 +13,9 @@ from transient.analyses.sweeps.fingerprints import fingerprints
 from transient.analyses.sweeps.job import Outcome
 from transient.analyses.sweeps.journal import Journal
 from transient.errors import CaseError
+from transient.files import require_free, why_not_written
 
+FIGURE, RESULT = "sweep.png", "sweep.result"  # the command adds them
 CSV_SECONDS = 2.0  # the least time between two versions of the CSV file
 CSV_SHARE = 0.02  # the most of the time that writing it may take
 
@@ -31,12 +34,24 @@ class Collector:
         """Take the rows that the same sweep left in the folder."""
         if self._journal is None:
             return
+        if restart:
+            self._remove_derived(self._journal.path.parent)
         found = self._journal.resume(fingerprints(self.changes, analysis), self._grid.size, restart)
         self.resumed = len(found)
         while found:
             index, row = found.popitem()
             self.rows[index] = {"values": self._grid.values(index), **row}
         self.write_table()  # so that no table of another sweep stays beside these rows
+
+    def _remove_derived(self, folder: Path) -> None:
+        """Remove all that was made from the earlier rows, or nothing: it must not lie beside new ones."""
+        paths = [folder / name for name in (table.NAME, FIGURE, RESULT)]
+        try:
+            require_free(paths)
+            for path in filter(Path.is_file, paths):
+                path.unlink()
+        except OSError as error:
+            raise CaseError(f"{error.filename} cannot be replaced: {why_not_written(error)}") from None
 
     def missing(self) -> Iterator[int]:
         """Yield the indices still to be solved, in the order that shares the most work."""
@@ -59,9 +74,9 @@ class Collector:
             try:
                 table.write_csv(lambda: filter(None, self.rows), path)
             except OSError as error:
-                if all(self.rows):  # until then it may well be open in a spreadsheet
-                    fix = "Mend that, and resume the sweep."
-                    raise CaseError(f"{path} cannot be written: {error.strerror}. {fix}") from None
+                if all(self.rows) or not any(self.rows):  # in between, it may well be open in a spreadsheet
+                    fix = "No row is lost: run the same sweep again, without --restart."
+                    raise CaseError(f"{path} cannot be written: {why_not_written(error)} {fix}") from None
             self._due = time.monotonic() + max(CSV_SECONDS, (time.monotonic() - start) / CSV_SHARE)
 
     def discard(self) -> None:
@@ -69,7 +84,8 @@ class Collector:
         if self._journal is not None:
             self._journal.close()
             for path in (self._journal.path, self._journal.path.with_name(table.NAME)):
-                path.unlink(missing_ok=True)
+                with contextlib.suppress(OSError):  # it is missing, or open in a spreadsheet
+                    path.unlink()
 
     def close(self) -> None:
         """Let go of the folder."""

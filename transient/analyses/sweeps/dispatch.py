@@ -5,7 +5,7 @@ import operator
 import time
 from collections import Counter, deque
 from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
 from functools import partial
 
 from transient.analyses.sweeps.analysis import failure
@@ -17,6 +17,9 @@ from transient.progress import Bar
 
 BATCH_SECONDS = 0.2  # long beside the cost of sending a batch, and short beside a sweep
 AHEAD = 2  # batches under way for each worker, so that none waits for its next
+# A cluster that adapts grows only if it has over 5 s of work queued for each worker. This is 20 s.
+BACKLOG = 100  # batches for each worker
+MOST_BACKLOG, MOST_BACKLOG_BYTES = 2_000, 200_000_000  # in all: each batch carries a copy of the case
 LARGEST_BATCH = 256
 TRIES = 2  # of a case on its own, after its batch was lost
 WINDOW_SECONDS = 0.3  # over which the pace of this process is measured
@@ -33,6 +36,8 @@ class Dispatch:
         self._suspects: deque[int] = deque()  # were in a lost batch, so each goes alone
         self._losses: Counter[int] = Counter()
         self._pace = BATCH_SECONDS  # seconds a case
+        self._returned = 0  # batches
+        self.stopped = ""  # why the cases still to do were given up, if they were
 
     def here(self, patience: float = float("inf")) -> float:
         """Solve cases in this process, until all are done or the rest would take over `patience` seconds.
@@ -51,20 +56,27 @@ class Dispatch:
                 start, count, least = time.monotonic(), 0, min(patience, WINDOW_SECONDS)
         return 0.0
 
-    def through(self, executor: Executor, width: Callable[[], int], compiled: bool) -> None:
+    def through(
+        self, executor: Executor, width: Callable[[], int], compiled: bool, elastic: bool = False
+    ) -> None:
         """Solve the rest on an executor of `width()` workers, which is 0 if it has gone for good.
 
         Unless the kernels are `compiled`, one case goes ahead alone, so that one worker compiles for all.
+        An `elastic` executor may add workers, if it sees enough work waiting.
         """
         flying: dict[Future[Solved], list[Task]] = {}
         try:
-            while self.left and (workers := width()):
-                while len(flying) < (AHEAD * workers if compiled else 1):
-                    waiting = self.left - sum(map(len, flying.values()))
-                    if not waiting:
-                        break
+            while self.left and not self.stopped:
+                if not (workers := width()):
+                    self.stopped = "the connection to the scheduler was lost"
+                    break
+                most = AHEAD * workers + (self._backlog(workers) if elastic else 0) if compiled else 1
+                waiting = self.left - sum(map(len, flying.values()))
+                while waiting and len(flying) < most:
+                    left = self.left
                     if tasks := self._take(self._batch_size(waiting, workers)):
                         flying[_submit(executor, Batch(self.job, tasks))] = tasks
+                    waiting -= len(tasks) + left - self.left  # an invalid case is finished at once
                 done = [future for future in flying if future.done()]
                 for future in done or wait(flying, BATCH_SECONDS, FIRST_COMPLETED).done:
                     compiled |= self._collect(future, flying[future])
@@ -73,9 +85,16 @@ class Dispatch:
             for future, tasks in flying.items():
                 future.cancel()
                 self._next.extend(task.row for task in tasks)
-        lost = Outcome(failure("The connection to the scheduler was lost."), final=False)
+        unsolved = Outcome(failure(f"Not solved, since {self.stopped}."), final=False)
         for index in itertools.chain(self._suspects, self._next, self._indices):
-            self._finish(index, lost)
+            self._finish(index, unsolved)
+
+    def _backlog(self, workers: int) -> int:
+        """It builds up as batches return, since the first say little of how long a case takes."""
+        if not self._returned:
+            return 0
+        room = min(MOST_BACKLOG, MOST_BACKLOG_BYTES // len(self.job.packed))
+        return min(BACKLOG * workers, AHEAD * self._returned, room)
 
     def _batch_size(self, waiting: int, workers: int) -> int:
         """Batches shrink towards the end, so that the workers finish together."""
@@ -110,6 +129,10 @@ class Dispatch:
         error = CancelledError() if future.cancelled() else future.exception()
         if isinstance(error, CannotTravel):
             raise error
+        if isinstance(error, BrokenExecutor):  # no case is to blame for what it cannot try again
+            self.stopped = self.stopped or f"the executor stopped working ({described(error)})"
+            self._next.extend(task.row for task in tasks)
+            return False
         if error is not None:
             for task in tasks:
                 self._losses[task.row] += len(tasks) == 1
@@ -120,6 +143,7 @@ class Dispatch:
                     self._finish(task.row, Outcome(failure(reason), final=False))
             return False
         outcomes, seconds = future.result()
+        self._returned += 1
         self._pace = max(seconds / len(outcomes), 1e-6)
         self._next.extendleft(task.row for task in reversed(tasks[len(outcomes) :]))
         for task, outcome in zip(tasks, outcomes, strict=False):
@@ -138,5 +162,5 @@ def _submit(executor: Executor, batch: Batch) -> Future[Solved]:
         return executor.submit(operator.call, batch)
     except Exception as error:  # it is broken, shut down or cut off from its cluster
         future: Future[Solved] = Future()
-        future.set_exception(error)
+        future.set_exception(error if isinstance(error, BrokenExecutor) else BrokenExecutor(error))
         return future

@@ -15,6 +15,7 @@ from collections.abc import Iterator, Mapping, Set
 
 import numpy as np
 
+from loads.histories import Record
 from transient.analyses.sweeps.analysis import Analysis
 from transient.analyses.sweeps.changes import Changes
 from transient.schema.files import read_file
@@ -109,7 +110,10 @@ def _parts(value: object) -> list[object]:
     if (wrapped := getattr(value, "__wrapped__", None)) is not None:
         return [wrapped]
     if dataclasses.is_dataclass(value):
-        return [type(value), *(getattr(value, field.name, None) for field in dataclasses.fields(value))]
+        names = [field.name for field in dataclasses.fields(value)]
+        if isinstance(value, Record):
+            names.remove("note")  # it changes no number, and stored folders are without it
+        return [type(value), *(getattr(value, name, None) for name in names)]
     try:
         reduced = value.__reduce_ex__(pickle.HIGHEST_PROTOCOL - 1)
     except Exception:  # it has no state that can be read, as a lock has none

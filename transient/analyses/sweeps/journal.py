@@ -11,8 +11,10 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
+from transient.analyses.sweeps import locks
 from transient.analyses.sweeps.analysis import Row
 from transient.errors import CaseError
+from transient.files import why_not_written
 from transient.schema.problems import listing, printable
 
 NAME = "sweep.jsonl"
@@ -30,21 +32,15 @@ class Journal:
         with self._writing():
             folder.mkdir(parents=True, exist_ok=True)
             self._file = open(self.path, "a+b", buffering=0)  # noqa: SIM115
-        if sys.platform != "win32":
-            import fcntl
-
-            try:
-                fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                self._file.close()
-                raise CaseError(f"{self._shown} is in use by a sweep that is still running.") from None
-            except OSError:
-                pass  # this file system has no locks
+        if not locks.take(self._file):
+            self._file.close()
+            raise CaseError(f"{self._shown} is in use by a sweep that is still running.")
 
     def resume(self, fingerprints: dict[str, str], size: int, restart: bool) -> dict[int, Row]:
         """Return the rows of the same sweep by index, and get ready to append. Refuse those of another."""
         rows: dict[int, Row] = {}
-        with self._writing(), open(self.path, "rb") as file:
+        with self._writing(), open(self._file.fileno(), "rb", closefd=False) as file:  # the lock bars others
+            file.seek(0)
             first = b"" if restart else file.readline()
             whole = len(first)
             if file.peek(1) and not restart:
@@ -83,6 +79,7 @@ class Journal:
 
     def close(self) -> None:
         """Let go of the file."""
+        locks.release(self._file)
         self._file.close()
 
     @contextlib.contextmanager
@@ -90,8 +87,8 @@ class Journal:
         try:
             yield
         except OSError as error:
-            fix = "Make room, or choose another folder."
-            raise CaseError(f"{self._shown} cannot be written: {error.strerror}. {fix}") from None
+            fix = "Mend that, or choose another folder."
+            raise CaseError(f"{self._shown} cannot be written: {why_not_written(error)} {fix}") from None
 
 
 def _parsed(line: bytes) -> Row:

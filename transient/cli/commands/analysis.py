@@ -53,10 +53,8 @@ def analyse(args: Namespace, case: Case, extra: Callable[[Path], None] | None = 
             extra(folder)
 
     def write() -> list[Path]:
-        paths = publish(args.out, fill)
-        if paraview and len(getattr(result, "shapes", "a motion")):
-            paths.append(result.to_paraview(args.out / f"{stem}.pvd"))
-        return paths
+        series = [args.out / f"{stem}.pvd"] if paraview and len(getattr(result, "shapes", "a motion")) else []
+        return publish(args.out, fill, series) + [result.to_paraview(path) for path in series]
 
     return deliver(args, result, write, f"not converged: {result.reason}")
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from transient.analyses import checks
-from transient.analyses.sweeps import cluster, journal, sweep, table
+from transient.analyses.sweeps import cluster, collecting, journal, sweep, table
 from transient.analyses.sweeps.ranges import parse_vary
 from transient.case import read_case
 from transient.cli.commands.analysis import frequencies
@@ -38,7 +38,7 @@ def run(args: Namespace) -> int:
             raise
 
     def fill(folder: Path) -> None:
-        result.save(folder / "sweep.result")
+        result.save(folder / collecting.RESULT)
         write_figures(result, folder, args.limit)
 
     def write() -> list[Path]:
