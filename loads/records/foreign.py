@@ -23,7 +23,8 @@ _CSMIP_SPECTRA = r"response (?:and fourier amplitude )?spectra\b"
 
 _AXIS = re.compile(r"(?:\w+[ _])?(?:p[eé]riod[eo]?s?|freq\w*|frecuencia)|tn|hz", re.I)
 _ORDINATE = re.compile(r"(?:p?s[avde]|psd|fas)(?:[ _(].*)?|.*(?:spectral|spektral|espectral|pseudo).*", re.I)
-_TITLE = re.compile(r"\b(?:e?spectr(?:um|a|e|o)|\w*spektrum)\b", re.I)
+_KINDS = r"^|(?:response|design|elastic|target|hazard|acceleration|fourier|power|amplitude) "
+_TITLE = re.compile(rf"(?:{_KINDS})e?spectr(?:um|a|e|o)\b|(?:antwort|bemessungs)spektrum", re.I)
 
 
 def refuse_format(source: Source) -> None:
@@ -47,7 +48,7 @@ def refuse_spectrum(sheet: Sheet) -> None:
     telling += filter(_TITLE.search, (*names, *sheet.comments))
     if telling:
         found = f"{sheet.path} is a spectrum, not a history: it is headed {shown(telling[0])}"
-        raise bad_file(f"{found}. Give a record of the motion against time.")
+        raise bad_file(f"{found}. A record is a motion against time, and its first column is headed so.")
 
 
 def refuse_joined(source: Source, sheet: Sheet) -> None:

@@ -33,6 +33,9 @@ _STEP = re.compile(
     + _VALUE,
     re.I,
 )
+# A step of a second or more needs these words and a unit: `Step 2` numbers a test, and an interval may be all
+# of it.
+_PLAINLY = re.compile(r"sampl|abtast|time.?(?:step|incr)|zeit|dt|delta|Δ", re.I)
 _ANOTHER = re.compile(r"\b(?:original|raw|native|before|max\w*)\W[^,;]*$", re.I)  # than these samples'
 
 
@@ -53,6 +56,7 @@ def _seconds(phrase: re.Match[str], pattern: re.Pattern[str]) -> float | None:
         return None
     if pattern is _COUNTED or unit in _HERTZ or (pattern is _RATE and not unit):
         return 1.0 / (size * _HERTZ.get(unit, 1.0))
-    if not unit:
-        return size if size < 1.0 else None  # `Step 2` numbers a test
-    return size * SECONDS[unit] if unit in SECONDS else None
+    if (unit or "s") not in SECONDS:
+        return None
+    step = size * SECONDS[unit or "s"]
+    return step if step < 1.0 or (unit and _PLAINLY.match(phrase[0])) else None

@@ -7,11 +7,12 @@ import numpy as np
 
 from loads.checks import Floats
 from loads.errors import LoadError, bad_file, bad_key, shown
+from loads.histories.record import unit_size
 from loads.records.clock import SAME_STEP, even_step, from_first_sample, names_time
 from loads.records.header import Header, miscounted
 from loads.records.rates import SAME_RATE, nominal_steps
 from loads.records.series import pick_series
-from loads.records.units import describe_column, describe_text, remarks_on
+from loads.records.units import describe_column, describe_text, remarks_on, spelled_unit
 from loads.tables import Sheet
 
 _MOST_REMARKS = 200  # that are searched for a unit or a rate
@@ -89,6 +90,8 @@ def _declared(sheet: Sheet, header: Header, name: str) -> tuple[str | None, str 
         general = describe_text(remarks_on(name, others, sheet.comments), quantity)
     elif header.unit is None and (remarked := describe_text(sheet.comments, quantity))[0]:
         general = remarked
+    if general[0] is None and unit_size(name):  # a column that is headed `gal`, and no more
+        general = spelled_unit(name), "acceleration"
     if unit is None and quantity in (None, general[1] or quantity):
         return general[0], quantity or general[1]
     return unit, quantity

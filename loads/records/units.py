@@ -83,13 +83,12 @@ def named_quantity(text: str) -> str | None:
 def describe_column(name: str) -> tuple[str | None, str | None]:
     """Return the unit and the quantity that a column's name declares."""
     label, unit = split_name(name)
-    motion = motion_unit(unit or name)
+    motion = motion_unit(unit) if unit else None
     quantity = named_quantity(label)
     if name.rstrip().endswith((")", "]")):
         return motion or (unit, quantity)
-    # Without brackets, the end of acc_h or acc_in is part of the name, and a column "m" is no length.
-    meant = motion and quantity in (None, motion[1]) and (unit or motion[1] == "acceleration")
-    return motion if motion and meant else (None, quantity)
+    # Without brackets, the end of acc_h or acc_in is part of the name.
+    return motion if motion and quantity in (None, motion[1]) else (None, quantity)
 
 
 def remarks_on(name: str, others: list[str], remarks: Iterable[str]) -> list[str]:

@@ -63,6 +63,7 @@ def test_a_unit_in_a_remark_holds_for_every_layout(read, remark, unit):
         ("# top in g, base in gal\ntop base force", ["g", "gal", None]),
         ("# top in g\ntop base force", ["g", None, None]),
         ("NS EW UD\ngal gal g", ["gal", "gal", "g"]),
+        ("g gal force", ["g", "gal", None]),
         ("a(g)_top\tacc_ms2\tm", ["g", "m/s²", None]),
     ],
 )
@@ -98,7 +99,9 @@ def test_a_stated_rate_is_used_and_never_overruled(read, remark):
         read(text, dt=0.01)
 
 
-@pytest.mark.parametrize("remark", ["Step 2", "FS = 2", "delta = 45.3", "Time interval: 5-20 s", "Rate: 3"])
+@pytest.mark.parametrize(
+    "remark", ["Step 2", "FS = 2", "delta = 45.3", "Time interval: 5-20 s", "Rate: 3", "interval 10 s"]
+)
 def test_other_numbers_are_no_rate(read, remark):
     record = read(f"# {remark}\n{COLUMN}", dt=0.01)
     assert (record.dt, record.note) == (0.01, None)
@@ -183,7 +186,8 @@ def test_a_spectrum_is_no_record(read, head):
 
 def test_a_record_may_speak_of_a_spectrum(read):
     assert read("# Matched to the design spectrum\n" + timed()).values.tolist() == VALUES
-    assert read("# From a load spectrum\nt,F\n0,0.5\n1,2\n").count == 2
+    assert read("# From the design spectrum\nt,F\n0,0.5\n1,2\n").count == 2
+    assert read("# Wind spectrum: Kaimal\n0,20.5\n1,22\n").count == 2
 
 
 @pytest.mark.parametrize(

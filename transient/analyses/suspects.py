@@ -155,6 +155,8 @@ def _loads(case: Case) -> Iterator[str]:
     if lifting := [a.key for a in layout.loads if a.moving is not None and a.moving.forces.sum() > 0]:
         yield f"The axles of {some(lifting)} pull upward. A weight needs a negative fy."
     if end is None:
+        if case.response.after is not None:
+            yield "response.after counts from the last axle, but no load moves. Give duration instead."
         return
     if bare := [a.key for a in layout.loads if a.history is None and a.moving is None and a.psd is None]:
         yield f"There is no history on {some(bare)}, which a response in time needs."
