@@ -215,6 +215,26 @@ def negative(builder: Builder, a: Parts) -> Parts:
     return [builder.select(builder.fcmp_ordered("<", a[0], _constant(0.0)), _constant(1.0), _constant(0.0))]
 
 
+@_unary(REAL)
+def imaginary(builder: Builder, a: Parts) -> Parts:
+    """The imaginary part."""
+    return a[1:]
+
+
+@_unary(REAL)
+def nearest(builder: Builder, a: Parts) -> Parts:
+    """The whole number nearest to a real value."""
+    return [_call(builder, "rint", a[0])]
+
+
+@_unary(REAL)
+def two_to(builder: Builder, a: Parts) -> Parts:
+    """2**a, for a whole number from -1023, which gives 0, to 1024, which gives infinity."""
+    whole = ir.VectorType(ir.IntType(64), WIDTH)
+    bits = builder.bitcast(builder.fadd(a[0], _constant(2.0**52 + 1023)), whole)  # the low bits hold a + 1023
+    return [builder.bitcast(builder.shl(bits, ir.Constant(whole, [52] * WIDTH)), _VECTOR)]
+
+
 def _larger(builder: Builder, a: Value, b: Value) -> Value:
     return builder.select(builder.fcmp_ordered(">", a, b), a, b)
 
@@ -306,6 +326,7 @@ def _storer(interleaved: bool) -> Intrinsic:
 
 get = _loader(COMPLEX, 2 * WIDTH)  # get(work, i): the i-th complex value of a work array
 get_real = _loader(REAL, WIDTH)  # get_real(array, i): floats 8 i to 8 i + 7
+read_real = _loader(REAL, 1)  # read_real(array, k): floats k to k + 7
 put = _storer(interleaved=False)  # put(work, i, value): the reverse of either
 read = _loader(COMPLEX, 2, interleaved=True)  # read(array, k): items k to k + 7 of a complex128 array
 write = _storer(interleaved=True)  # write(array, k, value): the reverse

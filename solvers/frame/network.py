@@ -18,6 +18,7 @@ from solvers.lanes import WIDTH, Packed, get, get_real, inverse, larger, put, re
 
 TRANSLATION, ROTATION, FORCE, MOMENT, KINDS = range(5)  # of unknown; a kind ^ FORCE does work on that kind
 WORST_GROWTH = 1e5  # past this multiplier no pivot suited all eight s, so each is solved again by itself
+NO_AMOUNTS = np.zeros((0, 0, 0, 2 * WIDTH))
 
 Term = tuple[int, int, float]  # unknown, source, weight
 
@@ -67,12 +68,16 @@ class Network:
         loads: Sparse,
         outputs: Sparse,
         counting: bool,
+        amounts: Floats = NO_AMOUNTS,
     ) -> Solution:
         """Solve at parameters[row, s], s a multiple of 8.
 
         chains[k] is (first segment, end segment, source of lam, source of the chain's modulus ratio or 0).
+        Each row of `loads` is a right-hand side, unless amounts[s // 8, side, row of loads, 16] mixes them,
+        in lanes. The `outputs` can then read those amounts, as further unknowns.
         """
-        count, sides, n = parameters.shape[1], len(loads.starts) - 1, len(self.turning)
+        count, n = parameters.shape[1], len(self.turning)
+        sides = amounts.shape[1] or len(loads.starts) - 1
         found = Solution(
             np.empty((len(outputs.starts) - 1, sides, count), complex),
             np.empty((KINDS, sides, count)),
@@ -82,15 +87,17 @@ class Network:
         growth, width = np.empty(count // WIDTH), self.width
         counts = value_count(n, transfers.loads), scratch_count(n, transfers)
         given = (self.turning, self.matrix, self.kinds, chains, transfers, counts, parameters, loads, outputs)
-        while not _solve(*given, counting, width, found, growth):
+        while not _solve(*given, amounts, counting, width, found, growth):
             self.width = width = 2 * width
         for batch in np.flatnonzero(growth > WORST_GROWTH) if growth.max() > WORST_GROWTH else ():
             lanes = parameters[:, WIDTH * batch : WIDTH * (batch + 1)]
             if (lanes != lanes[:, :1]).any():
                 own = np.repeat(transfers.matrices[batch : batch + 1].swapaxes(0, 4), WIDTH, axis=4).copy()
                 apart = transfers._replace(matrices=own), lanes.repeat(WIDTH, 1)
+                mixed = amounts[batch : batch + 1].reshape(-1, WIDTH).T.repeat(WIDTH)
+                mixed = mixed.reshape(WIDTH, *amounts.shape[1:])
                 for whole, part in zip(
-                    found, self.solve(chains, *apart, loads, outputs, counting), strict=True
+                    found, self.solve(chains, *apart, loads, outputs, counting, mixed), strict=True
                 ):
                     whole[..., WIDTH * batch : WIDTH * (batch + 1)] = part[..., ::WIDTH]
         return found
@@ -119,6 +126,7 @@ def _solve(
     parameters: Complexes,
     loads: Sparse,
     outputs: Sparse,
+    amounts: Floats,
     counting: bool,
     width: int,
     found: Solution,
@@ -127,9 +135,10 @@ def _solve(
     """Fill `found` and `growth`; return False if a front of `width` unknowns was too small."""
     (per_chain, scratch), (out, sizes, negatives, logarithm) = counts, found
     unknowns, given, count, sides = len(kinds), parameters.shape[0], parameters.shape[1], out.shape[1]
+    rows = amounts.shape[2]
     both, space = 2 * WIDTH, space_for(unknowns, width)
     values, work = np.empty(both * (1 + given + per_chain * len(chains))), np.empty(both * scratch)
-    x, tallies, tops = np.empty(both * unknowns), np.empty(2 * both), np.empty(WIDTH * KINDS)
+    x, tallies, tops = np.empty(both * (unknowns + rows)), np.empty(2 * both), np.empty(WIDTH * KINDS)
     put(values, 0, spread(1.0))
     for batch in range(count // WIDTH):
         s = WIDTH * batch
@@ -154,9 +163,16 @@ def _solve(
         for side in range(sides):
             for k in range(unknowns):
                 put(x, k, spread(0.0))
-            for j in range(loads.starts[side], loads.starts[side + 1]):
+            for j in range(0 if rows else loads.starts[side], 0 if rows else loads.starts[side + 1]):
                 k = loads.terms[j, 0]
                 put(x, k, get(x, k) + loads.weights[j] * get(values, loads.terms[j, 1]))
+            for row in range(rows):
+                amount = get(amounts, (batch * sides + side) * rows + row)
+                put(x, unknowns + row, amount)
+                for j in range(loads.starts[row], loads.starts[row + 1]):
+                    k, source = loads.terms[j, 0], loads.terms[j, 1]
+                    term = loads.weights[j] * amount
+                    put(x, k, get(x, k) + (term * get(values, source) if source else term))
             for kind in range(KINDS):
                 put(tops, kind, real(0.0))
             for dual in (FORCE, 0):  # the loads count too: they are all there is to go by in a free fall
@@ -169,6 +185,7 @@ def _solve(
             for row in range(out.shape[0]):
                 value = spread(0.0)
                 for j in range(outputs.starts[row], outputs.starts[row + 1]):
-                    value += outputs.weights[j] * get(x, outputs.terms[j, 0])
+                    term, source = outputs.weights[j] * get(x, outputs.terms[j, 0]), outputs.terms[j, 1]
+                    value += term * get(values, source) if source else term
                 write(out, (row * sides + side) * count + s, value)
     return True

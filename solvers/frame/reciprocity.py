@@ -1,8 +1,8 @@
-"""The transform of a force that moves over pieces of an influence line.
+"""The transform of a force that moves over a line which is a polynomial on each piece.
 
-With the influence line w = sum_n w_n P_n on a piece that the force enters at t0 and crosses in h seconds,
+With the line w = sum_n w_n P_n on a piece that the force enters at t0 and crosses in h seconds,
 
-    Y(s) = sum_pieces h exp(-s t0) sum_n w_n (-1)**n exp(-z) i_n(z),        z = s h / 2
+    Y(s) = h exp(-s t0) sum_n w_n (-1)**n exp(-z) i_n(z),        z = s h / 2
 
 where P_n is Legendre's polynomial and i_n the modified spherical Bessel function. It is exact at any s h.
 """
@@ -11,97 +11,110 @@ import math
 
 import numpy as np
 
-from solvers.arrays import Complexes, Floats
-from solvers.compiled import inline, kernel
+from solvers import lanes
+from solvers.arrays import Complexes, Floats, Integers
+from solvers.compiled import inline, inner, kernel
 from solvers.lanes import WIDTH, Packed, get, highest, inverse, put, read, size, spread, where, write
 
 COEFFICIENTS = 8
-SMALL, SERIES_TERMS = 3.0, 18  # below this |z| the recurrence for i_n cancels, and its power series serves
-# [j, n]: the j-th derivative of P_n at the end of a piece of unit length
-END_RATES = np.array([[math.comb(n, j) * math.perm(n + j, j) * 1.0 for n in range(8)] for j in range(8)])
+SMALL, SERIES_TERMS = 1.0, 7  # below this |z| the recurrence for i_n cancels upward, so it is run downward
+TAYLOR_TERMS, SQUARINGS = 13, 3  # of an exponential whose argument is below 0.4 after as many halvings
 
 
 @inline
-def _decay(work: Complexes, start: complex, step: float, time: float) -> tuple[Packed, complex]:
-    """Return exp(-s time) at the first eight s, and the factor that takes it to the next eight."""
-    size = np.exp(-start.real * time)
-    for lane in range(WIDTH):
-        angle = (start.imag + step * lane) * time
-        work[lane] = complex(size * np.cos(angle), -size * np.sin(angle))
-    return read(work, 0), complex(np.cos(WIDTH * step * time), -np.sin(WIDTH * step * time))
+def exp(z: Packed) -> Packed:
+    """The exponential of complex lanes."""
+    x, turns = lanes.real(z), lanes.imaginary(z) * (0.5 / math.pi)
+    x = -lanes.larger(-lanes.larger(x, -709.0), -710.0)  # beyond these it is 0 or infinite
+    doublings = lanes.nearest(x * (1 / math.log(2)))
+    small = (x - doublings * math.log(2) + (turns - lanes.nearest(turns)) * (2j * math.pi)) * 0.5**SQUARINGS
+    value = spread(1.0)
+    for k in range(TAYLOR_TERMS - 1, 0, -1):
+        value = 1.0 + value * (small * (1.0 / k))
+    for _ in range(SQUARINGS):
+        value = value * value
+    return value * lanes.two_to(doublings)
 
 
 @kernel
-def delays(times: Floats, weights: Floats, start: complex, step: float, out: Complexes) -> None:
-    """Add sum_j weights[j] exp(-s times[j]) to `out`, at s = start + i step k."""
-    work = np.empty(WIDTH, np.complex128)
+def delays(times: Floats, weights: Complexes, a: float, step: float, out: Complexes) -> None:
+    """Add sum_j weights[j] exp(-s times[j]) to `out`, at s = a + i step k."""
+    first = np.empty(WIDTH, np.complex128)
+    for k in range(WIDTH):
+        first[k] = complex(a, step * k)
     for j in range(len(times)):
-        term, turn = _decay(work, start, step, times[j])
-        term = term * weights[j]
+        term, turn = exp(read(first, 0) * -times[j]) * weights[j], exp(spread(-1j * WIDTH * step * times[j]))
         for k in range(0, len(out), WIDTH):
             write(out, k, read(out, k) + term)
             term = term * turn
 
 
-@kernel
-def crossing(lines: Complexes, times: Floats, start: complex, step: float, out: Complexes) -> None:
-    """Add Y to out[row, k], for lines[row, piece, n, k], at s = start + i step k.
-
-    Piece j is crossed from times[j] to times[j + 1].
-    """
-    rows, pieces, count = lines.shape[0], lines.shape[1], lines.shape[3]
-    work, moments = np.empty(WIDTH, np.complex128), np.empty(2 * WIDTH * COEFFICIENTS)
-    for piece in range(pieces):
-        h = times[piece + 1] - times[piece]
-        entry, entry_turn = _decay(work, start, step, times[piece])
-        half, half_turn = _decay(work, start, step, h / 2)
-        for lane in range(WIDTH):
-            work[lane] = complex(start.real, start.imag + step * lane) * (h / 2)
-        for k in range(0, count, WIDTH):
-            z, scale = read(work, 0) + complex(0.0, step * k * h / 2), h * entry
-            over, whole = inverse(z), half * half
-            before, value = (-0.5 * scale * over) * (1.0 + whole), (0.5 * scale * over) * (1.0 - whole)
-            for n in range(COEFFICIENTS):
-                put(moments, n, value)
-                before, value = value, before + (2.0 * n + 1.0) * over * value
-            if highest(SMALL - size(z)) > 0.0:
-                lead, square = scale * half, 0.5 * z * z
-                for n in range(COEFFICIENTS):
-                    value = spread(1.0)
-                    for j in range(SERIES_TERMS, 0, -1):
-                        value = 1.0 + value * square * (1.0 / (j * (2 * n + 2 * j + 1)))
-                    put(moments, n, where(SMALL - size(z), lead * value, get(moments, n)))
-                    lead = lead * z * (-1.0 / (2 * n + 3))
-            for row in range(rows):
-                value, at = read(out, row * count + k), (row * pieces + piece) * COEFFICIENTS * count + k
-                for n in range(COEFFICIENTS):
-                    value += get(moments, n) * read(lines, at + n * count)
-                write(out, row * count + k, value)
-            entry, half = entry * entry_turn, half * half_turn
+@inner
+def _moments(s: Packed, h: float, entry: Packed, leave: Packed, out: Floats) -> None:
+    """Put the factors on a piece's w_n, given exp(-s t) at its two ends."""
+    z = s * (0.5 * h)
+    if highest(size(z)) >= SMALL:
+        over = inverse(z)
+        before, value = (-0.5 * h) * over * (entry + leave), (0.5 * h) * over * (entry - leave)
+        for n in range(COEFFICIENTS):
+            put(out, n, value)
+            before, value = value, before + (2.0 * n + 1.0) * over * value
+    if highest(SMALL - size(z)) > 0.0:  # u_n = i_n (2 n + 1)!! / z**n
+        square, above, value = z * z, spread(1.0), spread(1.0)
+        for j in range(SERIES_TERMS - 1, 0, -1):
+            above = 1.0 + above * square * (0.5 / (j * (2 * COEFFICIENTS + 2 * j + 1)))
+            value = 1.0 + value * square * (0.5 / (j * (2 * COEFFICIENTS + 2 * j - 1)))
+        for n in range(COEFFICIENTS - 1, -1, -1):
+            put(out, COEFFICIENTS + n, value)
+            above, value = value, value + square * above * (1.0 / ((2 * n + 1) * (2 * n + 3)))
+        lead = h * entry * exp(-z)
+        for n in range(COEFFICIENTS):
+            put(out, n, where(SMALL - size(z), lead * get(out, COEFFICIENTS + n), get(out, n)))
+            lead = lead * z * (-1.0 / (2 * n + 3))
 
 
 @kernel
-def by_parts(
-    changes: Complexes, times: Floats, unit: float, start: complex, step: float, out: Complexes
+def crossing(
+    lines: Complexes, edges: Floats, s: Complexes, speeds: Floats, omegas: Floats, out: Floats
 ) -> None:
-    """Add Y = sum_corners exp(-s t) sum_j changes_j / (s (s unit)**j) to out[row, k], at s = start + i step
-    k.
+    """Fill out[s // 8, force, piece * line, 16] with Y in lanes, for lines[piece, line, n, s].
 
-    changes[row, corner, j, k] is the jump in the line's j-th derivative, for a unit of time `unit`, at
-    times[row, corner].
+    Piece j runs from edges[j] to edges[j + 1]. Each force has its speed, and varies as exp(i omega t).
     """
-    rows, corners, count = changes.shape[0], changes.shape[1], changes.shape[3]
-    work = np.empty(WIDTH, np.complex128)
+    pieces, count, forces = lines.shape[0], lines.shape[1], len(speeds)
+    own, moments = np.empty(2 * WIDTH * count * COEFFICIENTS), np.empty(4 * WIDTH * COEFFICIENTS)
+    entries = np.empty(2 * WIDTH * forces)
+    for batch in range(len(s) // WIDTH):
+        for force in range(forces):
+            put(entries, force, spread(1.0))
+        for piece in range(pieces):
+            for k in range(count * COEFFICIENTS):
+                put(own, k, read(lines, (piece * count * COEFFICIENTS + k) * len(s) + WIDTH * batch))
+            for force in range(forces):
+                shifted, pace = read(s, WIDTH * batch) - 1j * omegas[force], 1 / speeds[force]
+                leave = exp(shifted * (-pace * edges[piece + 1]))
+                _moments(
+                    shifted, pace * (edges[piece + 1] - edges[piece]), get(entries, force), leave, moments
+                )
+                put(entries, force, leave)
+                for line in range(count):
+                    value = spread(0.0)
+                    for n in range(COEFFICIENTS):
+                        value += get(moments, n) * get(own, line * COEFFICIENTS + n)
+                    put(out, ((batch * forces + force) * pieces + piece) * count + line, value)
+
+
+@kernel
+def add_products(states: Complexes, rates: Complexes, targets: Integers, out: Complexes) -> None:
+    """Add sum_a rates[side, n, a, s] states[row, side, a, s] to out[row, targets[side], n, s]."""
+    (rows, sides, size, count), orders = states.shape, rates.shape[1]
     for row in range(rows):
-        for corner in range(corners):
-            delay, turn = _decay(work, start, step, times[row, corner])
-            for lane in range(WIDTH):
-                work[lane] = complex(start.real, start.imag + step * lane) * unit
-            for k in range(0, count, WIDTH):
-                over, value = inverse(read(work, 0) + complex(0.0, step * k * unit)), spread(0.0)
-                for j in range(COEFFICIENTS - 1, -1, -1):
-                    value = (
-                        value + read(changes, ((row * corners + corner) * COEFFICIENTS + j) * count + k)
-                    ) * over
-                write(out, row * count + k, read(out, row * count + k) + unit * value * delay)
-                delay = delay * turn
+        for side in range(sides):
+            for n in range(orders):
+                for s in range(0, count, WIDTH):
+                    at = ((row * out.shape[1] + targets[side]) * orders + n) * count + s
+                    value = read(out, at)
+                    for a in range(size):
+                        state = read(states, ((row * sides + side) * size + a) * count + s)
+                        value += read(rates, ((side * orders + n) * size + a) * count + s) * state
+                    write(out, at, value)

@@ -162,6 +162,23 @@ def direct(
         done += end - begin
 
 
+@kernel
+def generators(
+    turning: Turning, fields: Floats, points: Integers, lam: Complexes, nu: Complexes, out: Complexes
+) -> None:
+    """Fill out[point, row, column, s] with A times a step's length, where y' = A y, at lam[point, s]."""
+    n, count = len(turning), lam.shape[1]
+    for j in range(len(points)):
+        for s in range(0, count, WIDTH):
+            for column in range(2 * n):
+                y = (_units(turning, column, 0, 1), _units(turning, column, n, 1))
+                inertia = times(y[0], read(lam, j * count + s))
+                d, f = rates(turning, fields, points[j], y, inertia, read(nu, j * count + s))
+                for k in range(n):
+                    write(out, ((2 * n * j + k) * 2 * n + column) * count + s, d[k])
+                    write(out, ((2 * n * j + n + k) * 2 * n + column) * count + s, f[k])
+
+
 def hermite(fractions: Floats, coarse: bool = False) -> Floats:
     """Return [fraction, step end, value or rate]: weights that interpolate what `direct` records."""
     nodes = np.array([-1.0, 1.0] if coarse else [-1.0, 0.0, 1.0])

@@ -15,6 +15,7 @@ from solvers.arrays import Complexes, Floats, Integers
 from solvers.compiled import kernel
 from solvers.lanes import WIDTH, get_real, put, read, write
 
+FILTER_DEPTH, FILTER_ORDER = 36.0, 8  # sigma(1) is round-off
 SLOWEST_RATIO = 0.75  # of successive differences; one that falls more slowly is taken to fall at this
 DRIFT = 5.5  # a T over -ln(rtol): a free body's drift grows 27 times in a period, and aliasing gets a ninth
 # The period over the duration, for a tolerance of at least each of these: exp(a t) magnifies the solves'
@@ -83,7 +84,7 @@ def _gains(first: Floats, out: Floats) -> None:
         x = get_real(first, 0) + k / blocks
         x = x * x
         x = x * x
-        y = (-36.0 / 2**12) * x * x
+        y = (-FILTER_DEPTH / 2**12) * x * x
         full = y * (1.0 + y * (0.5 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120)))))
         for _ in range(12):
             full = full * (full + 2.0)

@@ -23,21 +23,15 @@ _TO_TAIL = _TO_SERIES[:, -2:].astype(complex)
 _TO_BLOCK = (_TO_SERIES @ _chebyshev(np.arange(BLOCK))).astype(complex)
 
 
-def tabulate(
-    function: Callable[[Integers], Complexes], begin: int, end: int, rtol: float, allowed: Floats | None
-) -> Complexes:
-    """Return function(k), [row, k], for k from `begin` to `end`.
-
-    Each row may be off by its `allowed` error or, without one, by `rtol` of the largest row in the block.
-    """
+def tabulate(function: Callable[[Integers], Complexes], begin: int, end: int, allowed: Floats) -> Complexes:
+    """Return function(k), [row, k], for k from `begin` to `end`. Each row may be off by what is `allowed`."""
     blocks = (end - begin) // BLOCK
     if blocks < 2:
         return function(np.arange(begin, end))
     nodes = function((np.arange(end - blocks * BLOCK, end, BLOCK)[:, None] + _PICKS).ravel())
     tails = np.abs(nodes.reshape(-1, NODES) @ _TO_TAIL).reshape(len(nodes), blocks, 2)
     nodes = nodes.reshape(-1, blocks, NODES)
-    limit = rtol * np.abs(nodes[..., :1]).max(axis=0) if allowed is None else allowed[:, None, None]
-    rough = np.flatnonzero(~(tails <= limit).all(axis=(0, 2)))
+    rough = np.flatnonzero(~(tails <= allowed[:, None, None]).all(axis=(0, 2)))
     first = rough[-1] + 1 if len(rough) else 0
     if first == blocks:
         return function(np.arange(begin, end))

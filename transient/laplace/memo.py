@@ -1,10 +1,12 @@
 """Work that the cases of a sweep share. A single run starts with an empty memo and keeps nothing."""
 
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import TypeVar, cast
 
 Value = TypeVar("Value")
+
+FEWEST = 32  # entries, which hold all that one case needs
 
 
 class Memo:
@@ -16,6 +18,7 @@ class Memo:
     def __init__(self, budget: int = 200_000_000, most: int = 1000) -> None:
         self._budget, self._most, self._bytes = budget, most, 0
         self._values: dict[Hashable, tuple[object, int]] = {}
+        self.speeds: Sequence[float] = ()  # that moving loads will come at, in order
         self._lock = threading.Lock()
 
     def get(self, key: Hashable, compute: Callable[[], Value]) -> Value:
@@ -24,12 +27,18 @@ class Memo:
             if key in self._values:
                 self._values[key] = entry = self._values.pop(key)
                 return cast(Value, entry[0])
-        value = compute()
+        self.put(key, value := compute())
+        return value
+
+    def __contains__(self, key: Hashable) -> bool:
+        return key in self._values
+
+    def put(self, key: Hashable, value: object) -> None:
+        """Keep a value. The latest few stay whatever their size, so that no size makes a cliff."""
         size = sum(getattr(part, "nbytes", 0) for part in (value if isinstance(value, tuple) else (value,)))
         with self._lock:
-            if key not in self._values and size <= self._budget:
+            if key not in self._values:
                 self._values[key] = (value, size)
                 self._bytes += size
-                while self._bytes > self._budget or len(self._values) > self._most:
+                while len(self._values) > (FEWEST if self._bytes > self._budget else self._most):
                     self._bytes -= self._values.pop(next(iter(self._values)))[1]
-        return value

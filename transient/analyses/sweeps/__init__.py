@@ -65,7 +65,7 @@ def sweep(
     changes.check()
     with closing(Collector(changes, None if out is None else Path(out))) as collector:
         collector.resume(chosen, restart)
-        notes = _solve(Job(case, chosen), collector, executor, workers)
+        notes = _solve(Job(case, chosen, changes.grid.speeds), collector, executor, workers)
         rows = collector.rows
         alike = all(row["failed"] and row["reason"] == rows[0]["reason"] for row in rows)
         if alike and not collector.unsettled:

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Set
 import numpy as np
 
 from transient.errors import CaseError
+from transient.schema import limits
 from transient.schema.problems import printable, show
 
 MOST_CASES = 1_000_000
@@ -36,6 +37,19 @@ class Grid:
         self.varied = {key: [_plain(value) for value in values] for key, values in listed.items()}
         self._strides = [math.prod(self.counts[k + 1 :]) for k in range(len(self.keys))]
         self._ranks = [rank(key) for key in self.keys]
+
+    @property
+    def speeds(self) -> list[float]:
+        """The speeds at which loads will move, in order."""
+        own = (
+            value
+            for key, level in zip(self.keys, self._ranks, strict=True)
+            if level == SPEED
+            for value in self.varied[key]
+        )
+        return [
+            float(value) for value in own if isinstance(value, int | float) and 0 < value < limits.LARGEST
+        ]
 
     def picks(self, index: int) -> Picks:
         """Return the position of each key's value in a row."""

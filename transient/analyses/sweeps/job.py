@@ -5,6 +5,7 @@ import pickle
 import threading
 import time
 import warnings
+from collections.abc import Sequence
 from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
@@ -44,8 +45,8 @@ class CannotTravel(Exception):
 class Job:
     """A case and an analysis. Each thread that works on it keeps the shared work of its latest structure."""
 
-    def __init__(self, case: Case, analysis: Analysis) -> None:
-        self.case, self.analysis = case, analysis
+    def __init__(self, case: Case, analysis: Analysis, speeds: Sequence[float]) -> None:
+        self.case, self.analysis, self.speeds = case, analysis, speeds
         self._name = os.urandom(8)  # so that a worker never takes this sweep for an earlier one
         self._latest = threading.local()
 
@@ -62,6 +63,7 @@ class Job:
         latest, changes = self._latest, task.changes
         if getattr(latest, "structure", None) != task.structure:
             latest.structure, latest.memo, latest.case = task.structure, Memo(), None
+            latest.memo.speeds = self.speeds
             structural = {key: value for key, value in changes.items() if rank(key) == STRUCTURE}
             try:
                 latest.case = self.case.replace(structural) if structural else self.case
@@ -75,7 +77,7 @@ class Job:
     @cached_property
     def packed(self) -> bytes:
         """The job as bytes, for another process."""
-        return _pack((self.case, self.analysis, self._name))
+        return _pack((self.case, self.analysis, self.speeds, self._name))
 
 
 class Batch:
@@ -131,5 +133,5 @@ def _pack(value: object) -> bytes:
 @lru_cache(maxsize=2)
 def _unpacked(packed: bytes) -> Job:
     silence_warnings()
-    case, analysis, _ = pickle.loads(packed)
-    return Job(case, analysis)
+    *given, _ = pickle.loads(packed)
+    return Job(*given)

@@ -4,10 +4,12 @@ from collections.abc import Collection
 
 import numpy as np
 
+from solvers import chebyshev
 from solvers.arrays import Complexes, Floats, Integers
+from solvers.chebyshev import Panel
 from solvers.frame import shooting
 from solvers.frame.chains import Transfers
-from solvers.frame.network import Solution, Sparse, Term
+from solvers.frame.network import NO_AMOUNTS, Solution, Sparse, Term
 from solvers.lanes import WIDTH, padded
 from solvers.threads import each
 from transient.laplace.frame.graph import Graph
@@ -56,8 +58,16 @@ class Engine:
     @property
     def cost(self) -> float:
         """The work of one s."""
-        cost = SEGMENT_COST * len(self.mesh.first) + UNKNOWN_COST * len(self.graph.network.kinds)
-        return cost + self._shooting_cost * self.direct
+        return self.joining_cost + self._shooting_cost * self.direct
+
+    @property
+    def joining_cost(self) -> float:
+        """The same, once the transfer matrices are known."""
+        return SEGMENT_COST * len(self.mesh.first) + UNKNOWN_COST * len(self.graph.network.kinds)
+
+    def side_cost(self, outputs: Sparse) -> float:
+        """Return the work of each right-hand side."""
+        return SIDE_COST * (len(self.graph.network.kinds) + len(outputs.starts))
 
     @property
     def _shooting_cost(self) -> float:
@@ -80,12 +90,15 @@ class Engine:
         counting: bool = False,
         factors: Complexes | None = None,
         blend: complex = 1.0,
+        amounts: Floats = NO_AMOUNTS,
+        fit: list[Panel] | None = None,
     ) -> Solution:
         """Solve at each s. Displacements come out multiplied by the reference law's m(s).
 
         `coarse` doubles the RK5 steps. `factors` multiply the preload at each s. `blend` scales all damping.
+        `amounts` mix the loads, as in `Network.solve`. A `fit` stands in for shooting, at ascending Im s.
         """
-        count, mesh, rows = len(s), self.mesh, 2 * self.graph.n
+        count, mesh = len(s), self.mesh
         self._counts.append(count)
         s, factors = padded(s), None if factors is None else padded(factors)
         direct = self.direct or factors is not None
@@ -98,24 +111,48 @@ class Engine:
             if blend != 1:
                 moduli = [1 + blend * (m - 1) for m in moduli]
             parameters = self.graph.parameters(s[own], moduli, mesh.reach, blend)
-            if direct:
-                segments, lam = np.arange(len(mesh.first) - 1), parameters[: 2 * len(moduli) : 2]
-                shape = (lam.shape[1] // WIDTH, len(segments), rows + mesh.slot_count, rows, WIDTH)
-                transfers = Transfers(_NO_SERIES, np.empty(shape, complex), mesh.slot_count)
+            if fit:
+                matrices = chebyshev.evaluate(fit, s[own].imag, WIDTH)
+            elif direct:
                 share = 1.0 if factors is None else factors[own] / mesh.factor
-                self._shoot(segments, lam, share / np.array(moduli), coarse, _NO_START, transfers.matrices)
-            else:
-                transfers = Transfers(self._series[coarse], _NO_MATRICES, mesh.slot_count)
-            return self.graph.network.solve(self.chains, transfers, parameters, loads, outputs, counting)
+                matrices = self._matrices(parameters[: 2 * len(moduli) : 2], share / np.array(moduli), coarse)
+            series, matrices = (_NO_SERIES, matrices) if direct else (self._series[coarse], _NO_MATRICES)
+            transfers = Transfers(series, matrices, mesh.slot_count)
+            mixed = amounts[begin // WIDTH : (begin + step) // WIDTH]
+            return self.graph.network.solve(
+                self.chains, transfers, parameters, loads, outputs, counting, mixed
+            )
 
-        cost = self.cost + self._shooting_cost * (direct and not self.direct)
-        cost += SIDE_COST * (len(loads.starts) - 1) * (len(self.graph.network.kinds) + len(outputs.starts))
+        cost = self.joining_cost + self._shooting_cost * (direct and not fit)
+        cost += self.side_cost(outputs) * (amounts.shape[1] or len(loads.starts) - 1)
         step = WIDTH * max(1, min(int(PIECE_COST / (cost * WIDTH)), MOST_BATCHES))
         if cost * len(s) > THREAD_COST:
             step = min(step, WIDTH * -(-len(s) // (2 * WIDTH)))
         pieces = each(piece, range(0, len(s), step))
         whole = [own[0] if len(own) == 1 else np.concatenate(own, -1) for own in zip(*pieces, strict=True)]
         return Solution(*(part[..., :count] for part in whole))
+
+    def _matrices(self, lam: Complexes, nu: Complexes, coarse: bool) -> Complexes:
+        segments, rows = np.arange(len(self.mesh.first) - 1), 2 * self.graph.n
+        shape = (lam.shape[1] // WIDTH, len(segments), rows + self.mesh.slot_count, rows, WIDTH)
+        self._shoot(segments, lam, nu, coarse, _NO_START, out := np.empty(shape, complex))
+        return out
+
+    def variables(self, s: Complexes) -> tuple[Complexes, Complexes]:
+        """Return the scaled lam, and nu, by [law, s]."""
+        moduli = self.structure.factors(s)
+        return self.graph.parameters(s, moduli, self.mesh.reach, 1.0)[: 2 * len(moduli) : 2], 1 / np.array(
+            moduli
+        )
+
+    def fit(self, a: float, low: float, high: float, coarse: bool = False) -> list[Panel] | None:
+        """Return the transfer matrices from s = a + i low to a + i high, if they would be shot at each s."""
+
+        def matrices(omega: Floats) -> Complexes:
+            found = np.moveaxis(self._matrices(*self.variables(a + 1j * omega), coarse), 0, -2)
+            return found.reshape(*found.shape[:-2], -1)
+
+        return list(chebyshev.cover(matrices, low, high, chebyshev.exact)) if self.direct else None
 
     def _laws(self, segments: Integers) -> Integers:
         return self.structure.law_of[self.mesh.member[self.mesh.first[segments]]]
@@ -145,13 +182,13 @@ class Engine:
 
         Return the scaled motion [cell, column, freedom, step end, value or rate, s], for `shooting.hermite`.
         """
-        mesh, moduli, n = self.mesh, np.array(self.structure.factors(s)), self.graph.n
-        lam = self.graph.parameters(s, list(moduli), mesh.reach, 1.0)[: 2 * len(moduli) : 2]
+        mesh, n = self.mesh, self.graph.n
+        lam, nu = self.variables(s)
         start = np.array(start, complex, order="C")
-        if len(moduli) > 1:
-            start[:, :, n:] *= (moduli[0] / moduli)[self._laws(segments)][:, None, None]
+        if len(nu) > 1:
+            start[:, :, n:] *= (nu / nu[0])[self._laws(segments)][:, None, None]
         cells = int((mesh.first[segments + 1] - mesh.first[segments]).sum())
         out = np.zeros((cells, shooting.STEP_ENDS, start.shape[1], 2 * n, len(s)), complex)
         share = 1.0 if factors is None else factors / mesh.factor
-        self._shoot(segments, lam, share / moduli, coarse, start, out)
+        self._shoot(segments, lam, share * nu, coarse, start, out)
         return out.reshape(cells, shooting.STEP_ENDS, -1, 2, n, len(s)).transpose(0, 2, 4, 1, 3, 5)

@@ -205,3 +205,13 @@ class Graph:
         d, start = self.d[chain.first], self._turn(chain, chain.first)
         moves = [[(d + b, ONE, w) for a, b, w in start if a == row] for row in range(self.n)]
         return moves + [[(self.f[k] + a, ONE, 1.0)] for a in range(self.n)]
+
+    def end_state(self, k: int) -> list[list[Term]]:
+        """Return the same at its end, if it carries no load."""
+        chain, n, g, stiffness = self.chains[k], self.n, self._block(k, chains.G), self._block(k, chains.K)
+        d, end = self.d[chain.second], self._turn(chain, chain.second)
+        moves = [[(d + b, ONE, w) for a, b, w in end if a == row] for row in range(n)]
+        carried = ([(self.f[k] + b, g + n * b + row, 1.0) for b in range(n)] for row in range(n))
+        return moves + [
+            own + [(d + c, stiffness + n * a + b, w) for b, c, w in end] for a, own in enumerate(carried)
+        ]

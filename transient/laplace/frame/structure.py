@@ -69,6 +69,10 @@ class Structure:
     def _cut(self) -> None:
         cuts = [set(points) for points in self.layout.points]
         ends = set()
+        for k in {
+            k for load in self.layout.loads if load.moving and self.channels for k, _ in load.moving.path
+        }:
+            cuts[k].update(self.members[k].breaks)  # a moving load's influence lines have corners there
         for channel in self.channels:
             if channel.nature.what not in (What.STROKE, What.REACTION):  # those lie at nodes already
                 cuts[channel.point.member].add(channel.point.p)

@@ -1,9 +1,6 @@
 """A band of Durbin's terms: one mesh, solved or interpolated, with its errors in space and of the fit."""
 
-import copy
-import math
 from collections.abc import Callable
-from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
@@ -15,8 +12,9 @@ from solvers.inversion.smooth import tabulate
 from solvers.lanes import WIDTH
 from solvers.threads import each
 from transient.laplace.frame.engine import Engine
-from transient.laplace.frame.fineness import LARGE_MESH, RICHARDSON, Fineness, TooFine, refined
+from transient.laplace.frame.fineness import LARGE_MESH, Fineness, TooFine, refined
 from transient.laplace.inversion.budget import MOST_WORK, Demands
+from transient.laplace.inversion.checking import NUDGE, Checks
 from transient.laplace.inversion.terms import Terms
 
 FIRST_BAND_WORK = 30  # times MOST_WORK: without a first band there is no answer at all
@@ -29,8 +27,6 @@ CELL_COST, REFINING_WORK = 4, 3e6  # rough microseconds to mesh a cell, and past
 FINEST_PHASE = 0.02  # RK5's error is then below round-off
 SMOOTHING_SHARE = 0.1  # of the fit's tolerance, for the polynomials that stand in for it at high terms
 SHARP_STRIDE = 4  # stations closer than this mark resonances, which no such polynomial follows
-NUDGE = 5e-16  # changes the last bits of s, and so the round-off
-NEIGHBOUR = 30  # a row's error at its own peak is at most this many times that at another row's
 # A row is zero if it is below ROUND_OFF of its kind. A negligible row is too, if doubled steps make it GROWS
 # times larger, and each of two meshes that should be FINER makes it SHRINKS times, down to ZERO_SHARE of
 # rtol.
@@ -38,7 +34,7 @@ ROUND_OFF, GROWS, FINER, SHRINKS, ZERO_SHARE = 1e-13, 4, 300, 0.1, 0.1
 
 
 class Source(Protocol):
-    """Rows as functions of s on one mesh. The leading [channel * load] rows are watched."""
+    """Rows [channel * load] as functions of s on one mesh."""
 
     engine: Engine
     cost: float  # rough microseconds for each s
@@ -65,7 +61,7 @@ class Band:
         fineness: Fineness,
     ) -> None:
         self.terms, self.work, self.solves = terms, 0.0, 0
-        self._source_on, self._smoothness = source_on, SMOOTHING_SHARE * demands.fit
+        self._source_on = source_on
         weight, loads = terms.weights(sizes)
 
         def cover(fineness: Fineness) -> tuple[None, float]:
@@ -78,7 +74,7 @@ class Band:
 
         refined(cover, fineness)
         del self._source_on
-        self._negligible = self._smoothness * (self.size + floor) / (loads + 1e-300)
+        self._negligible = SMOOTHING_SHARE * demands.fit * (self.size + floor) / (loads + 1e-300)
 
     def _cover(self, source: Source, weight: Floats, demands: Demands, floor: Floats) -> None:
         terms, line = self.terms, self.terms.line
@@ -147,27 +143,12 @@ class Band:
         low, high = terms.begin**0.25, terms.end**0.25
         marks = (low + (high - low) / CHECKS * np.arange(CHECKS)) ** 4
         edges = sorted({0, *terms.stations[:-2].searchsorted(marks[1:]).tolist()})
-        widths = [b - a for a, b in pairwise([*edges, len(terms.z)])]
-        magnitude = np.abs(self.watched)
-        tops = np.maximum.reduceat(magnitude, edges, axis=1) + 1e-300
-        parts = np.add.reduceat(magnitude * weight, edges, axis=1)
-        shares = parts / (tops * (self.size[:, None] + 1e-300) + 1e-300)
-        score = (magnitude * shares.repeat(widths, axis=1)).sum(axis=0).tolist()
-        picks = np.array([score.index(max(score[a : a + n]), a) for a, n in zip(edges, widths, strict=True)])
-        coarse = self.source.solve(terms.line.at(terms.stations[picks]), coarse=True)[0][: len(weight)]
-        if not all(isinstance(stretch.found, Rational) for stretch in self.stretches):
-            self._add_round_off(terms.line.at(terms.stations[picks]), parts / tops)
-        own = np.abs(coarse - self.watched[:, picks]) * (parts > 0) / (RICHARDSON * tops)
-        # A row that peaks elsewhere in the part shares the error of the row that peaks at the pick.
-        shared = own[(magnitude[:, picks] / tops).argmax(axis=0), np.arange(len(picks))]
-        return (np.maximum(own, np.minimum(shared, NEIGHBOUR * own)) * parts).sum(axis=1)
-
-    def _add_round_off(self, s: Complexes, shares: Floats) -> None:
-        """A fit that passes its check is free of noise, but solved terms may not be: nudge s and see."""
-        both = self.source.solve(np.concatenate((s, s * (1 + NUDGE))))[0]
-        here, nudged = np.split(both[: len(shares)], 2, axis=1)
-        independent = (self.terms.end - self.terms.begin) / len(s) ** 2  # noise adds up as a random walk
-        self.fit = self.fit + (np.abs(nudged - here) * shares).sum(axis=1) / math.sqrt(max(independent, 1.0))
+        checks = Checks(np.abs(self.watched), weight, edges)
+        s = terms.line.at(terms.stations[checks.picks])
+        if not all(isinstance(stretch.found, Rational) for stretch in self.stretches):  # a fit has no noise
+            here, nudged = np.split(self.source.solve(np.concatenate((s, s * (1 + NUDGE))))[0], 2, axis=1)
+            self.fit = self.fit + checks.noise(np.abs(nudged - here), terms.end - terms.begin)
+        return checks.space(np.abs(self.source.solve(s, coarse=True)[0] - self.watched[:, checks.picks]))
 
     @property
     def nbytes(self) -> int:
@@ -175,17 +156,10 @@ class Band:
         held = [part.values for part in self.stretches]
         return sum(array.nbytes for array in (*held, self.watched)) + 16 * (self.terms.end - self.terms.begin)
 
-    def mapped(self, function: Callable[[Complexes], Complexes]) -> "Band":
-        """Return a copy whose rows are a linear `function` of these, from [row, s] to [row, s]."""
-        other = copy.copy(self)
-        other.stretches = [part.holding(function(part.values)) for part in self.stretches]
-        return other
-
-    def values(self, rows: slice, begin: int, end: int, forms: Integers | None = None) -> Complexes:
+    def values(self, rows: slice, begin: int, end: int, forms: Integers) -> Complexes:
         """Return [row, term] for terms `begin` to `end`, both multiples of 8.
 
-        Watched rows are completed by the factors of their `forms`, and are as accurate as their weight needs.
-        Other rows are accurate beside the largest of them.
+        They are completed by the factors of their `forms`, and are as accurate as their weight needs.
         """
         terms = self.terms
 
@@ -196,15 +170,13 @@ class Band:
                 z, factors = terms.at(k)
                 own = k - stretch.begin
                 values = found(z, rows)[0] if isinstance(found, Rational) else found[rows].take(own, axis=1)
-                if forms is not None:
-                    values *= factors[forms]
+                values *= factors[forms]
                 return values
 
             sharp = high - terms.stations[terms.stations.searchsorted(high) - WIDTH] < SHARP_STRIDE * WIDTH
             if sharp or not isinstance(found, Rational):
                 return evaluate(np.arange(low, high))
-            allowed = None if forms is None else self._negligible[rows]
-            return tabulate(evaluate, low, high, self._smoothness, allowed)
+            return tabulate(evaluate, low, high, self._negligible[rows])
 
         stretches = [part for part in self.stretches if part.begin < end and begin < part.end]
         parts = each(piece, stretches, end - begin >= THREADED_TERMS)

@@ -1,8 +1,9 @@
 """How a response's tolerance is shared between the causes of error, and how much work may be spent on it.
 
-The error is the sum of five parts. More terms lower the first two; the others need a new start.
+The error is the sum of these parts. More terms lower the first three; the others need a new start.
 
     terms     the series' truncation
+    axles     the same for moving loads, or the error of their wavelets
     ringing   modes above the last term, if that is more
     mesh      RK5's steps, the rational fit and round-off
     aliasing  what the next period leaks back
@@ -15,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Floats
+from solvers.inversion.durbin import Line
 
 TERMS_SHARE = 0.5  # truncation and ringing may always use this much, and whatever the other parts leave
 UNMEASURED_SHARE = 0.1  # held back for aliasing until it has been measured
@@ -28,8 +30,15 @@ MOST_TIGHTENING = 1e4  # in one new start; in powers of ten, so that the cases o
 MOST_MARGIN = 12.0  # added to a T in one new start, which magnifies round-off
 HOPELESS = 3.0  # truncation this many times the other parts is not worth a new start
 MOST_WORK = 2e7  # rough microseconds, past which no further band is begun
+GROWTH_MARGIN, MOST_GROWTH = 1.5, 5.0  # unseen, a response may grow as t**3, over at most this multiple of t
 
 Errors = dict[str, Floats]  # absolute, by part and channel
+
+
+def leak(line: Line, end: float, later: float) -> float:
+    """Return the aliasing until the `end`, for each unit of the largest value until a `later` time."""
+    growth = GROWTH_MARGIN * min((line.period + end) / later, MOST_GROWTH) ** 3
+    return math.exp(-line.a * line.period) * growth
 
 
 class Demands(NamedTuple):
@@ -66,8 +75,8 @@ class Budget(NamedTuple):
         if (sum(errors.values()) <= self.rtol * scale).all():
             return None
         used = {part: float((error / scale).max()) / self.rtol for part, error in errors.items()}
-        mesh, aliasing = used["mesh"] + used["formula"], used["aliasing"]
-        if used["terms"] + used["ringing"] > max(1.0, HOPELESS * (mesh + aliasing)):
+        mesh, aliasing = used.pop("mesh") + used.pop("formula", 0.0), used.pop("aliasing")
+        if sum(used.values()) > max(1.0, HOPELESS * (mesh + aliasing)):
             return None
         tighten, margin = self.tighten, self.margin
         if mesh > MESH_SHARE:

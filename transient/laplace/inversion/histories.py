@@ -5,9 +5,11 @@ import math
 import numpy as np
 
 from solvers.arrays import Floats
+from solvers.inversion.crests import PEAK
 from solvers.inversion.driver import SLACK, windows
 from solvers.inversion.extremes import CEILING, DOUBT, HIGH, LOW
 from transient.case import Case
+from transient.laplace.inversion.moving.passages import Passages
 from transient.laplace.inversion.planning import opening
 from transient.laplace.inversion.refining import Inversion
 from transient.laplace.memo import Memo
@@ -25,6 +27,9 @@ _CAUSES = {
     "terms": "the series has not settled near t = {time:.6g} s after {terms:,} terms. With little damping, "
     "forces and accelerations carry sharp wave fronts after a sudden load. Add damping, soften the load, "
     "set cutoff_hz or raise rtol",
+    "axles": "the series has not settled after {terms:,} terms. An axle sends out wave fronts as it passes a "
+    "support or a joint, and too little damping acts on them. Use Rayleigh or Kelvin damping, set cutoff_hz "
+    "or raise rtol",
     "ringing": "the structure still rings at the samples, faster than {terms:,} terms can follow, so the "
     "values are those about which it swings. Add damping, apply the load slowly, shorten the duration or "
     "raise rtol",
@@ -36,16 +41,69 @@ _CAUSES = {
 
 
 def laplace_histories(case: Case, rtol: float, memo: Memo | None = None) -> Histories:
-    """Solve a case's own loads and channels at its own times. The cases of a sweep share a `memo`."""
+    """Solve a case's own loads and channels at its own times.
+
+    The cases of a sweep share a `memo`. They need only each name's extremes, so they may get no more.
+    """
     excitation = Excitation.of(case, Subject.shared(case, memo) if memo else None)
-    return histories(excitation, Timing(case.sample_times(), case.end_time(), case.response.dt), rtol)
+    return histories(
+        excitation, Timing(case.sample_times(), case.end_time(), case.response.dt), rtol, not memo
+    )
 
 
-def histories(excitation: Excitation, timing: Timing, rtol: float) -> Histories:
+def histories(excitation: Excitation, timing: Timing, rtol: float, whole: bool = True) -> Histories:
     """Return the channels' samples and extremes, each within `rtol` of its peak if it can be."""
-    (times, end, dt), count = timing, len(excitation.channels)
-    values, extremes = np.zeros((count, len(times))), np.zeros((count, 4))
-    found = Histories(values, extremes, np.zeros(count), np.zeros(count), np.full((count, 2), np.nan))
+    movers = [
+        own
+        for own in excitation.movers
+        if own.moving and own.moving.distances[0] < own.moving.speed * timing.end
+    ]
+    offset, rtol = excitation.offset, rtol / 2 if movers and excitation.loads else rtol
+    passages = Passages(excitation.subject, movers, timing, rtol, np.abs(offset)) if movers else None
+    whole = whole or bool(excitation.loads) or bool(offset.any())
+    values = passages.sample() if passages and whole else np.zeros((len(offset), len(timing.times) * whole))
+    found = Histories(
+        values, np.zeros((len(offset), 4)), *np.zeros((2, len(offset))), np.full((len(offset), 2), np.nan)
+    )
+    done, origin = _standing(excitation, timing, rtol, passages, values) if excitation.loads else ([], 0.0)
+    scale = _gather(found, done, rtol) if done else passages.scale if passages else offset
+    if passages:
+        _add_passages(found, passages, scale, whole, alone=not done)
+    if whole:
+        _accompany(found, done, passages, excitation)
+    if offset.any():
+        values += offset[:, None]
+        found.extremes[:, :2] += offset[:, None]
+    if origin:
+        found.extremes[:, 2:] += origin * (found.extremes[:, 2:] > 0)
+    return found
+
+
+def _add_passages(found: Histories, passages: Passages, scale: Floats, whole: bool, alone: bool) -> None:
+    """Add the moving loads' errors and, if they act `alone`, their extremes. Otherwise the windows hold those."""
+    extremes = passages.by_station() if whole and alone else passages.extremes
+    if alone:
+        found.extremes[:] = extremes[:, :4]
+    error = sum(passages.errors.values()) / scale
+    if error.max() > found.error.max():
+        k = int(error.argmax())
+        cause = max(passages.errors, key=lambda name: passages.errors[name][k])
+        found.reason = _CAUSES[cause].format(terms=passages.reach.count)
+        found.peak_reason = "they lie where an axle passes a support or a joint. Set cutoff_hz"
+    found.error += error
+    doubt = passages.peak_doubt + (0.0 if alone else passages.trains.bounds)
+    found.peak_error += np.maximum(doubt / np.maximum(extremes[:, PEAK], scale), error)
+    found.work = {
+        "terms": found.work.get("terms", passages.reach.count),
+        "solves": passages.solves + found.work.get("solves", 0),
+    }
+
+
+def _standing(
+    excitation: Excitation, timing: Timing, rtol: float, passages: Passages | None, values: Floats
+) -> tuple[list[Inversion], float]:
+    """Fill in the `values` of each window in which a standing load acts. Return those, and their clock's origin."""
+    times, end, dt = timing
     origin = excitation.dead_time()  # the clock starts there, so that a delay only shifts the response
     if dt is not None:
         origin = math.floor(origin / dt * (1 + SLACK / 10)) * dt
@@ -54,10 +112,11 @@ def histories(excitation: Excitation, timing: Timing, rtol: float) -> Histories:
     times = times[: len(times) - skipped] if dt else np.maximum(times[skipped:] - origin, 0.0)
     most, acts = MOST_EVEN_SAMPLES * (BUSY if excitation.busy else 1), len(times) and end > SLACK * origin
     todo = list(windows(times, max(end, times[-1]), WINDOW_RATIO, dt, most)) if acts else []
+    todo = [todo[0]._replace(first=0, begin=0.0)] if passages and todo else todo  # as the moving loads have
     done, scale = list[Inversion](), np.abs(excitation.offset)
     with bar(0, "refining") as shown:
         for window in todo:
-            inversion = Inversion(excitation, window, origin, rtol, scale, shown)
+            inversion = Inversion(excitation, window, origin, rtol, scale, shown, passages)
             if not inversion.errors:
                 break
             done.append(inversion)
@@ -65,19 +124,12 @@ def histories(excitation: Excitation, timing: Timing, rtol: float) -> Histories:
             values[:, skipped + window.first : skipped + len(window.times)] = inversion.level.samples.values
             if window is todo[-1] and not inversion.level.resolved and len(window.times):
                 todo.append(opening(excitation.subject))
-    if done:
-        _gather(found, done, scale, rtol)
-    if excitation.offset.any():
-        values += excitation.offset[:, None]
-        extremes[:, :2] += excitation.offset[:, None]
-    _accompany(found, done, excitation)
-    if origin:
-        extremes[:, 2:] += origin * (extremes[:, 2:] > 0)
-    return found
+    return done, origin
 
 
-def _gather(found: Histories, done: list[Inversion], scale: Floats, rtol: float) -> None:
-    """Combine the windows' extremes, which start as the rest at t = 0, and their errors."""
+def _gather(found: Histories, done: list[Inversion], rtol: float) -> Floats:
+    """Combine the windows' extremes, which start as the rest at t = 0, and their errors. Return their scale."""
+    scale = np.maximum(done[-1].floor, done[-1].level.scale)
     worst, doubt, ceiling = 0.0, np.zeros((len(scale), 2)), np.zeros(len(scale))
     for inversion in done:
         level, errors, own = inversion.level, inversion.errors, inversion.level.peaks.found
@@ -106,12 +158,17 @@ def _gather(found: Histories, done: list[Inversion], scale: Floats, rtol: float)
         "terms": sum(own.level.series.count for own in done),
         "solves": sum(own.solves for own in done),
     }
+    return scale
 
 
-def _accompany(found: Histories, done: list[Inversion], excitation: Excitation) -> None:
+def _accompany(
+    found: Histories, done: list[Inversion], passages: Passages | None, excitation: Excitation
+) -> None:
     """Find the values that go with each extreme of an envelope."""
     for k, partner in companions(excitation.channels.listed):
-        found.companion[k], times = excitation.offset[partner], found.extremes[k, 2:]
+        found.companion[k], times = excitation.offset[partner], found.extremes[k, 2:].copy()
+        if passages and not done:
+            found.companion[k] += passages.at(slice(partner, partner + 1), times, passages.slack)[0]
         for inversion in done:
             inside = (times > inversion.window.begin) & (times <= inversion.window.end)
             if inside.any():

@@ -40,7 +40,7 @@ class Clock:
         self.times = times = window.times[window.first :]
         self.breaks = [group.history.breaks(window.end + window.slack) for group in spectrum.groups]
         starts = [group.history.start for group in spectrum.groups]
-        starts += [passage.entries.min() for passage in spectrum.passages]
+        starts += [spectrum.passages.begins.max()] if spectrum.passages else []
         self.start = min(starts) + window.slack
         self.resting = times <= self.start
         self.on_jump = np.zeros(len(times), bool)
@@ -51,10 +51,7 @@ class Clock:
                 changes = np.array(breaks[1:])[:, hit]
                 self.on_jump[index[hit][(changes[:2] != 0).any(axis=0)]] = True
                 self.onsets += [(g, index[hit], changes)] if hit.any() else []
-        for passage in spectrum.passages:
-            index, hit = self._nearest(passage.corner_times(jumps_only=True), window.slack)
-            self.on_jump[index[hit]] = True
-        corners = [passage.corner_times() for passage in spectrum.passages]
+        corners = [spectrum.passages.corner_times()] if spectrum.passages else []
         self.rough = np.sort(np.concatenate([breaks.times for breaks in self.breaks] + corners))
 
     @cached_property
@@ -85,18 +82,18 @@ class Sum:
         self.line, self.count, self.complete = spectrum.line, spectrum.count, complete
         self.gain = np.append(0.5, np.ones(self.count - 1))[None] if complete else durbin.gains(self.count)
         channels = len(spectrum.channels)
-        terms = self.count * max(1, len(spectrum.groups))
+        terms = self.count * len(spectrum.groups)
         size = min(max(1, BLOCK // max(terms, divisions)), MOST_CHANNELS)
         self.blocks = [slice(k, min(k + size, channels)) for k in range(0, channels, size)]
         self._long, self._small = terms * channels > BLOCK // 2, terms * channels <= KEPT
-        self._kept: dict[int, tuple[Complexes | None, Complexes]] = {}
+        self._kept: dict[int, tuple[Complexes, Complexes]] = {}
         self._causal = spectrum.channels.causal
 
-    def _terms(self, rows: slice) -> tuple[Complexes | None, Complexes]:
+    def _terms(self, rows: slice) -> tuple[Complexes, Complexes]:
         if rows.start in self._kept:
             return self._kept[rows.start]
-        transfer = self.spectrum.transfer(rows) if self.spectrum.groups else None
-        found = transfer, self.spectrum.terms(rows, transfer)
+        transfer = self.spectrum.transfer(rows)
+        found = transfer, self.spectrum.terms(transfer)
         if self._small:
             self._kept[rows.start] = found
         return found
@@ -125,7 +122,7 @@ class Sum:
             return self._settled[rows.start, rows.stop][0]
         clock, (transfer, terms), causal = self.clock, self._terms(rows), self._causal[rows, None]
         sums = self._at_samples(terms, self.gain)
-        if transfer is not None and not self.complete:
+        if not self.complete:
             for g, index, changes in clock.onsets:
                 blur = (transfer[:, g] @ self._onset_terms).reshape(len(terms), 3, 3).swapaxes(0, 1) * causal
                 np.subtract.at(sums.T, index, (blur @ changes).T)

@@ -7,17 +7,16 @@ import numpy as np
 from loads.histories import Impulse
 from solvers.inversion import durbin
 from solvers.inversion.driver import MOST_TERMS, Window
-from transient.laplace.inversion.budget import Budget
+from transient.laplace.inversion.budget import Budget, leak
 from transient.laplace.inversion.spectrum import Spectrum
 from transient.laplace.transform.channels import FILTER_ORDER
 from transient.laplace.transform.excitation import Excitation, Subject, is_record
 
 # The line.
-NOISY_MARGIN = 3.0  # a frame or a moving load has about exp of this more round-off, so gets a longer period
+NOISY_MARGIN = 3.0  # a frame has about exp of this more round-off, so gets a longer period
 SETTLED = 4.0  # a filter's response is followed until it is exp of this below the aliasing
 FEW_SAMPLES = 16  # so few are summed directly, and need not divide the period
 LOOK_AHEAD = 1.9  # the sum is searched to this multiple of the end, for a response that grows
-GROWTH_MARGIN, MOST_GROWTH = 1.5, 5.0  # beyond that it may grow as t**3, over at most this multiple of t
 CUT_OFF = 3e-5  # of the tolerance: terms whose filter gain is lower are left out, though there are many
 OPENING = 400  # radians of the low modes in the opening window, which hold their first swings
 
@@ -51,25 +50,30 @@ class Plan:
         self.subject = subject = excitation.subject
         self.window, self.rtol = window, budget.rtol
         exponent = durbin.exponent(self.rtol) + budget.margin
-        noisy = bool(excitation.movers or len(subject.structure.members) > 2)
+        noisy = len(subject.structure.members) > 2
         ratio = durbin.period_ratio(self.rtol * math.exp(-budget.margin - NOISY_MARGIN * noisy))
         settling = (exponent + SETTLED) / subject.filter_decay
         period = max(ratio * window.end, window.end + 2 * settling)
         self.divisions = 0
         if window.dt is not None and len(window.times) > FEW_SAMPLES:
             eights = period / window.dt / 8 * (1 - 1e-12)
-            self.divisions = 8 * (_rung(eights) if excitation.movers else durbin.fast_length(eights))
+            self.divisions = 8 * durbin.fast_length(eights)
             period = self.divisions * window.dt
         self.line = durbin.Line(period, exponent / period)
         self.magnification = math.exp(exponent / ratio)
         self.horizon = window.end + settling
         self.later = max(min(LOOK_AHEAD * window.end, period - settling), window.end)
-        growth = GROWTH_MARGIN * min((period + window.end) / self.later, MOST_GROWTH) ** 3
-        self.aliasing = math.exp(-exponent) * growth
+        self.aliasing = leak(self.line, window.end, self.later)
         self._reach = subject.highest_cutoff * (CUT_OFF * self.rtol) ** (-1 / FILTER_ORDER)
 
     def first_count(self, spectrum: Spectrum) -> int:
-        """Return the terms to start with."""
+        """Return the terms to start with. Their grid must also follow any moving loads."""
+        return max(
+            self._own_count(spectrum),
+            self.line.terms_to(spectrum.passages.reach.top) if spectrum.passages else 0,
+        )
+
+    def _own_count(self, spectrum: Spectrum) -> int:
         line, omega = self.line, RESOLVED * self.subject.omega
         if self._reach <= min(
             WHOLE_FILTER * max(omega, 2 * FEWEST_TERMS * line.step), MOST_TERMS * line.step
@@ -88,7 +92,7 @@ class Plan:
 
     def _roughness(self, spectrum: Spectrum) -> float:
         """Return the terms that the sharpest onset needs, over those for a force under a step."""
-        loads = [1] * len(spectrum.passages)  # how many derivatives of each are bounded
+        loads = []  # how many derivatives of each are bounded
         for history, *_ in spectrum.groups:
             sudden = -1 if isinstance(history, Impulse) else 0 if history(history.start) else 1
             loads.append(2 if is_record(history) else sudden)
@@ -102,9 +106,3 @@ class Plan:
     def complete(self, count: int) -> bool:
         """Return whether every channel's cutoff leaves nothing beyond `count` terms."""
         return count * self.line.step >= self._reach
-
-
-def _rung(least: float) -> int:
-    """Return the first 2**k or 3 * 2**k of at least `least`. So few periods let speeds share a line."""
-    power = 2 ** max(2, math.ceil(math.log2(least)))
-    return 3 * power // 4 if 3 * power >= 4 * least else power

@@ -10,6 +10,7 @@ from transient.laplace.frame.fineness import TooFine
 from transient.laplace.inversion.budget import MOST_STARTS, MOST_WORK, Budget, Errors
 from transient.laplace.inversion.levels import Level
 from transient.laplace.inversion.measuring import Clock, Settled, Sum
+from transient.laplace.inversion.moving.passages import Passages
 from transient.laplace.inversion.planning import Plan
 from transient.laplace.inversion.ringing import Ringing
 from transient.laplace.inversion.spectrum import Spectrum
@@ -20,7 +21,7 @@ from transient.progress import Bar
 # it.
 CHEAP_TERMS, BEST_RATIO, WELL_ABOVE = 2**14, 0.5, 1.5
 # The work of a doubling, in rough microseconds: a band costs more than the last, for its finer mesh.
-BAND_GROWTH, TERM_COST, PASSAGE_ROWS = 2.5, 0.15, 4
+BAND_GROWTH, TERM_COST = 2.5, 0.15
 
 # The error at a wave front falls by about 1.2 for each doubling. Damping may still speed it up, until the
 # terms are FRONTS_FROM times the low modes, and beyond if it will BITE: double, and act within a sample's
@@ -39,7 +40,14 @@ class Inversion:
     """
 
     def __init__(
-        self, excitation: Excitation, window: Window, origin: float, rtol: float, floor: Floats, bar: Bar
+        self,
+        excitation: Excitation,
+        window: Window,
+        origin: float,
+        rtol: float,
+        floor: Floats,
+        bar: Bar,
+        passages: Passages | None,
     ) -> None:
         self.excitation, self.window, self.floor, self._bar = excitation, window, floor, bar
         self.work = self.solves = 0.0
@@ -48,8 +56,10 @@ class Inversion:
         for _ in range(MOST_STARTS):
             self._plan = plan = Plan(excitation, window, self._budget)
             line, budget = plan.line, self._budget
-            self._spectrum = Spectrum(excitation, line, origin, plan.horizon, plan.magnification, budget)
-            if not self._spectrum.groups and not self._spectrum.passages:
+            self._spectrum = Spectrum(
+                excitation, line, origin, plan.horizon, plan.magnification, budget, passages
+            )
+            if not self._spectrum.groups:
                 return
             self._refine()
             revised = self._budget.revised(self.errors, self.level.scale)
@@ -64,8 +74,8 @@ class Inversion:
         self._ringing = Ringing(spectrum, self._clock, self.window, self._budget.rtol)
         converge(self._judge, self._extend)
         self.errors = self.level.finish()
-        self.work += sum(band.work for band in spectrum.every_band)
-        self.solves += sum(band.solves for band in spectrum.every_band)
+        self.work += sum(band.work for band in spectrum.bands)
+        self.solves += sum(band.solves for band in spectrum.bands)
 
     def _extend(self, count: int) -> bool:
         self._bar.update(1)
@@ -95,8 +105,8 @@ class Inversion:
 
     def _room(self, count: int) -> float:
         """Return how many doublings the limits allow after going on to `count` terms."""
-        spectrum, bands = self._spectrum, self._spectrum.every_band
-        rows = max(1, len(spectrum.groups)) + sum(PASSAGE_ROWS + own.uneven for own in spectrum.passages)
+        spectrum, bands = self._spectrum, self._spectrum.bands
+        rows = len(spectrum.groups)
         cost = BAND_GROWTH * sum(band.work for band in bands if band.terms.end == spectrum.count)
         cost += TERM_COST * count * len(spectrum.channels) * rows
         left = max(MOST_WORK - self.work - sum(band.work for band in bands), 1.0)

@@ -1,8 +1,7 @@
 """The channels' transforms on one Durbin line, extended band by band as the inversion asks for more terms."""
 
 import math
-from collections.abc import Callable, Hashable, Sequence
-from functools import partial
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -11,17 +10,15 @@ from solvers.arrays import Complexes, Floats
 from solvers.inversion.durbin import Line
 from transient.laplace.frame.fineness import Fineness
 from transient.laplace.frame.mesh import Mesh
-from transient.laplace.inversion.bands import Band, Source
+from transient.laplace.inversion.bands import Band
 from transient.laplace.inversion.budget import FIRST_MESH_SHARE, FORMULA_SHARE, Budget
-from transient.laplace.inversion.crossings import Crossings
-from transient.laplace.inversion.moving import Passage
+from transient.laplace.inversion.moving.passages import Passages
 from transient.laplace.inversion.terms import Terms
 from transient.laplace.transform.excitation import Excitation
-from transient.laplace.transform.influence import Influence
 from transient.laplace.transform.transfer import Fixed
 
 KEPT = 2**19  # transfer functions with no more values than this are not evaluated twice
-# A sharp resonance, or a polynomial along a path, needs steps no longer than these, with and without
+# A sharp resonance needs steps no longer than these, with and without
 # distributed loads. Otherwise damping leaves the top terms so little weight that they may err this much more.
 SHARP_PHASE, DAMPED_EASE = {True: 0.43, False: 0.52}, 40
 TOP_FROM, TOP_STATIONS = 0.45, 24  # the top of the series is read from this share of its terms, at so many
@@ -45,6 +42,7 @@ class Spectrum:
         horizon: float,
         magnification: float,
         budget: Budget,
+        passages: Passages | None,
     ) -> None:
         self.excitation, self.line, self.channels = excitation, line, excitation.channels
         self.magnification = magnification
@@ -56,14 +54,10 @@ class Spectrum:
         # A segment's own resonance cancels to second order in RK5's error, but to first in its load columns.
         self._spread = any(pattern.spreads or any(pattern.body) for pattern in self.patterns)
         self.ground = self.channels.ground(self.patterns)
-        self.passages = []
-        for action in excitation.movers:
-            assert action.moving is not None
-            key = (excitation.subject, line, self.demands, action.moving.path, action.moving.projected)
-            passage = Passage(action, line, horizon, excitation.subject.memo, key)
-            self.passages += [passage] if len(passage.entries) else []
-        histories = [own.history for own in self.groups] + [own.history for own in self.passages]
-        self.load_omega = max((own.omega for own in histories if own), default=0.0)  # of the periodic loads
+        self.passages = passages
+        self.load_omega = max(
+            (own.history.omega for own in self.groups), default=0.0
+        )  # of the periodic loads
         self.bands: list[Band] = []
         self._kept: dict[tuple[int, int], list[Complexes]] = {}  # by block of channels and by band
         self._loads: Complexes = np.zeros((len(self.groups), 0), complex)  # F(s) by [group, term]
@@ -74,60 +68,28 @@ class Spectrum:
         """Add the terms up to `end`. If they are TooFine, the spectrum stays as it was."""
         excitation, begin = self.excitation, self.count
         structure, preload = excitation.structure, excitation.preload
-        moving = []
-        for passage in self.passages:
-            key = (passage.key, *(band.terms.end for band in passage.bands), end)
-            make = partial(self._crossings, passage, begin, end, key)
-            moving.append(excitation.subject.memo.get(key, make))
-        if self.groups:
-            terms = Terms(self.channels, self.line, begin, end, preload is not None)
-            loads = self._transforms([group.history for group in self.groups], begin, end)
+        terms = Terms(self.channels, self.line, begin, end, preload is not None)
+        loads = self._transforms([group.history for group in self.groups], begin, end)
 
-            def fixed(fineness: Fineness) -> Fixed:
-                resonant = terms.resonant * self._spread
-                mesh = Mesh(structure, terms.reach, fineness, self.patterns, preload, resonant=resonant)
-                return Fixed(self.channels, mesh)
+        def fixed(fineness: Fineness) -> Fixed:
+            resonant = terms.resonant * self._spread
+            return Fixed(
+                self.channels,
+                Mesh(structure, terms.reach, fineness, self.patterns, preload, resonant=resonant),
+            )
 
-            self.bands.append(self._band(terms, fixed, np.abs(loads), self.bands))
-            self._loads = np.concatenate((self._loads, loads), axis=1) if begin else loads
-            self._read_top()
-        for passage, crossings in zip(self.passages, moving, strict=True):
-            passage.add(crossings)
-        self.count = end
+        floor = sum((band.size for band in self.bands), np.zeros(len(self.channels) * len(loads)))
+        fineness = self.bands[-1].fineness if self.bands else Fineness.for_error(self._error)
+        if terms.resonant == 1:
+            fineness = fineness._replace(phase=min(fineness.phase, SHARP_PHASE[self._spread]))
+        elif not self.bands:
+            fineness = fineness._replace(phase=Fineness.for_error(DAMPED_EASE * self._error).phase)
+        self.bands.append(Band(terms, fixed, np.abs(loads), self.demands, floor, fineness))
+        self._loads, self.count = np.concatenate((self._loads, loads), axis=1) if begin else loads, end
+        self._read_top()
 
     def _transforms(self, histories: Sequence[History], begin: int, end: int) -> Complexes:
         return np.array([h.on_line(self.line.a, self.line.step, begin, end - begin) for h in histories])
-
-    def _band(
-        self,
-        terms: Terms,
-        source_on: Callable[[Fineness], Source],
-        sizes: Floats,
-        earlier: list[Band],
-        moving: bool = False,
-    ) -> Band:
-        floor = sum((band.size for band in earlier), np.zeros(len(self.channels) * len(sizes)))
-        fineness = earlier[-1].fineness if earlier else Fineness.for_error(self._error)
-        if terms.resonant == 1 or moving:
-            fineness = fineness._replace(phase=min(fineness.phase, SHARP_PHASE[self._spread]))
-        elif not earlier:
-            fineness = fineness._replace(phase=Fineness.for_error(DAMPED_EASE * self._error).phase)
-        return Band(terms, source_on, sizes, self.demands, floor, fineness)
-
-    def _crossings(self, passage: Passage, begin: int, end: int, key: Hashable) -> Crossings:
-        """Influence lines are weighted like a softened step load, so that speeds and trains share them."""
-        excitation, moving = self.excitation, passage.moving
-        structure, preload = excitation.structure, excitation.preload
-        terms = Terms(self.channels, self.line, begin, end, preload is not None)
-        paths = {member for member, _ in moving.path}
-
-        def influence(fineness: Fineness) -> Influence:
-            mesh = Mesh(structure, terms.reach, fineness, (), preload, resonant=0.0, paths=paths)
-            return Influence(self.channels, mesh, moving)
-
-        size = np.abs(self.line.at(np.arange(begin, end)))
-        sizes = 1 / (size * (1 + size / excitation.subject.omega))[None]
-        return Crossings(self._band(terms, influence, sizes, passage.bands, moving=True), key)
 
     def _read_top(self) -> None:
         band = self.bands[-1]
@@ -162,14 +124,12 @@ class Spectrum:
             values += self.ground[rows, :, None] * gains[:, None]
         return values
 
-    def terms(self, rows: slice, transfer: Complexes | None) -> Complexes:
-        """Return [channel, term], given the `transfer` of those channels if any load stays in place."""
-        parts = [np.concatenate([part[rows] for part in passage.parts], axis=1) for passage in self.passages]
-        if transfer is not None:
-            parts += [transfer[:, g] * loads for g, loads in enumerate(self._loads)]
-        for part in parts[1:]:
-            parts[0] += part
-        return parts[0]
+    def terms(self, transfer: Complexes) -> Complexes:
+        """Return [channel, term], given the `transfer` of those channels."""
+        found = transfer[:, 0] * self._loads[0]
+        for g in range(1, len(self._loads)):
+            found += transfer[:, g] * self._loads[g]
+        return found
 
     def sampling_change(self) -> Complexes | None:
         """Return [group, term]: how the transforms change when formulas are sampled more crudely."""
@@ -179,12 +139,12 @@ class Spectrum:
         return coarser - self._loads
 
     def has_known(self, rows: slice) -> bool:
-        """Return whether anything was taken out of these channels' series."""
-        return bool(self.plateau[rows].any()) or any(len(own.corners.distances) for own in self.passages)
+        """Return whether anything is added to these channels' series."""
+        return bool(self.plateau[rows].any()) or self.passages is not None
 
     def known(self, rows: slice, t: Floats, slack: float) -> Floats | None:
-        """Return [channel, time]: what was taken out of the series, `slack` before each time."""
-        parts = [passage.known(rows, t, slack) for passage in self.passages if len(passage.corners.distances)]
+        """Return [channel, time]: the moving loads' share and the plateaus', `slack` before each time."""
+        parts = [self.passages.at(rows, t, slack)] if self.passages else []
         for g, group in enumerate(self.groups):
             if self.plateau[rows, g].any():
                 parts.append(np.outer(self.plateau[rows, g], group.history(t - slack)))
@@ -200,17 +160,7 @@ class Spectrum:
                 2
             )
             gross, space, fit, first = gross + size, space + own_space, fit + own_fit, first + size * (k == 0)
-        for passage in self.passages:
-            first = first + passage.gross[0]
-            for band, size in zip(passage.bands, passage.gross, strict=True):
-                share = size / (band.size + 1e-300)
-                gross, space, fit = gross + size, space + share * band.space, fit + share * band.fit
         unit = 2 / self.line.period
         late = np.maximum(1.0, peak / (unit * gross + 1e-300))  # a late load weighs little on the line
         noise = (fit + ROUND_OFF * gross) * self.magnification
         return unit * (self.drift * np.minimum(late, self.magnification) * space + noise), unit * first
-
-    @property
-    def every_band(self) -> list[Band]:
-        """The bands of all loads."""
-        return [*self.bands, *(band for passage in self.passages for band in passage.bands)]

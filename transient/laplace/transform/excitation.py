@@ -53,7 +53,8 @@ class Subject:
     @classmethod
     def shared(cls, case: Case, memo: Memo) -> "Subject":
         """Return the one that earlier cases left in the `memo`, if its nodes are the same too."""
-        return memo.get((case.structure_key, case.layout.points), lambda: cls(case, memo=memo))
+        paths = frozenset(load.moving.path for load in case.layout.loads if load.moving)
+        return memo.get((case.structure_key, case.layout.points, paths), lambda: cls(case, memo=memo))
 
 
 class Group(NamedTuple):

@@ -80,7 +80,8 @@ class Readout:
                 force = -channel.nature.sign * axial * self.structure.units[FORCE]
                 self._leaning.append((k, law, force, axial * mesh.fields[SHEAR, point]))
                 rows.append(graph.at(channel.point, AXES["rotation"]))
-        self.rows = Sparse.of(rows)
+        self.terms, self.rows = rows, Sparse.of(rows)
+        self.owners = [*range(len(channels)), *(k for k, *_ in self._leaning)]  # the channel of each row
 
     def finish(self, raw: Complexes, s: Complexes) -> Complexes:
         """Turn the solved rows [row, ..., s] into one for each channel."""

@@ -6,13 +6,11 @@ from functools import partial
 import numpy as np
 
 from loads.histories import History
-from solvers.arrays import Complexes, Floats, Integers
-from solvers.frame.reciprocity import COEFFICIENTS, crossing
-from solvers.lanes import WIDTH
+from solvers.arrays import Complexes, Integers
 from transient.laplace.frame.fineness import RICHARDSON, Fineness, TooFine, refined
 from transient.laplace.frame.mesh import Mesh
 from transient.laplace.transform.excitation import Excitation, Group
-from transient.laplace.transform.influence import Influence
+from transient.laplace.transform.track import Route, Track
 from transient.laplace.transform.transfer import Values, reach_of, tiers, transfer
 from transient.layout import Action
 
@@ -76,17 +74,23 @@ def _moving(excitation: Excitation, action: Action, s: Complexes, rtol: float) -
     out = Values(np.zeros((len(channels), len(s)), complex), *np.zeros((2, len(channels), len(s))))
     assert moving is not None
     moduli = np.array(structure.factors(s))
-    paths, rtol = {member for member, _ in moving.path}, max(rtol, TIGHTEST_LINES[len(s) > FEW])
+    route, rtol = Route.of(moving), max(rtol, TIGHTEST_LINES[len(s) > FEW])
+    omegas, shares = map(np.array, zip(*action.waves, strict=True))
+    speeds = np.full(len(omegas), moving.speed)
 
     def improve(own: Integers, fineness: Fineness) -> tuple[None, float]:
         reach, resonant = reach_of(structure, s[own], moduli[:, own])
-        mesh = Mesh(structure, reach, fineness, (), excitation.preload, resonant=resonant, paths=paths)
-        source = Influence(channels, mesh, moving)
-        step = max(WIDTH, CHUNK // (len(channels) * len(source.edges) * COEFFICIENTS))
-        for part in np.split(own, range(step, len(own), step)):
-            fine, kind = _passage(source, action, s[part], coarse=False)
-            error = np.abs(fine - _passage(source, action, s[part], coarse=True)[0]) / RICHARDSON
-            out.value[:, part], out.error[:, part], out.kind[:, part] = fine, error, kind
+        mesh = Mesh(
+            structure, reach, fineness, (), excitation.preload, resonant=resonant, paths=route.members
+        )
+        track, axles = Track(channels, mesh, route), np.zeros((len(omegas), len(own)), complex)
+        for distance, force in zip(moving.distances, moving.forces, strict=True):
+            axles += force * np.exp((1j * omegas[:, None] - s[own]) * (distance / moving.speed))
+        axles *= shares[:, None]
+        (fine, sizes), (coarse, _) = (track.solve(s[own], speeds, omegas, flag) for flag in (False, True))
+        out.value[:, own] = (fine * axles).sum(axis=1)
+        out.error[:, own] = np.abs(((fine - coarse) * axles).sum(axis=1)) / RICHARDSON
+        out.kind[:, own] = (channels.scales(sizes)[0] * np.abs(axles)).sum(axis=1)
         allowed = rtol * np.abs(out.value[:, own]) + max(NEGLIGIBLE * rtol, ROUND_OFF) * out.kind[:, own]
         affordable = len(mesh.span) * max(len(own), FEW) <= MOST_CELL_SOLVES
         return None, np.nan_to_num(out.error[:, own] / allowed).max() * affordable
@@ -95,21 +99,3 @@ def _moving(excitation: Excitation, action: Action, s: Complexes, rtol: float) -
         refined(partial(improve, own), Fineness.for_error(rtol / 3))
     factors = channels.factors(s, moduli[0])[channels.form]
     return Values(out.value * factors, out.error * np.abs(factors), out.kind * np.abs(factors))
-
-
-def _passage(source: Influence, action: Action, s: Complexes, coarse: bool) -> tuple[Complexes, Floats]:
-    """Return [channel, s]: all the axles' crossing before the channels' factors, and the size of its kind."""
-    moving, channels = action.moving, source.channels
-    assert moving is not None
-    rows, sizes = source.solve(s, coarse)
-    lines = rows[len(channels) :].reshape(len(channels), -1, COEFFICIENTS, len(s))
-    times, entries = source.edges / moving.speed, moving.distances / moving.speed
-    found, weight = np.zeros((len(channels), len(s)), complex), np.zeros(len(s))
-    for omega, share in action.waves:
-        for k, point in enumerate((s - 1j * omega).tolist()):
-            axles = share * moving.forces * np.exp(-point * entries)
-            one = np.zeros((len(channels), WIDTH), complex)
-            crossing(lines[..., k : k + 1].repeat(WIDTH, axis=-1), times, point, 0.0, one)
-            found[:, k] += one[:, 0] * axles.sum()
-            weight[k] += np.abs(axles).sum() * times[-1] / (1 + abs(point) * times[-1])
-    return found, channels.scales(sizes)[0][:, 0] * weight

@@ -1,0 +1,310 @@
+"""The response to moving loads, with error control: higher series until the error is met, or wavelets."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from solvers.arrays import Flags, Floats
+from solvers.inversion import crests, durbin, traces
+from solvers.inversion.crests import DOUBT, LATER, PEAK
+from solvers.inversion.driver import MOST_TERMS, SLACK, Patience, Verdict, converge
+from transient.laplace.frame.fineness import TooFine
+from transient.laplace.frame.kinematics import free_motions
+from transient.laplace.inversion import tones
+from transient.laplace.inversion.budget import MOST_STARTS, MOST_WORK, TERMS_SHARE, Budget, Errors, leak
+from transient.laplace.inversion.moving.course import Course, Force, Reach
+from transient.laplace.inversion.moving.reaches import EDGE, RESOLVED, STEEP, Ladder
+from transient.laplace.inversion.moving.trains import Source, Train, Trains
+from transient.laplace.transform.excitation import Subject
+from transient.laplace.transform.track import Route
+from transient.layout import Action
+from transient.layout.histories import Timing
+from transient.model.quantities import What
+
+ROUND_OFF = 1e-15  # of the sum of |terms|
+GROWTH, TERM_COST = (
+    3.0,
+    0.06,
+)  # of the work from rung to rung, and the rough microseconds to sum a channel's term
+MOST_VALUES = 2**25  # terms times channels
+SPLIT_AHEAD = 4  # rungs: wavelets are worth climbing so far for, unless a plain series will do by then
+BEST_GAIN = 4.0  # a plain series gains about this on each rung, once its corners are out
+# A wave front gains about 1.2 on each rung. That is judged once the series is FRONTS_FROM times the low
+# modes.
+PATIENCE, FRONTS_FROM = Patience(levels=3, hope=1.2, grace=1), 8
+SHARPER = 4  # wavelets that miss are made this much more exactly, as long as that halves their error
+PEAK_RUNGS = 3  # climbed for the extremes alone, which may not exist
+BETWEEN = 0.01  # samples that all miss the response are judged against this share of its peak
+TOP_TERMS = 0.2  # the share of the terms that shows how hard an axle strikes the modes above them
+
+
+class Passages:
+    """The channels under `movers`, at a `timing`. `floor` is the least scale of each channel.
+
+    The rungs are chosen without the samples' values, which a sweep does not need, and so are the same there.
+
+    extremes  [channel, column] as `crests.find` gives them, by family
+    errors    absolute, by part; `scale` divides them
+    """
+
+    def __init__(
+        self, subject: Subject, movers: Sequence[Action], timing: Timing, rtol: float, floor: Floats
+    ) -> None:
+        self.subject, self.movers, self.timing, self._floor = subject, movers, timing, floor
+        self._moving = [action.moving for action in movers if action.moving]
+        self._omega = max(abs(omega) for action in movers for omega, _ in action.waves)
+        self._left = max(own.exit_time for own in self._moving) <= timing.end and not subject.memo.get(
+            (subject, free_motions), partial(free_motions, subject.structure)
+        )
+        self.slack, self.work, self.solves = SLACK * timing.end, 0.0, 0
+        self.samples: Floats | None = None
+        self._sharper, self._before = 1, math.inf  # divides the wavelets' tolerance; the excess before that
+        self._budget, self._rung, self._barred = Budget(rtol), 0, False
+        self._refine()
+
+    def _refine(self) -> None:
+        for _ in range(MOST_STARTS):
+            self._ladder = Ladder(self.subject, self._omega, self.timing.end, self._left, self._budget)
+            self._peak_rungs = 0
+            if self._rung or self.samples is not None:
+                if not self._climb(self._rung, self._split):
+                    return
+            else:
+                self._solve(0, False)
+            converge(
+                self._judge,
+                lambda rung: self._climb(rung, self._ladder.splits(rung, self._moving) and self._wants),
+            )
+            revised = self._budget.revised(self.errors, self.scale)
+            if revised is None or self.work > MOST_WORK:
+                return
+            self._budget = revised
+
+    def sample(self) -> Floats:
+        """Return the values at the times. From now on they set the scale, which may call for more work."""
+        self.samples = self.at(slice(0, len(self.scale)), self.timing.times, self.slack)
+        self._rescale()
+        if (sum(self.errors.values()) > self._budget.rtol * self.scale).any() and not self._stalled:
+            self._refine()
+        return self.samples
+
+    def _rescale(self) -> None:
+        peak = self.extremes[:, PEAK]
+        if self.samples is not None:
+            peak = np.maximum(self.subject.channels.shared(np.abs(self.samples).max(axis=1)), BETWEEN * peak)
+        self.scale = np.maximum(peak, self._floor) + 1e-300
+
+    def _climb(self, rung: int, split: bool) -> bool:
+        try:
+            self._solve(rung, split)
+        except TooFine:
+            self._barred = self._barred or split
+            return split and self._climb(self._rung + 1, False)
+        return True
+
+    def _sources(self, reach: Reach, rung: int, split: bool) -> list[Train]:
+        subject, end, rtol, trains = self.subject, self.timing.end, self._budget.rtol, []
+        for action, moving in zip(self.movers, self._moving, strict=True):
+            entries, route = moving.distances / moving.speed, Route.of(moving)
+            acting = entries < end + self._ladder.settling
+            course = subject.memo.get(
+                (subject, route, reach, rtol), partial(Course, subject, route, reach, rtol)
+            )
+            if course.work > MOST_WORK and rung:
+                raise TooFine
+
+            def source(
+                omega: float,
+                course: Course = course,
+                speed: float = moving.speed,
+                length: float = moving.exit_time * moving.speed,
+            ) -> Source:
+                ends = (
+                    (own, end + length * (1 / own - 1 / speed) * self._left) for own in subject.memo.speeds
+                )
+                others = [
+                    own for own, until in ends if until > 0 and self._ladder.reach(rung, until) == reach
+                ]
+                return Source(
+                    course,
+                    Force(speed, omega),
+                    others[others.index(speed) :] if speed in others else [],
+                    split * self._budget.share(1 / self._sharper),
+                )
+
+            for omega, share in action.waves if acting.any() else ():
+                key = (course, moving.speed, omega, split and (self._budget, self._sharper))
+                weights = moving.forces[acting] * share * np.exp(1j * omega * entries[acting])
+                trains.append(Train(subject.memo.get(key, partial(source, omega)), entries[acting], weights))
+            self.work += course.work * (1 + len(action.waves)) / 2
+            self.solves += reach.count
+        return trains
+
+    def _solve(self, rung: int, split: bool) -> None:
+        """Sum a rung's series, and measure it. If it is TooFine, everything stays as it was."""
+        reach, before = self._ladder.reach(rung, self.timing.end), self.work
+        self.trains = trains = Trains(self._sources(reach, rung, split), self._budget.rtol)
+        self._rung, self._split, self.reach, channels = rung, split, reach, self.subject.channels
+        self.work += TERM_COST * reach.count * len(channels)
+        self._cost, line, end = self.work - before, reach.line, self.timing.end
+        self.begins = channels.causal * min(min(train.times[0] for train in trains.trains), end)
+        later, doubt = max(line.period - self._ladder.clear(reach.top), end), np.zeros((len(channels), 0))
+        if split:
+            terms = trains.tail_error()
+        elif reach.order == STEEP:
+            terms = self._beyond_the_filter()
+        else:
+            doubt = trains.differences(1)
+            terms = self._truncation(doubt, trains.differences(2))
+        growth = self.subject.memo.get(
+            (line, trains.trace.step),
+            lambda: np.exp(line.a * trains.trace.step * np.arange(trains.trace.grid.shape[1])),
+        )
+        self._search = crests.Search(
+            self.begins,
+            end,
+            later,
+            self.slack,
+            growth,
+            channels.family,
+            False,
+            trains.bounds,
+            2 * doubt,
+            self._budget.rtol,
+        )
+        self.extremes = self._find(self._search)
+        if self.samples is not None:
+            self.samples = self.at(slice(0, len(channels)), self.timing.times, self.slack)
+        self._rescale()
+        peak, magnification = self.extremes[:, PEAK], math.exp(line.a * end)
+        late = np.minimum(np.maximum(peak / (trains.gross + 1e-300), 1.0), magnification)
+        drift = 1 + line.a * end  # a shifted resonance spoils the late response so much more than its terms
+        mesh = drift * late * trains.space + magnification * (trains.noise + ROUND_OFF * trains.gross)
+        aliasing = leak(line, end, later) * np.maximum(self.extremes[:, LATER], peak)
+        self.errors: Errors = {
+            "axles": terms,
+            "ringing": self._ringing() * peak,
+            "mesh": mesh,
+            "aliasing": aliasing,
+        }
+        self.peak_doubt = self.extremes[:, DOUBT] + (terms if not doubt.size else 0.0) + mesh + aliasing
+
+    def _find(self, search: crests.Search) -> Floats:
+        found = np.empty((len(search.family), crests.COLUMNS))
+        crests.find(self.trains.trace, search, found)
+        return found
+
+    def by_station(self) -> Floats:
+        """Return the extremes of every channel, not only of its family."""
+        return self._find(self._search._replace(each=True))
+
+    def at(self, rows: slice, times: Floats, slack: float) -> Floats:
+        """Return [channel, time], just before each time if `slack` is positive."""
+        found = np.empty((rows.stop - rows.start, len(times)))
+        traces.values(self.trains.trace, rows.start, times, slack, found)
+        return found * (times - slack > self.begins[rows, None] - ~self.subject.channels.causal[rows, None])
+
+    def corner_times(self) -> Floats:
+        """Return the times at which an axle passes a corner of any channel."""
+        own = [np.add.outer(np.unique(source.marks.times), times) for source, times, _ in self.trains.trains]
+        return np.concatenate([part.ravel() for part in own])
+
+    def _truncation(self, latest: Floats, before: Floats) -> Floats:
+        """Estimate it at the samples, but for those at rest and those on a jump."""
+        times, period = self.timing.times, self.reach.line.period
+        counts: Flags = (times > self.begins[:, None] + self.slack) | ~self.subject.channels.causal[:, None]
+        listed = self.subject.channels.listed
+        for source, entries, _ in self.trains.trains:
+            starts, _, passed, jumps, _ = source.marks
+            rows = np.repeat(np.arange(len(listed)), np.diff(starts))[jumps != 0]
+            instants = np.add.outer(passed[jumps != 0], entries)
+            if sudden := [
+                k
+                for k, own in enumerate(listed)
+                if own.nature.what is What.MOTION and own.nature.power and not own.cutoff_hz
+            ]:
+                rows = np.append(rows, np.repeat(sudden, 3))
+                instants = np.vstack(
+                    (instants, np.add.outer(source.times[sudden][:, (0, -2, -1)].ravel(), entries))
+                )
+            index = np.minimum(times.searchsorted(instants - self.slack), len(times) - 1)
+            hit = np.abs(times[index] - instants) <= self.slack
+            counts[np.broadcast_to(rows[:, None], hit.shape)[hit], index[hit]] = False
+        latest, before = (
+            own[:, (times * (own.shape[1] / period)).astype(int)] * counts for own in (latest, before)
+        )
+        return durbin.truncation(latest.max(axis=1), before.max(axis=1))
+
+    def _beyond_the_filter(self) -> Floats:
+        """Bound what the channels' filters let through above the series: each axle's ringing, in random phase."""
+        found, top = np.zeros(len(self.begins)), self.reach.top
+        for source, _, weights in self.trains.trains:
+            found += self.subject.memo.get((source, STEEP), partial(_struck, source, top)) * np.linalg.norm(
+                weights
+            )
+        return found
+
+    def _ringing(self) -> Floats:
+        """Return the ringing that slow loads leave above the series, as a share of each channel's peak."""
+        subject, top, self._needed = self.subject, self.reach.top, 0.0
+        if top >= RESOLVED * subject.omega or self._split:
+            return np.zeros(len(self.begins))
+        omega, decay = subject.memo.get((subject, tones.lowest_modes), partial(tones.lowest_modes, subject))
+        if RESOLVED * omega[0] <= top / 2:
+            return np.zeros(len(self.begins))
+        share = sum(
+            tones.passing(subject, own, omega[0], decay[0], self.timing.times) for own in self._moving
+        )
+        share = share * np.abs(subject.channels.gains(1j * omega[:1])[:, 0])
+        self._needed = 2 * RESOLVED * omega[0] * (share > TERMS_SHARE * self._budget.rtol).any()
+        return share
+
+    def _judge(self) -> Verdict:
+        errors, rung, top = self.errors, self._rung, self.reach.top
+        allowed = self._budget.for_terms(self.scale, errors["mesh"], errors["aliasing"])
+        aim, excess = "samples", self.subject.channels.shared((errors["axles"] + errors["ringing"]) / allowed)
+        self._stalled = bool(excess.max() > 1)
+        if not self._stalled:
+            aim, excess = (
+                "peaks",
+                self.extremes[:, DOUBT] / (self._budget.rtol * (self.extremes[:, PEAK] + self.scale) / 2),
+            )
+            self._peak_rungs += 1
+            if not excess.max() > 1 or self._peak_rungs > PEAK_RUNGS:
+                return Verdict(aim, 0 * excess, rung, 0.0, None)
+        if self._split and excess.max() < self._before / 2:
+            self._sharper, self._before = self._sharper * SHARPER, excess.max()
+            return Verdict("sharper", excess, rung, 0.0, None)
+        self._before = math.inf
+        following = rung + max(1, math.ceil(math.log2(max(self._needed / top, 1.0))))
+        enough = rung + math.log(excess.max(), BEST_GAIN)
+        split = next(
+            (
+                k
+                for k in range(rung + self._split, following + SPLIT_AHEAD)
+                if self._ladder.splits(k, self._moving)
+            ),
+            None,
+        )
+        self._wants = split is not None and not self._barred and (self._split or enough > split + 1)
+        following = split if split is not None and self._wants else following
+        count = self.reach.count * 2 ** (following - rung)
+        left = max(MOST_WORK - self.work, 1.0) / (self._cost * GROWTH ** (following - rung))
+        room = min(math.log2(min(MOST_TERMS, MOST_VALUES / len(excess)) / count), math.log(left, GROWTH))
+        patient = top < FRONTS_FROM * self.subject.omega or self._wants and not self._split
+        return Verdict(aim + "split" * self._split, excess, following, room, None if patient else PATIENCE)
+
+
+def _struck(source: Source, top: float) -> Floats:
+    """Return the ringing that one axle can leave in a mode at the edge of the series, through each filter."""
+    course, channels = source.course, source.course.subject.channels
+    terms = slice(int((1 - TOP_TERMS) * EDGE * course.reach.count), int(EDGE * course.reach.count))
+    gains, edge = np.abs(channels.gains(course.s[terms])), np.abs(channels.gains(np.array([1j * EDGE * top])))
+    growth = math.exp(
+        course.reach.line.a * min(course.track.edges[-1] / source.force.speed, course.reach.line.period) / 2
+    )
+    return (
+        (source.crossing.moduli[:, terms] * (edge / (gains + 1e-300))).mean(axis=1) * top * growth / math.pi
+    )

@@ -1,0 +1,187 @@
+"""The channels' transforms as one vertical force crosses a path, by exact solves.
+
+A force on a segment is the same as some forces and gaps at the segment's start. By reciprocity they are the
+work that it does on the segment's six complementary functions. Those are kept as polynomials in the distance
+travelled, whose integral against exp(-s x / v) is known, so RK5 never sees the load and its steps do not
+depend on the speed. Each speed is then one right-hand side, whatever the number of channels.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial.legendre import legvander
+
+from solvers import chebyshev
+from solvers.arrays import Complexes, Floats, Integers
+from solvers.chebyshev import Panel
+from solvers.frame.network import FORCE, Sparse
+from solvers.frame.reciprocity import COEFFICIENTS, crossing
+from solvers.frame.shooting import FRACTIONS, hermite
+from solvers.lanes import WIDTH, padded
+from solvers.threads import each
+from transient.laplace.frame.axes import turned
+from transient.laplace.frame.engine import Engine
+from transient.laplace.frame.graph import ONE
+from transient.laplace.frame.mesh import Mesh
+from transient.laplace.transform.channels import Channels
+from transient.laplace.transform.readout import Readout
+from transient.layout import Moving, PlacedMember
+from transient.layout.vectors import AXES, scaled
+
+TINY = 1e-7  # of the path: over a shorter piece, round-off would swamp a polynomial
+PLACES = 32  # at which a line's height is read
+PIECE_COST = 0.05  # rough microseconds for each piece, force and s
+RUN_BYTES = 2**21  # of loads and matrices at a time, so that they stay in the processor's cache
+THREAD_COST = 20_000  # rough microseconds that are worth a second thread
+
+
+class Route(NamedTuple):
+    """A moving load's `path` of (member, forward), and whether its distances are `projected` on x."""
+
+    path: tuple[tuple[int, bool], ...]
+    projected: bool
+
+    @classmethod
+    def of(cls, moving: Moving) -> "Route":
+        """Return the part of a moving load that all speeds and axles share."""
+        return cls(moving.path, moving.projected)
+
+    @property
+    def members(self) -> set[int]:
+        """The members on it."""
+        return {member for member, _ in self.path}
+
+    def distances(self, member: PlacedMember, p: Floats, forward: bool) -> Floats:
+        """Return how far the load has come along a member, at p."""
+        ends = np.array([0.0, 1.0])
+        along, (start, end) = (
+            member.position(q)[0] if self.projected else member.length * member.xi(q) for q in (p, ends)
+        )
+        return np.abs(along - (start if forward else end))
+
+
+class Along(NamedTuple):
+    """What varies slowly on a line, by panels: the transfer `matrices`, if they are shot, and the `shapes`."""
+
+    matrices: list[Panel] | None
+    shapes: list[Panel]
+
+
+class Track:
+    """A route on one mesh. Its pieces are the segments in the order crossed, piece j from edges[j] on."""
+
+    def __init__(self, channels: Channels, mesh: Mesh, route: Route) -> None:
+        self.channels, self.route, self.engine = channels, route, Engine(mesh, exposed=route.members)
+        self.readout, graph, runs = Readout(channels, self.engine), self.engine.graph, self.engine.chains
+        by_member: dict[int, list[int]] = {}
+        for k in np.flatnonzero(runs[:, 1] > runs[:, 0]).tolist():
+            by_member.setdefault(graph.chains[k].member, []).append(k)
+        self.chains, self._distances, covered = list[int](), list[Floats](), 0.0
+        for index, forward in route.path:
+            first, last = mesh.starts[index : index + 2]
+            p = np.column_stack((mesh.p[first:last, :-1], mesh.end[first:last]))
+            along = covered + route.distances(mesh.structure.members[index], p, forward)
+            covered, own = float(along.max()), by_member[index][:: 1 if forward else -1]
+            self.chains += own
+            self._distances += [along[slice(*mesh.first[runs[k, 0] : runs[k, 0] + 2] - first)] for k in own]
+        self.edges = np.array([*(part.min() for part in self._distances), covered])
+        self.states = Sparse.of([row for k in self.chains for row in graph.state(k)])
+        self._outputs = self._with_gaps()
+        self._projections: dict[bool, Floats] = {}
+
+    def _with_gaps(self) -> Sparse:
+        """Return the channels' rows. A force at a piece's start is read before the load's own share of it."""
+        graph, places = self.engine.graph, dict[int, list[int]]()
+        for piece, k in enumerate(self.chains):
+            for a in range(graph.n):
+                places.setdefault(graph.f[k] + a, []).append(
+                    len(graph.network.kinds) + 2 * graph.n * piece + a
+                )
+        rows = self.readout.terms
+        return Sparse.of([row + [(j, ONE, w) for k, _, w in row for j in places.get(k, ())] for row in rows])
+
+    def _projection(self, coarse: bool) -> Floats:
+        """Return [cell, n, freedom * step end * value or rate]: each cell's share in its piece's coefficients.
+
+        The coarse one has two degrees fewer, so the check on the mesh covers the polynomial too.
+        """
+        structure, weights, shares = self.engine.structure, hermite(FRACTIONS, coarse), []
+        for k, distance in zip(self.chains, self._distances, strict=True):
+            low, high = distance.min(), distance.max()
+            degree = (
+                min(COEFFICIENTS - 1, 2 + 3 * len(distance)) - 2 * coarse
+                if high - low > TINY * self.edges[-1]
+                else 0
+            )
+            basis = legvander((2 * distance.ravel() - low - high) / (high - low + 1e-300), degree)
+            fit = np.zeros((COEFFICIENTS, distance.size))
+            fit[: degree + 1] = np.linalg.solve(basis.T @ basis, basis.T)
+            share = fit.reshape(COEFFICIENTS, *distance.shape) @ weights.reshape(len(weights), -1)
+            up = turned(AXES["uy"], structure.members[self.engine.graph.chains[k].member].rotation)
+            shares.append(
+                (share.swapaxes(0, 1)[:, :, None] * np.array(up)[:, None]).reshape(
+                    len(distance), COEFFICIENTS, -1
+                )
+            )
+        return np.concatenate(shares) / structure.units[FORCE]
+
+    def shapes(self, s: Complexes, coarse: bool = False) -> Complexes:
+        """Return [piece, row of its start's state, n, s]: Legendre's coefficients of the vertical motion."""
+        if coarse not in self._projections:
+            self._projections[coarse] = self._projection(coarse)
+        pieces, rows = len(self.chains), 2 * self.engine.graph.n
+        units = np.broadcast_to(np.eye(rows)[None, :, :, None], (pieces, rows, rows, len(s)))
+        segments: Integers = self.engine.chains[self.chains, 0]
+        moved = np.moveaxis(self.engine.follow(s, segments, units, coarse), 1, -2)
+        cells = self._projections[coarse] @ moved.reshape(len(moved), -1, rows * len(s)).view(float)
+        found = np.add.reduceat(cells.view(complex), np.cumsum([0, *map(len, self._distances[:-1])]))
+        return np.ascontiguousarray(found.reshape(pieces, COEFFICIENTS, rows, -1).swapaxes(1, 2))
+
+    def along(self, a: float, top: float, coarse: bool) -> Along:
+        """Return what saves shooting at each of many s, from a to a + i top."""
+        shapes = chebyshev.cover(lambda omega: self.shapes(a + 1j * omega, coarse), 0.0, top, chebyshev.exact)
+        return Along(self.engine.fit(a, 0.0, top, coarse), list(shapes))
+
+    def heights(self, s: Complexes) -> Floats:
+        """Return [channel, s]: the largest value of each influence line at some places, before the factors."""
+        graph = self.engine.graph
+        up = scaled(AXES["uy"], 1 / self.engine.structure.units[FORCE])
+        places = Sparse.of(
+            [graph.along(graph.chains[k].second, up) for k in self.chains[:: 1 + len(self.chains) // PLACES]]
+        )
+        return np.abs(self.readout.finish(self.engine.solve(s, places, self.readout.rows).values, s)).max(
+            axis=1
+        )
+
+    def cost(self, forces: int) -> float:
+        """Return the rough microseconds for each s on a line."""
+        side = self.engine.side_cost(self._outputs) + PIECE_COST * len(self.chains)
+        return self.engine.joining_cost + (1 + forces) * side
+
+    def solve(
+        self, s: Complexes, speeds: Floats, omegas: Floats, coarse: bool = False, along: Along | None = None
+    ) -> tuple[Complexes, Floats]:
+        """Return the rows [channel, force, s] before the channels' factors, and the sizes [kind, force, s].
+
+        Each force enters at t = 0 with its speed, and varies as exp(i omega t).
+        """
+        rows, mesh = len(self.states.starts) - 1, self.engine.mesh
+        each_s = 16 * rows * (2 * COEFFICIENTS + len(mesh.first) / len(self.chains) * 6 * self.engine.direct)
+        run = WIDTH * max(4, int(RUN_BYTES / (WIDTH * each_s)))
+        solve = partial(self._solve, speeds=speeds, omegas=omegas, coarse=coarse, along=along)
+        long = self.cost(len(speeds)) * len(s) > THREAD_COST
+        parts = each(solve, [s[k : k + run] for k in range(0, len(s), run)], long)
+        values, sizes = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
+        return self.readout.finish(values, s), sizes
+
+    def _solve(
+        self, s: Complexes, speeds: Floats, omegas: Floats, coarse: bool, along: Along | None
+    ) -> tuple[Complexes, Floats]:
+        lanes = padded(s)
+        shapes = chebyshev.evaluate(along.shapes, lanes.imag) if along else self.shapes(lanes, coarse)
+        amounts = np.empty((len(lanes) // WIDTH, len(speeds), len(self.states.starts) - 1, 2 * WIDTH))
+        crossing(shapes, self.edges, lanes, speeds, omegas, amounts)
+        fit = along.matrices if along else None
+        found = self.engine.solve(s, self.states, self._outputs, coarse, amounts=amounts, fit=fit)
+        return found.values, found.sizes
