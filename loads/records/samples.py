@@ -65,7 +65,7 @@ def samples_of(sheet: Sheet, header: Header, dt: float | None, column: int | str
     else:
         raise LoadError(f"{path} gives neither times nor a step. Add dt, in seconds.", "dt")
     usual = step or float(np.median(np.diff(times)))
-    for other in [own for own in stated if abs(usual - own) > SAME_RATE * own][:1]:
+    if other := next((own for own in stated if abs(usual - own) > SAME_RATE * own), None):
         notes.append(f"speaks of {_rate(other)}, but its samples were read {usual:g} s apart.")
     return Samples(times, values, step, *_declared(sheet, header, name), " It ".join(notes) or None)
 

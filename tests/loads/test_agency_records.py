@@ -143,16 +143,6 @@ FILES = {
 }
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(text, **keys):
-        path = tmp_path / "record.xyz"
-        path.write_bytes(text.encode())
-        return read_record(path, **keys)
-
-    return read
-
-
 @pytest.mark.parametrize("ending", ["\n", "   \r\n", "\n\n"])
 @pytest.mark.parametrize("kind", FILES)
 def test_a_component_by_number_or_name(read, kind, ending):

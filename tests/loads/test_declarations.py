@@ -3,7 +3,6 @@
 import pytest
 
 from loads.errors import LoadError
-from loads.records import read_record
 
 VALUES = [0.0, 80.0, -120.0, 40.0, 0.0]
 COLUMN = "".join(f"{value}\n" for value in VALUES)
@@ -12,16 +11,6 @@ THREE = "".join(f"{value} {-value / 2} 7.5\n" for value in VALUES)
 
 def timed(step=0.05, start=0, form="{:.2f}", more=""):
     return "".join(f"{form.format(start + step * j)},{value}{more}\n" for j, value in enumerate(VALUES))
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(text, **keys):
-        path = tmp_path / "record.txt"
-        path.write_text(text, encoding="utf-8")
-        return read_record(path, **keys)
-
-    return read
 
 
 @pytest.mark.parametrize(

@@ -66,16 +66,6 @@ Memo.
 """
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(text, **keys):
-        path = tmp_path / "record.xyz"
-        path.write_text(text, encoding="utf-8")
-        return read_record(path, **keys)
-
-    return read
-
-
 @pytest.mark.parametrize(
     ("text", "keys", "unit", "quantity"),
     [

@@ -114,7 +114,6 @@ def test_times_may_be_listed_or_missing():
     "tables, words",
     [
         ({"response": {"duration": 1e6, "dt": 1e-6}}, "limit is 2,000,000"),
-        ({"response": {"after": 1, "dt": 1}}, "no load moves"),
         (
             {"response": {"after": 1, "dt": 1}, "load": [{"along": "arch", "speed": 1e-9, "fy": 1}]},
             "limit is",

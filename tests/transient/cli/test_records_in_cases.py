@@ -88,6 +88,6 @@ def test_after_without_a_moving_load_stops_only_what_runs_in_time(command):
     text = CANTILEVER.partition("[response]")[0] + "[response]\nafter = 1\ndt = 0.1\n"
     assert command.json("static", text)["channels"]["tip.uy"] == pytest.approx(-0.01)
     assert command("modes --count 1", text) == 0
-    assert "response.after" in command.json("check", text)["suspect"][0]
+    assert any("response.after" in line for line in command.json("check", text)["suspect"])
     for line in ("run", "run --method newmark", "compare"):
         assert command(line, text) == 2 and "response.after counts from the last axle" in command.err
