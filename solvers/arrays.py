@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 Floats = NDArray[Any]
 Complexes = NDArray[Any]
+Work = NDArray[Any]  # of lanes, real or complex
 Integers = NDArray[Any]
 Flags = NDArray[Any]
 Values = float | Floats  # at one point or at many; what does not vary may stay a float

@@ -5,7 +5,8 @@ compiler's vectoriser, lets them read as scalar algebra and makes vector instruc
 the vectors to fit the processor. Lanes mix with floats and complex numbers in +, - and *.
 
 Work arrays are float64, and hold a complex value as eight real parts and then eight imaginary parts.
-Indices are flat and unchecked.
+Indices are flat and unchecked. A kernel that serves real and complex values alike uses `load` and `store`,
+on work arrays whose dtype says which they hold.
 """
 
 import operator
@@ -278,20 +279,30 @@ def _addresses(
     return [builder.bitcast(builder.gep(floats, [k]), _VECTOR.as_pointer()) for k in offsets]
 
 
-def _loader(result: Lanes, stride: int, interleaved: bool = False) -> Intrinsic:
+def _held(array: Type) -> Lanes:
+    return Lanes(_parts(array.dtype))
+
+
+def _loader(result: Lanes | None, interleaved: bool = False) -> Intrinsic:
+    """Make a kernel function that gives lanes of one kind, or with None of the array's own."""
+
     def lower(context: Context, builder: Builder, signature: Signature, arguments: Parts) -> Value:
-        places = _addresses(context, builder, signature, arguments, stride, result.parts)
+        count = signature.return_type.parts
+        stride = count if interleaved else WIDTH * count
+        places = _addresses(context, builder, signature, arguments, stride, count)
         parts = [builder.load(place, align=8) for place in places]
-        if interleaved:
+        if interleaved and count == 2:
             parts = [_shuffle(builder, parts[0], parts[1], range(k, 2 * WIDTH, 2)) for k in (0, 1)]
         return cgutils.pack_array(builder, parts)
 
-    return intrinsic(lambda typing, array, index: (result(array, index), lower))
+    return intrinsic(lambda typing, array, index: ((result or _held(array))(array, index), lower))
 
 
-def _storer(interleaved: bool) -> Intrinsic:
+def _storer(interleaved: bool = False, converted: bool = False) -> Intrinsic:
     def lower(context: Context, builder: Builder, signature: Signature, arguments: Parts) -> Value:
         parts = _split(context, builder, signature.args[2], arguments[2])
+        if converted:
+            parts = [*parts, _constant(0.0)][: _held(signature.args[0]).parts]
         if interleaved:
             order = [k // 2 + WIDTH * (k % 2) for k in range(2 * WIDTH)]
             parts = [_shuffle(builder, parts[0], parts[1], order[k : k + WIDTH]) for k in (0, WIDTH)]
@@ -304,11 +315,24 @@ def _storer(interleaved: bool) -> Intrinsic:
     return intrinsic(lambda typing, array, index, value: (types.none(array, index, value), lower))
 
 
-get = _loader(COMPLEX, 2 * WIDTH)  # get(work, i): the i-th complex value of a work array
-get_real = _loader(REAL, WIDTH)  # get_real(array, i): floats 8 i to 8 i + 7
-put = _storer(interleaved=False)  # put(work, i, value): the reverse of either
-read = _loader(COMPLEX, 2, interleaved=True)  # read(array, k): items k to k + 7 of a complex128 array
-write = _storer(interleaved=True)  # write(array, k, value): the reverse
+get = _loader(COMPLEX)  # get(work, i): the i-th complex value of a work array
+get_real = _loader(REAL)  # get_real(array, i): floats 8 i to 8 i + 7
+put = _storer()  # put(work, i, value): the reverse of either
+read = _loader(None, interleaved=True)  # read(array, k): items k to k + 7 of an ordinary array
+write = _storer(interleaved=True)  # write(array, k, value): the reverse, for a complex one
+load = _loader(None)  # load(work, i): the i-th value, real or complex as the dtype is
+store = _storer(converted=True)  # store(work, i, value): the reverse; a real array takes the real part
+
+
+@intrinsic
+def constant(typing: object, work: Type, value: Type) -> Typed:
+    """A real number, as the lanes that a work array holds."""
+
+    def lower(context: Context, builder: Builder, _: Signature, arguments: Parts) -> Value:
+        parts = [*_split(context, builder, value, arguments[1]), _constant(0.0)]
+        return cgutils.pack_array(builder, parts[: _held(work).parts])
+
+    return _held(work)(work, value), lower
 
 
 def several(function: Intrinsic) -> Intrinsic:

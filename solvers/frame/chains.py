@@ -18,15 +18,15 @@ error in amplitude.
 
 from typing import NamedTuple
 
-from solvers.arrays import Complexes, Floats
+from solvers.arrays import Complexes, Floats, Work
 from solvers.compiled import inline, inner
 from solvers.equations.rod import Turning
 from solvers.frame.blocks import add_symmetric, apply, divide, negatives, product, symmetrise, tally
-from solvers.lanes import WIDTH, Packed, get, put, read, spread
+from solvers.lanes import WIDTH, Packed, constant, load, read, store
 
 G, P, K, LOADS = range(4)  # a chain's values are these blocks, and from block LOADS on g and h for each load
 # The other blocks of the work array. A and V are each followed by the two blocks that are divided by them.
-_A, _GS, _KS, _B, _D, _PS, _V, _KV, _GV, _COLUMNS = range(3, 13)
+_A, _GS, _KS, _PS, _B, _D, _V, _KV, _GV, _COLUMNS = range(3, 13)
 
 
 class Transfers(NamedTuple):
@@ -51,7 +51,7 @@ def scratch_count(freedoms: int, transfers: Transfers) -> int:
 
 
 @inline
-def _fetch(turning: Turning, transfers: Transfers, batch: int, segment: int, work: Floats) -> None:
+def _fetch(turning: Turning, transfers: Transfers, batch: int, segment: int, work: Work) -> None:
     """Put a segment's A, B, C and D, and its load columns, into the work array. C goes where Ks will be."""
     (series, matrices, loads), n = transfers, len(turning)
     table = _COLUMNS * n * n + 2 * n * loads
@@ -66,16 +66,17 @@ def _fetch(turning: Turning, transfers: Transfers, batch: int, segment: int, wor
             lower, step = upper + n, 1
         for row in range(n):  # two sums at a time fit the registers
             if series.size:
-                motion = force = spread(0.0)
+                motion = force = constant(work, 0.0)
                 for k in range(series.shape[2]):
-                    power = get(work, table + k)
+                    power = load(work, table + k)
                     motion += series[segment, group, k, row, lane] * power
                     force += series[segment, group, k, n + row, lane] * power
+                store(work, upper + step * row, motion)
+                store(work, lower + step * row, force)
             else:
                 k = (((batch * matrices.shape[1] + segment) * (2 * n + loads) + column) * 2 * n + row) * WIDTH
-                motion, force = read(matrices, k), read(matrices, k + n * WIDTH)
-            put(work, upper + step * row, motion)
-            put(work, lower + step * row, force)
+                store(work, upper + step * row, read(matrices, k))
+                store(work, lower + step * row, read(matrices, k + n * WIDTH))
 
 
 @inner
@@ -86,9 +87,9 @@ def condense(
     begin: int,
     end: int,
     lam: Packed,
-    values: Floats,
+    values: Work,
     at: int,
-    work: Floats,
+    work: Work,
     counting: bool,
     tallies: Floats,
 ) -> None:
@@ -101,58 +102,58 @@ def condense(
     size = n * n
     g, p, k, a, gs, ks, b = G * size, P * size, K * size, _A * size, _GS * size, _KS * size, _B * size
     d, ps, v, kv, gv = _D * size, _PS * size, _V * size, _KV * size, _GV * size
-    power = spread(1.0)
+    power = constant(work, 1.0)
     for j in range(transfers.series.shape[2]):
-        put(work, _COLUMNS * size + 2 * n * loads + j, power)
+        store(work, _COLUMNS * size + 2 * n * loads + j, power)
         power = power * lam
     for j in range(LOADS * size):
-        put(work, j, spread(j < p and j % (n + 1) == 0))
+        store(work, j, j < p and j % (n + 1) == 0)
     for j in range(2 * n * loads):
-        put(values, at + LOADS * size + j, spread(0.0))
+        store(values, at + LOADS * size + j, 0.0)
     for segment in range(begin, end):
         _fetch(turning, transfers, batch, segment, work)
         for j in range(size):
-            put(work, gs + j, spread(j % (n + 1) == 0))
+            store(work, gs + j, j % (n + 1) == 0)
         plain = divide(turning, work, a)
         product(turning, work, ps, gs, b)
         product(turning, work, v, ks, b)
         for j in range(size):  # Gs' is also D - Ks B; it takes the place of A
-            mirror = get(work, gs + n * (j % n) + j // n)
-            put(work, a + j, 0.5 * (mirror + get(work, d + j) - get(work, v + j)))
+            mirror = load(work, gs + n * (j % n) + j // n)
+            store(work, a + j, 0.5 * (mirror + load(work, d + j) - load(work, v + j)))
         for j in range(size):
-            put(work, gs + j, get(work, a + n * (j % n) + j // n))
+            store(work, gs + j, load(work, a + n * (j % n) + j // n))
         symmetrise(turning, work, ps)
         symmetrise(turning, work, ks)
         product(turning, work, v, ps, k)
         for j in range(0, size, n + 1):
-            put(work, v + j, get(work, v + j) + 1.0)
+            store(work, v + j, load(work, v + j) + 1.0)
         for j in range(size):
-            put(work, kv + j, get(work, k + j))
-            put(work, gv + j, get(work, g + j))
+            store(work, kv + j, load(work, k + j))
+            store(work, gv + j, load(work, g + j))
         determinant = divide(turning, work, v)
         if counting:
             tally(tallies, negatives(turning, work, ps, k, determinant, b), determinant * plain)
-        for load in range(loads):
-            _carry(turning, work, _COLUMNS * size + 2 * n * load, values, at + LOADS * size + 2 * n * load)
+        for j in range(0, 2 * n * loads, 2 * n):
+            _carry(turning, work, _COLUMNS * size + j, values, at + LOADS * size + j)
         product(turning, work, b, gv, ps)
         add_symmetric(turning, work, p, p, b, g)
         product(turning, work, g, gv, gs)
         product(turning, work, b, a, kv)
         add_symmetric(turning, work, k, ks, b, a)
     for j in range(LOADS * size):
-        put(values, at + j, get(work, j))
+        store(values, at + j, load(work, j))
 
 
 @inner
-def _carry(turning: Turning, work: Floats, column: int, values: Floats, at: int) -> None:
+def _carry(turning: Turning, work: Work, column: int, values: Work, at: int) -> None:
     """Carry one load's g and h, at values[at:], across a segment whose load column is at `column`."""
     n = len(turning)
     size = n * n
     g, h, gap = _B * size, _B * size + n, _V * size  # these blocks are free by now
     for j in range(n):
-        put(work, g + j, get(values, at + j))
-        put(work, h + j, get(values, at + n + j))
-        put(work, gap + j, spread(0.0))
+        store(work, g + j, load(values, at + j))
+        store(work, h + j, load(values, at + n + j))
+        store(work, gap + j, 0.0)
     apply(turning, work, gap, _GS * size, column, 1.0)
     apply(turning, work, gap, _PS * size, h, 1.0)
     apply(turning, work, g, _GV * size, gap, 1.0)
@@ -160,5 +161,5 @@ def _carry(turning: Turning, work: Floats, column: int, values: Floats, at: int)
     apply(turning, work, column + n, _KS * size, column, -1.0)
     apply(turning, work, column + n, _A * size, h, 1.0)
     for j in range(n):
-        put(values, at + j, get(work, g + j))
-        put(values, at + n + j, get(work, column + n + j))
+        store(values, at + j, load(work, g + j))
+        store(values, at + n + j, load(work, column + n + j))

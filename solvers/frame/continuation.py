@@ -8,8 +8,9 @@ from solvers.arrays import Complexes
 
 MOST_STEPS, MOST_ITERATIONS = 400, 25
 FIRST_STEP, LENGTHEN, SHORTEN = 1 / 16, 1.7, 3.0
+LEAST_STEP = 1e-5  # a path that needs a smaller share of the way that it has come is stuck
 PATH_RTOL, FINAL_RTOL = 1e-5, 1e-10  # on the way a root need only stay clear of its neighbours
-NOISE = 1e-7  # the difference quotient may keep a root from settling further
+NUDGE, NOISE = 1e-8, 1e-7  # the step of the difference quotient, which may keep a root from settling further
 DETOUR = 0.2  # of the parameter, off the real axis
 # A step stands if no root strays from its prediction by more than this share of its size, or of the gap to
 # its neighbour. Repeated roots have no gap, so the room never falls below a share of the first.
@@ -42,19 +43,37 @@ def follow(logarithm: Logarithm, roots: Complexes, coupled: bool) -> Complexes:
             z, slope, done, step = found, (found - z) / (goal - done), goal, LENGTHEN * step
         else:
             step /= SHORTEN
+            if step < LEAST_STEP * max(done, LEAST_STEP):
+                break
     return np.full(len(z), np.nan, complex)
 
 
 def correct(logarithm: Logarithm, z: Complexes, parameter: complex, coupled: bool, rtol: float) -> Complexes:
-    """Return the roots that Newton's or Aberth's method reaches from z; NaN unless all settle."""
+    """Return the roots that Newton's or Aberth's method reaches from z; NaN for any that do not settle.
+
+    If `coupled`, f is called only at those that still move.
+    """
+    z, errors, moving = z.copy(), np.empty(len(z)), np.arange(len(z))
     with np.errstate(all="ignore"):
         for _ in range(MOST_ITERATIONS):
-            h = 1e-8 * z
-            rate = (np.exp(logarithm(z + h, parameter) - logarithm(z, parameter)) - 1) / h  # f' / f
+            own = z[moving]
+            h, room = NUDGE * own, np.zeros(len(own))
+            rate = plain = (
+                np.exp(logarithm(own + h, parameter) - logarithm(own, parameter)) - 1
+            ) / h  # f' / f
             if coupled:
-                rate -= (1 / (z[:, None] - z + np.diag(np.full(len(z), 1e150)))).sum(axis=1)
+                gaps = own[:, None] - z
+                gaps[np.arange(len(own)), moving] = 1e150
+                rate = plain - (1 / gaps).sum(axis=1)
+                room = np.minimum(np.abs(gaps).min(axis=1), ROOM * np.abs(own.imag))
             change = np.where(np.isfinite(rate), 1 / rate, 0)
-            z, size = z - change, float(np.abs(change / z).max())
-            if size < rtol or not size < 0.5:
+            step = np.fmax(np.abs(change), 1 / np.abs(plain))
+            lost = ~(np.abs(change) < 0.5 * np.abs(own))
+            z[moving] = np.where(lost, own, own - change)
+            # A step that is small beside the room around its root leaves an error of the second order.
+            left = step * np.fmin((step + np.abs(h)) / room, 1.0) / np.abs(own)
+            errors[moving] = np.where(lost, np.nan, left)
+            if not (errors >= rtol).any():
                 break
-    return z if size < max(rtol, NOISE) else np.full(len(z), np.nan, complex)
+            moving = np.flatnonzero(errors >= rtol) if coupled else moving
+    return np.where(errors < max(rtol, NOISE), z, np.nan)

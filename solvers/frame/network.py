@@ -9,12 +9,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Complexes, Floats, Integers
+from solvers.arrays import Complexes, Floats, Integers, Work
 from solvers.compiled import inner, kernel
 from solvers.equations.rod import Turning
 from solvers.frame.chains import LOADS, K, P, Transfers, condense, scratch_count, value_count
 from solvers.frame.frontal import Matrix, factor, space_for, substitute
-from solvers.lanes import WIDTH, Packed, get, get_real, inverse, larger, put, read, real, size, spread, write
+from solvers.lanes import (
+    WIDTH,
+    Packed,
+    get_real,
+    inverse,
+    larger,
+    load,
+    put,
+    read,
+    real,
+    size,
+    spread,
+    store,
+    write,
+)
 
 TRANSLATION, ROTATION, FORCE, MOMENT, KINDS = range(5)  # of unknown; a kind ^ FORCE does work on that kind
 WORST_GROWTH = 1e5  # past this multiplier no pivot suited all eight s, so each is solved again by itself
@@ -68,7 +82,7 @@ class Network:
         outputs: Sparse,
         counting: bool,
     ) -> Solution:
-        """Solve at parameters[row, s], s a multiple of 8.
+        """Solve at parameters[row, s], s a multiple of 8. Real parameters take half the time.
 
         chains[k] is (first segment, end segment, source of lam, source of the chain's modulus ratio or 0).
         """
@@ -97,15 +111,15 @@ class Network:
 
 
 @inner
-def _rescale(turning: Turning, values: Floats, at: int, loads: int, ratio: Packed) -> None:
+def _rescale(turning: Turning, values: Work, at: int, loads: int, ratio: Packed) -> None:
     """Multiply the moduli of the chain at values[at:] by a ratio."""
     n, compliance = len(turning), inverse(ratio)
     for j in range(at, at + n * n):
-        put(values, j + K * n * n, get(values, j + K * n * n) * ratio)
-        put(values, j + P * n * n, get(values, j + P * n * n) * compliance)
+        store(values, j + K * n * n, load(values, j + K * n * n) * ratio)
+        store(values, j + P * n * n, load(values, j + P * n * n) * compliance)
     for j in range(n * loads):
         g = at + LOADS * n * n + j + n * (j // n)
-        put(values, g, get(values, g) * compliance)
+        store(values, g, load(values, g) * compliance)
 
 
 @kernel
@@ -127,22 +141,23 @@ def _solve(
     """Fill `found` and `growth`; return False if a front of `width` unknowns was too small."""
     (per_chain, scratch), (out, sizes, negatives, logarithm) = counts, found
     unknowns, given, count, sides = len(kinds), parameters.shape[0], parameters.shape[1], out.shape[1]
-    both, space = 2 * WIDTH, space_for(unknowns, width)
-    values, work = np.empty(both * (1 + given + per_chain * len(chains))), np.empty(both * scratch)
-    x, tallies, tops = np.empty(both * unknowns), np.empty(2 * both), np.empty(WIDTH * KINDS)
-    put(values, 0, spread(1.0))
+    values = np.empty(WIDTH * (1 + given + per_chain * len(chains)), parameters.dtype)
+    work, x = np.empty(WIDTH * scratch, values.dtype), np.empty(WIDTH * unknowns, values.dtype)
+    both, space = 2 * WIDTH, space_for(unknowns, width, values)
+    tallies, tops = np.empty(2 * both), np.empty(WIDTH * KINDS)
+    store(values, 0, 1.0)
     for batch in range(count // WIDTH):
         s = WIDTH * batch
         for k in range(given):
-            put(values, 1 + k, read(parameters, k * count + s))
+            store(values, 1 + k, read(parameters, k * count + s))
         put(tallies, 0, spread(1.0))
         put(tallies, 1, spread(0.0))
         for k in range(len(chains)):
-            at, lam = 1 + given + per_chain * k, get(values, chains[k, 2])
+            at, lam = 1 + given + per_chain * k, load(values, chains[k, 2])
             begin, end = chains[k, 0], chains[k, 1]
             condense(turning, transfers, batch, begin, end, lam, values, at, work, counting, tallies)
             if chains[k, 3]:
-                _rescale(turning, values, at, transfers.loads, get(values, chains[k, 3]))
+                _rescale(turning, values, at, transfers.loads, load(values, chains[k, 3]))
         steps, growth[batch] = factor(matrix, values, space, counting, tallies)
         if steps < 0:
             return False
@@ -153,15 +168,15 @@ def _solve(
             logarithm[s + lane] = complex(magnitude, np.arctan2(im, re))
         for side in range(sides):
             for k in range(unknowns):
-                put(x, k, spread(0.0))
+                store(x, k, 0.0)
             for j in range(loads.starts[side], loads.starts[side + 1]):
                 k = loads.terms[j, 0]
-                put(x, k, get(x, k) + loads.weights[j] * get(values, loads.terms[j, 1]))
+                store(x, k, load(x, k) + loads.weights[j] * load(values, loads.terms[j, 1]))
             for kind in range(KINDS):
                 put(tops, kind, real(0.0))
             for dual in (FORCE, 0):  # the loads count too: they are all there is to go by in a free fall
                 for k in range(unknowns):
-                    put(tops, kinds[k] ^ dual, larger(get_real(tops, kinds[k] ^ dual), size(get(x, k))))
+                    put(tops, kinds[k] ^ dual, larger(get_real(tops, kinds[k] ^ dual), size(load(x, k))))
                 if dual:
                     substitute(space, steps, x)
             for kind in range(KINDS):
@@ -169,6 +184,6 @@ def _solve(
             for row in range(out.shape[0]):
                 value = spread(0.0)
                 for j in range(outputs.starts[row], outputs.starts[row + 1]):
-                    value += outputs.weights[j] * get(x, outputs.terms[j, 0])
+                    value += outputs.weights[j] * load(x, outputs.terms[j, 0])
                 write(out, (row * sides + side) * count + s, value)
     return True

@@ -106,10 +106,14 @@ def gather(
 
 
 def powers_needed(phases: Floats, tolerance: float) -> int:
-    """Return how many terms of the series in lam leave less than `tolerance`, by Cauchy's bound."""
+    """Return how many terms of the series in lam leave less than `tolerance`, by Cauchy's bound.
+
+    That is a share of the first term, which carries all the inertia and is small in a short or taut segment.
+    """
     waves, bending, preload = (phases**2).tolist()
     if waves + bending == 0:
         return 1
-    radii = (10.0, 100.0, 1e3, 1e4, 1e6)  # any radius gives a bound; the least of these is near the best
+    tolerance *= min(waves + bending**2, 1.0) or 1.0
+    radii = (10.0, 100.0, 1e3, 1e4, 1e6, 1e9)  # any radius gives a bound; the least of these is near the best
     logs = (math.sqrt(r * waves + math.sqrt(r) * bending + preload) - math.log(tolerance) for r in radii)
     return max(2, math.ceil(min(log / math.log(r) for log, r in zip(logs, radii, strict=True))))

@@ -20,7 +20,7 @@ def pack(values):
 
 
 def unpack(work):
-    parts = work.reshape(-1, 2, 8)
+    parts = work.view(float).reshape(-1, 2, 8)
     return parts[:, 0] + 1j * parts[:, 1]
 
 
@@ -54,5 +54,7 @@ def bar_network():
     Source 1 is lam, and then come G, P, K, g and h.
     """
     entries = np.array([(0, 0, 2 + chains.P), (0, 1, 2 + chains.G), (1, 1, 2 + chains.K)])
-    matrix = Matrix(np.array([[2, 3]]), np.zeros(2, np.int64), entries, np.array([-1.0, 1.0, 1.0]))
+    matrix = Matrix(
+        np.array([[2, 3]]), np.zeros(2, np.int64), np.zeros(2, bool), entries, np.array([-1.0, 1.0, 1.0])
+    )
     return Network(BAR, matrix, np.array([FORCE, TRANSLATION]), 1)

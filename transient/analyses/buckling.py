@@ -4,8 +4,8 @@ import numpy as np
 
 from transient.analyses import checks
 from transient.case import Case
+from transient.laplace.frame.axial import axial_force, held_pattern
 from transient.laplace.frame.counting import buckling_factors
-from transient.laplace.frame.preload import axial_force, held_pattern
 from transient.laplace.frame.shaping import buckling_shapes
 from transient.laplace.frame.structure import Structure
 from transient.results.kinds import BucklingResult
@@ -34,7 +34,7 @@ def buckling(case: Case, count: int | None = None) -> BucklingResult:
                 case=case, factors=np.zeros(0), error=0.0, shapes=[], symmetry=[], notes=(note,)
             )
         roots = buckling_factors(structure, preload, count)
-        shapes, symmetry = buckling_shapes(structure, preload, roots)
+        shapes, symmetry = buckling_shapes(roots)
     notes, reason = [], checks.root_doubt("factors", roots.error)
     if len(roots.values) < count:
         notes.append(

@@ -4,16 +4,16 @@ import math
 
 import numpy as np
 
-from solvers.arrays import Floats
+from solvers.arrays import Complexes, Floats
 from transient.analyses import checks
 from transient.case import Case
 from transient.errors import CaseError
 from transient.laplace.frame.counting import MOST_ROOTS, frequencies
-from transient.laplace.frame.kinematics import free_motions
-from transient.laplace.frame.mesh import AxialForce
-from transient.laplace.frame.poles import pole_pairs
+from transient.laplace.frame.kinematics import Motion, free_motions
+from transient.laplace.frame.poles import HEADROOM, pole_pairs
 from transient.laplace.frame.preload import stable_axial_force
-from transient.laplace.frame.shaping import mode_details
+from transient.laplace.frame.projection import light_poles
+from transient.laplace.frame.shaping import Modes
 from transient.laplace.frame.structure import Structure
 from transient.results.kinds import ModeDetails, ModesResult
 
@@ -43,9 +43,8 @@ def modes(
         structure = Structure(case, moduli)
         preload, motions = stable_axial_force(structure), free_motions(structure)
         roots = frequencies(structure, preload, len(motions), count, top)
-        ratio, damped_hz = (
-            _damping(case, preload, len(motions), len(roots.values)) if damped else (None, None)
-        )
+        found = Modes(roots, motions)
+        ratio, damped_hz = _damping(found, motions) if damped else (None, None)
     reason = checks.root_doubt("frequencies", roots.error)
     if ratio is not None and np.isnan(ratio).any():
         reason += (
@@ -56,7 +55,7 @@ def modes(
             case=case,
             hz=roots.values / (2 * math.pi),
             error=roots.error,
-            details=lambda: ModeDetails(*mode_details(structure, preload, roots, motions, len(roots.values))),
+            details=lambda: ModeDetails(*found.details()),
             moduli=moduli,
             damping_ratio=ratio,
             damped_hz=damped_hz,
@@ -66,15 +65,34 @@ def modes(
     )
 
 
-def _damping(case: Case, preload: AxialForce | None, zeros: int, count: int) -> tuple[Floats, Floats]:
+def _damping(found: Modes, motions: list[Motion]) -> tuple[Floats, Floats]:
     """Return the damping ratios and damped frequencies: those of s**2 - (p + q) s + p q, for poles p, q."""
+    zeros, count, mesh = len(motions), len(found.roots.values), found.roots.mesh
     ratio, hz = np.zeros((2, count))
     if count > zeros:
-        omega = frequencies(Structure(case, "long-term"), preload, zeros, count + GUARDS).values[zeros:]
-        structure = Structure(case)
-        p, q = pole_pairs(structure, preload, omega)[:, : count - zeros]
-        if np.isnan(p).any():
-            p, q = pole_pairs(structure, preload, omega[: count - zeros])
+        rest = mesh.structure.long_term()
+        if rest is not mesh.structure:
+            found = Modes(frequencies(rest, mesh.preload, zeros, count), motions)
+        p, q = _poles(found, zeros)
         ratio[zeros:] = -(p + q).real / (2 * np.sqrt(np.abs(p * q)))
         hz[zeros:] = np.where(ratio[zeros:] >= 1, 0.0, np.abs(p.imag)) / (2 * math.pi)
     return np.where(np.abs(ratio) < 1e-9, 0.0, ratio), hz
+
+
+def _poles(found: Modes, zeros: int) -> Complexes:
+    """Return [2, mode]: the poles of the long-term modes that are not rigid."""
+    mesh, omega = found.roots.mesh, found.roots.values[zeros:]
+    structure, count = Structure(mesh.structure.case), len(omega)
+    if structure.one_variable(mesh.preload is not None):
+        return pole_pairs(structure, mesh.preload, omega)
+    light = light_poles(structure, found)
+    if not np.isnan(light).any():
+        return np.array((light, light.conj()))
+    guards = frequencies(mesh.structure, mesh.preload, zeros, zeros + count + GUARDS).values[-GUARDS:]
+    guards = guards[guards < HEADROOM * omega[np.isnan(light)][-1]]
+    for extra in (guards, guards[:0]):
+        start = np.append(omega, extra), np.append(light, np.nan * extra)
+        pairs = pole_pairs(structure, mesh.preload, *start, mesh.fineness)[:, :count]
+        if not (np.isnan(pairs).any() and len(extra)):
+            break
+    return pairs

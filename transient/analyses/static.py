@@ -7,9 +7,10 @@ import numpy as np
 from solvers.arrays import Floats
 from transient.analyses import checks
 from transient.case import Case
+from transient.laplace.frame.axial import held_pattern
 from transient.laplace.frame.kinematics import require_stable
 from transient.laplace.frame.patterns import Pattern
-from transient.laplace.frame.preload import held_pattern, stable_axial_force
+from transient.laplace.frame.preload import stable_axial_force
 from transient.laplace.frame.structure import Structure
 from transient.laplace.transform.channels import Channels
 from transient.laplace.transform.transfer import static_values

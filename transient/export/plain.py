@@ -16,7 +16,7 @@ from transient.results.kinds import ModesResult
 from transient.schema.keys import Entry
 from transient.version import VERSION
 
-_MODE_DETAILS = ("shapes", "modal_mass", "effective_mass", "symmetry")
+_MODE_DETAILS = ("shapes", "modal_mass", "effective_mass", "symmetry", "energy_share", "moves_most")
 
 
 def content(result: Result) -> Json:

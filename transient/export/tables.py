@@ -128,6 +128,8 @@ def _modes(result: kinds.ModesResult) -> dict[str, Table]:
         table |= {f"effective_mass_{axis}": masses, f"effective_mass_{axis}_sum": np.cumsum(masses)}
     if result.damping_ratio is not None:
         table |= {"damping_ratio": result.damping_ratio, "damped_hz": result.damped_hz}
+    if movers := kinds.main_movers(result):
+        table |= {"moves_most": [name for name, _ in movers], "energy_share": [share for _, share in movers]}
     return {"modes": table, "shapes": _shapes(result.shapes)}
 
 

@@ -13,7 +13,14 @@ from transient.report import interactive
 from transient.report.markup import Html, joined, pictures, remarks, table, tag
 from transient.results.base import Result
 from transient.results.fields import StaticDiagrams
-from transient.results.kinds import BucklingResult, Inspection, ModesResult, RandomResult, ResponseResult
+from transient.results.kinds import (
+    BucklingResult,
+    Inspection,
+    ModesResult,
+    RandomResult,
+    ResponseResult,
+    main_movers,
+)
 from transient.text import error_text, number, plain
 
 
@@ -71,6 +78,7 @@ def model(facts: Inspection) -> Html:
 def modes(result: ModesResult) -> Html:
     """Return the frequencies, their effective masses and their shapes."""
     shares = {f"Mass in {axis}, %": 100 * m / result.total_mass for axis, m in result.effective_mass.items()}
+    movers = [f"{name} ({share:.0%})" for name, share in main_movers(result)]
     rows = [
         (
             k + 1,
@@ -79,11 +87,13 @@ def modes(result: ModesResult) -> Html:
             result.symmetry[k] or None,
             float(result.modal_mass[k]),
             *(tag("span", f"{share[k]:.1f} ({share[: k + 1].sum():.1f})") for share in shares.values()),
+            *movers[k : k + 1],
         )
         for k, hz in enumerate(result.hz)
     ]
-    head = ("Mode", "Hz", "Period (s)", "Symmetry", "Modal mass", *shares)
+    head = ("Mode", "Hz", "Period (s)", "Symmetry", "Modal mass", *shares, *["Moves most"] * bool(movers))
     note = "The modal mass is for a largest translation of 1. Running totals of mass are in brackets."
+    note += " The part that moves most has the largest share of the kinetic energy." * bool(movers)
     return joined(table(head, rows), _said(result, note), pictures(plots.figures(result)))
 
 

@@ -3,10 +3,13 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from solvers.arrays import Floats
 from transient.results.base import ChannelResult, Json, Result, Stations
 
 Shape = dict[str, Stations]  # by member, also the motion of each freedom; by absorber, its displacement
+_TIE = 1e-4  # shares of energy this close are equal, as by symmetry, and the first member is named
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -98,6 +101,22 @@ class ModesResult(Result):
         """All the mass, to which the effective masses add up if supports carry none of it."""
         return self.case.layout.total_mass
 
+    @property
+    def energy_share(self) -> dict[str, Floats] | None:
+        """The share of each mode's kinetic energy in each member, with its point masses, and each absorber.
+
+        It is None in a result that was saved without it.
+        """
+        return self._details().energy_share
+
+    @property
+    def moves_most(self) -> list[str] | None:
+        """For each mode, the member or absorber with the largest such share."""
+        if self.energy_share is None:
+            return None
+        names, shares = list(self.energy_share), np.array(list(self.energy_share.values()))
+        return [names[k] for k in (shares >= shares.max(axis=0) - _TIE).argmax(axis=0)]
+
 
 @dataclass(frozen=True)
 class ModeDetails:
@@ -107,6 +126,13 @@ class ModeDetails:
     modal_mass: Floats
     effective_mass: dict[str, Floats]
     symmetry: list[str]
+    energy_share: dict[str, Floats] | None = None
+
+
+def main_movers(result: ModesResult) -> list[tuple[str, float]]:
+    """Return for each mode the part that moves most and its share of the energy, if the result has them."""
+    shares = result.energy_share or {}
+    return [(name, float(shares[name][k])) for k, name in enumerate(result.moves_most or ())]
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)

@@ -171,6 +171,9 @@ def _modes(result: kinds.ModesResult) -> list[Block]:
     for axis, masses in result.effective_mass.items():
         columns[f"mass {axis}"] = [figures(_clean(mass, total), ".4g") for mass in masses]
         columns[f"sum {axis}"] = [figures(share, ".1%") for share in np.cumsum(masses) / total]
+    if movers := kinds.main_movers(result):
+        columns["moves most"] = [name for name, _ in movers]
+        columns["energy"] = [figures(share, ".0%") for _, share in movers]
     if not len(result.hz):
         return ["No natural frequency lies below that one."]
     return [
@@ -178,6 +181,7 @@ def _modes(result: kinds.ModesResult) -> list[Block]:
         Grid(list(columns), list(zip(*columns.values(), strict=True))),
         "Modal mass is for a largest translation of 1.",
         f"Mass x and y are effective masses; their sums are shares of the total mass, {total:.6g}.",
+        *["Energy is the share of the mode's kinetic energy in the part that moves most."] * bool(movers),
     ]
 
 

@@ -16,7 +16,9 @@ def condensed(transfers, lam, values, work, tallies):
 
 def test_a_bar_s_mixed_element_and_its_free_clamped_roots():
     omega, transfers = np.linspace(0.3, 20, 8), bar_series(16)
-    values, work = (np.zeros(16 * n) for n in (chains.value_count(1, 1), chains.scratch_count(1, transfers)))
+    values, work = (
+        np.zeros(8 * n, complex) for n in (chains.value_count(1, 1), chains.scratch_count(1, transfers))
+    )
     tallies = pack([[1] * 8, [0] * 8])
     condensed(transfers, pack(-(omega**2)), values, work, tallies)
     cos, tan = np.cos(omega), np.tan(omega)

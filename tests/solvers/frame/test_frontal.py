@@ -26,12 +26,13 @@ def test_indefinite_band_matrices_against_lapack(diagonal):
     stages = np.column_stack((np.arange(1, n + 1), rows.searchsorted(np.arange(1, n + 1))))
     done, sourced = np.minimum(np.arange(n) + band, n - 1), np.column_stack((entries, range(len(entries))))
     matrix, tallies, x = (
-        frontal.Matrix(stages, done, sourced, np.ones(len(entries))),
+        frontal.Matrix(stages, done, np.zeros(n, bool), sourced, np.ones(len(entries))),
         pack([[1] * 8, [0] * 8]),
-        pack(loads),
+        pack(loads).view(complex),
     )
-    assert solved(matrix, pack(values), frontal.space_for(n, 2), tallies.copy(), x) == -1
-    solved(matrix, pack(values), frontal.space_for(n, n), tallies, x)
+    values = pack(values).view(complex)
+    assert solved(matrix, values, frontal.space_for(n, 2, values), tallies.copy(), x) == -1
+    solved(matrix, values, frontal.space_for(n, n, values), tallies, x)
     assert pytest.approx(np.linalg.solve(dense, loads.T[..., None])[..., 0]) == unpack(x).T
     assert unpack(tallies)[0] == pytest.approx(np.linalg.det(dense))
     assert tallies[16:24].tolist() == (np.linalg.eigvalsh(dense) < 0).sum(axis=1).tolist()

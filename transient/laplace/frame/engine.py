@@ -80,10 +80,12 @@ class Engine:
         counting: bool = False,
         factors: Complexes | None = None,
         blend: complex = 1.0,
+        real: bool = False,
     ) -> Solution:
         """Solve at each s. Displacements come out multiplied by the reference law's m(s).
 
         `coarse` doubles the RK5 steps. `factors` multiply the preload at each s. `blend` scales all damping.
+        `real` promises that the equations are real, as at s = i omega with no damping; that halves the work.
         """
         count, mesh, rows = len(s), self.mesh, 2 * self.graph.n
         self._counts.append(count)
@@ -106,6 +108,8 @@ class Engine:
                 self._shoot(segments, lam, share / np.array(moduli), coarse, _NO_START, transfers.matrices)
             else:
                 transfers = Transfers(self._series[coarse], _NO_MATRICES, mesh.slot_count)
+            if real:
+                parameters = parameters.real.copy()
             return self.graph.network.solve(self.chains, transfers, parameters, loads, outputs, counting)
 
         cost = self.cost + self._shooting_cost * (direct and not self.direct)
@@ -130,7 +134,12 @@ class Engine:
         out: Complexes,
     ) -> None:
         mesh, laws = self.mesh, self._laws(segments)
-        given = self.structure.turning, mesh.fields, mesh.sources.ravel(), mesh.first
+        given = (
+            self.structure.turning,
+            mesh.coarse_fields if coarse else mesh.fields,
+            mesh.sources.ravel(),
+            mesh.first,
+        )
         shooting.direct(*given, coarse, segments, lam[laws], nu[laws], start, out)
 
     def follow(

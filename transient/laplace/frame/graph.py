@@ -174,7 +174,9 @@ class Graph:
         order = latest.argsort(kind="stable")
         table, stages = table[order], np.array([self._stage, self._stage]).T.copy()
         stages[:, 1] = latest[order].searchsorted(stages[:, 0])
-        matrix = Matrix(stages, np.array(self._done), table[:, :3].astype(np.int64), table[:, 3].copy())
+        held = np.zeros(len(self._done), bool)
+        held[[r for r, give in zip(self.r, self._flexibility, strict=True) if not give]] = True
+        matrix = Matrix(stages, np.array(self._done), held, table[:, :3].astype(np.int64), table[:, 3].copy())
         self.network = Network(structure.turning, matrix, np.array(self._kinds), FRONT * n)
 
     def force(self, point: Point, size: Vector) -> list[Term]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from solvers.arrays import Flags, Floats
 from solvers.equations.rod import PRELOAD, STEP
 from solvers.frame import segments, shooting
+from solvers.frame.network import FORCE
 from solvers.frame.shooting import FRACTIONS, POINTS
 from solvers.frame.spacing import spread_cells
 from solvers.lanes import WIDTH
@@ -39,13 +41,16 @@ _RUNNING @= np.linalg.inv(np.vander(2 * FRACTIONS - 1, increasing=True))
 class AxialForce(NamedTuple):
     """A preload: its pattern, the largest |N0| in each member, and the factor at which it fails in shear.
 
-    `starts` holds the forces [span, freedom] at each span's start, in the member's axes.
+    `starts` holds the forces [span, freedom] at each span's start, in the member's axes. They were found with
+    this `fineness`, and doubled steps add the `drift` to them.
     """
 
     pattern: Pattern
     starts: Floats
     largest: Floats
     shear_limit: float
+    drift: Floats
+    fineness: Fineness
 
 
 class Mesh:
@@ -182,13 +187,25 @@ class Mesh:
         lowest = 1 / structure.size if self._loaded else wavenumber
         return RESIDUAL_STRETCH / (structure.radius**2 * wavenumber * lowest)
 
+    @cached_property
+    def coarse_fields(self) -> Floats:
+        """The fields with N0 from doubled steps too, so that a comparison measures its error as well."""
+        if self.preload is None:
+            return self.fields
+        fields, scale = self.fields.copy(), self.factor / self.structure.units[FORCE]
+        tangent = fields[plane.TANGENT]
+        drift = self.preload.drift[self.span, : len(tangent)].T.repeat(POINTS, axis=1)
+        fields[PRELOAD] += (tangent * drift).sum(axis=0) * scale
+        return fields
+
     def series(self, coarse: bool) -> Floats:
         """Return the segments' transfer matrices as power series in lam over its reach."""
         turning = self.structure.turning
         powers = segments.powers_needed(self.phases, self.fineness.error * SERIES_ERROR[coarse])
         groups = -(-(2 * len(turning) + self.slot_count) // WIDTH)
         out = np.zeros((len(self.first) - 1, groups, powers, 2 * len(turning), WIDTH))
-        step, given = max(1, len(out) * CELLS_A_JOB // len(self.span)), (turning, self.fields, self.sources)
+        given = turning, self.coarse_fields if coarse else self.fields, self.sources
+        step = max(1, len(out) * CELLS_A_JOB // len(self.span))
         jobs = [(self.first[k : k + step + 1], coarse, out[k : k + step]) for k in range(0, len(out), step)]
         each(lambda job: shooting.series(*given, *job), jobs)
         return out

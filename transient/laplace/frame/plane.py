@@ -11,6 +11,7 @@ from transient.layout import PlacedMember, Samples
 TANGENT = slice(COS, SIN + 1)  # its rows
 # The rows that are judged together for roughness: the tangent's are one vector.
 GROUPS = [-1 if row in (STEP, PRELOAD) else COS if row == SIN else row for row in range(ROWS)]
+MIRRORED = (True, False, True)  # the freedoms whose sign an upright mirror changes
 
 
 def coefficients(samples: Samples, scales: list[float], out: Floats) -> None:
@@ -41,3 +42,14 @@ def intensity(pattern: Pattern, index: int, member: PlacedMember, p: Floats, sam
 def inertia(samples: Samples, rotary: bool) -> Floats:
     """Return [freedom]: the mass or the rotary inertia, for each unit of arc."""
     return np.array([samples.rotary * rotary if turning else samples.mass for turning in TURNING])
+
+
+def strains(fields: Floats, motion: Floats, rates: Floats, weights: Floats) -> list[Floats]:
+    """Return each kind of strain, scaled so that the squares add up to twice the elastic energy.
+
+    `motion` and its `rates` over one step are by freedom. `weights` integrate over steps of length 1.
+    """
+    step, cos, sin = fields[STEP], fields[COS], fields[SIN]
+    along, across = cos * rates[0] + sin * rates[1], cos * rates[1] - sin * rates[0] - step * motion[2]
+    pairs = (along, fields[AXIAL]), (across, fields[SHEAR]), (rates[2], fields[BENDING])
+    return [strain * np.sqrt(weights / np.where(give > 0, step * give, np.inf)) for strain, give in pairs]

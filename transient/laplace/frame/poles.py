@@ -4,10 +4,10 @@ from functools import partial
 
 import numpy as np
 
-from solvers.arrays import Complexes, Floats
+from solvers.arrays import Complexes, Flags, Floats
 from solvers.frame.continuation import FINAL_RTOL, correct, follow
 from transient.laplace.frame.engine import Engine
-from transient.laplace.frame.fineness import Fineness
+from transient.laplace.frame.fineness import MOST_MESHES, Fineness
 from transient.laplace.frame.mesh import AxialForce, Mesh
 from transient.laplace.frame.structure import Structure
 
@@ -18,35 +18,80 @@ MESH = Fineness(0.35, 0.1)  # at that multiple, so the poles themselves are with
 STIFFEST = 1e6  # stands for a Kelvin law's infinite instant modulus, in a guess
 
 
-def pole_pairs(structure: Structure, preload: AxialForce | None, omega: Floats) -> Complexes:
+def pole_pairs(
+    structure: Structure,
+    preload: AxialForce | None,
+    omega: Floats,
+    known: Complexes | None = None,
+    fineness: Fineness = MESH,
+) -> Complexes:
     """Return [2, mode]: the two poles that grow out of +i omega and -i omega; NaN where they were lost.
 
     They are conjugate unless the mode is overdamped. `omega` holds all the non-zero frequencies up to its
-    last.
+    last. Poles that are `known`, and not NaN there, are divided out rather than followed.
     """
-    coupled = not structure.one_variable(preload is not None)
-    if coupled:
-        top = HEADROOM * 1j * omega[-1:]
-        reach = np.abs(top * (top + structure.mass_damping)).repeat(len(structure.laws))
-        engine = Engine(Mesh(structure, reach, MESH, preload=preload))
+    if structure.one_variable(preload is not None):
+        return _separate(structure, omega)
+    known = np.full(len(omega), np.nan, complex) if known is None else known
+    pairs, sought = np.array((known, known.conj())), np.isnan(known)
+    ends, starts = pairs[:, ~sought].ravel(), np.outer((1j, -1j), omega[~sought]).ravel()
+    top = HEADROOM * 1j * omega[sought][-1:]
+    reach = np.abs(top * (top + structure.mass_damping)).repeat(len(structure.laws))
+
+    def logarithm(s: Complexes, blend: complex) -> Complexes:
+        others = np.log(s[:, None] - (starts + blend * (ends - starts))).sum(axis=1)
+        return characteristic(engine, s, blend) - others
+
+    for _ in range(MOST_MESHES):
+        engine = Engine(Mesh(structure, reach, fineness, preload=preload))
+        upper = follow(logarithm, 1j * omega[sought], True)
+        both = np.array((upper, upper.conj()))
+        if not _rings(upper).all():
+            both = follow(logarithm, np.outer((1j, -1j), omega[sought]).ravel(), True).reshape(2, -1)
+            both = both if np.isnan(both).any() else _paired(*both)
+        with np.errstate(invalid="ignore"):
+            needed = reach_of(structure, both.ravel())
+        if not (needed > reach).any():
+            pairs[:, sought] = both
+            break
+        reach = np.maximum(reach, HEADROOM * needed)  # an overdamped mode's fast pole lies far out
+    return pairs
+
+
+def reach_of(structure: Structure, s: Complexes) -> Floats:
+    """Return the largest |lam| of each law."""
+    return np.abs(s * (s + structure.mass_damping) / np.array(structure.factors(s))).max(axis=1)
+
+
+def characteristic(engine: Engine, s: Complexes, blend: complex) -> Complexes:
+    """Return the logarithm of a function whose roots are the poles, with all damping scaled by `blend`.
+
+    It is the determinant, freed of the dashpots' flexibilities: each is infinite right beside a slow pole.
+    """
+    links = [np.log(own.spring + blend * own.dashpot * s) for own in engine.structure.links if own.dashpot]
+    return sum(links, engine.solve(s, counting=True, blend=blend).logarithm)
+
+
+def _rings(poles: Complexes) -> Flags:
+    return poles.imag > REAL * np.abs(poles)
+
+
+def _separate(structure: Structure, omega: Floats) -> Complexes:
+    """Return the pairs where each mode keeps its shape, so that its poles solve lam = -omega**2."""
 
     def logarithm(own: Floats, s: Complexes, blend: complex) -> Complexes:
-        if coupled:
-            return engine.solve(s, counting=True, blend=blend).logarithm
-        modulus = 1 + blend * (structure.factors(s)[0] - 1)  # each mode keeps its shape: lam = -omega**2
+        modulus = 1 + blend * (structure.factors(s)[0] - 1)
         return np.log(s * (s + blend * structure.mass_damping) + own**2 * modulus)
 
-    upper = follow(partial(logarithm, omega), 1j * omega, coupled)
-    if (upper.imag > REAL * np.abs(upper)).all():
+    upper = follow(partial(logarithm, omega), 1j * omega, False)
+    if _rings(upper).all():
         return np.array((upper, upper.conj()))
     starts = np.concatenate((1j * omega, -1j * omega))
-    both = follow(partial(logarithm, np.tile(omega, 2)), starts, coupled).reshape(2, -1)
-    if coupled:
-        return both if np.isnan(both).any() else _paired(*both)
+    both = follow(partial(logarithm, np.tile(omega, 2)), starts, False).reshape(2, -1)
     # A mode has one ringing pole at most. A path that touched the real axis may have left it with a
     # relaxation pole.
     instant = structure.laws[0].instant if structure.laws[0] else 1.0
-    for k in np.flatnonzero(~(both[0].imag > REAL * np.abs(both[0]))):
+    for k in np.flatnonzero(~_rings(both[0])):
         stiffened = (omega[k] * min(instant, STIFFEST) ** x * (1j - x) for x in (0.5, 0.35, 0.2))
         guesses = [*both[:, k], *stiffened]
         for guess in guesses:
@@ -62,7 +107,7 @@ def _paired(upper: Complexes, lower: Complexes) -> Complexes:
 
     Past critical damping, the paths from +i omega and -i omega may end on poles of different modes.
     """
-    pairs, ringing = np.array((upper, upper.conj())), upper.imag > REAL * np.abs(upper)
+    pairs, ringing = np.array((upper, upper.conj())), _rings(upper)
     spare = [*lower, *upper[~ringing]]
     for pole in upper[ringing]:
         nearest = min(spare, key=lambda other: abs(other - pole.conjugate()))

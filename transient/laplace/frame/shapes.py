@@ -5,14 +5,15 @@ other mode smaller by (eta / gap)**2. Different loads give the independent shape
 """
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats
+from solvers.arrays import Flags, Floats
 from solvers.equations.rod import STEP
-from solvers.frame.network import Sparse
-from solvers.frame.shooting import BOOLE, FRACTIONS, POINTS, hermite
+from solvers.frame.network import MOMENT, Sparse
+from solvers.frame.shooting import BOOLE, FRACTIONS, POINTS, STEP_ENDS, hermite
 from solvers.lanes import padded
 from transient.laplace.frame import axes, plane
 from transient.laplace.frame.engine import Engine
@@ -22,26 +23,39 @@ from transient.laplace.frame.mesh import Mesh
 from transient.layout import Point, Samples
 from transient.model.directions import FREEDOMS
 
-ETA = 1e-7  # far above the roots' own round-off, and far below the gaps between them
+ETA = 2e-8  # above the roots' own round-off, and far below the gaps between them
 CLUSTER = 1e-4  # roots closer than this are treated together
-NEAR_TOP = 0.97  # a cell whose points reach this share of the largest squared motion may hold the true top
+NEAR_TOP = 0.9  # a cell whose steps reach this share of the largest squared motion may hold the true top
 TIE = 1e-6  # tops this close are equal, as by symmetry, and the first sets the sign
 STATIONS, STATION_CELLS = 40, 60  # a member is sampled at so many intervals for each so many cells
 _AT_POINTS = hermite(FRACTIONS).reshape(POINTS, -1)
 _FINELY = hermite(np.linspace(0, 1, 257)).reshape(257, -1)
+_UNIFORM = np.tile([1.0, 0.0], STEP_ENDS)  # a motion of 1 all along a cell
+_KEYS = ("xi", "x", "y", *FREEDOMS)
+_SIMPSON = np.array([1, 4, 1]) / 3  # over a cell's step ends
 
 Shape = dict[str, dict[str, Floats]]
 
 
 class Shapes(NamedTuple):
-    """The global motion cells[mode, cell, freedom, 6] for `hermite`, and absorbers[mode, absorber]."""
+    """The global motion cells[cell, freedom, 6, mode] for `hermite`, and absorbers[absorber, mode]."""
 
     cells: Floats
     absorbers: Floats
 
-    def mixed(self, matrix: Floats) -> "Shapes":
-        """Return the combinations that the rows of `matrix` give."""
-        return Shapes(np.tensordot(matrix, self.cells, 1), matrix @ self.absorbers)
+    def only(self, modes: slice) -> "Shapes":
+        """Return a view of some of the modes."""
+        return Shapes(self.cells[..., modes], self.absorbers[:, modes])
+
+    def scale(self, factors: Floats) -> None:
+        """Multiply each mode by its factor."""
+        for part in self:
+            part *= factors
+
+    def mix(self, matrix: Floats) -> None:
+        """Replace the modes by the combinations that the rows of `matrix` give."""
+        for part in self:
+            part[...] = np.tensordot(part, matrix.T, 1)
 
 
 def clusters(values: Floats) -> list[range]:
@@ -61,17 +75,27 @@ class ShapeMesh:
         self.position = np.concatenate([member.position(p) for member, p in parts], axis=1)
         samples = Samples(*np.concatenate([member.sample(p) for member, p in parts], axis=1))
         self.lengths = mesh.fields[STEP].reshape(-1, POINTS) * BOOLE * structure.length
-        self.inertia = (plane.inertia(samples, structure.theory.rotary_inertia) * self.lengths).swapaxes(0, 1)
+        inertia = (plane.inertia(samples, structure.theory.rotary_inertia) * self.lengths).swapaxes(0, 1)
         for mass in layout.masses:
-            cell, end = self._cell_at(mass.point)
-            self.inertia[cell, :, end] += mass.inertia
+            cell, last = self._cell_at(mass.point)
+            inertia[cell, :, -last] += mass.inertia
+        self._mass = np.tensordot(inertia, _AT_POINTS[:, :, None] * _AT_POINTS[:, None], 1)  # of each cell
         self._moves = slice(len(self.position))  # the freedoms that are translations
-        self.absorber_mass = np.array([absorber.mass for absorber in layout.absorbers])
+        self.absorber_mass = np.array([absorber.mass for absorber in layout.absorbers])[:, None]
+        turns = [axes.matrix(axes.GLOBAL, member.rotation) for member in structure.members]
+        self._to_global = (
+            np.array(turns) * structure.motion_units
+        )  # from a member's axes and the scaled units
 
     def _cell_at(self, point: Point) -> tuple[int, int]:
+        """Return the cell that starts at a point and 0, or else the member's last cell and 1."""
         begin, end = self.mesh.starts[point.member : point.member + 2]
-        last = end - 1, POINTS - 1
-        return last if point.p == 1 else (begin + self.mesh.start[begin:end].searchsorted(point.p), 0)
+        return (end - 1, 1) if point.p == 1 else (begin + self.mesh.start[begin:end].searchsorted(point.p), 0)
+
+    def at(self, shapes: Shapes, point: Point) -> Floats:
+        """Return [freedom, mode]: the motion of a point at which something is attached."""
+        cell, last = self._cell_at(point)
+        return shapes.cells[cell, :, -2 * last]
 
     def at_roots(self, roots: Floats, buckling: bool = False) -> Shapes:
         """Return a shape for each root, not yet normalised."""
@@ -80,7 +104,9 @@ class ShapeMesh:
         count, n, roots, rank = len(roots), graph.n, padded(roots), padded(rank)
         unknowns = [d + k for d in graph.d for k in range(n)] + graph.absorbers
         forces = np.random.default_rng(0).standard_normal((rank.max() + 1, len(unknowns)))
-        loads = Sparse.of([[(k, ONE, w) for k, w in zip(unknowns, row, strict=True)] for row in forces])
+        loads = Sparse.of(
+            [[(k, ONE, w) for k, w in zip(unknowns, row, strict=True)] for row in forces.tolist()]
+        )
         real = np.flatnonzero(engine.chains[:, 1] > engine.chains[:, 0])
         starts = [row for k in real.tolist() for row in graph.state(k)]
         rows = Sparse.of(starts + [[(z, ONE, 1.0)] for z in graph.absorbers])
@@ -88,88 +114,113 @@ class ShapeMesh:
         found = engine.solve(s * shifted, loads, rows, factors=roots * shifted if buckling else None)
         values = found.values[:, rank, np.arange(len(roots))].imag
         states = values[: 2 * n * len(real)].reshape(len(real), 1, 2 * n, -1)
-        moved = engine.follow(s, engine.chains[real, 0], states, factors=roots if buckling else None).real
-        turns = [axes.matrix(axes.GLOBAL, member.rotation) for member in self.structure.members]
-        scaled = (np.array(turns) * self.structure.motion_units)[mesh.member]
-        cells = scaled @ moved.reshape(len(moved), n, -1)
-        cells = cells.reshape(len(moved), n, -1, len(roots)).transpose(3, 0, 1, 2)
-        return Shapes(cells[:count], self.structure.length * values[2 * n * len(real) :].T[:count])
+        moved = engine.follow(s, engine.chains[real, 0], states, factors=roots if buckling else None)
+        cells = self._to_global[mesh.member] @ moved.real[..., :count].reshape(len(moved), n, -1)
+        absorbers = self.structure.length * values[2 * n * len(real) :, :count]
+        return Shapes(cells.reshape(len(moved), n, -1, count), absorbers)
 
     def rigid(self, motions: list[Motion]) -> Shapes:
         """Return the shapes of motions that strain nothing."""
         absorbers, mesh = self.structure.layout.absorbers, self.mesh
-        points = np.zeros((len(motions), *self.inertia.shape))
-        for mode, motion in zip(points, motions, strict=True):
+        points = np.zeros((*self._mass.shape[:2], POINTS, len(motions)))
+        for mode, motion in enumerate(motions):
             for k, move in motion.members.items():
                 cells = slice(mesh.starts[k], mesh.starts[k + 1])
                 levers = axes.carried(self.position[:, cells] - np.reshape(motion.centre, (-1, 1, 1)))
-                mode[cells] = np.einsum("abcp,b->cap", levers, move)
-        carried = np.zeros((len(motions), len(absorbers)))
+                points[cells, ..., mode] = np.einsum("abcp,b->cap", levers, move)
+        shapes = Shapes(np.linalg.pinv(_AT_POINTS) @ points, np.zeros((len(absorbers), len(motions))))
         for j, absorber in enumerate(absorbers):
-            cell, end = self._cell_at(absorber.point)
-            carried[:, j] = points[:, cell, :, end] @ absorber.direction
-        return Shapes(points @ np.linalg.pinv(_AT_POINTS).T, carried)
-
-    @staticmethod
-    def points(shapes: Shapes) -> Floats:
-        """Return [mode, cell, freedom, point]."""
-        return shapes.cells @ _AT_POINTS.T
+            shapes.absorbers[j] = absorber.direction @ self.at(shapes, absorber.point)
+        return shapes
 
     def masses(self, shapes: Shapes) -> Floats:
         """Return the mass matrix between the shapes."""
-        points = self.points(shapes).reshape(len(shapes.cells), -1)
-        absorbers = (shapes.absorbers * self.absorber_mass) @ shapes.absorbers.T
-        return (points * self.inertia.ravel()) @ points.T + absorbers
+        members = np.tensordot(shapes.cells, self._mass @ shapes.cells, ((0, 1, 2), (0, 1, 2)))
+        return members + shapes.absorbers.T @ (self.absorber_mass * shapes.absorbers)
+
+    def energies(self, shapes: Shapes) -> Floats:
+        """Return [part, mode]: that diagonal's share in each member, with its masses, and each absorber."""
+        cells = np.einsum("cfkm,cfkm->cm", shapes.cells, self._mass @ shapes.cells)
+        members = np.add.reduceat(cells, self.mesh.starts[:-1])
+        return np.concatenate((members, self.absorber_mass * shapes.absorbers**2))
+
+    def stiffness(self, shapes: Shapes, members: Flags) -> Floats:
+        """Return the elastic stiffness of some members between the shapes, to about 1e-4."""
+        own = members[self.mesh.member]
+        fields = self.mesh.fields.reshape(-1, len(own), POINTS)[:, own, :: POINTS // 2, None]
+        cells = shapes.cells if own.all() else shapes.cells[own]
+        local = np.linalg.inv(self._to_global)[self.mesh.member[own]] @ cells.reshape(*cells.shape[:2], -1)
+        motion = local.reshape(cells.shape).swapaxes(0, 1)
+        strains = plane.strains(fields, motion[:, :, ::2], motion[:, :, 1::2], _SIMPSON[:, None])
+        flat = [strain.reshape(-1, cells.shape[-1]) for strain in strains]
+        return np.sum([strain.T @ strain for strain in flat], axis=0) * self.structure.units[MOMENT]
 
     def participation(self, shapes: Shapes) -> Floats:
-        """Return [mode, axis]: the mass matrix between each shape and a unit translation."""
+        """Return [axis, mode]: the mass matrix between each shape and a unit translation."""
         absorbers = self.structure.layout.absorbers
-        ways = np.reshape([own.direction for own in absorbers], (-1, self.inertia.shape[1]))
-        members = (self.points(shapes) * self.inertia).sum(axis=(1, 3))
-        return (members + (shapes.absorbers * self.absorber_mass) @ ways)[:, self._moves]
+        ways = np.reshape([own.direction for own in absorbers], (-1, self._mass.shape[1]))
+        members = np.einsum("cfk,cfkm->fm", self._mass @ _UNIFORM, shapes.cells)
+        return (members + ways.T @ (self.absorber_mass * shapes.absorbers))[self._moves]
 
     def largest(self, shapes: Shapes) -> Floats:
         """Return each shape's largest translation on a member, with the sign of its largest component."""
-        squares, found = (self.points(shapes)[:, :, self._moves] ** 2).sum(axis=2).max(axis=2), []
-        for cells, sizes in zip(shapes.cells, squares, strict=True):
-            near = np.hstack(cells[sizes >= NEAR_TOP * sizes.max(), self._moves] @ _FINELY.T)
-            size = np.linalg.norm(near, axis=0)
-            at = near[:, np.argmax(size >= (1 - TIE) * size.max())]
-            found.append(math.copysign(size.max(), at[np.abs(at).argmax()]))
+        ends, found = shapes.cells[:, self._moves, ::2], []
+        for mode, sizes in enumerate(np.einsum("cfkm,cfkm->ckm", ends, ends).max(axis=1).T):
+            near = _FINELY @ shapes.cells[sizes >= NEAR_TOP * sizes.max(), self._moves, :, mode].swapaxes(
+                1, 2
+            )
+            squares = np.einsum("cpf,cpf->cp", near, near)
+            top = squares.max()
+            at = near.reshape(squares.size, -1)[np.argmax(squares >= (1 - TIE) ** 2 * top)]
+            found.append(math.copysign(math.sqrt(top), at[np.abs(at).argmax()]))
         return np.array(found)
 
+    @cached_property
+    def _mirror(self) -> tuple[Floats, Floats]:
+        """The turn into the mirror's axes, and weights [even or odd test, cell * 6] on a motion."""
+        turns = {member.rotation for member in self.structure.members}
+        turn = axes.matrix(turns.pop() if len(turns) == 1 else axes.GLOBAL, axes.GLOBAL)
+        weight = self.lengths / self.lengths.sum()
+        x, y = np.tensordot(turn[self._moves, self._moves], self.position, 1)
+        x, y = x - (x * weight).sum(), y - (y * weight).sum()
+        size = np.hypot(x, y).max()
+        waves = np.geomspace(0.7, max(0.5 * len(x), 2.0), 24)[:, None, None] / size
+        # Single precision is far quicker, and its phases are still good to 1e-7 of a radian.
+        phases = waves * x
+        phases = (phases - 2 * np.pi * np.rint(phases / (2 * np.pi))).astype(np.float32)
+        across = np.cos((np.minimum(waves, 5 / size) * y + 1).astype(np.float32)) * weight
+        tests = np.array((np.cos(phases) * across, np.sin(phases) * across))
+        turn[self._moves.stop :] *= self.structure.radius
+        return turn, (tests.reshape(-1, POINTS) @ _AT_POINTS).reshape(2 * len(waves), -1)
+
     def mirror_misfit(self, shapes: Shapes) -> tuple[Floats, Floats]:
-        """Return [mode, test] twice: moments that vanish for a symmetric shape, and for an antisymmetric one.
+        """Return [test, mode] twice: moments that vanish for a symmetric shape, and for an antisymmetric one.
 
         The mirror passes through the middle of the structure: upright, or square to members turned alike.
         """
-        turns = {member.rotation for member in self.structure.members}
-        ((c, _, _), (s, _, _), _) = turns.pop() if len(turns) == 1 else axes.GLOBAL
-        weight = self.lengths / self.lengths.sum()
-        x, y = c * self.position[0] + s * self.position[1], c * self.position[1] - s * self.position[0]
-        x, y = x - (x * weight).sum(), y - (y * weight).sum()
-        size, points = np.hypot(x, y).max(), self.points(shapes)
-        ux, uy = c * points[:, :, 0] + s * points[:, :, 1], c * points[:, :, 1] - s * points[:, :, 0]
-        fields = np.stack((ux, uy, points[:, :, 2] * self.structure.radius), axis=1) * weight
-        waves = np.geomspace(0.7, max(0.5 * len(x), 2.0), 24)[:, None, None] / size
-        tests = np.exp(1j * waves * x) * np.cos(np.minimum(waves, 5 / size) * y + 1)
-        moments = fields.reshape(len(fields), 3, -1) @ tests.reshape(len(tests), -1).T
-        even, odd = moments.real, moments.imag
-        return np.hstack((even[:, 0], odd[:, 1], even[:, 2])), np.hstack((odd[:, 0], even[:, 1], odd[:, 2]))
+        turn, tests = self._mirror
+        moments = tests @ shapes.cells.swapaxes(0, 1).reshape(len(turn), tests.shape[1], -1)
+        even, odd = np.split(np.tensordot(turn, moments, 1), 2, axis=1)
+        flipped = np.reshape(plane.MIRRORED, (-1, 1, 1))
+        return np.vstack(np.where(flipped, even, odd)), np.vstack(np.where(flipped, odd, even))
 
-    def sampled(self, shapes: Shapes) -> list[Shape]:
-        """Return each shape by member, at evenly spaced stations, and by absorber."""
-        mesh, found = self.mesh, [Shape() for _ in shapes.cells]
+    def sampled(self, shapes: Shapes, share: float = 1.0) -> list[Shape]:
+        """Return each shape by member, at evenly spaced stations, and by absorber.
+
+        The shapes need only this `share` of the mesh's cells.
+        """
+        mesh, found = self.mesh, [Shape() for _ in range(shapes.cells.shape[-1])]
         for k, member in enumerate(self.structure.members):
             begin, end = mesh.starts[k : k + 2]
-            xi = np.linspace(0, 1, STATIONS * -(-(end - begin) // STATION_CELLS) + 1)
+            xi = np.linspace(0, 1, STATIONS * math.ceil(share * (end - begin) / STATION_CELLS) + 1)
             p = member.parameter(xi)
             cell = begin + np.maximum(mesh.start[begin:end].searchsorted(p, "right") - 1, 0)
-            weights = hermite((p - mesh.start[cell]) / (mesh.end[cell] - mesh.start[cell])).reshape(-1, 1, 6)
+            weights = hermite((p - mesh.start[cell]) / (mesh.end[cell] - mesh.start[cell]))
             x, y = member.position(p)
-            for shape, values in zip(found, (shapes.cells[:, cell] * weights).sum(axis=-1), strict=True):
-                shape[member.name] = {"xi": xi, "x": x, "y": y} | dict(zip(FREEDOMS, values.T, strict=True))
-        for shape, moves in zip(found, shapes.absorbers.tolist(), strict=True):
+            moved = (weights.reshape(len(p), 1, 1, -1) @ shapes.cells[cell])[:, :, 0].T.copy()
+            for shape, values in zip(found, moved, strict=True):
+                shape[member.name] = dict(zip(_KEYS, (xi, x, y, *values), strict=True))
+        for shape, moves in zip(found, shapes.absorbers.T.tolist(), strict=True):
             for absorber, move in zip(self.structure.layout.absorbers, moves, strict=True):
                 shape.setdefault(absorber.name, {})["displacement"] = move
         return found

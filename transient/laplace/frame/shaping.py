@@ -1,84 +1,111 @@
 """Make raw shapes independent, name their symmetry and normalise them."""
 
 import math
+from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
 from solvers.arrays import Floats
 from transient.laplace.frame.counting import Roots
 from transient.laplace.frame.kinematics import Motion
-from transient.laplace.frame.mesh import AxialForce, Mesh
 from transient.laplace.frame.shapes import Shape, ShapeMesh, Shapes, clusters
-from transient.laplace.frame.structure import Structure
 
-BATCH = 48  # modes that share a mesh
+BATCH, BATCH_CELLS = 128, 200_000  # the most modes that are held at once, and modes times cells
 REPEATED = 1e-7  # roots this close have no shapes of their own, so any independent ones will do
 SYMMETRY = 1e-4  # a shape that misfits one mirror image this much less than the other has that symmetry
-GAIN = 4  # over the roots' mesh: a shape is less accurate than its root
 STILL = 1e-6  # a mode that moves less than this share of a rigid translation only turns
 
 
-def mode_details(
-    structure: Structure, preload: AxialForce | None, roots: Roots, motions: list[Motion], count: int
-) -> tuple[list[Shape], Floats, dict[str, Floats], list[str]]:
-    """Return the first `count` shapes, mass-normalised, their modal and effective masses, and symmetry."""
-    omega, zeros = roots.values, min(len(motions), len(roots.values))
-    batches = [range(zeros)] if zeros else []
-    for run in clusters(omega[zeros:]):
-        if len(batches) > bool(zeros) and len(batches[-1]) + len(run) <= BATCH:
-            batches[-1] = range(batches[-1].start, zeros + run.stop)
-        else:
-            batches.append(range(zeros + run.start, zeros + run.stop))
-    shapes: list[Shape] = []
-    symmetry: list[str] = []
-    largest, participation = [np.zeros(0)], [np.zeros((0, 2))]
-    for batch in batches:
-        own = omega[batch.start : batch.stop]
-        top = max(own[-1], structure.frequency_of(2))
-        mesh = ShapeMesh(Mesh(structure, np.array([top**2]), roots.fineness.finer(GAIN), preload=preload))
-        found = _independent(mesh, mesh.at_roots(own) if own[0] else mesh.rigid(motions[:zeros]), own)
-        sizes = mesh.largest(found)
-        found = found.mixed(np.diag(np.where(sizes < 0, -1.0, 1.0)))
-        sizes = np.maximum(np.abs(sizes), np.abs(found.absorbers).max(axis=1, initial=0.0))
-        shapes += mesh.sampled(found)
-        symmetry += _symmetry(mesh, found)
-        largest.append(sizes)
-        participation.append(mesh.participation(found))
-    sizes, (x, y) = np.concatenate(largest)[:count], np.concatenate(participation)[:count].T
-    still = sizes < STILL / math.sqrt(structure.layout.total_mass)
-    modal_mass = np.where(still, np.inf, 1 / np.maximum(sizes, 1e-150) ** 2)
-    return shapes[:count], modal_mass, {"x": x**2, "y": y**2}, symmetry[:count]
+class Modes:
+    """The mass-normalised shapes of some frequencies, the first of which are the rigid `motions`.
+
+    They are computed when first asked for, in batches. The last batch is kept, and is usually the only one.
+    """
+
+    def __init__(self, roots: Roots, motions: list[Motion]) -> None:
+        self.roots, self._motions = roots, motions[: len(roots.values)]
+        self._kept: dict[int, Shapes] = {}
+
+    @cached_property
+    def mesh(self) -> ShapeMesh:
+        """The mesh of the roots, which the shapes share."""
+        return ShapeMesh(self.roots.mesh)
+
+    def batches(self) -> Iterator[tuple[Floats, Shapes]]:
+        """Yield the frequencies and the shapes of each batch. The rigid motions have one of their own."""
+        omega, begin = self.roots.values, 0
+        while begin < len(omega):
+            end = self._end(begin)
+            own = omega[begin:end]
+            if begin not in self._kept:
+                found = (
+                    self.mesh.rigid(self._motions) if begin < len(self._motions) else self.mesh.at_roots(own)
+                )
+                _make_independent(self.mesh, found, own)
+                self._kept = {begin: found}
+            yield own, self._kept[begin]
+            begin = end
+
+    def _end(self, begin: int) -> int:
+        """Return where a batch ends: at the widest gap of its second half, and never within a cluster."""
+        if begin < len(self._motions):
+            return len(self._motions)
+        rest = self.roots.values[begin:]
+        most = max(1, min(BATCH, BATCH_CELLS // len(self.roots.mesh.span)))
+        ends = [run.stop for run in clusters(rest) if run.stop > most // 2]
+        if len(rest) <= most or len(ends) == 1:
+            return begin + len(rest)
+        return begin + max([k for k in ends if k <= most] or ends[:1], key=lambda k: rest[k] / rest[k - 1])
+
+    def details(self) -> tuple[list[Shape], Floats, dict[str, Floats], list[str], dict[str, Floats]]:
+        """Return the sampled shapes, modal and effective masses, symmetry, and shares of kinetic energy."""
+        layout, reach = self.roots.mesh.structure.layout, self.roots.mesh.reach[0]
+        names = [part.name for part in layout.members] + [part.name for part in layout.absorbers]
+        shapes, symmetry = list[Shape](), list[str]()
+        largest, participation, energies = [np.zeros(0)], [np.zeros((2, 0))], [np.zeros((len(names), 0))]
+        for omega, found in self.batches():
+            sizes = self.mesh.largest(found)
+            found.scale(np.where(sizes < 0, -1.0, 1.0))
+            shapes += self.mesh.sampled(found, max((omega[-1] ** 2 / reach) ** 0.25, 1e-9))
+            symmetry += _symmetry(self.mesh, found)
+            largest.append(np.maximum(np.abs(sizes), np.abs(found.absorbers).max(axis=0, initial=0.0)))
+            participation.append(self.mesh.participation(found))
+            energies.append(self.mesh.energies(found))
+        sizes, (x, y) = np.concatenate(largest), np.hstack(participation)
+        still = sizes < STILL / math.sqrt(layout.total_mass)
+        modal_mass = np.where(still, np.inf, 1 / np.maximum(sizes, 1e-150) ** 2)
+        shares: dict[str, Floats] = {}
+        for name, share in zip(names, np.hstack(energies), strict=True):
+            shares[name] = shares.get(name, 0.0) + share
+        return shapes, modal_mass, {"x": x**2, "y": y**2}, symmetry, shares
 
 
-def buckling_shapes(structure: Structure, preload: AxialForce, roots: Roots) -> tuple[list[Shape], list[str]]:
+def buckling_shapes(roots: Roots) -> tuple[list[Shape], list[str]]:
     """Return the shapes, with a largest translation of 1, and their symmetry."""
     if not len(roots.values):
         return [], []
-    fineness = roots.fineness.finer(GAIN)
-    mesh = ShapeMesh(Mesh(structure, np.zeros(1), fineness, preload=preload, factor=roots.values[-1]))
+    mesh = ShapeMesh(roots.mesh)
     found = mesh.at_roots(roots.values, buckling=True)
-    found = _independent(mesh, found, roots.values, REPEATED)
-    found = found.mixed(np.diag(1 / mesh.largest(found)))
+    _make_independent(mesh, found, roots.values, REPEATED)
+    found.scale(1 / mesh.largest(found))
     return mesh.sampled(found), _symmetry(mesh, found)
 
 
-def _independent(mesh: ShapeMesh, shapes: Shapes, roots: Floats, within: float = math.inf) -> Shapes:
+def _make_independent(mesh: ShapeMesh, shapes: Shapes, roots: Floats, within: float = math.inf) -> None:
     """Make close roots' shapes orthonormal in mass, and a repeated root's symmetric or antisymmetric."""
-    masses, (misfit, _) = mesh.masses(shapes), mesh.mirror_misfit(shapes)
-    matrix = np.diag(np.diag(masses) ** -0.5)
+    shapes.scale(mesh.energies(shapes).sum(axis=0) ** -0.5)
     for run in clusters(roots):
-        own, gap = slice(run.start, run.stop), roots[run.stop - 1] - roots[run.start]
+        own, gap = shapes.only(slice(run.start, run.stop)), roots[run.stop - 1] - roots[run.start]
         if len(run) > 1 and gap <= within * max(roots[run.start], 1e-300):
-            block = matrix[own, own]
-            block = np.linalg.solve(np.linalg.cholesky(block @ masses[own, own] @ block), block)
+            matrix = np.linalg.inv(np.linalg.cholesky(mesh.masses(own)))
             if roots[run.start] and gap <= REPEATED * roots[run.start]:
-                block = np.linalg.svd(block @ misfit[own])[0].T[::-1] @ block
-            matrix[own, own] = block
-    return shapes.mixed(matrix)
+                matrix = np.linalg.svd(matrix @ mesh.mirror_misfit(own)[0].T)[0].T[::-1] @ matrix
+            own.mix(matrix)
 
 
 def _symmetry(mesh: ShapeMesh, shapes: Shapes) -> list[str]:
-    against_symmetric, against_antisymmetric = np.abs(mesh.mirror_misfit(shapes)).max(axis=2)
+    against_symmetric, against_antisymmetric = np.abs(mesh.mirror_misfit(shapes)).max(axis=1)
     return [
         "symmetric" if a < SYMMETRY * b else "antisymmetric" if b < SYMMETRY * a else ""
         for a, b in zip(against_symmetric, against_antisymmetric, strict=True)

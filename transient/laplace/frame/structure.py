@@ -101,7 +101,11 @@ class Structure:
         middles = np.column_stack((self.moduli[:, 0], scan[:, 3:5, scan.shape[2] // 2])).tolist()
         self.size = max(member.length for member in self.members)
         self.length = sum(member.length for member in self.members) / (2 * len(self.spans))
-        self.rigidity = math.exp(sum(math.log(e * inertia) for e, _, inertia in middles) / len(middles))
+        # A member counts once for each stretch between attachments. Were the hangers to set the scale, the
+        # deck would pass for a row of constraints, whose pivots must wait and so double the front.
+        counts = [len(points) - 1 for points in self.layout.points]
+        logs = (count * math.log(e * inertia) for count, (e, _, inertia) in zip(counts, middles, strict=True))
+        self.rigidity = math.exp(sum(logs) / sum(counts))
         self.radius = math.sqrt(max(inertia / area for _, area, inertia in middles))  # of gyration
         self.axial_rigidity = min(e * area for e, area, _ in middles)
 

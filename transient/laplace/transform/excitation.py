@@ -12,9 +12,10 @@ from loads.errors import LoadError
 from loads.histories import History, Sampled, Step, Table
 from solvers.arrays import Floats
 from transient.case import Case
+from transient.laplace.frame.axial import held_pattern
 from transient.laplace.frame.kinematics import require_stable
 from transient.laplace.frame.patterns import Pattern
-from transient.laplace.frame.preload import held_pattern, stable_axial_force
+from transient.laplace.frame.preload import stable_axial_force
 from transient.laplace.frame.structure import Structure
 from transient.laplace.memo import Memo
 from transient.laplace.transform.channels import Channels, filter_decay

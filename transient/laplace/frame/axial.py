@@ -1,0 +1,60 @@
+"""The preload's axial force N0, from the linear static solution under the long-term moduli."""
+
+import math
+
+import numpy as np
+
+from solvers.equations.rod import PRELOAD, SHEAR
+from solvers.frame.network import FORCE, MOMENT, Sparse
+from solvers.frame.shooting import POINTS
+from transient.laplace.frame.engine import Engine
+from transient.laplace.frame.fineness import Fineness, refined
+from transient.laplace.frame.kinematics import require_stable
+from transient.laplace.frame.mesh import AxialForce, Mesh
+from transient.laplace.frame.patterns import Pattern
+from transient.laplace.frame.structure import Structure
+
+ROUND_OFF = 1e-10  # an axial force below this share of the largest force is none
+STATIC = Fineness(0.1, 0.05)  # enough for most arches at the first try
+COARSE_ERROR = 1e-8  # of N0 with doubled steps, so that N0 itself is well within any tolerance
+_TRACE = 1e-30  # a factor on the preload small enough to have no effect
+
+
+def held_pattern(structure: Structure) -> Pattern | None:
+    """Return the sum of the preloads that stay on."""
+    held = [action for action in structure.layout.preloads if not action.release]
+    return Pattern.of(held) if held else None
+
+
+def axial_force(structure: Structure, fineness: Fineness = STATIC) -> tuple[AxialForce | None, bool]:
+    """Return N0, or None if there is none, and whether any of it is compression."""
+    pattern = held_pattern(structure)
+    if pattern is None:
+        return None, False
+    require_stable(structure, "static state under the preload")
+    rest = structure.long_term()
+
+    def solve(fineness: Fineness) -> tuple[tuple[AxialForce, float], float]:
+        engine = Engine(Mesh(rest, np.zeros(len(rest.laws)), fineness, [pattern]))
+        graph, still = engine.graph, np.zeros(1, complex)
+        rows = Sparse.of([row for k in range(len(rest.spans)) for row in graph.state(k)[graph.n :]])
+        fine, coarse = (engine.solve(still, engine.loads(), rows, flag) for flag in (False, True))
+        size = max(fine.sizes[FORCE, 0, 0], fine.sizes[MOMENT, 0, 0] * rest.length / rest.size)
+        forces, change = np.reshape((fine.values.real, (coarse.values - fine.values).real), (2, -1, graph.n))
+        excess = np.abs(change[:, np.logical_not(rest.turning)]).max() / (COARSE_ERROR * size + 1e-300)
+        starts, drift = forces * rest.force_units, change * rest.force_units
+        return (
+            AxialForce(pattern, starts, np.zeros(len(rest.members)), math.inf, drift, fineness),
+            size,
+        ), excess
+
+    trial, size = refined(solve, fineness)
+    mesh = Mesh(structure, np.zeros(len(structure.laws)), trial.fineness, preload=trial, factor=_TRACE)
+    axial = mesh.fields[PRELOAD] / _TRACE
+    largest = np.maximum.reduceat(np.abs(axial), POINTS * mesh.starts[:-1])
+    noise = ROUND_OFF * max(size, largest.max())
+    if largest.max() <= noise:
+        return None, False
+    squeeze = float((-axial * mesh.fields[SHEAR]).max())
+    limit = 1 / squeeze if squeeze > 0 else math.inf
+    return trial._replace(largest=largest * rest.units[FORCE], shear_limit=limit), bool(axial.min() < -noise)
