@@ -101,4 +101,6 @@ def root_doubt(what: str, error: float) -> str:
     """Return why roots with this relative error missed their tolerance, or nothing if they met it."""
     if error <= ROOT_RTOL:
         return ""
-    return f"The {what} are only good to {error:.0e}: round-off limits them, as in a near mechanism. "
+    return (
+        f"The {what} are only good to {error:.0e}: round-off limits them, as near a mechanism or buckling. "
+    )

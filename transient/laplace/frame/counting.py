@@ -6,7 +6,6 @@ The variable x is the one in which the determinant is smooth: omega**2, or the f
 """
 
 import math
-from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -17,7 +16,7 @@ from solvers.frame.roots import polish
 from solvers.lanes import WIDTH
 from transient.laplace.frame.axial import axial_force
 from transient.laplace.frame.engine import Engine
-from transient.laplace.frame.fineness import ORDER, Fineness, refined
+from transient.laplace.frame.fineness import MARGIN, ORDER, Fineness, refined
 from transient.laplace.frame.mesh import AxialForce, Mesh
 from transient.laplace.frame.structure import Structure
 
@@ -27,6 +26,10 @@ FIRST_MESH = Fineness(0.27, 0.1)  # meets RTOL at the first try on most arches
 # Doubled steps make a wave's error 32 to 64 times larger, but not round-off. So a root's move is discounted
 # only as far as the phase of its steps explains it, and a move that they do not explain is a mere sample.
 COARSE_GAIN, LEAST_GAIN = 30.0, 0.5
+LEAST_FALL = 8  # a finer mesh moves a root this much less than doubled steps did, or else it is round-off
+# A root below this share of the usual is a small difference of stiffnesses, as in a near mechanism. Both
+# searches may round it alike, so it is found on every mesh, each with scales larger by this factor.
+SOFT, RESCALE = 1e-7, 1.13
 MOST_ROOTS = 5000
 NEAREST_SHEAR_LIMIT = 0.998  # buckling factors accumulate at that limit, where no mesh is fine enough
 GROWTH = 1.5, 16.0  # the least and the most by which the top x of a search grows, when it holds too few roots
@@ -60,52 +63,54 @@ def frequencies(
     if below is not None and below > 2 * structure.frequency_of(MOST_ROOTS + 2 * len(structure.spans)):
         raise TooManyRoots
 
-    def build(top: float, fineness: Fineness) -> Mesh:
-        reach = np.array([max(top, structure.frequency_of(2) ** 2)])  # enough for any shape, a rigid one too
-        return Mesh(structure, reach, fineness, preload=_refined(structure, preload, fineness))
-
     # Weyl's law leaves out the supports, each of which raises the roots by a fraction of their spacing.
     top = below or structure.frequency_of((count or 0) + 1.5 + len(structure.layout.links) / 4)
-    return refined(_Search(build, False, top**2, math.inf, zeros, count), FIRST_MESH)
+    search = _Search(structure, preload, False, top**2, structure.frequency_of(2) ** 2, zeros, count)
+    return refined(search, FIRST_MESH)
 
 
 def buckling_factors(structure: Structure, preload: AxialForce, count: int) -> Roots:
     """Return up to `count` of the lowest positive factors, stopping short of the shear limit."""
-
-    def build(top: float, fineness: Fineness) -> Mesh:
-        own = _refined(structure, preload, fineness)
-        return Mesh(structure, np.zeros(len(structure.laws)), fineness, preload=own, factor=top)
-
     phase = float((np.sqrt(structure.buckling).mean(axis=1) * np.sqrt(preload.largest)).sum())
-    top = min(((count + 2) * math.pi / phase) ** 2, preload.shear_limit / 2)
-    return refined(_Search(build, True, top, preload.shear_limit, 0, count), FIRST_MESH)
-
-
-def _refined(structure: Structure, preload: AxialForce | None, fineness: Fineness) -> AxialForce | None:
-    """Return the preload on steps that are shortened as much as the roots' are."""
-    if preload is None or fineness == FIRST_MESH:
-        return preload
-    share = fineness.phase / FIRST_MESH.phase
-    return axial_force(structure, Fineness(*(share * own for own in preload.fineness)))[0]
+    top, usual = (min((k * math.pi / phase) ** 2, preload.shear_limit / 2) for k in (count + 2, 2))
+    return refined(_Search(structure, preload, True, top, usual, 0, count), FIRST_MESH)
 
 
 class _Search:
-    """A search for `count` roots, whose `top` rises towards the `limit` if need be, or for all below it."""
+    """A search for `count` roots, whose `top` rises if need be, or for all below it.
+
+    `usual` is where the members alone would put one of the lowest.
+    """
 
     def __init__(
         self,
-        build: Callable[[float, Fineness], Mesh],
+        structure: Structure,
+        preload: AxialForce | None,
         buckling: bool,
         top: float,
-        limit: float,
+        usual: float,
         zeros: int,
         count: int | None,
     ) -> None:
-        self.build, self.buckling, self.limit, self.zeros, self.count = build, buckling, limit, zeros, count
+        self.structure, self.preload, self.buckling = structure, preload, buckling
+        self.usual, self.zeros, self.count = usual, zeros, count
         self.bound, self.top = (math.inf, top) if count else (top, BEYOND * top)
+        self.limit = preload.shear_limit if preload and buckling else math.inf
         self.power = 1 if buckling else 2  # x is this power of the root, and twice this of a wavenumber
         trials = WIDTH * math.ceil(min(TRIALS_A_ROOT * (count or MOST_TRIALS), MOST_TRIALS) / WIDTH)
         self.grid = (np.arange(1, trials + 1) / trials) ** (2 * self.power)
+        self.earlier: list[tuple[Floats, Floats]] = []  # each mesh's roots, and their moves
+
+    def _mesh(self, fineness: Fineness, reach: float) -> Mesh:
+        """Return a mesh for x up to `reach`. A later one also has a finer preload, and other round-off."""
+        structure, preload, later = self.structure, self.preload, len(self.earlier)
+        if later:
+            structure, share = structure.rescaled(RESCALE**later), fineness.phase / FIRST_MESH.phase
+            if preload is not None:
+                preload = axial_force(structure, Fineness(*(share * own for own in preload.fineness)))[0]
+        if self.buckling:
+            return Mesh(structure, np.zeros(len(structure.laws)), fineness, preload=preload, factor=reach)
+        return Mesh(structure, np.array([reach]), fineness, preload=preload, rigid=later > 0)
 
     def _trial(self, engine: Engine, coarse: bool, x: Floats) -> tuple[Floats, Floats]:
         """Return the number of roots below each x, and log |determinant|."""
@@ -133,19 +138,33 @@ class _Search:
         """Return the roots on one mesh, and their error over what is allowed."""
         values = None
         while values is None:
-            mesh = self.build(self.top, fineness)
-            engine = Engine(mesh)
+            reach = max(self.top, self.usual)  # enough for any shape, a rigid one too
+            engine = Engine(self._mesh(fineness, reach))
             rough = self._roots(engine, True, self.top * self.grid)
             if rough is not None:
-                reach = mesh.factor if self.buckling else mesh.reach[0]
                 phases = (rough / reach) ** (0.5 / self.power) * (fineness.phase / FIRST_MESH.phase)
                 gains = np.minimum(np.maximum(COARSE_GAIN * phases**ORDER, LEAST_GAIN), COARSE_GAIN)
                 allowed = self.power * RTOL * gains * rough
                 x = np.concatenate((rough - allowed, rough + allowed, BEYOND * rough[-1:]))
-                values = self._roots(engine, False, np.append(np.sort(x[(x > 0) & (x < self.top)]), self.top))
+                values = self._roots(engine, False, np.append(x[(x > 0) & (x < self.top)], self.top))
         values = values[values < self.bound]
-        count, excess = len(values), 1 / RTOL
-        if count <= len(rough) and rough.all():  # else a root has crossed the top, or zero
-            excess = min((np.abs(values - rough[:count]) / allowed[:count]).max(initial=1.0), excess)
+        excess = self._excess(values, rough[: len(values)], allowed[: len(values)])
         zeros = np.zeros(min(self.zeros, self.count or self.zeros))
-        return Roots(np.concatenate((zeros, values ** (1 / self.power))), mesh, float(excess * RTOL)), excess
+        roots = Roots(np.concatenate((zeros, values ** (1 / self.power))), engine.mesh, excess * RTOL)
+        soft = len(values) and values[0] < SOFT * self.usual
+        return roots, max(excess, MARGIN) if soft else excess
+
+    def _excess(self, values: Floats, rough: Floats, allowed: Floats) -> float:
+        """Return the largest error over RTOL, but at least 1."""
+        if len(rough) < len(values) or not (rough.all() and values.all()):  # a root crossed the top, or zero
+            self.earlier.append((values[:0], values[:0]))
+            return 1 / RTOL
+        moves = np.abs(values - rough)
+        excess = moves / allowed
+        for before, moved in self.earlier[1:] or self.earlier:  # the first may have been far too coarse
+            if len(before) == len(values):
+                change = np.abs(values - before)
+                noise = np.where(LEAST_FALL * change > moved, change, 0.0)
+                excess = np.maximum(excess, noise / (LEAST_GAIN * self.power * RTOL * values))
+        self.earlier.append((values, moves))
+        return min(float(excess.max(initial=1.0)), 1 / RTOL)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Flags, Floats
-from solvers.equations.rod import PRELOAD, STEP
+from solvers.equations.rod import AXIAL, PRELOAD, STEP
 from solvers.frame import segments, shooting
 from solvers.frame.network import FORCE
 from solvers.frame.shooting import FRACTIONS, POINTS
@@ -24,6 +24,7 @@ PATH_CELLS = 3  # in a segment that a load moves over, so that a polynomial foll
 # A straight inextensible member held at both ends has an indeterminate axial force. It keeps an axial
 # flexibility of this times its bending one, which selects the force that a growing EA tends to.
 RESIDUAL_STRETCH = 1e-10
+RIGID_STRETCH = 1e-8  # the most by which that may lower a frequency, on a `rigid` mesh
 ROUGHNESS = 5e-4  # a smooth coefficient integrates over a cell to this times its change to the sixth power
 ROUND_OFF = 1e-13  # of such an integral
 MOST_HALVINGS, NARROWEST = 30, 1e-10  # of a rough cell; in p, narrower ones no longer have distinct points
@@ -59,6 +60,7 @@ class Mesh:
     resonant  the fraction of the reach below which no segment may resonate: 1 unless damping blurs the rest
     preload   with `factor`, the largest multiple of it that will be solved for
     paths     members that a load moves over
+    rigid     whether an inextensible member must stay so under the inertia of all the mass
     """
 
     def __init__(
@@ -71,13 +73,14 @@ class Mesh:
         factor: float = 1.0,
         resonant: float = 1.0,
         paths: Collection[int] = (),
+        rigid: bool = False,
     ) -> None:
         self.structure, self.reach, self.fineness = structure, reach, fineness
         self.patterns, self.preload, self.factor = patterns, preload, factor
         count = len(structure.members)
         self.slots = [[g for g, pattern in enumerate(patterns) if pattern.is_on(k)] for k in range(count)]
         self.slot_count = max(map(len, self.slots))
-        self._loaded = bool(patterns or paths)
+        self._loaded, self._rigid = bool(patterns or paths), rigid
         self._divide(paths)
         for _ in range(MOST_HALVINGS):
             cells = len(self.span)
@@ -185,17 +188,23 @@ class Mesh:
         wavenumber = max(math.sqrt(square), 1 / structure.size)
         # Forces need more of it than frequencies do, to stand clear of round-off at the low end of a band.
         lowest = 1 / structure.size if self._loaded else wavenumber
-        return RESIDUAL_STRETCH / (structure.radius**2 * wavenumber * lowest)
+        share = RESIDUAL_STRETCH / (structure.radius**2 * wavenumber * lowest)
+        if not self._rigid:
+            return share
+        inertia = structure.layout.total_mass * self.reach.max()
+        return min(share, RIGID_STRETCH * structure.axial_rigidity / (structure.size * inertia))
 
     @cached_property
     def coarse_fields(self) -> Floats:
-        """The fields with N0 from doubled steps too, so that a comparison measures its error as well."""
-        if self.preload is None:
+        """The fields with N0 from doubled steps and twice the residual stretch, to measure those too."""
+        if self.preload is None and self.structure.theory.extensible:
             return self.fields
-        fields, scale = self.fields.copy(), self.factor / self.structure.units[FORCE]
-        tangent = fields[plane.TANGENT]
-        drift = self.preload.drift[self.span, : len(tangent)].T.repeat(POINTS, axis=1)
-        fields[PRELOAD] += (tangent * drift).sum(axis=0) * scale
+        fields = self.fields.copy()
+        fields[AXIAL] *= 1 if self.structure.theory.extensible else 2
+        if self.preload is not None:
+            tangent = fields[plane.TANGENT]
+            drift = self.preload.drift[self.span, : len(tangent)].T.repeat(POINTS, axis=1)
+            fields[PRELOAD] += (tangent * drift).sum(axis=0) * (self.factor / self.structure.units[FORCE])
         return fields
 
     def series(self, coarse: bool) -> Floats:

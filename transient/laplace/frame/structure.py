@@ -19,6 +19,10 @@ from transient.layout import Channel, Link, PlacedAbsorber, Point
 from transient.model import Law
 from transient.model.quantities import What
 
+# The least scale of length, over the longest member. Spans far below the scale are joined as constraints;
+# were each turned into a stiffness, round-off would grow with the fourth power of their number.
+SHORTEST = 0.02
+
 
 class Span(NamedTuple):
     """The stretch of a member from p = `start` to `end`, between two nodes."""
@@ -48,7 +52,7 @@ class Structure:
         ]  # each has an unknown force
         self.shared = Memo()  # what its meshes have in common
         self.members = members = self.layout.members
-        self.channels, self._instant = channels, moduli == "instant"
+        self.channels, self._moduli = channels, moduli
         self.damped = moduli == "viscoelastic"
         self.mass_damping = case.mass_damping if self.damped else 0.0
         own_laws = [member.law if self.damped else None for member in members]
@@ -100,7 +104,8 @@ class Structure:
         self._phases = totals.tolist()
         middles = np.column_stack((self.moduli[:, 0], scan[:, 3:5, scan.shape[2] // 2])).tolist()
         self.size = max(member.length for member in self.members)
-        self.length = sum(member.length for member in self.members) / (2 * len(self.spans))
+        typical = sum(member.length for member in self.members) / (2 * len(self.spans))
+        self.length = max(typical, SHORTEST * self.size)
         # A member counts once for each stretch between attachments. Were the hangers to set the scale, the
         # deck would pass for a row of constraints, whose pivots must wait and so double the front.
         counts = [len(points) - 1 for points in self.layout.points]
@@ -111,7 +116,13 @@ class Structure:
 
     def long_term(self) -> "Structure":
         """Return the structure with the same spans and its long-term moduli."""
-        return Structure(self.case, "long-term", self.channels) if self._instant else self
+        return Structure(self.case, "long-term", self.channels) if self._moduli == "instant" else self
+
+    def rescaled(self, factor: float) -> "Structure":
+        """Return the same structure with other scales for its unknowns, so that it rounds differently."""
+        other = Structure(self.case, self._moduli, self.channels)
+        other.length, other.rigidity = factor * self.length, factor * self.rigidity
+        return other
 
     def node(self, point: Point) -> int:
         """Return the number of the node at a point."""
