@@ -40,7 +40,7 @@ Intrinsic = Callable[..., Packed]
 def padded(values: Complexes) -> Complexes:
     """Return the values with the last repeated, so that they fill whole lanes."""
     count = len(values)
-    return values[np.minimum(np.arange(count + -count % WIDTH), count - 1)] if count % WIDTH else values
+    return values.take(np.arange(count + -count % WIDTH), 0, mode="clip") if count % WIDTH else values
 
 
 class Lanes(types.Type):

@@ -17,6 +17,7 @@ from solvers.frame.frontal import Matrix, factor, space_for, substitute
 from solvers.lanes import (
     WIDTH,
     Packed,
+    get,
     get_real,
     inverse,
     larger,
@@ -103,7 +104,7 @@ class Network:
         given = (self.turning, self.matrix, self.kinds, chains, transfers, counts, parameters, loads, outputs)
         while not _solve(*given, amounts, counting, width, found, growth):
             self.width = width = 2 * width
-        for batch in np.flatnonzero(growth > WORST_GROWTH) if growth.max() > WORST_GROWTH else ():
+        for batch in np.flatnonzero(growth > WORST_GROWTH) if max(growth.tolist()) > WORST_GROWTH else ():
             lanes = parameters[:, WIDTH * batch : WIDTH * (batch + 1)]
             if (lanes != lanes[:, :1]).any():
                 own = np.repeat(transfers.matrices[batch : batch + 1].swapaxes(0, 4), WIDTH, axis=4).copy()

@@ -13,6 +13,8 @@ RESONANCE = 0.9  # Dunkerley's bound on lam over a segment's first free-clamped 
 LEAST_SHARE = 0.02  # of a member's error that any cell may have, or a kink would be halved for ever
 _EXCESS = BOOLE - np.array([14, 0, 64, 0, 24, 0, 64, 0, 14]) / 90  # two steps of Boole's rule less one
 _MIDDLE = POINTS // 2
+# Any radius gives Cauchy's bound; the least from these is near the best.
+_RADII = [(r, math.sqrt(r), math.log(r)) for r in (10.0, 100.0, 1e3, 1e4, 1e6, 1e9)]
 
 
 @kernel
@@ -114,6 +116,7 @@ def powers_needed(phases: Floats, tolerance: float) -> int:
     if waves + bending == 0:
         return 1
     tolerance *= min(waves + bending**2, 1.0) or 1.0
-    radii = (10.0, 100.0, 1e3, 1e4, 1e6, 1e9)  # any radius gives a bound; the least of these is near the best
-    logs = (math.sqrt(r * waves + math.sqrt(r) * bending + preload) - math.log(tolerance) for r in radii)
-    return max(2, math.ceil(min(log / math.log(r) for log, r in zip(logs, radii, strict=True))))
+    digits, least = -math.log(tolerance), math.inf
+    for radius, root, log in _RADII:
+        least = min(least, (math.sqrt(radius * waves + root * bending + preload) + digits) / log)
+    return max(2, math.ceil(least))

@@ -7,6 +7,7 @@ from solvers.compiled import kernel
 
 WAVES, BENDING, BUCKLING, CHANGE = range(4)
 _AREA, _INERTIA, _SHEAR_AREA, _MASS, _ROTARY = range(-5, 0)  # the last rows of a scan
+_RISE = 1e-6  # cells in an interval at the least, so that their running count rises strictly
 
 
 @kernel
@@ -42,13 +43,33 @@ def wavenumbers(scan: Floats, flexibilities: Floats, out: Floats, totals: Floats
 
 
 @kernel
-def spread_cells(running: Floats, pieces: Floats, edges: Floats, owners: Integers) -> int:
-    """Cut each piece (start, end, member) into cells, and return how many there are.
+def count_cells(waves: Floats, factors: Floats, running: Floats) -> float:
+    """Fill running[member, point] with the cells wanted up to each point, and return their total.
 
-    running[member, point] counts the cells wanted up to each point of an even grid in p, and rises strictly.
-    Fill edges[start or end, cell], and owners[cell] with the piece.
+    factors[member] weighs the rows of what `wavenumbers` gave, so that they ask for cells in each interval:
+    the root of the first three's sum, or CHANGE if that is more. A fifth factor is added to either.
     """
-    count, intervals = 0, running.shape[1] - 1
+    total = 0.0
+    for k in range(len(running)):
+        own, count = factors[k], 0.0
+        for i in range(running.shape[1]):
+            square = 0.0
+            for row in range(CHANGE):
+                square += own[row] * waves[row, k, i]
+            count += max(np.sqrt(square), own[CHANGE] * waves[CHANGE, k, i] + _RISE) + own[CHANGE + 1]
+            running[k, i] = count
+        total += count
+    return total
+
+
+@kernel
+def spread_cells(running: Floats, pieces: Floats, edges: Floats, labels: Integers) -> int:
+    """Cut each piece (start, end, member, and further labels) into cells, and return how many there are.
+
+    Fill edges[start or end, cell], and labels[label, cell] with the piece's. The last label is for a piece's
+    first cell alone; the others repeat the one before it.
+    """
+    count, intervals, last = 0, running.shape[1] - 1, len(labels) - 1
     for piece in range(len(pieces)):
         k, low, high, j = int(pieces[piece, 2]), 0.0, 0.0, 0
         for side in (1, 0):
@@ -60,7 +81,9 @@ def spread_cells(running: Floats, pieces: Floats, edges: Floats, owners: Integer
             target = low + (high - low) * cell / cells
             while j < intervals - 1 and running[k, j + 1] < target:
                 j += 1
-            edges[0, count], owners[count] = edge, piece
+            for label in range(len(labels)):
+                labels[label, count] = int(pieces[piece, 2 + label - (label == last and cell > 1)])
+            edges[0, count] = edge
             edge = (j + (target - running[k, j]) / (running[k, j + 1] - running[k, j])) / intervals
             edges[1, count] = edge if cell < cells else pieces[piece, 1]
             count += 1

@@ -56,14 +56,17 @@ class PlacedAxis:
         _, cos, sin = self.curve.direction(p)
         return cast(P, self._cos * cos - self._sin * sin), cast(P, self._sin * cos + self._cos * sin)
 
-    def phi(self, p: Values) -> Values:
-        """Return the global slope in radians: continuous, and within +-pi/2 at the middle of the member."""
+    @cached_property
+    def _slope_offset(self) -> float:
         middle = float(self.curve.slope(0.5)) + self.angle
         turns = math.ceil((middle - _UPRIGHT) / math.pi - 0.5)
         if abs(math.remainder(middle, 2 * math.pi) + math.pi / 2) < _UPRIGHT:
             turns += 1  # straight down is -pi/2
-        offset = self.angle - turns * math.pi
-        return self.curve.slope(p) + offset if offset else self.curve.slope(p)
+        return self.angle - turns * math.pi
+
+    def phi(self, p: Values) -> Values:
+        """Return the global slope in radians: continuous, and within +-pi/2 at the middle of the member."""
+        return self.curve.slope(p) + self._slope_offset if self._slope_offset else self.curve.slope(p)
 
     def turning_points(self, axis: int) -> list[float]:
         """Return the p at which global x (axis 0) or y (axis 1) turns back."""

@@ -92,6 +92,9 @@ class Straight(_Uniform):
     def velocity(self, p: Values) -> tuple[Values, Values]:
         return self.length, 0.0
 
+    def direction(self, p: Values) -> tuple[Values, Values, Values]:
+        return self.length, 1.0, 0.0
+
 
 class CircularArc(_Uniform):
     """An arc that turns clockwise through `angle` radians, or anticlockwise if that is negative."""

@@ -52,17 +52,26 @@ class PlacedMember(PlacedAxis):
         self.along = Along(axis, member)
         self.breaks = self.along.breaks
         if self.along.varying:
-            self.__dict__["scan"] = GRID, self._samples(GRID, self.along.survey())
+            self.__dict__["survey"] = self._samples(GRID, self.along.survey())
 
     def sample(self, p: ArrayLike) -> Samples:
         """Return the member at p; at a step, just past it. Raise CaseError where a size is not positive."""
         p = np.asarray(p, dtype=float)
+        return Samples(*[_spread(value, p.shape) for value in self.values(p)])
+
+    def values(self, p: Floats) -> Samples:
+        """Return the same more cheaply: what does not vary stays a float, for arithmetic to broadcast."""
         return self._samples(p, self._sizes(p))
 
     @cached_property
+    def survey(self) -> Samples:
+        """Those values on a uniform grid of 513 values of p."""
+        return self.values(GRID)
+
+    @cached_property
     def scan(self) -> tuple[Floats, Samples]:
-        """The member on a uniform grid of 513 values of p."""
-        return GRID, self.sample(GRID)
+        """That grid, and the member at each of its points."""
+        return GRID, Samples(*[_spread(value, GRID.shape) for value in self.survey])
 
     def _sizes(self, p: Floats) -> dict[str, Values]:
         try:
@@ -76,7 +85,7 @@ class PlacedMember(PlacedAxis):
         shear_area = size.get("shear_factor", usual) * area
         mass = self.density * area + size["added_mass"]
         values = (*self.curve.direction(p), area, inertia, shear_area, mass, self.density * inertia)
-        return Samples(*[_spread(value, p.shape) for value in values])
+        return Samples._make(values)
 
     @property
     def has_fibres(self) -> bool:
@@ -98,6 +107,7 @@ class PlacedMember(PlacedAxis):
             samples = self.sample(p)
             return samples.mass * samples.jacobian
 
-        uniform = self.straight and not self.along.varying
-        edges = np.array(self.breaks) if uniform else np.union1d(self.breaks, np.linspace(0, 1, 2049))
+        if not self.along.varying:
+            return float(self.survey.mass) * self.length
+        edges = np.union1d(self.breaks, np.linspace(0, 1, 2049))
         return float(integrals(per_p, edges[:-1], edges[1:]).sum())

@@ -16,6 +16,12 @@ ALIGNED = 1e-15  # a cosine below this is round-off: a direction along an axis m
 
 _WAYS = [("xyz".index(DIRECTIONS[name].axis), DIRECTIONS[name].turning) for name in FREEDOMS]
 _PAIRS = [(a, b, i, j) for a, (i, x) in enumerate(_WAYS) for b, (j, y) in enumerate(_WAYS) if x == y]
+_LEVERS = [  # u = theta x offset, as (translation, rotation, coordinate of the offset, sign)
+    (a, b, 3 - i - j, 1 if (j - i) % 3 == 1 else -1)
+    for a, (i, turning) in enumerate(_WAYS)
+    for b, (j, about) in enumerate(_WAYS)
+    if about and not turning and i != j
+]
 _SAME = [(k, k, 1.0) for k in range(len(_WAYS))]
 
 
@@ -50,9 +56,16 @@ def matrix(to: Axes, of: Axes) -> Floats:
 def carried(offset: Floats) -> Floats:
     """Return [freedom, freedom, ...]: the motion at offset[coordinate, ...] on a rigid body, for its own."""
     found = np.zeros((len(_WAYS), len(_WAYS), *offset.shape[1:]))
-    for a, (i, turning) in enumerate(_WAYS):
+    for a in range(len(_WAYS)):
         found[a, a] = 1.0
-        for b, (j, about) in enumerate(_WAYS):
-            if about and not turning and i != j:  # u = theta x offset
-                found[a, b] = offset[3 - i - j] * (1 if (j - i) % 3 == 1 else -1)
+    for a, b, coordinate, sign in _LEVERS:
+        found[a, b] = sign * offset[coordinate]
     return found
+
+
+def lever(direction: Vector, offset: Sequence[float]) -> Vector:
+    """Return a direction times that matrix, at one offset."""
+    found = list(direction)
+    for a, b, coordinate, sign in _LEVERS:
+        found[b] += direction[a] * sign * offset[coordinate]
+    return tuple(found)

@@ -9,6 +9,7 @@ from solvers.frame.network import FORCE, MOMENT, Sparse
 from solvers.frame.shooting import POINTS
 from transient.laplace.frame.engine import Engine
 from transient.laplace.frame.fineness import Fineness, refined
+from transient.laplace.frame.graph import ONE
 from transient.laplace.frame.kinematics import require_stable
 from transient.laplace.frame.mesh import AxialForce, Mesh
 from transient.laplace.frame.patterns import Pattern
@@ -37,8 +38,11 @@ def axial_force(structure: Structure, fineness: Fineness = STATIC) -> tuple[Axia
     def solve(fineness: Fineness) -> tuple[tuple[AxialForce, float], float]:
         engine = Engine(Mesh(rest, np.zeros(len(rest.laws)), fineness, [pattern]))
         graph, still = engine.graph, np.zeros(1, complex)
-        rows = Sparse.of([row for k in range(len(rest.spans)) for row in graph.state(k)[graph.n :]])
-        fine, coarse = (engine.solve(still, engine.loads(), rows, flag) for flag in (False, True))
+        loads, rows = (
+            engine.loads(),
+            Sparse.of([[(f + k, ONE, 1.0)] for f in graph.f for k in range(graph.n)]),
+        )
+        fine, coarse = (engine.solve(still, loads, rows, flag) for flag in (False, True))
         size = max(fine.sizes[FORCE, 0, 0], fine.sizes[MOMENT, 0, 0] * rest.length / rest.size)
         forces, change = np.reshape((fine.values.real, (coarse.values - fine.values).real), (2, -1, graph.n))
         excess = np.abs(change[:, np.logical_not(rest.turning)]).max() / (COARSE_ERROR * size + 1e-300)

@@ -131,9 +131,12 @@ class Engine:
         step = WIDTH * max(1, min(int(PIECE_COST / (cost * WIDTH)), MOST_BATCHES))
         if cost * len(s) > THREAD_COST:
             step = min(step, WIDTH * -(-len(s) // (2 * WIDTH)))
-        pieces = each(piece, range(0, len(s), step))
-        whole = [own[0] if len(own) == 1 else np.concatenate(own, -1) for own in zip(*pieces, strict=True)]
-        return Solution(*(part[..., :count] for part in whole))
+        if len(s) <= step:
+            whole = piece(0)
+        else:
+            parts = zip(*each(piece, range(0, len(s), step)), strict=True)
+            whole = Solution(*(np.concatenate(own, -1) for own in parts))
+        return whole if count == len(s) else Solution(*[part[..., :count] for part in whole])
 
     def _matrices(self, lam: Complexes, nu: Complexes, coarse: bool) -> Complexes:
         segments, rows = np.arange(len(self.mesh.first) - 1), 2 * self.graph.n

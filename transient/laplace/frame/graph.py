@@ -12,11 +12,13 @@ A rigid link has no flexibility and a stiff one a small flexibility, so no penal
 """
 
 from collections.abc import Sequence
+from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Complexes, Floats
+from solvers.arrays import Complexes, Floats, Integers
 from solvers.frame import chains
 from solvers.frame.frontal import Matrix
 from solvers.frame.network import FORCE, TRANSLATION, Network, Term
@@ -40,6 +42,28 @@ class Chain(NamedTuple):
     member: int
     first: int
     second: int
+
+
+@cache
+def _chain_pattern(n: int) -> tuple[Integers, Integers, Integers, Integers]:
+    """Return the entries of any chain with n freedoms.
+
+    Row, column and source are each an offset from one of its bases: f, d0, d1, its first value, or ONE. The
+    weight is a product of two factors, from the list of its two ends' turns and then 1 and -1.
+    """
+    (f, d0, d1, own, one), end, plus, minus = range(5), n * n, 2 * n * n, 2 * n * n + 1
+    g, p, k = (block * n * n for block in (chains.G, chains.P, chains.K))
+    entries = []
+    for a, b in product(range(n), repeat=2):
+        entries.append((f, d0, one, a, b, 0, n * a + b, minus))
+        entries += [(f, f, own, a, b, p + n * a + b, plus, minus)] * (a >= b)
+        for c in range(n):
+            entries.append((f, d1, own, a, c, g + n * a + b, end + n * b + c, plus))
+            entries += [
+                (d1, d1, own, c, e, k + n * a + b, end + n * a + c, end + n * b + e) for e in range(c + 1)
+            ]
+    table = np.array(entries)
+    return table[:, :3].copy(), table[:, 3:6].copy(), table[:, 6].copy(), table[:, 7].copy()
 
 
 class Graph:
@@ -147,16 +171,6 @@ class Graph:
     def _assemble(self) -> None:
         structure, layout, n = self.structure, self.layout, self.n
         entries: list[tuple[int, int, int, float]] = []
-        lower = [(a, b) for a in range(n) for b in range(a + 1)]
-        for k, chain in enumerate(self.chains):
-            f, d0, d1 = self.f[k], self.d[chain.first], self.d[chain.second]
-            end = self._turn(chain, chain.second)
-            g, p, stiffness = self._block(k, chains.G), self._block(k, chains.P), self._block(k, chains.K)
-            entries += [(f + a, d0 + b, ONE, -w) for a, b, w in self._turn(chain, chain.first)]
-            entries += [(f + a, f + b, p + n * a + b, -1.0) for a, b in lower]
-            entries += [(f + a, d1 + c, g + n * a + b, w) for a in range(n) for b, c, w in end]
-            pairs = ((a, b, c, e, v * w) for a, c, v in end for b, e, w in end if c >= e)
-            entries += [(d1 + c, d1 + e, stiffness + n * a + b, w) for a, b, c, e, w in pairs]
         for link, r, (a, b) in zip(layout.links, self.r, self._ends, strict=False):
             entries += [(r, *term) for term in self.along(a, link.direction)]
             if link.b is not None:
@@ -169,15 +183,32 @@ class Graph:
         for absorber, z in zip(layout.absorbers, self.absorbers, strict=True):
             entries += [(z - 1, *term) for term in self.at(absorber.point, absorber.direction)]
             entries += [(z, z - 1, ONE, -1.0), (z, z, self._absorber, heavy * absorber.mass)]
-        table = np.array(entries)
-        latest = np.maximum(table[:, 0], table[:, 1])
-        order = latest.argsort(kind="stable")
-        table, stages = table[order], np.array([self._stage, self._stage]).T.copy()
-        stages[:, 1] = latest[order].searchsorted(stages[:, 0])
+        places, weights = self._chain_entries()
+        if entries:
+            places = np.concatenate((places, [entry[:3] for entry in entries]))
+            weights = np.concatenate((weights, [entry[3] for entry in entries]))
+        latest = np.maximum(places[:, 0], places[:, 1])
+        order, stages = latest.argsort(kind="stable"), np.empty((len(self._stage), 2), np.int64)
+        stages[:, 0], stages[:, 1] = self._stage, latest[order].searchsorted(self._stage)
         held = np.zeros(len(self._done), bool)
         held[[r for r, give in zip(self.r, self._flexibility, strict=True) if not give]] = True
-        matrix = Matrix(stages, np.array(self._done), held, table[:, :3].astype(np.int64), table[:, 3].copy())
+        matrix = Matrix(stages, np.array(self._done), held, places.take(order, 0), weights[order])
         self.network = Network(structure.turning, matrix, np.array(self._kinds), FRONT * n)
+
+    def _chain_entries(self) -> tuple[Integers, Floats]:
+        """Return the (row, column, source) and the weight of each entry that the chains give."""
+        n, (bases, offsets, left, right) = self.n, _chain_pattern(self.n)
+        numbers, factors = [], []
+        for k, chain in enumerate(self.chains):
+            numbers.append((self.f[k], self.d[chain.first], self.d[chain.second], self._block(k, 0), ONE))
+            factors.append([0.0] * (2 * n * n) + [1.0, -1.0])
+            for at, node in ((0, chain.first), (n * n, chain.second)):
+                for a, b, cosine in self._turn(chain, node):
+                    factors[k][at + n * a + b] = cosine
+        table = np.array(factors)
+        weights = table.take(left, 1) * table.take(right, 1)
+        kept = weights != 0
+        return (np.array(numbers).take(bases, 1) + offsets)[kept], weights[kept]
 
     def force(self, point: Point, size: Vector) -> list[Term]:
         """Return the right-hand side of a point load."""

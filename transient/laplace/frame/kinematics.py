@@ -1,17 +1,20 @@
 """Rigid-body modes and mechanisms, from the rank of the constraints and not from a small frequency."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.arrays import Floats
-from transient.laplace.frame.axes import carried
+from transient.laplace.frame.axes import lever
 from transient.laplace.frame.structure import Structure
 from transient.layout import Point
 from transient.layout.groups import Groups
+from transient.layout.vectors import Vector
 
 RANK_TOLERANCE = 1e-13  # of a singular value, for each column: round-off in rows of about unit size
+CLEARLY = 1e-2  # pivots above this leave the least singular value far above that
 SLIGHT = 1e-8  # a part of a motion below this share of it is not described
 
 
@@ -30,10 +33,22 @@ def _groups(count: int, pairs: list[tuple[int, int]]) -> list[int]:
     return [groups.find(k) for k in range(count)]
 
 
-def _null_space(rows: list[Floats], columns: int) -> Floats:
+def _null_space(rows: Sequence[Floats | Vector], columns: int) -> Floats:
     matrix = np.array([*rows, *np.zeros((max(0, columns - len(rows)), columns))])
     _, values, basis = np.linalg.svd(matrix, full_matrices=False)
     return basis[values <= RANK_TOLERANCE * columns]
+
+
+def _hold_fast(rows: list[Vector], columns: int) -> bool:
+    """Return whether the rows leave no motion. Elimination tells that of most, far quicker than an SVD."""
+    rest = [list(row) for row in rows[: 2 * columns]]
+    for j in range(columns):
+        pivot = max(rest, key=lambda row: abs(row[j]), default=None)
+        if pivot is None or abs(pivot[j]) < CLEARLY:
+            return len(rows) >= columns and not len(_null_space(rows, columns))
+        rest.remove(pivot)
+        rest = [[a - row[j] / pivot[j] * b for a, b in zip(row, pivot, strict=True)] for row in rest]
+    return True
 
 
 def free_motions(structure: Structure) -> list[Motion]:
@@ -47,24 +62,23 @@ def free_motions(structure: Structure) -> list[Motion]:
     body = {span.member: node_label[span.first] for span in structure.spans}
     centre = members[0].origin
     size = max(member.length + math.dist(member.origin, centre) for member in members)
-    ties: dict[int, list[tuple[int | None, Floats]]] = {label: [] for label in body.values()}
-    n, units = len(structure.turning), np.where(structure.turning, size, 1.0)
-    levers: dict[Point, Floats] = {}
+    ties: dict[int, list[tuple[int | None, Vector]]] = {label: [] for label in body.values()}
+    n, offsets = len(structure.turning), dict[Point, list[float]]()
     for link in layout.links:
         a, b = body[link.a.member], None if link.b is None else body[link.b.member]
         if (link.fixed or link.spring > 0) and a != b:
-            if link.a not in levers:
+            if link.a not in offsets:
                 member = members[link.a.member]
                 place = member.origin if link.a.p == 0 else member.position(link.a.p)
-                levers[link.a] = carried(np.subtract(place, centre) / size)
-            row = link.direction @ levers[link.a]
+                offsets[link.a] = [float(x - x0) / size for x, x0 in zip(place, centre, strict=True)]
+            row = lever(link.direction, offsets[link.a])
             ties[a].append((b, row))
             if b is not None:
                 ties[b].append((a, row))
     loose, queue = set(ties), list(ties)
     for label in queue:
         rows = [row for other, row in ties[label] if other not in loose]
-        if label in loose and len(rows) >= n and not len(_null_space(rows, n)):
+        if label in loose and _hold_fast(rows, n):
             loose.remove(label)
             queue += {other for other, _ in ties[label] if other in loose and other is not None}
     motions = []
@@ -75,14 +89,15 @@ def free_motions(structure: Structure) -> list[Motion]:
         cluster = clusters.setdefault(labels[label], {})
         cluster[label] = n * len(cluster)
     for cluster in clusters.values():
-        rows = []
+        matrix = []
         for a, column in cluster.items():
             for b, row in ties[a]:
-                rows.append(np.zeros(n * len(cluster)))
-                rows[-1][column : column + n] = row
+                matrix.append(np.zeros(n * len(cluster)))
+                matrix[-1][column : column + n] = row
                 if b is not None and b in cluster:
-                    rows[-1][cluster[b] : cluster[b] + n] = -row
-        basis = _null_space(rows, n * len(cluster)) if rows else np.eye(n)
+                    matrix[-1][cluster[b] : cluster[b] + n] = np.negative(row)
+        basis = _null_space(matrix, n * len(cluster)) if matrix else np.eye(n)
+        units = np.where(structure.turning, size, 1.0)
         for vector in basis:
             moving = {k: cluster[label] for k, label in body.items() if label in cluster}
             motions.append(Motion({k: vector[j : j + n] / units for k, j in moving.items()}, centre))

@@ -12,7 +12,7 @@ from solvers.equations.rod import AXIAL, PRELOAD, STEP
 from solvers.frame import segments, shooting
 from solvers.frame.network import FORCE
 from solvers.frame.shooting import FRACTIONS, POINTS
-from solvers.frame.spacing import spread_cells
+from solvers.frame.spacing import count_cells, spread_cells
 from solvers.lanes import WIDTH
 from solvers.threads import each
 from transient.laplace.frame import plane
@@ -85,13 +85,12 @@ class Mesh:
         for _ in range(MOST_HALVINGS):
             cells = len(self.span)
             self.starts = self.member.searchsorted(np.arange(count + 1))
-            rough, long = np.zeros((2, cells), bool)
+            rough, long = faults = np.zeros((2, cells), bool)
             first, self.phases = np.empty(cells + 1, np.int64), np.empty(3)
             self._tabulate(rough)
             rules = self.limits, float(resonant), fineness.longest
             found = segments.gather(self.fields, *rules, first, long, self.phases)
-            split = long | (rough & (self.end - self.start > NARROWEST))
-            if not split.any():
+            if not faults.any() or not (split := long | (rough & (self.end - self.start > NARROWEST))).any():
                 break
             self._halve(split)
         self.first = first[: found + 1]
@@ -99,19 +98,24 @@ class Mesh:
 
     def _divide(self, paths: Collection[int]) -> None:
         """Space the cells evenly in phase, between the nodes and the members' breaks."""
-        structure, fineness = self.structure, self.fineness
-        reach = self.reach[structure.law_of][:, None]
-        square = structure.waves * reach + structure.bending * np.sqrt(reach)
-        if self.preload is not None:
-            relief = 1 - self.factor / self.preload.shear_limit
-            square = (square + structure.buckling * (self.factor * self.preload.largest[:, None])) / relief
-        intervals = square.shape[1] - 1
-        density = np.sqrt(square) * (0.5 / (intervals * fineness.phase))
-        np.maximum(density, structure.change * (0.5 / fineness.change) + 1e-6, out=density)
-        if paths:
-            density[list(paths)] += 1 / intervals
-        running = density.cumsum(axis=1)
-        wanted = sum(running[:, -1].tolist())
+        structure, fineness, preload = self.structure, self.fineness, self.preload
+        running, reach = np.empty(structure.waves.shape), self.reach[structure.law_of].tolist()
+        interval = 1 / (running.shape[1] - 1)
+        scale = (0.5 * interval / fineness.phase) ** 2 / (
+            1 - self.factor / preload.shear_limit if preload else 1
+        )
+        forces = (self.factor * preload.largest).tolist() if preload else [0.0] * len(reach)
+        factors = [
+            (
+                scale * lam,
+                scale * math.sqrt(lam),
+                scale * force,
+                0.5 / fineness.change,
+                interval * (k in paths),
+            )
+            for k, (lam, force) in enumerate(zip(reach, forces, strict=True))
+        ]
+        wanted = count_cells(structure.wavenumbers, np.array(factors), running)
         if not wanted < MOST_CELLS:
             raise TooFine
         pieces = []
@@ -123,13 +127,11 @@ class Mesh:
                 if end > start:
                     most = PATH_CELLS if path else MOST_CELLS
                     pieces.append((start, end, span.member, k, most, most * (j > 0 and not path)))
-        table, room = np.array(pieces, float), int(wanted) + len(pieces) + 1
-        edges, owners = np.empty((2, room)), np.empty(room, np.int64)
-        count = spread_cells(running, table, edges, owners)
+        room = int(wanted) + len(pieces) + 1
+        edges, labels = np.empty((2, room)), np.empty((4, room), np.int64)
+        count = spread_cells(running, np.array(pieces, float), edges, labels)
         self.start, self.end = edges[:, :count]
-        own = table[:, 2:].T.astype(np.int64).take(owners[:count], axis=1)
-        self.member, self.span, self._most, self.limits = own
-        self.limits[1:] = np.where(owners[1:count] == owners[: count - 1], self._most[1:], self.limits[1:])
+        self.member, self.span, self._most, self.limits = labels[:, :count]
 
     def _halve(self, split: Flags) -> None:
         cell = np.repeat(np.arange(len(split)), 1 + split)
@@ -152,18 +154,19 @@ class Mesh:
         fields = np.zeros((plane.ROWS, *self.p.shape))
         loads, held = np.zeros((self.slot_count, n, *self.p.shape)), np.zeros((n, *self.p.shape))
         stretch = 1.0 if theory.extensible else self._residual_stretch()
+        starts, moduli, reach = self.starts.tolist(), structure.moduli.tolist(), self.reach.tolist()
         for k, member in enumerate(structure.members):
-            cells = slice(self.starts[k], self.starts[k + 1])
-            p, (modulus, shear_modulus) = self.p[cells], structure.moduli[k]
-            samples, inertia = member.sample(p), self.reach[structure.law_of[k]] / force
+            cells = slice(starts[k], starts[k + 1])
+            p, (modulus, shear_modulus) = self.p[cells], moduli[k]
+            samples, inertia = member.values(p), reach[structure.law_of[k]] / force
             scales = [stretch * force / modulus * (theory.extensible or member.straight)]
             scales += [force / shear_modulus * theory.shear, structure.rigidity / modulus]
             scales += [inertia * length**2, inertia * theory.rotary_inertia]
             plane.coefficients(samples, scales, fields[:, cells])
             for slot, group in enumerate(self.slots[k]):
-                loads[slot, :, cells] = plane.intensity(self.patterns[group], k, member, p, samples)
+                plane.intensity(self.patterns[group], k, member, p, samples, loads[slot, :, cells])
             if self.preload is not None and self.preload.pattern.is_on(k):
-                held[:, cells] = plane.intensity(self.preload.pattern, k, member, p, samples)
+                plane.intensity(self.preload.pattern, k, member, p, samples, held[:, cells])
         fields[STEP] *= width[:, None] * (0.5 / length)
         if self.preload is not None:
             along = (held * fields[STEP] * length) @ _RUNNING.T
@@ -175,10 +178,11 @@ class Mesh:
         self.fields, steps = fields.reshape(len(fields), -1), fields[STEP].ravel()
         self.sources = np.zeros((self.slot_count, 2 * n, len(steps)))
         tolerance = max(ROUGHNESS * self.fineness.change**6, ROUND_OFF)
-        segments.rough_cells(self.fields, steps, np.array(plane.GROUPS), self.starts, tolerance, rough)
-        for load, source in zip(loads.reshape(-1, n, len(steps)), self.sources, strict=True):
+        segments.rough_cells(self.fields, steps, plane.GROUPS, self.starts, tolerance, rough)
+        for slot in range(self.slot_count):
+            load = loads[slot].reshape(n, -1)
             segments.rough_cells(load, steps, 1 * np.array(structure.turning), self.starts, tolerance, rough)
-            source[n:] = load * steps * (-length / structure.force_units[:, None])
+            self.sources[slot, n:] = load * steps * (-length / structure.force_units[:, None])
 
     def _residual_stretch(self) -> float:
         """Return the share of its axial flexibility that a straight member keeps when inextensible."""

@@ -10,7 +10,7 @@ from transient.layout import PlacedMember, Samples
 
 TANGENT = slice(COS, SIN + 1)  # its rows
 # The rows that are judged together for roughness: the tangent's are one vector.
-GROUPS = [-1 if row in (STEP, PRELOAD) else COS if row == SIN else row for row in range(ROWS)]
+GROUPS = np.array([-1 if row in (STEP, PRELOAD) else COS if row == SIN else row for row in range(ROWS)])
 MIRRORED = (True, False, True)  # the freedoms whose sign an upright mirror changes
 
 
@@ -18,15 +18,18 @@ def coefficients(samples: Samples, scales: list[float], out: Floats) -> None:
     """Fill out[row], given the factors on 1 / A, 1 / kappa A, 1 / I, rho A and rho I."""
     axial, shear, bending, mass, rotary = scales
     out[STEP], out[COS], out[SIN] = samples.jacobian, samples.cos, samples.sin
-    np.divide(axial, samples.area, out=out[AXIAL])
-    np.divide(shear, samples.shear_area, out=out[SHEAR])
-    np.divide(bending, samples.inertia, out=out[BENDING])
-    np.multiply(mass, samples.mass, out=out[MASS])
-    np.multiply(rotary, samples.rotary, out=out[ROTARY])
+    out[AXIAL], out[SHEAR] = axial / samples.area, shear / samples.shear_area
+    out[BENDING], out[MASS], out[ROTARY] = (
+        bending / samples.inertia,
+        mass * samples.mass,
+        rotary * samples.rotary,
+    )
 
 
-def intensity(pattern: Pattern, index: int, member: PlacedMember, p: Floats, samples: Samples) -> Floats:
-    """Return [freedom]: the pattern's force for each unit of arc, without its sign."""
+def intensity(
+    pattern: Pattern, index: int, member: PlacedMember, p: Floats, samples: Samples, out: Floats
+) -> None:
+    """Fill out[freedom] with the pattern's force for each unit of arc, without its sign."""
     (c, _, _), (s, _, _), _ = member.rotation
     qx, qy = pattern.body[0] * samples.mass, pattern.body[1] * samples.mass
     if index in pattern.spreads:
@@ -36,7 +39,7 @@ def intensity(pattern: Pattern, index: int, member: PlacedMember, p: Floats, sam
             inside = (middle > spread.start) & (middle < spread.end)
             x, y = spread.intensity(cos, sin)
             qx, qy = qx + inside * x, qy + inside * y
-    return np.array((c * qx + s * qy, c * qy - s * qx, 0 * qx))
+    out[0], out[1] = c * qx + s * qy, c * qy - s * qx
 
 
 def inertia(samples: Samples, rotary: bool) -> Floats:

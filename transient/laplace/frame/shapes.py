@@ -28,6 +28,7 @@ CLUSTER = 1e-4  # roots closer than this are treated together
 NEAR_TOP = 0.9  # a cell whose steps reach this share of the largest squared motion may hold the true top
 TIE = 1e-6  # tops this close are equal, as by symmetry, and the first sets the sign
 STATIONS, STATION_CELLS = 40, 60  # a member is sampled at so many intervals for each so many cells
+BLOCK = 4000  # cells times modes whose sums fit the cache; whole arrays take three times as long
 _AT_POINTS = hermite(FRACTIONS).reshape(POINTS, -1)
 _FINELY = hermite(np.linspace(0, 1, 257)).reshape(257, -1)
 _UNIFORM = np.tile([1.0, 0.0], STEP_ENDS)  # a motion of 1 all along a cell
@@ -47,6 +48,10 @@ class Shapes(NamedTuple):
         """Return a view of some of the modes."""
         return Shapes(self.cells[..., modes], self.absorbers[:, modes])
 
+    def blocks(self) -> list[tuple[slice, Floats]]:
+        """Return the cells in blocks, each with its place."""
+        return [(k, self.cells[k]) for k in _blocks(len(self.cells), self.cells[:, 0, 0].size)]
+
     def scale(self, factors: Floats) -> None:
         """Multiply each mode by its factor."""
         for part in self:
@@ -62,6 +67,12 @@ def clusters(values: Floats) -> list[range]:
     """Return the runs of sorted roots that lie together."""
     cuts = [0, *(np.flatnonzero(np.diff(values) > CLUSTER * values[1:]) + 1), len(values)]
     return [range(a, b) for a, b in zip(cuts, cuts[1:], strict=False) if b > a]
+
+
+def _blocks(count: int, work: int) -> list[slice]:
+    """Cut `count` items into blocks, given the cells times modes in them all."""
+    step = max(1, count * BLOCK // work)
+    return [slice(k, min(k + step, count)) for k in range(0, count, step)]
 
 
 class ShapeMesh:
@@ -111,13 +122,18 @@ class ShapeMesh:
         starts = [row for k in real.tolist() for row in graph.state(k)]
         rows = Sparse.of(starts + [[(z, ONE, 1.0)] for z in graph.absorbers])
         s, shifted = (0 if buckling else 1j) * roots + 0j, 1 + 1j * ETA
+        factors = roots if buckling else None
         found = engine.solve(s * shifted, loads, rows, factors=roots * shifted if buckling else None)
         values = found.values[:, rank, np.arange(len(roots))].imag
         states = values[: 2 * n * len(real)].reshape(len(real), 1, 2 * n, -1)
-        moved = engine.follow(s, engine.chains[real, 0], states, factors=roots if buckling else None)
-        cells = self._to_global[mesh.member] @ moved.real[..., :count].reshape(len(moved), n, -1)
         absorbers = self.structure.length * values[2 * n * len(real) :, :count]
-        return Shapes(cells.reshape(len(moved), n, -1, count), absorbers)
+        shapes = Shapes(np.empty((*self._mass.shape[:3], count)), absorbers)
+        for own in _blocks(len(real), len(roots) * len(mesh.span)):
+            cells = slice(mesh.first[own.start], mesh.first[own.stop])
+            moved = engine.follow(s, np.arange(own.start, own.stop), states[own], factors=factors)
+            turned = self._to_global[mesh.member[cells]] @ moved.real[..., :count].reshape(len(moved), n, -1)
+            shapes.cells[cells] = turned.reshape(len(moved), n, -1, count)
+        return shapes
 
     def rigid(self, motions: list[Motion]) -> Shapes:
         """Return the shapes of motions that strain nothing."""
@@ -135,25 +151,28 @@ class ShapeMesh:
 
     def masses(self, shapes: Shapes) -> Floats:
         """Return the mass matrix between the shapes."""
-        members = np.tensordot(shapes.cells, self._mass @ shapes.cells, ((0, 1, 2), (0, 1, 2)))
+        cells = np.ascontiguousarray(shapes.cells)
+        members = np.tensordot(cells, self._mass @ cells, ((0, 1, 2), (0, 1, 2)))
         return members + shapes.absorbers.T @ (self.absorber_mass * shapes.absorbers)
 
     def energies(self, shapes: Shapes) -> Floats:
         """Return [part, mode]: that diagonal's share in each member, with its masses, and each absorber."""
-        cells = np.einsum("cfkm,cfkm->cm", shapes.cells, self._mass @ shapes.cells)
-        members = np.add.reduceat(cells, self.mesh.starts[:-1])
+        cells = [np.einsum("cfkm,cfkm->cm", own, self._mass[k] @ own) for k, own in shapes.blocks()]
+        members = np.add.reduceat(np.concatenate(cells), self.mesh.starts[:-1])
         return np.concatenate((members, self.absorber_mass * shapes.absorbers**2))
 
     def stiffness(self, shapes: Shapes, members: Flags) -> Floats:
         """Return the elastic stiffness of some members between the shapes, to about 1e-4."""
-        own = members[self.mesh.member]
-        fields = self.mesh.fields.reshape(-1, len(own), POINTS)[:, own, :: POINTS // 2, None]
-        cells = shapes.cells if own.all() else shapes.cells[own]
-        local = np.linalg.inv(self._to_global)[self.mesh.member[own]] @ cells.reshape(*cells.shape[:2], -1)
-        motion = local.reshape(cells.shape).swapaxes(0, 1)
-        strains = plane.strains(fields, motion[:, :, ::2], motion[:, :, 1::2], _SIMPSON[:, None])
-        flat = [strain.reshape(-1, cells.shape[-1]) for strain in strains]
-        return np.sum([strain.T @ strain for strain in flat], axis=0) * self.structure.units[MOMENT]
+        mesh, stiffness = self.mesh, np.zeros((shapes.cells.shape[-1],) * 2)
+        fields = mesh.fields.reshape(-1, len(mesh.span), POINTS)[:, :, :: POINTS // 2, None]
+        to_local = np.linalg.inv(self._to_global)[mesh.member]
+        weights = members[mesh.member, None, None] * _SIMPSON[:, None]
+        for k, own in shapes.blocks():
+            motion = (to_local[k] @ own.reshape(*own.shape[:2], -1)).reshape(own.shape).swapaxes(0, 1)
+            for strain in plane.strains(fields[:, k], motion[:, :, ::2], motion[:, :, 1::2], weights[k]):
+                flat = strain.reshape(-1, len(stiffness))
+                stiffness += flat.T @ flat
+        return stiffness * self.structure.units[MOMENT]
 
     def participation(self, shapes: Shapes) -> Floats:
         """Return [axis, mode]: the mass matrix between each shape and a unit translation."""
@@ -177,7 +196,7 @@ class ShapeMesh:
 
     @cached_property
     def _mirror(self) -> tuple[Floats, Floats]:
-        """The turn into the mirror's axes, and weights [even or odd test, cell * 6] on a motion."""
+        """The turn into the mirror's axes, and weights [even or odd test, cell, 6] on a motion."""
         turns = {member.rotation for member in self.structure.members}
         turn = axes.matrix(turns.pop() if len(turns) == 1 else axes.GLOBAL, axes.GLOBAL)
         weight = self.lengths / self.lengths.sum()
@@ -191,7 +210,7 @@ class ShapeMesh:
         across = np.cos((np.minimum(waves, 5 / size) * y + 1).astype(np.float32)) * weight
         tests = np.array((np.cos(phases) * across, np.sin(phases) * across))
         turn[self._moves.stop :] *= self.structure.radius
-        return turn, (tests.reshape(-1, POINTS) @ _AT_POINTS).reshape(2 * len(waves), -1)
+        return turn, (tests.reshape(-1, POINTS) @ _AT_POINTS).reshape(2 * len(waves), len(x), -1)
 
     def mirror_misfit(self, shapes: Shapes) -> tuple[Floats, Floats]:
         """Return [test, mode] twice: moments that vanish for a symmetric shape, and for an antisymmetric one.
@@ -199,8 +218,10 @@ class ShapeMesh:
         The mirror passes through the middle of the structure: upright, or square to members turned alike.
         """
         turn, tests = self._mirror
-        moments = tests @ shapes.cells.swapaxes(0, 1).reshape(len(turn), tests.shape[1], -1)
-        even, odd = np.split(np.tensordot(turn, moments, 1), 2, axis=1)
+        moments = np.sum(
+            [np.tensordot(tests[:, k], own, ((1, 2), (0, 2))) for k, own in shapes.blocks()], axis=0
+        )
+        even, odd = np.split(np.tensordot(turn, moments, (1, 1)), 2, axis=1)
         flipped = np.reshape(plane.MIRRORED, (-1, 1, 1))
         return np.vstack(np.where(flipped, even, odd)), np.vstack(np.where(flipped, odd, even))
 

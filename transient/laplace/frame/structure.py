@@ -12,10 +12,11 @@ from solvers.arrays import Complexes, Floats
 from solvers.frame.network import FORCE
 from solvers.frame.spacing import wavenumbers
 from transient.case import Case
+from transient.geometry.roots import GRID
 from transient.laplace.frame import plane
 from transient.laplace.frame.axes import Axes
 from transient.laplace.memo import Memo
-from transient.layout import Channel, Link, PlacedAbsorber, Point
+from transient.layout import Channel, Link, PlacedAbsorber, Point, Samples
 from transient.model import Law
 from transient.model.quantities import What
 
@@ -98,15 +99,18 @@ class Structure:
 
     def _scan(self) -> None:
         """Tabulate, for each unit of p, the wavenumbers at |lam| = 1 and how fast the member changes."""
-        scan, theory = np.array([member.scan[1] for member in self.members]), self.theory
-        moduli, totals = self.moduli.tolist(), np.empty(2)
-        axial, shear, rotary = theory.extensible, theory.shear, theory.rotary_inertia
-        flexibilities = [(1 / e, axial / e, shear / g, rotary) for e, g in moduli]
-        found = np.empty((4, len(scan), scan.shape[2]))
-        wavenumbers(scan, np.array(flexibilities), found, totals)
-        self.waves, self.bending, self.buckling, self.change = found
-        self._phases = totals.tolist()
-        middles = np.column_stack((self.moduli[:, 0], scan[:, 3:5, scan.shape[2] // 2])).tolist()
+        members, theory = self.members, self.theory
+        scan, totals = np.empty((len(members), len(members[0].survey), len(GRID))), np.empty(2)
+        for k, member in enumerate(members):
+            for row, values in enumerate(member.survey):
+                scan[k, row] = values
+        moduli, axial, shear = self.moduli.tolist(), theory.extensible, theory.shear
+        flexibilities = [(1 / e, axial / e, shear / g, theory.rotary_inertia) for e, g in moduli]
+        self.wavenumbers = np.empty((4, len(members), len(GRID)))
+        wavenumbers(scan, np.array(flexibilities), self.wavenumbers, totals)
+        self.waves, self.bending, self.buckling, self.change = self.wavenumbers
+        self._phases, centres = totals.tolist(), map(Samples._make, scan[:, :, len(GRID) // 2].tolist())
+        middles = [(e, own.area, own.inertia) for (e, _), own in zip(moduli, centres, strict=True)]
         self.size = max(member.length for member in self.members)
         typical = sum(member.length for member in self.members) / (2 * len(self.spans))
         self.length = max(typical, SHORTEST * self.size)
@@ -149,7 +153,7 @@ class Structure:
 
     def factors(self, s: Complexes) -> list[Complexes]:
         """Return m(s) for each law. Solved displacements are the true ones times the first of them."""
-        return [np.ones_like(s) if law is None else law.factor(s) for law in self.laws]
+        return [np.ones(s.shape, s.dtype) if law is None else law.factor(s) for law in self.laws]
 
     @property
     def fittings(self) -> bool:
