@@ -386,6 +386,23 @@ def _itemwise(
 
 
 @intrinsic
+def added(typing: object, sums: Type, array: Type, index: Type, step: Type, factor: Type) -> Typed:
+    """Each lanes k of a tuple, plus the float array[index + k step] times one factor."""
+
+    def lower(context: Context, builder: Builder, _: Signature, arguments: Parts) -> Value:
+        data = context.make_array(array)(context, builder, arguments[1]).data
+        own, items = _split(context, builder, factor, arguments[4]), []
+        for k in range(len(sums)):
+            place = builder.add(arguments[2], builder.mul(arguments[3], arguments[3].type(k)))
+            weight = _split(context, builder, types.float64, builder.load(builder.gep(data, [place])))
+            before = _split(context, builder, sums[k], builder.extract_value(arguments[0], k))
+            items.append(cgutils.pack_array(builder, _add(builder, before, _multiply(builder, weight, own))))
+        return context.make_tuple(builder, sums, items)
+
+    return sums(sums, array, types.intp, types.intp, factor), lower
+
+
+@intrinsic
 def times(typing: object, values: Type, factor: Type) -> Typed:
     """Each lanes of a tuple, times one factor."""
 

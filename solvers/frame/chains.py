@@ -22,7 +22,7 @@ from solvers.arrays import Complexes, Floats, Work
 from solvers.compiled import inline, inner
 from solvers.equations.rod import Turning
 from solvers.frame.blocks import add_symmetric, apply, divide, negatives, product, symmetrise, tally
-from solvers.lanes import WIDTH, Packed, constant, load, read, store
+from solvers.lanes import WIDTH, Packed, added, constant, load, read, real, several, store
 
 G, P, K, LOADS = range(4)  # a chain's values are these blocks, and from block LOADS on g and h for each load
 # The other blocks of the work array. A and V are each followed by the two blocks that are divided by them.
@@ -50,6 +50,9 @@ def scratch_count(freedoms: int, transfers: Transfers) -> int:
     return _COLUMNS * freedoms**2 + 2 * freedoms * transfers.loads + transfers.series.shape[2]
 
 
+_zeros = several(constant)
+
+
 @inline
 def _fetch(turning: Turning, transfers: Transfers, batch: int, segment: int, work: Work) -> None:
     """Put a segment's A, B, C and D, and its load columns, into the work array. C goes where Ks will be."""
@@ -64,19 +67,19 @@ def _fetch(turning: Turning, transfers: Transfers, batch: int, segment: int, wor
         else:
             upper = _COLUMNS * n * n + 2 * n * (column - 2 * n)
             lower, step = upper + n, 1
-        for row in range(n):  # two sums at a time fit the registers
+        for half in range(2):  # as many sums as fit the registers
+            to = lower if half else upper
             if series.size:
-                motion = force = constant(work, 0.0)
-                for k in range(series.shape[2]):
-                    power = load(work, table + k)
-                    motion += series[segment, group, k, row, lane] * power
-                    force += series[segment, group, k, n + row, lane] * power
-                store(work, upper + step * row, motion)
-                store(work, lower + step * row, force)
+                k = ((segment * series.shape[1] + group) * series.shape[2] * 2 + half) * n * WIDTH + lane
+                sums = _zeros(turning, work, 0, 0)
+                for power in range(series.shape[2]):
+                    sums = added(sums, series, k + 2 * n * WIDTH * power, WIDTH, load(work, table + power))
+                for row in range(n):
+                    store(work, to + step * row, sums[row])
             else:
-                k = (((batch * matrices.shape[1] + segment) * (2 * n + loads) + column) * 2 * n + row) * WIDTH
-                store(work, upper + step * row, read(matrices, k))
-                store(work, lower + step * row, read(matrices, k + n * WIDTH))
+                k = (((batch * matrices.shape[1] + segment) * (2 * n + loads) + column) * 2 + half) * n
+                for row in range(n):
+                    store(work, to + step * row, read(matrices, (k + row) * WIDTH))
 
 
 @inner
@@ -124,6 +127,14 @@ def condense(
             store(work, gs + j, load(work, a + n * (j % n) + j // n))
         symmetrise(turning, work, ps)
         symmetrise(turning, work, ks)
+        if segment == begin and not loads:  # there is nothing yet to add it on to
+            for j in range(size):
+                store(work, g + j, load(work, gs + j))
+                store(work, p + j, load(work, ps + j))
+                store(work, k + j, load(work, ks + j))
+            if counting:
+                tally(tallies, real(0.0), plain)
+            continue
         product(turning, work, v, ps, k)
         for j in range(0, size, n + 1):
             store(work, v + j, load(work, v + j) + 1.0)

@@ -23,6 +23,7 @@ NOUGHT = 1e-120  # a root below this share of the highest trial is none, or nega
 # Trials on both sides of a repeated root lie CAUTION expected errors from the guess, but within a share
 # INSIDE of its distance to the bracket's end, and at least a share LEAST of the tolerance away.
 CAUTION, INSIDE, LEAST = 3.0, 0.5, 0.4
+_AT_ZERO = np.array([[0.0], [-1.0], [0.0]])  # stands for a trial there, where the matrix may be singular
 _RANGE = 1e100  # of a running product, far from overflow
 
 Trial = Callable[[Floats], tuple[Floats, Floats]]  # x -> roots below x, log |determinant|
@@ -31,20 +32,21 @@ Trial = Callable[[Floats], tuple[Floats, Floats]]  # x -> roots below x, log |de
 def polish(
     trial: Trial, x: Floats, below: Floats, logarithm: Floats, first: int, last: int, rtol: float
 ) -> Floats:
-    """Return roots `first` to `last` (counted from 0), given positive trials of which one is above them.
+    """Return roots `first` to `last` (counted from 0), given positive trials that end above them.
 
     The roots before `first` are 0.
     """
-    table = np.concatenate((((0.0,), (-1.0,), (0.0,)), (x, below, logarithm)), axis=1)
-    roots, fresh = np.zeros(int(below.max())), np.empty(4 * last)
-    settled = np.arange(len(roots)) < first
+    table, total = _AT_ZERO, max(int(below[-1]), last)
+    roots, settled, fresh = np.zeros(total), np.zeros(total, bool), np.empty(4 * last)
+    settled[:first] = True
     for rounds in range(MOST_ROUNDS):
+        table = np.concatenate((table, np.array((x, below, logarithm))), axis=1)
         table = table.take(table[0].argsort(), axis=1)
         count = _propose(table, last, rtol, rounds > TRUSTED_ROUNDS, roots, settled, fresh)
         if not count:
             return np.sort(roots[first:last])
         x = fresh[:count]
-        table = np.concatenate((table, (x, *trial(x))), axis=1)
+        below, logarithm = trial(x)
     raise ArithmeticError("the root count did not settle")
 
 

@@ -26,6 +26,7 @@ FIRST_MESH = Fineness(0.27, 0.1)  # meets RTOL at the first try on most arches
 # Doubled steps make a wave's error 32 to 64 times larger, but not round-off. So a root's move is discounted
 # only as far as the phase of its steps explains it, and a move that they do not explain is a mere sample.
 COARSE_GAIN, LEAST_GAIN = 30.0, 0.5
+SHAPE_GAIN = 8.0  # as much as the first steps along a curved or tapered member explain
 LEAST_FALL = 8  # a finer mesh moves a root this much less than doubled steps did, or else it is round-off
 # A root below this share of the usual is a small difference of stiffnesses, as in a near mechanism. Both
 # searches may round it alike, so it is found on every mesh, each with scales larger by this factor.
@@ -112,15 +113,9 @@ class _Search:
             return Mesh(structure, np.zeros(len(structure.laws)), fineness, preload=preload, factor=reach)
         return Mesh(structure, np.array([reach]), fineness, preload=preload, rigid=later > 0)
 
-    def _trial(self, engine: Engine, coarse: bool, x: Floats) -> tuple[Floats, Floats]:
-        """Return the number of roots below each x, and log |determinant|."""
-        s, factors = (np.zeros(len(x), complex), x) if self.buckling else (1j * np.sqrt(x), None)
-        found = engine.solve(s, counting=True, coarse=coarse, factors=factors, real=True)
-        return found.negatives - engine.graph.constraints, found.logarithm.real
-
     def _roots(self, engine: Engine, coarse: bool, x: Floats) -> Floats | None:
         """Return the roots from first trials x, which end at the top; or None, if that has had to rise."""
-        trial, top = partial(self._trial, engine, coarse), self.top
+        trial, top = partial(engine.count, coarse=coarse, buckling=self.buckling), self.top
         below, logarithm = trial(x)
         found = max(int(below[-1]), self.zeros)
         if self.count and found < self.count:
@@ -142,9 +137,7 @@ class _Search:
             engine = Engine(self._mesh(fineness, reach))
             rough = self._roots(engine, True, self.top * self.grid)
             if rough is not None:
-                phases = (rough / reach) ** (0.5 / self.power) * (fineness.phase / FIRST_MESH.phase)
-                gains = np.minimum(np.maximum(COARSE_GAIN * phases**ORDER, LEAST_GAIN), COARSE_GAIN)
-                allowed = self.power * RTOL * gains * rough
+                allowed = self._allowed(rough, reach, fineness)
                 x = np.concatenate((rough - allowed, rough + allowed, BEYOND * rough[-1:]))
                 values = self._roots(engine, False, np.append(x[(x > 0) & (x < self.top)], self.top))
         values = values[values < self.bound]
@@ -153,6 +146,13 @@ class _Search:
         roots = Roots(np.concatenate((zeros, values ** (1 / self.power))), engine.mesh, excess * RTOL)
         soft = len(values) and values[0] < SOFT * self.usual
         return roots, max(excess, MARGIN) if soft else excess
+
+    def _allowed(self, rough: Floats, reach: float, fineness: Fineness) -> Floats:
+        """Return how far each root may move when the steps are halved, if it is then to be within RTOL."""
+        size, unit = (fineness.phase / FIRST_MESH.phase) ** ORDER, self.power * RTOL
+        least = max(LEAST_GAIN, SHAPE_GAIN * size * self.structure.varies)
+        waves = (rough / reach) ** (0.5 * ORDER / self.power) * (unit * COARSE_GAIN * size)
+        return np.maximum(waves, unit * least) * rough
 
     def _excess(self, values: Floats, rough: Floats, allowed: Floats) -> float:
         """Return the largest error over RTOL, but at least 1."""

@@ -1,6 +1,7 @@
 """The structure, a mesh and some loads as a function of s. Every analysis solves through here."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from functools import cached_property
 
 import numpy as np
 
@@ -25,6 +26,17 @@ SEGMENT_COST, COLUMN_COST, UNKNOWN_COST, SIDE_COST = 0.15, 0.15, 0.1, 0.02
 PIECE_COST = 20_000  # long jobs are cut into pieces of about this much work, so that Ctrl-C is heard
 THREAD_COST = 2000  # a job of more is worth a second thread
 MOST_BATCHES = 512  # in a piece, which bounds its memory
+
+
+def _in_pieces(piece: Callable[[slice], Solution], count: int, cost: float) -> Solution:
+    """Return the solution at `count` values of s, each of which has this `cost`."""
+    step = WIDTH * max(1, min(int(PIECE_COST / (cost * WIDTH)), MOST_BATCHES))
+    if cost * count > THREAD_COST:
+        step = min(step, WIDTH * -(-count // (2 * WIDTH)))
+    if count <= step:
+        return piece(slice(0, step))
+    parts = zip(*each(piece, [slice(k, k + step) for k in range(0, count, step)]), strict=True)
+    return Solution(*(np.concatenate(own, -1) for own in parts))
 
 
 class Engine:
@@ -92,13 +104,11 @@ class Engine:
         blend: complex = 1.0,
         amounts: Floats = NO_AMOUNTS,
         fit: list[Panel] | None = None,
-        real: bool = False,
     ) -> Solution:
         """Solve at each s. Displacements come out multiplied by the reference law's m(s).
 
         `coarse` doubles the RK5 steps. `factors` multiply the preload at each s. `blend` scales all damping.
         `amounts` mix the loads, as in `Network.solve`. A `fit` stands in for shooting, at ascending Im s.
-        `real` promises that the equations are real, as at s = i omega with no damping; that halves the work.
         """
         count, mesh = len(s), self.mesh
         self._counts.append(count)
@@ -107,8 +117,7 @@ class Engine:
         if not direct and coarse not in self._series:
             self._series[coarse] = mesh.series(coarse)
 
-        def piece(begin: int) -> Solution:
-            own = slice(begin, begin + step)
+        def piece(own: slice) -> Solution:
             moduli = self.structure.factors(s[own])
             if blend != 1:
                 moduli = [1 + blend * (m - 1) for m in moduli]
@@ -120,23 +129,42 @@ class Engine:
                 matrices = self._matrices(parameters[: 2 * len(moduli) : 2], share / np.array(moduli), coarse)
             series, matrices = (_NO_SERIES, matrices) if direct else (self._series[coarse], _NO_MATRICES)
             transfers = Transfers(series, matrices, mesh.slot_count)
-            parameters = parameters.real.copy() if real else parameters
-            mixed = amounts[begin // WIDTH : (begin + step) // WIDTH]
+            mixed = amounts[own.start // WIDTH : own.stop // WIDTH]
             return self.graph.network.solve(
                 self.chains, transfers, parameters, loads, outputs, counting, mixed
             )
 
         cost = self.joining_cost + self._shooting_cost * (direct and not fit)
         cost += self.side_cost(outputs) * (amounts.shape[1] or len(loads.starts) - 1)
-        step = WIDTH * max(1, min(int(PIECE_COST / (cost * WIDTH)), MOST_BATCHES))
-        if cost * len(s) > THREAD_COST:
-            step = min(step, WIDTH * -(-len(s) // (2 * WIDTH)))
-        if len(s) <= step:
-            whole = piece(0)
-        else:
-            parts = zip(*each(piece, range(0, len(s), step)), strict=True)
-            whole = Solution(*(np.concatenate(own, -1) for own in parts))
+        whole = _in_pieces(piece, len(s), cost)
         return whole if count == len(s) else Solution(*[part[..., :count] for part in whole])
+
+    def count(self, x: Floats, coarse: bool, buckling: bool) -> tuple[Floats, Floats]:
+        """Return an elastic structure's number of roots below each x, and log |determinant| there.
+
+        x is omega**2, or the factor on the preload. The arithmetic is real, which halves the work.
+        """
+        count, x, (rest, inertia) = len(x), padded(x), self._elastic_parameters
+        if not buckling and coarse not in self._series:
+            self._series[coarse] = self.mesh.series(coarse)
+
+        def piece(own: slice) -> Solution:
+            if buckling:
+                nu = x[None, own] / self.mesh.factor + 0j
+                parameters, transfers = rest + 0 * x[own], (_NO_SERIES, self._matrices(0 * nu, nu, coarse))
+            else:
+                parameters, transfers = rest + inertia * x[own], (self._series[coarse], _NO_MATRICES)
+            given = Transfers(*transfers, self.mesh.slot_count), parameters, NOTHING, NOTHING
+            return self.graph.network.solve(self.chains, *given, counting=True)
+
+        found = _in_pieces(piece, len(x), self.joining_cost + (self._shooting_cost if buckling else 0.0))
+        return found.negatives[:count] - self.graph.constraints, found.logarithm.real[:count]
+
+    @cached_property
+    def _elastic_parameters(self) -> tuple[Floats, Floats]:
+        """The sources' values at rest, and their growth with omega**2."""
+        both = self.graph.parameters(np.array([0, 1j]), [np.ones(2)], self.mesh.reach, 1.0).real
+        return both[:, :1], both[:, 1:] - both[:, :1]
 
     def _matrices(self, lam: Complexes, nu: Complexes, coarse: bool) -> Complexes:
         segments, rows = np.arange(len(self.mesh.first) - 1), 2 * self.graph.n

@@ -44,10 +44,6 @@ class Shapes(NamedTuple):
     cells: Floats
     absorbers: Floats
 
-    def only(self, modes: slice) -> "Shapes":
-        """Return a view of some of the modes."""
-        return Shapes(self.cells[..., modes], self.absorbers[:, modes])
-
     def blocks(self) -> list[tuple[slice, Floats]]:
         """Return the cells in blocks, each with its place."""
         return [(k, self.cells[k]) for k in _blocks(len(self.cells), self.cells[:, 0, 0].size)]
@@ -56,11 +52,6 @@ class Shapes(NamedTuple):
         """Multiply each mode by its factor."""
         for part in self:
             part *= factors
-
-    def mix(self, matrix: Floats) -> None:
-        """Replace the modes by the combinations that the rows of `matrix` give."""
-        for part in self:
-            part[...] = np.tensordot(part, matrix.T, 1)
 
 
 def clusters(values: Floats) -> list[range]:
@@ -151,8 +142,7 @@ class ShapeMesh:
 
     def masses(self, shapes: Shapes) -> Floats:
         """Return the mass matrix between the shapes."""
-        cells = np.ascontiguousarray(shapes.cells)
-        members = np.tensordot(cells, self._mass @ cells, ((0, 1, 2), (0, 1, 2)))
+        members = np.tensordot(shapes.cells, self._mass @ shapes.cells, ((0, 1, 2), (0, 1, 2)))
         return members + shapes.absorbers.T @ (self.absorber_mass * shapes.absorbers)
 
     def energies(self, shapes: Shapes) -> Floats:

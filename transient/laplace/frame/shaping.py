@@ -95,13 +95,22 @@ def buckling_shapes(roots: Roots) -> tuple[list[Shape], list[str]]:
 def _make_independent(mesh: ShapeMesh, shapes: Shapes, roots: Floats, within: float = math.inf) -> None:
     """Make close roots' shapes orthonormal in mass, and a repeated root's symmetric or antisymmetric."""
     shapes.scale(mesh.energies(shapes).sum(axis=0) ** -0.5)
-    for run in clusters(roots):
-        own, gap = shapes.only(slice(run.start, run.stop)), roots[run.stop - 1] - roots[run.start]
-        if len(run) > 1 and gap <= within * max(roots[run.start], 1e-300):
-            matrix = np.linalg.inv(np.linalg.cholesky(mesh.masses(own)))
-            if roots[run.start] and gap <= REPEATED * roots[run.start]:
-                matrix = np.linalg.svd(matrix @ mesh.mirror_misfit(own)[0].T)[0].T[::-1] @ matrix
-            own.mix(matrix)
+    gaps = {run: roots[run[-1]] - roots[run[0]] for run in clusters(roots) if len(run) > 1}
+    runs = [run for run, gap in gaps.items() if gap <= within * max(roots[run[0]], 1e-300)]
+    if not runs:
+        return
+    close = np.concatenate(runs)
+    own = Shapes(*(part.take(close, -1) for part in shapes))
+    masses, matrix = mesh.masses(own), np.zeros((len(close), len(close)))
+    repeated = [run for run in runs if roots[run[0]] and gaps[run] <= REPEATED * roots[run[0]]]
+    misfit = mesh.mirror_misfit(own)[0].T if repeated else masses[:0]
+    for run in runs:
+        k = slice(*close.searchsorted((run.start, run.stop)))
+        matrix[k, k] = np.linalg.inv(np.linalg.cholesky(masses[k, k]))
+        if run in repeated:
+            matrix[k, k] = np.linalg.svd(matrix[k, k] @ misfit[k])[0].T[::-1] @ matrix[k, k]
+    for part, before in zip(shapes, own, strict=True):
+        part[..., close] = np.tensordot(before, matrix.T, 1)
 
 
 def _symmetry(mesh: ShapeMesh, shapes: Shapes) -> list[str]:

@@ -111,6 +111,7 @@ class Structure:
         self.waves, self.bending, self.buckling, self.change = self.wavenumbers
         self._phases, centres = totals.tolist(), map(Samples._make, scan[:, :, len(GRID) // 2].tolist())
         middles = [(e, own.area, own.inertia) for (e, _), own in zip(moduli, centres, strict=True)]
+        self.varies = any(member.along.varying or not member.straight for member in members)
         self.size = max(member.length for member in self.members)
         typical = sum(member.length for member in self.members) / (2 * len(self.spans))
         self.length = max(typical, SHORTEST * self.size)
