@@ -13,6 +13,8 @@ RESONANCE = 0.9  # Dunkerley's bound on lam over a segment's first free-clamped 
 LEAST_SHARE = 0.02  # of a member's error that any cell may have, or a kink would be halved for ever
 _EXCESS = BOOLE - np.array([14, 0, 64, 0, 24, 0, 64, 0, 14]) / 90  # two steps of Boole's rule less one
 _MIDDLE = POINTS // 2
+# Any radius gives Cauchy's bound; the least from these is near the best.
+_RADII = [(r, math.sqrt(r), math.log(r)) for r in (10.0, 100.0, 1e3, 1e4, 1e6, 1e9)]
 
 
 @kernel
@@ -106,10 +108,15 @@ def gather(
 
 
 def powers_needed(phases: Floats, tolerance: float) -> int:
-    """Return how many terms of the series in lam leave less than `tolerance`, by Cauchy's bound."""
+    """Return how many terms of the series in lam leave less than `tolerance`, by Cauchy's bound.
+
+    That is a share of the first term, which carries all the inertia and is small in a short or taut segment.
+    """
     waves, bending, preload = (phases**2).tolist()
     if waves + bending == 0:
         return 1
-    radii = (10.0, 100.0, 1e3, 1e4, 1e6)  # any radius gives a bound; the least of these is near the best
-    logs = (math.sqrt(r * waves + math.sqrt(r) * bending + preload) - math.log(tolerance) for r in radii)
-    return max(2, math.ceil(min(log / math.log(r) for log, r in zip(logs, radii, strict=True))))
+    tolerance *= min(waves + bending**2, 1.0) or 1.0
+    digits, least = -math.log(tolerance), math.inf
+    for radius, root, log in _RADII:
+        least = min(least, (math.sqrt(radius * waves + root * bending + preload) + digits) / log)
+    return max(2, math.ceil(least))

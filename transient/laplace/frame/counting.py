@@ -1,7 +1,11 @@
-"""Natural frequencies and buckling factors, from the engine's count of the roots below a trial value."""
+"""Natural frequencies and buckling factors, from the engine's count of the roots below a trial value.
+
+The search runs on doubled steps, and each root is then found again on single ones. How far it moves measures
+its error, whatever the cause: the steps, the preload's own error, round-off, or cancellation near buckling.
+The variable x is the one in which the determinant is smooth: omega**2, or the factor on the preload.
+"""
 
 import math
-from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -10,21 +14,28 @@ import numpy as np
 from solvers.arrays import Floats
 from solvers.frame.roots import polish
 from solvers.lanes import WIDTH
+from transient.laplace.frame.axial import axial_force
 from transient.laplace.frame.engine import Engine
-from transient.laplace.frame.fineness import Fineness, refined
+from transient.laplace.frame.fineness import MARGIN, ORDER, Fineness, refined
 from transient.laplace.frame.mesh import AxialForce, Mesh
 from transient.laplace.frame.structure import Structure
 
 RTOL = 5e-7  # half of what is promised
-POLISHED = 1e-9  # the width of a root's last bracket, which is negligible beside that
+ROUGH, POLISHED = 2e-7, 2e-8  # bound the two searches' own errors in x, cautiously
 FIRST_MESH = Fineness(0.27, 0.1)  # meets RTOL at the first try on most arches
-COARSE_GAIN = 30  # doubled steps make a root's error 32 to 64 times larger
-WORST_ERROR = 0.01  # past it the bound is of no use, and is not sought further
+# Doubled steps make a wave's error 32 to 64 times larger, but not round-off. So a root's move is discounted
+# only as far as the phase of its steps explains it, and a move that they do not explain is a mere sample.
+COARSE_GAIN, LEAST_GAIN = 30.0, 0.5
+SHAPE_GAIN = 8.0  # as much as the first steps along a curved or tapered member explain
+LEAST_FALL = 8  # a finer mesh moves a root this much less than doubled steps did, or else it is round-off
+# A root below this share of the usual is a small difference of stiffnesses, as in a near mechanism. Both
+# searches may round it alike, so it is found on every mesh, each with scales larger by this factor.
+SOFT, RESCALE = 1e-7, 1.13
 MOST_ROOTS = 5000
 NEAREST_SHEAR_LIMIT = 0.998  # buckling factors accumulate at that limit, where no mesh is fine enough
-FREQUENCY_GROWTH, FACTOR_GROWTH = 1.6, 3.0  # of the top of a search that holds too few: each adds about half
-TRIALS_A_ROOT = 8 / 3  # in the first round, which then brackets most roots alone
-USUAL_COUNT = 40  # stands for the number of roots where only a bound is given
+GROWTH = 1.5, 16.0  # the least and the most by which the top x of a search grows, when it holds too few roots
+BEYOND = 1.002  # a search passes its bound in x by this, so that it loses no root that moves across it
+TRIALS_A_ROOT, MOST_TRIALS = 1.5, 48  # in the first round, which is wasted if its top is too low
 
 
 class TooManyRoots(Exception):
@@ -32,18 +43,11 @@ class TooManyRoots(Exception):
 
 
 class Roots(NamedTuple):
-    """Ascending `values`, the `fineness` that found them, and a bound on their relative `error`."""
+    """Ascending `values`, the `mesh` that they are the roots of, and a bound on their relative `error`."""
 
     values: Floats
-    fineness: Fineness
+    mesh: Mesh
     error: float
-
-
-def roots_below(engine: Engine, x: Floats, buckling: bool, coarse: bool = False) -> tuple[Floats, Floats]:
-    """Return the number of roots below each x (rad/s, or a factor on the preload), and log |determinant|."""
-    s = np.zeros(len(x), complex) if buckling else 1j * x
-    found = engine.solve(s, counting=True, coarse=coarse, factors=x if buckling else None)
-    return found.negatives - engine.graph.constraints, found.logarithm.real
 
 
 def frequencies(
@@ -60,69 +64,107 @@ def frequencies(
     if below is not None and below > 2 * structure.frequency_of(MOST_ROOTS + 2 * len(structure.spans)):
         raise TooManyRoots
 
-    def build(top: float, fineness: Fineness) -> Engine:
-        return Engine(Mesh(structure, np.array([top**2]), fineness, preload=preload))
-
     # Weyl's law leaves out the supports, each of which raises the roots by a fraction of their spacing.
     top = below or structure.frequency_of((count or 0) + 1.5 + len(structure.layout.links) / 4)
-    return _search(build, False, top, lambda x: FREQUENCY_GROWTH * x, zeros, count)
+    search = _Search(structure, preload, False, top**2, structure.frequency_of(2) ** 2, zeros, count)
+    return refined(search, FIRST_MESH)
 
 
 def buckling_factors(structure: Structure, preload: AxialForce, count: int) -> Roots:
     """Return up to `count` of the lowest positive factors, stopping short of the shear limit."""
-
-    def build(top: float, fineness: Fineness) -> Engine:
-        return Engine(Mesh(structure, np.zeros(len(structure.laws)), fineness, preload=preload, factor=top))
-
-    def grow(x: float) -> float:
-        limit = preload.shear_limit
-        return min(FACTOR_GROWTH * x, (x + 3 * limit) / 4, NEAREST_SHEAR_LIMIT * limit)
-
     phase = float((np.sqrt(structure.buckling).mean(axis=1) * np.sqrt(preload.largest)).sum())
-    top = min(((count + 2) * math.pi / phase) ** 2, preload.shear_limit / 2)
-    return _search(build, True, top, grow, 0, count)
+    top, usual = (min((k * math.pi / phase) ** 2, preload.shear_limit / 2) for k in (count + 2, 2))
+    return refined(_Search(structure, preload, True, top, usual, 0, count), FIRST_MESH)
 
 
-def _search(
-    build: Callable[[float, Fineness], Engine],
-    buckling: bool,
-    top: float,
-    grow: Callable[[float], float],
-    zeros: int,
-    count: int | None,
-) -> Roots:
-    def search(fineness: Fineness) -> tuple[Roots, float]:
-        nonlocal top
-        while True:
-            engine = build(top, fineness)
-            batches = 2 + int((count or USUAL_COUNT) * TRIALS_A_ROOT / WIDTH)
-            x = top * np.linspace(0, 1, WIDTH * batches + 1) ** 2
-            below, logarithm = np.full(len(x), -1.0), np.zeros(len(x))
-            below[1:], logarithm[1:] = roots_below(engine, x[1:], buckling)  # x = 0 may be singular
-            found = max(int(below[-1]), zeros)
-            if count is None or found >= count or grow(top) <= top:
-                break
-            top = grow(top)
-        last = found if count is None else min(count, found)
-        if last > MOST_ROOTS:
+class _Search:
+    """A search for `count` roots, whose `top` rises if need be, or for all below it.
+
+    `usual` is where the members alone would put one of the lowest.
+    """
+
+    def __init__(
+        self,
+        structure: Structure,
+        preload: AxialForce | None,
+        buckling: bool,
+        top: float,
+        usual: float,
+        zeros: int,
+        count: int | None,
+    ) -> None:
+        self.structure, self.preload, self.buckling = structure, preload, buckling
+        self.usual, self.zeros, self.count = usual, zeros, count
+        self.bound, self.top = (math.inf, top) if count else (top, BEYOND * top)
+        self.limit = preload.shear_limit if preload and buckling else math.inf
+        self.power = 1 if buckling else 2  # x is this power of the root, and twice this of a wavenumber
+        trials = WIDTH * math.ceil(min(TRIALS_A_ROOT * (count or MOST_TRIALS), MOST_TRIALS) / WIDTH)
+        self.grid = (np.arange(1, trials + 1) / trials) ** (2 * self.power)
+        self.earlier: list[tuple[Floats, Floats]] = []  # each mesh's roots, and their moves
+
+    def _mesh(self, fineness: Fineness, reach: float) -> Mesh:
+        """Return a mesh for x up to `reach`. A later one also has a finer preload, and other round-off."""
+        structure, preload, later = self.structure, self.preload, len(self.earlier)
+        if later:
+            structure, share = structure.rescaled(RESCALE**later), fineness.phase / FIRST_MESH.phase
+            if preload is not None:
+                preload = axial_force(structure, Fineness(*(share * own for own in preload.fineness)))[0]
+        if self.buckling:
+            return Mesh(structure, np.zeros(len(structure.laws)), fineness, preload=preload, factor=reach)
+        return Mesh(structure, np.array([reach]), fineness, preload=preload, rigid=later > 0)
+
+    def _roots(self, engine: Engine, coarse: bool, x: Floats) -> Floats | None:
+        """Return the roots from first trials x, which end at the top; or None, if that has had to rise."""
+        trial, top = partial(engine.count, coarse=coarse, buckling=self.buckling), self.top
+        below, logarithm = trial(x)
+        found = max(int(below[-1]), self.zeros)
+        if self.count and found < self.count:
+            growth = min(((self.count + 1) / (found + 0.5)) ** (1.5 * self.power), GROWTH[1])
+            nearer = min((top + 3 * self.limit) / 4, NEAREST_SHEAR_LIMIT * self.limit)
+            self.top = min(max(growth, GROWTH[0]) * top, nearer)
+            if self.top > top:
+                return None
+        last = min(self.count or found, found)
+        if last > MOST_ROOTS and not self.count:
             raise TooManyRoots
-        if last <= zeros:
-            return Roots(np.zeros(last), fineness, 0.0), 0.0
-        trial = partial(roots_below, engine, buckling=buckling)
-        values = np.sort(polish(trial, x, below, logarithm, zeros, last, POLISHED))
-        error = _error(engine, values, zeros, buckling)
-        return Roots(np.concatenate((np.zeros(zeros), values)), fineness, error), error / RTOL
+        return polish(trial, x, below, logarithm, self.zeros, last, ROUGH if coarse else POLISHED)
 
-    return refined(search, FIRST_MESH)
+    def __call__(self, fineness: Fineness) -> tuple[Roots, float]:
+        """Return the roots on one mesh, and their error over what is allowed."""
+        values = None
+        while values is None:
+            reach = max(self.top, self.usual)  # enough for any shape, a rigid one too
+            engine = Engine(self._mesh(fineness, reach))
+            rough = self._roots(engine, True, self.top * self.grid)
+            if rough is not None:
+                allowed = self._allowed(rough, reach, fineness)
+                x = np.concatenate((rough - allowed, rough + allowed, BEYOND * rough[-1:]))
+                values = self._roots(engine, False, np.append(x[(x > 0) & (x < self.top)], self.top))
+        values = values[values < self.bound]
+        excess = self._excess(values, rough[: len(values)], allowed[: len(values)])
+        zeros = np.zeros(min(self.zeros, self.count or self.zeros))
+        roots = Roots(np.concatenate((zeros, values ** (1 / self.power))), engine.mesh, excess * RTOL)
+        soft = len(values) and values[0] < SOFT * self.usual
+        return roots, max(excess, MARGIN) if soft else excess
 
+    def _allowed(self, rough: Floats, reach: float, fineness: Fineness) -> Floats:
+        """Return how far each root may move when the steps are halved, if it is then to be within RTOL."""
+        size, unit = (fineness.phase / FIRST_MESH.phase) ** ORDER, self.power * RTOL
+        least = max(LEAST_GAIN, SHAPE_GAIN * size * self.structure.varies)
+        waves = (rough / reach) ** (0.5 * ORDER / self.power) * (unit * COARSE_GAIN * size)
+        return np.maximum(waves, unit * least) * rough
 
-def _error(engine: Engine, values: Floats, zeros: int, buckling: bool) -> float:
-    """Bound the error by counting again with doubled steps, on both sides of each root."""
-    index, error = zeros + np.arange(len(values)), RTOL
-    while error < WORST_ERROR:
-        trials = np.concatenate((values * (1 - COARSE_GAIN * error), values * (1 + COARSE_GAIN * error)))
-        under, over = roots_below(engine, trials, buckling, coarse=True)[0].reshape(2, -1)
-        if (under <= index).all() and (over > index).all():
-            break
-        error *= 4
-    return error
+    def _excess(self, values: Floats, rough: Floats, allowed: Floats) -> float:
+        """Return the largest error over RTOL, but at least 1."""
+        if len(rough) < len(values) or not (rough.all() and values.all()):  # a root crossed the top, or zero
+            self.earlier.append((values[:0], values[:0]))
+            return 1 / RTOL
+        moves = np.abs(values - rough)
+        excess = moves / allowed
+        for before, moved in self.earlier[1:] or self.earlier:  # the first may have been far too coarse
+            if len(before) == len(values):
+                change = np.abs(values - before)
+                noise = np.where(LEAST_FALL * change > moved, change, 0.0)
+                excess = np.maximum(excess, noise / (LEAST_GAIN * self.power * RTOL * values))
+        self.earlier.append((values, moves))
+        return min(float(excess.max(initial=1.0)), 1 / RTOL)

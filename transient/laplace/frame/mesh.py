@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Collection, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.arrays import Flags, Floats
-from solvers.equations.rod import PRELOAD, STEP
+from solvers.equations.rod import AXIAL, PRELOAD, STEP
 from solvers.frame import segments, shooting
+from solvers.frame.network import FORCE
 from solvers.frame.shooting import FRACTIONS, POINTS
-from solvers.frame.spacing import spread_cells
+from solvers.frame.spacing import count_cells, spread_cells
 from solvers.lanes import WIDTH
 from solvers.threads import each
 from transient.laplace.frame import plane
@@ -22,6 +24,7 @@ PATH_CELLS = 3  # in a segment that a load moves over, so that a polynomial foll
 # A straight inextensible member held at both ends has an indeterminate axial force. It keeps an axial
 # flexibility of this times its bending one, which selects the force that a growing EA tends to.
 RESIDUAL_STRETCH = 1e-10
+RIGID_STRETCH = 1e-8  # the most by which that may lower a frequency, on a `rigid` mesh
 ROUGHNESS = 5e-4  # a smooth coefficient integrates over a cell to this times its change to the sixth power
 ROUND_OFF = 1e-13  # of such an integral
 MOST_HALVINGS, NARROWEST = 30, 1e-10  # of a rough cell; in p, narrower ones no longer have distinct points
@@ -39,13 +42,16 @@ _RUNNING @= np.linalg.inv(np.vander(2 * FRACTIONS - 1, increasing=True))
 class AxialForce(NamedTuple):
     """A preload: its pattern, the largest |N0| in each member, and the factor at which it fails in shear.
 
-    `starts` holds the forces [span, freedom] at each span's start, in the member's axes.
+    `starts` holds the forces [span, freedom] at each span's start, in the member's axes. They were found with
+    this `fineness`, and doubled steps add the `drift` to them.
     """
 
     pattern: Pattern
     starts: Floats
     largest: Floats
     shear_limit: float
+    drift: Floats
+    fineness: Fineness
 
 
 class Mesh:
@@ -54,6 +60,7 @@ class Mesh:
     resonant  the fraction of the reach below which no segment may resonate: 1 unless damping blurs the rest
     preload   with `factor`, the largest multiple of it that will be solved for
     paths     members that a load moves over
+    rigid     whether an inextensible member must stay so under the inertia of all the mass
     """
 
     def __init__(
@@ -66,24 +73,24 @@ class Mesh:
         factor: float = 1.0,
         resonant: float = 1.0,
         paths: Collection[int] = (),
+        rigid: bool = False,
     ) -> None:
         self.structure, self.reach, self.fineness = structure, reach, fineness
         self.patterns, self.preload, self.factor = patterns, preload, factor
         count = len(structure.members)
         self.slots = [[g for g, pattern in enumerate(patterns) if pattern.is_on(k)] for k in range(count)]
         self.slot_count = max(map(len, self.slots))
-        self._loaded = bool(patterns or paths)
+        self._loaded, self._rigid = bool(patterns or paths), rigid
         self._divide(paths)
         for _ in range(MOST_HALVINGS):
             cells = len(self.span)
             self.starts = self.member.searchsorted(np.arange(count + 1))
-            rough, long = np.zeros((2, cells), bool)
+            rough, long = faults = np.zeros((2, cells), bool)
             first, self.phases = np.empty(cells + 1, np.int64), np.empty(3)
             self._tabulate(rough)
             rules = self.limits, float(resonant), fineness.longest
             found = segments.gather(self.fields, *rules, first, long, self.phases)
-            split = long | (rough & (self.end - self.start > NARROWEST))
-            if not split.any():
+            if not faults.any() or not (split := long | (rough & (self.end - self.start > NARROWEST))).any():
                 break
             self._halve(split)
         self.first = first[: found + 1]
@@ -91,19 +98,24 @@ class Mesh:
 
     def _divide(self, paths: Collection[int]) -> None:
         """Space the cells evenly in phase, between the nodes and the members' breaks."""
-        structure, fineness = self.structure, self.fineness
-        reach = self.reach[structure.law_of][:, None]
-        square = structure.waves * reach + structure.bending * np.sqrt(reach)
-        if self.preload is not None:
-            relief = 1 - self.factor / self.preload.shear_limit
-            square = (square + structure.buckling * (self.factor * self.preload.largest[:, None])) / relief
-        intervals = square.shape[1] - 1
-        density = np.sqrt(square) * (0.5 / (intervals * fineness.phase))
-        np.maximum(density, structure.change * (0.5 / fineness.change) + 1e-6, out=density)
-        if paths:
-            density[list(paths)] += 1 / intervals
-        running = density.cumsum(axis=1)
-        wanted = sum(running[:, -1].tolist())
+        structure, fineness, preload = self.structure, self.fineness, self.preload
+        running, reach = np.empty(structure.waves.shape), self.reach[structure.law_of].tolist()
+        interval = 1 / (running.shape[1] - 1)
+        scale = (0.5 * interval / fineness.phase) ** 2 / (
+            1 - self.factor / preload.shear_limit if preload else 1
+        )
+        forces = (self.factor * preload.largest).tolist() if preload else [0.0] * len(reach)
+        factors = [
+            (
+                scale * lam,
+                scale * math.sqrt(lam),
+                scale * force,
+                0.5 / fineness.change,
+                interval * (k in paths),
+            )
+            for k, (lam, force) in enumerate(zip(reach, forces, strict=True))
+        ]
+        wanted = count_cells(structure.wavenumbers, np.array(factors), running)
         if not wanted < MOST_CELLS:
             raise TooFine
         pieces = []
@@ -115,13 +127,11 @@ class Mesh:
                 if end > start:
                     most = PATH_CELLS if path else MOST_CELLS
                     pieces.append((start, end, span.member, k, most, most * (j > 0 and not path)))
-        table, room = np.array(pieces, float), int(wanted) + len(pieces) + 1
-        edges, owners = np.empty((2, room)), np.empty(room, np.int64)
-        count = spread_cells(running, table, edges, owners)
+        room = int(wanted) + len(pieces) + 1
+        edges, labels = np.empty((2, room)), np.empty((4, room), np.int64)
+        count = spread_cells(running, np.array(pieces, float), edges, labels)
         self.start, self.end = edges[:, :count]
-        own = table[:, 2:].T.astype(np.int64).take(owners[:count], axis=1)
-        self.member, self.span, self._most, self.limits = own
-        self.limits[1:] = np.where(owners[1:count] == owners[: count - 1], self._most[1:], self.limits[1:])
+        self.member, self.span, self._most, self.limits = labels[:, :count]
 
     def _halve(self, split: Flags) -> None:
         cell = np.repeat(np.arange(len(split)), 1 + split)
@@ -144,18 +154,19 @@ class Mesh:
         fields = np.zeros((plane.ROWS, *self.p.shape))
         loads, held = np.zeros((self.slot_count, n, *self.p.shape)), np.zeros((n, *self.p.shape))
         stretch = 1.0 if theory.extensible else self._residual_stretch()
+        starts, moduli, reach = self.starts.tolist(), structure.moduli.tolist(), self.reach.tolist()
         for k, member in enumerate(structure.members):
-            cells = slice(self.starts[k], self.starts[k + 1])
-            p, (modulus, shear_modulus) = self.p[cells], structure.moduli[k]
-            samples, inertia = member.sample(p), self.reach[structure.law_of[k]] / force
+            cells = slice(starts[k], starts[k + 1])
+            p, (modulus, shear_modulus) = self.p[cells], moduli[k]
+            samples, inertia = member.values(p), reach[structure.law_of[k]] / force
             scales = [stretch * force / modulus * (theory.extensible or member.straight)]
             scales += [force / shear_modulus * theory.shear, structure.rigidity / modulus]
             scales += [inertia * length**2, inertia * theory.rotary_inertia]
             plane.coefficients(samples, scales, fields[:, cells])
             for slot, group in enumerate(self.slots[k]):
-                loads[slot, :, cells] = plane.intensity(self.patterns[group], k, member, p, samples)
+                plane.intensity(self.patterns[group], k, member, p, samples, loads[slot, :, cells])
             if self.preload is not None and self.preload.pattern.is_on(k):
-                held[:, cells] = plane.intensity(self.preload.pattern, k, member, p, samples)
+                plane.intensity(self.preload.pattern, k, member, p, samples, held[:, cells])
         fields[STEP] *= width[:, None] * (0.5 / length)
         if self.preload is not None:
             along = (held * fields[STEP] * length) @ _RUNNING.T
@@ -167,10 +178,11 @@ class Mesh:
         self.fields, steps = fields.reshape(len(fields), -1), fields[STEP].ravel()
         self.sources = np.zeros((self.slot_count, 2 * n, len(steps)))
         tolerance = max(ROUGHNESS * self.fineness.change**6, ROUND_OFF)
-        segments.rough_cells(self.fields, steps, np.array(plane.GROUPS), self.starts, tolerance, rough)
-        for load, source in zip(loads.reshape(-1, n, len(steps)), self.sources, strict=True):
+        segments.rough_cells(self.fields, steps, plane.GROUPS, self.starts, tolerance, rough)
+        for slot in range(self.slot_count):
+            load = loads[slot].reshape(n, -1)
             segments.rough_cells(load, steps, 1 * np.array(structure.turning), self.starts, tolerance, rough)
-            source[n:] = load * steps * (-length / structure.force_units[:, None])
+            self.sources[slot, n:] = load * steps * (-length / structure.force_units[:, None])
 
     def _residual_stretch(self) -> float:
         """Return the share of its axial flexibility that a straight member keeps when inextensible."""
@@ -180,7 +192,24 @@ class Mesh:
         wavenumber = max(math.sqrt(square), 1 / structure.size)
         # Forces need more of it than frequencies do, to stand clear of round-off at the low end of a band.
         lowest = 1 / structure.size if self._loaded else wavenumber
-        return RESIDUAL_STRETCH / (structure.radius**2 * wavenumber * lowest)
+        share = RESIDUAL_STRETCH / (structure.radius**2 * wavenumber * lowest)
+        if not self._rigid:
+            return share
+        inertia = structure.layout.total_mass * self.reach.max()
+        return min(share, RIGID_STRETCH * structure.axial_rigidity / (structure.size * inertia))
+
+    @cached_property
+    def coarse_fields(self) -> Floats:
+        """The fields with N0 from doubled steps and twice the residual stretch, to measure those too."""
+        if self.preload is None and self.structure.theory.extensible:
+            return self.fields
+        fields = self.fields.copy()
+        fields[AXIAL] *= 1 if self.structure.theory.extensible else 2
+        if self.preload is not None:
+            tangent = fields[plane.TANGENT]
+            drift = self.preload.drift[self.span, : len(tangent)].T.repeat(POINTS, axis=1)
+            fields[PRELOAD] += (tangent * drift).sum(axis=0) * (self.factor / self.structure.units[FORCE])
+        return fields
 
     def series(self, coarse: bool) -> Floats:
         """Return the segments' transfer matrices as power series in lam over its reach."""
@@ -188,7 +217,8 @@ class Mesh:
         powers = segments.powers_needed(self.phases, self.fineness.error * SERIES_ERROR[coarse])
         groups = -(-(2 * len(turning) + self.slot_count) // WIDTH)
         out = np.zeros((len(self.first) - 1, groups, powers, 2 * len(turning), WIDTH))
-        step, given = max(1, len(out) * CELLS_A_JOB // len(self.span)), (turning, self.fields, self.sources)
+        given = turning, self.coarse_fields if coarse else self.fields, self.sources
+        step = max(1, len(out) * CELLS_A_JOB // len(self.span))
         jobs = [(self.first[k : k + step + 1], coarse, out[k : k + step]) for k in range(0, len(out), step)]
         each(lambda job: shooting.series(*given, *job), jobs)
         return out

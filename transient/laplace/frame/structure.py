@@ -12,12 +12,17 @@ from solvers.arrays import Complexes, Floats
 from solvers.frame.network import FORCE
 from solvers.frame.spacing import wavenumbers
 from transient.case import Case
+from transient.geometry.roots import GRID
 from transient.laplace.frame import plane
 from transient.laplace.frame.axes import Axes
 from transient.laplace.memo import Memo
-from transient.layout import Channel, Link, PlacedAbsorber, Point
+from transient.layout import Channel, Link, PlacedAbsorber, Point, Samples
 from transient.model import Law
 from transient.model.quantities import What
+
+# The least scale of length, over the longest member. Spans far below the scale are joined as constraints;
+# were each turned into a stiffness, round-off would grow with the fourth power of their number.
+SHORTEST = 0.02
 
 
 class Span(NamedTuple):
@@ -48,7 +53,7 @@ class Structure:
         ]  # each has an unknown force
         self.shared = Memo()  # what its meshes have in common
         self.members = members = self.layout.members
-        self.channels, self._instant = channels, moduli == "instant"
+        self.channels, self._moduli = channels, moduli
         self.damped = moduli == "viscoelastic"
         self.mass_damping = case.mass_damping if self.damped else 0.0
         own_laws = [member.law if self.damped else None for member in members]
@@ -94,24 +99,39 @@ class Structure:
 
     def _scan(self) -> None:
         """Tabulate, for each unit of p, the wavenumbers at |lam| = 1 and how fast the member changes."""
-        scan, theory = np.array([member.scan[1] for member in self.members]), self.theory
-        moduli, totals = self.moduli.tolist(), np.empty(2)
-        axial, shear, rotary = theory.extensible, theory.shear, theory.rotary_inertia
-        flexibilities = [(1 / e, axial / e, shear / g, rotary) for e, g in moduli]
-        found = np.empty((4, len(scan), scan.shape[2]))
-        wavenumbers(scan, np.array(flexibilities), found, totals)
-        self.waves, self.bending, self.buckling, self.change = found
-        self._phases = totals.tolist()
-        middles = np.column_stack((self.moduli[:, 0], scan[:, 3:5, scan.shape[2] // 2])).tolist()
+        members, theory = self.members, self.theory
+        scan, totals = np.empty((len(members), len(members[0].survey), len(GRID))), np.empty(2)
+        for k, member in enumerate(members):
+            for row, values in enumerate(member.survey):
+                scan[k, row] = values
+        moduli, axial, shear = self.moduli.tolist(), theory.extensible, theory.shear
+        flexibilities = [(1 / e, axial / e, shear / g, theory.rotary_inertia) for e, g in moduli]
+        self.wavenumbers = np.empty((4, len(members), len(GRID)))
+        wavenumbers(scan, np.array(flexibilities), self.wavenumbers, totals)
+        self.waves, self.bending, self.buckling, self.change = self.wavenumbers
+        self._phases, centres = totals.tolist(), map(Samples._make, scan[:, :, len(GRID) // 2].tolist())
+        middles = [(e, own.area, own.inertia) for (e, _), own in zip(moduli, centres, strict=True)]
+        self.varies = any(member.along.varying or not member.straight for member in members)
         self.size = max(member.length for member in self.members)
-        self.length = sum(member.length for member in self.members) / (2 * len(self.spans))
-        self.rigidity = math.exp(sum(math.log(e * inertia) for e, _, inertia in middles) / len(middles))
+        typical = sum(member.length for member in self.members) / (2 * len(self.spans))
+        self.length = max(typical, SHORTEST * self.size)
+        # A member counts once for each stretch between attachments. Were the hangers to set the scale, the
+        # deck would pass for a row of constraints, whose pivots must wait and so double the front.
+        counts = [len(points) - 1 for points in self.layout.points]
+        logs = (count * math.log(e * inertia) for count, (e, _, inertia) in zip(counts, middles, strict=True))
+        self.rigidity = math.exp(sum(logs) / sum(counts))
         self.radius = math.sqrt(max(inertia / area for _, area, inertia in middles))  # of gyration
         self.axial_rigidity = min(e * area for e, area, _ in middles)
 
     def long_term(self) -> "Structure":
         """Return the structure with the same spans and its long-term moduli."""
-        return Structure(self.case, "long-term", self.channels) if self._instant else self
+        return Structure(self.case, "long-term", self.channels) if self._moduli == "instant" else self
+
+    def rescaled(self, factor: float) -> "Structure":
+        """Return the same structure with other scales for its unknowns, so that it rounds differently."""
+        other = Structure(self.case, self._moduli, self.channels)
+        other.length, other.rigidity = factor * self.length, factor * self.rigidity
+        return other
 
     def node(self, point: Point) -> int:
         """Return the number of the node at a point."""
@@ -134,7 +154,7 @@ class Structure:
 
     def factors(self, s: Complexes) -> list[Complexes]:
         """Return m(s) for each law. Solved displacements are the true ones times the first of them."""
-        return [np.ones_like(s) if law is None else law.factor(s) for law in self.laws]
+        return [np.ones(s.shape, s.dtype) if law is None else law.factor(s) for law in self.laws]
 
     @property
     def fittings(self) -> bool:
