@@ -26,16 +26,17 @@ def place_members(
     locator = Locator([member.name for member in members])
     joins: list[Join] = []
     rayleigh = sound(damping) and damping.ratio is not None
+    modal = sound(damping) and damping.modal is not None
     for index in _order(members, locator, problems):
         member = members[index]
         path = entry_path("member", index, member.name)
         own = material if member.material is None else member.material
         if own is None:
             problems.add("material", "is missing. Add [material], with E, nu and density.")
-        elif rayleigh and sound(own) and own.viscoelastic is not None:
+        elif (rayleigh or modal) and sound(own) and own.viscoelastic is not None:
             which = "material" if member.material is None else f"{path}.material"
             message = f"excludes {which}.viscoelastic, which damps too. Remove one of them."
-            problems.add("damping.ratio", message)
+            problems.add("damping.ratio" if rayleigh else "damping.modal", message)
         try:
             locator.members[index] = axis = _place(index, member, locator, joins)
             if sound(member) and own is not None and sound(own):

@@ -12,7 +12,7 @@ from transient.schema.problems import show
 
 @table
 class Response(Entry):
-    """When the response is sampled, and how accurately."""
+    """When the response is sampled, how accurately, and which modes make it."""
 
     LABEL = "response"
     SYNONYMS = {"tolerance": "rtol", "step": "dt"}
@@ -27,6 +27,9 @@ class Response(Entry):
         Number(least=1e-10, most=0.5, hint="%"), "The error allowed, over a channel's peak.", 1e-4
     )
     total: bool = key(FLAG, "Whether results include the preloaded state.", False)
+    modes_below: float | None = key(
+        POSITIVE, "Only the undamped modes below this frequency move, in Hz. All do unless set."
+    )
 
     def _check_keys(self) -> Mistakes:
         yield from self._one_of("duration", "after", "times", needed=False)

@@ -79,6 +79,13 @@ def test_rayleigh_damping_is_exact_at_both_frequencies():
     assert case.mass_damping / (2 * omega) + case.layout.members[0].law.g * omega / 2 == pytest.approx(0.02)
 
 
+def test_modal_damping_leaves_the_material_elastic():
+    case = build(damping={"modal": 0.005}, response={"modes_below": 30})
+    assert case.mass_damping == 0 and case.layout.members[0].law is None
+    again = Case.from_dict(case.to_dict())
+    assert (again.damping.modal, again.response.modes_below) == (0.005, 30)
+
+
 def test_a_member_may_have_the_only_material():
     case = Case.from_dict({"member": [member(material={"E": 3, "G": 2, "density": 1})]})
     assert case.layout.members[0].G == 2
@@ -100,6 +107,15 @@ def test_a_member_may_have_the_only_material():
             {"damping": {"ratio": 0.02, "hz": [1, 2]}, "material": {**STEEL, "viscoelastic": Kelvin(1)}},
             "damping.ratio excludes material.viscoelastic",
         ),
+        ({"damping": {"modal": 2}}, "For 2 %, write modal = 0.02."),
+        ({"damping": {"modal": 0.02, "mass": 1}}, "mass and modal, which exclude each other"),
+        ({"damping": {"modal": 0.02, "ratio": 0.02, "hz": [1, 2]}}, "ratio and modal, which exclude"),
+        ({"damping": {"modal": 0.02, "hz": [1, 2]}}, "damping.hz belongs to ratio"),
+        (
+            {"damping": {"modal": 0.02}, "member": [member(material={**STEEL, "viscoelastic": Kelvin(1)})]},
+            "damping.modal excludes member.arch.material.viscoelastic",
+        ),
+        ({"response": {"modes_below": 0}}, "response.modes_below is 0"),
     ],
 )
 def test_refusals(tables, words):
