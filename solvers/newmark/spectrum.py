@@ -41,7 +41,7 @@ def highest_frequency(system: System) -> float:
     """
     stiffness = system.stiffness.copy()
     for start, stop, moduli, _ in system.relaxations:
-        stiffness[start:stop] *= 1 + moduli.sum()
+        stiffness[start:stop] += moduli.sum()
     root = sparse.diags_array(np.sqrt(stiffness)).tocsr()
     shift = first = system.typical[0] / system.typical[1]
     while shift < MASSLESS * first:

@@ -66,7 +66,7 @@ class Stepper:
         spans, terms, held = [], [], 0
         for start, stop, moduli, times in system.relaxations:
             share = 1 / (1 + step / (2 * times))
-            stiffness[start:stop] *= 1 + moduli @ share
+            stiffness[start:stop] += moduli @ share
             for modulus, time, part in zip(moduli, times, share, strict=True):
                 spans.append((start, stop, held))
                 terms.append((modulus, 2 * part - 1, step / time * part**2))

@@ -7,7 +7,7 @@ are ordered: the elements' modes, then the other motions, then the multipliers l
 element by element, and what is left goes to a sparse LU factorisation, so cost is linear in the elements.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -23,7 +23,7 @@ class SingularError(ArithmeticError):
 
 
 class Relaxation(NamedTuple):
-    """The stiffness of unknowns start..stop-1 is multiplied by 1 + sum(moduli s times / (1 + s times))."""
+    """The stiffness of unknowns start..stop-1 gains sum(moduli s times / (1 + s times))."""
 
     start: int
     stop: int
@@ -57,6 +57,20 @@ class System:
     def blocks(self) -> tuple["Blocks", "Blocks"]:
         """The blocks of M and of B + B', which every factorisation needs."""
         return self.split(self.mass), self.split(self.constraints)
+
+    def among(self, kept: Integers) -> "System":
+        """Return the system of some unknowns, in order. They include the modes and their ports."""
+        return replace(
+            self,
+            mass=self.mass[kept][:, kept],
+            constraints=self.constraints[kept][:, kept],
+            stiffness=self.stiffness[kept],
+            viscosity=self.viscosity[kept],
+            geometric=None if self.geometric is None else self.geometric[kept][:, kept],
+            ports=np.searchsorted(kept, self.ports),
+            motions=int(np.searchsorted(kept, self.motions)),
+            lever=self.lever[kept],
+        )
 
     def split(self, matrix: csr_array) -> "Blocks":
         """Cut a symmetric matrix in compressed rows into blocks."""
@@ -104,7 +118,9 @@ class Factors:
         self.flexibility = 1 / pivots
         self.inverse = None if geometric is None else _invert_blocks(geometric, pivots, system.offsets)
         self.coupling = self._through_modes(border)
-        self._ports = np.repeat(system.ports - modes, np.diff(system.offsets), axis=0)
+        ports = np.repeat(system.ports - modes, np.diff(system.offsets), axis=0)
+        pointers = np.arange(modes + 1) * ports.shape[1]
+        self._to_ports = csr_array((self.coupling.ravel(), ports.ravel(), pointers), shape=(modes, size))
 
         condensed = np.add.reduceat(border[:, :, None] * self.coupling[:, None, :], system.offsets[:-1])
         entries = [(part.rows, part.columns, factor * part.values) for factor, part in terms]
@@ -127,11 +143,10 @@ class Factors:
             raise SingularError from error
 
     def solve(self, right: Floats) -> Floats:
-        """Return the solution for one right-hand side."""
+        """Return the solution for a right-hand side, or for each column of a matrix."""
         own, rest = right[: self.modes], right[self.modes :]
-        passed = np.bincount(self._ports.ravel(), (self.coupling * own[:, None]).ravel(), len(rest))
-        rest = self.lu.solve((rest - passed) * self.row_scale)
-        return np.append(self._through_modes(own) - (self.coupling * rest[self._ports]).sum(axis=1), rest)
+        rest = self.lu.solve(((rest - self._to_ports.T @ own).T * self.row_scale).T)
+        return np.concatenate([self._through_modes(own) - self._to_ports @ rest, rest])
 
     def _through_modes(self, right: Floats) -> Floats:
         return (right.T * self.flexibility).T if self.inverse is None else self.inverse @ right

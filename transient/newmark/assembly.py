@@ -32,7 +32,9 @@ class AssembledMesh:
     sections   by Point: the piece whose end force is the force just past it (just before, at a member's end)
     forces     [piece, freedom]: the multipliers that are its end force
     links      by link, then by absorber: its multiplier
-    strokes    by absorber: its extension
+    carried    by absorber: its motion, and `strokes` its extension
+    extensions by link that gives: its own
+    offsets    piece k owns the unknowns offsets[k]..offsets[k+1]-1, which are its strains
     unknowns   by batch [element, unknown]. Stretches lie from `size` to `full`, until `gather` folds them
     """
 
@@ -45,17 +47,17 @@ class AssembledMesh:
         counts = np.zeros(len(pieces), np.intp)
         for batch in self.batches:
             counts[batch.pieces] = batch.elements.modes
-        self._offsets = np.append(0, np.cumsum(counts))
-        self._ends = self._number_nodes(int(self._offsets[-1]))
+        self.offsets = np.append(0, np.cumsum(counts))
+        self._ends = self._number_nodes(int(self.offsets[-1]))
         self.sections = {Point(piece.member, piece.end): k for k, piece in enumerate(pieces)}
 
         giving = [k for k, link in enumerate(layout.links) if not link.fixed]
         sizes = [len(layout.absorbers), len(layout.absorbers), len(giving), stress.forces.shape[1]]
         sizes += [len(EACH) * len(pieces), len(layout.links) + len(layout.absorbers)]
-        edges = self._offsets[-1] + self.motions.size + np.cumsum([0, *sizes])
+        edges = self.offsets[-1] + self.motions.size + np.cumsum([0, *sizes])
         parts = [np.arange(a, b) for a, b in itertools.pairwise(edges)]
-        self._carried, self.strokes, extensions, shares, forces, self.links = parts
-        self._extensions = dict(zip(giving, extensions, strict=True))
+        self.carried, self.strokes, extensions, shares, forces, self.links = parts
+        self.extensions = dict(zip(giving, extensions, strict=True))
         self.forces, self.size = forces.reshape(len(pieces), -1), int(edges[-1])
         self.unknowns = [self._unknowns(batch) for batch in self.batches]
         self.full = self.size + len(pieces)
@@ -74,7 +76,7 @@ class AssembledMesh:
             vector[self.nodes[point]] += force
         for point, mass, _ in layout.masses:
             vector[self.nodes[point]] += mass * np.array(action.body)
-        for absorber, unknown in zip(layout.absorbers, self._carried, strict=True):
+        for absorber, unknown in zip(layout.absorbers, self.carried, strict=True):
             vector[unknown] += absorber.mass * np.dot(action.body, absorber.direction)
         return self.gather(vector)
 
@@ -87,6 +89,14 @@ class AssembledMesh:
             for axis, q in enumerate(spread.intensity(*batch.load_tangent[on].swapaxes(0, 1))):
                 force[on, axis] += q * batch.load_lengths[on]
         return force
+
+    def turned(self, gauge: int, axial: list[Floats]) -> tuple[Integers, Floats]:
+        """Return the unknowns and weights of N0 slope, the preload's share of a gauge's shear force."""
+        for batch, unknowns, force in zip(self.batches, self.unknowns, axial, strict=False):
+            for k in np.flatnonzero(batch.pieces == gauge):
+                weights = force[k, 0] * batch.elements.slope[k, 0]
+                return unknowns[k, weights != 0], weights[weights != 0]
+        return np.zeros(0, np.intp), np.zeros(0)
 
     def gather(self, loads: Loads) -> Loads:
         """Fold the rows of the pieces' stretches, of a vector or a sparse matrix, into the system's own."""
@@ -106,7 +116,7 @@ class AssembledMesh:
         ends = np.array([(node(Point(m, start)), node(Point(m, end))) for m, start, end, _ in self.pieces])
         for k, piece in enumerate(self.pieces):
             if piece.gauge:  # a node of its own comes between the gauge and the rest of the member
-                before = k - 1 if piece.start == 1 else k
+                before = k - 1 if piece.start == 1 or self.pieces[k + 1].gauge else k
                 ends[before, 1] = ends[before + 1, 0] = numbers[k] = len(numbers)
         self.motions = first + np.arange(len(numbers) * len(EACH)).reshape(len(numbers), -1)
         self.nodes = {point: self.motions[number] for point, number in places.items()}
@@ -114,7 +124,7 @@ class AssembledMesh:
 
     def _unknowns(self, batch: Batch) -> Integers:
         k, modes = batch.pieces, np.arange(batch.elements.modes)
-        return np.column_stack([self._ends[k, 0], self.size + k, self._offsets[k, None] + modes])
+        return np.column_stack([self._ends[k, 0], self.size + k, self.offsets[k, None] + modes])
 
     def _stretches(self, stress: SelfStress, shares: Integers) -> sparse.csr_array:
         """Give each self-stress one unknown with no stiffness: the stretch that it would cause.
@@ -138,10 +148,10 @@ class AssembledMesh:
     def _assemble(self, materials: list[Material], with_modes: Flags) -> System:
         layout = self.case.layout
         stiffness, viscosity = np.zeros((2, self.size))
-        stiffness[: self._offsets[-1]] = 1
+        stiffness[: self.offsets[-1]] = 1
         relaxations = []
         owners = [piece.member for piece in self.pieces]
-        bounds = self._offsets[np.searchsorted(owners, range(len(materials) + 1))]
+        bounds = self.offsets[np.searchsorted(owners, range(len(materials) + 1))]
         for material, group in itertools.groupby(range(len(materials)), materials.__getitem__):
             members = list(group)
             start, stop = int(bounds[members[0]]), int(bounds[members[-1] + 1])
@@ -165,11 +175,11 @@ class AssembledMesh:
             if link.b is not None:
                 ties.append((row, self.nodes[link.b], -direction))
             if not link.fixed:
-                own = self._extensions[k]
+                own = self.extensions[k]
                 ties.append((row, own, -1.0))
                 stiffness[own], viscosity[own], lever[own] = link.spring, link.dashpot, lever[row]
         for k, absorber in enumerate(layout.absorbers):
-            row, carried, stroke = self.links[len(layout.links) + k], self._carried[k], self.strokes[k]
+            row, carried, stroke = self.links[len(layout.links) + k], self.carried[k], self.strokes[k]
             ties.append((row, (carried, stroke), (1, -1)))
             ties.append((row, self.nodes[absorber.point], np.negative(absorber.direction)))
             mass.append((carried, carried, absorber.mass))
@@ -186,7 +196,7 @@ class AssembledMesh:
             mass_damping=self.case.mass_damping,
             relaxations=tuple(relaxations),
             geometric=None,
-            offsets=np.append(0, self._offsets[1:][with_modes]),
+            offsets=np.append(0, self.offsets[1:][with_modes]),
             ports=np.hstack([self._ends[:, 0], self.forces])[with_modes],
             motions=int(self.forces[0, 0]),
             lever=lever,

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Floats
+from solvers.newmark.modes import WATCHED
 from transient.newmark.ladder import Ladder
 from transient.newmark.marching import March
 
@@ -14,6 +15,8 @@ Rung = tuple[int, int]  # a level of the mesh, and the halvings of the step
 SLOWEST_IN_TIME = 1.4  # order 1/2, as at a wave front. Changes that shrink less tell no rate
 SLOWEST_IN_SPACE = 1.3  # a little below first order in the number of points
 FASTEST_IN_SPACE = 2  # meshes converge unevenly, so the last change may always come again
+
+SAME_FREQUENCY = 1e-9  # of `modes_below`: round-off decides the side of a mode that is closer
 
 SAFETY = 1.25  # on the step's error, since two changes give its ratio only roughly
 SLIGHT = 0.05  # of rtol: even the slowest ratio makes it a sixth, so a third mesh is not worth its march
@@ -70,10 +73,24 @@ def estimate(ladder: Ladder, level: int, halvings: int, of_mesh: bool = True) ->
 
     peak = np.where(zero, scales, np.maximum(peak, LEAST_PEAK * height))
     in_time, in_space = in_time / peak + ladder.blind * ~zero, in_space / peak
+    if of_mesh and mode_in_doubt(ladder, level):
+        in_space = np.maximum(in_space, ~zero)
     error, peak_error = in_time + in_space + problem.floor
     if not ladder.resolved:
         peak_error = np.maximum(peak_error, ~zero)
     return Estimate(best, level, halvings, in_time[0], in_space[0], error, peak_error)
+
+
+def mode_in_doubt(ladder: Ladder, level: int) -> bool:
+    """Return whether a finer mesh may move a mode across `modes_below`, which no change so far would show."""
+    highest = ladder.problem.highest
+    if not highest or ladder.given_elements:
+        return False
+    fine, coarse = ladder.model(level).modal, ladder.model(level - 1).modal
+    assert fine is not None and coarse is not None
+    before = np.append(coarse.omega, np.full(len(fine.omega), WATCHED * highest))[: len(fine.omega)]
+    to_come = np.abs(fine.omega - before) + SAME_FREQUENCY * highest
+    return bool((np.abs(fine.omega - highest) < to_come).any())
 
 
 def _to_come(before: Floats, change: Floats, slowest: float, fastest: float) -> Floats:

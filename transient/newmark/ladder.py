@@ -11,6 +11,7 @@ from transient.newmark.problem import Discretisation, Problem
 # Work is counted in estimated nanoseconds, so that a result never depends on the clock.
 BUDGET = 50e9  # about a minute
 UNKNOWN_COST = 3e3  # to assemble a mesh, for each unknown
+PRODUCT_COST = 0.1  # of one multiplication among the many that find its modes
 MARCH_COST = 2e6  # to set up and read a march, however short
 FACTOR_STEPS = 500  # a factorisation costs as much as this many steps
 MOST_VALUES = 3e7  # steps times channels, which are held at once: 240 MB
@@ -53,9 +54,10 @@ class Ladder:
         if level not in self._models:
             mesher = self.problem.mesher
             pieces = mesher.uniform(self.given_elements) if self.given_elements else mesher.level(level)
+            new = Discretisation(self.problem, pieces)
             self._models = {k: model for k, model in self._models.items() if k > level - KEPT_LEVELS}
-            self._models[level] = Discretisation(self.problem, pieces)
-            self.spent += UNKNOWN_COST * self._models[level].system.size
+            self._models[level] = new
+            self.spent += UNKNOWN_COST * new.mesh.size + (PRODUCT_COST * new.modal.work if new.modal else 0)
         return self._models[level]
 
     def stable_step(self, level: int) -> float:

@@ -12,8 +12,7 @@ from solvers.newmark.stepper import Stepper
 from transient.layout import Point
 from transient.layout.channels import companions
 from transient.model import Law
-from transient.model.quantities import What
-from transient.newmark.outputs import channel_scales, direction
+from transient.newmark.outputs import channel_scales
 from transient.newmark.problem import Discretisation, Problem
 from transient.progress import bar
 
@@ -96,7 +95,7 @@ def surviving(problem: Problem, step: float) -> Floats:
         modulus = law.factor(np.array([1j * omega]))[0]
         rates[law] = omega * modulus.imag / (2 * modulus.real)
     decay = np.array([rates[layout.members[channel.point.member].law] for channel in problem.channels])
-    return np.exp(-(decay + problem.case.mass_damping / 2) * lag)
+    return np.exp(-(decay + problem.case.mass_damping / 2 + (problem.case.damping.modal or 0) * omega) * lag)
 
 
 def _integrate(problem: Problem, model: Discretisation, step: float) -> tuple[Floats, Floats]:
@@ -104,26 +103,21 @@ def _integrate(problem: Problem, model: Discretisation, step: float) -> tuple[Fl
     stepper = Stepper(model.system, problem.scheme, step, model.patterns, model.outputs)
     total = step_count(problem, step) + LEAD + CODA
     rows = np.zeros((len(problem.channels), LEAD + total))
-    shaken = [
-        (row, column, -direction(model.mesh, channel) @ signal.action.body)
-        for column, signal in enumerate(problem.fixed)
-        for row, channel in enumerate(problem.channels)
-        if signal.action.ground is not None
-        and channel.nature.what is What.MOTION
-        and channel.nature.power == 2
-    ]
-    width = model.patterns.shape[1] + len(rows) + WORK_COLUMNS
+    passed = np.flatnonzero(model.direct.any(axis=1))
+    width = max(model.patterns.shape[1], len(model.direct)) + len(rows) + WORK_COLUMNS
     chunk = max(CHUNK_LEAST, int(min(CHUNK_NANOSECONDS / model.cost, CHUNK_INPUTS / width)))
     with bar(total + 1, "Newmark") as progress:
         for first in range(-1, total, chunk):
             last = min(first + chunk, total)
             inputs = model.inputs(np.arange(first, last, dtype=float), step)
-            results = stepper.advance(inputs)
-            for row, column, scale in shaken:
-                results[:, row] += scale * inputs[:, column]
+            results = stepper.advance(model.forces(inputs))
+            if len(passed):
+                results += inputs[:, passed] @ model.direct[passed]
             rows[:, LEAD + first : LEAD + last] = results.T
             progress.update(last - first)
-    return rows, channel_scales(model.mesh, stepper.largest.reshape(3, -1), step, model.largest_load)
+    largest = stepper.largest.reshape(3, -1)
+    largest = largest if model.modal is None else model.modal.largest(largest, step)
+    return rows, channel_scales(model.mesh, largest, step, model.largest_load)
 
 
 class _View:

@@ -45,7 +45,8 @@ def is_shear(nature: Quantity) -> bool:
 class Mesher:
     """Makes meshes with a node at every attachment, break and probe, where results converge fastest.
 
-    `omega` is the highest frequency of the loads, in rad/s. Even the coarsest level sees its waves.
+    `omega` is the highest frequency of the loads or of `modes_below`, in rad/s. Even the coarsest level sees
+    its waves.
     """
 
     def __init__(self, case: Case, omega: float) -> None:
@@ -59,6 +60,12 @@ class Mesher:
             jumps = nature.what in (What.FORCE, What.STRESS) and p < 1 and p in layout.points[member]
             if jumps or (self.stiffened and is_shear(nature)):
                 self._gauges.add(channel.point)
+        # Under `modes_below`, a law's share of a reaction comes from the forces on both sides of each node.
+        self._before: set[Point] = set()
+        reacts = any(channel.nature.what is What.REACTION for channel in layout.channels)
+        if case.response.modes_below and reacts and any(member.law for member in layout.members):
+            self._before = {Point(k, p) for k, points in enumerate(layout.points) for p in points}
+            self._gauges |= self._before
         self._cuts = [np.array(sorted(places)) for places in cuts]
 
         spans = [_spans(member, at, omega) for member, at in zip(layout.members, self._cuts, strict=True)]
@@ -89,8 +96,8 @@ class Mesher:
                     pieces.append(Piece(member, start, start, 1))
                 edges = [start + (end - start) * k / count for k in range(int(count))] + [end]
                 pieces += [Piece(member, a, b, int(degree)) for a, b in itertools.pairwise(edges) if b > a]
-            if (member, 1.0) in self._gauges:
-                pieces.append(Piece(member, 1.0, 1.0, 1))
+                if (member, end) in (self._before if end < 1 else self._gauges):
+                    pieces.append(Piece(member, end, end, 1))
         return pieces
 
 

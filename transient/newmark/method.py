@@ -5,20 +5,24 @@ from numbers import Integral, Real
 
 import numpy as np
 
+from solvers.newmark.modes import TooManyModes
 from solvers.newmark.stepper import Scheme
 from solvers.newmark.system import SingularError
 from transient.case import Case
 from transient.errors import CaseError
 from transient.layout.channels import companions
 from transient.layout.histories import Histories
+from transient.model import Kelvin
 from transient.newmark.estimate import Estimate
 from transient.newmark.ladder import Ladder
 from transient.newmark.marching import step_count
+from transient.newmark.modal import Modal
 from transient.newmark.problem import Problem
 from transient.newmark.refinement import refine
 
 MOST_ELEMENTS = 20_000  # in all: about the largest mesh that refinement may reach
 LARGEST_PARAMETER = 2.0  # for beta and gamma; the usual schemes lie below 1
+_OTHERWISE = "use the Laplace method"
 
 
 def newmark_histories(
@@ -49,6 +53,12 @@ def newmark_histories(
             "cannot be solved by Newmark's method: some motion meets neither mass nor stiffness, or the "
             "numbers overflow. Check the units of the material, the sections and the loads.",
         ) from None
+    except TooManyModes:
+        if case.response.modes_below is None:
+            why = "needs all the modes of the mesh, which are too many for Newmark's method"
+            raise case.error("damping.modal", f"{why}. Set response.modes_below, or {_OTHERWISE}.") from None
+        why = "leaves more modes than Newmark's method can find"
+        raise case.error("response.modes_below", f"{why}. Lower it, or {_OTHERWISE}.") from None
     return _histories(ladder, estimate)
 
 
@@ -70,6 +80,10 @@ def _check(case: Case, step: float | None, elements: int | None, beta: float, ga
         raise CaseError(
             f"step is {step!r}, but must be above 0 and at most the duration, {case.end_time():g} s."
         )
+    relaxes = any(member.law and not isinstance(member.law, Kelvin) for member in case.layout.members)
+    if case.response.modes_below and relaxes and beta < gamma / 2:
+        why = "leaves the stable step unknown where a material relaxes"
+        raise case.error("response.modes_below", f"{why}. Set beta to {gamma / 2:g} or more.")
     most = MOST_ELEMENTS // len(case.layout.members)
     whole = number(elements) and isinstance(elements, Integral)
     if elements is not None and not (whole and 1 <= elements <= most):
@@ -106,5 +120,18 @@ def _histories(ladder: Ladder, estimate: Estimate) -> Histories:
         "unknowns": model.system.size,
         "marches": ladder.marches,
     }
+    if model.modal is not None:
+        work["modes"] = model.modal.count
+        notes += _modes_note(problem.case, model.modal)
     errors = estimate.error, estimate.peak_error
     return Histories(values, extremes, *errors, companion, estimate.reason, notes, work)
+
+
+def _modes_note(case: Case, modal: Modal) -> list[str]:
+    """Say how many modes `modes_below` left, and refuse if it left none."""
+    below = case.response.modes_below
+    if below is None:
+        return []
+    if not modal.count:
+        raise case.error("response.modes_below", f"is {below:g}, but no mode lies below that. Raise it.")
+    return [f"Only the modes below {below:g} Hz move, {modal.count} in all, with no static remainder."]

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.arrays import Flags, Floats, Integers
 from solvers.newmark.stepper import ACCELERATION, DISPLACEMENT, FORCE, OWN, VELOCITY, Outputs
-from transient.layout import Channel
+from transient.layout import Action, Channel
 from transient.layout.vectors import vector
 from transient.model.quantities import Unit, What
 from transient.newmark.assembly import AssembledMesh
@@ -39,14 +39,23 @@ def channel_outputs(mesh: AssembledMesh, axial: list[Floats], own: Flags) -> Out
     return Outputs(row, kind, unknown, table[3], len(own))
 
 
-def static_offsets(preloaded: Preloaded, outputs: Outputs) -> Floats:
-    """Return what the preloads add to each channel: the released state, and with `total` the held one."""
+def static_offsets(preloaded: Preloaded, outputs: Outputs, released: Floats) -> Floats:
+    """Return what the preloads add to each channel: the `released` state, and with `total` the held one."""
     case, count = preloaded.mesh.case, outputs.total
-    states = [(outputs, preloaded.released)]
+    states = [(outputs, released)]
     if case.response.total and preloaded.axial:
         states.append((channel_outputs(preloaded.mesh, [], np.zeros(count, bool)), preloaded.held))
     parts = [np.bincount(read.row, read.weight * state[read.unknown], count) for read, state in states]
     return np.where([channel.nature.power for channel in case.layout.channels], 0.0, sum(parts))
+
+
+def ground_shares(mesh: AssembledMesh, action: Action) -> Floats:
+    """Return, by channel, how much of an action's factor is the ground's own part of a total acceleration."""
+    shares = np.zeros(len(mesh.case.layout.channels))
+    for row, channel in enumerate(mesh.case.layout.channels):
+        if action.ground is not None and channel.nature.what is What.MOTION and channel.nature.power == 2:
+            shares[row] = -direction(mesh, channel) @ action.body
+    return shares
 
 
 def channel_scales(mesh: AssembledMesh, largest: Floats, step: float, load: float) -> Floats:
@@ -84,7 +93,8 @@ def _terms(mesh: AssembledMesh, channel: Channel, axial: list[Floats]) -> Terms:
             return _sum(kind, mesh.nodes[point], direction(mesh, channel))
         case What.FORCE:
             piece = mesh.sections[point]
-            turned = _turned_preload(mesh, piece, axial, nature.sign) if is_shear(nature) else []
+            unknowns, weights = mesh.turned(piece, axial if is_shear(nature) else [])
+            turned = _sum(DISPLACEMENT, unknowns, -nature.sign * weights)  # the section does not carry that
             return _sum(kind, mesh.forces[piece], direction(mesh, channel)) + turned
         case What.STRESS:
             return _sum(kind, mesh.forces[mesh.sections[point]], _stress_weights(mesh, channel))
@@ -105,14 +115,6 @@ def direction(mesh: AssembledMesh, channel: Channel) -> Floats:
 
 def _sum(kind: int, unknowns: Integers, weights: Floats) -> Terms:
     return [(kind, *term) for term in zip(unknowns.tolist(), weights.tolist(), strict=True) if term[1]]
-
-
-def _turned_preload(mesh: AssembledMesh, gauge: int, axial: list[Floats], sign: int) -> Terms:
-    """The section carries n.F - N0 slope: the rest of the force across the axis is the preload's, turned."""
-    for batch, unknowns, force in zip(mesh.batches, mesh.unknowns, axial, strict=False):
-        for k in np.flatnonzero(batch.pieces == gauge):
-            return _sum(DISPLACEMENT, unknowns[k], -sign * force[k, 0] * batch.elements.slope[k, 0])
-    return []
 
 
 def _stress_weights(mesh: AssembledMesh, channel: Channel) -> Floats:

@@ -8,10 +8,15 @@ from scipy import sparse
 from solvers.arrays import Floats
 from solvers.newmark.elements import axial_force
 from solvers.newmark.spectrum import buckling_factor
-from solvers.newmark.system import Factors
+from solvers.newmark.system import Factors, System
 from transient.layout import Action
 from transient.newmark.assembly import AssembledMesh, Entries, from_entries
 from transient.newmark.kinematics import SHIFTS
+
+
+def static_state(system: System, loads: Floats) -> Floats:
+    """Return the solution with the long-term moduli. Without loads even a mechanism has one."""
+    return Factors(system, 0.0, system.stiffness, system.geometric).solve(loads) if loads.any() else loads
 
 
 class Preloaded:
@@ -19,7 +24,7 @@ class Preloaded:
 
     system    with the geometric stiffness
     held      the linear static solution under the preloads that stay, with the long-term moduli
-    released  the solution of `system` under the preloads that are let go
+    let_go    the load vector of the preloads that are released
     axial     by batch [element, strain point]: N0, if any preload stays
     """
 
@@ -27,7 +32,7 @@ class Preloaded:
         self.mesh, self.system = mesh, mesh.system
         self.axial: list[Floats] = []
         staying = [action for action in mesh.case.layout.preloads if not action.release]
-        self.held = self._static(staying)
+        self.held = static_state(mesh.system, self._loads(staying))
         if staying:
             for batch in mesh.batches:
                 loads = np.sum([mesh.spread(batch, action) for action in staying], axis=0)
@@ -36,17 +41,14 @@ class Preloaded:
             slopes, forces = self._slopes()
             geometric = (slopes.T @ sparse.diags_array(forces) @ slopes).tocsr()
             self.system = dataclasses.replace(mesh.system, geometric=geometric)
-        self.released = self._static([action for action in mesh.case.layout.preloads if action.release])
+        self.let_go = self._loads([action for action in mesh.case.layout.preloads if action.release])
 
     def buckling_factor(self) -> float:
         """Return the factor on the preload at which the structure buckles, if it is at most 1; else inf."""
         return buckling_factor(self.system, *self._slopes())
 
-    def _static(self, actions: list[Action]) -> Floats:
-        if not actions:
-            return np.zeros(self.mesh.size)
-        factors = Factors(self.system, 0.0, self.system.stiffness, self.system.geometric)
-        return factors.solve(np.sum([self.mesh.pattern(action) for action in actions], axis=0))
+    def _loads(self, actions: list[Action]) -> Floats:
+        return sum(map(self.mesh.pattern, actions), np.zeros(self.mesh.size))
 
     def _slopes(self) -> tuple[sparse.csr_array, Floats]:
         """Return the slopes at all strain points as a matrix, and N0 times the length of each."""

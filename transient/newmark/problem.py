@@ -12,8 +12,9 @@ from transient.newmark.assembly import AssembledMesh
 from transient.newmark.kinematics import SHIFTS, loose_part, self_stresses
 from transient.newmark.materials import member_materials
 from transient.newmark.mesh import Mesher, Piece
-from transient.newmark.outputs import channel_outputs, static_offsets
-from transient.newmark.preload import Preloaded
+from transient.newmark.modal import Modal
+from transient.newmark.outputs import channel_outputs, ground_shares, static_offsets
+from transient.newmark.preload import Preloaded, static_state
 from transient.newmark.signals import load_signals
 from transient.newmark.tracks import Route, Track
 
@@ -29,6 +30,7 @@ class Problem:
 
     horizon  where they stop: the end time, or later if a channel's filter must see past it
     floor    the error of the fitted laws and sampled formulas
+    highest  `modes_below` in rad/s, or 0
     shifts   by channel: whether it is a translation of the axis, or a rate of one
     powers   by channel: how often it is differentiated in time
     own      by channel: whether it shows Newmark's own values. With `raw`, all do that hardly ring
@@ -57,10 +59,12 @@ class Problem:
         natures = [channel.nature for channel in self.channels]
         self.shifts = np.array([each.what is What.MOTION and each.unit is Unit.LENGTH for each in natures])
         self.powers = np.array([each.power for each in natures])
-        highest = 1 if scheme == Scheme() and not self.viscous else 0
-        self.own = self.shifts & (self.powers <= highest) & (raw and not self.struck)
+        power = 1 if scheme == Scheme() and not self.viscous else 0
+        self.own = self.shifts & (self.powers <= power) & (raw and not self.struck)
 
-        self.mesher = Mesher(case, self.omega if self.omega * self.horizon < MOST_RADIANS else 0.0)
+        self.highest = 2 * np.pi * (case.response.modes_below or 0.0)
+        waves = max(omega * (omega * self.horizon < MOST_RADIANS) for omega in (self.omega, self.highest))
+        self.mesher = Mesher(case, waves)
         self._stress = self_stresses(case)
         if layout.preloads:
             self._check_preload()
@@ -88,13 +92,16 @@ class Problem:
 
 
 class Discretisation:
-    """A problem on one mesh. The inputs of a march are its fixed signals, then the moments of its tracks."""
+    """A problem on one mesh. The inputs of a march are its fixed signals, then the moments of its tracks.
+
+    modal    the mesh's modes, if `system` is in their coordinates
+    direct   [input, channel]: what an input adds to a channel without passing through the system
+    """
 
     def __init__(self, problem: Problem, pieces: list[Piece]) -> None:
         self.mesh = mesh = problem.assemble(pieces)
         preloaded = Preloaded(mesh)
         self.system, self.outputs = preloaded.system, channel_outputs(mesh, preloaded.axial, problem.own)
-        self.offsets = static_offsets(preloaded, self.outputs)
         self.loads = [mesh.pattern(signal.action) for signal in problem.fixed]
         self.tracks = [Track(mesh, route) for route in problem.routes]
         self.patterns = sparse.csc_array(np.reshape(self.loads, (-1, mesh.size)).T)
@@ -104,7 +111,31 @@ class Discretisation:
         sized = zip(problem.fixed, self.loads, strict=True)
         on_nodes = [signal.size * np.abs(load[mesh.motions[:, SHIFTS]]).max() for signal, load in sized]
         self.largest_load = max(on_nodes, default=0.0)
+        self.direct = np.zeros((self.patterns.shape[1], len(problem.channels)))
+        for column, signal in enumerate(problem.fixed):
+            self.direct[column] = ground_shares(mesh, signal.action)
+
+        self.modal = (
+            Modal(preloaded, problem.materials) if problem.highest or problem.case.damping.modal else None
+        )
+        self._onto_modes: Floats | None = None
+        if self.modal is None or not problem.highest:
+            self.offsets = static_offsets(
+                preloaded, self.outputs, static_state(self.system, preloaded.let_go)
+            )
+        if self.modal is not None:
+            self._take_modes(self.modal)
+            if problem.highest:
+                released = static_state(self.system, self.modal.loads(preloaded.let_go))
+                self.offsets = static_offsets(preloaded, self.outputs, released)
         self.cost = self._step_cost(problem)
+
+    def _take_modes(self, modal: Modal) -> None:
+        self.system, self.loads = modal.system, [modal.loads(load) for load in self.loads]
+        self.outputs, direct = modal.outputs(self.outputs)
+        self.direct += self.patterns.T @ direct
+        self._onto_modes = self.patterns.T @ modal.motions
+        self.patterns = sparse.eye_array(self.system.size, modal.motions.shape[1], format="csc")
 
     def _step_cost(self, problem: Problem) -> float:
         """Estimate the time of one step, in nanoseconds on an ordinary core."""
@@ -123,7 +154,16 @@ class Discretisation:
             (60, sum(min(len(route.moving.forces), AXLES_AT_ONCE) for route in problem.routes)),
             (30, len(problem.channels)),
         ]
+        if self._onto_modes is not None:  # the modes' rows are full
+            times_and_counts += [
+                (0.1, self._onto_modes.size),
+                (2, system.constraints.nnz + len(self.outputs.row)),
+            ]
         return float(sum(time * count for time, count in times_and_counts))
+
+    def forces(self, inputs: Floats) -> Floats:
+        """Return the factors [step, column] on `patterns`."""
+        return inputs if self._onto_modes is None else inputs @ self._onto_modes
 
     def inputs(self, steps: Floats, step: float) -> Floats:
         """Return the inputs [step, input] at consecutive `steps`."""

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from solvers.arrays import Flags, Floats
+from solvers.newmark.modes import TooManyModes
 from transient.errors import CaseError
-from transient.newmark.estimate import Estimate, Rung, estimate
+from transient.newmark.estimate import Estimate, Rung, estimate, mode_in_doubt
 from transient.newmark.ladder import BUDGET, FIRST_HALVINGS, FIRST_LEVEL, MOST_VALUES, Ladder
 from transient.newmark.marching import step_count
 
@@ -85,6 +86,11 @@ def _affordable(ladder: Ladder, level: int, halvings: int, finer: int, shorter: 
     if ladder.cost(level, halvings) > DEAR:
         finer, shorter = min(finer, 1), min(shorter, MOST_HALVINGS - 1)
     while finer or shorter:
+        try:
+            ladder.model(level + finer)
+        except TooManyModes:
+            finer -= 1
+            continue
         rung = level + finer, _stable_halvings(ladder, level + finer, halvings + shorter)
         stable = ladder.step(rung[1]) <= ladder.stable_step(rung[0])
         if stable and ladder.spent + ROUND * ladder.cost(*rung) < BUDGET:
@@ -147,6 +153,9 @@ def _reason(ladder: Ladder, now: Estimate, shown: Flags, stalled: bool) -> str:
     if ladder.blind[worst] > BLAME * problem.rtol:
         why = "the duration holds too many periods of the structure or its load to march through"
         fix = "Use the Laplace method, or shorten the duration"
+    elif mode_in_doubt(ladder, now.level):
+        why = "a mode lies too near response.modes_below to tell on which side"
+        fix = "Move that frequency a little"
     elif problem.floor > BLAME * problem.rtol:
         why = f"the sum of exponentials fits the fractional law only to {problem.floor:.0e}"
         fix = "Raise rtol, or use the Laplace method"
