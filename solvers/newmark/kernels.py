@@ -9,13 +9,13 @@ Compressed = tuple[Integers, Integers, Floats]  # a sparse matrix: pointers, ind
 # `Condensed` begins with a zero for each port. A tuple's length is compiled in, so those loops are unrolled.
 Condensed = tuple[tuple[float, ...], Integers, Integers, Floats, Floats, Floats, Floats]
 Triangles = tuple[Floats, Integers, Integers, Compressed, Compressed, Floats]
-Forces = tuple[Floats, Floats, Floats, Compressed]
+Forces = tuple[Floats, Floats, Floats, Compressed, Compressed]
 Relaxing = tuple[Integers, Floats, Floats, Floats]
 Equation = tuple[tuple[float, float, float], Forces, Relaxing, Condensed, Triangles, Compressed, Compressed]
 Path = tuple[Floats, Integers, Floats, Floats]
 
 ONE = np.uint32(1)
-WATCH = 16  # steps between looks at the largest values, which only set scales
+WATCH = 16  # steps between moves of the multipliers into u, and looks at the largest values, which set scales
 
 
 @inline
@@ -95,16 +95,16 @@ def _solve(condensed: Condensed, triangles: Triangles, right: Floats, work: Floa
 def march(equation: Equation, arrays: tuple[Floats, ...], inputs: Floats, results: Floats) -> None:
     """Take one step for each row of `inputs`, and fill that row of `results`."""
     (beta, lead, drag), forces, relaxing, condensed, triangles, patterns, outputs = equation
-    stiffness, viscosity, among_modes, geometric = forces
+    stiffness, viscosity, among_modes, geometric, ties = forces
     spans, moduli, decay, gain = relaxing
-    state, largest, memory, right, ahead, work = arrays
+    state, largest, memory, tied, right, ahead, work = arrays
     size, motions = len(right), len(stiffness)
     u, w, d = state[:size], state[size : 2 * size], state[2 * size :]
     for step in range(len(inputs)):
         for i in range(motions):
             ahead[i] = u[i] + (lead - beta * drag) * w[i]
         for i in range(motions):
-            right[i] = -stiffness[i] * ahead[i] - viscosity[i] * w[i]
+            right[i] = -tied[i] - stiffness[i] * ahead[i] - viscosity[i] * w[i]
         for i in range(np.uint64(motions), np.uint64(size)):
             right[i] = 0.0
         if len(among_modes):
@@ -135,6 +135,10 @@ def march(equation: Equation, arrays: tuple[Floats, ...], inputs: Floats, result
         for row in range(np.uint32(results.shape[1])):
             results[step, row] = _row(outputs, row, state)
         if step % WATCH == 0:
+            for i in range(np.uint64(motions), np.uint64(size)):
+                u[i] += d[i]
+            for row in range(np.uint32(motions)):
+                tied[row] = _row(ties, row, u)
             for i in range(len(state)):
                 largest[i] = max(largest[i], abs(state[i]))
         for i in range(motions):

@@ -65,6 +65,12 @@ class Reader:
         )
         return np.minimum(start + np.arange(4)[:, None], self._count - 1), weights
 
+    def stretches(self, places: Floats, length: int) -> tuple[Integers, Flags]:
+        """Return the first of `length` readable steps around each place, and whether there are so many."""
+        piece = np.searchsorted(self._breaks, places - CLOSE)
+        first, last = self._first[piece], self._last[piece] + 1 - length
+        return np.clip(places.astype(np.intp) - length // 2, first, last), first <= last
+
     def extremes(self, series: Floats, continuous: bool = False) -> Floats:
         """Return the least and the greatest value, and their places.
 

@@ -19,15 +19,14 @@ LOOK_EVERY, SETTLED, MOST_STEPS = 8, 1e-10, 120
 EXHAUSTED = 1e-12  # of the matrix: a new direction this short is round-off
 
 
-def excited_frequencies(system: System, loads: list[Floats], duration: float) -> list[float]:
+def excited_frequencies(system: System, loads: list[Floats], static: Factors) -> list[float]:
     """Return the frequency, in rad/s, at which each load mainly rings: Rayleigh's quotient of its deflection.
 
-    A little inertia, as of a motion that takes `duration`, holds a free structure.
+    `static` holds the factors of the static equations.
     """
-    factors = Factors(system, duration**-2, system.stiffness, system.geometric)
     found = []
     for load in loads:
-        x = factors.solve(load)
+        x = static.solve(load)
         inertia, energy = x @ (system.mass @ x), x @ (system.stiffness * x)
         held = energy < HELD * (load / system.lever) @ (load / system.lever) / system.typical[0]
         found.append(0.0 if held or inertia <= 0 else float(np.sqrt(energy / inertia)))

@@ -12,6 +12,9 @@ the velocity I / M. Neither inverts M, so massless rotations and constraints nee
 The acceleration, velocity, displacement and multipliers of this equation are in equilibrium with each other.
 For average acceleration they are the (1, 2, 1) / 4 means of Newmark's own values, which removes the
 step-to-step ringing of stiff modes. Relaxing forces follow the trapezoidal rule.
+
+A multiplier is held as a recent value, in u, plus its change since, in d. Solving for the whole of it would
+leave round-off of the size of u in B d at every step.
 """
 
 from dataclasses import dataclass
@@ -82,15 +85,17 @@ class Stepper:
 
         moduli, decay, gain = np.reshape(terms, (-1, 3)).T.copy()
         self.state, self.largest = np.zeros(3 * size), np.zeros(3 * size)
-        scratch = np.zeros(size), np.zeros(size), np.zeros(len(factors.row_scale))
+        scratch = *np.zeros((3, size)), np.zeros(len(factors.row_scale))
         self._arrays, self._count = (self.state, self.largest, np.zeros(held), *scratch), outputs.total
+        ties = _compressed(system.constraints.indptr, system.constraints.indices, system.constraints.data)
+        self._system, self._reads = system, _on_state(outputs, scheme, step, size)
         self._equation = (
             (float(beta), gamma - 0.5, float(drag)),
-            (stiffness[:motions], viscosity[:motions], *_split_modes(geometric, system.offsets)),
+            (stiffness[:motions], viscosity[:motions], *_split_modes(geometric, system.offsets), ties),
             (np.array(spans, np.intp).reshape(-1, 3), moduli, decay, gain),
             *_factor_arrays(system, factors),
             _compressed(loads.indptr, loads.indices, loads.data),
-            _on_state(outputs, scheme, step, size),
+            self._reads,
         )
 
     def advance(self, inputs: Floats) -> Floats:
@@ -98,6 +103,18 @@ class Stepper:
         results = np.empty((len(inputs), self._count))
         march(self._equation, self._arrays, np.ascontiguousarray(inputs, dtype=float), results)
         return results
+
+    def drift(self, static: Factors) -> Floats:
+        """Return what round-off has added to the outputs, given the factors of the static equations.
+
+        Only d is constrained, so its round-off adds up twice, and strains the structure like a lack of fit.
+        That grows as the square of the steps.
+        """
+        system, (pointers, indices, values) = self._system, self._reads
+        moved = np.arange(system.size)[:, None] < system.motions
+        errors = static.solve(system.constraints @ self.state.reshape(3, -1)[:2].T * ~moved)
+        state = np.append((errors * moved).T, errors[:, :1] * ~moved)
+        return csr_array((values, indices, pointers), (self._count, len(state))) @ state
 
 
 def _on_state(outputs: Outputs, scheme: Scheme, step: float, size: int) -> Compressed:
@@ -107,7 +124,7 @@ def _on_state(outputs: Outputs, scheme: Scheme, step: float, size: int) -> Compr
     reads[DISPLACEMENT] = 1, scheme.gamma - 0.5, scheme.beta
     reads[VELOCITY] = 0, 1 / step, scheme.gamma / step
     reads[ACCELERATION] = 0, 0, step**-2
-    reads[FORCE] = 0, 0, 1
+    reads[FORCE] = 1, 0, 1
     values = outputs.weight[:, None] * reads[outputs.kind]
     entry, part = np.nonzero(values)
     pointers = np.searchsorted(outputs.row[entry], np.arange(outputs.total + 1))

@@ -63,6 +63,7 @@ def estimate(ladder: Ladder, level: int, halvings: int, of_mesh: bool = True) ->
         regular = SAFETY * change[0] / (fastest - 1)
         in_time[0] = np.maximum(in_time[0], regular + _irregular(ladder, rungs, fastest))
         in_time += best.unseen
+    in_time = in_time + best.round_off  # which a shorter step makes worse
     if of_mesh and not ladder.given_elements:
         rungs = [(level - k, 0 if ladder.given_step else halvings - 1) for k in range(3)]
         change = before = _change(ladder, best, *rungs[:2])

@@ -98,7 +98,7 @@ class Ladder:
         step = max(step, shortest)
 
         sudden = [load for load, signal in zip(model.loads, problem.fixed, strict=True) if signal.sudden.size]
-        omega = max(excited_frequencies(model.system, sudden, problem.end)) if sudden else 0.0
+        omega = max(excited_frequencies(model.system, sudden, model.slow)) if sudden else 0.0
         rings = any(each.viscosity * omega / 2 < 1 for each in problem.materials)  # below critical damping
         if rings and omega * step > FOLLOWED:
             if FOLLOWED / omega >= shortest / STRETCHED:

@@ -23,6 +23,11 @@ CHUNK_NANOSECONDS, CHUNK_INPUTS = 5e7, 1 << 19
 CHUNK_LEAST = 8  # steps, so that a huge mesh does not pay for a call at each
 WORK_COLUMNS = 8  # of the arrays in which the inputs are made
 ROUNDED = 0.1  # of rtol: a kink is a break if its mean over two steps, kink * step / 4, is more than this
+# A vibration that is too fast for the step may be gone by the coda, so it is also sought in NEARBY steps
+# around each of the SOONEST samples after a sudden load. The window, a second damping and the axles' spread
+# all weaken it: with this margin, no error of 250 random structures was twice the estimate.
+NEARBY, SOONEST, NEARBY_MARGIN = 64, 32, 8
+DRIFT_MARGIN = 2  # on the effect of round-off, which is measured at the last step alone
 STRIDE = 0.5  # an axle is spread over a step, so its breaks reach this many steps further
 
 
@@ -34,6 +39,7 @@ class March(NamedTuple):
     companion: Floats  # as in Histories
     counted: Flags  # [channel, sample]: False for a sample that falls on a jump
     unseen: Floats  # how much of the response may be too fast for the step, and so missing in any march
+    round_off: Floats  # what the constraints' drift has added to the channel
     scales: Floats  # the largest value of the channel's unit in the structure
 
 
@@ -44,14 +50,15 @@ def step_count(problem: Problem, step: float) -> int:
 
 def march(problem: Problem, model: Discretisation, step: float) -> March:
     """March to the horizon."""
-    rows, scales = _integrate(problem, model, step)
+    rows, round_off, scales = _integrate(problem, model, step)
     for row in np.flatnonzero(problem.own & (problem.powers == 1)).tolist():
         rows[row] = series.own_velocity(rows[row], step)
     ringing = series.hidden_ringing(rows[:, -CODA:], problem.cutoffs * step)
+    unseen = ringing * surviving(problem, step)
 
     count, samples = len(rows), len(problem.times)
     values, counted = np.empty((count, samples)), np.ones((count, samples), bool)
-    extremes, companion, early = np.empty((count, 4)), np.full((count, 2), np.nan), np.zeros(count)
+    extremes, companion = np.empty((count, 4)), np.full((count, 2), np.nan)
     views, readers = functools.cache(functools.partial(_View, problem, step, rows.shape[1])), []
     crossed = {member for route in problem.routes for member, _ in route.moving.path}
     at_rest = problem.times <= min((signal.history.start for signal in problem.signals), default=np.inf)
@@ -66,40 +73,49 @@ def march(problem: Problem, model: Discretisation, step: float) -> March:
         else:
             # The more often a response is differentiated, the more it rings, so the more it is averaged.
             passes = problem.viscous * (problem.struck + (power == 2))
+            view = views(0 if own else 1 + passes, channel.point if channel.point.member in crossed else None)
+            unseen[row] += view.ringing(rows[row])
             for _ in range(passes):
                 rows[row] = series.smooth(rows[row])
-            view = views(0 if own else 1 + passes, channel.point if channel.point.member in crossed else None)
+            if channel.nature.moves or 0 < channel.point.p < 1:  # a force at a path's end jumps by right
+                unseen[row] += view.gap(rows[row])
         values[row] = series.read(rows[row], view.samples)
         extremes[row] = view.reader.extremes(rows[row], continuous)
         if not channel.cutoff_hz:
             values[row, at_rest], counted[row] = 0, view.counted
         if view.early.size:
-            early[row] = np.abs(values[row, view.early] - series.read(rows[row], view.before_early)).max()
+            unseen[row] += np.abs(values[row, view.early] - series.read(rows[row], view.before_early)).max()
         readers.append(view.reader)
 
     for row, other in companions(problem.channels):
         companion[row] = series.read(rows[other], readers[other].stencil(extremes[row, 2:]))
     extremes[:, 2:] = np.clip((extremes[:, 2:] - LEAD) * step, 0, problem.end)
-    return March(values, extremes, companion, counted, ringing * surviving(problem, step) + early, scales)
+    return March(values, extremes, companion, counted, unseen, round_off, scales)
 
 
 def surviving(problem: Problem, step: float) -> Floats:
     """Return, by channel, how much of a vibration too fast for `step` outlives the wait for a sample."""
-    layout, omega = problem.case.layout, 2 / step
     starts = np.append(0.0, problem.jumps)
     following = np.searchsorted(problem.times, starts + series.CLOSE * step)
     seen = following < len(problem.times)
     lag = (problem.times[following[seen]] - starts[seen]).min(initial=problem.end)
+    members = [channel.point.member for channel in problem.channels]
+    return np.exp(-_decay(problem, step)[members] * lag)
+
+
+def _decay(problem: Problem, step: float) -> Floats:
+    """Return, by member, the rate in 1/s at which it stills a vibration too fast for `step`."""
+    case, layout, omega = problem.case, problem.case.layout, 2 / step
     rates: dict[Law | None, float] = {None: 0.0}
     for law in {member.law for member in layout.members if member.law is not None}:
         modulus = law.factor(np.array([1j * omega]))[0]
         rates[law] = omega * modulus.imag / (2 * modulus.real)
-    decay = np.array([rates[layout.members[channel.point.member].law] for channel in problem.channels])
-    return np.exp(-(decay + problem.case.mass_damping / 2 + (problem.case.damping.modal or 0) * omega) * lag)
+    everywhere = case.mass_damping / 2 + (case.damping.modal or 0) * omega
+    return everywhere + np.array([rates[member.law] for member in layout.members])
 
 
-def _integrate(problem: Problem, model: Discretisation, step: float) -> tuple[Floats, Floats]:
-    """Return the series [channel, LEAD + step], and the channels' scales."""
+def _integrate(problem: Problem, model: Discretisation, step: float) -> tuple[Floats, Floats, Floats]:
+    """Return the series [channel, LEAD + step], and the channels' round-off and scales."""
     stepper = Stepper(model.system, problem.scheme, step, model.patterns, model.outputs)
     total = step_count(problem, step) + LEAD + CODA
     rows = np.zeros((len(problem.channels), LEAD + total))
@@ -117,7 +133,8 @@ def _integrate(problem: Problem, model: Discretisation, step: float) -> tuple[Fl
             progress.update(last - first)
     largest = stepper.largest.reshape(3, -1)
     largest = largest if model.modal is None else model.modal.largest(largest, step)
-    return rows, channel_scales(model.mesh, largest, step, model.largest_load)
+    round_off = DRIFT_MARGIN * np.abs(stepper.drift(model.slow))
+    return rows, round_off, channel_scales(model.mesh, largest, step, model.largest_load)
 
 
 class _View:
@@ -151,3 +168,25 @@ class _View:
         jump = last_before(problem.jumps, -series.CLOSE)
         self.early = np.flatnonzero(self.counted & (samples - jump < (margin or 0) - series.CLOSE))
         self.samples, self.before_early = self.reader.stencil(samples), self.reader.stencil(jump[self.early])
+
+        ends = np.concatenate([[], *(route.passing_times(None) for route in problem.routes)])
+        last = last_before(ends, -series.CLOSE)
+        last = last[self.counted & (samples - last < (margin or 0) + STRIDE)]
+        self._sides = self.reader.stencil(last), self.reader.stencil(last, True)
+
+        first, fits = self.reader.stretches(samples, NEARBY)
+        lags = samples - last_before(np.concatenate([[0.0], problem.jumps, passing]), -series.CLOSE)
+        soonest = np.flatnonzero(fits & self.counted & np.isfinite(lags))
+        soonest = soonest[np.argsort(lags[soonest], kind="stable")[:SOONEST]]
+        self._nearby = first[soonest, None] + np.arange(NEARBY)
+        self._left = NEARBY_MARGIN * np.exp(-_decay(problem, step).min() * step * lags[soonest])
+
+    def ringing(self, row: Floats) -> float:
+        """Return the vibration that is too fast for the step, and alive at a sample."""
+        heard = series.hidden_ringing(row[self._nearby], np.full(len(self._left), np.inf))
+        return float((heard * self._left).max(initial=0.0))
+
+    def gap(self, row: Floats) -> float:
+        """Return how far a series seems to jump where an axle enters or leaves, just before a sample."""
+        before, after = (series.read(row, side) for side in self._sides)
+        return float(np.abs(after - before).max(initial=0.0))

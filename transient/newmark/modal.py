@@ -117,7 +117,7 @@ class Modal:
             largest[0] if self._static is None else largest[-1] / step**2,
             self._mesh.system.motions,
         )
-        found[-1, first:] = np.linalg.norm(self._shapes[first:] * sizes[: self.count + 1], axis=1)
+        found[0, first:] = np.linalg.norm(self._shapes[first:] * sizes[: self.count + 1], axis=1)
         return found
 
     def _dashpots(self) -> Damper:

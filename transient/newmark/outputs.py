@@ -62,11 +62,11 @@ def channel_scales(mesh: AssembledMesh, largest: Floats, step: float, load: floa
     """Return, by channel, the largest value of its unit anywhere, against which it may be called zero.
 
     `largest` [power, unknown] bounds the moduli of u and of its first and second differences over a step,
-    with the multipliers in the last row. `load` is the largest force applied to a node.
+    with the multipliers in the first row. `load` is the largest force applied to a node.
     """
     layout, powers = mesh.case.layout, np.arange(len(largest))
     length = max(member.length for member in layout.members)
-    carried = largest[-1, mesh.forces[[piece.end - piece.start > SLIVER for piece in mesh.pieces]]]
+    carried = largest[0, mesh.forces[[piece.end - piece.start > SLIVER for piece in mesh.pieces]]]
     moment = carried[:, TURNS].max()
     force = max(carried[:, SHIFTS].max(), moment / length, load)
     shifted, turned = (largest[:, mesh.motions[:, part]].max(axis=(1, 2)) for part in (SHIFTS, TURNS))

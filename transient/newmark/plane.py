@@ -9,9 +9,9 @@ from transient.layout import PlacedMember
 from transient.layout.vectors import vector
 from transient.model import Theory
 
-# The factor on EA of a `stiff` member. Its stretch is not counted in the error, so it is kept below the
-# tightest tolerance in reach. The price is round-off in proportion, where such a member slants and bends.
-STIFFER = 1e7
+# The factor on EA of a `stiff` member. Its inverse is counted in the error, for the stretch that is left.
+# A larger one brings round-off in proportion, where such a member slants and bends.
+STIFFER = 1e5
 
 
 def sections(member: PlacedMember, p: Floats) -> Floats:

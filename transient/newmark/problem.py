@@ -6,6 +6,7 @@ from scipy import sparse
 from solvers.arrays import Floats
 from solvers.newmark.series import low_pass_reach
 from solvers.newmark.stepper import Scheme
+from solvers.newmark.system import Factors
 from transient.case import Case
 from transient.model.quantities import Unit, What
 from transient.newmark.assembly import AssembledMesh
@@ -14,6 +15,7 @@ from transient.newmark.materials import member_materials
 from transient.newmark.mesh import Mesher, Piece
 from transient.newmark.modal import Modal
 from transient.newmark.outputs import channel_outputs, ground_shares, static_offsets
+from transient.newmark.plane import STIFFER
 from transient.newmark.preload import Preloaded, static_state
 from transient.newmark.signals import load_signals
 from transient.newmark.tracks import Route, Track
@@ -29,7 +31,7 @@ class Problem:
     """What all the marches of a case share.
 
     horizon  where they stop: the end time, or later if a channel's filter must see past it
-    floor    the error of the fitted laws and sampled formulas
+    floor    the error of the fitted laws, sampled formulas, stiff members and the filters' finite reach
     highest  `modes_below` in rad/s, or 0
     shifts   by channel: whether it is a translation of the axis, or a rate of one
     powers   by channel: how often it is differentiated in time
@@ -66,6 +68,7 @@ class Problem:
         waves = max(omega * (omega * self.horizon < MOST_RADIANS) for omega in (self.omega, self.highest))
         self.mesher = Mesher(case, waves)
         self._stress = self_stresses(case)
+        self.floor += bool(self._stress.stiff_members) / STIFFER + SHARE * rtol * (self.horizon > self.end)
         if layout.preloads:
             self._check_preload()
 
@@ -95,6 +98,7 @@ class Discretisation:
     """A problem on one mesh. The inputs of a march are its fixed signals, then the moments of its tracks.
 
     modal    the mesh's modes, if `system` is in their coordinates
+    slow     the factors of the static equations, with a little inertia to hold a free structure
     direct   [input, channel]: what an input adds to a channel without passing through the system
     """
 
@@ -115,19 +119,19 @@ class Discretisation:
         for column, signal in enumerate(problem.fixed):
             self.direct[column] = ground_shares(mesh, signal.action)
 
-        self.modal = (
-            Modal(preloaded, problem.materials) if problem.highest or problem.case.damping.modal else None
-        )
+        self.modal: Modal | None = None
         self._onto_modes: Floats | None = None
-        if self.modal is None or not problem.highest:
-            self.offsets = static_offsets(
-                preloaded, self.outputs, static_state(self.system, preloaded.let_go)
-            )
-        if self.modal is not None:
+        outputs, released = self.outputs, static_state(self.system, preloaded.let_go)
+        if problem.highest or problem.case.damping.modal:
+            self.modal = Modal(preloaded, problem.materials)
             self._take_modes(self.modal)
-            if problem.highest:
-                released = static_state(self.system, self.modal.loads(preloaded.let_go))
-                self.offsets = static_offsets(preloaded, self.outputs, released)
+            if problem.highest:  # what is released is held by those modes alone, too
+                outputs, released = (
+                    self.outputs,
+                    static_state(self.system, self.modal.loads(preloaded.let_go)),
+                )
+        self.offsets = static_offsets(preloaded, outputs, released)
+        self.slow = Factors(self.system, problem.end**-2, self.system.stiffness, self.system.geometric)
         self.cost = self._step_cost(problem)
 
     def _take_modes(self, modal: Modal) -> None:

@@ -157,7 +157,10 @@ def _reason(ladder: Ladder, now: Estimate, shown: Flags, stalled: bool) -> str:
         why = "a mode lies too near response.modes_below to tell on which side"
         fix = "Move that frequency a little"
     elif problem.floor > BLAME * problem.rtol:
-        why = f"the sum of exponentials fits the fractional law only to {problem.floor:.0e}"
+        why = "the sum of exponentials fits the fractional law"
+        if max(each.error for each in problem.materials) < problem.floor / 2:
+            why = "inextensible members of different laws that share a load are kept from stretching"
+        why += f" only to {problem.floor:.0e}"
         fix = "Raise rtol, or use the Laplace method"
     elif stalled:
         why = f"the error falls too slowly with the {part} to reach rtol"

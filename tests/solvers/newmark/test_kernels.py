@@ -28,14 +28,14 @@ def test_a_step_solves_the_condensed_equations(ports):
     none = np.zeros(0)
     equation = (
         (0.25, 0.0, 0.0),
-        (np.zeros(size), np.zeros(size), none, compressed(sparse.csr_array((size, size)))),
+        (np.zeros(size), np.zeros(size), none, *[compressed(sparse.csr_array((size, size)))] * 2),
         (np.zeros((0, 3), np.intp), none, none, none),
         (*layout, 1 / pivots, none, coupling, coupling.T.copy()),
         triangles,
         compressed(sparse.csc_array(load[:, None])),
         compressed(sparse.eye_array(size, 3 * size, format="csr")),
     )
-    arrays = tuple(np.zeros(count) for count in (3 * size, 3 * size, 0, size, size, ports))
+    arrays = tuple(np.zeros(count) for count in (3 * size, 3 * size, 0, size, size, size, ports))
     results = np.empty((4, size))
     march(equation, arrays, np.array([[1.0], [0], [0], [0]]), results)
     assert results == pytest.approx(np.outer(np.arange(4), linalg.solve(matrix, load)), rel=1e-10)

@@ -7,13 +7,16 @@ import pytest
 from scipy import sparse
 
 from solvers.newmark.spectrum import buckling_factor, excited_frequencies, highest_frequency
+from solvers.newmark.system import Factors
 from tests.solvers.newmark.systems import Rod, cantilever
 
 
 def test_the_frequencies_that_bound_the_step():
     system, masses, tip = cantilever()
     assert highest_frequency(system) == pytest.approx(masses.min() ** -0.5, rel=1e-8)
-    found = excited_frequencies(system, [np.eye(21)[13], np.eye(21)[10]], 1e6)
+    found = excited_frequencies(
+        system, [np.eye(21)[13], np.eye(21)[10]], Factors(system, 1e-12, system.stiffness, None)
+    )
     assert found == pytest.approx([np.sqrt(tip @ tip / (masses @ tip**2)), 0])
 
 
