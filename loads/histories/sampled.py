@@ -9,7 +9,7 @@ from loads.checks import Complexes, Floats, number
 from loads.errors import TooManyPoints, bad_key, shown
 from loads.histories.base import History, RawBreaks
 from loads.histories.points import Points
-from loads.histories.sampling import Function, OfTime, sample
+from loads.histories.sampling import Bounded, Function, OfTime, first_spacing, sample
 from loads.histories.table import OVERRUN, HeldTable, Table
 
 _TIGHT, _LESS_TIGHT = 1e-8, 1e-6  # the tolerances of the table behind `laplace`
@@ -45,7 +45,7 @@ class Sampled(History):
         span = min(self.duration, end - self.delay)
         if span <= 0.0:
             return Table(np.array([0.0, self.duration]), np.zeros(2), self.delay)
-        times, values = sample(self._function, span, tol)
+        times, values, *_ = sample(self._function, span, tol)
         if end > self.delay + self.duration:
             return Table(times, values, self.delay)
         last = int(np.searchsorted(times, span))  # a jump at `end` has no effect by then
@@ -55,6 +55,26 @@ class Sampled(History):
         times[-1] += run
         values[-1] += run * slope
         return HeldTable(times, values, self.delay)
+
+    def caution(self, tol: float, end: float) -> str:
+        """Return what a `table` may miss, as the rest of a sentence on this history; or "" if nothing."""
+        span = min(self.duration, end - self.delay)
+        if span <= 0.0:
+            return ""
+        if not isinstance(self.value, Bounded):
+            return (
+                f"is a Python function, first looked at about every {first_spacing(span):.2g} s, so a "
+                "briefer spike may be lost. A formula or a table loses none."
+            )
+        found = sample(self._function, span, tol)
+        if not found.doubt > tol:
+            return ""
+        near = self.delay + found.near
+        amount = f"of up to {found.doubt:.1g} of its peak " if found.doubt < 1 else ""
+        return (
+            f"is a formula that cannot be bounded between its samples near t = {near:.6g} s, "
+            f"so a spike {amount}may be lost. Write it with fewer terms that cancel, or use a table."
+        )
 
     @cached_property
     def _function(self) -> Function:
@@ -83,7 +103,7 @@ class Sampled(History):
         span = min(self.duration, (until - self.delay) * (1.0 + 1e-9))
         times = np.array([0.0, self.duration])
         if span > 0.0:
-            nodes, _ = sample(self._function, span, _ROUGH)
+            nodes = sample(self._function, span, _ROUGH).times
             times = np.union1d(times, nodes[1:][np.diff(nodes) == 0.0])
         clock = times + self.delay
         step = min(1e-6 * (span if span > 0.0 else self.duration), np.diff(times).min() / 4.0)

@@ -1,6 +1,7 @@
 """Turn a function of time into points whose linear interpolant follows it."""
 
 from collections.abc import Callable
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -17,9 +18,22 @@ _MIDDLE = 2
 _MAX_HOLES = 1_000  # instants without a value, beyond which it is a whole stretch
 # Shares of the tolerance: the error at the probes, and that of dropping points. The rest lies between probes.
 _PROBE_SHARE, _THINNING_SHARE = 0.6, 0.15
+_USUAL = 4.0  # times the mean of |f|: smaller values share one tolerance. For a sine that is all of them
+_ROUND_OFF = 1e-13  # of the peak: no tolerance is tightened beyond it
+# Halvings that only tighten a bound: so many for each point, and after that so many in each round, for the
+# widest bounds. A spike keeps its wide bound until it is found, while a mere overestimate falls.
+_PROOFS, _LEAST_PROOFS = 2, 8192
 _FIX = "Change the formula, or shorten the duration."
 
 OfTime = Callable[..., object]  # a user's function, of a float or of an array
+
+
+@runtime_checkable
+class Bounded(Protocol):
+    """A formula, which unlike a Python function can be bounded between its samples."""
+
+    def straying(self, left: Floats, right: Floats) -> Floats:
+        """Return a bound on how far it strays from its chord on each piece."""
 
 
 class Function:
@@ -93,32 +107,45 @@ class Function:
         return bad_key(f"value is {found:g} at t = {t:g}, but must be {need}. {_FIX}")
 
 
-def sample(function: Function, span: float, tol: float) -> tuple[Floats, Floats]:
+class Samples(NamedTuple):
+    """Points of a function. The widest bound left open is `doubt` times max |f| `near` a time."""
+
+    times: Floats
+    values: Floats
+    doubt: float
+    near: float
+
+
+def sample(function: Function, span: float, tol: float) -> Samples:
     """Return times from 0 to `span` and values whose interpolant is within `tol` times max |f|.
 
-    Pieces are halved until five points inside each agree with its chord. One that still disagrees
-    when its ends are neighbouring floats is a jump, and becomes a repeated time.
+    Pieces are halved until five points inside each agree with its chord and, for a formula, until its bound
+    does too. One that still disagrees when its ends are neighbouring floats is a jump, and becomes a repeated
+    time. Where f is far below its peak the tolerance is less, so that a spike does not blur the rest.
     """
     times = span * _first_grid()
     values = function(times)
-    scale = np.abs(values).max()
+    peak, area = np.abs(values).max(), 0.0
     found = [np.stack([times, values])]
     pieces = np.stack([times[:-1], times[1:], values[:-1], values[1:]])
-    jumps = []
-    count = times.size
+    jumps, doubts = [], [(0.0, 0.0)]
+    count, proofs = times.size, 0
     while pieces.size:
         left, right, first, last = pieces
         at = left + np.multiply.outer(_PROBES, right - left)
         inside = function(at.ravel()).reshape(at.shape)
-        scale = max(scale, np.abs(inside).max())
-        allowed = _PROBE_SHARE * tol * scale
+        sizes = np.abs(inside)
+        peak, areas = max(peak, sizes.max()), sizes.min(axis=0) * (right - left)
+        least = max(min(_USUAL * (area + areas.sum()) / span, peak) * tol, min(tol, _ROUND_OFF) * peak)
+        allowed = np.maximum(least, tol * sizes.max(axis=0))
         chord = first + (last - first) * ((at - left) / (right - left))
-        wrong = np.abs(inside - chord).max(axis=0) > allowed
+        wrong = np.abs(inside - chord).max(axis=0) > _PROBE_SHARE * allowed
         middle, value = at[_MIDDLE], inside[_MIDDLE]
         tiny = (middle <= left) | (middle >= right) | (right <= 1e-20 * span)
-        jumps.append(left[tiny & (np.abs(last - first) > allowed)])
+        steep = np.abs(last - first) > _PROBE_SHARE * allowed
+        jumps.append(left[tiny & steep])
         # Among the last few floats the probes fall on the ends, and so agree with any chord.
-        wrong |= (right - left < 16.0 * np.spacing(right)) & (np.abs(last - first) > allowed)
+        wrong |= (right - left < 16.0 * np.spacing(right)) & steep
         split = wrong & ~tiny
         count += int(split.sum())
         if count > MAX_SAMPLES:
@@ -127,6 +154,16 @@ def sample(function: Function, span: float, tol: float) -> tuple[Floats, Floats]
                 f"{span:g} s. Loosen rtol, shorten the run, or use a sine or harmonics history.",
                 "value",
             )
+        if isinstance(function.function, Bounded):
+            open_ = np.flatnonzero(~wrong & ~tiny & (right > function.earliest))
+            bounds = function.function.straying(left[open_], right[open_])
+            worst = np.flatnonzero(bounds > (1.0 - _THINNING_SHARE) * allowed[open_])
+            room = max(_LEAST_PROOFS, _PROOFS * count - proofs)
+            if worst.size > room:
+                worst = worst[np.argsort(-bounds[worst], kind="stable")]
+                doubts.append((bounds[worst[room]], left[open_[worst[room]]]))
+            split[open_[worst[:room]]], proofs = True, proofs + worst[:room].size
+        area += areas[~split].sum()
         found.append(np.stack([middle[split], value[split]]))
         lower, upper = np.stack([left, middle, first, value]), np.stack([middle, right, value, last])
         pieces = np.concatenate([lower[:, split], upper[:, split]], axis=1)
@@ -137,8 +174,14 @@ def sample(function: Function, span: float, tol: float) -> tuple[Floats, Floats]
     steep = np.searchsorted(times, np.sort(np.concatenate(jumps)))
     _refuse_poles(function, times, values, steep)
     _close_jumps(times, steep)
-    kept = _needed(times, values, _THINNING_SHARE * tol * scale)
-    return times[kept], values[kept]
+    kept = _needed(times, values, _THINNING_SHARE * np.maximum(least, tol * np.abs(values)))
+    doubt, near = max(doubts)
+    return Samples(times[kept], values[kept], float(doubt) / max(float(peak), 1e-300), float(near))
+
+
+def first_spacing(span: float) -> float:
+    """Return the widest gap between the points at which a function is first looked at."""
+    return float(span * np.diff(_first_grid()).max() * np.diff(_PROBES, prepend=0.0, append=1.0).max())
 
 
 def _first_grid() -> Floats:
@@ -171,8 +214,8 @@ def _close_jumps(times: Floats, steep: np.ndarray) -> None:
             ends[:] = min(ends.tolist(), key=lambda time: len(repr(time)))
 
 
-def _needed(times: Floats, values: Floats, tolerance: float) -> np.ndarray:
-    """Return the indices of points whose interpolant is within `tolerance` of all the points."""
+def _needed(times: Floats, values: Floats, tolerance: Floats) -> np.ndarray:
+    """Return the indices of points whose interpolant is within the `tolerance` of each point."""
     kept = np.zeros(times.size, dtype=bool)
     repeated = np.flatnonzero(np.diff(times) == 0.0)
     kept[[0, -1]] = kept[repeated] = kept[repeated + 1] = True
@@ -182,7 +225,9 @@ def _needed(times: Floats, values: Floats, tolerance: float) -> np.ndarray:
         piece = np.cumsum(kept)[doubtful]
         left, right = nodes[piece - 1], nodes[piece]
         x = (times[doubtful] - times[left]) / (times[right] - times[left])
-        off = np.abs(values[left] + (values[right] - values[left]) * x - values[doubtful]) > tolerance
+        off = (
+            np.abs(values[left] + (values[right] - values[left]) * x - values[doubtful]) > tolerance[doubtful]
+        )
         failed = np.zeros(nodes.size, dtype=bool)
         failed[piece[off]] = True
         kept[(left[off] + right[off]) // 2] = True

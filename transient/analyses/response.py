@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from loads.histories import Sampled
 from solvers.arrays import Floats
 from transient.analyses import checks
 from transient.case import Case
@@ -88,6 +89,9 @@ def assemble(case: Case, found: Histories, rtol: float, method: str) -> Response
         f"{name} ({value:.0e})" for name, value in peak_error.items() if value > 2 * rtol >= 2 * error[name]
     ]
     notes = list(found.notes)
+    for load in case.layout.loads:
+        if isinstance(load.history, Sampled) and (caution := load.history.caution(rtol, case.end_time())):
+            notes.append(f"{load.key}.history {caution}")
     if unsure:
         notes.append(
             f"The peaks of {_listed(unsure)} are less certain than the samples: {found.peak_reason}."

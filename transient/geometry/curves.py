@@ -4,12 +4,12 @@ Every method takes a float or an array. A value that does not depend on p may co
 """
 
 import math
-from collections.abc import Callable, Mapping
 from typing import cast
 
 import numpy as np
 
-from solvers.arrays import Floats, Values
+from solvers.arrays import Flags, Floats, Values
+from transient.geometry.features import AREA, HEIGHT, Variables, close_look, smooth_breaks
 from transient.geometry.roots import GRID, P, distinct, integrals, rising_root, rising_roots, sign_changes
 from transient.schema import limits
 from transient.schema.formulas import Formula
@@ -236,7 +236,10 @@ class Graph(Measured):
         self.formula = formula
         self.offset = float(formula(0.0))
         self._check(GRID)
-        self.knots = distinct(kinks(formula, lambda p: {"x": span * p}))[1:-1]
+        seen = close_look(formula, lambda p: {"x": span * p}, self._hides, GRID) if formula.uses else GRID
+        self._check(seen)
+        corners = distinct(kinks(formula, lambda p: {"x": span * p}, seen))
+        self.knots = distinct([*corners, *smooth_breaks(self._angle, seen, self._angle(seen), corners)])[1:-1]
         with np.errstate(all="ignore"):
             self.measure(np.union1d(GRID[::8], self.knots))
         self._check(self.edges)
@@ -246,6 +249,14 @@ class Graph(Measured):
             x = span * self.edges[jumps.argmax() + 1]
             fix = "An axis must be continuous."
             raise Refusal(f"is {show(formula.text)}, which jumps near x = {x:.4g}. {fix}")
+
+    def _hides(self, width: Floats, ends: Floats, bound: Floats) -> Flags:
+        """A hidden turn of the tangent changes lengths and stiffnesses by its square."""
+        turn = 4 * bound / np.hypot(self.run * width, ends[-1] - ends[0])
+        return turn > np.sqrt(np.minimum(HEIGHT, AREA / width))
+
+    def _angle(self, p: Floats) -> Floats:
+        return np.arctan(self.velocity(p)[1] / self.run)
 
     def _check(self, p: Floats) -> None:
         text, x = show(self.formula.text), self.run * p
@@ -277,8 +288,8 @@ def unwrapped(angle: Values, near: Values) -> Values:
     return angle + 2 * np.pi * np.round((near - angle) / (2 * np.pi))
 
 
-def kinks(formula: Formula, variables: Callable[[Floats], Mapping[str, Values]]) -> list[float]:
-    """Return the p at which a formula's abs, min, max, sign or floor switches. `variables(p)` feeds it."""
+def kinks(formula: Formula, variables: Variables, grid: Floats) -> list[float]:
+    """Return the p at which a formula's abs, min, max, sign or floor switches between points of a `grid`."""
     if formula.smooth:
         return []
 
@@ -289,7 +300,7 @@ def kinks(formula: Formula, variables: Callable[[Floats], Mapping[str, Values]])
 
     points: list[float] = []
     for index in range(len(switches(GRID[:1]))):
-        points += sign_changes(lambda p, index=index: switches(p)[index])  # type: ignore[misc]
+        points += sign_changes(lambda p, index=index: switches(p)[index], grid)  # type: ignore[misc]
         if len(points) > KINKS:
             raise Refusal(f"is {show(formula.text)}, which has over {KINKS} kinks. Simplify it.")
     return points

@@ -1,10 +1,13 @@
 """The sizes of a section along one member, and the checks that they stay possible all the way."""
 
+from functools import partial
+
 import numpy as np
 
-from solvers.arrays import Floats, Values
+from solvers.arrays import Flags, Floats, Values
 from transient.geometry.axis import PlacedAxis
 from transient.geometry.curves import PAST, kinks
+from transient.geometry.features import AREA, HEIGHT, close_look, smooth_breaks
 from transient.geometry.roots import GRID, SNAP, distinct
 from transient.model import Member
 from transient.model.limits import SECTION_RATIO
@@ -58,30 +61,37 @@ def key_of(name: str) -> str:
 
 
 class Along:
-    """The section's numbers and `added_mass` of one member. `breaks` holds the p of their kinks and steps."""
+    """The section's numbers and `added_mass` of one member.
 
-    def __init__(self, axis: PlacedAxis, member: Member) -> None:
-        self.axis = axis
+    `breaks` holds the p of their kinks and steps, and others on both sides of any narrow notch or spike.
+    """
+
+    def __init__(self, axis: PlacedAxis, member: Member, density: float) -> None:
+        self.axis, self._section, self._density = axis, member.section, density
         self.fits = member.section.FITS
         self.given = {name: v for name, v in vars(member.section).items() if v is not None}
         self.given["added_mass"] = member.added_mass
         self.varying: dict[str, Formula | Function | _Steps] = {
             name: law for name, law in self.given.items() if not isinstance(law, float)
         }
+        self._on_grid: dict[str, Values] = {}
+        self._closer: list[Floats] = []  # the points at which formulas needed a closer look
         stations = {}
         points = list(axis.curve.knots)
         for name, law in self.given.items():
             if isinstance(law, Stations):
                 stations[name] = axis.parameter(np.array(law.xi))
                 points += stations[name].tolist()
-            elif isinstance(law, Formula):
+                self._on_grid[name] = min(law.values)  # until the breaks are known
+            elif not isinstance(law, float):
                 try:
-                    points += kinks(law, lambda p: _Variables(axis, p))
+                    points += self._features(name, law)
                 except Refusal as refusal:
-                    raise Refusal(refusal.message, key_of(name)) from None
+                    raise Refusal(refusal.message, key_of(name)) from refusal.__cause__
         self.breaks = distinct(points)
         for name, p in stations.items():
             self.varying[name] = _Steps(self.given[name], p, self.breaks)
+            self._on_grid[name] = self._evaluate(name, _Variables(axis, GRID))[0]
         if not self.varying:
             self._check_fits(GRID[:1], self.given)
 
@@ -98,18 +108,41 @@ class Along:
 
     def survey(self) -> dict[str, Values]:
         """Check the whole member, and return the sizes on GRID."""
-        size = dict(self.given)
-        variables = _Variables(self.axis, GRID)
-        for name, law in self.varying.items():
-            values, least, most = self._evaluate(name, variables)
-            size[name] = values
-            if most > _WIDE * least and not isinstance(law, _Steps) and values.ndim:
-                self._pursue(name, values)
+        size = self.given | self._on_grid
         self._check_fits(GRID, size)
         if len(self.breaks) > 2:
             inner = np.array(self.breaks[1:-1])
-            self.sizes(np.concatenate([inner - SNAP / 2, inner + SNAP / 2]))
+            self.sizes(np.concatenate([inner - SNAP / 2, inner + SNAP / 2, *self._closer]))
         return size
+
+    def _features(self, name: str, law: Formula | Function) -> list[float]:
+        """Check a formula or a function, and return the p of its kinks and of breaks around narrow parts."""
+        variables, corners = partial(_Variables, self.axis), list(self.axis.curve.knots)
+
+        def at(p: Floats) -> Floats:
+            return self._evaluate(name, variables(p))[0] + np.zeros(p.shape)
+
+        def hides(width: Floats, ends: Floats, bound: Floats) -> Flags:
+            return bound > np.minimum(HEIGHT, AREA / width) * (np.abs(ends).min(axis=0) + floor)
+
+        self._on_grid[name] = values = at(GRID)
+        p, floor = GRID, 0.0
+        if name == "added_mass":  # it may be zero, and counts beside the member's usual mass
+            area = self._section.properties(self.given | self._on_grid)[0]
+            floor = float(np.median(self._density * area + values))
+        if isinstance(law, Formula):
+            turns = [self.axis.turning_points(k) for k, own in enumerate("xy") if own in law.uses]
+            if corners or any(turns):  # between these, each variable is as good as linear
+                p = np.unique(np.concatenate([GRID, corners, *turns]))
+            p = close_look(law, variables, hides, p)
+            corners += kinks(law, variables, p)
+        if p is not GRID:
+            self._closer.append(p)
+            values = at(p)
+        if values.max() > _WIDE * values.min():
+            self._pursue(name, p, values)
+        logarithms = np.log(values + floor)
+        return corners + smooth_breaks(lambda p: np.log(at(p) + floor), p, logarithms, distinct(corners))
 
     def _evaluate(self, name: str, variables: _Variables) -> tuple[Floats, float, float]:
         """Return the values of one number, with the least and the greatest."""
@@ -132,9 +165,9 @@ class Along:
             raise self._refusal(name, flat[worst], variables.p.ravel()[worst])
         return values, least, most
 
-    def _pursue(self, name: str, values: Floats) -> None:
+    def _pursue(self, name: str, grid: Floats, values: Floats) -> None:
         """Follow each sharp dip and spike between the points of the grid, in case it is a zero or a pole."""
-        typical = np.sort(values)[values.size // 2]
+        typical = np.median(self._on_grid[name])
         for sign in (1.0,) if name == "added_mass" else (-1.0, 1.0):
             height = np.concatenate([values[1:2], values, values[-2:-1]])
             with np.errstate(all="ignore"):
@@ -142,7 +175,7 @@ class Along:
             left, middle, right = height[:-2], height[1:-1], height[2:]
             peaks = (middle >= left) & (middle >= right) & (middle > _SHARP * np.minimum(left, right))
             for index in np.flatnonzero(peaks)[:_MOST_PEAKS]:
-                p, half = GRID[index], GRID[1]
+                p, half = grid[index], np.diff(grid[max(index - 1, 0) : index + 2]).max()
                 for _ in range(9):
                     near = np.clip(p + half * (2 * GRID[::8] - 1), 0.0, 1.0)
                     found = self._evaluate(name, _Variables(self.axis, near))[0]

@@ -49,7 +49,7 @@ class PlacedMember(PlacedAxis):
         self.law = law
         self.section = member.section
         self.source = source
-        self.along = Along(axis, member)
+        self.along = Along(axis, member, material.density)
         self.breaks = self.along.breaks
         if self.along.varying:
             self.__dict__["scan"] = GRID, self._samples(GRID, self.along.survey())
@@ -99,5 +99,7 @@ class PlacedMember(PlacedAxis):
             return samples.mass * samples.jacobian
 
         uniform = self.straight and not self.along.varying
-        edges = np.array(self.breaks) if uniform else np.union1d(self.breaks, np.linspace(0, 1, 2049))
+        edges = np.array(self.breaks)
+        if not uniform:  # even the shortest stretch may hold a whole bump
+            edges = np.union1d(np.linspace(edges[:-1], edges[1:], 9), np.linspace(0, 1, 2049))
         return float(integrals(per_p, edges[:-1], edges[1:]).sum())

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from loads.errors import LoadError
 from loads.histories import History, Sampled, Step
 from solvers.arrays import Floats
 from solvers.newmark.averages import cell_means, impulse_shares
@@ -60,7 +61,10 @@ def load_signals(case: Case, horizon: float, tolerance: float) -> list[Signal]:
                 raise case.error(action.key, 'has no history. Add one, such as history = { type = "step" }.')
             history = Step()
         if isinstance(history, Sampled):
-            history, error = history.table(tolerance, horizon), tolerance
+            try:
+                history, error = history.table(tolerance, horizon), tolerance
+            except LoadError as refusal:
+                raise case.error(f"{action.key}.history", str(refusal)) from None
         if history.start < horizon:
             breaks = history.breaks(horizon)
             early = breaks.times < horizon

@@ -17,6 +17,7 @@ from transient.schema.keys import Data, Kind
 from transient.schema.limits import FORMULA_DEPTH, FORMULA_LENGTH
 from transient.schema.operations import CONSTANTS, FUNCTIONS, OPERATORS, Operation
 from transient.schema.problems import Problems, Refusal, listing, nearest, show
+from transient.schema.straying import straying
 
 _TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|[A-Za-z_][A-Za-z_0-9]*|\*\*|\S")
 _TYPOGRAPHY = str.maketrans(
@@ -71,6 +72,10 @@ class Formula:
                 else:
                     stack.append((x, 1.0) if isinstance(step, str) else (step, None))
         return np.zeros(x.shape) + (0.0 if stack[0][1] is None else stack[0][1])
+
+    def straying(self, left: Floats, right: Floats) -> Floats:
+        """Return a bound on how far a formula of one variable strays from its chord on each piece."""
+        return straying(self.program, {self.variables[0]: np.array([left, right])})[1] + np.zeros(left.shape)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Formula) and (self.text, self.variables) == (other.text, other.variables)

@@ -14,6 +14,7 @@ class Operation(NamedTuple):
     """A function of floats or arrays, with one partial derivative for each argument.
 
     `switch` takes the same arguments, and changes sign wherever the function is not smooth.
+    All are written in the NumPy functions that `intervals` knows, so that they can be bounded.
     """
 
     value: Function
@@ -41,11 +42,11 @@ FUNCTIONS = {
     "sec": _unary(lambda a: 1 / np.cos(a), lambda a: np.tan(a) / np.cos(a)),
     "asin": _unary(np.arcsin, lambda a: 1 / np.sqrt(1 - a * a)),
     "acos": _unary(np.arccos, lambda a: -1 / np.sqrt(1 - a * a)),
-    "atan": _unary(np.arctan, lambda a: 1 / (1 + a * a)),
+    "atan": _unary(np.arctan, lambda a: 1 / (1 + a**2)),
     "sinh": _unary(np.sinh, np.cosh),
     "cosh": _unary(np.cosh, np.sinh),
     "tanh": _unary(np.tanh, lambda a: 1 - np.tanh(a) ** 2),
-    "asinh": _unary(np.arcsinh, lambda a: 1 / np.sqrt(a * a + 1)),
+    "asinh": _unary(np.arcsinh, lambda a: 1 / np.hypot(a, 1.0)),
     "acosh": _unary(np.arccosh, lambda a: 1 / np.sqrt(a * a - 1)),
     "atanh": _unary(np.arctanh, lambda a: 1 / (1 - a * a)),
     "exp": _unary(np.exp, np.exp),
@@ -62,7 +63,7 @@ FUNCTIONS = {
     "ceil": _unary(np.ceil, lambda a: 0.0, lambda a: np.sin(np.pi * a)),
     "min": Operation(np.minimum, (lambda a, b: 1.0 * (a <= b), lambda a, b: 1.0 * (a > b)), np.subtract),
     "max": Operation(np.maximum, (lambda a, b: 1.0 * (a >= b), lambda a, b: 1.0 * (a < b)), np.subtract),
-    "atan2": Operation(np.arctan2, (lambda a, b: b / (a * a + b * b), lambda a, b: -a / (a * a + b * b))),
+    "atan2": Operation(np.arctan2, (lambda a, b: b / (a**2 + b**2), lambda a, b: -a / (a**2 + b**2))),
     "hypot": Operation(np.hypot, (lambda a, b: a / np.hypot(a, b), lambda a, b: b / np.hypot(a, b))),
     "pow": OPERATORS["^"],
 }
