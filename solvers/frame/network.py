@@ -52,6 +52,13 @@ class Sparse(NamedTuple):
         starts = np.array([0, *map(len, rows)], dtype=np.int64).cumsum()
         return cls(starts, flat[:, :2].astype(np.int64), flat[:, 2].copy())
 
+    def times(self, x: Floats) -> Floats:
+        """Return the rows, whose sources must all be 1, applied to x[unknown, column]."""
+        found = np.zeros((len(self.starts) - 1, x.shape[1]))
+        rows = np.arange(len(found)).repeat(np.diff(self.starts))
+        np.add.at(found, rows, self.weights[:, None] * x[self.terms[:, 0]])
+        return found
+
 
 class Solution(NamedTuple):
     """values[output, load, s]; sizes[kind, load, s], the largest unknown or load of each kind;

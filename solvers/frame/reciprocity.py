@@ -82,7 +82,7 @@ def crossing(
     Piece j runs from edges[j] to edges[j + 1]. Each force has its speed, and varies as exp(i omega t).
     """
     pieces, count, forces = lines.shape[0], lines.shape[1], len(speeds)
-    own, moments = np.empty(2 * WIDTH * count * COEFFICIENTS), np.empty(4 * WIDTH * COEFFICIENTS)
+    own, factors = np.empty(2 * WIDTH * count * COEFFICIENTS), np.empty(4 * WIDTH * COEFFICIENTS)
     entries = np.empty(2 * WIDTH * forces)
     for batch in range(len(s) // WIDTH):
         for force in range(forces):
@@ -94,14 +94,36 @@ def crossing(
                 shifted, pace = read(s, WIDTH * batch) - 1j * omegas[force], 1 / speeds[force]
                 leave = exp(shifted * (-pace * edges[piece + 1]))
                 _moments(
-                    shifted, pace * (edges[piece + 1] - edges[piece]), get(entries, force), leave, moments
+                    shifted, pace * (edges[piece + 1] - edges[piece]), get(entries, force), leave, factors
                 )
                 put(entries, force, leave)
                 for line in range(count):
                     value = spread(0.0)
                     for n in range(COEFFICIENTS):
-                        value += get(moments, n) * get(own, line * COEFFICIENTS + n)
+                        value += get(factors, n) * get(own, line * COEFFICIENTS + n)
                     put(out, ((batch * forces + force) * pieces + piece) * count + line, value)
+
+
+def moments(edges: Floats, s: Complexes, speeds: Floats, omegas: Floats) -> Complexes:
+    """Return [piece * n, force, s]: Y for each of Legendre's polynomials on each piece."""
+    whole = lanes.padded(s)
+    out = np.empty(((len(edges) - 1) * COEFFICIENTS, len(speeds), len(whole)), complex)
+    _every_moment(edges, whole, speeds, omegas, out)
+    return out if len(whole) == len(s) else out[..., : len(s)].copy()
+
+
+@kernel
+def _every_moment(edges: Floats, s: Complexes, speeds: Floats, omegas: Floats, out: Complexes) -> None:
+    own = np.empty(4 * WIDTH * COEFFICIENTS)
+    for force in range(len(speeds)):
+        for k in range(0, len(s), WIDTH):
+            shifted, pace, entry = read(s, k) - 1j * omegas[force], 1 / speeds[force], spread(1.0)
+            for piece in range(len(edges) - 1):
+                leave = exp(shifted * (-pace * edges[piece + 1]))
+                _moments(shifted, pace * (edges[piece + 1] - edges[piece]), entry, leave, own)
+                entry = leave
+                for n in range(COEFFICIENTS):
+                    write(out, ((piece * COEFFICIENTS + n) * len(speeds) + force) * len(s) + k, get(own, n))
 
 
 @kernel

@@ -179,14 +179,15 @@ def generators(
                     write(out, ((2 * n * j + n + k) * 2 * n + column) * count + s, f[k])
 
 
-def hermite(fractions: Floats, coarse: bool = False) -> Floats:
-    """Return [fraction, step end, value or rate]: weights that interpolate what `direct` records."""
+def hermite(fractions: Floats, coarse: bool = False, rates: bool = False) -> Floats:
+    """Return [fraction, step end, value or rate]: weights that interpolate what `direct` records, or its rates."""
     nodes = np.array([-1.0, 1.0] if coarse else [-1.0, 0.0, 1.0])
     powers = np.arange(2 * len(nodes))
     values = nodes[:, None] ** powers
     slopes = powers * nodes[:, None] ** np.maximum(powers - 1, 0)
     known = np.stack([values, slopes], axis=1).reshape(len(powers), -1)
     weights = np.zeros((len(fractions), STEP_ENDS, 2))
-    fitted = np.vander(2 * fractions - 1, len(powers), increasing=True) @ np.linalg.inv(known)
+    x = 2 * fractions[:, None] - 1
+    fitted = (powers * x ** np.maximum(powers - 1, 0) if rates else x**powers) @ np.linalg.inv(known)
     weights[:, :: 2 if coarse else 1] = fitted.reshape(len(fractions), -1, 2)
     return weights

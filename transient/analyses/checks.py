@@ -41,6 +41,13 @@ def analysing(case: Case) -> Iterator[None]:
         ) from None
 
 
+def modes_note(case: Case, count: float | None) -> list[str]:
+    """Say how many modes move, if `modes_below` is set."""
+    if not (count and (below := case.response.modes_below)):
+        return []
+    return [f"Only the modes below {below:g} Hz move, {count:.0f} in all, with no static remainder."]
+
+
 def reported(result: AnyResult) -> AnyResult:
     """Warn if a result missed its tolerance, and return it."""
     if not result.converged:

@@ -10,7 +10,7 @@ from transient.case import Case
 from transient.errors import CaseError
 from transient.laplace.frame.counting import MOST_ROOTS, frequencies
 from transient.laplace.frame.kinematics import Motion, free_motions
-from transient.laplace.frame.poles import HEADROOM, pole_pairs
+from transient.laplace.frame.poles import HEADROOM, pole_pairs, separable
 from transient.laplace.frame.preload import stable_axial_force
 from transient.laplace.frame.projection import light_poles
 from transient.laplace.frame.shaping import Modes
@@ -83,7 +83,7 @@ def _poles(found: Modes, zeros: int) -> Complexes:
     """Return [2, mode]: the poles of the long-term modes that are not rigid."""
     mesh, omega = found.roots.mesh, found.roots.values[zeros:]
     structure, count = Structure(mesh.structure.case), len(omega)
-    if structure.one_variable(mesh.preload is not None):
+    if separable(structure, mesh.preload):
         return pole_pairs(structure, mesh.preload, omega)
     light = light_poles(structure, found)
     if not np.isnan(light).any():

@@ -88,7 +88,7 @@ def assemble(case: Case, found: Histories, rtol: float, method: str) -> Response
     unsure = [
         f"{name} ({value:.0e})" for name, value in peak_error.items() if value > 2 * rtol >= 2 * error[name]
     ]
-    notes = list(found.notes)
+    notes = [*checks.modes_note(case, found.work.get("modes")), *found.notes]
     for load in case.layout.loads:
         if isinstance(load.history, Sampled) and (caution := load.history.caution(rtol, case.end_time())):
             notes.append(f"{load.key}.history {caution}")

@@ -9,6 +9,8 @@ from transient.schema.keys import Entry, Mistakes, key, table
 from transient.schema.kinds import FLAG, NOT_NEGATIVE, POSITIVE, Number, Numbers
 from transient.schema.problems import show
 
+NO_MODES = "is so low that no mode lies below it. Raise it."
+
 
 @table
 class Response(Entry):

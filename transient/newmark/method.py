@@ -13,10 +13,10 @@ from transient.errors import CaseError
 from transient.layout.channels import companions
 from transient.layout.histories import Histories
 from transient.model import Kelvin
+from transient.model.response import NO_MODES
 from transient.newmark.estimate import Estimate
 from transient.newmark.ladder import Ladder
 from transient.newmark.marching import step_count
-from transient.newmark.modal import Modal
 from transient.newmark.problem import Problem
 from transient.newmark.refinement import refine
 
@@ -122,16 +122,7 @@ def _histories(ladder: Ladder, estimate: Estimate) -> Histories:
     }
     if model.modal is not None:
         work["modes"] = model.modal.count
-        notes += _modes_note(problem.case, model.modal)
+        if not model.modal.count:
+            raise problem.case.error("response.modes_below", NO_MODES)
     errors = estimate.error, estimate.peak_error
     return Histories(values, extremes, *errors, companion, estimate.reason, notes, work)
-
-
-def _modes_note(case: Case, modal: Modal) -> list[str]:
-    """Say how many modes `modes_below` left, and refuse if it left none."""
-    below = case.response.modes_below
-    if below is None:
-        return []
-    if not modal.count:
-        raise case.error("response.modes_below", f"is {below:g}, but no mode lies below that. Raise it.")
-    return [f"Only the modes below {below:g} Hz move, {modal.count} in all, with no static remainder."]

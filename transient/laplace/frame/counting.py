@@ -43,11 +43,15 @@ class TooManyRoots(Exception):
 
 
 class Roots(NamedTuple):
-    """Ascending `values`, the `mesh` that they are the roots of, and a bound on their relative `error`."""
+    """Ascending `values`, the `mesh` that they are the roots of, and a bound on their relative `error`.
+
+    They are `rough` with doubled steps.
+    """
 
     values: Floats
     mesh: Mesh
     error: float
+    rough: Floats
 
 
 def frequencies(
@@ -56,6 +60,7 @@ def frequencies(
     zeros: int,
     count: int | None,
     below: float | None = None,
+    first: Fineness = FIRST_MESH,
 ) -> Roots:
     """Return the lowest `count` circular frequencies of an elastic structure, or all `below` one.
 
@@ -67,7 +72,7 @@ def frequencies(
     # Weyl's law leaves out the supports, each of which raises the roots by a fraction of their spacing.
     top = below or structure.frequency_of((count or 0) + 1.5 + len(structure.layout.links) / 4)
     search = _Search(structure, preload, False, top**2, structure.frequency_of(2) ** 2, zeros, count)
-    return refined(search, FIRST_MESH)
+    return refined(search, first)
 
 
 def buckling_factors(structure: Structure, preload: AxialForce, count: int) -> Roots:
@@ -143,7 +148,8 @@ class _Search:
         values = values[values < self.bound]
         excess = self._excess(values, rough[: len(values)], allowed[: len(values)])
         zeros = np.zeros(min(self.zeros, self.count or self.zeros))
-        roots = Roots(np.concatenate((zeros, values ** (1 / self.power))), engine.mesh, excess * RTOL)
+        both = [np.concatenate((zeros, x ** (1 / self.power))) for x in (values, rough[: len(values)])]
+        roots = Roots(both[0], engine.mesh, excess * RTOL, both[1])
         soft = len(values) and values[0] < SOFT * self.usual
         return roots, max(excess, MARGIN) if soft else excess
 

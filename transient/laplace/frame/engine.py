@@ -60,12 +60,6 @@ class Engine:
         # Where N0 / m(s) varies, a segment depends on s through two numbers and has no series in one.
         self.direct = mesh.preload is not None and self.structure.laws != [None]
         self._series: dict[bool, Floats] = {}
-        self._counts: list[int] = []  # a list, as threads may add to it
-
-    @property
-    def solves(self) -> int:
-        """How many values of s it has solved at."""
-        return sum(self._counts)
 
     @property
     def cost(self) -> float:
@@ -111,7 +105,6 @@ class Engine:
         `amounts` mix the loads, as in `Network.solve`. A `fit` stands in for shooting, at ascending Im s.
         """
         count, mesh = len(s), self.mesh
-        self._counts.append(count)
         s, factors = padded(s), None if factors is None else padded(factors)
         direct = self.direct or factors is not None
         if not direct and coarse not in self._series:

@@ -1,14 +1,18 @@
 """The poles of the damped structure, followed from the natural frequencies as the damping is turned up."""
 
+import math
 from functools import partial
 
 import numpy as np
 
 from solvers.arrays import Complexes, Flags, Floats
-from solvers.frame.continuation import FINAL_RTOL, correct, follow
+from solvers.frame.continuation import FINAL_RTOL, Logarithm, correct, follow
+from solvers.frame.fractions import turn_of
+from solvers.frame.network import MOMENT, Sparse
 from transient.laplace.frame.engine import Engine
 from transient.laplace.frame.fineness import MOST_MESHES, Fineness
 from transient.laplace.frame.mesh import AxialForce, Mesh
+from transient.laplace.frame.ports import feedback, fractions_for, ports_of
 from transient.laplace.frame.structure import Structure
 
 REAL = 1e-6  # a pole within this angle of the real axis lies on it
@@ -30,7 +34,7 @@ def pole_pairs(
     They are conjugate unless the mode is overdamped. `omega` holds all the non-zero frequencies up to its
     last. Poles that are `known`, and not NaN there, are divided out rather than followed.
     """
-    if structure.one_variable(preload is not None):
+    if separable(structure, preload):
         return _separate(structure, omega)
     known = np.full(len(omega), np.nan, complex) if known is None else known
     pairs, sought = np.array((known, known.conj())), np.isnan(known)
@@ -40,10 +44,10 @@ def pole_pairs(
 
     def logarithm(s: Complexes, blend: complex) -> Complexes:
         others = np.log(s[:, None] - (starts + blend * (ends - starts))).sum(axis=1)
-        return characteristic(engine, s, blend) - others
+        return whole(s, blend) - others
 
     for _ in range(MOST_MESHES):
-        engine = Engine(Mesh(structure, reach, fineness, preload=preload))
+        whole = characteristic(structure, preload, reach, fineness)
         upper = follow(logarithm, 1j * omega[sought], True)
         both = np.array((upper, upper.conj()))
         if not _rings(upper).all():
@@ -58,18 +62,61 @@ def pole_pairs(
     return pairs
 
 
+def separable(structure: Structure, preload: AxialForce | None) -> bool:
+    """Return whether each mode keeps its shape under the damping."""
+    return not ports_of(structure.layout) if structure.modal else structure.one_variable(preload is not None)
+
+
 def reach_of(structure: Structure, s: Complexes) -> Floats:
     """Return the largest |lam| of each law."""
     return np.abs(s * (s + structure.mass_damping) / np.array(structure.factors(s))).max(axis=1)
 
 
-def characteristic(engine: Engine, s: Complexes, blend: complex) -> Complexes:
-    """Return the logarithm of a function whose roots are the poles, with all damping scaled by `blend`.
+def characteristic(
+    structure: Structure, preload: AxialForce | None, reach: Floats, fineness: Fineness
+) -> Logarithm:
+    """Return the logarithm of a function whose roots are the poles, with all damping scaled by a `blend`.
 
     It is the determinant, freed of the dashpots' flexibilities: each is infinite right beside a slow pole.
     """
-    links = [np.log(own.spring + blend * own.dashpot * s) for own in engine.structure.links if own.dashpot]
-    return sum(links, engine.solve(s, counting=True, blend=blend).logarithm)
+    if structure.modal:
+        return _fed_back(structure, preload, reach, fineness)
+    engine = Engine(Mesh(structure, reach, fineness, preload=preload))
+
+    def logarithm(s: Complexes, blend: complex) -> Complexes:
+        links = [np.log(own.spring + blend * own.dashpot * s) for own in structure.links if own.dashpot]
+        return sum(links, engine.solve(s, counting=True, blend=blend).logarithm)
+
+    return logarithm
+
+
+def _fed_back(
+    structure: Structure, preload: AxialForce | None, reach: Floats, fineness: Fineness
+) -> Logarithm:
+    """Under modal damping it is the determinant of the ports' feedback, freed of the poles of its two sides."""
+    bare, ports = Structure(structure.case, "bare", structure.channels), ports_of(structure.layout)
+    fractions, steps = fractions_for(bare, preload, math.sqrt(reach[0]), fineness)
+    near = Engine(Mesh(bare, reach, fineness, preload=preload))
+    far = Engine(Mesh(bare, fractions.nodes[-1:] ** 2, steps, preload=preload, resonant=0.0))
+
+    def receptance(engine: Engine, s: Complexes) -> Complexes:
+        rows = Sparse.of(
+            [[term for force in port.forces for term in engine.graph.force(*force)] for port in ports]
+        )
+        return engine.solve(s, rows, rows).values * bare.units[MOMENT]
+
+    at_nodes, extension = receptance(far, fractions.nodes + 0j).real, fractions.extension()
+
+    def logarithm(s: Complexes, blend: complex) -> Complexes:
+        ratio = blend * structure.modal
+        found = at_nodes @ fractions.on_nodes(s, ratio, extension)
+        for turn, kept, weights in fractions.turns(s, ratio):
+            found[..., kept] += weights * receptance(near, turn * s[kept])
+        sign, size = np.linalg.slogdet(feedback(ports, s, found, blend))
+        alone = near.solve(s * turn_of(ratio) ** np.where(s.imag < 0, -1, 1), counting=True).logarithm
+        return sum((np.log(port.own(s, blend)) for port in ports), alone + size + np.log(sign))
+
+    return logarithm
 
 
 def _rings(poles: Complexes) -> Flags:
@@ -78,6 +125,10 @@ def _rings(poles: Complexes) -> Flags:
 
 def _separate(structure: Structure, omega: Floats) -> Complexes:
     """Return the pairs where each mode keeps its shape, so that its poles solve lam = -omega**2."""
+
+    if structure.modal:
+        upper = 1j * omega / turn_of(structure.modal)
+        return np.array((upper, upper.conj()))
 
     def logarithm(own: Floats, s: Complexes, blend: complex) -> Complexes:
         modulus = 1 + blend * (structure.factors(s)[0] - 1)

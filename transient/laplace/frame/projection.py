@@ -4,14 +4,10 @@ Between mass-normalised modes the structure is s**2 + omega**2 + s C + sum (m(s)
 damping and K the elastic stiffness of each law. A pole belongs to the mode that leads its eigenvector.
 """
 
-from functools import partial
-
 import numpy as np
 
 from solvers.arrays import Complexes, Floats, Integers
 from solvers.frame.continuation import FINAL_RTOL, correct
-from transient.laplace.frame.engine import Engine
-from transient.laplace.frame.mesh import Mesh
 from transient.laplace.frame.poles import characteristic, reach_of
 from transient.laplace.frame.shapes import ShapeMesh, Shapes
 from transient.laplace.frame.shaping import Modes
@@ -36,11 +32,12 @@ def light_poles(structure: Structure, modes: Modes) -> Complexes:
     if len(light):
         s, elastic = guesses[light], modes.roots.mesh
         reach = np.maximum(HEADROOM * reach_of(structure, s), structure.frequency_of(2) ** 2)
-        engine = Engine(Mesh(structure, reach, elastic.fineness, preload=elastic.preload))
         order = s.imag.argsort()
         tight = order[1:][np.abs(np.diff(s[order])) < PARTED * np.abs(s[order[1:]])]
         s[tight] *= 1 + PARTED * np.exp(1j * tight**2)
-        found = correct(partial(characteristic, engine), s, 1.0, True, FINAL_RTOL)
+        found = correct(
+            characteristic(structure, elastic.preload, reach, elastic.fineness), s, 1.0, True, FINAL_RTOL
+        )
         poles[light] = np.where(np.abs(found - s) < (TRUSTED * moves + SLACK * omega)[light], found, np.nan)
     return poles
 
@@ -50,7 +47,11 @@ def _guesses(structure: Structure, mesh: ShapeMesh, omega: Floats, shapes: Shape
     laws = [
         (law, mesh.stiffness(shapes, structure.law_of == k)) for k, law in enumerate(structure.laws) if law
     ]
-    matrices = [np.diag(omega**2), _viscous(structure, mesh, shapes), *(stiffness for _, stiffness in laws)]
+    matrices = [
+        np.diag(omega**2),
+        _viscous(structure, mesh, omega, shapes),
+        *(stiffness for _, stiffness in laws),
+    ]
 
     def combined(parts: list[Complexes], s: Complexes) -> Complexes:
         factors = [1.0, s, *(law.factor(s) - 1 for law, _ in laws)]
@@ -67,10 +68,11 @@ def _guesses(structure: Structure, mesh: ShapeMesh, omega: Floats, shapes: Shape
     return s
 
 
-def _viscous(structure: Structure, mesh: ShapeMesh, shapes: Shapes) -> Floats:
-    """Return C: the mass damping, which spares the absorbers, and the dashpots."""
+def _viscous(structure: Structure, mesh: ShapeMesh, omega: Floats, shapes: Shapes) -> Floats:
+    """Return C: the mass or modal damping, which spares the absorbers, and the dashpots."""
     layout, carried = structure.layout, shapes.absorbers
-    viscous = structure.mass_damping * (np.eye(carried.shape[1]) - carried.T @ (mesh.absorber_mass * carried))
+    rates = structure.mass_damping + 2 * structure.modal * np.sqrt(np.outer(omega, omega))
+    viscous = rates * (np.eye(carried.shape[1]) - carried.T @ (mesh.absorber_mass * carried))
     for link in layout.links:
         if link.dashpot:
             stroke = link.direction @ (mesh.at(shapes, link.a) - (mesh.at(shapes, link.b) if link.b else 0.0))

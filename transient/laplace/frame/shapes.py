@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Flags, Floats
-from solvers.equations.rod import STEP
-from solvers.frame.network import MOMENT, Sparse
+from solvers.equations.rod import AXIAL, STEP
+from solvers.frame.network import MOMENT, Sparse, Term
 from solvers.frame.shooting import BOOLE, FRACTIONS, POINTS, STEP_ENDS, hermite
 from solvers.lanes import padded
 from transient.laplace.frame import axes, plane
@@ -20,7 +20,9 @@ from transient.laplace.frame.engine import Engine
 from transient.laplace.frame.graph import ONE
 from transient.laplace.frame.kinematics import Motion
 from transient.laplace.frame.mesh import Mesh
+from transient.laplace.frame.patterns import Pattern
 from transient.layout import Point, Samples
+from transient.layout.vectors import STILL
 from transient.model.directions import FREEDOMS
 
 ETA = 2e-8  # above the roots' own round-off, and far below the gaps between them
@@ -33,16 +35,19 @@ _AT_POINTS = hermite(FRACTIONS).reshape(POINTS, -1)
 _FINELY = hermite(np.linspace(0, 1, 257)).reshape(257, -1)
 _UNIFORM = np.tile([1.0, 0.0], STEP_ENDS)  # a motion of 1 all along a cell
 _KEYS = ("xi", "x", "y", *FREEDOMS)
-_SIMPSON = np.array([1, 4, 1]) / 3  # over a cell's step ends
+_RATES = hermite(FRACTIONS, rates=True).reshape(POINTS, -1)
 
 Shape = dict[str, dict[str, Floats]]
 
 
 class Shapes(NamedTuple):
-    """The global motion cells[cell, freedom, 6, mode] for `hermite`, and absorbers[absorber, mode]."""
+    """The global motion cells[cell, freedom, 6, mode] for `hermite`, absorbers[absorber, mode], and the
+    engine's unknowns[unknown, mode], followed by the forces at the spans' ends, if they are kept.
+    """
 
     cells: Floats
     absorbers: Floats
+    unknowns: Floats
 
     def blocks(self) -> list[tuple[slice, Floats]]:
         """Return the cells in blocks, each with its place."""
@@ -67,12 +72,16 @@ def _blocks(count: int, work: int) -> list[slice]:
 
 
 class ShapeMesh:
-    """Shapes on one mesh, and the sums and samples of them."""
+    """Shapes on one mesh, and the sums and samples of them.
 
-    def __init__(self, mesh: Mesh) -> None:
-        self.mesh, self.structure = mesh, mesh.structure
+    They are solved on doubled steps if `coarse`, and keep all their unknowns if `whole`.
+    """
+
+    def __init__(self, mesh: Mesh, coarse: bool = False, whole: bool = False) -> None:
+        self.mesh, self.structure, self._coarse = mesh, mesh.structure, coarse
         structure, layout = mesh.structure, mesh.structure.layout
         self.engine = Engine(mesh, exposed=range(len(structure.members)))
+        self._kept = self._everything() if whole else []
         parts = list(zip(structure.members, np.split(mesh.p, mesh.starts[1:-1]), strict=True))
         self.position = np.concatenate([member.position(p) for member, p in parts], axis=1)
         samples = Samples(*np.concatenate([member.sample(p) for member, p in parts], axis=1))
@@ -88,6 +97,13 @@ class ShapeMesh:
         self._to_global = (
             np.array(turns) * structure.motion_units
         )  # from a member's axes and the scaled units
+
+    def _everything(self) -> list[list[Term]]:
+        """Return a row for each unknown, and then for the forces at the end of each span."""
+        graph = self.engine.graph
+        lasts = [*graph.chain_of_span[1:], len(graph.chains)]
+        rows: list[list[Term]] = [[(k, ONE, 1.0)] for k in range(len(graph.network.kinds))]
+        return rows + [row for k in lasts for row in graph.end_state(k - 1)[graph.n :]]
 
     def _cell_at(self, point: Point) -> tuple[int, int]:
         """Return the cell that starts at a point and 0, or else the member's last cell and 1."""
@@ -111,14 +127,18 @@ class ShapeMesh:
         )
         real = np.flatnonzero(engine.chains[:, 1] > engine.chains[:, 0])
         starts = [row for k in real.tolist() for row in graph.state(k)]
-        rows = Sparse.of(starts + [[(z, ONE, 1.0)] for z in graph.absorbers])
+        rows = Sparse.of(starts + [[(z, ONE, 1.0)] for z in graph.absorbers] + self._kept)
         s, shifted = (0 if buckling else 1j) * roots + 0j, 1 + 1j * ETA
         factors = roots if buckling else None
-        found = engine.solve(s * shifted, loads, rows, factors=roots * shifted if buckling else None)
+        found = engine.solve(
+            s * shifted, loads, rows, self._coarse, factors=roots * shifted if buckling else None
+        )
         values = found.values[:, rank, np.arange(len(roots))].imag
         states = values[: 2 * n * len(real)].reshape(len(real), 1, 2 * n, -1)
-        absorbers = self.structure.length * values[2 * n * len(real) :, :count]
-        shapes = Shapes(np.empty((*self._mass.shape[:3], count)), absorbers)
+        absorbers, kept = np.split(values[2 * n * len(real) :, :count], [len(graph.absorbers)])
+        shapes = Shapes(
+            np.empty((*self._mass.shape[:3], count)), self.structure.length * absorbers, kept.copy()
+        )
         for own in _blocks(len(real), len(roots) * len(mesh.span)):
             cells = slice(mesh.first[own.start], mesh.first[own.stop])
             moved = engine.follow(s, np.arange(own.start, own.stop), states[own], factors=factors)
@@ -135,7 +155,8 @@ class ShapeMesh:
                 cells = slice(mesh.starts[k], mesh.starts[k + 1])
                 levers = axes.carried(self.position[:, cells] - np.reshape(motion.centre, (-1, 1, 1)))
                 points[cells, ..., mode] = np.einsum("abcp,b->cap", levers, move)
-        shapes = Shapes(np.linalg.pinv(_AT_POINTS) @ points, np.zeros((len(absorbers), len(motions))))
+        others = (np.zeros((len(own), len(motions))) for own in (absorbers, self._kept))
+        shapes = Shapes(np.linalg.pinv(_AT_POINTS) @ points, *others)
         for j, absorber in enumerate(absorbers):
             shapes.absorbers[j] = absorber.direction @ self.at(shapes, absorber.point)
         return shapes
@@ -152,17 +173,33 @@ class ShapeMesh:
         return np.concatenate((members, self.absorber_mass * shapes.absorbers**2))
 
     def stiffness(self, shapes: Shapes, members: Flags) -> Floats:
-        """Return the elastic stiffness of some members between the shapes, to about 1e-4."""
+        """Return the elastic stiffness of some members between the shapes."""
         mesh, stiffness = self.mesh, np.zeros((shapes.cells.shape[-1],) * 2)
-        fields = mesh.fields.reshape(-1, len(mesh.span), POINTS)[:, :, :: POINTS // 2, None]
+        fields = mesh.fields.reshape(-1, len(mesh.span), POINTS, 1).copy()
+        fields[AXIAL] *= self.structure.theory.extensible  # a residual stretch would magnify round-off
         to_local = np.linalg.inv(self._to_global)[mesh.member]
-        weights = members[mesh.member, None, None] * _SIMPSON[:, None]
+        weights = members[mesh.member, None, None] * BOOLE[:, None]
         for k, own in shapes.blocks():
             motion = (to_local[k] @ own.reshape(*own.shape[:2], -1)).reshape(own.shape).swapaxes(0, 1)
-            for strain in plane.strains(fields[:, k], motion[:, :, ::2], motion[:, :, 1::2], weights[k]):
+            for strain in plane.strains(fields[:, k], _AT_POINTS @ motion, _RATES @ motion, weights[k]):
                 flat = strain.reshape(-1, len(stiffness))
                 stiffness += flat.T @ flat
         return stiffness * self.structure.units[MOMENT]
+
+    def work(self, shapes: Shapes, pattern: Pattern) -> Floats:
+        """Return the work that a pattern does on each shape."""
+        found, mesh = pattern.body[self._moves] @ self.participation(shapes), self.mesh
+        for point, size in pattern.forces:
+            found += size @ self.at(shapes, point)
+        for k in pattern.spreads:
+            member, cells = self.structure.members[k], slice(*mesh.starts[k : k + 2])
+            local = np.zeros((len(STILL), *mesh.p[cells].shape))
+            plane.intensity(
+                pattern._replace(body=STILL), k, member, mesh.p[cells], member.sample(mesh.p[cells]), local
+            )
+            load = np.tensordot(axes.matrix(axes.GLOBAL, member.rotation), local * self.lengths[cells], 1)
+            found += np.einsum("fck,cfkm->m", load @ _AT_POINTS, shapes.cells[cells])
+        return pattern.sign * found
 
     def participation(self, shapes: Shapes) -> Floats:
         """Return [axis, mode]: the mass matrix between each shape and a unit translation."""

@@ -1,5 +1,6 @@
 """The structure as spans between nodes, with its scales, wavenumbers and laws."""
 
+import copy
 import math
 from collections.abc import Sequence
 from functools import cached_property, reduce
@@ -41,12 +42,16 @@ class Structure:
     Members are cut into spans wherever anything is attached, and at the `channels`. A channel at a member's
     end gets a span of no length there, since the engine's unknown forces are those at the start of each span.
     The unknowns are scaled by `length` and `rigidity`, a typical span and EI. `moduli` is "viscoelastic" to
-    keep all damping, or "long-term" or "instant" for an elastic structure.
+    keep all damping, or "long-term" or "instant" for an elastic structure. "bare" is "long-term" without the
+    absorbers. With the damping go the `modal` ratio and the `cut` in rad/s above which no mode moves.
     """
 
     def __init__(self, case: Case, moduli: str = "viscoelastic", channels: Sequence[Channel] = ()) -> None:
         self.case, self.layout, self.theory = case, case.layout, case.theory
         self.turning = plane.TURNING
+        if moduli == "bare":
+            self.layout = copy.copy(case.layout)
+            self.layout.absorbers = ()
         self.links: list[Link | PlacedAbsorber] = [
             *self.layout.links,
             *self.layout.absorbers,
@@ -56,6 +61,8 @@ class Structure:
         self.channels, self._moduli = channels, moduli
         self.damped = moduli == "viscoelastic"
         self.mass_damping = case.mass_damping if self.damped else 0.0
+        self.modal = self.damped * (case.damping.modal or 0.0)
+        self.cut = 2 * math.pi * (self.damped * (case.response.modes_below or 0.0) or math.inf)
         own_laws = [member.law if self.damped else None for member in members]
         self.laws: list[Law | None] = list(dict.fromkeys(own_laws))
         index = {law: k for k, law in enumerate(self.laws)}
@@ -176,7 +183,7 @@ class Structure:
     def one_variable(self, preloaded: bool) -> bool:
         """Return whether the scaled solution is a real function of lam = (s**2 + alpha s) / m(s) alone."""
         absorbers = self.layout.absorbers
-        if len(self.laws) > 1 or any(part.dashpot for part in self.links):
+        if self.modal or len(self.laws) > 1 or any(part.dashpot for part in self.links):
             return False
         if self.laws[0] is None:
             return not (absorbers and self.mass_damping)
@@ -185,7 +192,7 @@ class Structure:
     def decay(self, omega: Floats) -> Floats:
         """Return the least rate, in 1/s, at which the members' own damping stills a mode of `omega` rad/s."""
         if None in self.laws:
-            return np.full(len(omega), self.mass_damping / 2)
+            return self.mass_damping / 2 + self.modal * omega
         loss = reduce(np.minimum, [np.arctan2(m.imag, m.real) for m in self.factors(1j * omega)])
         return self.mass_damping / 2 + omega * np.tan(loss / 2)
 

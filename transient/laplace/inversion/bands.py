@@ -1,7 +1,6 @@
 """A band of Durbin's terms: one mesh, solved or interpolated, with its errors in space and of the fit."""
 
 from collections.abc import Callable
-from typing import Protocol
 
 import numpy as np
 
@@ -11,11 +10,11 @@ from solvers.inversion.rational import Rational
 from solvers.inversion.smooth import tabulate
 from solvers.lanes import WIDTH
 from solvers.threads import each
-from transient.laplace.frame.engine import Engine
 from transient.laplace.frame.fineness import LARGE_MESH, Fineness, TooFine, refined
 from transient.laplace.inversion.budget import MOST_WORK, Demands
 from transient.laplace.inversion.checking import NUDGE, Checks
 from transient.laplace.inversion.terms import Terms
+from transient.laplace.transform.fixed import Standing
 
 FIRST_BAND_WORK = 30  # times MOST_WORK: without a first band there is no answer at all
 MOST_VALUES = 2**26  # solved values that one stretch may hold
@@ -33,16 +32,6 @@ SHARP_STRIDE = 4  # stations closer than this mark resonances, which no such pol
 ROUND_OFF, GROWS, FINER, SHRINKS, ZERO_SHARE = 1e-13, 4, 300, 0.1, 0.1
 
 
-class Source(Protocol):
-    """Rows [channel * load] as functions of s on one mesh."""
-
-    engine: Engine
-    cost: float  # rough microseconds for each s
-
-    def solve(self, s: Complexes, coarse: bool = False) -> tuple[Complexes, Floats]:
-        """Return the rows [row, s] and the solver's sizes [kind, load, s]."""
-
-
 class Band:
     """Rows over one range of terms.
 
@@ -54,7 +43,7 @@ class Band:
     def __init__(
         self,
         terms: Terms,
-        source_on: Callable[[Fineness], Source],
+        source_on: Callable[[Fineness], Standing],
         sizes: Floats,
         demands: Demands,
         floor: Floats,
@@ -65,10 +54,9 @@ class Band:
         weight, loads = terms.weights(sizes)
 
         def cover(fineness: Fineness) -> tuple[None, float]:
-            self._cover(source_on(fineness), weight, demands, floor)
-            engine = self.source.engine
-            self.solves += engine.solves
-            self.work += engine.solves * self.source.cost + CELL_COST * len(engine.mesh.span)
+            self._cover(source := source_on(fineness), fineness, weight, demands, floor)
+            self.solves += source.solves
+            self.work += source.solves * source.cost + CELL_COST * source.cells
             excess = float((self.space / (demands.space * (self.size + floor) + 1e-300)).max())
             return None, excess * (fineness.phase >= FINEST_PHASE and self.work <= REFINING_WORK)
 
@@ -76,12 +64,14 @@ class Band:
         del self._source_on
         self._negligible = SMOOTHING_SHARE * demands.fit * (self.size + floor) / (loads + 1e-300)
 
-    def _cover(self, source: Source, weight: Floats, demands: Demands, floor: Floats) -> None:
+    def _cover(
+        self, source: Standing, fineness: Fineness, weight: Floats, demands: Demands, floor: Floats
+    ) -> None:
         terms, line = self.terms, self.terms.line
         shortest = int(max(SHORTEST, OUTRIGHT_MICROSECONDS / source.cost))
 
         def solve(k: Integers) -> Complexes:
-            work = self.work + (source.engine.solves + len(k)) * source.cost
+            work = self.work + (source.solves + len(k)) * source.cost
             if (
                 work > MOST_WORK * (1 if terms.begin else FIRST_BAND_WORK)
                 or len(k) * len(values) > MOST_VALUES
@@ -95,11 +85,13 @@ class Band:
         seeds = search.seeds(0, len(z))
         s = line.at(terms.stations[seeds])
         values, sizes = source.solve(s)
-        zero = self._zeros(source, s, values, sizes, np.add.reduceat(weight, seeds, axis=1), demands.rtol)
+        zero = self._zeros(
+            source, fineness, s, values, sizes, np.add.reduceat(weight, seeds, axis=1), demands.rtol
+        )
         if zero.any():
             search.weight = weight = weight * ~zero[:, None]
         self.stretches, self.watched = search.cover(0, len(z), seeds, values), search.watched
-        self.source, self.zero, self.fineness = source, zero, source.engine.mesh.fineness
+        self.source, self.zero, self.fineness = source, zero, fineness
         self.size, self.fit = np.sum([(part.size, part.change) for part in self.stretches], axis=0)
         if self.zero.any():
             self.watched[self.zero] = 0.0
@@ -108,7 +100,14 @@ class Band:
         self.space = self._space_error(weight)
 
     def _zeros(
-        self, source: Source, s: Complexes, values: Complexes, sizes: Floats, weight: Floats, rtol: float
+        self,
+        source: Standing,
+        fineness: Fineness,
+        s: Complexes,
+        values: Complexes,
+        sizes: Floats,
+        weight: Floats,
+        rtol: float,
     ) -> Flags:
         """Find the rows that only round-off or the mesh keeps from zero, as by symmetry.
 
@@ -124,13 +123,13 @@ class Band:
         zero = size <= ROUND_OFF * loose
         if (size > rtol * loose).all():
             return zero
-        doubtful, fineness = ~zero & (size <= rtol * loose), source.engine.mesh.fineness
+        doubtful = ~zero & (size <= rtol * loose)
         if doubtful.any():
             doubtful &= summed(source.solve(s, coarse=True)[0]) > GROWS * size
         for attempt in range(3):
             zero |= doubtful & (size <= np.maximum(ZERO_SHARE * rtol * strict, ROUND_OFF * loose))
             doubtful &= ~zero
-            if attempt == 2 or not doubtful.any() or len(source.engine.mesh.span) > LARGE_MESH:
+            if attempt == 2 or not doubtful.any() or source.cells > LARGE_MESH:
                 break
             fineness = fineness.finer(FINER)
             before, size = size, summed(self._source_on(fineness).solve(s)[0])
@@ -149,12 +148,6 @@ class Band:
             here, nudged = np.split(self.source.solve(np.concatenate((s, s * (1 + NUDGE))))[0], 2, axis=1)
             self.fit = self.fit + checks.noise(np.abs(nudged - here), terms.end - terms.begin)
         return checks.space(np.abs(self.source.solve(s, coarse=True)[0] - self.watched[:, checks.picks]))
-
-    @property
-    def nbytes(self) -> int:
-        """About the memory that the band holds."""
-        held = [part.values for part in self.stretches]
-        return sum(array.nbytes for array in (*held, self.watched)) + 16 * (self.terms.end - self.terms.begin)
 
     def values(self, rows: slice, begin: int, end: int, forms: Integers) -> Complexes:
         """Return [row, term] for terms `begin` to `end`, both multiples of 8.

@@ -74,6 +74,8 @@ def histories(excitation: Excitation, timing: Timing, rtol: float, whole: bool =
     if offset.any():
         values += offset[:, None]
         found.extremes[:, :2] += offset[:, None]
+    if count := excitation.subject.sources.mode_count():
+        found.work["modes"] = count
     if origin:
         found.extremes[:, 2:] += origin * (found.extremes[:, 2:] > 0)
     return found

@@ -66,7 +66,7 @@ class Ringing:
     def _tones(self, series: Sum) -> list[Tone]:
         """Return the modes that the series leaves out."""
         top = PASSBAND * series.count * series.line.step
-        if series.complete:
+        if series.complete or self.subject.structure.cut < math.inf and top > 0.99 * self.subject.omega:
             return []
         unresolved = top < 0.99 * self.subject.omega  # the first count may be rounded just below it
         low = [tone for tone in self._low_tones if tone.omega > PASSBAND * top] if unresolved else []

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -9,13 +10,11 @@ from loads.histories import History
 from solvers.arrays import Complexes, Floats
 from solvers.inversion.durbin import Line
 from transient.laplace.frame.fineness import Fineness
-from transient.laplace.frame.mesh import Mesh
 from transient.laplace.inversion.bands import Band
 from transient.laplace.inversion.budget import FIRST_MESH_SHARE, FORMULA_SHARE, Budget
 from transient.laplace.inversion.moving.passages import Passages
 from transient.laplace.inversion.terms import Terms
 from transient.laplace.transform.excitation import Excitation
-from transient.laplace.transform.transfer import Fixed
 
 KEPT = 2**19  # transfer functions with no more values than this are not evaluated twice
 # A sharp resonance needs steps no longer than these, with and without
@@ -67,17 +66,12 @@ class Spectrum:
     def extend(self, end: int) -> None:
         """Add the terms up to `end`. If they are TooFine, the spectrum stays as it was."""
         excitation, begin = self.excitation, self.count
-        structure, preload = excitation.structure, excitation.preload
-        terms = Terms(self.channels, self.line, begin, end, preload is not None)
+        terms = Terms(self.channels, self.line, begin, end, excitation.preload is not None)
         loads = self._transforms([group.history for group in self.groups], begin, end)
 
-        def fixed(fineness: Fineness) -> Fixed:
-            resonant = terms.resonant * self._spread
-            return Fixed(
-                self.channels,
-                Mesh(structure, terms.reach, fineness, self.patterns, preload, resonant=resonant),
-            )
-
+        fixed = partial(
+            excitation.subject.sources.standing, self.patterns, terms.reach, terms.resonant * self._spread
+        )
         floor = sum((band.size for band in self.bands), np.zeros(len(self.channels) * len(loads)))
         fineness = self.bands[-1].fineness if self.bands else Fineness.for_error(self._error)
         if terms.resonant == 1:

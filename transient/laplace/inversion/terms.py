@@ -1,7 +1,6 @@
 """A range of Durbin's terms, and the few of them at which a transfer function is watched."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +8,7 @@ from solvers.arrays import Complexes, Floats, Integers
 from solvers.inversion.durbin import Line
 from solvers.lanes import WIDTH
 from transient.laplace.transform.channels import Channels
-from transient.laplace.transform.transfer import reach_of
+from transient.laplace.transform.sources import reach_of
 
 TRUST = {True: 0.25, False: 0.12}  # of the material's damping; without `mirror`, springs or preload dilute it
 DENSE_TERMS = 64  # every one of these is a station, and above them the stride changes each half octave
@@ -45,11 +44,6 @@ class Terms:
             return s * (1 / (self.line.step * self.end)), factors
         z = (s + self.structure.mass_damping) * s * (1 / self.reach[0])
         return z if self.structure.laws[0] is None else z / modulus, factors
-
-    @cached_property
-    def every_factor(self) -> Complexes:
-        """The channels' factors [form, term]."""
-        return self.at(np.arange(self.begin, self.end))[1]
 
     def _stations(self, trust: float) -> Integers:
         """Thin the terms to two for each half-width of a resonance, counting `trust` of the damping."""

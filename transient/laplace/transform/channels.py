@@ -9,6 +9,7 @@ import numpy as np
 from solvers.arrays import Complexes, Floats
 from transient.laplace.frame.patterns import Pattern
 from transient.laplace.frame.structure import Structure
+from transient.layout import Channel
 from transient.layout.vectors import AXES, STILL, Vector, scaled, summed, vector
 from transient.model.quantities import Unit, What
 
@@ -36,8 +37,8 @@ class Section(NamedTuple):
 class Channels:
     """A structure's channels. Those of one `form` share a factor, and those of one `family` a peak."""
 
-    def __init__(self, structure: Structure) -> None:
-        self.structure, self.listed = structure, structure.channels
+    def __init__(self, structure: Structure, listed: Sequence[Channel] | None = None) -> None:
+        self.structure, self.listed = structure, structure.channels if listed is None else listed
         natures = [channel.nature for channel in self.listed]
         self.units = np.array([nature.unit for nature in natures], np.int64)
         forms, names = dict[Form, int](), dict[str, int]()

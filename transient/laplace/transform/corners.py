@@ -26,7 +26,7 @@ from transient.laplace.frame import plane
 from transient.laplace.frame.axes import turned
 from transient.laplace.frame.engine import Engine
 from transient.laplace.transform.readout import Readout
-from transient.laplace.transform.track import Route
+from transient.laplace.transform.route import Route
 from transient.layout import Point
 from transient.layout.vectors import AXES
 

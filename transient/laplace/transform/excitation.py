@@ -19,6 +19,7 @@ from transient.laplace.frame.preload import stable_axial_force
 from transient.laplace.frame.structure import Structure
 from transient.laplace.memo import Memo
 from transient.laplace.transform.channels import Channels, filter_decay
+from transient.laplace.transform.sources import Sources
 from transient.laplace.transform.transfer import static_values
 from transient.layout import Action, Channel
 
@@ -44,18 +45,25 @@ class Subject:
         channels = case.layout.channels if channels is None else channels
         self.structure = structure = Structure(case, channels=channels)
         self.channels, self.preload = Channels(structure), stable_axial_force(structure)
-        self.memo = memo or Memo()
+        self.sources, self.memo = Sources(self.channels, self.preload), memo or Memo()
         cutoffs = [form.cutoff_hz for form in self.channels.forms]
         self.filter_decay = filter_decay(min(filter(None, cutoffs))) if any(cutoffs) else math.inf
         self.highest_cutoff = 2 * math.pi * max(filter(None, cutoffs)) if all(cutoffs) else math.inf
         count = LOW_MODES + len(structure.members) + len(structure.layout.links) / 2
         self.omega = max([structure.frequency_of(count), *(omega for omega, _ in structure.oscillators())])
+        if structure.cut < math.inf:
+            stiffening = max(abs(m[0]) for m in structure.factors(np.array([1j * structure.cut])))
+            tuned = (math.sqrt(own.spring / own.mass) for own in structure.layout.absorbers)
+            self.omega = max([structure.cut * math.sqrt(stiffening), *tuned])
 
     @classmethod
     def shared(cls, case: Case, memo: Memo) -> "Subject":
         """Return the one that earlier cases left in the `memo`, if its nodes are the same too."""
         paths = frozenset(load.moving.path for load in case.layout.loads if load.moving)
-        return memo.get((case.structure_key, case.layout.points, paths), lambda: cls(case, memo=memo))
+        return memo.get(
+            (case.structure_key, case.response.modes_below, case.layout.points, paths),
+            lambda: cls(case, memo=memo),
+        )
 
 
 class Group(NamedTuple):
@@ -139,5 +147,6 @@ class Excitation:
             still = static_values(self.channels, [self._released], self.preload, STATIC_RTOL)
             found += still.value[:, 0].real
         if held is not None and self._total:
-            found += static_values(self.channels, [held], None, STATIC_RTOL).value[:, 0].real
+            exact = Channels(Structure(self.structure.case, "long-term", self.channels.listed))
+            found += static_values(exact, [held], None, STATIC_RTOL).value[:, 0].real
         return found

@@ -6,11 +6,10 @@ travelled, whose integral against exp(-s x / v) is known, so RK5 never sees the 
 depend on the speed. Each speed is then one right-hand side, whatever the number of channels.
 """
 
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial.legendre import legvander
 
 from solvers import chebyshev
 from solvers.arrays import Complexes, Floats, Integers
@@ -25,40 +24,14 @@ from transient.laplace.frame.engine import Engine
 from transient.laplace.frame.graph import ONE
 from transient.laplace.frame.mesh import Mesh
 from transient.laplace.transform.channels import Channels
+from transient.laplace.transform.corners import Corners
 from transient.laplace.transform.readout import Readout
-from transient.layout import Moving, PlacedMember
-from transient.layout.vectors import AXES, scaled
+from transient.laplace.transform.route import Route, legendre_fit
+from transient.layout.vectors import AXES
 
-TINY = 1e-7  # of the path: over a shorter piece, round-off would swamp a polynomial
-PLACES = 32  # at which a line's height is read
 PIECE_COST = 0.05  # rough microseconds for each piece, force and s
 RUN_BYTES = 2**21  # of loads and matrices at a time, so that they stay in the processor's cache
 THREAD_COST = 20_000  # rough microseconds that are worth a second thread
-
-
-class Route(NamedTuple):
-    """A moving load's `path` of (member, forward), and whether its distances are `projected` on x."""
-
-    path: tuple[tuple[int, bool], ...]
-    projected: bool
-
-    @classmethod
-    def of(cls, moving: Moving) -> "Route":
-        """Return the part of a moving load that all speeds and axles share."""
-        return cls(moving.path, moving.projected)
-
-    @property
-    def members(self) -> set[int]:
-        """The members on it."""
-        return {member for member, _ in self.path}
-
-    def distances(self, member: PlacedMember, p: Floats, forward: bool) -> Floats:
-        """Return how far the load has come along a member, at p."""
-        ends = np.array([0.0, 1.0])
-        along, (start, end) = (
-            member.position(q)[0] if self.projected else member.length * member.xi(q) for q in (p, ends)
-        )
-        return np.abs(along - (start if forward else end))
 
 
 class Along(NamedTuple):
@@ -87,6 +60,7 @@ class Track:
             self._distances += [along[slice(*mesh.first[runs[k, 0] : runs[k, 0] + 2] - first)] for k in own]
         self.edges = np.array([*(part.min() for part in self._distances), covered])
         self.states = Sparse.of([row for k in self.chains for row in graph.state(k)])
+        self.cells = len(mesh.span)
         self._outputs = self._with_gaps()
         self._projections: dict[bool, Floats] = {}
 
@@ -108,15 +82,8 @@ class Track:
         """
         structure, weights, shares = self.engine.structure, hermite(FRACTIONS, coarse), []
         for k, distance in zip(self.chains, self._distances, strict=True):
-            low, high = distance.min(), distance.max()
-            degree = (
-                min(COEFFICIENTS - 1, 2 + 3 * len(distance)) - 2 * coarse
-                if high - low > TINY * self.edges[-1]
-                else 0
-            )
-            basis = legvander((2 * distance.ravel() - low - high) / (high - low + 1e-300), degree)
-            fit = np.zeros((COEFFICIENTS, distance.size))
-            fit[: degree + 1] = np.linalg.solve(basis.T @ basis, basis.T)
+            degree = min(COEFFICIENTS - 1, 2 + 3 * len(distance)) - 2 * coarse
+            fit = legendre_fit(distance.reshape(1, -1), degree, self.edges[-1])
             share = fit.reshape(COEFFICIENTS, *distance.shape) @ weights.reshape(len(weights), -1)
             up = turned(AXES["uy"], structure.members[self.engine.graph.chains[k].member].rotation)
             shares.append(
@@ -138,21 +105,37 @@ class Track:
         found = np.add.reduceat(cells.view(complex), np.cumsum([0, *map(len, self._distances[:-1])]))
         return np.ascontiguousarray(found.reshape(pieces, COEFFICIENTS, rows, -1).swapaxes(1, 2))
 
-    def along(self, a: float, top: float, coarse: bool) -> Along:
+    def along(self, a: float, top: float, coarse: bool, turn: complex = 1.0) -> Along:
         """Return what saves shooting at each of many s, from a to a + i top."""
-        shapes = chebyshev.cover(lambda omega: self.shapes(a + 1j * omega, coarse), 0.0, top, chebyshev.exact)
-        return Along(self.engine.fit(a, 0.0, top, coarse), list(shapes))
 
-    def heights(self, s: Complexes) -> Floats:
-        """Return [channel, s]: the largest value of each influence line at some places, before the factors."""
-        graph = self.engine.graph
-        up = scaled(AXES["uy"], 1 / self.engine.structure.units[FORCE])
-        places = Sparse.of(
-            [graph.along(graph.chains[k].second, up) for k in self.chains[:: 1 + len(self.chains) // PLACES]]
+        def shapes(omega: Floats) -> Complexes:
+            return self.shapes(turn * (a + 1j * omega), coarse)
+
+        return Along(
+            self.engine.fit(a, 0.0, top, coarse), list(chebyshev.cover(shapes, 0.0, top, chebyshev.exact))
         )
-        return np.abs(self.readout.finish(self.engine.solve(s, places, self.readout.rows).values, s)).max(
-            axis=1
-        )
+
+    def lines(self, s: Complexes, coarse: bool = False) -> Complexes:
+        """Return the influence lines [channel, piece, n, s], before the channels' factors."""
+        rows, known = self.readout.rows, len(self.engine.graph.network.kinds)
+        states = self.engine.solve(s, rows, self.states, coarse).values.swapaxes(0, 1).copy()
+        starts, terms, weights = self._outputs
+        gaps = terms[:, 0] >= known
+        states[np.arange(len(states)).repeat(np.diff(starts))[gaps], terms[gaps, 0] - known] += weights[
+            gaps, None
+        ]
+        shapes = self.shapes(padded(s), coarse)[..., : len(s)]
+        lines = np.einsum("rpas,pans->rpns", states.reshape(len(states), *shapes.shape[:2], -1), shapes)
+        return self.readout.finish(lines, s)
+
+    @cached_property
+    def cornered(self) -> Corners:
+        """The corners of those lines."""
+        return Corners(self.readout, self.engine, self.route)
+
+    def corners(self, s: Complexes) -> tuple[Floats, Complexes]:
+        """Return their distances [channel, corner], and the jumps [channel, corner, of value or slope, s]."""
+        return self.cornered.distances, self.cornered.jumps(s, 2)
 
     def cost(self, forces: int) -> float:
         """Return the rough microseconds for each s on a line."""
@@ -160,28 +143,35 @@ class Track:
         return self.engine.joining_cost + (1 + forces) * side
 
     def solve(
-        self, s: Complexes, speeds: Floats, omegas: Floats, coarse: bool = False, along: Along | None = None
+        self,
+        s: Complexes,
+        speeds: Floats,
+        omegas: Floats,
+        coarse: bool = False,
+        along: Along | None = None,
+        turn: complex = 1.0,
     ) -> tuple[Complexes, Floats]:
         """Return the rows [channel, force, s] before the channels' factors, and the sizes [kind, force, s].
 
-        Each force enters at t = 0 with its speed, and varies as exp(i omega t).
+        Each force enters at t = 0 with its speed, and varies as exp(i omega t). The structure responds as it
+        would at `turn` times s.
         """
         rows, mesh = len(self.states.starts) - 1, self.engine.mesh
         each_s = 16 * rows * (2 * COEFFICIENTS + len(mesh.first) / len(self.chains) * 6 * self.engine.direct)
         run = WIDTH * max(4, int(RUN_BYTES / (WIDTH * each_s)))
-        solve = partial(self._solve, speeds=speeds, omegas=omegas, coarse=coarse, along=along)
+        solve = partial(self._solve, speeds=speeds, omegas=omegas, coarse=coarse, along=along, turn=turn)
         long = self.cost(len(speeds)) * len(s) > THREAD_COST
         parts = each(solve, [s[k : k + run] for k in range(0, len(s), run)], long)
         values, sizes = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
         return self.readout.finish(values, s), sizes
 
     def _solve(
-        self, s: Complexes, speeds: Floats, omegas: Floats, coarse: bool, along: Along | None
+        self, s: Complexes, speeds: Floats, omegas: Floats, coarse: bool, along: Along | None, turn: complex
     ) -> tuple[Complexes, Floats]:
         lanes = padded(s)
-        shapes = chebyshev.evaluate(along.shapes, lanes.imag) if along else self.shapes(lanes, coarse)
+        shapes = chebyshev.evaluate(along.shapes, lanes.imag) if along else self.shapes(turn * lanes, coarse)
         amounts = np.empty((len(lanes) // WIDTH, len(speeds), len(self.states.starts) - 1, 2 * WIDTH))
         crossing(shapes, self.edges, lanes, speeds, omegas, amounts)
         fit = along.matrices if along else None
-        found = self.engine.solve(s, self.states, self._outputs, coarse, amounts=amounts, fit=fit)
+        found = self.engine.solve(turn * s, self.states, self._outputs, coarse, amounts=amounts, fit=fit)
         return found.values, found.sizes

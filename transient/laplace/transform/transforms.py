@@ -8,10 +8,10 @@ import numpy as np
 from loads.histories import History
 from solvers.arrays import Complexes, Integers
 from transient.laplace.frame.fineness import RICHARDSON, Fineness, TooFine, refined
-from transient.laplace.frame.mesh import Mesh
 from transient.laplace.transform.excitation import Excitation, Group
-from transient.laplace.transform.track import Route, Track
-from transient.laplace.transform.transfer import Values, reach_of, tiers, transfer
+from transient.laplace.transform.route import Route
+from transient.laplace.transform.sources import reach_of
+from transient.laplace.transform.transfer import Values, tiers, transfer
 from transient.layout import Action
 
 CHUNK = 2**20  # values to hold at a time
@@ -80,10 +80,8 @@ def _moving(excitation: Excitation, action: Action, s: Complexes, rtol: float) -
 
     def improve(own: Integers, fineness: Fineness) -> tuple[None, float]:
         reach, resonant = reach_of(structure, s[own], moduli[:, own])
-        mesh = Mesh(
-            structure, reach, fineness, (), excitation.preload, resonant=resonant, paths=route.members
-        )
-        track, axles = Track(channels, mesh, route), np.zeros((len(omegas), len(own)), complex)
+        track = excitation.subject.sources.moving(route, reach, resonant, fineness)
+        axles = np.zeros((len(omegas), len(own)), complex)
         for distance, force in zip(moving.distances, moving.forces, strict=True):
             axles += force * np.exp((1j * omegas[:, None] - s[own]) * (distance / moving.speed))
         axles *= shares[:, None]
@@ -92,7 +90,7 @@ def _moving(excitation: Excitation, action: Action, s: Complexes, rtol: float) -
         out.error[:, own] = np.abs(((fine - coarse) * axles).sum(axis=1)) / RICHARDSON
         out.kind[:, own] = (channels.scales(sizes)[0] * np.abs(axles)).sum(axis=1)
         allowed = rtol * np.abs(out.value[:, own]) + max(NEGLIGIBLE * rtol, ROUND_OFF) * out.kind[:, own]
-        affordable = len(mesh.span) * max(len(own), FEW) <= MOST_CELL_SOLVES
+        affordable = track.cells * max(len(own), FEW) <= MOST_CELL_SOLVES
         return None, np.nan_to_num(out.error[:, own] / allowed).max() * affordable
 
     for own in tiers(structure, s, moduli):

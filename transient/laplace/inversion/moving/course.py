@@ -10,12 +10,11 @@ from solvers.arrays import Complexes, Flags, Floats
 from solvers.inversion.durbin import FILTER_DEPTH, Line
 from solvers.lanes import WIDTH
 from transient.laplace.frame.fineness import Fineness
-from transient.laplace.frame.mesh import Mesh
 from transient.laplace.inversion.checking import NUDGE, Checks
-from transient.laplace.transform.corners import Corners
 from transient.laplace.transform.excitation import Subject
-from transient.laplace.transform.track import Route, Track
-from transient.laplace.transform.transfer import reach_of
+from transient.laplace.transform.route import Route
+from transient.laplace.transform.sources import Crossed, reach_of
+from transient.laplace.transform.track import Track
 
 FADED = 60  # a corner's part fades by exp of this in a period, so that it adds no aliasing
 OFF_AXIS = 0.02  # a over the top frequency is at most about this
@@ -29,6 +28,7 @@ PACE = 0.25  # a load's speed over the waves' that stands for all speeds, where 
 CHECKS = WIDTH  # parts of the series, even in the root of the term
 ZERO = 1e-13  # a channel below this share of the largest value of its kind is round-off
 FITTED_RTOL = 1e-7  # below it the checks shoot afresh, so that they also measure the fit in s
+CELL_BYTES = 7000  # about what a track holds for each cell
 MOST_SPEEDS, BATCH_BYTES = 24, 2**25  # solved together: by then factorising costs little beside them
 
 
@@ -69,10 +69,10 @@ class Steady(NamedTuple):
     and added in time, which leaves a series that converges fast.
     """
 
-    corners: Corners
+    distances: Floats
     jumps: Floats
     kinks: Floats
-    scale: Floats  # by channel: the size of its static line or, if they are larger, of its corners' waves
+    waves: Floats  # by channel: the size of the waves that its corners send out
 
 
 class Crossing(NamedTuple):
@@ -84,11 +84,10 @@ class Crossing(NamedTuple):
     noise: Floats
 
 
-def mesh_for(subject: Subject, top: float, fineness: Fineness, paths: set[int]) -> Mesh:
-    """Return a mesh for any line up to a frequency."""
+def reach_for(subject: Subject, top: float) -> Floats:
+    """Return the |lam| of each law that a mesh must cover, for any line up to a frequency."""
     s, structure = (OFF_AXIS + 1j) * top * np.linspace(0, 1, WIDTH), subject.structure
-    reach = reach_of(structure, s, np.array(structure.factors(s)))[0]
-    return Mesh(structure, reach, fineness, (), subject.preload, resonant=0.0, paths=paths)
+    return reach_of(structure, s, np.array(structure.factors(s)))[0]
 
 
 def wave_speed(subject: Subject, route: Route, omega: float) -> float:
@@ -113,11 +112,12 @@ class Course:
         self.track = subject.memo.get((self._key, Track), self._track)
         self.s = reach.line.at(np.arange(reach.count))
         self.work = reach.count * self.track.cost(1)
-        self.nbytes = 100 * len(self.track.engine.mesh.fields[0]) * WIDTH
+        self.nbytes = CELL_BYTES * self.track.cells
 
-    def _track(self) -> Track:
-        mesh = mesh_for(self.subject, self.reach.top, self.reach.fineness, self.route.members)
-        return Track(self.subject.channels, mesh, self.route)
+    def _track(self) -> Crossed:
+        return self.subject.sources.moving(
+            self.route, reach_for(self.subject, self.reach.top), 0.0, self.reach.fineness
+        )
 
     @cached_property
     def _solvers(self) -> list[partial[tuple[Complexes, Floats]]]:
@@ -143,8 +143,8 @@ class Course:
 
     def _steady(self) -> Steady:
         channels, s = self.subject.channels, self.reach.top * (OFF_AXIS + 1j * READ_AT)
-        corners = Corners(self.track.readout, self.track.engine, self.route)
-        found = corners.jumps(s, 2) * (factors_of(self.subject, s) * channels.causal[:, None])[:, None, None]
+        distances, found = self.track.corners(s)
+        found *= (factors_of(self.subject, s) * channels.causal[:, None])[:, None, None]
         level, lengths = found[..., -1].real, np.array([1.0, self.track.edges[-1]])
         steady: Flags = (np.abs(found - level[..., None]) < STEADY * np.abs(level[..., None])).all(axis=-1)
         sizes = np.abs(level) * lengths
@@ -152,12 +152,19 @@ class Course:
         waves = np.abs(found[..., 0, :]) + np.abs(
             found[..., 1, :] * wave_speed(self.subject, self.route, self.reach.top) * PACE / s
         )
-        still = np.array([STILL * s[0]])
-        scale = np.maximum(
-            self.track.heights(still)[:, 0] * np.abs(factors_of(self.subject, still)[:, 0]),
-            waves.max(axis=(1, 2)),
-        )
-        return Steady(corners, level[..., 0], level[..., 1], channels.shared(scale))
+        return Steady(distances, level[..., 0], level[..., 1], waves.max(axis=(1, 2)))
+
+    @property
+    def exact(self) -> Track:
+        """The track, where wavelets can continue it."""
+        assert isinstance(self.track, Track)
+        return self.track
+
+    def heights(self) -> Floats:
+        """Return the size of each channel's static line or, if they are larger, of its corners' waves."""
+        still = np.array([STILL * self.reach.top * (OFF_AXIS + 1j * READ_AT[0])])
+        lines = np.abs(self.exact.lines(still)[:, :, 0, 0] * factors_of(self.subject, still))
+        return self.subject.channels.shared(np.maximum(lines.max(axis=1), self.steady.waves))
 
     def crossing(self, force: Force, others: list[float]) -> Crossing:
         """Return a force's series. The `others` are speeds that will be wanted, and are solved with it."""

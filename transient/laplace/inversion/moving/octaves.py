@@ -16,12 +16,13 @@ from solvers.chebyshev import Panel
 from solvers.inversion.durbin import FILTER_DEPTH, FILTER_ORDER
 from transient.laplace.frame.engine import Engine
 from transient.laplace.frame.fineness import Fineness, TooFine
+from transient.laplace.frame.mesh import Mesh
 from transient.laplace.inversion.budget import MOST_WORK
-from transient.laplace.inversion.moving.course import PACE, factors_of, mesh_for, wave_speed
+from transient.laplace.inversion.moving.course import PACE, factors_of, reach_for, wave_speed
 from transient.laplace.transform.corners import Corners
 from transient.laplace.transform.excitation import Subject
 from transient.laplace.transform.readout import Readout
-from transient.laplace.transform.track import Route
+from transient.laplace.transform.route import Route
 
 RATIO = 4
 FEWEST_ORDERS, MOST_ORDERS = 4, 12
@@ -89,7 +90,10 @@ class Octaves:
             self.subject.channels,
             high * (1 / RATIO if self.bands else self.lowest),
         )
-        engine = Engine(mesh_for(subject, high, Fineness.for_error(self.rtol / MESH_GAIN), set()))
+        steps = Fineness.for_error(self.rtol / MESH_GAIN)
+        engine = Engine(
+            Mesh(subject.structure, reach_for(subject, high), steps, (), subject.preload, resonant=0.0)
+        )
         corners = Corners(Readout(channels, engine), engine, self.route)
         count = math.ceil((high - low) / (PANEL_DECAYS * subject.structure.decay(np.array([high / 2]))[0]))
         edges = np.geomspace(max(low, high / RATIO), high, count + 1)

@@ -18,7 +18,7 @@ from transient.laplace.inversion.moving.course import Course, Force, Reach
 from transient.laplace.inversion.moving.reaches import EDGE, RESOLVED, STEEP, Ladder
 from transient.laplace.inversion.moving.trains import Source, Train, Trains
 from transient.laplace.transform.excitation import Subject
-from transient.laplace.transform.track import Route
+from transient.laplace.transform.route import Route
 from transient.layout import Action
 from transient.layout.histories import Timing
 from transient.model.quantities import What

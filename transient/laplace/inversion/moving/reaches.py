@@ -13,7 +13,7 @@ from transient.laplace.inversion.moving.course import PACE, Reach, spread, wave_
 from transient.laplace.inversion.moving.wavelets import SLOWEST_FROM
 from transient.laplace.transform import channels
 from transient.laplace.transform.excitation import Subject
-from transient.laplace.transform.track import Route
+from transient.laplace.transform.route import Route
 from transient.layout import Moving
 
 FEWEST_TERMS, CRAWL_TERMS = 256, 2048
@@ -94,6 +94,8 @@ class Ladder:
         omega = SLOWEST_FROM * top * np.array([1.0, ABOVE])
         if (
             top >= self._filtered
+            or subject.structure.modal
+            or subject.structure.cut < math.inf
             or top < CLEAR * self.omega
             or (subject.structure.decay(omega) < DAMPED * omega).any()
         ):

@@ -1,7 +1,7 @@
 """Moving loads on one rung: each force's series times its axles, as a trace with the parts of its error."""
 
 from collections.abc import Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -29,7 +29,7 @@ class Source:
         self.terms, self.times = self.crossing.terms, np.zeros((len(channels), 0))
         jumps, starting = self.times, self.times
         if channels.causal.any():
-            self.times = course.steady.corners.distances / force.speed
+            self.times = course.steady.distances / force.speed
             jumps = self.tail.jumps if self.tail else course.steady.jumps
             starting = slopes(course, force, jumps)
         rows, corners = np.nonzero((jumps != 0) | (starting != 0))
@@ -50,7 +50,7 @@ class Source:
         kept = (course.steady.jumps != 0) | (course.steady.kinks != 0)
         key = (subject, course.route, course.reach.top, rtol)
         octaves = subject.memo.get(
-            (key, course.reach.fineness), partial(Octaves, *key, course.steady.scale, kept)
+            (key, course.reach.fineness), lambda: Octaves(*key, course.heights(), kept)
         )
         grid = np.fft.irfft(self.crossing.terms * course.gains[0], 2 * course.reach.count, norm="forward")
         times = np.arange(grid.shape[1] // 2 + course.reach.count // 2) * (line.period / grid.shape[1])

@@ -62,7 +62,7 @@ class Tail:
         self, course: Course, octaves: Octaves, force: Force, crossing: Crossing, allowed: Floats
     ) -> None:
         self.course, self.octaves, self.force, self.allowed = course, octaves, force, allowed
-        self._times = course.steady.corners.distances / force.speed
+        self._times = course.steady.distances / force.speed
         self._count, self._corners = self._times.shape
         self.taps = 2 * max(3, math.ceil(-0.6 * math.log(octaves.rtol)))  # each two gain over four times
         self.tables, self.error, self.duration = list[Tables](), np.zeros(self._count), 0.0
@@ -142,7 +142,7 @@ class Tail:
         s, orders = course.s[terms], self.octaves.orders
 
         def solve() -> Complexes:
-            return course.steady.corners.jumps(s, len(orders)) * factors_of(course.subject, s)[:, None, None]
+            return course.exact.cornered.jumps(s, len(orders)) * factors_of(course.subject, s)[:, None, None]
 
         jumps, shifted = course.subject.memo.get((course, Tail, len(orders)), solve), s - 1j * omega
         parts = np.einsum("cjns,ns->cjs", jumps, (speed / shifted) ** orders[:, None] / shifted)

@@ -1,13 +1,15 @@
-"""Newmark under `damping.modal` and `response.modes_below`, against a simple beam's sines."""
+"""Both methods under `damping.modal` and `response.modes_below`, against a simple beam's sines."""
 
 import numpy as np
 import pytest
 from scipy import signal
 
 import transient
+from tests.support import newmark_beams
 from tests.support.model_cases import refusal
-from tests.support.newmark_beams import PINNED, STEP, beam, check, misses, oscillator
+from tests.support.newmark_beams import PINNED, STEP, beam, misses, oscillator
 from tests.support.random_cases import random_table
+from transient.laplace.inversion.histories import laplace_histories
 from transient.newmark.method import newmark_histories
 
 T = np.linspace(0, 1, 101)
@@ -15,6 +17,17 @@ THREE = {"duration": 1.0, "dt": 0.01, "modes_below": 20.0}  # the beam has 1.6, 
 K = np.pi * np.arange(1, 4)
 FORCE = {"at": "b:0.4", "fy": 1.0, "history": STEP}
 RAMP = {"type": "ramp", "duration": 1}
+
+
+def check(case, exact, rtol=1e-3, slack=0.0):
+    """Assert that both methods converge to `exact` within their errors. Return the Laplace histories."""
+    marched = newmark_beams.check(case, exact, rtol, slack)
+    for own in (1e-3, 1e-5):
+        found = laplace_histories(case, own)
+        assert (found.error <= own).all(), found.reason
+        assert (misses(found.values, exact) <= 1.3 * found.error + slack + 1e-7).all()
+    assert not case.response.modes_below or found.work["modes"] == marched.work["modes"]
+    return found
 
 
 def sines(x, k=K):
@@ -77,7 +90,8 @@ def test_only_the_modes_below_move_with_a_dashpot_and_an_absorber():
     )
     at, forces = sines(0.25), [-(K**2 * sines(0.25)) @ u[:3], -(2**0.5) * K**3 @ u[:3], -2 * dashed @ v]
     found = check(case, [at @ u[:3], at @ a[:3], *forces, stroke @ u])
-    assert found.work["modes"] == 3 and "below 20 Hz move, 3 in all" in found.notes[0]
+    assert found.work["modes"] == 3
+    assert "below 20 Hz move, 3 in all" in transient.response(case).notes[0]
 
 
 @pytest.mark.parametrize(
@@ -160,7 +174,7 @@ def test_what_cannot_be_done_is_refused_by_its_key():
     def refused(settings, **tables):
         return refusal(newmark_histories, beam([FORCE], {0.25: "uy"}, **tables), 1e-3, **settings)
 
-    assert "response.modes_below is 1, but no mode" in refused({}, response=THREE | {"modes_below": 1})
+    assert "response.modes_below is so low that no mode" in refused({}, response=THREE | {"modes_below": 1})
     assert "damping.modal needs all the modes" in refused({"elements": 400}, damping={"modal": 0.01})
     assert "response.modes_below leaves more" in refused({"elements": 12000}, response=THREE)
     zener = {"model": "zener", "E_instant": 2.0, "tau": 0.02}
