@@ -1,15 +1,20 @@
 """The response in time."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from loads.histories import Sampled
 from solvers.arrays import Floats
 from transient.analyses import checks
+from transient.analyses.extremes import Search, Solver, measuring, with_extremes
 from transient.case import Case
-from transient.laplace.inversion.histories import laplace_histories
+from transient.laplace.inversion.histories import histories, laplace_histories
 from transient.laplace.memo import Memo
-from transient.layout.histories import Histories
+from transient.laplace.transform.excitation import Excitation, Subject
+from transient.layout.channels import companions
+from transient.layout.histories import Histories, Timing
 from transient.layout.rows import named_rows, stations
 from transient.results.kinds import ResponseResult
 
@@ -42,17 +47,63 @@ def response(
     settings = {name: value for name, value in given.items() if value is not None}
     with checks.analysing(case):
         if checks.choice("method", method, METHODS) == "laplace" and not settings:
-            return checks.reported(shared_response(case, rtol))
+            rtol = checks.tolerance(case, rtol)
+            check_case(case)
+            return checks.reported(searched(case, rtol, method, laplace_histories))
         from transient.analyses.studies import study
 
         return checks.reported(study(case, checks.tolerance(case, rtol), method, settings))
 
 
-def shared_response(case: Case, rtol: float | None, memo: Memo | None = None) -> ResponseResult:
-    """Return the Laplace response without warning, reusing what earlier cases left in the `memo`."""
+def searched(case: Case, rtol: float, method: str, solver: Solver) -> ResponseResult:
+    """Return the response by a method's `solver`, with the extremes of its envelopes, and without warning."""
+    if not any(channel.envelope for channel in case.layout.channels):
+        return assemble(case, solver(case, rtol), rtol, method)
+    dense = _costly_passes(case, method)
+    search = Search(case, rtol, dense)
+    result = assemble(case, search.start(solver, together=dense), rtol, method)
+    return with_extremes(result, search.refined(solver), rtol, result.peak_error)
+
+
+def shared_response(
+    case: Case, rtol: float | None, memo: Memo, method: str = "laplace", extremes: bool = False
+) -> ResponseResult:
+    """Return what a sweep's row needs, which is no companions, reusing what earlier cases left in the `memo`.
+
+    Cases under moving loads share nearly all their work, so a pass for one of them would cost a hundred rows.
+    Their `extremes` come from one dense grid, which they share too.
+    """
     rtol = checks.tolerance(case, rtol)
     check_case(case)
-    return assemble(case, laplace_histories(case, rtol, memo), rtol, "laplace")
+    case = measuring(case, [channel for channel in case.layout.channels if not channel.hidden])
+    if method == "laplace":
+        solver: Solver = laplace_histories
+        found = laplace_histories(case, rtol, memo)
+    else:
+        from transient.newmark.method import newmark_histories
+
+        solver, found = newmark_histories, newmark_histories(case, rtol)
+    result = assemble(case, found, rtol, method)
+    if not extremes:
+        return result
+    dense = _costly_passes(case, method)
+    search = Search(case, rtol, dense, accompanied=False)
+    search.take(case.layout.channels, found)
+    tops = search.in_one_pass(partial(_by_station, memo)) if dense else search.refined(solver)
+    return with_extremes(result, tops, rtol, result.peak_error)
+
+
+def _costly_passes(case: Case, method: str) -> bool:
+    """Return whether a further solve costs much, and a further station little."""
+    return method == "laplace" and any(action.moving for action in case.layout.loads)
+
+
+def _by_station(shared: Memo, case: Case, rtol: float) -> Histories:
+    """Solve for each station's extremes. A memo serves one list of channels, so these have their own."""
+    memo = shared.get(_by_station, Memo)
+    memo.speeds = shared.speeds
+    timing = Timing(case.sample_times(), case.end_time(), case.response.dt)
+    return histories(Excitation.of(case, Subject.shared(case, memo)), timing, rtol)
 
 
 def check_case(case: Case) -> None:
@@ -73,11 +124,16 @@ def assemble(case: Case, found: Histories, rtol: float, method: str) -> Response
     error = {name: errors[k] for name, k in points.items()}
     peak_error = {name: peak_errors[k] for name, k in points.items()}
     envelope: dict[str, dict[str, Floats]] = {}
+    channels, doubtful = case.layout.channels, []
+    partners = {(k, channels[other].quantity): other for k, other in companions(channels)}
     for name, rows in envelopes.items():
         envelope[name] = along = stations(case, rows)
         along.update(zip(_EXTREMES, found.extremes[rows].T, strict=True))
-        for other in case.layout.channels[rows[0]].nature.companions:
-            along[f"{other}_at_min"], along[f"{other}_at_max"] = found.companion[rows].T
+        for other in channels[rows[0]].nature.companions:
+            if own := [partners[k, other] for k in rows if (k, other) in partners]:
+                along[f"{other}_at_min"], along[f"{other}_at_max"] = found.companion[own].T
+                if channels[own[0]].hidden and (worst := max(errors[k] for k in own)) > 2 * rtol:
+                    doubtful.append(f"{other} with {name} ({worst:.0e})")
         low, high = along["min"].argmin(), along["max"].argmax()
         picks = {"min": low, "max": high, "t_min": low, "t_max": high}
         peaks[name] = {key: float(along[key][k]) for key, k in picks.items()}
@@ -96,6 +152,8 @@ def assemble(case: Case, found: Histories, rtol: float, method: str) -> Response
         notes.append(
             f"The peaks of {_listed(unsure)} are less certain than the samples: {found.peak_reason}."
         )
+    if doubtful:
+        notes.append(f"Values that go with an extreme missed rtol: {_listed(doubtful)}.")
     return ResponseResult(
         case=case,
         t=case.sample_times(),

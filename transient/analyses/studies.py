@@ -2,13 +2,14 @@
 
 import time
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from solvers.arrays import Floats
 from transient.analyses import checks, yardstick
-from transient.analyses.response import assemble, check_case
+from transient.analyses.response import assemble, check_case, searched
 from transient.case import Case
 from transient.errors import CaseError
 from transient.laplace.inversion import fixed as inversions
@@ -114,11 +115,11 @@ class _Converged:
 def _newmark(case: Case, rtol: float, settings: dict[str, Any]) -> ResponseResult:
     from transient.newmark.method import newmark_histories
 
-    start = time.perf_counter()
-    found = newmark_histories(case, rtol, **settings)
     fixed = [f"{name} = {settings[name]:g}" for name in ("step", "elements") if name in settings]
     if not fixed:
-        return assemble(case, found, rtol, "newmark")
+        return searched(case, rtol, "newmark", partial(newmark_histories, **settings))
+    start = time.perf_counter()
+    found = newmark_histories(case, rtol, **settings)
     found.work["seconds"] = time.perf_counter() - start
     converged = _Converged(case, rtol)
     found.reason = (
@@ -208,5 +209,5 @@ def _sampled(case: Case, times: Floats, values: Floats) -> Histories:
     extremes = np.column_stack((values[rows, low], values[rows, high], times[low], times[high]))
     companion = np.full((len(values), 2), np.nan)
     for k, partner in companions(channels):
-        companion[k] = values[partner, [low[k], high[k]]]
+        companion[partner] = values[partner, [low[k], high[k]]]
     return Histories(values, extremes, np.zeros(len(values)), np.zeros(len(values)), companion)

@@ -85,7 +85,7 @@ class Case(Tables):
         if layout.end_time is None:
             return
         mistakes = list(response.check_count(layout.end_time)) if response.after is not None else []
-        count, channels = response.count(layout.end_time), len(layout.channels)
+        count, channels = response.count(layout.end_time), sum(not own.hidden for own in layout.channels)
         if not mistakes and count * channels > limits.VALUES:
             message = (
                 f"gives {count:,} samples of {channels:,} channels, but the limit is "

@@ -195,6 +195,7 @@ def _sweep(parser: argparse.ArgumentParser) -> None:
     _method(parser)
     add("--count", type=whole, metavar="N", help="how many modes or buckling factors")
     add("--hz", metavar="FROM:TO:COUNT", help="the frequencies for frf")
+    add("--extremes", action="store_true", help="also find each envelope's extremes between its stations")
     add("--workers", type=whole, metavar="N", help="local processes (one for each core)")
     add("--scheduler", metavar="ADDRESS", help="a Dask scheduler, in place of local processes")
     add("--restart", action="store_true", help="discard the rows in --out, rather than resume")

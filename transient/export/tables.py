@@ -75,6 +75,10 @@ def _envelopes(envelope: dict[str, Stations]) -> Table:
     return _stacked(({"channel": name}, along) for name, along in envelope.items())
 
 
+def _extremes(extremes: kinds.Extremes) -> Table:
+    return _of_rows([{"channel": name, **own} for name, own in extremes.items()])
+
+
 def _shapes(shapes: list[kinds.Shape]) -> Table:
     """An absorber has one row, with its `displacement`."""
     modes = enumerate(shapes, 1)
@@ -104,6 +108,7 @@ def _response(result: kinds.ResponseResult) -> dict[str, Table]:
         "peaks": _of_rows(peaks),
         "envelopes": _envelopes(result.envelope),
         "stations": _by_station({"t": result.t}, result.envelope, result.stations),
+        "extremes": _extremes(result.extremes),
     }
 
 
@@ -111,7 +116,12 @@ def _response(result: kinds.ResponseResult) -> dict[str, Table]:
 def _static(result: kinds.StaticResult) -> dict[str, Table]:
     errors = [result.error[name] for name in result.channels]
     main = {"channel": list(result.channels), "value": list(result.channels.values()), "error": errors}
-    return {"static": main, "reactions": _of_rows(result.reactions), "envelopes": _envelopes(result.envelope)}
+    return {
+        "static": main,
+        "reactions": _of_rows(result.reactions),
+        "envelopes": _envelopes(result.envelope),
+        "extremes": _extremes(result.extremes),
+    }
 
 
 @_tables.register

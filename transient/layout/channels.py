@@ -47,7 +47,7 @@ def companions(channels: Sequence[Channel]) -> list[tuple[int, int]]:
 def probe_channels(probes: Sequence[Probe], ties: Ties, problems: Problems) -> list[Channel]:
     """Return the channels of all probes, in their order."""
     sound = [probe for probe in listed(probes) if not probe.broken]
-    count = sum(len(_quantities(p)) * (1 if p.on is None else p.stations or STATIONS) for p in sound)
+    count = sum(len(p.quantities) * (1 if p.on is None else p.stations or STATIONS) for p in sound)
     if count > limits.CHANNELS:
         message = f"gives {count:,} channels, but the limit is {limits.CHANNELS:,}. Use fewer stations."
         problems.add("probe", message)

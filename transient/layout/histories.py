@@ -1,12 +1,12 @@
 """When a method of solving in time samples, and what it hands back: one row for each channel."""
 
 import math
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats
+from solvers.arrays import Flags, Floats
 
 
 class Timing(NamedTuple):
@@ -36,11 +36,12 @@ class Histories:
     error       [channel]: the largest error over the samples, over the channel's peak (the stations of an
                 envelope share one peak)
     peak_error  [channel]: the error of the extremes, on the same scale
-    companion   [channel, 2]: for a station of an M envelope, N there at t_min and t_max; else NaN
+    companion   [channel, 2]: for a companion, such as N at a station of M, its values at M's t_min and t_max
     reason      why `error` is above the tolerance, with the fix, if it is
     peak_reason why `peak_error` may be, and the fix
     notes       anything else that the user should know
     work        counts that describe the effort, such as terms, solves, steps and elements
+    zero        [channel]: whether its values are only noise. None from a method that gives zeros for those
     """
 
     values: Floats
@@ -55,3 +56,10 @@ class Histories:
         "they may lie at a sudden change of load, where a force or an acceleration can be unbounded. "
         "Soften the load or set cutoff_hz"
     )
+    zero: Flags | None = None
+
+    def first(self, count: int) -> "Histories":
+        """Return those of the first channels."""
+        arrays = {name: own for name, own in vars(self).items() if isinstance(own, np.ndarray)}
+        rows: dict[str, Any] = {name: own[:count].copy() for name, own in arrays.items()}
+        return replace(self, **rows)

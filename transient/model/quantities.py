@@ -59,7 +59,7 @@ QUANTITIES = {
     "ax": Quantity(What.MOTION, "ux", Unit.LENGTH, "Total acceleration along x", power=2),
     "ay": Quantity(What.MOTION, "uy", Unit.LENGTH, "Total acceleration along y", power=2),
     "N": Quantity(What.FORCE, "ut", Unit.FORCE, "Axial force N, tension +"),
-    "M": Quantity(What.FORCE, "rotation", Unit.MOMENT, "Bending moment M", companions=("N",)),
+    "M": Quantity(What.FORCE, "rotation", Unit.MOMENT, "Bending moment M", companions=("N", "V")),
     "V": Quantity(What.FORCE, "un", Unit.FORCE, "Shear force V", sign=-1),
     "stress_top": Quantity(What.STRESS, "un", Unit.STRESS, "Stress on the top (+n) face, tension +"),
     "stress_bottom": Quantity(

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats
+from solvers.arrays import Flags, Floats
 from solvers.newmark.modes import WATCHED
 from transient.newmark.ladder import Ladder
 from transient.newmark.marching import March
@@ -41,6 +41,7 @@ class Estimate(NamedTuple):
     error: Floats
     peak_error: Floats
     reason: str = ""
+    zero: Flags | None = None
 
 
 def estimate(ladder: Ladder, level: int, halvings: int, of_mesh: bool = True) -> Estimate:
@@ -79,7 +80,7 @@ def estimate(ladder: Ladder, level: int, halvings: int, of_mesh: bool = True) ->
     error, peak_error = in_time + in_space + problem.floor
     if not ladder.resolved:
         peak_error = np.maximum(peak_error, ~zero)
-    return Estimate(best, level, halvings, in_time[0], in_space[0], error, peak_error)
+    return Estimate(best, level, halvings, in_time[0], in_space[0], error, peak_error, zero=zero)
 
 
 def mode_in_doubt(ladder: Ladder, level: int) -> bool:

@@ -88,7 +88,7 @@ def march(problem: Problem, model: Discretisation, step: float) -> March:
         readers.append(view.reader)
 
     for row, other in companions(problem.channels):
-        companion[row] = series.read(rows[other], readers[other].stencil(extremes[row, 2:]))
+        companion[other] = series.read(rows[other], readers[other].stencil(extremes[row, 2:]))
     extremes[:, 2:] = np.clip((extremes[:, 2:] - LEAD) * step, 0, problem.end)
     return March(values, extremes, companion, counted, unseen, round_off, scales)
 

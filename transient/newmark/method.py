@@ -103,8 +103,8 @@ def _histories(ladder: Ladder, estimate: Estimate) -> Histories:
         beyond = sign * best > sign * extremes[:, side]
         extremes[beyond, side], extremes[beyond, 2 + side] = best[beyond], problem.times[at[beyond]]
         for row, other in companions(problem.channels):
-            between = companion[row, side] + model.offsets[other]
-            companion[row, side] = values[other, at[row]] if beyond[row] else between
+            between = companion[other, side] + model.offsets[other]
+            companion[other, side] = values[other, at[row]] if beyond[row] else between
 
     step = ladder.step(estimate.halvings)
     notes = sorted({material.note for material in problem.materials if material.note})
@@ -125,4 +125,4 @@ def _histories(ladder: Ladder, estimate: Estimate) -> Histories:
         if not model.modal.count:
             raise problem.case.error("response.modes_below", NO_MODES)
     errors = estimate.error, estimate.peak_error
-    return Histories(values, extremes, *errors, companion, estimate.reason, notes, work)
+    return Histories(values, extremes, *errors, companion, estimate.reason, notes, work, zero=estimate.zero)

@@ -25,6 +25,7 @@ from transient.plots.canvas import (
     write,
 )
 from transient.results.base import Result
+from transient.results.extremes import SIDES, at_stations, shown_extremes
 from transient.results.fields import spans_decades
 from transient.results.kinds import Comparison, ResponseResult
 from transient.text import error_text, number
@@ -33,7 +34,6 @@ PANELS, PAIRS = 12, 4  # on one sheet
 SHEETS = 4  # of one kind
 FEW = 40  # samples, which are marked with dots
 CIRCLE: dict[str, Any] = {"ms": 4.5, "mfc": "none", "mec": INK, "clip_on": False}  # marks a peak
-SIDES = ("min", "max")
 TIME = "time (s)"
 ALONG = "xi, the fraction of the member's arc"
 
@@ -70,17 +70,21 @@ def response_figures(result: ResponseResult) -> Figures:
 def envelope_figures(result: ResponseResult) -> Figures:
     """Yield the least and greatest value at each station of the probes along members."""
     subject = f"Envelopes of the probes. {series.measured_from(result.case)}"
-    sizes = series.peak_sizes({name: result.peaks[name] for name in result.envelope})
-    for stem, sheet, names in pages(result, "envelopes", subject, sizes):
+    extremes = shown_extremes(result)
+    for stem, sheet, names in pages(result, "envelopes", subject, series.peak_sizes(extremes)):
         for name, ax in sheet.charts(names, 1.9, ALONG).items():
             along = result.envelope[name]
             ax.fill_between(along["xi"], along["min"], along["max"], color=BLUE, alpha=0.1, linewidth=0)
             (greatest,) = ax.plot(along["xi"], along["max"], color=BLUE, linewidth=1.2)
             (least,) = ax.plot(along["xi"], along["min"], color=RED, linewidth=1.2)
             ax.set_xlim(0, 1)
-            _mark_peaks(ax, result.peaks[name], "xi")
-            caption(ax, name, *_error(result, name))
+            _mark_peaks(ax, extremes[name], "xi")
+            caption(ax, name, *_error(result, name, extremes[name]["error"]))
         sheet.legend({"greatest": greatest, "least": least})
+        found = (
+            "Lines join the stations. Circles are the extremes, found between them and beside each joint too."
+        )
+        sheet.text(" ".join(at_stations(names, result.extremes)) or found, color=GREY)
         yield stem, sheet.finish()
 
 
@@ -117,8 +121,8 @@ def draw_history(ax: Axes, t: Floats, values: Floats, **style: Any) -> Line2D:
     return ax.plot(t[kept], values[kept], **style)[0]
 
 
-def _error(result: ResponseResult, name: str) -> tuple[str, str]:
-    error, peak = result.error[name], result.peak_error.get(name, 0.0)
+def _error(result: ResponseResult, name: str, of_extremes: float = 0.0) -> tuple[str, str]:
+    error, peak = result.error[name], max(result.peak_error.get(name, 0.0), of_extremes)
     text = f"error {error_text(error)}"
     if not error <= result.rtol:
         return f"{text} > rtol", RED

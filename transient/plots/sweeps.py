@@ -17,6 +17,7 @@ from transient.plots.canvas import GREY, INK, LITERAL, PALE, RED, SERIES, Figure
 from transient.plots.histories import pages
 from transient.results.fields import spans_decades
 from transient.results.kinds import SweepResult
+from transient.results.sweep_summary import best_peaks, station_caveat
 from transient.text import number, plain
 
 MOST_NAMED = 20  # lines; more are drawn in grey under their envelope
@@ -101,6 +102,8 @@ def sweep_figures(result: SweepResult, limit: float | None = None) -> Figures:
         if len(names) > MOST_NAMED:
             others = ", ".join(grid.others)
             sheet.text(f"A grey line for each of {len(names):,} values of {others}.", color=GREY)
+        for line in station_caveat(result):
+            sheet.text(line, color=GREY)
         yield stem, sheet.finish()
 
 
@@ -112,7 +115,7 @@ def _peaks(grid: _Grid, analysis: str) -> dict[str, Floats]:
         return value if analysis == "static" else abs(value)
 
     names = dict.fromkeys(name for row in grid.rows for name in row["peaks"])
-    return {name: grid.table([measure(row["peaks"].get(name)) for row in grid.rows]) for name in names}
+    return {name: grid.table([measure(best_peaks(row).get(name)) for row in grid.rows]) for name in names}
 
 
 def _roots(grid: _Grid, analysis: str) -> dict[str, Floats]:

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from solvers.arrays import Floats
 from transient import plots
 from transient.case import Case
@@ -12,6 +10,7 @@ from transient.plots import histories, loading, series
 from transient.report import interactive
 from transient.report.markup import Html, joined, pictures, remarks, table, tag
 from transient.results.base import Result
+from transient.results.extremes import SIDES, at_stations, shown_extremes
 from transient.results.fields import StaticDiagrams
 from transient.results.kinds import (
     BucklingResult,
@@ -19,6 +18,7 @@ from transient.results.kinds import (
     ModesResult,
     RandomResult,
     ResponseResult,
+    StaticResult,
     main_movers,
 )
 from transient.text import error_text, number, plain
@@ -111,9 +111,9 @@ def response(result: ResponseResult) -> Html:
             name + " (envelope)" * (name in result.envelope),
             *(peaks[key] for key in ("min", "t_min", "max", "t_max")),
             _error(result.error[name], result.rtol),
-            tag("span", error_text(result.peak_error[name])),
+            tag("span", error_text(max(result.peak_error[name], peaks.get("error", 0.0)))),
         )
-        for name, peaks in result.peaks.items()
+        for name, peaks in (result.peaks | result.extremes).items()
     ]
     head = ("Channel", "Least", "at (s)", "Greatest", "at (s)", "Error", "Error of peaks")
     note = (
@@ -123,33 +123,45 @@ def response(result: ResponseResult) -> Html:
     return joined(table(head, rows), _said(result, note), interactive.charts(result))
 
 
+def _extremes(result: ResponseResult | StaticResult, rtol: float) -> Html:
+    """Return the extremes of the probes along members, with their places, times and companions."""
+    columns = {"xi": "xi", "x": "x"} | ({"t": "at (s)"} if isinstance(result, ResponseResult) else {})
+    columns |= {f"{other}_at": f"{other} with it" for other in COMPANIONS}
+    rows = [
+        (name, word, own[side], *(own.get(f"{key}_{side}") for key in columns), _error(own["error"], rtol))
+        for name, own in shown_extremes(result).items()
+        for word, side in zip(("least", "greatest"), SIDES, strict=True)
+    ]
+    head = ("Channel", "Extreme", "Value", *columns.values(), "Error")
+    return (
+        joined(table(head, rows), remarks(at_stations(result.envelope, result.extremes))) if rows else Html()
+    )
+
+
 def envelopes(result: ResponseResult) -> Html:
-    """Return the extremes of the probes along members, with their places and times."""
-    rows = []
-    for name, along in result.envelope.items():
-        for word, side, pick in ("least", "min", np.argmin), ("greatest", "max", np.argmax):
-            k = pick(along[side])
-            keys = side, "xi", "x", f"t_{side}", *(f"{other}_at_{side}" for other in COMPANIONS)
-            rows.append((name, word, *(float(along[key][k]) if key in along else None for key in keys)))
-    head = ("Channel", "Extreme", "Value", "xi", "x", "at (s)", *(f"{other} with it" for other in COMPANIONS))
-    return joined(table(head, rows), pictures(histories.envelope_figures(result)))
+    """Return the extremes of the probes along members, and their charts."""
+    return joined(_extremes(result, result.rtol), pictures(histories.envelope_figures(result)))
 
 
 def static(solved: StaticDiagrams) -> Html:
-    """Return the channels, the reactions and the diagrams."""
+    """Return the channels, the extremes of the envelopes, the reactions and the diagrams."""
     result = solved.result
     rtol = result.case.response.rtol
-    values = {name: np.array([value]) for name, value in result.channels.items()}
-    values |= {name: along["value"] for name, along in result.envelope.items()}
-    rows = [(name, _span(own), _error(result.error[name], rtol)) for name, own in values.items()]
+    rows = [(name, value, _error(result.error[name], rtol)) for name, value in result.channels.items()]
+    channels = table(("Channel", "Value", "Error"), rows) if rows else Html()
     keys = ("at", *REACTIONS)
     reactions = table(("Support", *REACTIONS), [[own[key] for key in keys] for own in result.reactions])
-    figures = pictures(plots.figures(solved))
-    return joined(table(("Channel", "Value", "Error"), rows), reactions, _said(result), figures)
+    return joined(
+        channels, _extremes(result, rtol), reactions, _said(result), pictures(plots.figures(solved))
+    )
 
 
 def random(result: RandomResult) -> Html:
     """Return the RMS values and the spectra."""
     rtol = result.case.response.rtol
     rows = [(name, float(rms), _error(result.error[name], rtol)) for name, rms in result.rms.items()]
-    return joined(table(("Channel", "RMS", "Error"), rows), _said(result), pictures(plots.figures(result)))
+    return joined(
+        table(("Channel", "RMS", "Error"), rows),
+        _said(result, *at_stations(result.envelope)),
+        pictures(plots.figures(result)),
+    )

@@ -9,6 +9,7 @@ from solvers.arrays import Floats
 from transient.results.base import ChannelResult, Json, Result, Stations
 
 Shape = dict[str, Stations]  # by member, also the motion of each freedom; by absorber, its displacement
+Extremes = dict[str, dict[str, float]]  # by envelope
 _TIE = 1e-4  # shares of energy this close are equal, as by symmetry, and the first member is named
 
 
@@ -18,7 +19,9 @@ class ResponseResult(ChannelResult):
 
     peaks       by channel: min, max, t_min, t_max, between the samples too; an envelope adds xi_min, xi_max
     peak_error  by channel: their relative error
-    envelope    by station: min, max, t_min, t_max, and for M also N_at_min and N_at_max
+    envelope    by station: min, max, t_min, t_max, and for M also N_at_min, N_at_max, V_at_min and V_at_max
+    extremes    by envelope, along its whole member: min and max, t_min, xi_min, x_min, y_min, N_at_min and so on,
+                and their relative error. An envelope is missing if they were not sought
     stations    by envelope: the histories [station, sample]
     total       whether the preloaded state is included
     work        counts that describe the effort
@@ -38,6 +41,7 @@ class ResponseResult(ChannelResult):
     inversion: str | None = None
     difference: dict[str, Floats] = field(default_factory=dict)
     obstacles: tuple[str, ...] = ()
+    extremes: Extremes = field(default_factory=dict)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -45,11 +49,13 @@ class StaticResult(ChannelResult):
     """A number for each channel, and `value` by station for each envelope.
 
     reactions   one for each supported place: `at`, and each of the table's reactions
+    extremes    by envelope, as for a response but without times
     """
 
     reactions: list[Json]
     moduli: str = "long-term"
     total: bool = False
+    extremes: Extremes = field(default_factory=dict)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -184,6 +190,7 @@ class SweepResult(Result):
 
     A row holds `values` (by key), `peaks` and `error` (by channel), `converged`, `failed` and `reason`.
     A case that `failed` has empty `peaks` and `error`, and nothing more.
+    If they were asked for, it has the `extremes` of its envelopes, without companions.
     In time, a case with records lists them in `records`, as `Inspection` does.
     What else the others hold depends on `analysis`:
 

@@ -12,6 +12,7 @@ from transient.model.quantities import COMPANIONS, QUANTITIES, REACTIONS, Unit
 from transient.results import kinds
 from transient.results.base import Result, Stations
 from transient.results.blocks import Block, Figures, Grid, figures
+from transient.results.extremes import PLACE, SIDES, at_stations, shown_extremes
 from transient.results.inputs import input_lines
 from transient.results.sweep_summary import sweep_blocks
 from transient.schema.problems import show
@@ -86,9 +87,9 @@ def _measured_from(case: Case, total: bool) -> list[Block]:
     return lines
 
 
-def _station(along: Stations, k: np.intp) -> list[Figures]:
+def _place(along: Stations, xi: float, x: float, y: float) -> list[Figures]:
     size = max(np.abs(along["x"]).max(), np.abs(along["y"]).max())
-    return [figures(along["xi"][k], ".4g"), *(figures(_clean(along[c][k], size), ".5g") for c in "xy")]
+    return [figures(xi, ".4g"), *(figures(_clean(own, size), ".5g") for own in (x, y))]
 
 
 def _clean(value: float, scale: float) -> float:
@@ -104,20 +105,29 @@ def _response(result: kinds.ResponseResult) -> list[Block]:
         side = "min" if abs(found["min"]) > abs(found["max"]) else "max"
         peak = [found[side], figures(found[f"t_{side}"], ".5g")]
         points.append([name, *peak, found["min"], found["max"], _error(result.error[name])])
-    extremes = []
-    for name, along in result.envelope.items():
-        for side, k in (("min", along["min"].argmin()), ("max", along["max"].argmax())):
-            others = [along[key][k] if (key := f"{q}_at_{side}") in along else None for q in COMPANIONS]
-            where = [*_station(along, k), figures(along[f"t_{side}"][k], ".5g")]
-            extremes.append([name, side, along[side][k], *where, *others, _error(result.error[name])])
-    companions = [f"with {name}" for name in COMPANIONS]
     method = _METHODS[result.method] + (f", inversion {result.inversion}" if result.inversion else "")
     return [
         f"{method}: {len(result.t):,} samples to {result.t[-1]:.6g} s, rtol {result.rtol:g}.",
         *_measured_from(result.case, result.total),
         Grid(["channel", "peak", "at t (s)", "min", "max", "error"], points),
-        Grid(["envelope", "", "value", "xi", "x", "y", "at t (s)", *companions, "error"], extremes),
+        *_extremes(result),
         _instants(result),
+    ]
+
+
+def _extremes(result: kinds.ResponseResult | kinds.StaticResult) -> list[Block]:
+    """Return each envelope's least and greatest value, with its place, its time and its companions."""
+    rows, timed = [], isinstance(result, kinds.ResponseResult)
+    for name, own in shown_extremes(result).items():
+        for side in SIDES:
+            place = _place(result.envelope[name], *(own[f"{key}_{side}"] for key in PLACE))
+            time = [figures(own[f"t_{side}"], ".5g")] if timed else []
+            others = [own.get(f"{other}_at_{side}") for other in COMPANIONS]
+            rows.append([name, side, own[side], *place, *time, *others, _error(own["error"])])
+    more = [*["at t (s)"] * timed, *(f"with {name}" for name in COMPANIONS), "error"]
+    return [
+        Grid(["envelope", "", "value", *PLACE, *more], rows),
+        *at_stations(result.envelope, result.extremes),
     ]
 
 
@@ -134,11 +144,6 @@ def _instants(result: kinds.ResponseResult) -> Grid:
 @body.register
 def _static(result: kinds.StaticResult) -> list[Block]:
     points = [[name, value, _error(result.error[name])] for name, value in result.channels.items()]
-    extremes = [
-        [name, side, along["value"][k], *_station(along, k), _error(result.error[name])]
-        for name, along in result.envelope.items()
-        for side, k in (("min", along["value"].argmin()), ("max", along["value"].argmax()))
-    ]
     forces = [name for name in REACTIONS if QUANTITIES[name].unit is Unit.FORCE]
     force = max((abs(row[name]) for row in result.reactions for name in forces), default=0.0)
     length = max(member.length for member in result.case.layout.members)
@@ -148,7 +153,7 @@ def _static(result: kinds.StaticResult) -> list[Block]:
         f"Static response: every load at factor 1, {result.moduli} moduli.",
         *(_measured_from(result.case, True) if result.total else []),  # a note says the opposite
         Grid(["channel", "value", "error"], points),
-        Grid(["envelope", "", "value", "xi", "x", "y", "error"], extremes),
+        *_extremes(result),
         Grid(["reaction", *scales], reactions),
     ]
 
@@ -220,6 +225,7 @@ def _frequency(result: kinds.FrequencyResult) -> list[Block]:
         f"Frequency response: {len(result.hz):,} frequencies, {result.hz.min():g} to {result.hz.max():g} Hz.",
         *_measured_from(result.case, False),
         Grid(["channel", "largest amplitude", "at Hz", "phase (deg)", "error"], rows),
+        *at_stations(result.envelope),
     ]
 
 
@@ -230,7 +236,12 @@ def _random(result: kinds.RandomResult) -> list[Block]:
         for name, psd in result.psd.items()
     ]
     extremes = [
-        [name, along["rms"].max(), *_station(along, along["rms"].argmax()), _error(result.error[name])]
+        [
+            name,
+            along["rms"].max(),
+            *_place(along, *(along[key][along["rms"].argmax()] for key in PLACE)),
+            _error(result.error[name]),
+        ]
         for name, along in result.envelope.items()
     ]
     return [
@@ -238,6 +249,7 @@ def _random(result: kinds.RandomResult) -> list[Block]:
         *_measured_from(result.case, False),
         Grid(["channel", "rms", "spectrum peaks at Hz", "error"], points),
         Grid(["envelope", "largest rms", "xi", "x", "y", "error"], extremes),
+        *at_stations(result.envelope),
     ]
 
 

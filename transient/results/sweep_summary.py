@@ -4,6 +4,7 @@ from loads.histories import History
 from transient.model.histories import HISTORY
 from transient.results.base import Json
 from transient.results.blocks import Block, Figures, Grid
+from transient.results.extremes import at_stations
 from transient.results.inputs import record_name
 from transient.results.kinds import SweepResult
 from transient.schema.keys import Entry
@@ -33,7 +34,24 @@ def sweep_blocks(result: SweepResult) -> list[Block]:
         heading = "lowest" if result.analysis in ("modes", "buckling") else "largest"
         rows = [[name, value, *_values(row), _verdict(row)] for name, (value, row) in governing.items()]
         blocks.append(Grid(["governing case", heading, *result.varied, "converged"], rows))
-    return blocks
+    return [*blocks, *station_caveat(result)]
+
+
+def station_caveat(result: SweepResult) -> list[str]:
+    """Return a sentence on the envelopes whose peaks are only those of their stations, if there are any."""
+    lacking = dict.fromkeys(
+        name
+        for row in result.rows
+        for name, own in row["peaks"].items()
+        if "xi_min" in own and name not in row.get("extremes", ())
+    )
+    could = result.analysis in ("run", "static") and not any("extremes" in row for row in result.rows)
+    return [line + " Add --extremes (extremes=True) to find those." * could for line in at_stations(lacking)]
+
+
+def best_peaks(row: Json) -> Json:
+    """Return a row's peaks, with an envelope's extremes in place of those of its stations if it has them."""
+    return row["peaks"] | row.get("extremes", {})
 
 
 def flat(row: Json) -> Json:
@@ -43,6 +61,8 @@ def flat(row: Json) -> Json:
         cells |= {f"{listed}.{k}": number for k, number in enumerate(row.get(listed, ()), 1)}
     for part in ("error", "difference", "seconds"):
         cells |= {f"{name}.{part}": number for name, number in row.get(part, {}).items()}
+    for name, own in row.get("extremes", {}).items():
+        cells |= {f"{name}.extremes.{part}": number for part, number in own.items()}
     notes = " ".join([*row.get("warnings", ()), *row.get("notes", ())])
     verdict = {"converged": row["converged"], "reason": row["reason"], "notes": notes}
     read = {
@@ -75,7 +95,7 @@ def _records(rows: list[Json]) -> list[Block]:
 
 def _numbers(row: Json, measure: str) -> dict[str, float]:
     """Return each channel's extreme of larger size, or the lowest frequencies or buckling factors."""
-    found = {f"{name} {measure}": max(p["min"], p["max"], key=abs) for name, p in row["peaks"].items()}
+    found = {f"{name} {measure}": max(p["min"], p["max"], key=abs) for name, p in best_peaks(row).items()}
     for key, label in (("hz", "mode {} Hz"), ("factors", "factor {}")):
         found |= {label.format(k): value for k, value in enumerate(row.get(key, ())[:MOST_COLUMNS], 1)}
     return found

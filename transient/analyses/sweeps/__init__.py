@@ -41,6 +41,7 @@ def sweep(
     count: int | None = None,
     hz: ArrayLike | None = None,
     restart: bool = False,
+    extremes: bool = False,
 ) -> SweepResult:
     """Analyse a case for every combination of values, such as {"load.train.speed": [40, 50, 60]}.
 
@@ -50,10 +51,11 @@ def sweep(
     analysis    run, modes, static, buckling, frf, random or compare, with the settings that it takes
     out         a folder for the rows as they finish. The same sweep resumes from it, unless `restart`
     workers     how many processes to start (1: none), or how many workers the executor has
+    extremes    for run and static: each row also gets its envelopes' extremes between the stations
     """
     if not isinstance(case, Case):
         raise CaseError(f"Expected a Case, not {type(case).__name__}. Use read_case(path).")
-    chosen, changes = Analysis.of(analysis, rtol, method, count, hz), Changes(case, Grid(vary))
+    chosen, changes = Analysis.of(analysis, rtol, method, count, hz, extremes), Changes(case, Grid(vary))
     if executor is not None:
         check_executor(executor)
     if workers is not None:

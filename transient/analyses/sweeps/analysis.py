@@ -20,9 +20,9 @@ Row = dict[str, Any]
 
 # The settings that each analysis takes.
 ANALYSES = {
-    "run": ("rtol", "method"),
+    "run": ("rtol", "method", "extremes"),
     "modes": ("count",),
-    "static": ("rtol",),
+    "static": ("rtol", "extremes"),
     "buckling": ("count",),
     "frf": ("rtol", "hz"),
     "random": ("rtol",),
@@ -39,12 +39,24 @@ class Analysis:
     method: str | None = None
     count: int | None = None
     hz: tuple[float, ...] | None = None
+    extremes: bool = False
 
     @classmethod
-    def of(cls, name: str, rtol: float | None, method: str | None, count: int | None, hz: object) -> Self:
+    def of(
+        cls,
+        name: str,
+        rtol: float | None,
+        method: str | None,
+        count: int | None,
+        hz: object,
+        extremes: object = False,
+    ) -> Self:
         """Return the analysis, refusing a setting that is wrong or that it does not take."""
         checks.choice("analysis", name, tuple(ANALYSES))
-        for setting, value in {"rtol": rtol, "method": method, "count": count, "hz": hz}.items():
+        if not isinstance(extremes, bool | np.bool_):
+            raise CaseError(f"extremes is {show(extremes)}, but must be True or False.")
+        given = {"rtol": rtol, "method": method, "count": count, "hz": hz, "extremes": extremes or None}
+        for setting, value in given.items():
             if value is not None and setting not in ANALYSES[name]:
                 takers = listing([other for other, taken in ANALYSES.items() if setting in taken])
                 raise CaseError(f"{setting} is for the analysis {takers}, not for {name}. Leave it out.")
@@ -56,25 +68,27 @@ class Analysis:
             from transient.analyses.buckling import MOST_FACTORS
 
             count = checks.whole("count", count, 1, checks.MOST_ROOTS if name == "modes" else MOST_FACTORS)
-        return cls(name, rtol, method, count, _frequencies(hz) if name == "frf" else None)
+        return cls(name, rtol, method, count, _frequencies(hz) if name == "frf" else None, bool(extremes))
 
     def row(self, case: Case, memo: Memo) -> Row:
         """Analyse a case, and return its row without the values."""
         result, found = getattr(self, f"_{self.name}")(case, memo)
         verdict = {"converged": bool(result.converged), "failed": False, "reason": result.reason}
         remarks: Row = {"warnings": list(case.warnings), "notes": list(result.notes)}
+        found |= {"extremes": result.extremes} if self._seeks(case) else {}
         remarks["records"] = records(case) if self.name in ("run", "compare") else []
         return {"peaks": {}, "error": {}} | verdict | found | {k: v for k, v in remarks.items() if v}
 
     def _run(self, case: Case, memo: Memo) -> tuple[Result, Row]:
-        from transient.analyses.response import response, shared_response
+        from transient.analyses.response import shared_response
 
-        if self.method == "laplace":
-            with checks.analysing(case):
-                result = shared_response(case, self.rtol, memo)
-        else:
-            result = response(case, self.rtol, "newmark")
+        with checks.analysing(case):
+            result = shared_response(case, self.rtol, memo, str(self.method), self._seeks(case))
         return result, {"peaks": result.peaks, "error": result.error}
+
+    def _seeks(self, case: Case) -> bool:
+        """Return whether a case's row gets the extremes of its envelopes."""
+        return self.extremes
 
     def _compare(self, case: Case, memo: Memo) -> tuple[Result, Row]:
         result = transient.compare(case, self.rtol)
@@ -91,7 +105,11 @@ class Analysis:
         return result, {"error": {"factors": float(result.error)}, "factors": result.factors.tolist()}
 
     def _static(self, case: Case, memo: Memo) -> tuple[Result, Row]:
-        result = transient.static(case if self.rtol is None else case.replace({"response.rtol": self.rtol}))
+        from transient.analyses.static import static_result
+
+        with checks.analysing(case):
+            case = case if self.rtol is None else case.replace({"response.rtol": self.rtol})
+            result = static_result(case, "long-term", self._seeks(case))
         peaks = {name: _extremes(value) for name, value in result.channels.items()}
         peaks |= {name: _extremes(along["value"], xi=along["xi"]) for name, along in result.envelope.items()}
         return result, {"peaks": peaks, "error": _floats(result.error), "channels": _floats(result.channels)}

@@ -21,7 +21,10 @@ from transient.schema import limits
 
 def run(args: Namespace) -> int:
     """Analyse a case for every combination of the values."""
-    vary, settings = parse_vary(args.vary), given(args, "out", "workers", "rtol", "method", "count")
+    vary, settings = (
+        parse_vary(args.vary),
+        given(args, "out", "workers", "rtol", "method", "count", "extremes"),
+    )
     if args.hz is not None:
         settings["hz"] = frequencies(args.hz)
     if args.limit is not None:

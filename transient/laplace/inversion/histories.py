@@ -168,10 +168,10 @@ def _accompany(
 ) -> None:
     """Find the values that go with each extreme of an envelope."""
     for k, partner in companions(excitation.channels.listed):
-        found.companion[k], times = excitation.offset[partner], found.extremes[k, 2:].copy()
+        found.companion[partner], times = excitation.offset[partner], found.extremes[k, 2:].copy()
         if passages and not done:
-            found.companion[k] += passages.at(slice(partner, partner + 1), times, passages.slack)[0]
+            found.companion[partner] += passages.at(slice(partner, partner + 1), times, passages.slack)[0]
         for inversion in done:
             inside = (times > inversion.window.begin) & (times <= inversion.window.end)
             if inside.any():
-                found.companion[k, inside] += inversion.level.series.at(partner, times[inside])
+                found.companion[partner, inside] += inversion.level.series.at(partner, times[inside])

@@ -1,0 +1,67 @@
+"""Where the search for an envelope's extremes puts its stations."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from solvers.arrays import Floats, Integers
+from transient.layout import Channel, Layout, PlacedMember
+from transient.model.quantities import What
+
+LEAST_GAPS = (
+    5  # in a piece: the error of a cubic is read from two fourth differences, lest one be zero by luck
+)
+BEFORE = 1e-9  # of a member: how far before a jump its other side is taken. A solver reads just past a place
+STEP = 1e-6  # a size that changes by this share within that distance has a step
+CROWDED = 0.25  # of a gap: a station nearer than this to a piece's end would magnify the solver's error
+
+
+class Grid(NamedTuple):
+    """Stations at `p`, ascending within each `piece`, along which the quantity is smooth."""
+
+    p: Floats
+    piece: Integers
+
+    @classmethod
+    def of(cls, pieces: Sequence[Sequence[float]]) -> Self:
+        """Join the stations of some pieces."""
+        return cls(np.concatenate(pieces), np.repeat(np.arange(len(pieces)), [len(own) for own in pieces]))
+
+
+def first_grid(layout: Layout, stations: Sequence[Channel], gaps: int) -> Grid:
+    """Return an envelope's own `stations`, filled in to at least so many `gaps` along its member.
+
+    Each place at which the quantity can have a jump or a kink ends one piece, and starts the next.
+    """
+    index, nature = stations[0].point.member, stations[0].nature
+    member = layout.members[index]
+    marks = np.union1d(layout.points[index], _section_marks(member, nature.what is What.STRESS))
+    jumps = not nature.moves or bool(member.curve.knots)  # the tangent may turn at a knot
+    own = [(channel.point.p, channel.xi) for channel in stations]
+    pieces = []
+    for (start, first), (end, last) in pairwise(zip(marks.tolist(), member.xi(marks).tolist(), strict=True)):
+        if end - start < 2 * BEFORE:  # a support on a step, say, apart by round-off
+            continue
+        widest, end = min(1 / gaps, (last - first) / LEAST_GAPS), end - BEFORE * (jumps and end < 1)
+        inside = [(p, xi) for p, xi in own if first + CROWDED * widest < xi < last - CROWDED * widest]
+        pieces.append(found := [start])
+        for (a, low), (b, high) in pairwise([(start, first), *inside, (end, last)]):
+            parts = 1 + int((high - low) / widest * (1 - STEP))
+            found += [*(a + (b - a) * k / parts for k in range(1, parts)), b]
+    return Grid.of(pieces)
+
+
+def _section_marks(member: PlacedMember, stress: bool) -> Floats:
+    """Return the p of the section's steps and the axis's corners. A stress also follows the section's kinks."""
+    breaks = np.array(member.breaks[1:-1])
+    if not len(breaks):
+        return breaks
+    before, past = (member.sample(p) for p in (np.maximum(breaks - BEFORE, 0.0), breaks))
+    marked = np.hypot(past.cos - before.cos, past.sin - before.sin) > STEP
+    for name in ("area", "inertia", "shear_area", "mass"):
+        marked |= ~np.isclose(getattr(before, name), getattr(past, name), STEP, 0.0)
+    if stress:  # the knots of a surveyed axis are many, and smooth
+        marked |= ~np.isin(breaks, member.curve.knots)
+    return breaks[marked]
