@@ -23,8 +23,8 @@ DOUBTFUL = 1e-4  # a panel whose tail holds more than this share of it may be ov
 # x -> H [row, input, x], its absolute error and the size of its kind, and the weight [input, x]
 Integrand = Callable[[Floats], tuple[Complexes, Floats, Floats, Floats]]
 
-_NODES, _WEIGHTS = leggauss(ORDER)
-_TAIL = (legvander(_NODES, ORDER - 1) * _WEIGHTS[:, None] * (np.arange(ORDER) + 0.5))[:, -2:]
+NODES, _WEIGHTS = leggauss(ORDER)
+TO_SERIES = legvander(NODES, ORDER - 1) * _WEIGHTS[:, None] * (np.arange(ORDER) + 0.5)  # [node, order]
 
 
 class Pole(Exception):
@@ -50,7 +50,7 @@ def integrate(integrand: Integrand, edges: Floats, tol: float, most: int) -> Int
     value, error, floor, spent = 0.0, 0.0, 0.0, 0
     while len(low):
         half = (high - low) / 2
-        x = (low + half)[:, None] + half[:, None] * _NODES
+        x = (low + half)[:, None] + half[:, None] * NODES
         found, noise, kind, weight = integrand(x.ravel())
         found, noise = found.reshape(*found.shape[:2], *x.shape), noise.reshape(*found.shape[:2], *x.shape)
         weight, spent = weight.reshape(-1, *x.shape), spent + x.size
@@ -60,7 +60,7 @@ def integrate(integrand: Integrand, edges: Floats, tol: float, most: int) -> Int
         density = (weight * size**2).sum(axis=1)
         parts = density @ _WEIGHTS * half  # [row, panel]
         faint = (weight * (ROUND_OFF * kind.reshape(size.shape)) ** 2).sum(axis=1)
-        tail = np.abs(found @ _TAIL).sum(axis=-1)
+        tail = np.abs(found @ TO_SERIES[:, -2:]).sum(axis=-1)
         hidden = (np.where(tail > NOISY * noise.max(axis=-1), tail, 0.0) ** 2 * mass).sum(axis=1)
         # A node that falls on a peak overstates its panel, so rough panels count by their lowest value.
         sure = np.where(hidden > DOUBTFUL * parts, density.min(axis=-1) * 2 * half, parts).sum(axis=1)

@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import quad
 
 import transient
-from tests.support.model_cases import CASES, refusal
+from tests.support.model_cases import CASES, build, member, refusal
 from validation.closed_forms import FIRST, MIDDLE, SAG, STEP
 from validation.models import LENGTH, MASS, beam, oscillator
 
@@ -77,6 +77,88 @@ def test_an_undamped_resonance_says_that_it_missed():
         with pytest.warns(transient.ToleranceWarning, match="resonance"):
             assert not transient.frequency_response(case, [0.5, hz]).converged
         assert transient.frequency_response(case, [0.5, 1.001 * hz]).converged
+
+
+@pytest.mark.parametrize("ratio", [1e-6, 1e-3, 0.3])
+@pytest.mark.parametrize("hz", [[0, 500], [9, 0.3], np.linspace(1, 3, 50)])
+def test_an_oscillator_s_peak_is_found_between_the_frequencies(ratio, hz):
+    result = transient.frequency_response(oscillator(2, 200, 40 * ratio, load=[noise(0, 1)]), hz)
+    peak, root = result.peaks["mass.uy"], math.sqrt(1 - 2 * ratio**2)
+    exact = 1 / (400 * ratio * math.sqrt(1 - ratio**2))
+    assert abs(peak["max"] / exact - 1) <= result.peak_error["mass.uy"] + 1e-9 <= 1e-4
+    assert peak["hz_max"] == pytest.approx(5 / math.pi * root, rel=1e-4)
+    assert peak["phase_deg"] == pytest.approx(-math.degrees(math.atan(root / ratio)), abs=0.05)
+    assert not result.notes
+
+
+def test_a_faint_sharp_resonance_is_the_peak_beside_a_strong_damped_one():
+    """A dashpot at the middle damps the first mode. The load all but misses the second, which it spares."""
+    alpha, tables = 8e-6 * FIRST, {"load": [{"at": "beam:0.4999", "fy": 1}], "probe": probe("uy", at=0.25)}
+    case = beam(damping={"mass": alpha}, **tables)
+    damper = {"at": "beam:0.5", "dashpots": {"uy": 0.2 * FIRST * MASS * LENGTH}}
+    result = transient.frequency_response(case.replace({"support": [*case.supports, damper]}), [1, 200])
+    exact = 2 / (MASS * LENGTH) * math.sin(2 * math.pi * 0.4999) / (4 * FIRST * alpha)
+    assert result.peaks["p.uy"]["max"] == pytest.approx(exact, rel=2e-3)
+    assert result.peaks["p.uy"]["hz_max"] == pytest.approx(2 * FIRST / math.pi, rel=1e-6)
+
+
+def test_an_envelope_s_peak_is_shown_and_exported():
+    along = [{"name": "e", "on": "beam", "stations": 5, "quantities": ["vy"]}]
+    result = transient.frequency_response(beam(load=STEP, probe=along, damping={"mass": 0.5}), [10, 50])
+    exact = {"max": 4 / (MASS * LENGTH), "hz_max": FIRST / (2 * math.pi), "xi_max": 0.5}
+    for found in (result.to_dict()["peaks"]["e.vy"], result.to_pandas("peaks").loc["e.vy"]):
+        assert {key: found[key] for key in exact} == pytest.approx(exact, rel=1e-4)
+    assert f"{result.peaks['e.vy']['max']:.6g}" in str(result)
+    circle = result.plot().axes[0].lines[-1].get_xydata()[0]
+    assert circle == pytest.approx([exact["hz_max"], exact["max"]], rel=1e-4)
+
+
+def test_an_undamped_resonance_between_the_frequencies_has_no_bound():
+    case = beam(load=STEP, probe=MIDDLE)
+    result = transient.frequency_response(case, [10, 50])
+    assert result.peaks["mid.uy"]["max"] == math.inf and result.to_dict()["peaks"]["mid.uy"]["max"] is None
+    assert result.peaks["mid.uy"]["hz_max"] == pytest.approx(FIRST / (2 * math.pi), rel=1e-6)
+    assert "mid.uy has no bound" in result.notes[0] and result.plot().axes
+    unstirred = transient.frequency_response(case, [40, 150])  # the second mode has a node at the load
+    assert unstirred.peaks["mid.uy"]["max"] == abs(unstirred["mid.uy"][0]) and not unstirred.notes
+
+
+def test_a_search_that_is_cut_short_says_so(monkeypatch):
+    monkeypatch.setattr("transient.analyses.resonances.MOST_WORK", 0)
+    monkeypatch.setattr("transient.analyses.resonances.LEAST_POINTS", 100)
+    result = transient.frequency_response(beam(load=STEP, probe=MIDDLE, damping={"mass": 0.01}), [10, 900])
+    assert result.peak_error["mid.uy"] == 1 and "may be higher" in result.notes[0]
+
+
+def test_the_footbridge_s_peak_is_twice_what_fifty_frequencies_show():
+    """The right value is that of a fine grid."""
+    general, line = {"shape": "general"}, {"shape": "line"}
+    rod = {"shape": "circle", "diameter": 0.04}
+    case = build(
+        member(
+            "rib", {"shape": "parabola", "span": 50, "rise": 7}, general | {"area": 0.03, "inertia": 6e-4}
+        ),
+        member(
+            "deck",
+            line,
+            general | {"area": 0.05, "inertia": 3.6e-3},
+            "rib:start",
+            to="rib:end",
+            added_mass=600,
+        ),
+        *(member(f"h{x}", line, rod, f"deck:x={x}", to=f"rib:x={x}") for x in range(5, 50, 5)),
+        material={"E": 2.1e11, "nu": 0.3, "density": 7850},
+        damping={"ratio": 0.004, "hz": [1.8, 5]},
+        support=[{"at": "deck:start", "type": "pinned"}, {"at": "deck:end", "type": "roller"}],
+        preload=[{"gravity": 9.81}],
+        probe=[{"name": "deck", "on": "deck", "stations": 21, "quantities": ["ay"]}],
+        load=[
+            {"on": "deck", "range": [0, 0.5], "qy": 32.26},
+            {"on": "deck", "range": [0.5, 1], "qy": -32.26},
+        ],
+    )
+    peak = transient.frequency_response(case, np.linspace(1, 3, 50)).peaks["deck.ay"]
+    assert (peak["max"], peak["hz_max"]) == pytest.approx((4.107, 2.046), abs=5e-4)
 
 
 def test_a_free_body_answers_above_zero_hz_only():

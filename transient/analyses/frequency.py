@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from loads.errors import LoadError
-from solvers.arrays import Complexes, Flags
+from solvers.arrays import Complexes, Flags, Floats
 from transient.analyses import checks
+from transient.analyses.resonances import peak_notes, resonances
 from transient.case import Case
 from transient.errors import CaseError, ToleranceWarning
 from transient.laplace.frame.kinematics import require_stable
@@ -39,15 +40,29 @@ def frequency_response(case: Case, hz: ArrayLike, rtol: float | None = None) -> 
         subject, patterns, s = Subject(case), [Pattern.of(case.layout.loads)], 2j * math.pi * hz
         if not hz.all():
             require_stable(subject.structure, "response at 0 Hz")
-        solved = harmonic(subject, patterns, s, min(rtol / 10, 1e-7))
-        values, errors, kinds = solved.value[:, 0], solved.error[:, 0], solved.kind[:, 0]
+
+        def solve(hz: Floats) -> tuple[Complexes, Floats, Floats]:
+            found = harmonic(subject, patterns, 2j * math.pi * hz, min(rtol / 10, 1e-7))
+            return found.value[:, 0], found.error[:, 0], found.kind[:, 0]
+
+        values, errors, kinds = solve(hz)
         resonant = _resonant(subject, patterns, s, values) & ~(np.abs(values) < 1e-9 * kinds)
-    points, envelopes = named_rows(case)
+        points, envelopes = named_rows(case)
+        named = {name: [k] for name, k in points.items()} | envelopes
+        summits = resonances(subject.structure, solve, named, hz, values, rtol)
     error, worst = {}, {}
-    for name, rows in ({name: [k] for name, k in points.items()} | envelopes).items():
+    for name, rows in named.items():
         scale = max(np.abs(values[rows]).max(), 1e-8 * kinds[rows].max(), 1e-300)
         shares = np.where(resonant[rows].any(axis=0), 1.0, np.nan_to_num(errors[rows].max(axis=0) / scale))
         error[name], worst[name] = float(shares.max()), hz[shares.argmax()]
+    peaks, peak_error = {}, {}
+    for name, top in summits.items():
+        size = float(abs(top.value))
+        phase = math.degrees(np.angle(top.value)) if size < math.inf else math.nan
+        peaks[name] = {"max": size, "hz_max": float(top.x), "phase_deg": phase}
+        peaks[name] |= {"xi_max": case.layout.channels[top.row].xi} if name in envelopes else {}
+        peak_error[name] = min(max(error[name], float(top.error) / max(size, 1e-300)), 1.0)
+    notes += peak_notes(peaks, [name for name in named if peak_error[name] > rtol >= error[name]], rtol)
     missed, reason = [name for name, value in error.items() if value > rtol], ""
     if missed:
         reason = (
@@ -64,6 +79,8 @@ def frequency_response(case: Case, hz: ArrayLike, rtol: float | None = None) -> 
             converged=not missed,
             reason=reason,
             notes=tuple(notes),
+            peaks=peaks,
+            peak_error=peak_error,
         )
     )
 

@@ -90,18 +90,22 @@ def _by_station(first: Table, envelope: dict[str, Stations], values: dict[str, F
     return first | columns if columns else {}
 
 
-@_tables.register
-def _response(result: kinds.ResponseResult) -> dict[str, Table]:
-    peaks = [
+def _peaks(result: kinds.ResponseResult | kinds.FrequencyResult) -> Table:
+    rows = [
         {"channel": name, **found, "error": result.error[name], "peak_error": result.peak_error.get(name)}
         for name, found in result.peaks.items()
     ]
+    return _of_rows(rows)
+
+
+@_tables.register
+def _response(result: kinds.ResponseResult) -> dict[str, Table]:
     differences: Table = {name: own for name, own in result.difference.items() if name in result.channels}
     differences |= {"obstacle": result.obstacles} if result.obstacles else {}
     return {
         "response": {"t": result.t, **result.channels},
         "differences": {"t": result.t, **differences} if differences else {},
-        "peaks": _of_rows(peaks),
+        "peaks": _peaks(result),
         "envelopes": _envelopes(result.envelope),
         "stations": _by_station({"t": result.t}, result.envelope, result.stations),
     }
@@ -154,7 +158,7 @@ def _comparison(result: kinds.Comparison) -> dict[str, Table]:
 def _frequency(result: kinds.FrequencyResult) -> dict[str, Table]:
     values = {name: along["value"] for name, along in result.envelope.items()}
     stations = _by_station({"hz": result.hz}, result.envelope, values)
-    return {"frf": {"hz": result.hz, **result.channels}, "stations": stations}
+    return {"frf": {"hz": result.hz, **result.channels}, "stations": stations, "peaks": _peaks(result)}
 
 
 @_tables.register

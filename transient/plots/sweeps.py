@@ -108,7 +108,7 @@ def _peaks(grid: _Grid, analysis: str) -> dict[str, Floats]:
     def measure(peaks: dict[str, float] | None) -> float:
         if not peaks:
             return math.nan
-        value = max(peaks["min"], peaks["max"], key=abs)
+        value = peaks.get("peak", max(peaks["min"], peaks["max"], key=abs))
         return value if analysis == "static" else abs(value)
 
     names = dict.fromkeys(name for row in grid.rows for name in row["peaks"])

@@ -133,9 +133,16 @@ class Comparison(Result):
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class FrequencyResult(ChannelResult):
-    """Complex amplitudes at `hz`, for loads exp(i omega t). An envelope has `value` [station, frequency]."""
+    """Complex amplitudes at `hz`, for loads exp(i omega t). An envelope has `value` [station, frequency].
+
+    peaks       by channel: max, hz_max and phase_deg, between the frequencies too; an envelope adds xi_max.
+                At an undamped resonance max is infinite. A result saved without them has none
+    peak_error  by channel: the relative error of max
+    """
 
     hz: Floats
+    peaks: dict[str, dict[str, float]] = field(default_factory=dict)
+    peak_error: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -164,7 +171,7 @@ class SweepResult(Result):
     run        peaks: min, max, t_min, t_max
     compare    the same, and `difference` by channel and `seconds` by method
     static     peaks: min, max, equal except along an envelope; and `channels`
-    frf        peaks: min, max, hz_min, hz_max of the amplitude
+    frf        peaks: min, max, hz_min, hz_max of the amplitude at `hz`; peak, hz_peak between them too
     random     peaks: min, max of the rms, equal except along an envelope; and `rms` by channel
     modes      no peaks; `hz`, a list, with error["hz"]
     buckling   no peaks; `factors`, a list, with error["factors"]

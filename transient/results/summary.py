@@ -205,7 +205,11 @@ def _comparison(result: kinds.Comparison) -> list[Block]:
 
 @body.register
 def _frequency(result: kinds.FrequencyResult) -> list[Block]:
-    rows = []
+    rows, peaks = [], []
+    for name, peak in result.peaks.items():
+        place = f" at xi = {peak['xi_max']:.4g}" if "xi_max" in peak else ""
+        phase = figures(round(peak["phase_deg"], 1), ".1f")
+        peaks.append([name + place, peak["max"], peak["hz_max"], phase, _error(result.peak_error[name])])
     for name, values in (result.channels | {n: e["value"] for n, e in result.envelope.items()}).items():
         sizes = np.nan_to_num(np.abs(values))
         k = np.unravel_index(sizes.argmax(), sizes.shape)
@@ -215,7 +219,8 @@ def _frequency(result: kinds.FrequencyResult) -> list[Block]:
     return [
         f"Frequency response: {len(result.hz):,} frequencies, {result.hz.min():g} to {result.hz.max():g} Hz.",
         *_measured_from(result.case, False),
-        Grid(["channel", "largest amplitude", "at Hz", "phase (deg)", "error"], rows),
+        Grid(["channel", "peak amplitude", "at Hz", "phase (deg)", "error"], peaks * (len(result.hz) > 1)),
+        Grid(["channel", "largest at the given frequencies", "at Hz", "phase (deg)", "error"], rows),
     ]
 
 

@@ -75,7 +75,10 @@ def _records(rows: list[Json]) -> list[Block]:
 
 def _numbers(row: Json, measure: str) -> dict[str, float]:
     """Return each channel's extreme of larger size, or the lowest frequencies or buckling factors."""
-    found = {f"{name} {measure}": max(p["min"], p["max"], key=abs) for name, p in row["peaks"].items()}
+    found = {
+        f"{name} {measure}": p.get("peak", max(p["min"], p["max"], key=abs))
+        for name, p in row["peaks"].items()
+    }
     for key, label in (("hz", "mode {} Hz"), ("factors", "factor {}")):
         found |= {label.format(k): value for k, value in enumerate(row.get(key, ())[:MOST_COLUMNS], 1)}
     return found

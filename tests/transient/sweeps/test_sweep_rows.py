@@ -91,6 +91,17 @@ def test_frequency_response_peaks_at_resonance():
         )
 
 
+def test_a_frequency_sweep_shows_the_peak_between_its_frequencies():
+    hz = first_omega(20) / (2 * math.pi)
+    result = sweep(beam({}), {"damping.mass": [0.1, 0.2]}, analysis="frf", hz=[0, 1.2 * hz])
+    for row in result.rows:
+        resonant = 2 * abs(FORCE) / (MASS * 20 * first_omega(20) * row["values"]["damping.mass"])
+        found = row["peaks"]["mid.uy"]
+        assert (found["peak"], found["hz_peak"]) == pytest.approx((resonant, hz), rel=1e-3)
+        assert found["hz_max"] == 1.2 * hz and found["max"] < resonant / 10
+        assert f"{found['peak']:.6g}" in str(result)
+
+
 def test_slow_random_load_is_static():
     case = beam({"load.p.history": None, "load.p.psd": {"hz": [0, 0.01], "values": [400, 400]}})
     for row in sweep(case, {LENGTH: [10, 20]}, analysis="random").rows:

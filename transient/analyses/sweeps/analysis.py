@@ -101,6 +101,8 @@ class Analysis:
         peaks = {name: _extremes(np.abs(value), hz=result.hz) for name, value in result.channels.items()}
         for name, along in result.envelope.items():
             peaks[name] = _extremes(np.abs(along["value"]), xi=along["xi"], hz=result.hz)
+        for name, top in result.peaks.items():
+            peaks[name] |= {key.replace("max", "peak"): top[key] for key in top if "max" in key}
         return result, {"peaks": peaks, "error": _floats(result.error)}
 
     def _random(self, case: Case, memo: Memo) -> tuple[Result, Row]:
