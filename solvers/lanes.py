@@ -5,7 +5,8 @@ compiler's vectoriser, lets them read as scalar algebra and makes vector instruc
 the vectors to fit the processor. Lanes mix with floats and complex numbers in +, - and *.
 
 Work arrays are float64, and hold a complex value as eight real parts and then eight imaginary parts.
-Indices are flat and unchecked.
+Indices are flat and unchecked. A kernel that serves real and complex values alike uses `load` and `store`,
+on work arrays whose dtype says which they hold.
 """
 
 import operator
@@ -39,7 +40,7 @@ Intrinsic = Callable[..., Packed]
 def padded(values: Complexes) -> Complexes:
     """Return the values with the last repeated, so that they fill whole lanes."""
     count = len(values)
-    return values[np.minimum(np.arange(count + -count % WIDTH), count - 1)] if count % WIDTH else values
+    return values.take(np.arange(count + -count % WIDTH), 0, mode="clip") if count % WIDTH else values
 
 
 class Lanes(types.Type):
@@ -298,20 +299,30 @@ def _addresses(
     return [builder.bitcast(builder.gep(floats, [k]), _VECTOR.as_pointer()) for k in offsets]
 
 
-def _loader(result: Lanes, stride: int, interleaved: bool = False) -> Intrinsic:
+def _held(array: Type) -> Lanes:
+    return Lanes(_parts(array.dtype))
+
+
+def _loader(result: Lanes | None, interleaved: bool = False) -> Intrinsic:
+    """Make a kernel function that gives lanes of one kind, or with None of the array's own."""
+
     def lower(context: Context, builder: Builder, signature: Signature, arguments: Parts) -> Value:
-        places = _addresses(context, builder, signature, arguments, stride, result.parts)
+        count = signature.return_type.parts
+        stride = count if interleaved else WIDTH * count
+        places = _addresses(context, builder, signature, arguments, stride, count)
         parts = [builder.load(place, align=8) for place in places]
-        if interleaved:
+        if interleaved and count == 2:
             parts = [_shuffle(builder, parts[0], parts[1], range(k, 2 * WIDTH, 2)) for k in (0, 1)]
         return cgutils.pack_array(builder, parts)
 
-    return intrinsic(lambda typing, array, index: (result(array, index), lower))
+    return intrinsic(lambda typing, array, index: ((result or _held(array))(array, index), lower))
 
 
-def _storer(interleaved: bool) -> Intrinsic:
+def _storer(interleaved: bool = False, converted: bool = False) -> Intrinsic:
     def lower(context: Context, builder: Builder, signature: Signature, arguments: Parts) -> Value:
         parts = _split(context, builder, signature.args[2], arguments[2])
+        if converted:
+            parts = [*parts, _constant(0.0)][: _held(signature.args[0]).parts]
         if interleaved:
             order = [k // 2 + WIDTH * (k % 2) for k in range(2 * WIDTH)]
             parts = [_shuffle(builder, parts[0], parts[1], order[k : k + WIDTH]) for k in (0, WIDTH)]
@@ -324,12 +335,25 @@ def _storer(interleaved: bool) -> Intrinsic:
     return intrinsic(lambda typing, array, index, value: (types.none(array, index, value), lower))
 
 
-get = _loader(COMPLEX, 2 * WIDTH)  # get(work, i): the i-th complex value of a work array
-get_real = _loader(REAL, WIDTH)  # get_real(array, i): floats 8 i to 8 i + 7
-read_real = _loader(REAL, 1)  # read_real(array, k): floats k to k + 7
-put = _storer(interleaved=False)  # put(work, i, value): the reverse of either
-read = _loader(COMPLEX, 2, interleaved=True)  # read(array, k): items k to k + 7 of a complex128 array
-write = _storer(interleaved=True)  # write(array, k, value): the reverse
+get = _loader(COMPLEX)  # get(work, i): the i-th complex value of a work array
+get_real = _loader(REAL)  # get_real(array, i): floats 8 i to 8 i + 7
+read_real = _loader(REAL, interleaved=True)  # read_real(array, k): floats k to k + 7
+put = _storer()  # put(work, i, value): the reverse of either
+read = _loader(None, interleaved=True)  # read(array, k): items k to k + 7 of an ordinary array
+write = _storer(interleaved=True)  # write(array, k, value): the reverse, for a complex one
+load = _loader(None)  # load(work, i): the i-th value, real or complex as the dtype is
+store = _storer(converted=True)  # store(work, i, value): the reverse; a real array takes the real part
+
+
+@intrinsic
+def constant(typing: object, work: Type, value: Type) -> Typed:
+    """A real number, as the lanes that a work array holds."""
+
+    def lower(context: Context, builder: Builder, _: Signature, arguments: Parts) -> Value:
+        parts = [*_split(context, builder, value, arguments[1]), _constant(0.0)]
+        return cgutils.pack_array(builder, parts[: _held(work).parts])
+
+    return _held(work)(work, value), lower
 
 
 def several(function: Intrinsic) -> Intrinsic:
@@ -359,6 +383,23 @@ def _itemwise(
         return cgutils.pack_array(builder, build(*(_split(context, builder, *pair) for pair in tuples)))
     items = [[(own[k], builder.extract_value(value, k)) for own, value in tuples] for k in range(len(kind))]
     return context.make_tuple(builder, kind, [_itemwise(context, builder, build, *item) for item in items])
+
+
+@intrinsic
+def added(typing: object, sums: Type, array: Type, index: Type, step: Type, factor: Type) -> Typed:
+    """Each lanes k of a tuple, plus the float array[index + k step] times one factor."""
+
+    def lower(context: Context, builder: Builder, _: Signature, arguments: Parts) -> Value:
+        data = context.make_array(array)(context, builder, arguments[1]).data
+        own, items = _split(context, builder, factor, arguments[4]), []
+        for k in range(len(sums)):
+            place = builder.add(arguments[2], builder.mul(arguments[3], arguments[3].type(k)))
+            weight = _split(context, builder, types.float64, builder.load(builder.gep(data, [place])))
+            before = _split(context, builder, sums[k], builder.extract_value(arguments[0], k))
+            items.append(cgutils.pack_array(builder, _add(builder, before, _multiply(builder, weight, own))))
+        return context.make_tuple(builder, sums, items)
+
+    return sums(sums, array, types.intp, types.intp, factor), lower
 
 
 @intrinsic
