@@ -82,7 +82,7 @@ def climb(
         for k, summit in enumerate(summits):  # a node beside a pole would dwarf the panels that follow it
             rough[k] |= (low <= summit.x) & (summit.x <= high) & (tails[k] > SHARE * tol * heights[k])
         stuck = rough & (high - low < NARROWEST * high)
-        for k in np.flatnonzero(stuck.any(axis=1)):
+        for k in np.flatnonzero(stuck.any(axis=1)).tolist():
             summit, rough[k] = summits[k], False
             summit.value, summit.x, summit.error = (
                 np.inf,
@@ -93,7 +93,7 @@ def climb(
         split = np.zeros(len(low), bool)
         split[roughest[np.take_along_axis(rough, roughest, axis=1)]] = True
         if split.any() and 2 * ORDER * split.sum() > most:
-            for k in np.flatnonzero(rough.any(axis=1)):
+            for k in np.flatnonzero(rough.any(axis=1)).tolist():
                 summits[k].error = np.inf
             return
         middle, left = (low + high)[split] / 2, rough.any(axis=0) & ~split

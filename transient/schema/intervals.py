@@ -127,17 +127,9 @@ def _ordered(function: np.ufunc) -> Rule:
 
 
 _MONOTONE = (
-    np.negative,
-    np.arcsin,
-    np.arccos,
-    np.arctan,
-    np.sinh,
-    np.tanh,
-    np.arcsinh,
-    np.arccosh,
-    np.arctanh,
-)
-_MONOTONE += (np.exp, np.log, np.log10, np.log2, np.sqrt, np.cbrt, np.radians, np.degrees)
+    np.negative, np.arcsin, np.arccos, np.arctan, np.sinh, np.tanh, np.arcsinh, np.arccosh, np.arctanh,
+    np.exp, np.log, np.log10, np.log2, np.sqrt, np.cbrt, np.radians, np.degrees,
+)  # fmt: skip
 _RULES: dict[np.ufunc, Rule] = {
     **{function: _monotone(function) for function in _MONOTONE},
     **{function: _stepped(function) for function in (np.sign, np.floor, np.ceil)},
