@@ -99,7 +99,8 @@ def test_the_bode_figure_lags_a_quarter_cycle_at_resonance():
     case = beam(load=[{"at": "beam:0.5", "fy": 1}])
     lowest = transient.modes(case, 1).hz[0]
     top, bottom = transient.frequency_response(case, lowest * np.array([2, 0, 1, 0.5])).plot().axes
-    assert top.lines[1].get_xdata() == pytest.approx([lowest])
+    ratio = 0.02 * (2 * 20 / lowest + lowest) / (2 + 20)  # Rayleigh's; the peak lies a little below resonance
+    assert top.lines[1].get_xdata() == pytest.approx([lowest * np.sqrt(1 - 2 * ratio**2)], rel=1e-5)
     assert bottom.lines[0].get_ydata() == pytest.approx([0, 0, -90, -180], abs=3)
 
 
