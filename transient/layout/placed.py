@@ -109,6 +109,6 @@ class PlacedMember(PlacedAxis):
 
         if not self.along.varying:
             return float(self.survey.mass) * self.length
-        stretches = np.linspace(self.breaks[:-1], self.breaks[1:], 9)  # the shortest may hold half a bump
-        edges = np.union1d(stretches, np.linspace(0, 1, 2049))
+        breaks = np.array(self.breaks)  # even the shortest stretch may hold a whole bump
+        edges = np.union1d(np.linspace(breaks[:-1], breaks[1:], 9), np.linspace(0, 1, 2049))
         return float(integrals(per_p, edges[:-1], edges[1:]).sum())
