@@ -16,6 +16,9 @@ MOST_ROUNDS = 400  # enough to halve any bracket down to round-off
 TRUSTED_ROUNDS = 8  # after which every bracket is also halved
 SWEEPS = 3  # over the roots, each of which is placed with the latest guesses at the others
 APART = 10  # tolerances between two trials, for their determinants to differ by more than round-off
+# A trial is set this far aside of its guess, within this share of the bracket. Right at a root that is also
+# a pole of a chain, as in any bar with a free end, the determinant is round-off.
+ASIDE, ASIDE_SHARE = 1e-6, 0.1
 CLEAR = 0.25  # a root settles only on trials within this share of the way to the next bracket
 WIDE = 8.0  # a bracket that reaches this many times its guess is also halved, in the logarithm
 DESCENT = 0.2, 1e-2, 1e-7  # trials below the lowest: a light member's roots lie decades above a heavy mass's
@@ -154,8 +157,8 @@ def _propose(
                 settled[own], roots[own] = True, guess if j > 1 else 0.0
             continue
         before, spread = count, max(nearest * min(CAUTION * share, INSIDE), LEAST * rtol * high)
-        if single:  # a trial within round-off of the last would tell nothing
-            guess = min(max(guess, low * (1 + 2 * APART * rtol)), high * (1 - 2 * APART * rtol))
+        if single:  # towards the farther end, which closes the bracket
+            guess += min(max(ASIDE_SHARE * (low + high - 2 * guess), -ASIDE * guess), ASIDE * guess)
         for side in range(1 if single else 3):
             trial = DESCENT[side] * high if j == 1 else guess + spread * ((side + 1) % 3 - 1)
             if low < trial < high:

@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 
 import numpy as np
 import pytest
@@ -9,9 +10,12 @@ from scipy.optimize import brentq
 
 import transient
 from benchmarks.structures import network_arch, viaduct
-from tests.support.newmark_beams import BERNOULLI, CLAMPED, beam
+from tests.support.newmark_beams import BERNOULLI, CLAMPED, beam, oscillator
 from tests.support.references import NAMES, data, expected
+from transient.laplace.frame.counting import FIRST_MESH
+from transient.laplace.frame.engine import Engine
 from transient.laplace.frame.graph import Graph
+from transient.laplace.frame.mesh import Mesh
 from transient.laplace.frame.structure import Structure
 
 SECTION = {"shape": "general", "area": 1e4, "inertia": 1.0}
@@ -174,3 +178,43 @@ def test_a_rubbery_zener_mode_rings_if_its_cubic_says_so(ratio, tau):
         assert 2 * np.pi * hz == pytest.approx(
             np.roots([tau, 1, square * ratio * tau, square]).imag.max(), rel=1e-5
         )
+
+
+def test_the_share_of_kinetic_energy_in_two_stretches_of_a_beam():
+    line = {"section": SECTION | {"area": 1e8}, "axis": {"shape": "line"}}
+    members = [line | {"name": "short", "to": [0.3, 0]}, line | {"name": "long", "to": [1, 0]}]
+    supports = [{"at": "short:start", "type": "pinned"}, {"at": "long:end", "type": "pinned"}]
+    result, k = (
+        transient.modes(beam([], {}, density=1e-8, member=members, support=supports), 4),
+        np.arange(1, 5),
+    )
+    short = 0.3 - np.sin(0.6 * k * np.pi) / (2 * k * np.pi)
+    assert result.energy_share["short"] == pytest.approx(short, abs=1e-6)
+    assert result.energy_share["long"] == pytest.approx(1 - short, abs=1e-6)
+    assert result.moves_most == ["long"] * 4
+
+
+def test_an_absorber_may_move_most_and_every_table_says_so(tmp_path):
+    absorber = {"name": "t", "at": "b:end", "direction": "y", "mass": 0.1, "spring": 0.1, "dashpot": 0.01}
+    result = transient.modes(oscillator([], absorber=[absorber]), 2)
+    share = np.linalg.eigh([[3.1, -(0.1**0.5)], [-(0.1**0.5), 1.0]])[1][1] ** 2
+    assert result.energy_share["t"] == pytest.approx(share, abs=1e-6)
+    assert result.to_dict()["moves_most"] == ["t", "b"]
+    table = result.to_pandas()
+    assert list(table.columns[-2:]) == ["moves_most", "energy_share"]
+    assert list(table["energy_share"]) == pytest.approx([share[0], 1 - share[1]], abs=1e-6)
+    assert re.search(rf" t +{share[0]:.0%}\n", str(result))
+    result.save(tmp_path / "modes.result")
+    assert transient.load_result(tmp_path / "modes.result").moves_most == ["t", "b"]
+
+
+def test_shapes_in_several_batches_are_those_of_the_closed_form():
+    result = transient.modes(beam([], {}, area=1e14, density=1e-14), 150)
+    assert result.modal_mass == pytest.approx(0.5, rel=1e-4)
+    assert result.symmetry == ["symmetric", "antisymmetric"] * 75
+
+
+def test_slender_hangers_do_not_make_the_deck_s_pivots_wait():
+    engine = Engine(Mesh(Structure(transient.Case.from_dict(network_arch(60))), np.array([4e4]), FIRST_MESH))
+    engine.solve(1 + 1j * np.linspace(1, 200, 32))
+    assert engine.graph.network.width <= 48

@@ -23,7 +23,7 @@ def test_division_and_the_count_against_lapack(n):
         root, k, x = rng.standard_normal((8, n, rank)), *rng.standard_normal((2, 8, n, n))
         p, k = root @ root.mT, k + k.mT
         v = np.eye(n) + p @ k
-        work = pack(np.array([v, x, x.mT, p, k, v, v]).transpose(0, 2, 3, 1)).view(complex)
+        work = pack(np.array([v, x, x.mT, p, k, v, v, v]).transpose(0, 2, 3, 1)).view(complex)
         counted((False,) * n, work)
         found = unpack(work).real
         assert found[0] == pytest.approx(np.linalg.det(v))

@@ -15,7 +15,8 @@ def solved(matrix, values, space, tallies, x):
 
 
 @pytest.mark.parametrize("diagonal", [0.0, 1.0])
-def test_indefinite_band_matrices_against_lapack(diagonal):
+@pytest.mark.parametrize("kind", [float, complex])
+def test_indefinite_band_matrices_against_lapack(diagonal, kind):
     rng, n, band = np.random.default_rng(3), 30, 3
     entries = np.array([(i, j) for i in range(n) for j in range(max(i - band, 0), i + 1)])
     rows, columns = entries.T
@@ -28,11 +29,12 @@ def test_indefinite_band_matrices_against_lapack(diagonal):
     matrix, tallies, x = (
         frontal.Matrix(stages, done, np.zeros(n, bool), sourced, np.ones(len(entries))),
         pack([[1] * 8, [0] * 8]),
-        pack(loads).view(complex),
+        loads.ravel().copy() if kind is float else pack(loads).view(complex),
     )
-    values = pack(values).view(complex)
+    values = values.ravel() if kind is float else pack(values).view(complex)
     assert solved(matrix, values, frontal.space_for(n, 2, values), tallies.copy(), x) == -1
     solved(matrix, values, frontal.space_for(n, n, values), tallies, x)
-    assert pytest.approx(np.linalg.solve(dense, loads.T[..., None])[..., 0]) == unpack(x).T
+    x = x.reshape(n, 8) if kind is float else unpack(x)
+    assert pytest.approx(np.linalg.solve(dense, loads.T[..., None])[..., 0]) == x.T
     assert unpack(tallies)[0] == pytest.approx(np.linalg.det(dense))
     assert tallies[16:24].tolist() == (np.linalg.eigvalsh(dense) < 0).sum(axis=1).tolist()

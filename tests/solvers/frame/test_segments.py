@@ -28,3 +28,8 @@ def test_the_powers_leave_less_than_the_tolerance_of_a_cosh():
     count = segments.powers_needed(np.array([3.0, 0.0, 0.0]), 1e-9)
     rest = [math.cosh(3) - sum(9**k / math.factorial(2 * k) for k in range(n)) for n in (count, count - 3)]
     assert rest[0] < 1e-9 < rest[1]
+
+
+def test_the_powers_keep_the_inertia_of_a_short_segment_to_the_tolerance():
+    count = segments.powers_needed(np.array([1e-2, 0.0, 0.0]), 1e-7)
+    assert 1e-4**count / math.factorial(2 * count) < 1e-7 * 1e-4 / 2

@@ -131,15 +131,16 @@ class _Search:
 
     def __call__(self, fineness: Fineness) -> tuple[Roots, float]:
         """Return the roots on one mesh, and their error over what is allowed."""
-        values = None
-        while values is None:
+        while True:
             reach = max(self.top, self.usual)  # enough for any shape, a rigid one too
             engine = Engine(self._mesh(fineness, reach))
-            rough = self._roots(engine, True, self.top * self.grid)
-            if rough is not None:
-                allowed = self._allowed(rough, reach, fineness)
-                x = np.concatenate((rough - allowed, rough + allowed, BEYOND * rough[-1:]))
-                values = self._roots(engine, False, np.append(x[(x > 0) & (x < self.top)], self.top))
+            if (rough := self._roots(engine, True, self.top * self.grid)) is None:
+                continue
+            allowed = self._allowed(rough, reach, fineness)
+            x = np.concatenate((rough - allowed, rough + allowed, BEYOND * rough[-1:]))
+            x = np.concatenate((x[(x > 0) & (x < self.top)], [self.top]))
+            if (values := self._roots(engine, False, x)) is not None:
+                break
         values = values[values < self.bound]
         excess = self._excess(values, rough[: len(values)], allowed[: len(values)])
         zeros = np.zeros(min(self.zeros, self.count or self.zeros))
@@ -149,10 +150,10 @@ class _Search:
 
     def _allowed(self, rough: Floats, reach: float, fineness: Fineness) -> Floats:
         """Return how far each root may move when the steps are halved, if it is then to be within RTOL."""
-        size, unit = (fineness.phase / FIRST_MESH.phase) ** ORDER, self.power * RTOL
+        size = (fineness.phase / FIRST_MESH.phase) ** ORDER
         least = max(LEAST_GAIN, SHAPE_GAIN * size * self.structure.varies)
-        waves = (rough / reach) ** (0.5 * ORDER / self.power) * (unit * COARSE_GAIN * size)
-        return np.maximum(waves, unit * least) * rough
+        waves = (rough / reach) ** (0.5 * ORDER / self.power) * (COARSE_GAIN * size)
+        return np.minimum(waves + least, COARSE_GAIN) * (self.power * RTOL) * rough
 
     def _excess(self, values: Floats, rough: Floats, allowed: Floats) -> float:
         """Return the largest error over RTOL, but at least 1."""

@@ -100,7 +100,7 @@ class Mesh:
         """Space the cells evenly in phase, between the nodes and the members' breaks."""
         structure, fineness, preload = self.structure, self.fineness, self.preload
         running, reach = np.empty(structure.waves.shape), self.reach[structure.law_of].tolist()
-        interval = 1 / (running.shape[1] - 1)
+        interval = 1 / (len(running[0]) - 1)
         scale = (0.5 * interval / fineness.phase) ** 2 / (
             1 - self.factor / preload.shear_limit if preload else 1
         )

@@ -213,7 +213,7 @@ class ShapeMesh:
         )
         even, odd = np.split(np.tensordot(turn, moments, (1, 1)), 2, axis=1)
         flipped = np.reshape(plane.MIRRORED, (-1, 1, 1))
-        return np.vstack(np.where(flipped, even, odd)), np.vstack(np.where(flipped, odd, even))
+        return np.concatenate(np.where(flipped, even, odd)), np.concatenate(np.where(flipped, odd, even))
 
     def sampled(self, shapes: Shapes, share: float = 1.0) -> list[Shape]:
         """Return each shape by member, at evenly spaced stations, and by absorber.
