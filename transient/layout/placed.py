@@ -49,7 +49,7 @@ class PlacedMember(PlacedAxis):
         self.law = law
         self.section = member.section
         self.source = source
-        self.along = Along(axis, member)
+        self.along = Along(axis, member, material.density)
         self.breaks = self.along.breaks
         if self.along.varying:
             self.__dict__["survey"] = self._samples(GRID, self.along.survey())
@@ -109,5 +109,6 @@ class PlacedMember(PlacedAxis):
 
         if not self.along.varying:
             return float(self.survey.mass) * self.length
-        edges = np.union1d(self.breaks, np.linspace(0, 1, 2049))
+        breaks = np.array(self.breaks)  # even the shortest stretch may hold a whole bump
+        edges = np.union1d(np.linspace(breaks[:-1], breaks[1:], 9), np.linspace(0, 1, 2049))
         return float(integrals(per_p, edges[:-1], edges[1:]).sum())
