@@ -58,9 +58,11 @@ def correct(logarithm: Logarithm, z: Complexes, parameter: complex, coupled: boo
         for _ in range(MOST_ITERATIONS):
             own = z[moving]
             h, room = NUDGE * own, np.zeros(len(own))
-            rate = plain = (
-                np.exp(logarithm(own + h, parameter) - logarithm(own, parameter)) - 1
-            ) / h  # f' / f
+            if coupled:
+                logs = np.split(logarithm(np.concatenate((own + h, own)), parameter), 2)
+            else:
+                logs = [logarithm(own + h, parameter), logarithm(own, parameter)]
+            rate = plain = (np.exp(logs[0] - logs[1]) - 1) / h  # f' / f
             if coupled:
                 gaps = own[:, None] - z
                 gaps[np.arange(len(own)), moving] = 1e150

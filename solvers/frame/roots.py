@@ -67,6 +67,13 @@ def _third(x: Floats, j: int, guess: float, rtol: float) -> int:
 
 
 @inner
+def _secant(table: Floats, j: int, one: int, two: int) -> float:
+    """Return the root of the line through two trials, of which those before j lie below the root."""
+    rise = np.exp(table[2, two] - table[2, one]) * (1.0 if (one < j) == (two < j) else -1.0)
+    return float(table[0, one] - (table[0, two] - table[0, one]) / (rise - 1))
+
+
+@inner
 def _logit(table: Floats, j: int, rtol: float, roots: Floats, begin: int, end: int, u: float) -> float:
     """Return the logit of the place of roots `begin` to `end` between trials j - 1 and j, from a guess u."""
     x, logarithm = table[0], table[2]
@@ -148,10 +155,15 @@ def _propose(
         under, over = x[upper[k - 1]] if k else 0.0, x[upper[end] - 1] if end < total else x[-1]
         share = second / min(guess / end, over - guess, guess - under)
         single = end == k + 1 and j > 1
-        # A bad guess at another root can mislead this one, so the secant through those two must agree.
-        rise = np.exp(table[2, two] - table[2, one]) * (1.0 if (one < j) == (two < j) else -1.0)
-        doubt = abs(x[one] - (x[two] - x[one]) / (rise - 1) - guess)
-        close = single and share < CLEAR and nearest * share + doubt < rtol * guess
+        # A bad guess at another root can mislead this one, so the secant through those two must agree. So
+        # must that through a third, if it is near, since one of them may be round-off.
+        close = (
+            single
+            and share < CLEAR
+            and nearest * share + abs(_secant(table, j, one, two) - guess) < rtol * guess
+        )
+        if third != j and abs(x[third] - guess) * share < CLEAR * second:
+            close = close and abs(_secant(table, j, one, third) - guess) < max(INSIDE * nearest, rtol * guess)
         if close or high - low <= rtol * high or high < NOUGHT * x[-1]:
             for own in range(k, end):
                 settled[own], roots[own] = True, guess if j > 1 else 0.0

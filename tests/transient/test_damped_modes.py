@@ -9,6 +9,8 @@ from scipy.optimize import brentq
 
 import transient
 from benchmarks.structures import network_arch
+from transient.laplace.frame.poles import pole_pairs
+from transient.laplace.frame.structure import Structure
 from validation.closed_forms import FIRST
 from validation.models import EULER, LENGTH, MASS, PINNED, RIGIDITY, E, beam, oscillator
 
@@ -159,3 +161,12 @@ def test_every_mode_of_a_network_arch_keeps_its_own_pole():
     ).all()
     assert result.damped_hz == pytest.approx(result.hz, rel=1e-5)
     assert np.abs(result.damped_hz[:, None] - result.hz).argmin(axis=1).tolist() == list(range(40))
+
+
+def test_a_path_that_ends_on_a_known_pole_is_followed_again():
+    """The first mode is wrongly given the pole that the second one's path leads to."""
+    support = {"at": "beam:start", "fix": ["rotation"], "springs": {"ux": 220, "uy": 200}}
+    case = oscillator(2, 200, support=[support | {"dashpots": {"ux": 8, "uy": 20}}])
+    first, second = ringing(2 * S**2 + 20 * S + 200)[0], ringing(2 * S**2 + 8 * S + 220)[0]
+    found = pole_pairs(Structure(case), None, np.sqrt([100, 110]), np.array([second * (1 + 1e-7), np.nan]))
+    assert found[0] == pytest.approx([second, first], rel=1e-6)

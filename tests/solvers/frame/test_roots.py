@@ -30,3 +30,11 @@ def test_clusters_spread_over_many_decades_take_a_few_trials_each():
         assert polish(trial, x, *trial(x), 2, last, 2e-8) == approx(roots[2:last], rel=2e-8, abs=0)
         count += last
     assert sum(calls) < 7 * count
+
+
+def test_a_trial_right_on_a_root_may_be_round_off():
+    def trial(x):
+        return (x >= 1) * 1.0, np.where(x == 1, -12.0, np.log(abs(x - 1) + 1e-300))
+
+    x = np.array([0.3, 1.0, 2.0])
+    assert polish(trial, x, *trial(x), 0, 1, 2e-8) == approx([1], rel=2e-8)

@@ -93,7 +93,9 @@ def test_modes(command):
     assert found["hz"][0] == approx(FIRST_HZ, 1e-6) and len(found["shapes"]) == 2
     assert found["damping_ratio"][0] == approx(0.02 * 3.14159265 * FIRST_HZ, 1e-5)
     assert command("modes --below 10") == 0
-    cells = [float(cell.rstrip("%")) for cell in row(command.out, "1")]
+    *numbers, mover, energy = row(command.out, "1")
+    cells = [float(cell.rstrip("%")) for cell in numbers]
+    assert (mover, energy) == ("beam", "100%")
     # A quarter of the mass is modal, and 61.31 % of it is effective.
     assert cells == approx([1, FIRST_HZ, 6.283185 * FIRST_HZ, 1 / FIRST_HZ, 0.75, 0, 0, 1.839, 61.3], 1e-3)
     assert command("modes --below 1") == 0 and "No natural frequency" in command.out

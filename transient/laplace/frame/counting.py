@@ -35,6 +35,7 @@ MOST_ROOTS = 5000
 NEAREST_SHEAR_LIMIT = 0.998  # buckling factors accumulate at that limit, where no mesh is fine enough
 GROWTH = 1.5, 16.0  # the least and the most by which the top x of a search grows, when it holds too few roots
 BEYOND = 1.002  # a search passes its bound in x by this, so that it loses no root that moves across it
+ASKEW = 0.0137  # shifts the first trials, or they would land right on the roots of a uniform member
 TRIALS_A_ROOT, MOST_TRIALS = 1.5, 48  # in the first round, which is wasted if its top is too low
 
 
@@ -99,7 +100,7 @@ class _Search:
         self.limit = preload.shear_limit if preload and buckling else math.inf
         self.power = 1 if buckling else 2  # x is this power of the root, and twice this of a wavenumber
         trials = WIDTH * math.ceil(min(TRIALS_A_ROOT * (count or MOST_TRIALS), MOST_TRIALS) / WIDTH)
-        self.grid = (np.arange(1, trials + 1) / trials) ** (2 * self.power)
+        self.grid = (np.arange(1 - ASKEW, trials) / (trials - ASKEW)) ** (2 * self.power)
         self.earlier: list[tuple[Floats, Floats]] = []  # each mesh's roots, and their moves
 
     def _mesh(self, fineness: Fineness, reach: float) -> Mesh:

@@ -12,7 +12,7 @@ from transient.laplace.frame.mesh import AxialForce, Mesh
 from transient.laplace.frame.structure import Structure
 
 REAL = 1e-6  # a pole within this angle of the real axis lies on it
-CONJUGATE = 1e-5  # two poles within this share of being conjugate are a pair
+SAME = 1e-5  # two poles within this share are one, or a conjugate pair
 HEADROOM = 2.5  # damping can move a pole to this multiple of its natural frequency
 MESH = Fineness(0.35, 0.1)  # at that multiple, so the poles themselves are within 1e-7
 STIFFEST = 1e6  # stands for a Kelvin law's infinite instant modulus, in a guess
@@ -34,7 +34,34 @@ def pole_pairs(
         return _separate(structure, omega)
     known = np.full(len(omega), np.nan, complex) if known is None else known
     pairs, sought = np.array((known, known.conj())), np.isnan(known)
-    ends, starts = pairs[:, ~sought].ravel(), np.outer((1j, -1j), omega[~sought]).ravel()
+    pairs[:, sought] = _followed(structure, preload, omega, known, fineness)
+    if (
+        sought.all()
+        or (np.abs(pairs[:, sought, None] - known[~sought]) > SAME * np.abs(known[~sought])).all()
+    ):
+        return pairs
+    # A path was lost, or led to a known pole. So follow them all, and hand out the poles that are not known.
+    everyone, left = pole_pairs(structure, preload, omega, None, fineness), np.ones(len(omega), bool)
+    if np.isnan(everyone).any():
+        return np.where(sought, np.nan, pairs)
+    for pole in known[~sought]:
+        gaps = np.where(left, np.abs(everyone[0] - pole), np.inf)
+        if gaps.min() > SAME * abs(pole):
+            return everyone
+        left[gaps.argmin()] = False
+    pairs[:, sought] = everyone[:, left]
+    return pairs
+
+
+def _followed(
+    structure: Structure, preload: AxialForce | None, omega: Floats, known: Complexes, fineness: Fineness
+) -> Complexes:
+    """Return the pairs that are not known. The others are divided out, as if their paths were straight."""
+    sought = np.isnan(known)
+    starts, ends = (
+        np.outer((1j, -1j), omega[~sought]).ravel(),
+        np.append(known[~sought], known[~sought].conj()),
+    )
     top = HEADROOM * 1j * omega[sought][-1:]
     reach = np.abs(top * (top + structure.mass_damping)).repeat(len(structure.laws))
 
@@ -52,10 +79,9 @@ def pole_pairs(
         with np.errstate(invalid="ignore"):
             needed = reach_of(structure, both.ravel())
         if not (needed > reach).any():
-            pairs[:, sought] = both
-            break
+            return both
         reach = np.maximum(reach, HEADROOM * needed)  # an overdamped mode's fast pole lies far out
-    return pairs
+    return np.full(both.shape, np.nan, complex)
 
 
 def reach_of(structure: Structure, s: Complexes) -> Floats:
@@ -111,7 +137,7 @@ def _paired(upper: Complexes, lower: Complexes) -> Complexes:
     spare = [*lower, *upper[~ringing]]
     for pole in upper[ringing]:
         nearest = min(spare, key=lambda other: abs(other - pole.conjugate()))
-        if abs(nearest - pole.conjugate()) < CONJUGATE * abs(pole):
+        if abs(nearest - pole.conjugate()) < SAME * abs(pole):
             spare.remove(nearest)
     reals = sorted((pole.real for pole in spare if abs(pole.imag) <= REAL * abs(pole)), key=abs)
     others = sorted((pole for pole in spare if abs(pole.imag) > REAL * abs(pole)), key=abs)
@@ -121,5 +147,5 @@ def _paired(upper: Complexes, lower: Complexes) -> Complexes:
         else:
             pole = others.pop(0)
             pairs[:, k] = pole, pole.conjugate()
-            others = [other for other in others if abs(other - pole.conjugate()) > CONJUGATE * abs(pole)]
+            others = [other for other in others if abs(other - pole.conjugate()) > SAME * abs(pole)]
     return pairs

@@ -99,6 +99,13 @@ class ShapeMesh:
         cell, last = self._cell_at(point)
         return shapes.cells[cell, :, -2 * last]
 
+    @cached_property
+    def _states(self) -> Sparse:
+        """The rows that give the state at the start of each segment, and then each absorber's motion."""
+        chains, graph = self.engine.chains, self.engine.graph
+        starts = [row for k in np.flatnonzero(chains[:, 1] > chains[:, 0]).tolist() for row in graph.state(k)]
+        return Sparse.of(starts + [[(z, ONE, 1.0)] for z in graph.absorbers])
+
     def at_roots(self, roots: Floats, buckling: bool = False) -> Shapes:
         """Return a shape for each root, not yet normalised."""
         engine, graph, mesh = self.engine, self.engine.graph, self.mesh
@@ -109,17 +116,14 @@ class ShapeMesh:
         loads = Sparse.of(
             [[(k, ONE, w) for k, w in zip(unknowns, row, strict=True)] for row in forces.tolist()]
         )
-        real = np.flatnonzero(engine.chains[:, 1] > engine.chains[:, 0])
-        starts = [row for k in real.tolist() for row in graph.state(k)]
-        rows = Sparse.of(starts + [[(z, ONE, 1.0)] for z in graph.absorbers])
         s, shifted = (0 if buckling else 1j) * roots + 0j, 1 + 1j * ETA
-        factors = roots if buckling else None
-        found = engine.solve(s * shifted, loads, rows, factors=roots * shifted if buckling else None)
+        factors, segments = roots if buckling else None, len(mesh.first) - 1
+        found = engine.solve(s * shifted, loads, self._states, factors=roots * shifted if buckling else None)
         values = found.values[:, rank, np.arange(len(roots))].imag
-        states = values[: 2 * n * len(real)].reshape(len(real), 1, 2 * n, -1)
-        absorbers = self.structure.length * values[2 * n * len(real) :, :count]
+        states = values[: 2 * n * segments].reshape(segments, 1, 2 * n, -1)
+        absorbers = self.structure.length * values[2 * n * segments :, :count]
         shapes = Shapes(np.empty((*self._mass.shape[:3], count)), absorbers)
-        for own in _blocks(len(real), len(roots) * len(mesh.span)):
+        for own in _blocks(segments, len(roots) * len(mesh.span)):
             cells = slice(mesh.first[own.start], mesh.first[own.stop])
             moved = engine.follow(s, np.arange(own.start, own.stop), states[own], factors=factors)
             turned = self._to_global[mesh.member[cells]] @ moved.real[..., :count].reshape(len(moved), n, -1)
