@@ -117,7 +117,7 @@ class ShapeMesh:
 
     @cached_property
     def _states(self) -> Sparse:
-        """The rows that give the state at the start of each segment, each absorber's motion, and those kept."""
+        """The rows of each segment's first state, of each absorber's motion, and those kept."""
         chains, graph = self.engine.chains, self.engine.graph
         starts = [row for k in np.flatnonzero(chains[:, 1] > chains[:, 0]).tolist() for row in graph.state(k)]
         return Sparse.of(starts + [[(z, ONE, 1.0)] for z in graph.absorbers] + self._kept)
