@@ -115,6 +115,13 @@ class ShapeMesh:
         cell, last = self._cell_at(point)
         return shapes.cells[cell, :, -2 * last]
 
+    @cached_property
+    def _states(self) -> Sparse:
+        """The rows of each segment's first state, of each absorber's motion, and those kept."""
+        chains, graph = self.engine.chains, self.engine.graph
+        starts = [row for k in np.flatnonzero(chains[:, 1] > chains[:, 0]).tolist() for row in graph.state(k)]
+        return Sparse.of(starts + [[(z, ONE, 1.0)] for z in graph.absorbers] + self._kept)
+
     def at_roots(self, roots: Floats, buckling: bool = False) -> Shapes:
         """Return a shape for each root, not yet normalised."""
         engine, graph, mesh = self.engine, self.engine.graph, self.mesh
@@ -125,21 +132,18 @@ class ShapeMesh:
         loads = Sparse.of(
             [[(k, ONE, w) for k, w in zip(unknowns, row, strict=True)] for row in forces.tolist()]
         )
-        real = np.flatnonzero(engine.chains[:, 1] > engine.chains[:, 0])
-        starts = [row for k in real.tolist() for row in graph.state(k)]
-        rows = Sparse.of(starts + [[(z, ONE, 1.0)] for z in graph.absorbers] + self._kept)
         s, shifted = (0 if buckling else 1j) * roots + 0j, 1 + 1j * ETA
-        factors = roots if buckling else None
+        factors, segments = roots if buckling else None, len(mesh.first) - 1
         found = engine.solve(
-            s * shifted, loads, rows, self._coarse, factors=roots * shifted if buckling else None
+            s * shifted, loads, self._states, self._coarse, factors=roots * shifted if buckling else None
         )
         values = found.values[:, rank, np.arange(len(roots))].imag
-        states = values[: 2 * n * len(real)].reshape(len(real), 1, 2 * n, -1)
-        absorbers, kept = np.split(values[2 * n * len(real) :, :count], [len(graph.absorbers)])
+        states = values[: 2 * n * segments].reshape(segments, 1, 2 * n, -1)
+        absorbers, kept = np.split(values[2 * n * segments :, :count], [len(graph.absorbers)])
         shapes = Shapes(
             np.empty((*self._mass.shape[:3], count)), self.structure.length * absorbers, kept.copy()
         )
-        for own in _blocks(len(real), len(roots) * len(mesh.span)):
+        for own in _blocks(segments, len(roots) * len(mesh.span)):
             cells = slice(mesh.first[own.start], mesh.first[own.stop])
             moved = engine.follow(s, np.arange(own.start, own.stop), states[own], factors=factors)
             turned = self._to_global[mesh.member[cells]] @ moved.real[..., :count].reshape(len(moved), n, -1)
@@ -250,7 +254,7 @@ class ShapeMesh:
         )
         even, odd = np.split(np.tensordot(turn, moments, (1, 1)), 2, axis=1)
         flipped = np.reshape(plane.MIRRORED, (-1, 1, 1))
-        return np.vstack(np.where(flipped, even, odd)), np.vstack(np.where(flipped, odd, even))
+        return np.concatenate(np.where(flipped, even, odd)), np.concatenate(np.where(flipped, odd, even))
 
     def sampled(self, shapes: Shapes, share: float = 1.0) -> list[Shape]:
         """Return each shape by member, at evenly spaced stations, and by absorber.
