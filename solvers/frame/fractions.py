@@ -20,7 +20,7 @@ from solvers.arrays import Complexes, Floats, Integers
 SPACING = 0.35  # of the nodes in log x. The rule errs by 4 exp(-pi**2 / SPACING), which is 2e-12
 BELOW = 1e-3  # the lowest node over the lowest frequency; the rule errs by a tenth of its cube
 BEYOND = 86  # further nodes, at which the response is extrapolated; their weights fall by 1e13
-EXTRAPOLATED = 3  # from so many nodes, in powers of x**-0.5, as the response to a point load falls
+EXTRAPOLATED = 5  # from so many nodes, in powers of x**-0.5, as the response to a point load falls
 SPURIOUS = math.pi / 12  # within this angle a fraction's weight is the rule's error, and it may resonate
 
 

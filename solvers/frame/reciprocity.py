@@ -18,6 +18,7 @@ from solvers.lanes import WIDTH, Packed, get, highest, inverse, put, read, size,
 
 COEFFICIENTS = 8
 SMALL, SERIES_TERMS = 1.0, 7  # below this |z| the recurrence for i_n cancels upward, so it is run downward
+RUN = 2**17  # moments that are held at a time
 TAYLOR_TERMS, SQUARINGS = 13, 3  # of an exponential whose argument is below 0.4 after as many halvings
 
 
@@ -104,12 +105,18 @@ def crossing(
                     put(out, ((batch * forces + force) * pieces + piece) * count + line, value)
 
 
-def moments(edges: Floats, s: Complexes, speeds: Floats, omegas: Floats) -> Complexes:
-    """Return [piece * n, force, s]: Y for each of Legendre's polynomials on each piece."""
-    whole = lanes.padded(s)
-    out = np.empty(((len(edges) - 1) * COEFFICIENTS, len(speeds), len(whole)), complex)
-    _every_moment(edges, whole, speeds, omegas, out)
-    return out if len(whole) == len(s) else out[..., : len(s)].copy()
+def transformed(lines: Floats, edges: Floats, s: Complexes, speeds: Floats, omegas: Floats) -> Complexes:
+    """Return Y [line, force, s] for real lines[line, piece * n] that are the same at every s."""
+    run, parts = WIDTH * max(1, RUN // (WIDTH * lines.shape[1] * len(speeds))), []
+    for own in (lanes.padded(s[k : k + run]) for k in range(0, len(s), run)):
+        moments = np.empty((lines.shape[1], len(speeds), len(own)), complex)
+        _every_moment(edges, own, speeds, omegas, moments)
+        parts.append(
+            (lines @ moments.reshape(len(moments), -1).view(float))
+            .view(complex)
+            .reshape(-1, *moments.shape[1:])
+        )
+    return np.concatenate(parts, axis=-1)[..., : len(s)]
 
 
 @kernel

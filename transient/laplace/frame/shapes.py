@@ -190,20 +190,22 @@ class ShapeMesh:
                 stiffness += flat.T @ flat
         return stiffness * self.structure.units[MOMENT]
 
-    def work(self, shapes: Shapes, pattern: Pattern) -> Floats:
-        """Return the work that a pattern does on each shape."""
+    def work(self, shapes: Shapes, pattern: Pattern) -> tuple[Floats, float]:
+        """Return the work that a pattern does on each shape, and the sum of the sizes of its forces."""
         found, mesh = pattern.body[self._moves] @ self.participation(shapes), self.mesh
+        gross = np.abs(pattern.body) * self.structure.layout.total_mass
         for point, size in pattern.forces:
-            found += size @ self.at(shapes, point)
+            found, gross = found + size @ self.at(shapes, point), gross + np.abs(size)
         for k in pattern.spreads:
             member, cells = self.structure.members[k], slice(*mesh.starts[k : k + 2])
-            local = np.zeros((len(STILL), *mesh.p[cells].shape))
-            plane.intensity(
-                pattern._replace(body=STILL), k, member, mesh.p[cells], member.sample(mesh.p[cells]), local
-            )
+            p, local = mesh.p[cells], np.zeros((len(STILL), *mesh.p[cells].shape))
+            plane.intensity(pattern._replace(body=STILL), k, member, p, member.sample(p), local)
             load = np.tensordot(axes.matrix(axes.GLOBAL, member.rotation), local * self.lengths[cells], 1)
             found += np.einsum("fck,cfkm->m", load @ _AT_POINTS, shapes.cells[cells])
-        return pattern.sign * found
+            gross += np.abs(load).sum(axis=(1, 2))
+        return pattern.sign * found, float(
+            gross @ self.structure.size ** -np.array(self.structure.turning, float)
+        )
 
     def participation(self, shapes: Shapes) -> Floats:
         """Return [axis, mode]: the mass matrix between each shape and a unit translation."""

@@ -82,6 +82,7 @@ class Crossing(NamedTuple):
     moduli: Floats
     space: Floats
     noise: Floats
+    real: Flags  # the channels that are more than round-off
 
 
 def reach_for(subject: Subject, top: float) -> Floats:
@@ -201,7 +202,7 @@ class Course:
             terms, size = rows[:, k] * factors, check.size + 1e-300
             moduli[k] *= sizes
             terms[~real] = moduli[k][~real] = 0.0
-            found.append(Crossing(terms, moduli[k], space / size, noise / size))
+            found.append(Crossing(terms, moduli[k], space / size, noise / size, real))
         return found
 
 

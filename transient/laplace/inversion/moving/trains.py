@@ -32,7 +32,7 @@ class Source:
             self.times = course.steady.distances / force.speed
             jumps = self.tail.jumps if self.tail else course.steady.jumps
             starting = slopes(course, force, jumps)
-        rows, corners = np.nonzero((jumps != 0) | (starting != 0))
+        rows, corners = np.nonzero(((jumps != 0) | (starting != 0)) & self.crossing.real[:, None])
         turn = np.exp(1j * force.omega * self.times[rows, corners])
         marks = self.times[rows, corners], turn * jumps[rows, corners], turn * starting[rows, corners]
         self.marks = Marks(_starts(rows, len(channels)), 0 * rows, *marks)
@@ -55,7 +55,8 @@ class Source:
         grid = np.fft.irfft(self.crossing.terms * course.gains[0], 2 * course.reach.count, norm="forward")
         times = np.arange(grid.shape[1] // 2 + course.reach.count // 2) * (line.period / grid.shape[1])
         peak = subject.channels.shared(np.abs(grid[:, : len(times)] * np.exp(line.a * times)).max(axis=1))
-        return Tail(course, octaves, self.force, self.crossing, TERMS_SHARE * rtol * peak + 1e-300)
+        allowed = np.where(self.crossing.real, TERMS_SHARE * rtol * peak + 1e-300, np.inf)
+        return Tail(course, octaves, self.force, self.crossing, allowed)
 
     def _wavelets(self, count: int) -> Wavelets:
         places, sizes, offset = [np.zeros((0, 5), np.int64)], [np.zeros((0, 3))], 0
@@ -150,7 +151,7 @@ class Trains:
         for train in self.trains:
             assert (tail := train.source.tail)
             lasting, brief = train.crowd(np.array([tail.duration, 1 / self.reach.top]))
-            found += lasting * tail.error + brief * tail.brief
+            found += (lasting * tail.error + brief * tail.brief) * train.source.crossing.real
         return found
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from solvers.arrays import Complexes, Flags, Floats
-from solvers.frame.network import KINDS
+from solvers.frame.network import KINDS, ROTATION, TRANSLATION
 from solvers.frame.shooting import FRACTIONS, POINTS, hermite
 from transient.laplace.frame.counting import FIRST_MESH, Roots, frequencies
 from transient.laplace.frame.fineness import Fineness
@@ -26,6 +26,7 @@ from transient.model.response import NO_MODES
 MOST_MODES = 1000
 MESH_RATIO = 0.6  # of the phase that a series asks for: it sets the steps at a top far above its resonances
 DEGREE = 5  # of a shape over one cell
+NOISE = 1e-9  # of a mode's largest value of the same kind: less is round-off, or a residual stretch
 MODE_COST, ROW_COST = 4e-4, 0.1  # rough microseconds for each s
 COUPLED_RUN = 2**20  # entries of the coupled modes' matrices that are held at a time
 
@@ -70,7 +71,11 @@ class Basis:
             k: self._law(self.structure.law_of == k) for k, law in enumerate(self.structure.laws) if law
         }
         self.cost = MODE_COST * len(self.omega) ** (3 if self._laws else 1) + ROW_COST * len(closure.bare)
-        self.sizes, self._dashed = self._sizes(), np.zeros((len(closure.bare), len(closure.ports), 1))
+        self.sizes = self._sizes()
+        largest = closure.bare.scales(self.sizes[:, None])[0][:, 0]
+        for rows in (self._rows, *(forces for _, forces in self._laws.values())):
+            rows *= np.abs(rows) > NOISE * largest
+        self._dashed = np.zeros((len(closure.bare), len(closure.ports), 1))
         for k, port in enumerate(closure.ports):
             if port.mass is None:
                 pushes = [(point, np.array(way)[:, None]) for point, way in port.forces]
@@ -95,13 +100,19 @@ class Basis:
             sizes[kind] = np.maximum(sizes[kind], np.abs(self.shapes.cells[:, freedom, 0]).max(axis=0))
         return sizes / np.array(self.structure.units)[:, None]
 
+    @property
+    def _largest_motion(self) -> Floats:
+        length, size = self.structure.length, self.structure.size
+        return np.maximum(length * self.sizes[TRANSLATION], size * self.sizes[ROTATION])
+
     def loads(self, patterns: Sequence[Pattern]) -> Floats:
         """Return [mode, pattern]: the work of each pattern, and then of each port's force."""
-        return (
-            np.array([self.mesh.work(self.shapes, own) for own in (*patterns, *self.closure.patterns)])
-            .reshape(-1, len(self.omega))
-            .T
-        )
+        patterns = [*patterns, *self.closure.patterns]
+        found = np.zeros((len(self.omega), len(patterns)))
+        for k, pattern in enumerate(patterns):
+            work, force = self.mesh.work(self.shapes, pattern)
+            found[:, k] = work * (np.abs(work) > NOISE * force * self._largest_motion)
+        return found
 
     def lines(self, route: Route) -> tuple[Floats, Floats, Floats]:
         """Return the edges of the cells on a route, the vertical motion [mode, cell, n], and the marked edges."""
@@ -120,6 +131,7 @@ class Basis:
         fit = legendre_fit(along, DEGREE, covered) @ hermite(FRACTIONS).reshape(POINTS, -1)
         lines = fit @ np.tensordot(self.shapes.cells[cells], AXES[FREEDOMS[1]], (1, 0))
         marked = np.flatnonzero(np.append(np.concatenate(marks), True))
+        lines *= np.abs(lines).max(axis=(0, 1)) > NOISE * self._largest_motion
         return np.append(along.min(axis=1), covered), np.moveaxis(lines, -1, 0).copy(), marked
 
     def respond(self, s: Complexes, loads: Complexes) -> tuple[Complexes, Floats]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.arrays import Complexes, Floats
 from solvers.frame.fractions import EXTRAPOLATED, turn_of
-from solvers.frame.reciprocity import moments
+from solvers.frame.reciprocity import transformed
 from transient.laplace.frame.fineness import RICHARDSON, Fineness
 from transient.laplace.frame.mesh import AxialForce, Mesh
 from transient.laplace.frame.patterns import Pattern
@@ -19,7 +19,7 @@ from transient.laplace.transform.route import Route
 from transient.laplace.transform.track import Along, Track
 
 PRODUCT_COST = 2e-4  # rough microseconds for one product within a product of matrices
-RUN = 2**18  # values of the nodes' lines that are weighted at a time
+LINE_RUN, RANK, USUAL_RANK = 512, 1e-11, 6  # values of s; and the share of a mixture that is left out
 
 
 class _Parts:
@@ -103,7 +103,7 @@ class RatioTrack:
 
     def cost(self, forces: int) -> float:
         """Return the rough microseconds for each s."""
-        return self._near.cost(forces) + PRODUCT_COST * self._lines(False).size
+        return self._near.cost(forces) + PRODUCT_COST * forces * USUAL_RANK * self._lines(False)[..., 0].size
 
     def along(self, a: float, top: float, coarse: bool) -> Along:
         """Return what saves shooting on a line."""
@@ -123,13 +123,19 @@ class RatioTrack:
             fitted = along if turn == turn_of(self._parts.ratio) else None
             return self._near.solve(own, speeds, omegas, coarse, fitted, turn)
 
-        lines, parts = self._lines(coarse), []
-        run = max(1, RUN // lines[..., 0].size)
-        for own in (s[k : k + run] for k in range(0, len(s), run)):
-            weights = self._parts.weights(own, coarse).T
-            flat = lines.reshape(-1, weights.shape[1]).T
-            weighted = (weights.real @ flat + 1j * (weights.imag @ flat)).reshape(len(own), len(lines), -1)
-            parts.append(weighted @ moments(self._edges, own, speeds, omegas).transpose(2, 0, 1))
-        rows, sizes = self._parts.completed(s, np.moveaxis(np.concatenate(parts), 0, -1).copy(), near)
+        far = [self._far(s[k : k + LINE_RUN], speeds, omegas, coarse) for k in range(0, len(s), LINE_RUN)]
+        rows, sizes = self._parts.completed(s, np.concatenate(far, axis=-1), near)
         pushed = self._ports.bare(s, coarse)[0] if self._ports else rows
         return self._closure.rows(s, rows, pushed, np.zeros((len(self._closure.ports), 1))), sizes
+
+    def _far(self, s: Complexes, speeds: Floats, omegas: Floats, coarse: bool) -> Complexes:
+        """Return the nodes' share. Over a run of s their weights are mixtures of a few, and so are the lines."""
+        weights, lines = self._parts.weights(s, coarse), self._lines(coarse)
+        scaled = weights / np.abs(weights).max(axis=0)
+        few, sizes, _ = np.linalg.svd(np.hstack((scaled.real, scaled.imag)), full_matrices=False)
+        few = few[:, sizes > RANK * sizes[0]]
+        mixed = np.moveaxis(lines @ few, -1, 1).reshape(len(lines) * few.shape[1], -1)
+        found = transformed(mixed, self._edges, s, speeds, omegas).reshape(
+            len(lines), -1, len(speeds), len(s)
+        )
+        return np.einsum("rkfs,ks->rfs", found, few.T @ weights)

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from solvers.arrays import Complexes, Floats
-from solvers.frame.reciprocity import COEFFICIENTS, moments
+from solvers.frame.reciprocity import COEFFICIENTS, RUN, transformed
 from transient.laplace.frame.patterns import Pattern
 from transient.laplace.transform.fixed import Standing
 from transient.laplace.transform.modal.basis import Basis
-from transient.laplace.transform.modal.ratio import PRODUCT_COST, RUN
+from transient.laplace.transform.modal.ratio import PRODUCT_COST
 from transient.laplace.transform.route import Route
 from transient.laplace.transform.track import Along
 
@@ -63,10 +63,9 @@ class TruncatedTrack:
         """Return the rows [channel, force, s] and the sizes."""
         basis, lines, ports = self._bases[coarse], self._lines[coarse], self._ports[coarse]
         lines, parts = lines.reshape(len(lines), -1), []
-        run = max(1, RUN // (max(lines.shape) * len(speeds)))
+        run = max(1, RUN // (len(lines) * len(speeds)))
         for own in (s[k : k + run] for k in range(0, len(s), run)):
-            crossed = moments(self.edges, own, speeds, omegas).reshape(lines.shape[1], -1)
-            loads = (lines @ crossed.view(float)).view(complex).reshape(len(lines), len(speeds), -1)
+            loads = transformed(lines, self.edges, own, speeds, omegas)
             loads = np.concatenate((loads, ports[..., None] + 0 * own), axis=1) if ports.size else loads
             parts.append(basis.closed(own, loads, np.zeros((ports.shape[1], 1))))
         rows, sizes = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
