@@ -16,6 +16,9 @@ MOST_ROUNDS = 400  # enough to halve any bracket down to round-off
 TRUSTED_ROUNDS = 8  # after which every bracket is also halved
 SWEEPS = 3  # over the roots, each of which is placed with the latest guesses at the others
 APART = 10  # tolerances between two trials, for their determinants to differ by more than round-off
+# A trial is set this far aside of its guess, within this share of the bracket. Right at a root that is also
+# a pole of a chain, as in any bar with a free end, the determinant is round-off.
+ASIDE, ASIDE_SHARE = 1e-6, 0.1
 CLEAR = 0.25  # a root settles only on trials within this share of the way to the next bracket
 WIDE = 8.0  # a bracket that reaches this many times its guess is also halved, in the logarithm
 DESCENT = 0.2, 1e-2, 1e-7  # trials below the lowest: a light member's roots lie decades above a heavy mass's
@@ -61,6 +64,13 @@ def _third(x: Floats, j: int, guess: float, rtol: float) -> int:
     if under > 0 and (over == len(x) or guess - x[under] < x[over] - guess):
         return under
     return over if over < len(x) else j
+
+
+@inner
+def _secant(table: Floats, j: int, one: int, two: int) -> float:
+    """Return the root of the line through two trials, of which those before j lie below the root."""
+    rise = np.exp(table[2, two] - table[2, one]) * (1.0 if (one < j) == (two < j) else -1.0)
+    return float(table[0, one] - (table[0, two] - table[0, one]) / (rise - 1))
 
 
 @inner
@@ -145,17 +155,22 @@ def _propose(
         under, over = x[upper[k - 1]] if k else 0.0, x[upper[end] - 1] if end < total else x[-1]
         share = second / min(guess / end, over - guess, guess - under)
         single = end == k + 1 and j > 1
-        # A bad guess at another root can mislead this one, so the secant through those two must agree.
-        rise = np.exp(table[2, two] - table[2, one]) * (1.0 if (one < j) == (two < j) else -1.0)
-        doubt = abs(x[one] - (x[two] - x[one]) / (rise - 1) - guess)
-        close = single and share < CLEAR and nearest * share + doubt < rtol * guess
+        # A bad guess at another root can mislead this one, so the secant through those two must agree. So
+        # must that through a third, if it is near, since one of them may be round-off.
+        close = (
+            single
+            and share < CLEAR
+            and nearest * share + abs(_secant(table, j, one, two) - guess) < rtol * guess
+        )
+        if third != j and abs(x[third] - guess) * share < CLEAR * second:
+            close = close and abs(_secant(table, j, one, third) - guess) < max(INSIDE * nearest, rtol * guess)
         if close or high - low <= rtol * high or high < NOUGHT * x[-1]:
             for own in range(k, end):
                 settled[own], roots[own] = True, guess if j > 1 else 0.0
             continue
         before, spread = count, max(nearest * min(CAUTION * share, INSIDE), LEAST * rtol * high)
-        if single:  # a trial within round-off of the last would tell nothing
-            guess = min(max(guess, low * (1 + 2 * APART * rtol)), high * (1 - 2 * APART * rtol))
+        if single:  # towards the farther end, which closes the bracket
+            guess += min(max(ASIDE_SHARE * (low + high - 2 * guess), -ASIDE * guess), ASIDE * guess)
         for side in range(1 if single else 3):
             trial = DESCENT[side] * high if j == 1 else guess + spread * ((side + 1) % 3 - 1)
             if low < trial < high:

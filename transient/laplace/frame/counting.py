@@ -35,6 +35,7 @@ MOST_ROOTS = 5000
 NEAREST_SHEAR_LIMIT = 0.998  # buckling factors accumulate at that limit, where no mesh is fine enough
 GROWTH = 1.5, 16.0  # the least and the most by which the top x of a search grows, when it holds too few roots
 BEYOND = 1.002  # a search passes its bound in x by this, so that it loses no root that moves across it
+ASKEW = 0.0137  # shifts the first trials, or they would land right on the roots of a uniform member
 TRIALS_A_ROOT, MOST_TRIALS = 1.5, 48  # in the first round, which is wasted if its top is too low
 
 
@@ -104,7 +105,7 @@ class _Search:
         self.limit = preload.shear_limit if preload and buckling else math.inf
         self.power = 1 if buckling else 2  # x is this power of the root, and twice this of a wavenumber
         trials = WIDTH * math.ceil(min(TRIALS_A_ROOT * (count or MOST_TRIALS), MOST_TRIALS) / WIDTH)
-        self.grid = (np.arange(1, trials + 1) / trials) ** (2 * self.power)
+        self.grid = (np.arange(1 - ASKEW, trials) / (trials - ASKEW)) ** (2 * self.power)
         self.earlier: list[tuple[Floats, Floats]] = []  # each mesh's roots, and their moves
 
     def _mesh(self, fineness: Fineness, reach: float) -> Mesh:
@@ -136,15 +137,16 @@ class _Search:
 
     def __call__(self, fineness: Fineness) -> tuple[Roots, float]:
         """Return the roots on one mesh, and their error over what is allowed."""
-        values = None
-        while values is None:
+        while True:
             reach = max(self.top, self.usual)  # enough for any shape, a rigid one too
             engine = Engine(self._mesh(fineness, reach))
-            rough = self._roots(engine, True, self.top * self.grid)
-            if rough is not None:
-                allowed = self._allowed(rough, reach, fineness)
-                x = np.concatenate((rough - allowed, rough + allowed, BEYOND * rough[-1:]))
-                values = self._roots(engine, False, np.append(x[(x > 0) & (x < self.top)], self.top))
+            if (rough := self._roots(engine, True, self.top * self.grid)) is None:
+                continue
+            allowed = self._allowed(rough, reach, fineness)
+            x = np.concatenate((rough - allowed, rough + allowed, BEYOND * rough[-1:]))
+            x = np.concatenate((x[(x > 0) & (x < self.top)], [self.top]))
+            if (values := self._roots(engine, False, x)) is not None:
+                break
         values = values[values < self.bound]
         excess = self._excess(values, rough[: len(values)], allowed[: len(values)])
         zeros = np.zeros(min(self.zeros, self.count or self.zeros))
@@ -155,10 +157,10 @@ class _Search:
 
     def _allowed(self, rough: Floats, reach: float, fineness: Fineness) -> Floats:
         """Return how far each root may move when the steps are halved, if it is then to be within RTOL."""
-        size, unit = (fineness.phase / FIRST_MESH.phase) ** ORDER, self.power * RTOL
+        size = (fineness.phase / FIRST_MESH.phase) ** ORDER
         least = max(LEAST_GAIN, SHAPE_GAIN * size * self.structure.varies)
-        waves = (rough / reach) ** (0.5 * ORDER / self.power) * (unit * COARSE_GAIN * size)
-        return np.maximum(waves, unit * least) * rough
+        waves = (rough / reach) ** (0.5 * ORDER / self.power) * (COARSE_GAIN * size)
+        return np.minimum(waves + least, COARSE_GAIN) * (self.power * RTOL) * rough
 
     def _excess(self, values: Floats, rough: Floats, allowed: Floats) -> float:
         """Return the largest error over RTOL, but at least 1."""

@@ -115,6 +115,13 @@ class ShapeMesh:
         cell, last = self._cell_at(point)
         return shapes.cells[cell, :, -2 * last]
 
+    @cached_property
+    def _states(self) -> Sparse:
+        """The rows of each segment's first state, of each absorber's motion, and those kept."""
+        chains, graph = self.engine.chains, self.engine.graph
+        starts = [row for k in np.flatnonzero(chains[:, 1] > chains[:, 0]).tolist() for row in graph.state(k)]
+        return Sparse.of(starts + [[(z, ONE, 1.0)] for z in graph.absorbers] + self._kept)
+
     def at_roots(self, roots: Floats, buckling: bool = False) -> Shapes:
         """Return a shape for each root, not yet normalised."""
         engine, graph, mesh = self.engine, self.engine.graph, self.mesh
@@ -125,21 +132,18 @@ class ShapeMesh:
         loads = Sparse.of(
             [[(k, ONE, w) for k, w in zip(unknowns, row, strict=True)] for row in forces.tolist()]
         )
-        real = np.flatnonzero(engine.chains[:, 1] > engine.chains[:, 0])
-        starts = [row for k in real.tolist() for row in graph.state(k)]
-        rows = Sparse.of(starts + [[(z, ONE, 1.0)] for z in graph.absorbers] + self._kept)
         s, shifted = (0 if buckling else 1j) * roots + 0j, 1 + 1j * ETA
-        factors = roots if buckling else None
+        factors, segments = roots if buckling else None, len(mesh.first) - 1
         found = engine.solve(
-            s * shifted, loads, rows, self._coarse, factors=roots * shifted if buckling else None
+            s * shifted, loads, self._states, self._coarse, factors=roots * shifted if buckling else None
         )
         values = found.values[:, rank, np.arange(len(roots))].imag
-        states = values[: 2 * n * len(real)].reshape(len(real), 1, 2 * n, -1)
-        absorbers, kept = np.split(values[2 * n * len(real) :, :count], [len(graph.absorbers)])
+        states = values[: 2 * n * segments].reshape(segments, 1, 2 * n, -1)
+        absorbers, kept = np.split(values[2 * n * segments :, :count], [len(graph.absorbers)])
         shapes = Shapes(
             np.empty((*self._mass.shape[:3], count)), self.structure.length * absorbers, kept.copy()
         )
-        for own in _blocks(len(real), len(roots) * len(mesh.span)):
+        for own in _blocks(segments, len(roots) * len(mesh.span)):
             cells = slice(mesh.first[own.start], mesh.first[own.stop])
             moved = engine.follow(s, np.arange(own.start, own.stop), states[own], factors=factors)
             turned = self._to_global[mesh.member[cells]] @ moved.real[..., :count].reshape(len(moved), n, -1)
@@ -186,20 +190,22 @@ class ShapeMesh:
                 stiffness += flat.T @ flat
         return stiffness * self.structure.units[MOMENT]
 
-    def work(self, shapes: Shapes, pattern: Pattern) -> Floats:
-        """Return the work that a pattern does on each shape."""
+    def work(self, shapes: Shapes, pattern: Pattern) -> tuple[Floats, float]:
+        """Return the work that a pattern does on each shape, and the sum of the sizes of its forces."""
         found, mesh = pattern.body[self._moves] @ self.participation(shapes), self.mesh
+        gross = np.abs(pattern.body) * self.structure.layout.total_mass
         for point, size in pattern.forces:
-            found += size @ self.at(shapes, point)
+            found, gross = found + size @ self.at(shapes, point), gross + np.abs(size)
         for k in pattern.spreads:
             member, cells = self.structure.members[k], slice(*mesh.starts[k : k + 2])
-            local = np.zeros((len(STILL), *mesh.p[cells].shape))
-            plane.intensity(
-                pattern._replace(body=STILL), k, member, mesh.p[cells], member.sample(mesh.p[cells]), local
-            )
+            p, local = mesh.p[cells], np.zeros((len(STILL), *mesh.p[cells].shape))
+            plane.intensity(pattern._replace(body=STILL), k, member, p, member.sample(p), local)
             load = np.tensordot(axes.matrix(axes.GLOBAL, member.rotation), local * self.lengths[cells], 1)
             found += np.einsum("fck,cfkm->m", load @ _AT_POINTS, shapes.cells[cells])
-        return pattern.sign * found
+            gross += np.abs(load).sum(axis=(1, 2))
+        return pattern.sign * found, float(
+            gross @ self.structure.size ** -np.array(self.structure.turning, float)
+        )
 
     def participation(self, shapes: Shapes) -> Floats:
         """Return [axis, mode]: the mass matrix between each shape and a unit translation."""
@@ -250,7 +256,7 @@ class ShapeMesh:
         )
         even, odd = np.split(np.tensordot(turn, moments, (1, 1)), 2, axis=1)
         flipped = np.reshape(plane.MIRRORED, (-1, 1, 1))
-        return np.vstack(np.where(flipped, even, odd)), np.vstack(np.where(flipped, odd, even))
+        return np.concatenate(np.where(flipped, even, odd)), np.concatenate(np.where(flipped, odd, even))
 
     def sampled(self, shapes: Shapes, share: float = 1.0) -> list[Shape]:
         """Return each shape by member, at evenly spaced stations, and by absorber.
