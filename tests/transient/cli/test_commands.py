@@ -35,7 +35,7 @@ def test_run_table_has_the_peak_and_the_envelope_with_its_axial_force(command):
     assert [float(cell) for cell in row(command.out, "tip.uy")[1:3]] == approx(
         [peaks["min"], peaks["t_min"]], 1e-4
     )
-    _, side, value, xi, x, _, _, axial, _ = row(command.out, "beam.M")
+    _, side, value, xi, x, _, _, axial, _, _ = row(command.out, "beam.M")
     assert (side, xi, x) == ("min", "0", "0") and float(value) < -30 and float(axial) == approx(7, rel=1e-2)
 
 

@@ -163,7 +163,7 @@ def test_channels_and_total_mass():
     ).layout
     assert [(c.name, c.xi, c.before, c.envelope, c.hidden) for c in layout.channels] == [
         ("tip.uy", 1, True, False, False),
-        *[(f"all.{q}", xi, xi == 1, True, q == "N") for q in "MN" for xi in (0, 0.5, 1)],
+        *[(f"all.{q}", xi, xi == 1, True, q != "M") for q in "MNV" for xi in (0, 0.5, 1)],
         ("tmd.stroke", 0.2, False, False, False),
     ]
     assert (layout.channels[0].cutoff_hz, layout.channels[-1].absorber) == (30, 0)
