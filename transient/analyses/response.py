@@ -1,5 +1,6 @@
 """The response in time."""
 
+import math
 from functools import partial
 
 import numpy as np
@@ -8,14 +9,14 @@ from numpy.typing import ArrayLike
 from loads.histories import Sampled
 from solvers.arrays import Floats
 from transient.analyses import checks
-from transient.analyses.extremes import Search, Solver, measuring, with_extremes
+from transient.analyses.extremes import Plan, Search, Solver, measuring, with_extremes
 from transient.case import Case
-from transient.laplace.inversion.histories import histories, laplace_histories
+from transient.laplace.inversion.histories import laplace_histories
 from transient.laplace.memo import Memo
-from transient.laplace.transform.excitation import Excitation, Subject
 from transient.layout.channels import companions
-from transient.layout.histories import Histories, Timing
+from transient.layout.histories import Histories
 from transient.layout.rows import named_rows, stations
+from transient.model import limits
 from transient.results.kinds import ResponseResult
 
 METHODS = ("laplace", "newmark")
@@ -59,10 +60,11 @@ def searched(case: Case, rtol: float, method: str, solver: Solver) -> ResponseRe
     """Return the response by a method's `solver`, with the extremes of its envelopes, and without warning."""
     if not any(channel.envelope for channel in case.layout.channels):
         return assemble(case, solver(case, rtol), rtol, method)
-    dense = _costly_passes(case, method)
-    search = Search(case, rtol, dense)
-    result = assemble(case, search.start(solver, together=dense), rtol, method)
-    return with_extremes(result, search.refined(solver), rtol, result.peak_error)
+    plan = Plan.of(case, dense := _costly_passes(case, method))
+    fits = (len(case.layout.channels) + len(plan.channels)) * len(case.sample_times()) <= limits.VALUES
+    search = Search(case, rtol, plan)
+    result = assemble(case, search.start(solver, together=dense and fits), rtol, method)
+    return with_extremes(result, search.extremes(solver), rtol, result.peak_error)
 
 
 def shared_response(
@@ -70,40 +72,32 @@ def shared_response(
 ) -> ResponseResult:
     """Return what a sweep's row needs, which is no companions, reusing what earlier cases left in the `memo`.
 
-    Cases under moving loads share nearly all their work, so a pass for one of them would cost a hundred rows.
-    Their `extremes` come from one dense grid, which they share too.
+    Cases under moving loads share nearly all their work, so a further pass for one of them would cost dozens
+    of rows. Their `extremes` come from the first grids alone, which they share too.
     """
     rtol = checks.tolerance(case, rtol)
     check_case(case)
-    case = measuring(case, [channel for channel in case.layout.channels if not channel.hidden])
-    if method == "laplace":
-        solver: Solver = laplace_histories
-        found = laplace_histories(case, rtol, memo)
-    else:
+    if any(channel.hidden for channel in case.layout.channels):
+        case = measuring(case, [channel for channel in case.layout.channels if not channel.hidden])
+    solver: Solver = laplace_histories
+    first: Solver = partial(laplace_histories, memo=memo, each=extremes)
+    if method == "newmark":
         from transient.newmark.method import newmark_histories
 
-        solver, found = newmark_histories, newmark_histories(case, rtol)
-    result = assemble(case, found, rtol, method)
+        first = solver = newmark_histories
     if not extremes:
-        return result
+        return assemble(case, first(case, rtol), rtol, method)
     dense = _costly_passes(case, method)
-    search = Search(case, rtol, dense, accompanied=False)
-    search.take(case.layout.channels, found)
-    tops = search.in_one_pass(partial(_by_station, memo)) if dense else search.refined(solver)
-    return with_extremes(result, tops, rtol, result.peak_error)
+    plan = memo.get((Plan, case.structure_key, case.layout.points, dense), partial(Plan.of, case, dense))
+    search = Search(case, rtol, plan, accompanied=False)
+    result = assemble(case, search.start(first, together=True), rtol, method)
+    tops = search.extremes(solver, 0) if dense else search.extremes(solver)
+    return with_extremes(result, tops, math.inf, result.peak_error)  # the sweep has one note for all rows
 
 
 def _costly_passes(case: Case, method: str) -> bool:
     """Return whether a further solve costs much, and a further station little."""
     return method == "laplace" and any(action.moving for action in case.layout.loads)
-
-
-def _by_station(shared: Memo, case: Case, rtol: float) -> Histories:
-    """Solve for each station's extremes. A memo serves one list of channels, so these have their own."""
-    memo = shared.get(_by_station, Memo)
-    memo.speeds = shared.speeds
-    timing = Timing(case.sample_times(), case.end_time(), case.response.dt)
-    return histories(Excitation.of(case, Subject.shared(case, memo)), timing, rtol)
 
 
 def check_case(case: Case) -> None:
@@ -125,15 +119,17 @@ def assemble(case: Case, found: Histories, rtol: float, method: str) -> Response
     peak_error = {name: peak_errors[k] for name, k in points.items()}
     envelope: dict[str, dict[str, Floats]] = {}
     channels, doubtful = case.layout.channels, []
-    partners = {(k, channels[other].quantity): other for k, other in companions(channels)}
+    partners = (
+        companions(channels) if any(channels[own[0]].nature.companions for own in envelopes.values()) else {}
+    )
     for name, rows in envelopes.items():
         envelope[name] = along = stations(case, rows)
         along.update(zip(_EXTREMES, found.extremes[rows].T, strict=True))
-        for other in channels[rows[0]].nature.companions:
-            if own := [partners[k, other] for k in rows if (k, other) in partners]:
-                along[f"{other}_at_min"], along[f"{other}_at_max"] = found.companion[own].T
-                if channels[own[0]].hidden and (worst := max(errors[k] for k in own)) > 2 * rtol:
-                    doubtful.append(f"{other} with {name} ({worst:.0e})")
+        for own in map(list, zip(*(partners[k] for k in rows), strict=True)) if rows[0] in partners else ():
+            other = channels[own[0]]
+            along[f"{other.quantity}_at_min"], along[f"{other.quantity}_at_max"] = found.companion[own].T
+            if other.hidden and (worst := max(errors[k] for k in own)) > 2 * rtol:
+                doubtful.append(f"{other.quantity} with {name} ({worst:.0e})")
         low, high = along["min"].argmin(), along["max"].argmax()
         picks = {"min": low, "max": high, "t_min": low, "t_max": high}
         peaks[name] = {key: float(along[key][k]) for key, k in picks.items()}

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.arrays import Floats
 from transient.analyses import checks
-from transient.analyses.extremes import Search, with_extremes
+from transient.analyses.extremes import Plan, Search, with_extremes
 from transient.case import Case
 from transient.laplace.frame.axial import held_pattern
 from transient.laplace.frame.kinematics import require_stable
@@ -22,7 +22,6 @@ from transient.model.quantities import REACTIONS
 from transient.results.kinds import StaticResult
 
 TARGET = 1e-9  # statics is cheap, so it goes well past any rtol
-TOP_TARGET = 1e-7  # for a top between stations: every figure that a table shows, in one further pass
 NEGLIGIBLE = 1e-6  # a channel below this share of its kind is judged against that share
 
 
@@ -72,9 +71,9 @@ def static_result(case: Case, moduli: str, extremes: bool) -> StaticResult:
     )
     if not (extremes and envelopes):
         return result
-    search = Search(case, min(case.response.rtol, TOP_TARGET))
+    search = Search(case, TARGET, Plan.of(case))
     search.take(listed, _still(values, errors))
-    tops = search.refined(
+    tops = search.extremes(
         lambda other, _: _still(*at_rest(other, other.layout.channels, moduli)), timed=False
     )
     return with_extremes(result, tops, case.response.rtol, error)

@@ -208,6 +208,6 @@ def _sampled(case: Case, times: Floats, values: Floats) -> Histories:
     low, high = np.nan_to_num(values, nan=np.inf).argmin(1), np.nan_to_num(values, nan=-np.inf).argmax(1)
     extremes = np.column_stack((values[rows, low], values[rows, high], times[low], times[high]))
     companion = np.full((len(values), 2), np.nan)
-    for k, partner in companions(channels):
-        companion[partner] = values[partner, [low[k], high[k]]]
+    for k, others in companions(channels).items():
+        companion[others] = values[np.ix_(others, [low[k], high[k]])]
     return Histories(values, extremes, np.zeros(len(values)), np.zeros(len(values)), companion)

@@ -199,4 +199,4 @@ def _sweep(parser: argparse.ArgumentParser) -> None:
     add("--workers", type=whole, metavar="N", help="local processes (one for each core)")
     add("--scheduler", metavar="ADDRESS", help="a Dask scheduler, in place of local processes")
     add("--restart", action="store_true", help="discard the rows in --out, rather than resume")
-    add("--limit", type=number, metavar="VALUE", help="a line to draw on the figure")
+    add("--limit", type=number, metavar="VALUE", help="a line on the figure; implies --extremes")

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.arrays import Floats
 from transient.layout.links import Ties
 from transient.layout.locating import Locator
 from transient.model import limits
@@ -36,12 +37,17 @@ class Channel(NamedTuple):
         return QUANTITIES[self.quantity]
 
 
-def companions(channels: Sequence[Channel]) -> list[tuple[int, int]]:
-    """Return the row of each station that has a companion, with that companion's row."""
+def companions(channels: Sequence[Channel]) -> dict[int, list[int]]:
+    """Return the rows of the companions of each station that has all of its own, by that station's row."""
     stations = [(k, c, c.name.removesuffix(c.quantity)) for k, c in enumerate(channels) if c.envelope]
     rows = {(probe, c.quantity, c.point): k for k, c, probe in stations}
-    wanted = ((k, (probe, other, c.point)) for k, c, probe in stations for other in c.nature.companions)
-    return [(k, rows[key]) for k, key in wanted if key in rows]
+    wanted = {k: [(probe, other, c.point) for other in c.nature.companions] for k, c, probe in stations}
+    return {k: [rows[key] for key in keys] for k, keys in wanted.items() if keys and rows.keys() >= {*keys}}
+
+
+def harder_side(before: Floats, after: Floats) -> Floats:
+    """Return [companion, instant] on the side of a passing axle where the last companion, V, is larger."""
+    return np.where(np.abs(after[-1]) > np.abs(before[-1]), after, before)
 
 
 def probe_channels(probes: Sequence[Probe], ties: Ties, problems: Problems) -> list[Channel]:

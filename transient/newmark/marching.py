@@ -10,7 +10,7 @@ from solvers.arrays import Flags, Floats
 from solvers.newmark import series
 from solvers.newmark.stepper import Stepper
 from transient.layout import Point
-from transient.layout.channels import companions
+from transient.layout.channels import companions, harder_side
 from transient.model import Law
 from transient.newmark.outputs import channel_scales
 from transient.newmark.problem import Discretisation, Problem
@@ -87,8 +87,17 @@ def march(problem: Problem, model: Discretisation, step: float) -> March:
             unseen[row] += np.abs(values[row, view.early] - series.read(rows[row], view.before_early)).max()
         readers.append(view.reader)
 
-    for row, other in companions(problem.channels):
-        companion[other] = series.read(rows[other], readers[other].stencil(extremes[row, 2:]))
+    for row, others in companions(problem.channels).items():
+        places, offsets = extremes[row, 2:], model.offsets[others, None]
+        passing = np.concatenate(
+            [[], *(own.passing_times(problem.channels[row].point) for own in problem.routes)]
+        )
+        under = (np.abs(np.subtract.outer(places, passing / step + LEAD)) < series.CLOSE).any(axis=1)
+        before, after = (
+            offsets + [series.read(rows[other], readers[other].stencil(places, side)) for other in others]
+            for side in (np.zeros_like(under), under)
+        )
+        companion[others] = harder_side(before, after) - offsets
     extremes[:, 2:] = np.clip((extremes[:, 2:] - LEAD) * step, 0, problem.end)
     return March(values, extremes, companion, counted, unseen, round_off, scales)
 

@@ -6,6 +6,7 @@ from numbers import Integral, Real
 import numpy as np
 
 from solvers.newmark.modes import TooManyModes
+from solvers.newmark.series import CLOSE
 from solvers.newmark.stepper import Scheme
 from solvers.newmark.system import SingularError
 from transient.case import Case
@@ -94,7 +95,7 @@ def _check(case: Case, step: float | None, elements: int | None, beta: float, ga
 
 def _histories(ladder: Ladder, estimate: Estimate) -> Histories:
     problem, found, model = ladder.problem, estimate.march, ladder.model(estimate.level)
-    values = found.values + model.offsets[:, None]
+    values, step = found.values + model.offsets[:, None], ladder.step(estimate.halvings)
     extremes, companion = found.extremes.copy(), found.companion.copy()
     extremes[:, :2] += model.offsets[:, None]
     for side, sign in enumerate((-1, 1)):  # no sample may lie outside the extremes
@@ -102,11 +103,11 @@ def _histories(ladder: Ladder, estimate: Estimate) -> Histories:
         best = values[np.arange(len(values)), at]
         beyond = sign * best > sign * extremes[:, side]
         extremes[beyond, side], extremes[beyond, 2 + side] = best[beyond], problem.times[at[beyond]]
-        for row, other in companions(problem.channels):
-            between = companion[other, side] + model.offsets[other]
-            companion[other, side] = values[other, at[row]] if beyond[row] else between
+        for row, others in companions(problem.channels).items():
+            between = companion[others, side] + model.offsets[others]
+            moved = beyond[row] and abs(problem.times[at[row]] - found.extremes[row, 2 + side]) > CLOSE * step
+            companion[others, side] = values[others, at[row]] if moved else between
 
-    step = ladder.step(estimate.halvings)
     notes = sorted({material.note for material in problem.materials if material.note})
     if not ladder.resolved:
         notes.append(

@@ -6,6 +6,7 @@ from transient.results.kinds import Extremes, ResponseResult, StaticResult
 from transient.text import some
 
 SIDES, PLACE = ("min", "max"), ("xi", "x", "y")
+UNSURE = 2  # times the tolerance: an extreme with a larger error gets a note, as a peak does
 
 
 def shown_extremes(result: ResponseResult | StaticResult) -> Extremes:

@@ -20,8 +20,8 @@ class ResponseResult(ChannelResult):
     peaks       by channel: min, max, t_min, t_max, between the samples too; an envelope adds xi_min, xi_max
     peak_error  by channel: their relative error
     envelope    by station: min, max, t_min, t_max, and for M also N_at_min, N_at_max, V_at_min and V_at_max
-    extremes    by envelope, along its whole member: min and max, t_min, xi_min, x_min, y_min, N_at_min and so on,
-                and their relative error. An envelope is missing if they were not sought
+    extremes    by envelope, along its whole member: min and max, t_min, xi_min, x_min, y_min, N_at_min and
+                so on, and their relative error. An envelope is missing if they were not sought
     stations    by envelope: the histories [station, sample]
     total       whether the preloaded state is included
     work        counts that describe the effort

@@ -4,11 +4,12 @@ from loads.histories import History
 from transient.model.histories import HISTORY
 from transient.results.base import Json
 from transient.results.blocks import Block, Figures, Grid
-from transient.results.extremes import at_stations
+from transient.results.extremes import UNSURE, at_stations
 from transient.results.inputs import record_name
 from transient.results.kinds import SweepResult
 from transient.schema.keys import Entry
 from transient.schema.problems import printable, show
+from transient.text import some
 
 MOST_ROWS = 40
 MOST_COLUMNS = 4
@@ -45,8 +46,31 @@ def station_caveat(result: SweepResult) -> list[str]:
         for name, own in row["peaks"].items()
         if "xi_min" in own and name not in row.get("extremes", ())
     )
-    could = result.analysis in ("run", "static") and not any("extremes" in row for row in result.rows)
+    could = result.analysis in ("run", "static") and any(
+        r["peaks"] and "extremes" not in r for r in result.rows
+    )
     return [line + " Add --extremes (extremes=True) to find those." * could for line in at_stations(lacking)]
+
+
+def loose_extremes(rows: list[Json], rtol: float) -> list[str]:
+    """Return a note on the envelopes whose extremes are less certain than `rtol` in some rows."""
+    found: dict[str, list[Json]] = {}
+    for row in rows:
+        for name, own in row.get("extremes", {}).items():
+            found.setdefault(name, []).append(own)
+    loose = []
+    for name, cases in found.items():
+        worst, governing = (
+            max(own["error"] for own in cases),
+            max(cases, key=lambda e: max(-e["min"], e["max"])),
+        )
+        if worst > UNSURE * rtol:
+            loose.append(f"{name} ({governing['error']:.0e} in the case that governs, {worst:.0e} at most)")
+    said = (
+        f"The extremes of {some(loose, 4)} have errors above rtol. To pin one down, run its case alone, or "
+        "give the probe more stations."
+    )
+    return [said] if loose else []
 
 
 def best_peaks(row: Json) -> Json:

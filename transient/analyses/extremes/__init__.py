@@ -7,28 +7,30 @@ import copy
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import TypeVar
+from typing import NamedTuple, Self, TypeVar
+
+import numpy as np
 
 from transient.analyses.extremes.envelope import Envelope
-from transient.analyses.extremes.grids import first_grid
+from transient.analyses.extremes.grids import Grid, first_grid, hidden_stations
 from transient.case import Case
 from transient.layout import Channel
 from transient.layout.channels import companions
 from transient.layout.histories import Histories
 from transient.layout.rows import named_rows
-from transient.model import limits
 from transient.model.probe import STATIONS
+from transient.results.extremes import UNSURE
 from transient.results.kinds import Extremes, ResponseResult, StaticResult
 from transient.text import some
 
 Solver = Callable[[Case, float], Histories]  # of a case's channels, to a tolerance
 Enveloped = TypeVar("Enveloped", ResponseResult, StaticResult)
 
-MOST_PASSES = 5  # each gains at least five in the error, even at a kink
-SAMPLES, FEW_SAMPLES = 500, 48
+MOST_PASSES = 4  # each gains at least five in the error, even at a kink
+SAMPLES = 500  # in a further pass, which needs them only to judge its error
 MOST_STATIONS = 5000  # of one envelope's first grid
 # Under a moving load a pass costs much and a station little, so the first grid is so many times as fine.
-DENSER, MOST_DENSE_GAPS = 3, 600
+DENSER, DENSE_FROM, MOST_DENSE_GAPS = 3, 21, 600
 
 
 def measuring(case: Case, channels: Sequence[Channel], samples: float = math.inf) -> Case:
@@ -41,29 +43,43 @@ def measuring(case: Case, channels: Sequence[Channel], samples: float = math.inf
     return other
 
 
-class Search:
-    """The search along a case's envelopes. `accompanied` extremes have their companions' values.
+class Plan(NamedTuple):
+    """Each envelope's own stations and first grid, and the `channels` that those grids add to a case's."""
 
-    An envelope that would need over MOST_STATIONS is left out.
-    """
+    envelopes: dict[str, tuple[list[Channel], Grid]]
+    channels: list[Channel]
 
-    def __init__(self, case: Case, rtol: float, dense: bool = False, accompanied: bool = True) -> None:
-        self._case, self._rtol, self._envelopes = case, rtol, dict[str, Envelope]()
+    @classmethod
+    def of(cls, case: Case, dense: bool = False) -> Self:
+        """Return the plan for a case. An envelope that would need over MOST_STATIONS is left out."""
+        plan = cls({}, [])
         for name, rows in named_rows(case)[1].items():
             own = [case.layout.channels[k] for k in rows]
-            gaps = max(len(own), STATIONS) - 1
+            gaps = max(len(own), DENSE_FROM if dense else STATIONS) - 1
             grid = first_grid(case.layout, own, max(gaps, min(DENSER * gaps, MOST_DENSE_GAPS) * dense))
             if len(grid.p) <= MOST_STATIONS:
-                others = own[0].nature.companions if accompanied else ()
-                self._envelopes[name] = Envelope(own, grid, others, rtol)
+                plan.envelopes[name] = own, grid
+                places = np.setdiff1d(grid.p, [channel.point.p for channel in own]).tolist()
+                plan.channels.extend(hidden_stations(own[0], own[0].quantity, places))
+        return plan
+
+
+class Search:
+    """The search along a case's envelopes. `accompanied` extremes have their companions' values."""
+
+    def __init__(self, case: Case, rtol: float, plan: Plan, accompanied: bool = True) -> None:
+        self._case, self._rtol, self._plan = case, rtol, plan
+        self._envelopes = {
+            name: Envelope(own, grid, own[0].nature.companions if accompanied else (), rtol)
+            for name, (own, grid) in plan.envelopes.items()
+        }
 
     def start(self, solver: Solver, together: bool) -> Histories:
-        """Return the solution of the case's own channels. The first grids may be solved `together` with them."""
+        """Return the solution of the case's own channels, which may be solved `together` with the plan's."""
         case, own = self._case, self._case.layout.channels
-        known = ((each, {channel.point.p for channel in each.stations}) for each in self._envelopes.values())
-        channels = [*own, *(channel for each, places in known for channel in each.channels(places))]
-        if not together or len(channels) * len(case.sample_times()) > limits.VALUES:
+        if not together:
             return self.take(own, solver(case, self._rtol))
+        channels = [*own, *self._plan.channels]
         return self.take(channels, solver(measuring(case, channels), self._rtol)).first(len(own))
 
     def take(self, channels: Sequence[Channel], found: Histories) -> Histories:
@@ -71,37 +87,27 @@ class Search:
         rows, partners = dict[str, list[int]](), dict[int, list[int]]()
         for k, channel in enumerate(channels):
             rows.setdefault(channel.name, []).append(k)
-        for k, partner in companions(channels):
-            partners.setdefault(k, []).append(partner)
-        for name, envelope in self._envelopes.items():
-            for own in (name, envelope.prefix + envelope.stations[0].quantity):
-                if own in rows:
-                    envelope.take(channels, found, rows[own], partners)
+        if any(each.companions for each in self._envelopes.values()):
+            partners = companions(channels)
+        for each in self._envelopes.values():
+            for name in each.names:
+                if name in rows:
+                    each.take(channels, found, rows[name], partners)
         return found
 
-    def refined(self, solver: Solver, timed: bool = True) -> Extremes:
-        """Return the extremes, after as many passes as they need."""
-        for left in reversed(range(MOST_PASSES)):
-            going = [each for each in self._envelopes.values() if each.grid is not None]
-            if channels := [channel for each in going for channel in each.channels(each.solved, True)]:
-                rtol = max(self._rtol, min(each.missed for each in going))
+    def extremes(self, solver: Solver, passes: int = MOST_PASSES, timed: bool = True) -> Extremes:
+        """Return the extremes. After the first grids, at most so many `passes` cut their gaps."""
+        envelopes, members = self._envelopes.values(), self._case.layout.members
+        for left in range(passes, -2, -1):  # after the last cut, one pass solves the companions
+            wanted = [(each, own) for each in envelopes if (own := each.wanted())]
+            if wanted:
+                channels = [channel for _, own in wanted for channel in own]
+                rtol = max(self._rtol, min(each.missed for each, _ in wanted))
                 self.take(channels, solver(measuring(self._case, channels, SAMPLES), rtol))
-            for each in going:
-                each.bridge()
-                if left:
-                    each.narrow()
-        return self._extremes(timed)
-
-    def in_one_pass(self, solver: Solver) -> Extremes:
-        """Return the extremes from the first grids alone, whose channels do not depend on any solution."""
-        if channels := [channel for each in self._envelopes.values() for channel in each.channels(())]:
-            self.take(channels, solver(measuring(self._case, channels, FEW_SAMPLES), self._rtol))
-        for each in self._envelopes.values():
-            each.bridge()
-        return self._extremes(True)
-
-    def _extremes(self, timed: bool) -> Extremes:
-        members = self._case.layout.members
+            elif left < passes:
+                break
+            for each in envelopes:
+                each.plan(narrowing=left > 0)
         return {
             name: each.extremes(members[each.stations[0].point.member], timed)
             for name, each in self._envelopes.items()
@@ -111,9 +117,11 @@ class Search:
 def with_extremes(
     result: Enveloped, extremes: Extremes, rtol: float, errors: Mapping[str, float]
 ) -> Enveloped:
-    """Add the extremes to a result, with a note on those that are less certain than its stations' `errors`."""
+    """Add the extremes to a result, with a note on any that is less certain than its stations' `errors`."""
     unsure = [
-        f"{name} ({own['error']:.0e})" for name, own in extremes.items() if own["error"] > rtol + errors[name]
+        f"{name} ({own['error']:.0e})"
+        for name, own in extremes.items()
+        if own["error"] > UNSURE * max(rtol, errors[name])
     ]
     notes = list(result.notes)
     if unsure:
@@ -123,7 +131,7 @@ def with_extremes(
         )
     if omitted := [name for name in result.envelope if name not in extremes]:
         notes.append(
-            f"The extremes of {some(omitted, 4)} were not sought: the member has so many joints and steps that "
-            f"they need over {MOST_STATIONS:,} stations. Divide it into shorter members."
+            f"The extremes of {some(omitted, 4)} were not sought: the member has so many joints and steps "
+            f"that they need over {MOST_STATIONS:,} stations. Divide it into shorter members."
         )
     return replace(result, extremes=extremes, notes=tuple(notes))

@@ -1,18 +1,16 @@
 """Where the search for an envelope's extremes puts its stations."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from solvers.arrays import Floats, Integers
-from transient.layout import Channel, Layout, PlacedMember
+from transient.layout import Channel, Layout, PlacedMember, Point
 from transient.model.quantities import What
 
-LEAST_GAPS = (
-    5  # in a piece: the error of a cubic is read from two fourth differences, lest one be zero by luck
-)
+LEAST_GAPS = 5  # in a piece: a cubic's error is read from two fourth differences, lest one be zero by luck
 BEFORE = 1e-9  # of a member: how far before a jump its other side is taken. A solver reads just past a place
 STEP = 1e-6  # a size that changes by this share within that distance has a step
 CROWDED = 0.25  # of a gap: a station nearer than this to a piece's end would magnify the solver's error
@@ -28,6 +26,20 @@ class Grid(NamedTuple):
     def of(cls, pieces: Sequence[Sequence[float]]) -> Self:
         """Join the stations of some pieces."""
         return cls(np.concatenate(pieces), np.repeat(np.arange(len(pieces)), [len(own) for own in pieces]))
+
+
+def hidden_name(station: Channel, quantity: str) -> str:
+    """Return the name of a quantity in the search along a station's envelope. No probe has such a name."""
+    return f"{station.name}\n{quantity}"
+
+
+def hidden_stations(station: Channel, quantity: str, places: Iterable[float]) -> list[Channel]:
+    """Return a quantity at some places along a station's member, with its filter."""
+    name, member, hz = hidden_name(station, quantity), station.point.member, station.cutoff_hz
+    return [
+        Channel(name, quantity, Point(member, p), p == 1, hz, envelope=True, hidden=True)
+        for p in dict.fromkeys(places)
+    ]
 
 
 def first_grid(layout: Layout, stations: Sequence[Channel], gaps: int) -> Grid:
@@ -54,7 +66,7 @@ def first_grid(layout: Layout, stations: Sequence[Channel], gaps: int) -> Grid:
 
 
 def _section_marks(member: PlacedMember, stress: bool) -> Floats:
-    """Return the p of the section's steps and the axis's corners. A stress also follows the section's kinks."""
+    """Return the p of the section's steps and the axis's corners, and for a stress of the section's kinks."""
     breaks = np.array(member.breaks[1:-1])
     if not len(breaks):
         return breaks

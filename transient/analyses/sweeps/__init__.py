@@ -22,6 +22,7 @@ from transient.case import Case
 from transient.errors import CaseError, CaseWarning
 from transient.progress import bar
 from transient.results.kinds import SweepResult
+from transient.results.sweep_summary import loose_extremes
 from transient.schema.problems import printable, show
 
 PATIENCE = 2.0  # seconds of work, below which starting workers would cost more than it saves
@@ -85,6 +86,7 @@ def sweep(
         notes.append(message)
     if noted := [row for row in rows if "notes" in row]:
         notes.append(_first_of(noted, rows, "have notes", noted[0]["notes"][0]))
+    notes += loose_extremes(rows, chosen.rtol or case.response.rtol)
     reason = _shortfall(rows) + (
         f"\nThe sweep stopped, since {stopped}. {_how_to_resume(out)}" if stopped else ""
     )

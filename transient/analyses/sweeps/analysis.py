@@ -75,20 +75,22 @@ class Analysis:
         result, found = getattr(self, f"_{self.name}")(case, memo)
         verdict = {"converged": bool(result.converged), "failed": False, "reason": result.reason}
         remarks: Row = {"warnings": list(case.warnings), "notes": list(result.notes)}
-        found |= {"extremes": result.extremes} if self._seeks(case) else {}
+        found |= {"extremes": result.extremes} if self.extremes else {}
         remarks["records"] = records(case) if self.name in ("run", "compare") else []
         return {"peaks": {}, "error": {}} | verdict | found | {k: v for k, v in remarks.items() if v}
+
+    def serves(self, row: Row) -> bool:
+        """Return whether a stored row has all that is asked for."""
+        return "extremes" in row or not (
+            self.extremes and any("xi_min" in own for own in row["peaks"].values())
+        )
 
     def _run(self, case: Case, memo: Memo) -> tuple[Result, Row]:
         from transient.analyses.response import shared_response
 
         with checks.analysing(case):
-            result = shared_response(case, self.rtol, memo, str(self.method), self._seeks(case))
+            result = shared_response(case, self.rtol, memo, str(self.method), self.extremes)
         return result, {"peaks": result.peaks, "error": result.error}
-
-    def _seeks(self, case: Case) -> bool:
-        """Return whether a case's row gets the extremes of its envelopes."""
-        return self.extremes
 
     def _compare(self, case: Case, memo: Memo) -> tuple[Result, Row]:
         result = transient.compare(case, self.rtol)
@@ -109,7 +111,7 @@ class Analysis:
 
         with checks.analysing(case):
             case = case if self.rtol is None else case.replace({"response.rtol": self.rtol})
-            result = static_result(case, "long-term", self._seeks(case))
+            result = static_result(case, "long-term", self.extremes)
         peaks = {name: _extremes(value) for name, value in result.channels.items()}
         peaks |= {name: _extremes(along["value"], xi=along["xi"]) for name, along in result.envelope.items()}
         return result, {"peaks": peaks, "error": _floats(result.error), "channels": _floats(result.channels)}

@@ -37,10 +37,11 @@ class Collector:
         if restart:
             self._remove_derived(self._journal.path.parent)
         found = self._journal.resume(fingerprints(self.changes, analysis), self._grid.size, restart)
-        self.resumed = len(found)
         while found:
             index, row = found.popitem()
-            self.rows[index] = {"values": self._grid.values(index), **row}
+            if analysis.serves(row):
+                self.rows[index] = {"values": self._grid.values(index), **row}
+                self.resumed += 1
         self.write_table()  # so that no table of another sweep stays beside these rows
 
     def _remove_derived(self, folder: Path) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from transient.analyses import checks
 from transient.analyses.sweeps import cluster, collecting, journal, sweep, table
+from transient.analyses.sweeps.analysis import ANALYSES
 from transient.analyses.sweeps.ranges import parse_vary
 from transient.case import read_case
 from transient.cli.commands.analysis import frequencies
@@ -21,15 +22,15 @@ from transient.schema import limits
 
 def run(args: Namespace) -> int:
     """Analyse a case for every combination of the values."""
-    vary, settings = (
-        parse_vary(args.vary),
-        given(args, "out", "workers", "rtol", "method", "count", "extremes"),
-    )
+    vary = parse_vary(args.vary)
+    settings = given(args, "out", "workers", "rtol", "method", "count", "extremes")
     if args.hz is not None:
         settings["hz"] = frequencies(args.hz)
     if args.limit is not None:
         require_out(args, "--limit")
         checks.number("limit", args.limit, -limits.LARGEST, limits.LARGEST)
+        if "extremes" in ANALYSES[args.analysis]:  # a limit holds between the stations too
+            settings["extremes"] = True
     case = read_case(args.case)
     quiet = warnings.catch_warnings(action="ignore", category=ToleranceWarning)  # the reason comes last
     with _executor(args.scheduler) as executor, quiet:

@@ -14,7 +14,7 @@ from transient.laplace.inversion.planning import opening
 from transient.laplace.inversion.refining import Inversion
 from transient.laplace.memo import Memo
 from transient.laplace.transform.excitation import Excitation, Subject
-from transient.layout.channels import companions
+from transient.layout.channels import companions, harder_side
 from transient.layout.histories import Histories, Timing
 from transient.progress import bar
 
@@ -22,6 +22,7 @@ WINDOW_RATIO = 24  # fewer windows save their set-up, and more save terms; the c
 MOST_EVEN_SAMPLES = 4096  # in one window
 BUSY = 8  # times as many if loads have breaks all along, since every sample is then near one
 EVEN = 1e-9  # of dt: a last sample that was moved further, onto the end, is not on the grid
+ASIDE = 3  # slacks: an extreme this near a corner lies at it
 
 _CAUSES = {
     "terms": "the series has not settled near t = {time:.6g} s after {terms:,} terms. With little damping, "
@@ -40,18 +41,19 @@ _CAUSES = {
 }
 
 
-def laplace_histories(case: Case, rtol: float, memo: Memo | None = None) -> Histories:
+def laplace_histories(case: Case, rtol: float, memo: Memo | None = None, each: bool = False) -> Histories:
     """Solve a case's own loads and channels at its own times.
 
-    The cases of a sweep share a `memo`. They need only each name's extremes, so they may get no more.
+    The cases of a sweep share a `memo`. They may get only each name's extremes, or those of `each` station.
     """
     excitation = Excitation.of(case, Subject.shared(case, memo) if memo else None)
-    return histories(
-        excitation, Timing(case.sample_times(), case.end_time(), case.response.dt), rtol, not memo
-    )
+    timing = Timing(case.sample_times(), case.end_time(), case.response.dt)
+    return histories(excitation, timing, rtol, not memo, each)
 
 
-def histories(excitation: Excitation, timing: Timing, rtol: float, whole: bool = True) -> Histories:
+def histories(
+    excitation: Excitation, timing: Timing, rtol: float, whole: bool = True, each: bool = False
+) -> Histories:
     """Return the channels' samples and extremes, each within `rtol` of its peak if it can be."""
     movers = [
         own
@@ -68,7 +70,7 @@ def histories(excitation: Excitation, timing: Timing, rtol: float, whole: bool =
     done, origin = _standing(excitation, timing, rtol, passages, values) if excitation.loads else ([], 0.0)
     scale = _gather(found, done, rtol) if done else passages.scale if passages else offset
     if passages:
-        _add_passages(found, passages, scale, whole, alone=not done)
+        _add_passages(found, passages, scale, whole or each, alone=not done)
     if whole:
         _accompany(found, done, passages, excitation)
     if offset.any():
@@ -167,11 +169,24 @@ def _accompany(
     found: Histories, done: list[Inversion], passages: Passages | None, excitation: Excitation
 ) -> None:
     """Find the values that go with each extreme of an envelope."""
-    for k, partner in companions(excitation.channels.listed):
-        found.companion[partner], times = excitation.offset[partner], found.extremes[k, 2:].copy()
+
+    def values(row: int, times: Floats) -> Floats:
+        own = np.full(len(times), excitation.offset[row])
         if passages and not done:
-            found.companion[partner] += passages.at(slice(partner, partner + 1), times, passages.slack)[0]
+            own += passages.at(slice(row, row + 1), times, passages.slack)[0]
         for inversion in done:
             inside = (times > inversion.window.begin) & (times <= inversion.window.end)
             if inside.any():
-                found.companion[partner, inside] += inversion.level.series.at(partner, times[inside])
+                own[inside] += inversion.level.series.at(row, times[inside])
+        return own
+
+    accompanied = companions(excitation.channels.listed)
+    corners = passages.corner_times() if passages and accompanied else np.zeros(0)
+    for k, others in accompanied.items():
+        times = found.extremes[k, 2:]
+        if passages:  # under an axle they jump, so both sides are read
+            near = ASIDE * passages.slack
+            shift = near * (np.abs(np.subtract.outer(times, corners)) < near).any(axis=1)
+            times = np.append(times - shift, np.minimum(times + 2 * shift, passages.timing.end))
+        both = np.array([values(other, times) for other in others])
+        found.companion[others] = harder_side(both[:, :2], both[:, -2:])
