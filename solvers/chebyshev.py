@@ -6,9 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Complexes, Floats
+from solvers.compiled import kernel
+from solvers.lanes import WIDTH, read, read_real, real, write
 
 NODES = 16  # two batches of lanes
 ROUND_OFF = 1e-10  # of the last two coefficients; the next, which is the error, is some fifty times smaller
+NEGLIGIBLE = 1e-12  # of the largest coefficient: later ones are dropped
 NARROWEST = 1e-6  # of a panel, over its position
 _ANGLES = np.pi * (np.arange(NODES)[::-1] + 0.5) / NODES
 _TO_SERIES = np.cos(np.outer(_ANGLES, np.arange(NODES))) * np.append(1, [2] * (NODES - 1)) / NODES
@@ -62,15 +65,47 @@ def pieces(panels: list[Panel], x: Floats) -> Iterator[tuple[int, slice]]:
     return ((k, slice(*cuts[k : k + 2])) for k in range(len(panels)) if cuts[k + 1] > cuts[k])
 
 
-def evaluate(panels: list[Panel], x: Floats, batch: int = 0) -> Complexes:
-    """Return the function [..., x] at ascending x, or [x // batch, ..., x % batch]."""
-    parts = [panels[k].values.reshape(-1, NODES) @ panels[k].weights(x[own]) for k, own in pieces(panels, x)]
-    found = (parts[0] if len(parts) == 1 else np.hstack(parts)).reshape(*panels[0].values.shape[:-1], len(x))
-    return (
-        np.ascontiguousarray(np.moveaxis(found.reshape(*found.shape[:-1], -1, batch), -2, 0))
-        if batch
-        else found
-    )
+class Fit:
+    """A function on some `exact` panels, as series that stop where their terms are round-off."""
+
+    def __init__(self, function: Callable[[Floats], Complexes], low: float, high: float) -> None:
+        self._panels, self._series = list(cover(function, low, high, exact)), []
+        for panel in self._panels:
+            terms = panel.values.reshape(-1, NODES) @ _TO_SERIES.astype(complex)
+            sizes = np.abs(terms.view(float)).max(axis=0).reshape(NODES, 2).max(axis=1)
+            needed = NODES - int((sizes[::-1] > NEGLIGIBLE * sizes.max()).argmax())
+            self._series.append(terms[:, :needed].copy().view(float))
+
+    def __call__(self, x: Floats) -> Complexes:
+        """Return the function [x // 8, ..., x % 8] at ascending x, whose count is a multiple of 8."""
+        out = np.empty((len(x) // WIDTH, *self._panels[0].values.shape[:-1], WIDTH), complex)
+        for k, own in pieces(self._panels, x):
+            (low, high, _), series = self._panels[k], self._series[k]
+            batches, inside = slice(own.start // WIDTH, -(-own.stop // WIDTH)), np.zeros(len(x))
+            inside[own] = 1.0
+            angles = np.arccos(np.clip((2 * x - low - high) / (high - low), -1, 1)).reshape(-1, 1, WIDTH)
+            weights = np.cos(np.arange(series.shape[1] // 2)[:, None] * angles[batches])
+            _sum(
+                series,
+                weights * inside.reshape(-1, 1, WIDTH)[batches],
+                own.start % WIDTH > 0,
+                out[batches].ravel(),
+            )
+        return out
+
+
+@kernel
+def _sum(series: Floats, weights: Floats, shared: bool, out: Complexes) -> None:
+    """Fill out[batch, row, 8] with series[row] times weights[batch]. Add to the first batch if it is `shared`."""
+    rows, terms = len(series), weights.shape[1]
+    for row in range(rows):
+        for batch in range(len(weights)):
+            re, im = real(0.0), real(0.0)
+            for k in range(terms):
+                weight = read_real(weights, (batch * terms + k) * WIDTH)
+                re, im = re + series[row, 2 * k] * weight, im + series[row, 2 * k + 1] * weight
+            value, at = re + 1j * im, (batch * rows + row) * WIDTH
+            write(out, at, value + read(out, at) if shared and not batch else value)
 
 
 def exact(panel: Panel) -> bool:

@@ -78,11 +78,11 @@ def _moments(s: Packed, h: float, entry: Packed, leave: Packed, out: Floats) -> 
 def crossing(
     lines: Complexes, edges: Floats, s: Complexes, speeds: Floats, omegas: Floats, out: Floats
 ) -> None:
-    """Fill out[s // 8, force, piece * line, 16] with Y in lanes, for lines[piece, line, n, s].
+    """Fill out[s // 8, force, piece * line, 16] with Y in lanes, for lines[s // 8, piece, line, n, 8].
 
     Piece j runs from edges[j] to edges[j + 1]. Each force has its speed, and varies as exp(i omega t).
     """
-    pieces, count, forces = lines.shape[0], lines.shape[1], len(speeds)
+    pieces, count, forces = lines.shape[1], lines.shape[2], len(speeds)
     own, factors = np.empty(2 * WIDTH * count * COEFFICIENTS), np.empty(4 * WIDTH * COEFFICIENTS)
     entries = np.empty(2 * WIDTH * forces)
     for batch in range(len(s) // WIDTH):
@@ -90,7 +90,7 @@ def crossing(
             put(entries, force, spread(1.0))
         for piece in range(pieces):
             for k in range(count * COEFFICIENTS):
-                put(own, k, read(lines, (piece * count * COEFFICIENTS + k) * len(s) + WIDTH * batch))
+                put(own, k, read(lines, ((batch * pieces + piece) * count * COEFFICIENTS + k) * WIDTH))
             for force in range(forces):
                 shifted, pace = read(s, WIDTH * batch) - 1j * omegas[force], 1 / speeds[force]
                 leave = exp(shifted * (-pace * edges[piece + 1]))

@@ -22,6 +22,7 @@ from solvers.inversion.traces import (
     list_active,
     list_events,
     value_at,
+    weighted,
     work_for,
 )
 from solvers.lanes import WIDTH, get_real, highest, larger, put, read_real, real, size
@@ -86,14 +87,15 @@ def _lay_out(trace: Trace, search: Search, row: int, work: Work, lines: Floats) 
         for k in range(first, min(last, length)):
             lines[0, k] += (work.events[event, 1] + work.events[event, 2] * u) * scale
             u, scale = u + step, scale * fade
-    for event in range(events):
-        time = work.events[event, 0]
-        k = int(time / step)
-        for slack in (search.slack, -search.slack):
-            if k < length - 1:
-                value = value_at(trace, row, time, slack, work, events, 0)
-                lines[2, k] = max(lines[2, k], min(lines[0, k], lines[0, k + 1]) - value)
-                lines[3, k] = max(lines[3, k], value - max(lines[0, k], lines[0, k + 1]))
+    for event in range(events):  # between the grid's points the series is taken as straight, with its bulge
+        time, value = work.events[event, 0], work.events[event, 1]
+        k, u = int(time / step), time - work.events[max(event - 1, 0), 0]
+        before = (work.events[event - 1, 1] + work.events[event - 1, 2] * u) if event else 0.0
+        if k < length - 1:
+            series = smooth[k + 1] + (smooth[k + 2] - smooth[k + 1]) * (time / step - k)
+            for own in (series + value, series + before * np.exp(-trace.kappa * u)):
+                lines[2, k] = max(lines[2, k], min(lines[0, k], lines[0, k + 1]) - own)
+                lines[3, k] = max(lines[3, k], own - max(lines[0, k], lines[0, k + 1]))
     return events
 
 
@@ -143,7 +145,7 @@ def _within(
             zero, step = axles.times[axle] + sizes[k, START], sizes[k, STEP]
             first = int(max((begin - zero) / step, places[k, FIRST]))
             for j in range(first, int(min((end - zero) / step + 2, places[k, LAST] + 1))):
-                entry, t = sign * (axles.weights[axle] * data[places[k, OFFSET] + j]).real, zero + j * step
+                entry, t = sign * weighted(data, places[k, OFFSET] + j, axles.weights[axle]), zero + j * step
                 height = max(height, abs(entry))
                 if looking and abs(entry) > SLIGHT * search.rtol * scale and begin <= t <= end:
                     value = sign * value_at(trace, row, t, slack, work, events, active)
@@ -168,13 +170,9 @@ def _within(
         sides = (0.0, 0.0, 0.0)
         for k in range(4):
             bend = 2 * sides[1] - sides[0] - sides[2]
-            shift = (
-                k - 1.0
-                if k < 3
-                else min(max((sides[2] - sides[0]) / (2 * bend), -1.0), 1.0)
-                if bend > 0
-                else 0.0
-            )
+            shift = k - 1.0
+            if k == 3:  # the top of the parabola through the three before
+                shift = min(max((sides[2] - sides[0]) / (2 * bend), -1.0), 1.0) if bend > 0 else 0.0
             t = middle + shift * spacing
             value = sign * value_at(trace, row, t, slack, work, events, active)
             sides = (sides[1], sides[2], value)
@@ -217,17 +215,15 @@ def find(trace: Trace, search: Search, out: Floats) -> None:
                 continue
             if events < 0:
                 events = _lay_out(trace, search, row, work, lines)
-            (first, last), top, best = (
-                _cells(trace, search, row),
-                _bound(trace, search, row, side, lines),
-                0.0,
-            )
-            for k in range(2 * (last - first)):  # and each row's likeliest cell
-                cell = first + k % (last - first)
+            first, last = _cells(trace, search, row)
+            top, best = _bound(trace, search, row, side, lines), 0.0
+            likeliest, room = first, search.bounds[row] + doubts[row]
+            while lines[4, likeliest] < top:
+                likeliest += 1
+            for k in range(first - 1, last):  # and each row's likeliest cell
+                cell = likeliest if k < first else k
                 bound = lines[4, cell]
-                if (bound == top) != (k < last - first) or bound + search.bounds[row] + doubts[row] <= max(
-                    best, floor
-                ):
+                if bound + room <= max(best, floor) or k == likeliest:
                     continue
                 if bound + search.bounds[row] > max(best, floor):
                     bound, at = _within(

@@ -14,6 +14,7 @@ import numpy as np
 
 from solvers.arrays import Complexes, Floats, Integers
 from solvers.compiled import inline, inner, kernel
+from solvers.lanes import WIDTH, inverse, read_real, real, total
 
 TAPS = 24  # of the polynomial between the grid's points: 1e-6 at five points to a cycle
 RUN = 8  # times that share one search for their wavelets
@@ -26,7 +27,7 @@ def lagrange(taps: int) -> Floats:
     return np.array([(-1.0) ** k * math.comb(taps - 1, k) for k in range(taps)])
 
 
-_WEIGHTS = lagrange(TAPS)
+_WEIGHTS, _POINTS = lagrange(TAPS), np.arange(float(TAPS))
 
 
 class Marks(NamedTuple):
@@ -40,12 +41,15 @@ class Marks(NamedTuple):
 
 
 class Wavelets(NamedTuple):
-    """The wavelets by row, as for `Marks`. Their tables lie in `data`, and are read with the `weights`."""
+    """The wavelets by row, as for `Marks`. Their tables are read with the `weights`.
+
+    They lie in data[real or imaginary part, entry]. The second is left out if every axle's weight is real.
+    """
 
     starts: Integers
     places: Integers
     sizes: Floats
-    data: Complexes
+    data: Floats
     weights: Floats
 
 
@@ -123,6 +127,12 @@ def after(times: Floats, step: int, low: int, high: int, t: float) -> int:
     return low
 
 
+@inline
+def weighted(data: Floats, entry: int, weight: complex) -> float:
+    """Return Re w k, for an entry of the wavelets' tables."""
+    return float(weight.real * data[0, entry] - weight.imag * data[len(data) - 1, entry])
+
+
 @inner
 def list_active(trace: Trace, row: int, begin: float, end: float, work: Work) -> int:
     """List the wavelets that act between two times, each with its axle, and return how many there are."""
@@ -143,10 +153,16 @@ def value_at(trace: Trace, row: int, t: float, slack: float, work: Work, events:
     """Return a row at t. A corner counts from `slack` after its time."""
     x, length = t / trace.step, trace.grid.shape[1]
     first, top, bottom = int(np.floor(x)) - TAPS // 2 + 1, 0.0, 0.0
-    for k in range(TAPS):
-        weight, j = _WEIGHTS[k] / (x - (first + k) + 1e-30), first + k
-        top += weight * trace.grid[row, j + length if j < 0 else j - length if j >= length else j]
-        bottom += weight
+    if 0 <= first <= length - TAPS:
+        tops, bottoms = real(0.0), real(0.0)
+        for k in range(0, TAPS, WIDTH):
+            shares = read_real(_WEIGHTS, k) * inverse(x - first - read_real(_POINTS, k) + 1e-30)
+            tops, bottoms = tops + shares * read_real(trace.grid, row * length + first + k), bottoms + shares
+        top, bottom = total(tops), total(bottoms)
+    else:
+        for k in range(TAPS):
+            weight = _WEIGHTS[k] / (x - (first + k) + 1e-30)
+            top, bottom = top + weight * trace.grid[row, (first + k) % length], bottom + weight
     value, passed = top / bottom * np.exp(trace.a * t), after(work.events, 3, 0, events, t - slack) - 1
     if passed >= 0:
         u = t - work.events[passed, 0]
@@ -158,8 +174,8 @@ def value_at(trace: Trace, row: int, t: float, slack: float, work: Work, events:
         if places[k, FIRST] <= x <= places[k, LAST]:
             first, top, bottom, share = int(x) - len(weights) // 2 + 1, 0.0, 0.0, trace.axles.weights[axle]
             for j in range(len(weights)):
-                weight, entry = weights[j] / (x - (first + j) + 1e-30), data[places[k, OFFSET] + first + j]
-                top += weight * (share.real * entry.real - share.imag * entry.imag)
+                weight = weights[j] / (x - (first + j) + 1e-30)
+                top += weight * weighted(data, places[k, OFFSET] + first + j, share)
                 bottom += weight
             value += top / bottom
     return value

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Hashable, Sequence
+from functools import cached_property
 from typing import TypeVar, cast
 
 Value = TypeVar("Value")
@@ -29,6 +30,20 @@ class Memo:
                 return cast(Value, entry[0])
         self.put(key, value := compute())
         return value
+
+    @cached_property
+    def ahead(self) -> "Memo":
+        """Work done before it is asked for. It is held apart, as it would be the first to be dropped."""
+        return Memo(self._budget, self._most)
+
+    def take(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        """Return the value for `key`, and keep it no longer."""
+        with self._lock:
+            if key in self._values:
+                value, size = self._values.pop(key)
+                self._bytes -= size
+                return cast(Value, value)
+        return compute()
 
     def __contains__(self, key: Hashable) -> bool:
         return key in self._values

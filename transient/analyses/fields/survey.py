@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from itertools import compress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,8 +19,6 @@ from transient.layout.histories import Histories, Timing
 from transient.model.quantities import STRESSES
 from transient.results.fields import PICTURE_RTOL, Series, family
 
-BATCH = 16  # stations solved together under a moving load, whose cost grows with their square
-MOST_BATCHES = 6
 PIECES, MOVING_PIECES = (48, 400), (24, 80)  # of the longest member, and of all: moving loads cost more
 MOST_STEPS, MOST_ATTACHED = 12, 200  # on one member; this many get no stations of their own
 CROWDED = 0.05  # of a piece: an even station this near to a marked one is dropped
@@ -98,16 +95,7 @@ class Survey:
     ) -> Histories:
         """Return the histories, followed by those of `more`."""
         channels = [channel._replace(cutoff_hz=cutoff_hz) for channel in (*self.channels, *more)]
-        points = {point: k for k, point in enumerate(dict.fromkeys(channel.point for channel in channels))}
-        batches = min(-(-len(points) // BATCH), MOST_BATCHES) if self._moving else 1
-        batch = np.array([points[channel.point] % batches for channel in channels])
-        parts = [solve(self.case, list(compress(channels, batch == k)), timing, rtol) for k in range(batches)]
-        order = np.argsort(np.argsort(batch, kind="stable"))
-        arrays = ("values", "extremes", "error", "peak_error", "companion")
-        rows: dict[str, Any] = {
-            k: np.concatenate([getattr(part, k) for part in parts])[order] for k in arrays
-        }
-        return Histories(**rows)
+        return solve(self.case, channels, timing, rtol)
 
     def series(self, t: Floats, values: Floats) -> Series:
         """Sort values [channel, sample]. A section that does not say where its faces are has NaN stresses."""

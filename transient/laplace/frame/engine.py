@@ -5,9 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers import chebyshev
 from solvers.arrays import Complexes, Floats, Integers
-from solvers.chebyshev import Panel
+from solvers.chebyshev import Fit
 from solvers.frame import shooting
 from solvers.frame.chains import Transfers
 from solvers.frame.network import NO_AMOUNTS, Solution, Sparse, Term
@@ -97,7 +96,7 @@ class Engine:
         factors: Complexes | None = None,
         blend: complex = 1.0,
         amounts: Floats = NO_AMOUNTS,
-        fit: list[Panel] | None = None,
+        fit: Fit | None = None,
     ) -> Solution:
         """Solve at each s. Displacements come out multiplied by the reference law's m(s).
 
@@ -116,7 +115,7 @@ class Engine:
                 moduli = [1 + blend * (m - 1) for m in moduli]
             parameters = self.graph.parameters(s[own], moduli, mesh.reach, blend)
             if fit:
-                matrices = chebyshev.evaluate(fit, s[own].imag, WIDTH)
+                matrices = fit(s[own].imag)
             elif direct:
                 share = 1.0 if factors is None else factors[own] / mesh.factor
                 matrices = self._matrices(parameters[: 2 * len(moduli) : 2], share / np.array(moduli), coarse)
@@ -172,14 +171,14 @@ class Engine:
             moduli
         )
 
-    def fit(self, a: float, low: float, high: float, coarse: bool = False) -> list[Panel] | None:
+    def fit(self, a: float, low: float, high: float, coarse: bool = False) -> Fit | None:
         """Return the transfer matrices from s = a + i low to a + i high, if they would be shot at each s."""
 
         def matrices(omega: Floats) -> Complexes:
             found = np.moveaxis(self._matrices(*self.variables(a + 1j * omega), coarse), 0, -2)
             return found.reshape(*found.shape[:-2], -1)
 
-        return list(chebyshev.cover(matrices, low, high, chebyshev.exact)) if self.direct else None
+        return Fit(matrices, low, high) if self.direct else None
 
     def _laws(self, segments: Integers) -> Integers:
         return self.structure.law_of[self.mesh.member[self.mesh.first[segments]]]

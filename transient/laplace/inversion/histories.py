@@ -90,13 +90,13 @@ def _add_passages(found: Histories, passages: Passages, scale: Floats, whole: bo
     if error.max() > found.error.max():
         k = int(error.argmax())
         cause = max(passages.errors, key=lambda name: passages.errors[name][k])
-        found.reason = _CAUSES[cause].format(terms=passages.reach.count)
+        found.reason = _CAUSES[cause].format(terms=passages.reach.terms)
         found.peak_reason = "they lie where an axle passes a support or a joint. Set cutoff_hz"
     found.error += error
     doubt = passages.peak_doubt + (0.0 if alone else passages.trains.bounds)
     found.peak_error += np.maximum(doubt / np.maximum(extremes[:, PEAK], scale), error)
     found.work = {
-        "terms": found.work.get("terms", passages.reach.count),
+        "terms": found.work.get("terms", passages.reach.terms),
         "solves": passages.solves + found.work.get("solves", 0),
     }
 

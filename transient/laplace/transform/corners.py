@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Complexes, Floats, Integers
-from solvers.chebyshev import Panel
+from solvers.chebyshev import Fit
 from solvers.equations.rod import STEP
 from solvers.frame.network import FORCE, Sparse, Term
 from solvers.frame.reciprocity import add_products
@@ -133,7 +133,7 @@ class Corners:
         fewer, more = sorted((self.readout.rows, self._states), key=lambda rows: len(rows.starts))
         return self.engine.joining_cost + len(fewer.starts) * self.engine.side_cost(more)
 
-    def jumps(self, s: Complexes, orders: int, fit: list[Panel] | None = None) -> Complexes:
+    def jumps(self, s: Complexes, orders: int, fit: Fit | None = None) -> Complexes:
         """Return [channel, corner, n, s]: the jumps of W's derivatives, before the channels' factors, at 8 k s."""
         engine, rows, size = self.engine, self.readout.rows, 2 * self.engine.graph.n
         if len(rows.starts) < len(self._states.starts):  # the matrix is symmetric, so either may be the load

@@ -6,15 +6,14 @@ travelled, whose integral against exp(-s x / v) is known, so RK5 never sees the 
 depend on the speed. Each speed is then one right-hand side, whatever the number of channels.
 """
 
-from functools import cached_property, partial
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from solvers import chebyshev
 from solvers.arrays import Complexes, Floats, Integers
-from solvers.chebyshev import Panel
-from solvers.frame.network import FORCE, Sparse
+from solvers.chebyshev import Fit
+from solvers.frame.network import FORCE, KINDS, Sparse
 from solvers.frame.reciprocity import COEFFICIENTS, crossing
 from solvers.frame.shooting import FRACTIONS, hermite
 from solvers.lanes import WIDTH, padded
@@ -35,10 +34,10 @@ THREAD_COST = 20_000  # rough microseconds that are worth a second thread
 
 
 class Along(NamedTuple):
-    """What varies slowly on a line, by panels: the transfer `matrices`, if they are shot, and the `shapes`."""
+    """What varies slowly on a line: the transfer `matrices`, if they are shot, and the `shapes`."""
 
-    matrices: list[Panel] | None
-    shapes: list[Panel]
+    matrices: Fit | None
+    shapes: Fit
 
 
 class Track:
@@ -111,9 +110,7 @@ class Track:
         def shapes(omega: Floats) -> Complexes:
             return self.shapes(turn * (a + 1j * omega), coarse)
 
-        return Along(
-            self.engine.fit(a, 0.0, top, coarse), list(chebyshev.cover(shapes, 0.0, top, chebyshev.exact))
-        )
+        return Along(self.engine.fit(a, 0.0, top, coarse), Fit(shapes, 0.0, top))
 
     def lines(self, s: Complexes, coarse: bool = False) -> Complexes:
         """Return the influence lines [channel, piece, n, s], before the channels' factors."""
@@ -159,17 +156,25 @@ class Track:
         rows, mesh = len(self.states.starts) - 1, self.engine.mesh
         each_s = 16 * rows * (2 * COEFFICIENTS + len(mesh.first) / len(self.chains) * 6 * self.engine.direct)
         run = WIDTH * max(4, int(RUN_BYTES / (WIDTH * each_s)))
-        solve = partial(self._solve, speeds=speeds, omegas=omegas, coarse=coarse, along=along, turn=turn)
+        values = np.empty((len(self._outputs.starts) - 1, len(speeds), len(s)), complex)
+        sizes = np.empty((KINDS, len(speeds), len(s)))
+
+        def solve(own: slice) -> None:
+            values[..., own], sizes[..., own] = self._solve(s[own], speeds, omegas, coarse, along, turn)
+
         long = self.cost(len(speeds)) * len(s) > THREAD_COST
-        parts = each(solve, [s[k : k + run] for k in range(0, len(s), run)], long)
-        values, sizes = (np.concatenate(part, axis=-1) for part in zip(*parts, strict=True))
+        each(solve, [slice(k, k + run) for k in range(0, len(s), run)], long)
         return self.readout.finish(values, s), sizes
 
     def _solve(
         self, s: Complexes, speeds: Floats, omegas: Floats, coarse: bool, along: Along | None, turn: complex
     ) -> tuple[Complexes, Floats]:
         lanes = padded(s)
-        shapes = chebyshev.evaluate(along.shapes, lanes.imag) if along else self.shapes(turn * lanes, coarse)
+        if along:
+            shapes = along.shapes(lanes.imag)
+        else:
+            shapes = self.shapes(turn * lanes, coarse)
+            shapes = np.moveaxis(shapes.reshape(*shapes.shape[:-1], -1, WIDTH), -2, 0).copy()
         amounts = np.empty((len(lanes) // WIDTH, len(speeds), len(self.states.starts) - 1, 2 * WIDTH))
         crossing(shapes, self.edges, lanes, speeds, omegas, amounts)
         fit = along.matrices if along else None

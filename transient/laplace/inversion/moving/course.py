@@ -1,6 +1,7 @@
 """One unit force's series on a route. Everything here serves every train, and most of it every speed."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from transient.laplace.transform.sources import Crossed, reach_of
 from transient.laplace.transform.track import Track
 
 FADED = 60  # a corner's part fades by exp of this in a period, so that it adds no aliasing
+STEEP, STEEP_FEWER = 32, 4 / 3  # the order of a filter that only ends a series, and the step between its sums
 OFF_AXIS = 0.02  # a over the top frequency is at most about this
 READ_AT = np.linspace(0.55, 0.9, WIDTH)  # of the top frequency, where corners are read
 STEADY, SLIGHT = (
@@ -29,7 +31,7 @@ CHECKS = WIDTH  # parts of the series, even in the root of the term
 ZERO = 1e-13  # a channel below this share of the largest value of its kind is round-off
 FITTED_RTOL = 1e-7  # below it the checks shoot afresh, so that they also measure the fit in s
 CELL_BYTES = 7000  # about what a track holds for each cell
-MOST_SPEEDS, BATCH_BYTES = 24, 2**25  # solved together: by then factorising costs little beside them
+MOST_SPEEDS, BATCH_BYTES = 64, 2**27  # solved together: by then factorising costs little beside them
 
 
 class Reach(NamedTuple):
@@ -41,7 +43,7 @@ class Reach(NamedTuple):
     fineness: Fineness
 
     @property
-    def count(self) -> int:
+    def terms(self) -> int:
         """The number of terms."""
         return round(self.top / self.line.step)
 
@@ -52,7 +54,7 @@ class Reach(NamedTuple):
 
     def gain(self, s: Complexes) -> Complexes:
         """Return the series' filter. It is analytic, so it means the same on any line."""
-        return np.exp(-FILTER_DEPTH * (s / self.top) ** self.order)
+        return np.exp(-FILTER_DEPTH * np.where(s.imag < self.top, s / self.top, 1j) ** self.order)
 
 
 class Force(NamedTuple):
@@ -111,8 +113,8 @@ class Course:
         self.subject, self.route, self.reach, self._rtol = subject, route, reach, rtol
         self._key = subject, route, reach.top, reach.fineness
         self.track = subject.memo.get((self._key, Track), self._track)
-        self.s = reach.line.at(np.arange(reach.count))
-        self.work = reach.count * self.track.cost(1)
+        self.s = reach.line.at(np.arange(reach.terms))
+        self.work = reach.terms * self.track.cost(1)
         self.nbytes = CELL_BYTES * self.track.cells
 
     def _track(self) -> Crossed:
@@ -130,11 +132,8 @@ class Course:
     @cached_property
     def gains(self) -> Complexes:
         """[3, term]: as `durbin.gains` has them, times 1 / T. The first term is whole."""
-        whole, half, quarter = (
-            (self.reach.gain(k * self.s) for k in (1, 2, 4))
-            if self.reach.order == 8
-            else [self.reach.gain(self.s)] * 3
-        )
+        fewer = STEEP_FEWER if self.reach.order == STEEP else 2
+        whole, half, quarter = (self.reach.gain(fewer**k * self.s) for k in range(3))
         return np.array((whole, whole - half, half - quarter)) / self.reach.line.period
 
     @property
@@ -167,19 +166,19 @@ class Course:
         lines = np.abs(self.exact.lines(still)[:, :, 0, 0] * factors_of(self.subject, still))
         return self.subject.channels.shared(np.maximum(lines.max(axis=1), self.steady.waves))
 
-    def crossing(self, force: Force, others: list[float]) -> Crossing:
+    def crossing(self, force: Force, others: Callable[[], list[float]]) -> Crossing:
         """Return a force's series. The `others` are speeds that will be wanted, and are solved with it."""
         memo, each = self.subject.memo, 24 * len(self.s) * len(self.subject.channels)
 
         def solve() -> Crossing:
-            fresh = (Force(speed, force.omega) for speed in others if speed != force.speed)
+            fresh = (Force(speed, force.omega) for speed in others() if speed != force.speed)
             batch = [force, *(own for own in fresh if (self, own) not in memo)]
             first, *rest = self._solve(batch[: max(1, min(MOST_SPEEDS, BATCH_BYTES // each))])
             for own, found in zip(batch[1:], rest, strict=False):
-                memo.put((self, own), found)
+                memo.ahead.put((self, own), found)
             return first
 
-        return memo.get((self, force), solve)
+        return memo.get((self, force), lambda: memo.ahead.take((self, force), solve))
 
     def _solve(self, forces: list[Force]) -> list[Crossing]:
         (speeds, omegas), s, channels = np.array(forces).T.copy(), self.s, self.subject.channels

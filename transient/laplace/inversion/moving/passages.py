@@ -14,12 +14,12 @@ from transient.laplace.frame.fineness import TooFine
 from transient.laplace.frame.kinematics import free_motions
 from transient.laplace.inversion import tones
 from transient.laplace.inversion.budget import MOST_STARTS, MOST_WORK, TERMS_SHARE, Budget, Errors, leak
-from transient.laplace.inversion.moving.course import Course, Force, Reach
-from transient.laplace.inversion.moving.reaches import EDGE, RESOLVED, STEEP, Ladder
+from transient.laplace.inversion.moving.course import MOST_SPEEDS, STEEP, STEEP_FEWER, Course, Force, Reach
+from transient.laplace.inversion.moving.reaches import EDGE, RESOLVED, Ladder
 from transient.laplace.inversion.moving.trains import Source, Train, Trains
 from transient.laplace.transform.excitation import Subject
 from transient.laplace.transform.route import Route
-from transient.layout import Action
+from transient.layout import Action, Moving
 from transient.layout.histories import Timing
 from transient.model.quantities import What
 
@@ -30,7 +30,9 @@ GROWTH, TERM_COST = (
 )  # of the work from rung to rung, and the rough microseconds to sum a channel's term
 MOST_VALUES = 2**25  # terms times channels
 SPLIT_AHEAD = 4  # rungs: wavelets are worth climbing so far for, unless a plain series will do by then
-BEST_GAIN = 4.0  # a plain series gains about this on each rung, once its corners are out
+FEW_AXLES = 4
+TRAINS_DIFFER = 0.06  # in length, as the code's do, so a speed may be wanted on two lines
+BEST_GAIN = 3.0  # a plain series gains about this on each rung, once its corners are out
 # A wave front gains about 1.2 on each rung. That is judged once the series is FRONTS_FROM times the low
 # modes.
 PATIENCE, FRONTS_FROM = Patience(levels=3, hope=1.2, grace=1), 8
@@ -72,7 +74,7 @@ class Passages:
                 if not self._climb(self._rung, self._split):
                     return
             else:
-                self._solve(0, False)
+                self._begin()
             converge(
                 self._judge,
                 lambda rung: self._climb(rung, self._ladder.splits(rung, self._moving) and self._wants),
@@ -81,6 +83,20 @@ class Passages:
             if revised is None or self.work > MOST_WORK:
                 return
             self._budget = revised
+
+    def _begin(self) -> None:
+        """Solve the first rung, or go straight to wavelets if a single axle shows that a train needs them."""
+        reach, split = self._ladder.reach(0, self.timing.end), None
+        if reach.order != STEEP and any(len(own.distances) > FEW_AXLES for own in self._moving):
+            split = self._next_split(0, SPLIT_AHEAD + 1)
+        if split is not None:
+            roughness = max(own.source.roughness for own in self._sources(reach, 0, False))
+            self._wants = roughness > self._budget.rtol * BEST_GAIN ** (split + 1)
+        if split is None or not (self._wants and self._climb(split, True)):
+            self._solve(0, False)
+
+    def _next_split(self, first: int, end: int) -> int | None:
+        return next((k for k in range(first, end) if self._ladder.splits(k, self._moving)), None)
 
     def sample(self) -> Floats:
         """Return the values at the times. From now on they set the scale, which may call for more work."""
@@ -115,39 +131,36 @@ class Passages:
             if course.work > MOST_WORK and rung:
                 raise TooFine
 
-            def source(
-                omega: float,
-                course: Course = course,
-                speed: float = moving.speed,
-                length: float = moving.exit_time * moving.speed,
-            ) -> Source:
-                ends = (
-                    (own, end + length * (1 / own - 1 / speed) * self._left) for own in subject.memo.speeds
-                )
-                others = [
-                    own for own, until in ends if until > 0 and self._ladder.reach(rung, until) == reach
-                ]
-                return Source(
-                    course,
-                    Force(speed, omega),
-                    others[others.index(speed) :] if speed in others else [],
-                    split * self._budget.share(1 / self._sharper),
-                )
-
+            others = partial(self._speeds_ahead, moving, rung, reach)
+            fineness = split * self._budget.share(1 / self._sharper), not self._omega
             for omega, share in action.waves if acting.any() else ():
-                key = (course, moving.speed, omega, split and (self._budget, self._sharper))
+                force = Force(moving.speed, omega)
+                source = subject.memo.get(
+                    (course, force, fineness), partial(Source, course, force, others, *fineness)
+                )
                 weights = moving.forces[acting] * share * np.exp(1j * omega * entries[acting])
-                trains.append(Train(subject.memo.get(key, partial(source, omega)), entries[acting], weights))
+                trains.append(Train(source, entries[acting], weights))
             self.work += course.work * (1 + len(action.waves)) / 2
-            self.solves += reach.count
+            self.solves += reach.terms
         return trains
+
+    def _speeds_ahead(self, moving: Moving, rung: int, reach: Reach) -> list[float]:
+        """Return the speeds still to come at which this load, or one much like it, will want this series."""
+        speeds, length = self.subject.memo.speeds, moving.exit_time * moving.speed * self._left
+
+        def alike(speed: float, share: float) -> bool:
+            end = self.timing.end + length * (share / speed - 1 / moving.speed)
+            return end > 0 and self._ladder.reach(rung, end) == reach
+
+        later = speeds[speeds.index(moving.speed) :][: 2 * MOST_SPEEDS] if moving.speed in speeds else []
+        return [own for own in later if alike(own, 1 - TRAINS_DIFFER) or alike(own, 1 + TRAINS_DIFFER)]
 
     def _solve(self, rung: int, split: bool) -> None:
         """Sum a rung's series, and measure it. If it is TooFine, everything stays as it was."""
         reach, before = self._ladder.reach(rung, self.timing.end), self.work
         self.trains = trains = Trains(self._sources(reach, rung, split), self._budget.rtol)
         self._rung, self._split, self.reach, channels = rung, split, reach, self.subject.channels
-        self.work += TERM_COST * reach.count * len(channels)
+        self.work += TERM_COST * reach.terms * len(channels)
         self._cost, line, end = self.work - before, reach.line, self.timing.end
         self.begins = channels.causal * min(min(train.times[0] for train in trains.trains), end)
         later, doubt = max(line.period - self._ladder.clear(reach.top), end), np.zeros((len(channels), 0))
@@ -238,12 +251,19 @@ class Passages:
         return durbin.truncation(latest.max(axis=1), before.max(axis=1))
 
     def _beyond_the_filter(self) -> Floats:
-        """Bound what the channels' filters let through above the series: each axle's ringing, in random phase."""
+        """Bound what the channels' filters let through above the series: each axle's ringing, in random phase.
+
+        A displacement without a filter is judged by its top terms, as if they went on to fall as 1 / s**2.
+        """
         found, top = np.zeros(len(self.begins)), self.reach.top
         for source, _, weights in self.trains.trains:
             found += self.subject.memo.get((source, STEEP), partial(_struck, source, top)) * np.linalg.norm(
                 weights
             )
+        if (plain := self.subject.channels.causal).any():
+            change = self.trains.differences(1, plain)
+            cells = int(self.timing.end / self.reach.line.period * change.shape[1]) + 1
+            found[plain] = change[:, :cells].max(axis=1) / (STEEP_FEWER - 1)
         return found
 
     def _ringing(self) -> Floats:
@@ -280,17 +300,10 @@ class Passages:
         self._before = math.inf
         following = rung + max(1, math.ceil(math.log2(max(self._needed / top, 1.0))))
         enough = rung + math.log(excess.max(), BEST_GAIN)
-        split = next(
-            (
-                k
-                for k in range(rung + self._split, following + SPLIT_AHEAD)
-                if self._ladder.splits(k, self._moving)
-            ),
-            None,
-        )
+        split = self._next_split(rung + self._split, following + SPLIT_AHEAD)
         self._wants = split is not None and not self._barred and (self._split or enough > split + 1)
         following = split if split is not None and self._wants else following
-        count = self.reach.count * 2 ** (following - rung)
+        count = self.reach.terms * 2 ** (following - rung)
         left = max(MOST_WORK - self.work, 1.0) / (self._cost * GROWTH ** (following - rung))
         room = min(math.log2(min(MOST_TERMS, MOST_VALUES / len(excess)) / count), math.log(left, GROWTH))
         patient = top < FRONTS_FROM * self.subject.omega or self._wants and not self._split
@@ -300,7 +313,7 @@ class Passages:
 def _struck(source: Source, top: float) -> Floats:
     """Return the ringing that one axle can leave in a mode at the edge of the series, through each filter."""
     course, channels = source.course, source.course.subject.channels
-    terms = slice(int((1 - TOP_TERMS) * EDGE * course.reach.count), int(EDGE * course.reach.count))
+    terms = slice(int((1 - TOP_TERMS) * EDGE * course.reach.terms), int(EDGE * course.reach.terms))
     gains, edge = np.abs(channels.gains(course.s[terms])), np.abs(channels.gains(np.array([1j * EDGE * top])))
     growth = math.exp(
         course.reach.line.a * min(course.track.edges[-1] / source.force.speed, course.reach.line.period) / 2

@@ -9,7 +9,7 @@ from solvers.inversion import durbin
 from solvers.inversion.durbin import FILTER_ORDER, Line
 from transient.laplace.frame.fineness import Fineness
 from transient.laplace.inversion.budget import FIRST_MESH_SHARE, Budget
-from transient.laplace.inversion.moving.course import PACE, Reach, spread, wave_speed
+from transient.laplace.inversion.moving.course import PACE, STEEP, Reach, spread, wave_speed
 from transient.laplace.inversion.moving.wavelets import SLOWEST_FROM
 from transient.laplace.transform import channels
 from transient.laplace.transform.excitation import Subject
@@ -23,10 +23,10 @@ RESOLVED, RESOLVED_TERMS = (
 )  # a series starts so far above the low modes, if that takes no more terms
 WAVES = 4.0  # and so far above a walker's highest harmonic
 RUNGS = (8, 12)  # the terms are one of these times a power of two, so that many speeds share a line
-# Where every channel is filtered, the series needs no filter of its own, but to end smoothly. That one is
-# steep: it halves the term at EDGE of the top, where the channels' filters have fallen to CUT_OFF of the
-# tolerance.
-STEEP, EDGE, CUT_OFF = 32, 0.88, 1e-2
+# Where every channel is filtered, but for displacements such as an absorber's stroke, the series needs no
+# filter of its own but to end smoothly. That one is steep: it halves the term at EDGE of the top, where the
+# channels' filters have fallen to CUT_OFF of the tolerance.
+EDGE, CUT_OFF = 0.88, 1e-2
 WHOLE_FILTER = 16  # a cutoff within this factor of the first series is taken in at once
 NOISE, NOISE_SHARE, LONGEST = (
     1e-12,
@@ -39,6 +39,13 @@ LONGEST_PHASE = 0.45  # of a step, for a polynomial to follow three cells
 # Wavelets are short where the damping ratio is at least DAMPED, there and ABOVE times higher. The load must
 # be slower than the waves, and its harmonics CLEAR times lower.
 DAMPED, ABOVE, CLEAR = 0.01, 64, 16
+
+
+def _highest_cutoff(subject: Subject) -> float:
+    """Return it in rad/s, or infinity if a channel that is rougher than a displacement has none."""
+    forms = subject.channels.forms
+    smooth = all(form.cutoff_hz or form.moves and not form.power for form in forms)
+    return 2 * math.pi * max(form.cutoff_hz or 0.0 for form in forms) * smooth or math.inf
 
 
 class Ladder:
@@ -56,7 +63,7 @@ class Ladder:
         self._ratio = max(ratio, 1.0 if left else 2.0)
         self.settling = (self.exponent + SETTLED) / subject.filter_decay
         self._filtered = (
-            subject.highest_cutoff * (CUT_OFF * budget.rtol) ** (-1 / channels.FILTER_ORDER) / EDGE
+            _highest_cutoff(subject) * (CUT_OFF * budget.rtol) ** (-1 / channels.FILTER_ORDER) / EDGE
         )
         top, step = RESOLVED * subject.omega, 2 * math.pi / (self._ratio * end + self.settling)
         if top > RESOLVED_TERMS * step:

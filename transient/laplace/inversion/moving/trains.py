@@ -1,12 +1,12 @@
 """Moving loads on one rung: each force's series times its axles, as a trace with the parts of its error."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Complexes, Floats, Integers
+from solvers.arrays import Complexes, Flags, Floats, Integers
 from solvers.frame.reciprocity import delays
 from solvers.inversion import traces
 from solvers.inversion.traces import Axles, Marks, Trace, Wavelets
@@ -21,8 +21,10 @@ FINE_RTOL = 5e-5  # below it the grid is twice as fine, for the polynomial betwe
 class Source:
     """One force's series less its corners, with those corners and, if it is `split`, its wavelets."""
 
-    def __init__(self, course: Course, force: Force, others: list[float], split: float) -> None:
-        self.course, self.force = course, force
+    def __init__(
+        self, course: Course, force: Force, others: Callable[[], list[float]], split: float, real: bool
+    ) -> None:
+        self.course, self.force, self._parts = course, force, 1 if real else 2
         self.crossing: Crossing = course.crossing(force, others)
         channels = course.subject.channels
         self.tail = self._tail(split) if split else None
@@ -43,42 +45,46 @@ class Source:
                     _delays(course, np.array([time]), np.ones(1, complex)) * (jump + slope * fade) * fade
                 )
         self.wavelets = self._wavelets(len(channels))
-        self.nbytes = 2 * self.wavelets.data.nbytes + self.terms.nbytes
+        self.nbytes = self.wavelets.data.nbytes + self.terms.nbytes
+
+    def _largest(self, level: int) -> Floats:
+        """Return each family's largest value under this one force, with the gains of a level."""
+        reach, terms = self.course.reach, self.terms if level else self.crossing.terms
+        padded = np.zeros((len(terms), reach.terms + 1), complex)
+        np.multiply(terms, self.course.gains[level], out=padded[:, :-1])
+        grid = np.abs(np.fft.irfft(padded, norm="forward")[:, : 3 * reach.terms // 2])
+        grid *= np.exp(reach.line.a * reach.line.period / (2 * reach.terms) * np.arange(grid.shape[1]))
+        return self.course.subject.channels.shared(grid.max(axis=1))
+
+    @cached_property
+    def roughness(self) -> float:
+        """The change from a series of half the terms, over the peak, of the worst channel."""
+        return float((self._largest(1) / (self._largest(0) + 1e-300)).max())
 
     def _tail(self, rtol: float) -> Tail:
-        course, line, subject = self.course, self.course.reach.line, self.course.subject
+        course, subject = self.course, self.course.subject
         kept = (course.steady.jumps != 0) | (course.steady.kinks != 0)
         key = (subject, course.route, course.reach.top, rtol)
         octaves = subject.memo.get(
             (key, course.reach.fineness), lambda: Octaves(*key, course.heights(), kept)
         )
-        grid = np.fft.irfft(self.crossing.terms * course.gains[0], 2 * course.reach.count, norm="forward")
-        times = np.arange(grid.shape[1] // 2 + course.reach.count // 2) * (line.period / grid.shape[1])
-        peak = subject.channels.shared(np.abs(grid[:, : len(times)] * np.exp(line.a * times)).max(axis=1))
+        peak = self._largest(0)
         allowed = np.where(self.crossing.real, TERMS_SHARE * rtol * peak + 1e-300, np.inf)
-        return Tail(course, octaves, self.force, self.crossing, allowed)
+        return Tail(course, octaves, self.force, self.crossing, allowed, self._parts)
 
     def _wavelets(self, count: int) -> Wavelets:
-        places, sizes, offset = [np.zeros((0, 5), np.int64)], [np.zeros((0, 3))], 0
-        for rows, starts, step, data, counted in self.tail.tables if self.tail else ():
-            offsets = offset + data.shape[1] * np.arange(len(rows))
-            places.append(np.column_stack((0 * rows, offsets, counted, rows)))
-            sizes.append(
-                np.column_stack((starts, np.full(len(rows), step), np.abs(data).max(axis=1, initial=0.0)))
-            )
-            offset += data.size
-        data = np.concatenate(
-            [np.zeros(0, complex), *(own.data.ravel() for own in (self.tail.tables if self.tail else ()))]
-        )
+        places, sizes, data = [np.zeros((0, 5), np.int64)], [np.zeros((0, 3))], [np.zeros((self._parts, 0))]
+        for rows, starts, step, own, heights, counted in self.tail.tables if self.tail else ():
+            offsets = sum(part.shape[1] for part in data) + own.shape[2] * np.arange(len(rows))
+            places.append(np.column_stack((0 * rows, offsets, counted, rows))[heights > 0])
+            sizes.append(np.column_stack((starts, np.full(len(rows), step), heights))[heights > 0])
+            data.append(own.reshape(self._parts, -1))
+        if self.tail:
+            self.tail.tables.clear()
         rows = np.concatenate(places)[:, -1]
         order, weights = rows.argsort(kind="stable"), traces.lagrange(self.tail.taps if self.tail else 0)
-        return Wavelets(
-            _starts(rows, count),
-            np.concatenate(places)[order, :-1].copy(),
-            np.concatenate(sizes)[order],
-            data,
-            weights,
-        )
+        sorted_ = np.concatenate(places)[order, :-1].copy(), np.concatenate(sizes)[order]
+        return Wavelets(_starts(rows, count), *sorted_, np.hstack(data), weights)
 
 
 class Train(NamedTuple):
@@ -101,7 +107,7 @@ class Trains:
         self.trains, course = trains, trains[0].source.course
         self.reach, self._gains = course.reach, course.gains
         self.gross, self.space, self.noise = np.zeros((3, len(course.subject.channels)))
-        parts = []
+        parts, self._rows = [], np.arange(len(self.gross))
         for source, times, weights in trains:
             axles = _delays(course, times, weights)
             gross = 2 * (source.crossing.moduli @ np.abs(axles * self._gains[0]))
@@ -109,26 +115,40 @@ class Trains:
             self.space += gross * source.crossing.space
             self.noise += gross * source.crossing.noise
             parts.append((source.terms, axles))
-        self._parts, length = parts, self.reach.count * (2 if rtol >= FINE_RTOL else 4)
-        grid = np.fft.irfft(self._terms(0, self.reach.count), length, norm="forward")
-        axles = Axles(
+        self._parts, length = parts, self.reach.terms * (2 if rtol >= FINE_RTOL else 4)
+        grid = np.fft.irfft(self._terms(0, slice(None), length // 2 + 1), norm="forward")
+        entering = Axles(
             np.cumsum([0, *(len(own.times) for own in trains)]),
             *(np.concatenate(own) for own in list(zip(*trains, strict=True))[1:]),
         )
         sources = [own.source for own in trains]
         marks, wavelets = (sources[0].marks, sources[0].wavelets) if len(trains) == 1 else _merged(sources)
         self.trace = Trace(
-            grid, self.reach.line.period / length, self.reach.line.a, self.reach.kappa, marks, wavelets, axles
+            grid,
+            self.reach.line.period / length,
+            self.reach.line.a,
+            self.reach.kappa,
+            marks,
+            wavelets,
+            entering,
         )
 
-    def _terms(self, level: int, count: int) -> Complexes:
-        found = [terms[:, :count] * (axles * self._gains[level])[:count] for terms, axles in self._parts]
-        return sum(found[1:], found[0])
+    def _terms(self, level: int, rows: slice | Flags, width: int) -> Complexes:
+        """Return some rows' terms times a level's gains, cut off or filled with zeros to a `width`."""
+        found, used = np.empty((len(self._rows[rows]), width), complex), min(width, self.reach.terms)
+        found[:, used:] = 0.0
+        for k, (terms, axles) in enumerate(self._parts):
+            given = terms[rows, :used], (axles * self._gains[level])[:used]
+            if k:
+                found[:, :used] += np.multiply(*given)
+            else:
+                np.multiply(*given, out=found[:, :used])
+        return found
 
-    def differences(self, level: int) -> Floats:
-        """Return [channel, cell]: the modulus of the sum's change from one with half the terms, or of that one's."""
-        count, line = self.reach.count // level, self.reach.line
-        change = np.abs(np.fft.ifft(self._terms(level, count), norm="forward"))
+    def differences(self, level: int, rows: slice | Flags = slice(None)) -> Floats:
+        """Return [row, cell]: the modulus of the change from a sum of half the terms, or of that one's."""
+        count, line = self.reach.terms // level, self.reach.line
+        change = np.abs(np.fft.ifft(self._terms(level, rows, count), norm="forward"))
         change *= 2 * np.exp(line.a * line.period / count * np.arange(count))
         change[:, :-1] = np.maximum(change[:, :-1], change[:, 1:])
         return change
@@ -137,7 +157,7 @@ class Trains:
     def bounds(self) -> Floats:
         """A bound on the sum of each channel's wavelets."""
         found = np.zeros(len(self.gross))
-        for train in self.trains if len(self.trace.wavelets.data) else ():
+        for train in self.trains if self.trace.wavelets.data.size else ():
             starts, places, sizes, _, _ = train.source.wavelets
             durations = (places[:, traces.LAST] - places[:, traces.FIRST]) * sizes[:, traces.STEP]
             ladder, rung = np.unique(np.ceil(np.log2(durations + 1e-300)), return_inverse=True)
@@ -156,7 +176,7 @@ class Trains:
 
 
 def _delays(course: Course, times: Floats, weights: Complexes) -> Complexes:
-    found = np.zeros(course.reach.count, complex)
+    found = np.zeros(course.reach.terms, complex)
     delays(times, weights, course.reach.line.a, course.reach.line.step, found)
     return found
 
@@ -177,9 +197,9 @@ def _merged(sources: list[Source]) -> tuple[Marks, Wavelets]:
 
     marks = [own.marks._replace(sources=own.marks.sources + k) for k, own in enumerate(sources)]
     starts, places, sizes, data, weights = map(list, zip(*(own.wavelets for own in sources), strict=True))
-    offsets = np.cumsum([0, *map(len, data)])
+    offsets = np.cumsum([0, *(own.shape[1] for own in data)])
     places = [own + (k, offsets[k], 0, 0) for k, own in enumerate(places)]
     merged = by_row(starts, places, sizes)
     return Marks(*by_row(*map(list, zip(*marks, strict=True)))), Wavelets(
-        merged[0], merged[1], merged[2], np.concatenate(data), weights[0]
+        merged[0], merged[1], merged[2], np.hstack(data), weights[0]
     )

@@ -13,6 +13,7 @@ import numpy as np
 from solvers import chebyshev
 from solvers.arrays import Complexes, Floats, Integers
 from solvers.chebyshev import NODES, Panel
+from solvers.inversion.crests import CREST
 from solvers.inversion.durbin import FILTER_ORDER, fast_length
 from transient.laplace.frame.fineness import TooFine
 from transient.laplace.inversion.moving.course import READ_AT, Course, Crossing, Force, factors_of, spread
@@ -35,12 +36,13 @@ WEIGHTS = (
 
 
 class Tables(NamedTuple):
-    """Wavelets of one band: for each its channel, the time of its first entry, and its entries."""
+    """Wavelets of one band: for each its channel, the time of its first entry, and data[part, wavelet, entry]."""
 
     rows: Integers
     starts: Floats
     step: float
-    data: Complexes
+    data: Floats
+    heights: Floats
     counted: Integers  # [wavelet, first or last]: the entries that are not negligible
 
 
@@ -52,15 +54,16 @@ class Residue(NamedTuple):
 
 
 class Tail:
-    """One force's wavelets. `allowed` is each channel's absolute error.
+    """One force's wavelets. `allowed` is each channel's absolute error, and `parts` is 1 if real tables will do.
 
     jumps      [channel, corner], which are those at the highest frequencies
     error      of the wavelets, which lasts up to `duration`; that of the laws is `brief`
     """
 
     def __init__(
-        self, course: Course, octaves: Octaves, force: Force, crossing: Crossing, allowed: Floats
+        self, course: Course, octaves: Octaves, force: Force, crossing: Crossing, allowed: Floats, parts: int
     ) -> None:
+        self.parts = parts
         self.course, self.octaves, self.force, self.allowed = course, octaves, force, allowed
         self._times = course.steady.distances / force.speed
         self._count, self._corners = self._times.shape
@@ -138,7 +141,7 @@ class Tail:
     def _misfit(self, crossing: Crossing) -> Floats:
         """Return by how much the corners' sum misses the exact terms at the top of the series, as a share."""
         course, (speed, omega) = self.course, self.force
-        terms = (READ_AT * course.reach.count).astype(int)
+        terms = (READ_AT * course.reach.terms).astype(int)
         s, orders = course.s[terms], self.octaves.orders
 
         def solve() -> Complexes:
@@ -196,9 +199,13 @@ class Tail:
                 raise TooFine
             omega, period = np.arange(count) * (top / count), 2 * math.pi * count / top
             terms = self._terms(residues, omega, wanted, pairs, None if crossing is None else rows)
-            terms *= 2 / period * _window(omega / top) * np.exp(-1j * omega * lead)
-            data = np.fft.ifft(terms, OVERSAMPLING * count, norm="forward")
-            size = np.abs(data)
+            terms *= 1 / period * _window(omega / top) * np.exp(-1j * omega * lead)
+            if crossing is None and self.force.omega:
+                terms *= np.exp(1j * self.force.omega * self._times.flat[pairs])[:, None]
+            whole = np.zeros((self.parts, len(terms), OVERSAMPLING * count // 2 + 1), complex)
+            whole[..., :count] = terms if self.parts == 1 else (terms, -1j * terms)
+            data = np.fft.irfft(whole, norm="forward")
+            size = np.abs(data[0]) if self.parts == 1 else np.hypot(*data)
             ends = size[:, -max(self.taps, round(size.shape[1] * length / period / 8)) :].max(axis=1)
             if (ends <= least + self.error[rows]).all() or length > self.course.reach.line.period:
                 break
@@ -214,11 +221,9 @@ class Tail:
         starts = np.full(len(rows), -lead)
         if crossing is None:
             starts += self._times.flat[pairs]
-            data *= np.exp(1j * self.force.omega * self._times.flat[pairs])[:, None]
         step = period / size.shape[1]
-        self.tables.append(
-            Tables(rows[kept], starts[kept], step, data[kept], np.column_stack((first, last))[kept])
-        )
+        heights, counted = CREST * size.max(axis=1), np.column_stack((first, last))
+        self.tables.append(Tables(rows, starts, step, data, heights * kept, counted))
         self.duration = max(self.duration, length)
 
     def _terms(
