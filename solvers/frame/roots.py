@@ -164,6 +164,8 @@ def _propose(
         )
         if third != j and abs(x[third] - guess) * share < CLEAR * second:
             close = close and abs(_secant(table, j, one, third) - guess) < max(INSIDE * nearest, rtol * guess)
+        else:  # then the two must not be equally near, as they are when the second follows a false first
+            close = close and nearest < CLEAR * second
         if close or high - low <= rtol * high or high < NOUGHT * x[-1]:
             for own in range(k, end):
                 settled[own], roots[own] = True, guess if j > 1 else 0.0

@@ -12,7 +12,7 @@ LINE = np.cos(np.arange(8.0))
 @pytest.mark.parametrize("step", [0.01, 0.4, 9.0])
 def test_a_polynomial_line_against_quadrature(step):
     s, out = 0.3 + 1j * step * np.arange(16), np.empty((2, 1, 2, 16))
-    lines = np.tile(LINE[:, None] + 0j, (2, 1, 1, 16))
+    lines = np.tile(LINE[:, None] + 0j, (2, 2, 1, 1, 8))
     reciprocity.crossing(lines, np.array([0, 1.0, 3.0]), s, np.array([2.0]), np.array([0.1]), out)
     for point, found in zip(s, unpack(out[:, 0, 1]).ravel(), strict=True):
 

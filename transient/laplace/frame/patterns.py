@@ -38,6 +38,14 @@ class Pattern(NamedTuple):
         """Return the opposite loads."""
         return self._replace(sign=-self.sign)
 
+    def factored(self) -> tuple[float, "Pattern"]:
+        """Return a factor and the pattern that it multiplies. A shaking alone becomes one of unit size."""
+        size = 0.0 if self.forces or self.spreads else max(map(abs, self.body))
+        if not size:
+            return 1.0, self
+        body, ground = (tuple(part / size for part in own) for own in (self.body, self.ground))
+        return size, self._replace(body=body, ground=ground)
+
     def is_on(self, member: int) -> bool:
         """Return whether any of the load is spread along the member."""
         return member in self.spreads or any(self.body)

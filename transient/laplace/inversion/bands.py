@@ -23,6 +23,7 @@ OUTRIGHT_MICROSECONDS = 500  # a stretch that costs less than this is solved at 
 SHORTEST = 64  # and so is one of no more terms than a fit would solve
 THREADED_MICROSECONDS, THREADED_TERMS = 120, 2**15  # for each s, and in a block: worth a second thread
 CELL_COST, REFINING_WORK = 4, 3e6  # rough microseconds to mesh a cell, and past which no finer mesh is tried
+MESH_RUNG = 4.0  # under a record, a mesh is refined for an error that is a power of this
 FINEST_PHASE = 0.02  # RK5's error is then below round-off
 SMOOTHING_SHARE = 0.1  # of the fit's tolerance, for the polynomials that stand in for it at high terms
 SHARP_STRIDE = 4  # stations closer than this mark resonances, which no such polynomial follows
@@ -38,6 +39,9 @@ class Band:
     size, space, fit  [watched row]: the weighted sum of |row|, and the errors of that sum
     watched           [watched row, station]
     work              the engine's rough count of microseconds
+
+    A `recorded` load has some of every frequency. It decides only when the search stops, not where it looks,
+    so that the records of a sweep ask for the same solves.
     """
 
     def __init__(
@@ -48,7 +52,9 @@ class Band:
         demands: Demands,
         floor: Floats,
         fineness: Fineness,
+        recorded: bool,
     ) -> None:
+        self._guide = terms.weights(np.ones_like(sizes))[0] if recorded else None
         self.terms, self.work, self.solves = terms, 0.0, 0
         self._source_on = source_on
         weight, loads = terms.weights(sizes)
@@ -58,10 +64,11 @@ class Band:
             self.solves += source.solves
             self.work += source.solves * source.cost + CELL_COST * source.cells
             excess = float((self.space / (demands.space * (self.size + floor) + 1e-300)).max())
+            excess = MESH_RUNG ** np.ceil(np.log(excess + 1e-300) / np.log(MESH_RUNG)) if recorded else excess
             return None, excess * (fineness.phase >= FINEST_PHASE and self.work <= REFINING_WORK)
 
         refined(cover, fineness)
-        del self._source_on
+        del self._source_on, self._guide
         self._negligible = SMOOTHING_SHARE * demands.fit * (self.size + floor) / (loads + 1e-300)
 
     def _cover(
@@ -81,7 +88,8 @@ class Band:
 
         z = terms.z
         costs = shortest, source.cost > THREADED_MICROSECONDS
-        search = Interpolation(terms.stations, z, weight, solve, terms.mirror, *costs, demands.fit, floor)
+        rules = terms.mirror, *costs, demands.fit, floor, self._guide
+        search = Interpolation(terms.stations, z, weight, solve, *rules)
         seeds = search.seeds(0, len(z))
         s = line.at(terms.stations[seeds])
         values, sizes = source.solve(s)

@@ -1,7 +1,7 @@
 """The channels' transforms on one Durbin line, extended band by band as the inversion asks for more terms."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -14,7 +14,9 @@ from transient.laplace.inversion.bands import Band
 from transient.laplace.inversion.budget import FIRST_MESH_SHARE, FORMULA_SHARE, Budget
 from transient.laplace.inversion.moving.passages import Passages
 from transient.laplace.inversion.terms import Terms
-from transient.laplace.transform.excitation import Excitation
+from transient.laplace.transform.excitation import Excitation, is_record
+from transient.laplace.transform.fixed import Standing
+from transient.laplace.transform.sources import Remembered
 
 KEPT = 2**19  # transfer functions with no more values than this are not evaluated twice
 # A sharp resonance needs steps no longer than these, with and without
@@ -69,16 +71,18 @@ class Spectrum:
         terms = Terms(self.channels, self.line, begin, end, excitation.preload is not None)
         loads = self._transforms([group.history for group in self.groups], begin, end)
 
-        fixed = partial(
-            excitation.subject.sources.standing, self.patterns, terms.reach, terms.resonant * self._spread
-        )
+        subject, mesh = excitation.subject, (terms.reach, terms.resonant * self._spread)
+        recorded = all(is_record(own.history) and not own.pattern.spreads for own in self.groups)
+        fixed: Callable[[Fineness], Standing] = partial(subject.sources.standing, self.patterns, *mesh)
+        if recorded:
+            fixed = partial(Remembered, subject.memo, subject.sources, self.patterns, *mesh)
         floor = sum((band.size for band in self.bands), np.zeros(len(self.channels) * len(loads)))
         fineness = self.bands[-1].fineness if self.bands else Fineness.for_error(self._error)
         if terms.resonant == 1:
             fineness = fineness._replace(phase=min(fineness.phase, SHARP_PHASE[self._spread]))
         elif not self.bands:
             fineness = fineness._replace(phase=Fineness.for_error(DAMPED_EASE * self._error).phase)
-        self.bands.append(Band(terms, fixed, np.abs(loads), self.demands, floor, fineness))
+        self.bands.append(Band(terms, fixed, np.abs(loads), self.demands, floor, fineness, recorded))
         self._loads, self.count = np.concatenate((self._loads, loads), axis=1) if begin else loads, end
         self._read_top()
 

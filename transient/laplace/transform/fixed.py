@@ -8,12 +8,14 @@ from transient.laplace.frame.mesh import Mesh
 from transient.laplace.transform.channels import Channels
 from transient.laplace.transform.readout import Readout
 
+CELL_BYTES = 3000  # about what a mesh and its series hold for each cell
+
 
 class Standing(ABC):
     """Rows as functions of s, before the channels' factors. `cost` is in rough microseconds for each s."""
 
     def __init__(self, cells: int, cost: float) -> None:
-        self.cells, self.cost = cells, cost
+        self.cells, self.cost, self.nbytes = cells, cost, CELL_BYTES * cells
         self._counts: list[int] = []  # a list, as threads may add to it
 
     @property

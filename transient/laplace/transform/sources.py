@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from transient.laplace.frame.fineness import Fineness
 from transient.laplace.frame.mesh import AxialForce, Mesh
 from transient.laplace.frame.patterns import Pattern
 from transient.laplace.frame.structure import Structure
+from transient.laplace.memo import Memo
 from transient.laplace.transform.channels import Channels
 from transient.laplace.transform.fixed import Fixed, Standing
 from transient.laplace.transform.modal.basis import Basis, modes_below
@@ -74,3 +76,35 @@ class Sources(NamedTuple):
 
     def _closure(self) -> Closure:
         return self.channels.structure.shared.get(Closure, lambda: Closure(self.channels))
+
+
+class Remembered(Standing):
+    """`Sources.standing` for patterns with no spreads. Cases share its mesh and solves, whatever their scale."""
+
+    def __init__(
+        self,
+        memo: Memo,
+        sources: Sources,
+        patterns: Sequence[Pattern],
+        reach: Floats,
+        resonant: float,
+        fineness: Fineness,
+    ) -> None:
+        sizes, units = zip(*(own.factored() for own in patterns), strict=True)
+        key = (
+            sources.channels,
+            tuple((*own.forces, *own[2:]) for own in units),
+            reach.tobytes(),
+            resonant,
+            fineness,
+        )
+        self._memo, self._sizes = memo, np.array(sizes)[:, None]
+        self._source = memo.get(key, partial(sources.standing, units, reach, resonant, fineness))
+        super().__init__(self._source.cells, self._source.cost)
+
+    def rows(self, s: Complexes, coarse: bool) -> tuple[Complexes, Floats]:
+        """Return the rows [channel, pattern, s] and the sizes."""
+        rows, sizes = self._memo.get(
+            (self._source, s.tobytes(), coarse), partial(self._source.rows, s, coarse)
+        )
+        return rows * self._sizes, sizes * self._sizes

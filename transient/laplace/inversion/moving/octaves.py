@@ -32,7 +32,7 @@ MESH_GAIN = (
 PANEL_SHARE, DROPPED = 0.3, 0.1  # of the tolerance, for a panel; and of that, for the pairs left out of it
 PANEL_DECAYS = 10  # the width of a panel that follows a resonance, over the rate at which that decays
 POWERS, STEEPEST = 4, -4.0  # exponents of lam are multiples of 1 / POWERS, and no lower than this
-MOST_BYTES = 2**28
+MOST_BYTES = 2**30  # the diagrams of a network arch take a third of it
 
 
 class Block(NamedTuple):
