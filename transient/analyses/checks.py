@@ -4,18 +4,16 @@ import numbers
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TypeVar
 
+from transient.analyses.cautions import AnyResult, cautioned
 from transient.case import Case
 from transient.errors import CaseError, CaseWarning, ToleranceWarning
 from transient.laplace.frame.counting import MOST_ROOTS, TooManyRoots
 from transient.laplace.frame.fineness import MOST_CELLS, TooFine
-from transient.results.base import Result
+from transient.schema.problems import sentence
 
 MODULI = ("long-term", "instant")
 ROOT_RTOL = 1e-6
-
-AnyResult = TypeVar("AnyResult", bound=Result)
 
 
 @contextmanager
@@ -49,7 +47,10 @@ def modes_note(case: Case, count: float | None) -> list[str]:
 
 
 def reported(result: AnyResult) -> AnyResult:
-    """Warn if a result missed its tolerance, and return it."""
+    """Return a result with its cautions. Warn of those, and if it missed its tolerance."""
+    result = cautioned(result)
+    for message in result.cautions:
+        warnings.warn(sentence(result.case.source, "", message), CaseWarning, stacklevel=3)
     if not result.converged:
         warnings.warn(result.reason, ToleranceWarning, stacklevel=3)
     return result

@@ -62,6 +62,7 @@ def frequency_response(case: Case, hz: ArrayLike, rtol: float | None = None) -> 
         peaks[name] = {"max": size, "hz_max": float(top.x), "phase_deg": phase}
         peaks[name] |= {"xi_max": case.layout.channels[top.row].xi} if name in envelopes else {}
         peak_error[name] = min(max(error[name], float(top.error) / max(size, 1e-300)), 1.0)
+    notes += checks.modes_note(case, subject.sources.mode_count())
     notes += peak_notes(peaks, [name for name in named if peak_error[name] > rtol >= error[name]], rtol)
     missed, reason = [name for name, value in error.items() if value > rtol], ""
     if missed:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from transient.analyses import checks, suspects
+from transient.analyses import cautions, checks, suspects
 from transient.analyses.buckling import buckling
 from transient.analyses.modes import modes
 from transient.case import Case
@@ -44,6 +44,9 @@ def inspect(case: Case) -> Inspection:
         except (CaseError, ArithmeticError) as error:
             suspect.append(f"The periods could not be found. {_unprefixed(case, str(error))}")
     suspect += _buckling(factor) + ([reason.strip()] if reason else []) + suspects.find(case, hz)
+    buckled = factor is not None and factor <= 1
+    warned, noted = cautions.parted(cautions.beforehand(case, hz, bool(motions), buckled))
+    suspect, notes = suspect + warned, notes + noted
     if any(member.law is not None and 1 < member.law.instant < math.inf for member in case.layout.members):
         notes.append("The periods are those with the long-term moduli.")
     return Inspection(

@@ -53,6 +53,7 @@ def random_response(case: Case, rtol: float | None = None) -> RandomResult:
                 "frequency.",
             ) from None
         ends, _, _, spectra = integrand(edges[[0, -1]])
+    notes += checks.modes_note(case, subject.sources.mode_count())
     first, last = np.nan_to_num(spectra * np.abs(ends) ** 2).sum(axis=1).T * (whole.value > 0)
     psd, rms = np.column_stack((first, whole.density, last)), np.sqrt(whole.value)
     points, envelopes = named_rows(case)

@@ -10,7 +10,7 @@ from solvers.arrays import Floats
 from transient.case import Case
 from transient.layout import Action, Point
 from transient.layout.groups import Groups
-from transient.layout.vectors import AXES, STILL, Vector
+from transient.layout.vectors import Vector, vector
 from transient.model import Kelvin
 from transient.model.quantities import What
 from transient.text import some
@@ -118,11 +118,11 @@ def _held(case: Case) -> Iterator[str]:
             rows.setdefault(layout.node(link.a), []).append(link.direction)
 
     def is_held(point: Point, direction: Vector) -> bool:
-        vector, held = np.array(direction, dtype=float), np.array(rows.get(layout.node(point), ())).T
-        if not held.size or not vector.any():
+        way, held = np.array(direction, dtype=float), np.array(rows.get(layout.node(point), ())).T
+        if not held.size or not way.any():
             return False
-        unheld = vector - held @ np.linalg.lstsq(held, vector)[0]
-        return bool(np.abs(unheld).max() < 1e-9 * np.abs(vector).max())
+        unheld = way - held @ np.linalg.lstsq(held, way)[0]
+        return bool(np.abs(unheld).max() < 1e-9 * np.abs(way).max())
 
     actions = (*layout.loads, *layout.preloads)
     loads = [action.key for action in actions if any(is_held(*force) for force in action.forces)]
@@ -130,7 +130,12 @@ def _held(case: Case) -> Iterator[str]:
         yield f"A support takes all of {some(loads)} directly, so the structure feels nothing of it."
     # An acceleration includes the ground's, so a support does not hold it at zero.
     own = [c for c in layout.channels if c.nature.what is What.MOTION and c.nature.power < 2]
-    still = [c.name for c in own if not c.envelope and is_held(c.point, AXES.get(c.nature.direction, STILL))]
+    ways = (
+        (c, vector(c.nature.direction, layout.members[c.point.member], c.point.p))
+        for c in own
+        if not c.envelope
+    )
+    still = [c.name for c, way in ways if is_held(c.point, way)]
     if still:
         yield f"A support holds {some(still)} at zero. Move the probe, or ask for a reaction."
 
@@ -160,15 +165,7 @@ def _loads(case: Case) -> Iterator[str]:
         return
     if bare := [a.key for a in layout.loads if a.history is None and a.moving is None and a.psd is None]:
         yield f"There is no history on {some(bare)}, which a response in time needs."
-    if late := [a.key for a in layout.loads if a.history is not None and a.history.start >= end]:
-        yield f"The response ends at {end:.6g} s, before {some(late)} can act."
     for load, action in zip(case.loads, layout.loads, strict=True):
-        history = action.history
-        if isinstance(history, Record) and history.start < end < history.delay + history.peak_time:
-            yield (
-                f"The response ends at {end:.6g} s, before the record of {action.key} peaks at "
-                f"{history.delay + history.peak_time:.6g} s."
-            )
         if load.gravity and case.response.times is None and _is_sudden(action, end):
             yield (
                 f"{action.key} applies the weight suddenly, which can double its effect. If it has always "

@@ -25,7 +25,7 @@ def content(result: Result) -> Json:
     about = {
         "version": VERSION,
         "title": case.title,
-        "warnings": case.warnings,
+        "warnings": (*case.warnings, *result.cautions),
         "total_mass": case.layout.total_mass,
         "records": records(case),
         "materials": materials(case),
@@ -34,7 +34,11 @@ def content(result: Result) -> Json:
 
 
 def _fields(result: Result) -> Json:
-    names = [field.name for field in dataclasses.fields(result) if field.name not in ("case", "details")]
+    names = [
+        field.name
+        for field in dataclasses.fields(result)
+        if field.name not in ("case", "details", "cautions")
+    ]
     names += _MODE_DETAILS if isinstance(result, ModesResult) else ()
     return {name: getattr(result, name) for name in names if getattr(result, name) is not None}
 

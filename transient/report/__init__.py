@@ -54,11 +54,12 @@ def _summary(facts: Inspection, contents: Contents) -> Html:
     verdict = remarks([f"Tolerance missed. {reason}" for reason in contents.missed], "warning")
     if contents.solved and not contents.missed:
         verdict = remarks([f"Every result met its tolerance: {', '.join(contents.solved)}."], "good")
-    suspect = tag("ul", *(tag("li", text) for text in facts.suspect), kind="suspect")
+    doubts = dict.fromkeys([*facts.suspect, *contents.cautions])
+    suspect = tag("ul", *(tag("li", text) for text in doubts), kind="suspect")
     return joined(
         verdict,
         tag("dl", *(joined(tag("dt", name), tag("dd", text)) for name, text in rows.items())),
-        joined(tag("h3", "To check"), suspect) if facts.suspect else "",
+        joined(tag("h3", "To check"), suspect) if doubts else "",
         remarks([*contents.omitted, *facts.notes, _SIGNS]),
     )
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from transient.analyses.buckling import buckling
-from transient.analyses.checks import AnyResult
+from transient.analyses.cautions import AnyResult
 from transient.analyses.fields.diagrams import at_rest, envelopes
 from transient.analyses.fields.frames import frames
 from transient.analyses.modes import modes
@@ -30,6 +30,7 @@ class Contents:
     facts    rows of the summary
     solved   the analyses that were run
     missed   why any of them missed its tolerance
+    cautions what they warn of
     omitted  what was not run, and why
     """
 
@@ -38,6 +39,7 @@ class Contents:
         self.facts: dict[str, str] = {}
         self.solved: list[str] = []
         self.missed: list[str] = []
+        self.cautions: list[str] = []
         self.omitted: list[str] = []
         self.sections = {"Model": sections.model(found)}
         count = MODES + min(found.free_motions, MODES)
@@ -48,6 +50,7 @@ class Contents:
 
     def _judged(self, name: str, result: AnyResult) -> AnyResult:
         self.solved.append(name)
+        self.cautions += result.cautions
         self.missed += [] if result.converged else [result.reason]
         return result
 

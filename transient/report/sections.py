@@ -30,7 +30,7 @@ def _error(error: float, rtol: float) -> Html:
 
 
 def _said(result: Result, *more: str) -> Html:
-    return joined(remarks([result.reason], "warning"), remarks([*more, *result.notes]))
+    return joined(remarks([result.reason, *result.cautions], "warning"), remarks([*more, *result.notes]))
 
 
 def _span(values: Floats) -> Html:

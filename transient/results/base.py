@@ -19,12 +19,16 @@ Stations = dict[str, Floats]  # arrays by station along a member, among them xi,
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class Result:
-    """`converged` says that the tolerance was met, or else `reason` says why not. `notes` say the rest."""
+    """`converged` says that the tolerance was met, or else `reason` says why not.
+
+    `cautions` say how a right number may mislead, and are also warned of. `notes` say the rest.
+    """
 
     case: Case
     converged: bool = True
     reason: str = ""
     notes: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
 
     def plot(self) -> "Figure":
         """Return the main figure. A notebook shows it; elsewhere, use its `savefig`."""

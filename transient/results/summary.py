@@ -22,12 +22,13 @@ _METHODS = {"laplace": "Laplace method", "newmark": "Newmark's method"}
 
 
 def summary(result: Result, verdict: bool = True) -> list[Block]:
-    """Return the title, what was read, the tables and the notes; with `verdict`, also why it missed."""
+    """Return the title, what was read, the tables and the notes; with `verdict`, also what was warned of."""
     title = result.case.title or result.case.source
     blocks: list[Block] = [title] if title else []
     facts = input_lines(result.case)
     blocks += facts
     blocks += [own for own in body(result) if (own.rows if isinstance(own, Grid) else own not in facts)]
+    blocks += [f"Warning: {caution}" for caution in result.cautions if verdict]
     blocks += [f"Note: {note}" for note in result.notes]
     return [*blocks, f"Not converged: {result.reason}"] if verdict and not result.converged else blocks
 

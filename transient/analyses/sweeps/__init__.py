@@ -15,6 +15,7 @@ from transient.analyses.sweeps.changes import Changes
 from transient.analyses.sweeps.cluster import adapted, check_executor, core_count
 from transient.analyses.sweeps.collecting import Collector
 from transient.analyses.sweeps.dispatch import Dispatch
+from transient.analyses.sweeps.governing import governing_remarks
 from transient.analyses.sweeps.grid import Grid
 from transient.analyses.sweeps.job import CannotTravel, Job, silence_warnings
 from transient.analyses.sweeps.scales import mixed_units
@@ -83,6 +84,7 @@ def sweep(
         notes.append(message)
     if noted := [row for row in rows if "notes" in row]:
         notes.append(_first_of(noted, rows, "have notes", noted[0]["notes"][0]))
+    cautions, noted_there = governing_remarks(changes, chosen, rows)
     reason = _shortfall(rows) + (
         f"\nThe sweep stopped, since {stopped}. {_how_to_resume(out)}" if stopped else ""
     )
@@ -93,7 +95,8 @@ def sweep(
         rows=rows,
         converged=not reason,
         reason=reason,
-        notes=tuple(notes),
+        notes=(*notes, *noted_there),
+        cautions=tuple(cautions),
     )
     return checks.reported(result)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 import transient
 from solvers.arrays import Floats, Values
-from transient.analyses import checks
+from transient.analyses import cautions, checks
 from transient.case import Case
 from transient.errors import CaseError
 from transient.laplace.memo import Memo
@@ -60,9 +60,11 @@ class Analysis:
 
     def row(self, case: Case, memo: Memo) -> Row:
         """Analyse a case, and return its row without the values."""
-        result, found = getattr(self, f"_{self.name}")(case, memo)
+        with cautions.without_solving():
+            result, found = getattr(self, f"_{self.name}")(case, memo)
+            result = cautions.cautioned(result)
         verdict = {"converged": bool(result.converged), "failed": False, "reason": result.reason}
-        remarks: Row = {"warnings": list(case.warnings), "notes": list(result.notes)}
+        remarks: Row = {"warnings": [*case.warnings, *result.cautions], "notes": list(result.notes)}
         remarks["records"] = records(case) if self.name in ("run", "compare") else []
         return {"peaks": {}, "error": {}} | verdict | found | {k: v for k, v in remarks.items() if v}
 

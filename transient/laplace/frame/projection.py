@@ -24,7 +24,7 @@ ITERATIONS = 12  # each multiplies a guess's error by about its damping ratio
 def light_poles(structure: Structure, modes: Modes) -> Complexes:
     """Return the damped structure's pole for each of its long-term `modes` that is not rigid, or else NaN."""
     batches = [
-        (own, _guesses(structure, modes.mesh, own, shapes)) for own, shapes in modes.batches() if own[0]
+        (own, guessed_poles(structure, modes.mesh, own, shapes)) for own, shapes in modes.batches() if own[0]
     ]
     omega, guesses = map(np.concatenate, zip(*batches, strict=True))
     moves, poles = np.abs(guesses - 1j * omega), np.full(len(omega), np.nan, complex)
@@ -42,7 +42,7 @@ def light_poles(structure: Structure, modes: Modes) -> Complexes:
     return poles
 
 
-def _guesses(structure: Structure, mesh: ShapeMesh, omega: Floats, shapes: Shapes) -> Complexes:
+def guessed_poles(structure: Structure, mesh: ShapeMesh, omega: Floats, shapes: Shapes) -> Complexes:
     """Return a pole for each of a batch of modes, as if there were no others."""
     laws = [
         (law, mesh.stiffness(shapes, structure.law_of == k)) for k, law in enumerate(structure.laws) if law

@@ -1,0 +1,157 @@
+"""A slender member whose total force passes its own Euler load, which a linear analysis does not notice."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from solvers.arrays import Floats
+from transient.analyses.cautions.remark import Remark
+from transient.analyses.cautions.struts import Strut, struts
+from transient.case import Case
+from transient.laplace.frame.axial import axial_force, held_pattern
+from transient.laplace.frame.patterns import Pattern
+from transient.laplace.frame.structure import Structure
+from transient.laplace.inversion.histories import histories
+from transient.laplace.transform.channels import Channels
+from transient.laplace.transform.excitation import Excitation, Subject
+from transient.laplace.transform.transfer import static_values
+from transient.layout import Action, Channel
+from transient.layout.histories import Timing
+from transient.layout.layout import Layout
+from transient.layout.vectors import AXES, TURNING
+from transient.text import number, some
+
+LEVER = 10.0  # the most that a member's force is taken to exceed the loads: the thrust at a rise of 1/40
+MOST_STRUTS = 200  # each is a further channel
+RTOLS = 0.1, 0.01  # the first is usually good to 1%. The second is for a force too near its load to tell
+SAMPLES = 16  # the extremes are found between them
+STATIC_RTOL = 1e-3
+SLIGHT = 0.01  # of the Euler load: less compression is none
+
+Forces = Callable[[list[Channel], float], tuple[Floats, Floats]]  # the least N, and its error
+
+
+def in_time(case: Case) -> Iterator[Remark]:
+    """Yield a warning if the preload and the response together take a strut past its load."""
+    end = case.end_time()
+
+    def forces(listed: list[Channel], rtol: float) -> tuple[Floats, Floats]:
+        whole = case if case.response.total or not case.preloads else case.replace({"response.total": True})
+        excitation = Excitation.of(whole, Subject(case, listed))
+        found = histories(excitation, Timing.even(end, end / SAMPLES), rtol)
+        return found.extremes[:, 0], found.peak_error * np.abs(found.extremes[:, :2]).max(axis=1)
+
+    yield from _judged(case, case.layout.loads, partial(_swing, end=end), forces, "during the response")
+
+
+def at_rest(case: Case, loads: list[Action], moduli: str = "long-term") -> Iterator[Remark]:
+    """Yield the same for the preloads with some `loads` at factor 1."""
+    layout = case.layout
+    applied = [*loads, *(own for own in layout.preloads if own.release)]
+
+    def forces(listed: list[Channel], rtol: float) -> tuple[Floats, Floats]:
+        structure, found = Structure(case, moduli, listed), np.zeros(len(listed))
+        if applied:
+            preload = axial_force(structure)[0]
+            found += (
+                static_values(Channels(structure), [Pattern.of(applied)], preload, STATIC_RTOL)
+                .value[:, 0]
+                .real
+            )
+        if (held := held_pattern(structure)) is not None:
+            found += (
+                static_values(Channels(structure.long_term()), [held], None, STATIC_RTOL).value[:, 0].real
+            )
+        return found, 0 * found
+
+    yield from _judged(case, loads, lambda _: 1.0, forces, "at rest")
+
+
+def _judged(
+    case: Case, acting: Sequence[Action], swing: Callable[[Action], float], forces: Forces, when: str
+) -> Iterator[Remark]:
+    layout = case.layout
+    found = struts(layout) if any(own.straight for own in layout.members) and not _only_bends(layout) else []
+    if not found:
+        return
+    arm = min(strut.length for strut in found)
+    most = LEVER * sum(
+        swing(own) * gross for own in (*acting, *layout.preloads) if (gross := _gross(layout, own, arm))
+    )
+    found = sorted((strut for strut in found if strut.load < most), key=lambda strut: strut.load)
+    if len(found) > MOST_STRUTS:
+        yield Remark(
+            f"Only the {MOST_STRUTS} weakest of {len(found):,} slender members were checked against their "
+            "Euler loads. For another, probe its N with response.total = true.",
+            warns=False,
+        )
+    found = found[:MOST_STRUTS]
+    loads = np.array([strut.load for strut in found])
+    shares, todo = np.zeros(len(found)), np.arange(len(found))
+    for rtol in RTOLS:
+        if len(todo) and not (np.delete(shares, todo) > 1).any():
+            shares[todo], errors = _compression([found[k] for k in todo], forces, rtol) / loads[todo]
+            todo = todo[np.abs(shares[todo] - 1) < errors]
+    if (shares > 1).any():
+        yield Remark(_message(found, shares, when))
+
+
+def _compression(found: list[Strut], forces: Forces, rtol: float) -> Floats:
+    """Return [2, strut]: the largest compression of any piece, and its error."""
+    middles = [point for strut in found for point in strut.middles]
+    least, errors = forces([Channel(f"{k}.N", "N", point, False) for k, point in enumerate(middles)], rtol)
+    starts = np.cumsum([0, *(len(strut.middles) for strut in found[:-1])])
+    return np.maximum.reduceat(np.array([-least, errors]), starts, axis=1)
+
+
+def _message(found: list[Strut], shares: Floats, when: str) -> str:
+    past = [k for k in np.argsort(-shares).tolist() if shares[k] > 1]
+    worst, share, squeezed = found[past[0]], shares[past[0]], int((shares > SLIGHT).sum())
+    text = (
+        f"member.{worst.name} reaches a total compression of about {number(share * worst.load, 3)} {when}, "
+        f"{share:.3g} times its own Euler load of {number(worst.load, 3)} (buckling length "
+        f"{worst.factor:.2g} × {number(worst.length)})."
+    )
+    if len(past) > 1:
+        names = some(dict.fromkeys(found[k].name for k in past), 6)
+        text += (
+            f" {squeezed} slender members go into compression, {len(past)} of them past that load: {names}."
+        )
+    return (
+        f"{text} Such a member would buckle or go slack, which this linear analysis leaves out. Give it a "
+        "stiffer section or more tension, or add the dead load as a [[preload]] if it is missing."
+    )
+
+
+def _only_bends(layout: Layout) -> bool:
+    """Return whether it is one level beam, which nothing loads or holds aslant, so that it has no N."""
+    along, actions = AXES["ux"], (*layout.loads, *layout.preloads)
+    pushes = [size for own in actions for size in (own.body, *(force.size for force in own.forces))]
+    return (
+        all(member.straight for member in layout.members)
+        and not any(np.dot(size, along) for size in pushes)
+        and not any(spread.qx or spread.qt for own in actions for spread in own.spreads)
+        and all(link.direction in AXES.values() for link in layout.links)
+        and not np.ptp([member.position(np.array([0.0, 1.0]))[1] for member in layout.members])
+    )
+
+
+def _gross(layout: Layout, action: Action, arm: float) -> float:
+    """Return the sum of the sizes of a load's forces, with its moments over an `arm`."""
+    found = math.hypot(*action.body) * layout.total_mass
+    for _, size in action.forces:
+        found += sum(abs(own) / arm**turning for own, turning in zip(size, TURNING, strict=True))
+    for own in action.spreads:
+        found += sum(map(abs, (own.qx, own.qy, own.qt, own.qn))) * layout.members[own.member].length
+    return found + (float(np.abs(action.moving.forces).sum()) if action.moving else 0.0)
+
+
+def _swing(action: Action, end: float) -> float:
+    """Return the most that any mode can move, over its static motion: the factor's peak and its variation."""
+    if action.history is None:
+        return 3.0 if action.moving or action.release else 1.0
+    if action.history.breaks(end).impulses.any():
+        return math.inf
+    return sum(action.history.extent(end)[:2])
