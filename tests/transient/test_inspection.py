@@ -95,6 +95,7 @@ def test_records_and_moduli_are_listed():
         ({"load": [{"along": ["beam"], "speed": 20, "train": "HSLM-A1", "scale": 1}]}, "1000 gives N"),
         ({"load": [{"ground": "x", "scale": 1, "history": RECORD}]}, "record is in g"),
         ({"probe": [{"name": "p", "at": "beam:start", "quantities": ["uy"]}]}, "holds p.uy at zero"),
+        ({"probe": [{"name": "p", "at": "beam:end", "quantities": ["ut", "un"]}]}, "holds p.un at zero"),
         ({"probe": [{"name": "p", "at": "beam:0.5", "quantities": ["ay"], "cutoff_hz": 1}]}, "cutoff_hz"),
         ({"response": {"duration": 5, "dt": 0.1}}, "cannot show the vibration"),
         ({"response": {"duration": 0.01, "dt": 0.001}}, "may come later"),

@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import replace
+from functools import cache, partial
 from typing import TypeVar
 
 from numpy.linalg import LinAlgError
@@ -80,10 +81,11 @@ def _by_solving(result: Result) -> list[Remark]:
 
 def in_time(case: Case, peaks: ending.Peaks, solved: Callable[[], kinds.ResponseResult]) -> list[Remark]:
     """Return what further solves show of a response with these `peaks`. `solved` gives its samples."""
+    voices = cache(partial(Voices, case))
     return [
-        *_tried(_MODES, _of_modes(case)),
+        *_tried(_MODES, _of_modes(case, voices)),
         *_tried(_STRUTS, euler.in_time(case)),
-        *_tried("The peaks near the end", ending.unfinished(case, peaks, solved)),
+        *_tried("The peaks near the end", ending.unfinished(case, peaks, solved, lambda: voices().period)),
     ]
 
 
@@ -95,26 +97,26 @@ def at_rest(case: Case, moduli: str = "long-term") -> list[Remark]:
 
 def steady(case: Case, band: Band) -> list[Remark]:
     """Return the same for a steady vibration."""
-    return _tried(_MODES, _of_modes(case, band))
+    return _tried(_MODES, _of_modes(case, partial(Voices, case, band)))
 
 
 def beforehand(case: Case, hz: Floats, mechanism: bool, buckled: bool) -> list[Remark]:
     """Return what can be said without a response. `hz` are the lowest frequencies, if they were found."""
     found = [*ending.unreached(case), *idealised.slow_modes(case, hz), *idealised.aged_preload(case)]
     if len(hz) and not buckled and not (mechanism and case.preloads):
-        found += _tried(_MODES, _of_modes(case, any_damping=True))
+        found += _tried(_MODES, _of_modes(case, partial(Voices, case), any_damping=True))
     lasting = [own for own in case.layout.loads if idealised.stays(own) and not buckled]
     if not mechanism and (lasting or buckled or any(own.release for own in case.preloads)):
         found += _tried(_STRUTS, euler.at_rest(case, lasting))  # else the buckling factor says it exactly
     return found
 
 
-def _of_modes(case: Case, band: Band | None = None, any_damping: bool = False) -> Iterator[Remark]:
+def _of_modes(case: Case, listen: Callable[[], Voices], any_damping: bool = False) -> Iterator[Remark]:
     """Only Rayleigh's damping states a ratio that the modes may not get, so a run looks at no other."""
     lossy = case.mass_damping or any(own.law for own in case.layout.members)
     lossy = lossy or any(own.dashpot for own in (*case.layout.links, *case.layout.absorbers))
     damped = case.damping.ratio or (any_damping and lossy)
-    if (damped or any(probe.cutoff_hz for probe in case.probes)) and (voices := Voices(case, band)).top:
+    if (damped or any(probe.cutoff_hz for probe in case.probes)) and (voices := listen()).top:
         yield from filters.weakened(voices)
         yield from damping.ratios(voices) if damped else ()
 

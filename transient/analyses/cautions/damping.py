@@ -38,9 +38,9 @@ def ratios(voices: Voices) -> Iterator[Remark]:
         for k in sorted(governing, key=lambda k: (not differs[k], -strength[k]))
     ]
     text = f"The modes that govern have a damping ratio of {some(listed)}."
-    if ratio[least := int(ratio.argmin())] < (1 - DIFFERS) * ratio[list(governing)].min():
-        text += f" The least up to {hz.max():.3g} Hz is {percent(ratio[least])}, at {hz[least]:.3g} Hz."
     if case.damping.ratio:
+        if ratio[least := int(ratio.argmin())] < (1 - DIFFERS) * ratio[list(governing)].min():
+            text += f" The least up to {hz.max():.3g} Hz is {percent(ratio[least])}, at {hz[least]:.3g} Hz."
         taut = ", and lower still where a preload holds a member taut" * any(
             not p.release for p in case.preloads
         )

@@ -5,18 +5,13 @@ A swing alone is no sign of it: an undamped arch swings for ever under a step, a
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from functools import cache, partial
 
 import numpy as np
 
-from loads.histories import Record
+from loads.histories import Record, Sampled, Table
 from solvers.arrays import Floats
 from transient.analyses.cautions.remark import Remark, percent
 from transient.case import Case
-from transient.laplace.frame.axial import axial_force
-from transient.laplace.frame.counting import frequencies
-from transient.laplace.frame.kinematics import free_motions
-from transient.laplace.frame.structure import Structure
 from transient.layout import Action
 from transient.results.kinds import ResponseResult
 from transient.text import number, some
@@ -25,7 +20,7 @@ STRETCHES = 4  # of equal length, whose largest values are compared
 GROWS = 1.05  # from the others to the last. Less is a drift that a longer run would add little to
 STRONG = 0.5  # of the peak
 STEADY = 0.01  # of its largest value: a load that changes less has come to rest
-LOOKS = 256  # at a history, up to the end; and as many after it
+LOOKS = 256  # at a history up to the end. Three times as many follow, up to twice that
 
 Peaks = Mapping[str, Mapping[str, float]]
 
@@ -57,10 +52,12 @@ def unreached(case: Case) -> Iterator[Remark]:
         yield Remark(f"The response ends at {end:.6g} s, {what}. Lengthen {key} to {times[-1]:.6g} s.")
 
 
-def unfinished(case: Case, peaks: Peaks, solved: Callable[[], ResponseResult]) -> Iterator[Remark]:
+def unfinished(
+    case: Case, peaks: Peaks, solved: Callable[[], ResponseResult], period: Callable[[], float]
+) -> Iterator[Remark]:
     """Yield a warning if a peak still grows, or if the structure swings strongly and has had no time to peak.
 
-    The `peaks` say whether that can be. Only then are the samples asked for, and then the lowest period.
+    The `peaks` say whether that can be. Only then are the samples asked for, and the lowest `period`.
     """
     layout, end = case.layout, case.end_time()
     released = any(own.release for own in layout.preloads)
@@ -72,7 +69,6 @@ def unfinished(case: Case, peaks: Peaks, solved: Callable[[], ResponseResult]) -
     last = end - (end - start) / STRETCHES
     late = [name for name, own in peaks.items() if max(own["t_min"], own["t_max"]) > last]
     calm = max((_calm_from(own, end) for own in layout.loads), default=0.0)
-    period = cache(partial(_lowest_period, case))
     brief = (start + end) / 2 < calm <= end * (1 + 1e-9) and end - calm < period()
     if not (late or brief):
         return
@@ -83,10 +79,10 @@ def unfinished(case: Case, peaks: Peaks, solved: Callable[[], ResponseResult]) -
         growing = {n: gain for n, gain in growing.items() if end - result.t[sizes[n].argmax()] < period()}
     if growing:
         gain = max(growing.values()) - 1
-        added = f"adds {percent(gain)}" if gain < math.inf else "holds all of it"
+        added = f": the last quarter adds {percent(gain)}" if gain < math.inf else ""
         yield Remark(
-            f"The peak of {some(growing)} is still growing when the response ends at {end:.6g} s: the last "
-            f"quarter {added}. Lengthen {_key(case)}."
+            f"The peak of {some(growing)} is still growing when the response ends at {end:.6g} s{added}. "
+            f"Lengthen {_key(case)}."
         )
     elif brief:
         recent = result.t >= end - period() / 2
@@ -111,11 +107,12 @@ def _calm_from(action: Action, end: float) -> float:
     history = action.history
     if history.start >= end:
         return 0.0
-    breaks, times = history.breaks(end), np.sqrt(np.linspace(0, 4, 4 * LOOKS)) * end  # uneven: no aliasing
+    times = np.sqrt(np.linspace(0, 4, 4 * LOOKS)) * end  # uneven: no aliasing
     values = history(times)
     moved = times[np.abs(values - values[-1]) > STEADY * np.abs(values).max()]
-    sudden = breaks.times[(breaks.impulses != 0) | (np.abs(breaks.jumps) > STEADY * np.abs(values).max())]
-    latest = float(max(moved.max(initial=history.start), sudden.max(initial=0.0)))
+    latest = float(moved.max(initial=history.start))
+    if not isinstance(history, Sampled | Table):  # a pulse may be briefer than the looks are apart
+        latest = float(history.breaks(end).times.max(initial=latest))
     return latest if latest <= end else math.inf
 
 
@@ -133,13 +130,10 @@ def _growth(t: Floats, sizes: Floats, start: float, end: float) -> float:
     stretch = np.ceil((t - start) / (end - start) * STRETCHES).clip(1, STRETCHES).astype(int) - 1
     tops = np.zeros(STRETCHES)
     np.maximum.at(tops, stretch, sizes)
-    sampled = np.bincount(stretch, minlength=STRETCHES).all()  # a list of times may leave a stretch out
-    if not (sampled and tops[-1] and ((np.diff(tops) >= 0).all() or sizes[-1] == tops[-1])):
+    if not np.bincount(
+        stretch, minlength=STRETCHES
+    ).all():  # the times are a list, or the loads come very late
+        return math.inf if start > end - start and sizes[-1] == sizes.max() > 0 else 1.0
+    if not (tops[-1] and ((np.diff(tops) >= 0).all() or sizes[-1] == tops[-1])):
         return 1.0
     return float(tops[-1] / tops[:-1].max()) if tops[:-1].max() > STEADY * tops[-1] else math.inf
-
-
-def _lowest_period(case: Case) -> float:
-    structure = Structure(case, "long-term")
-    zeros = len(free_motions(structure))
-    return 2 * math.pi / float(frequencies(structure, axial_force(structure)[0], zeros, zeros + 1).values[-1])

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from loads.histories import History, Record, Sampled
+from loads.histories import History, Record, Sampled, Table
 from solvers.arrays import Complexes, Floats
 from solvers.frame.roots import polish
 from transient.case import Case
 from transient.laplace.frame.axial import axial_force
-from transient.laplace.frame.counting import ASKEW, MOST_TRIALS, ROUGH, Roots
+from transient.laplace.frame.counting import ASKEW, MOST_TRIALS, ROUGH, Roots, frequencies
 from transient.laplace.frame.engine import Engine
 from transient.laplace.frame.fineness import Fineness
 from transient.laplace.frame.kinematics import free_motions
@@ -33,7 +33,7 @@ MESH = Fineness(0.4, 0.15)  # with doubled steps, the top frequency is within ab
 MOST_MODES = 200  # more would cost several runs
 RINGS = 0.5  # a mode with a higher damping ratio hardly swings, and its pole is not guessed well
 NOISE = 1e-5  # of a mode's largest value of the same kind: less is the mesh's error at a node of the mode
-FORMULA_RTOL = 1e-2
+LOOKS_A_RADIAN, LOOKS = 1.0, (256, 20_000)  # at a formula: for the top mode, and the least and the most
 MOST_EXPONENT = 600.0  # of a float
 
 
@@ -79,6 +79,19 @@ class Voices:
         x = self.top**2 * (np.arange(1 - ASKEW, MOST_TRIALS) / (MOST_TRIALS - ASKEW)) ** 4
         (below, logarithm), zeros = trial(x), len(free_motions(self._elastic))
         return np.sqrt(polish(trial, x, below, logarithm, zeros, max(int(below[-1]), zeros), ROUGH))
+
+    @cached_property
+    def period(self) -> float:
+        """The lowest mode's period. It is sought by itself, unless all the modes have been."""
+        if "omega" in self.__dict__ and len(self.omega):
+            return 2 * math.pi / float(self.omega[0])
+        structure = Structure(self.case, "long-term")
+        zeros = len(free_motions(structure))
+        return (
+            2
+            * math.pi
+            / float(frequencies(structure, axial_force(structure)[0], zeros, zeros + 1).values[-1])
+        )
 
     @cached_property
     def heard(self) -> Heard:
@@ -132,7 +145,9 @@ class Voices:
 def _spectrum(history: History, s: Complexes, end: float) -> Floats:
     """Return |F| at each mode. Of a lasting load, a mode keeps only what comes within its time of decay."""
     lasting = isinstance(history, Record | Sampled) or history.omega > 0
-    history = history.table(FORMULA_RTOL, end) if isinstance(history, Sampled) else history
+    if isinstance(history, Sampled):
+        times = np.linspace(0, end, int(np.clip(LOOKS_A_RADIAN * s.imag.max() * end, *LOOKS)))
+        history = Table(times, history(times))
     return np.abs(history.until(end).laplace(1 / end + 1j * s.imag)) / np.sqrt(1 - lasting * s.real * end)
 
 
