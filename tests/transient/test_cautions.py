@@ -15,6 +15,7 @@ from transient import CaseWarning
 from transient.analyses import cautions
 from transient.cli import main
 from transient.laplace.frame.fineness import TooFine
+from transient.report import write_report
 
 pytestmark = pytest.mark.filterwarnings("ignore::transient.CaseWarning")
 
@@ -335,6 +336,12 @@ def test_the_examples_run_without_a_warning(name):
         assert transient.response(transient.read_case(files("transient.examples") / f"{name}.toml")).converged
 
 
+def test_round_off_in_a_channel_that_symmetry_holds_is_no_growing_peak():
+    case = transient.read_case(files("transient.examples") / "parabolic-elastic.toml")
+    case = case.replace({"probe.crown.quantities": ["ux", "rotation"], "response.duration": 3})
+    assert transient.response(case, 1e-2, "newmark").cautions == ()
+
+
 def test_an_ordinary_arch_takes_no_further_solve(monkeypatch):
     for owner, name in ((cautions, "Voices"), (cautions.euler, "struts")):
         monkeypatch.setattr(owner, name, lambda *_: pytest.fail("a cheap test should have ruled this out"))
@@ -377,7 +384,7 @@ def test_a_caution_reaches_the_command_the_saved_result_and_the_report(tmp_path,
     [text] = result.cautions
     result.save(tmp_path / "a.result")
     assert f"Warning: {text}" in str(transient.load_result(tmp_path / "a.result"))
-    transient.write_report(case, tmp_path / "report.html")
+    write_report(case, tmp_path / "report.html")
     assert (
         text in (tmp_path / "report.html").read_text("utf-8").partition("To check")[2].partition("</ul>")[0]
     )

@@ -71,7 +71,9 @@ def _at_a_glance(result: Result) -> Iterator[Remark]:
 def _by_solving(result: Result) -> list[Remark]:
     run = result.results["laplace"] if isinstance(result, kinds.Comparison) else result
     if isinstance(run, kinds.ResponseResult):
-        return in_time(run.case, run.peaks, lambda: run)
+        # In the other methods, a channel that is zero by symmetry holds round-off, which grows.
+        plain = run.method == "laplace" and not run.difference
+        return in_time(run.case, run.peaks, run if plain else None)
     if isinstance(result, kinds.StaticResult):
         return at_rest(result.case, result.moduli)
     if isinstance(result, kinds.FrequencyResult | kinds.RandomResult):
@@ -79,13 +81,13 @@ def _by_solving(result: Result) -> list[Remark]:
     return []
 
 
-def in_time(case: Case, peaks: ending.Peaks, solved: Callable[[], kinds.ResponseResult]) -> list[Remark]:
-    """Return what further solves show of a response with these `peaks`. `solved` gives its samples."""
+def in_time(case: Case, peaks: ending.Peaks, result: kinds.ResponseResult | None = None) -> list[Remark]:
+    """Return what further solves show of a response with these `peaks`. A `result` has its samples."""
     voices = cache(partial(Voices, case))
     return [
         *_tried(_MODES, _of_modes(case, voices)),
         *_tried(_STRUTS, euler.in_time(case)),
-        *_tried("The peaks near the end", ending.unfinished(case, peaks, solved, lambda: voices().period)),
+        *_tried("The peaks near the end", ending.unfinished(case, peaks, result, lambda: voices().period)),
     ]
 
 

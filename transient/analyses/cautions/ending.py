@@ -12,7 +12,9 @@ from loads.histories import Record, Sampled, Table
 from solvers.arrays import Floats
 from transient.analyses.cautions.remark import Remark, percent
 from transient.case import Case
+from transient.laplace.inversion.histories import laplace_histories
 from transient.layout import Action
+from transient.layout.rows import named_rows
 from transient.results.kinds import ResponseResult
 from transient.text import number, some
 
@@ -20,6 +22,7 @@ STRETCHES = 4  # of equal length, whose largest values are compared
 GROWS = 1.05  # from the others to the last. Less is a drift that a longer run would add little to
 STRONG = 0.5  # of the peak
 STEADY = 0.01  # of its largest value: a load that changes less has come to rest
+ROUGH = 0.01  # the tolerance of samples that are solved only to be looked at here
 LOOKS = 256  # at a history up to the end. Three times as many follow, up to twice that
 
 Peaks = Mapping[str, Mapping[str, float]]
@@ -53,11 +56,12 @@ def unreached(case: Case) -> Iterator[Remark]:
 
 
 def unfinished(
-    case: Case, peaks: Peaks, solved: Callable[[], ResponseResult], period: Callable[[], float]
+    case: Case, peaks: Peaks, result: ResponseResult | None, period: Callable[[], float]
 ) -> Iterator[Remark]:
     """Yield a warning if a peak still grows, or if the structure swings strongly and has had no time to peak.
 
-    The `peaks` say whether that can be. Only then are the samples asked for, and the lowest `period`.
+    The `peaks` say whether that can be. Only then is the lowest `period` asked for, and are the samples
+    solved for, unless a `result` has them.
     """
     layout, end = case.layout, case.end_time()
     released = any(own.release for own in layout.preloads)
@@ -72,11 +76,10 @@ def unfinished(
     brief = (start + end) / 2 < calm <= end * (1 + 1e-9) and end - calm < period()
     if not (late or brief):
         return
-    result = solved()
-    sizes = _sizes(result)
-    growing = {name: gain for name in late if (gain := _growth(result.t, sizes[name], start, end)) > GROWS}
+    t, sizes = _sizes(case, result)
+    growing = {name: gain for name in late if (gain := _growth(t, sizes[name], start, end)) > GROWS}
     if growing and calm <= end:  # it may have peaked as the loads left, and have fallen since
-        growing = {n: gain for n, gain in growing.items() if end - result.t[sizes[n].argmax()] < period()}
+        growing = {n: gain for n, gain in growing.items() if end - t[sizes[n].argmax()] < period()}
     if growing:
         gain = max(growing.values()) - 1
         added = f": the last quarter adds {percent(gain)}" if gain < math.inf else ""
@@ -85,7 +88,7 @@ def unfinished(
             f"Lengthen {_key(case)}."
         )
     elif brief:
-        recent = result.t >= end - period() / 2
+        recent = t >= end - period() / 2
         shares = {name: own[recent].max(initial=0.0) / own.max() for name, own in sizes.items() if own.any()}
         if swinging := [name for name, share in shares.items() if share > STRONG]:
             yield Remark(
@@ -116,13 +119,19 @@ def _calm_from(action: Action, end: float) -> float:
     return latest if latest <= end else math.inf
 
 
-def _sizes(result: ResponseResult) -> dict[str, Floats]:
-    """Return each name's largest size at each sample, measured from the preloaded state."""
-    found, preloaded = {}, result.case.response.total and result.t[0] == 0
-    for name, values in (result.channels | result.stations).items():
-        rows = np.atleast_2d(values)
+def _sizes(case: Case, result: ResponseResult | None) -> tuple[Floats, dict[str, Floats]]:
+    """Return the times, and each name's largest size at them, measured from the preloaded state."""
+    t = case.sample_times()
+    if result is None:
+        values, (points, envelopes) = laplace_histories(case, ROUGH).values, named_rows(case)
+        named = {name: values[rows] for name, rows in (points | envelopes).items()}
+    else:
+        named = result.channels | result.stations
+    found, preloaded = {}, case.response.total and t[0] == 0
+    for name, own in named.items():
+        rows = np.atleast_2d(own)
         found[name] = np.abs(rows - preloaded * rows[:, :1]).max(axis=0)
-    return found
+    return t, found
 
 
 def _growth(t: Floats, sizes: Floats, start: float, end: float) -> float:
@@ -130,9 +139,7 @@ def _growth(t: Floats, sizes: Floats, start: float, end: float) -> float:
     stretch = np.ceil((t - start) / (end - start) * STRETCHES).clip(1, STRETCHES).astype(int) - 1
     tops = np.zeros(STRETCHES)
     np.maximum.at(tops, stretch, sizes)
-    if not np.bincount(
-        stretch, minlength=STRETCHES
-    ).all():  # the times are a list, or the loads come very late
+    if len(np.unique(stretch)) < STRETCHES:  # the times are a list, or the loads come very late
         return math.inf if start > end - start and sizes[-1] == sizes.max() > 0 else 1.0
     if not (tops[-1] and ((np.diff(tops) >= 0).all() or sizes[-1] == tops[-1])):
         return 1.0

@@ -1,14 +1,11 @@
 """The cautions that take further solves, which a sweep seeks only in the rows that govern."""
 
-from functools import partial
-
 from transient.analyses import cautions
 from transient.analyses.cautions.remark import Remark
 from transient.analyses.sweeps.analysis import Analysis, Row
 from transient.analyses.sweeps.changes import Changes
 from transient.case import Case
-from transient.errors import CaseError, quietly
-from transient.results.kinds import ResponseResult
+from transient.errors import CaseError
 from transient.schema.problems import printable, show
 
 MOST_ROWS = 3  # those that govern the most channels
@@ -45,11 +42,4 @@ def _remarks(case: Case, analysis: Analysis, row: Row) -> list[Remark]:
         return cautions.steady(case, (min(map(min, spectra)), max(map(max, spectra))))
     if analysis.hz:
         return cautions.steady(case, (min(analysis.hz), max(analysis.hz)))
-    return cautions.in_time(case, row["peaks"], partial(_again, case, analysis))
-
-
-def _again(case: Case, analysis: Analysis) -> ResponseResult:
-    from transient.analyses.response import response
-
-    with quietly(), cautions.without_solving():
-        return response(case, analysis.rtol)
+    return cautions.in_time(case, row["peaks"])
