@@ -89,6 +89,7 @@ def test_records_and_moduli_are_listed():
         ({"load": force(fy=0)}, "is zero"),
         ({"load": force(None)}, "no history"),
         ({"load": force(RAMP | {"delay": 2})}, "before load.0 can act"),
+        ({"load": force({"type": "table", "times": [0, 1], "values": [0, 0]})}, "always zero"),
         ({"load": force({"type": "sine", "period": 0.01})}, "under four samples"),
         ({"load": [{"gravity": 9.81, "history": STEP}]}, "[[preload]]"),
         ({"load": [{"along": ["beam"], "speed": 20, "fy": 5}]}, "pull upward"),

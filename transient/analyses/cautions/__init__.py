@@ -20,6 +20,7 @@ from transient.analyses.cautions.voices import Voices
 from transient.case import Case
 from transient.errors import CaseError
 from transient.laplace.frame.fineness import TooFine
+from transient.laplace.frame.ports import ports_of
 from transient.results import kinds
 from transient.results.base import Result
 
@@ -116,7 +117,7 @@ def beforehand(case: Case, hz: Floats, mechanism: bool, buckled: bool) -> list[R
 def _of_modes(case: Case, listen: Callable[[], Voices], any_damping: bool = False) -> Iterator[Remark]:
     """Only Rayleigh's damping states a ratio that the modes may not get, so a run looks at no other."""
     lossy = case.mass_damping or any(own.law for own in case.layout.members)
-    lossy = lossy or any(own.dashpot for own in (*case.layout.links, *case.layout.absorbers))
+    lossy = lossy or bool(ports_of(case.layout))
     damped = case.damping.ratio or (any_damping and lossy)
     if (damped or any(probe.cutoff_hz for probe in case.probes)) and (voices := listen()).top:
         yield from filters.weakened(voices)

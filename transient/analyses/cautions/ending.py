@@ -41,6 +41,8 @@ def unreached(case: Case) -> Iterator[Remark]:
             f"The response ends at {end:.6g} s, before {some(starts)} can act, at {min(starts.values()):.6g} "
             f"s. Lengthen {key}, or start the history sooner."
         )
+    if idle := [own.key for own in loads if own.history and own.history.start == math.inf]:
+        yield Remark(f"The history of {some(idle)} is always zero. Check its values.")
     for action in loads:
         record = action.history
         if not isinstance(record, Record) or record.start >= end:
