@@ -12,7 +12,6 @@ from loads.histories import Record, Sampled, Table
 from solvers.arrays import Floats
 from transient.analyses.cautions.remark import Remark, percent
 from transient.case import Case
-from transient.laplace.inversion.histories import laplace_histories
 from transient.layout import Action
 from transient.layout.rows import named_rows
 from transient.results.kinds import ResponseResult
@@ -125,6 +124,8 @@ def _sizes(case: Case, result: ResponseResult | None) -> tuple[Floats, dict[str,
     """Return the times, and each name's largest size at them, measured from the preloaded state."""
     t = case.sample_times()
     if result is None:
+        from transient.laplace.inversion.histories import laplace_histories  # slow to import
+
         values, (points, envelopes) = laplace_histories(case, ROUGH).values, named_rows(case)
         named = {name: values[rows] for name, rows in (points | envelopes).items()}
     else:

@@ -13,7 +13,6 @@ from transient.case import Case
 from transient.laplace.frame.axial import axial_force, held_pattern
 from transient.laplace.frame.patterns import Pattern
 from transient.laplace.frame.structure import Structure
-from transient.laplace.inversion.histories import histories
 from transient.laplace.transform.channels import Channels
 from transient.laplace.transform.excitation import Excitation, Subject
 from transient.laplace.transform.transfer import static_values
@@ -40,6 +39,8 @@ def in_time(case: Case) -> Iterator[Remark]:
     end = case.end_time()
 
     def forces(listed: list[Channel], rtol: float) -> tuple[Floats, Floats]:
+        from transient.laplace.inversion.histories import histories  # slow to import
+
         whole = case if case.response.total or not case.preloads else case.replace({"response.total": True})
         excitation = Excitation.of(whole, Subject(case, listed))
         found = histories(excitation, Timing.even(end, end / SAMPLES), rtol)

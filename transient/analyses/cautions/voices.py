@@ -9,6 +9,7 @@ import numpy as np
 from loads.histories import History, Record, Sampled, Table
 from solvers.arrays import Complexes, Floats
 from solvers.frame.roots import polish
+from solvers.frame.shooting import hermite
 from transient.case import Case
 from transient.laplace.frame.axial import axial_force
 from transient.laplace.frame.counting import ASKEW, MOST_TRIALS, ROUGH, Roots, frequencies
@@ -35,6 +36,7 @@ RINGS = 0.5  # a mode with a higher damping ratio hardly swings, and its pole is
 NOISE = 1e-5  # of a mode's largest value of the same kind: less is the mesh's error at a node of the mode
 LOOKS_A_RADIAN, LOOKS = 1.0, (256, 20_000)  # at a formula: for the top mode, and the least and the most
 MOST_EXPONENT = 600.0  # of a float
+_CUTS = np.linspace(0, 1, 5)  # of a cell. With fewer, the kinks between them would strike the high modes
 
 
 class Heard(NamedTuple):
@@ -154,15 +156,15 @@ def _spectrum(history: History, s: Complexes, end: float) -> Floats:
 def _crossed(mesh: ShapeMesh, shapes: Shapes, s: Complexes, moving: Moving, wave: float) -> Floats:
     """Return the same for a train: what one axle leaves behind, times the most that the axles add up to.
 
-    The first is the transform of the mode's line along the path, taken as straight between the cells' ends.
+    The first is the transform of the mode's line along the path, taken as straight between the _CUTS.
     """
     cells, route, covered, parts = mesh.mesh, Route.of(moving), 0.0, []
     for index, forward in moving.path:
         own, member = slice(*cells.starts[index : index + 2]), cells.structure.members[index]
-        along = covered + route.distances(
-            member, np.column_stack((cells.start[own], cells.end[own])), forward
-        )
-        parts.append((along, shapes.cells[own, FREEDOMS.index("uy")][:, (0, -2)]))
+        p = cells.start[own, None] + (cells.end - cells.start)[own, None] * _CUTS
+        along = covered + route.distances(member, p, forward)
+        moved = hermite(_CUTS).reshape(len(_CUTS), -1) @ shapes.cells[own, FREEDOMS.index("uy")]
+        parts.append((_pairs(along), _pairs(moved)))
         covered = float(along.max())
     along, line = map(np.concatenate, zip(*parts, strict=True))
     detuned, times = s.imag - wave, along / moving.speed
@@ -178,3 +180,8 @@ def _crossed(mesh: ShapeMesh, shapes: Shapes, s: Complexes, moving: Moving, wave
         moving.forces[:, None] / np.abs(moving.forces).max(initial=1e-300) * np.exp(rate * entries), 0
     )
     return single * np.abs(moving.forces).max() * (np.abs(added) * np.exp(-rate.real * entries)).max(axis=0)
+
+
+def _pairs(values: Floats) -> Floats:
+    """Turn [cell, cut, ...] into [piece, start or end, ...]."""
+    return np.stack((values[:, :-1], values[:, 1:]), axis=2).reshape(-1, 2, *values.shape[2:])

@@ -64,8 +64,9 @@ class Analysis:
             result, found = getattr(self, f"_{self.name}")(case, memo)
             result = cautions.cautioned(result)
         verdict = {"converged": bool(result.converged), "failed": False, "reason": result.reason}
-        remarks: Row = {"warnings": [*case.warnings, *result.cautions], "notes": list(result.notes)}
+        remarks: Row = {"warnings": list(case.warnings), "notes": list(result.notes)}
         remarks["records"] = records(case) if self.name in ("run", "compare") else []
+        remarks["warnings"] += result.cautions
         return {"peaks": {}, "error": {}} | verdict | found | {k: v for k, v in remarks.items() if v}
 
     def _run(self, case: Case, memo: Memo) -> tuple[Result, Row]:
