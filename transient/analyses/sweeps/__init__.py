@@ -84,10 +84,10 @@ def sweep(
         notes.append(message)
     if noted := [row for row in rows if "notes" in row]:
         notes.append(_first_of(noted, rows, "have notes", noted[0]["notes"][0]))
-    cautions, noted_there = governing_remarks(changes, chosen, rows)
     reason = _shortfall(rows) + (
         f"\nThe sweep stopped, since {stopped}. {_how_to_resume(out)}" if stopped else ""
     )
+    cautions, noted_there = governing_remarks(changes, chosen, rows)
     result = SweepResult(
         case=case,
         analysis=analysis,
