@@ -21,6 +21,7 @@ from transient.results.kinds import ResponseResult
 
 METHODS = ("laplace", "newmark")
 _EXTREMES = ("min", "max", "t_min", "t_max")
+COMPANION_DOUBT = 10  # times rtol: a companion's error is that of its worst sample, seldom of the one shown
 
 
 def response(
@@ -128,7 +129,7 @@ def assemble(case: Case, found: Histories, rtol: float, method: str) -> Response
         for own in map(list, zip(*(partners[k] for k in rows), strict=True)) if rows[0] in partners else ():
             other = channels[own[0]]
             along[f"{other.quantity}_at_min"], along[f"{other.quantity}_at_max"] = found.companion[own].T
-            if other.hidden and (worst := max(errors[k] for k in own)) > 2 * rtol:
+            if other.hidden and (worst := max(errors[k] for k in own)) > COMPANION_DOUBT * rtol:
                 doubtful.append(f"{other.quantity} with {name} ({worst:.0e})")
         low, high = along["min"].argmin(), along["max"].argmax()
         picks = {"min": low, "max": high, "t_min": low, "t_max": high}
@@ -149,7 +150,10 @@ def assemble(case: Case, found: Histories, rtol: float, method: str) -> Response
             f"The peaks of {_listed(unsure)} are less certain than the samples: {found.peak_reason}."
         )
     if doubtful:
-        notes.append(f"Values that go with an extreme missed rtol: {_listed(doubtful)}.")
+        notes.append(
+            f"Values that go with an extreme are less certain: {_listed(doubtful)}. To refine V to rtol, add "
+            "it to the probe's quantities."
+        )
     return ResponseResult(
         case=case,
         t=case.sample_times(),

@@ -15,6 +15,10 @@ from transient.model.quantities import QUANTITIES, Quantity, What
 from transient.schema.nesting import each, listed
 from transient.schema.problems import AlreadyReported, Problems, Refusal, show
 
+# Wave fronts can make V thirty times as dear as M. A V that only goes with M is not refined below so many
+# times the tolerance. It is mostly far better than that once M has settled, and a note says if it is not.
+SHEAR_LEEWAY = 100
+
 
 class Channel(NamedTuple):
     """One history to compute. An envelope has one for each station, all with the same name."""
@@ -28,6 +32,11 @@ class Channel(NamedTuple):
     xi: float = 0.0
     envelope: bool = False
     hidden: bool = False  # computed only to accompany another channel
+
+    @property
+    def leeway(self) -> int:
+        """The factor on its tolerance."""
+        return SHEAR_LEEWAY if self.hidden and self.quantity == "V" else 1
 
     @property
     def nature(self) -> Quantity:

@@ -46,6 +46,7 @@ def refine(ladder: Ladder) -> Estimate:
         return Estimate(ladder.march(level, 0), level, 0, unknown, unknown, unknown, unknown.copy())
 
     shown = np.array([not channel.hidden for channel in problem.channels])
+    leeway = np.array([channel.leeway for channel in problem.channels])
     bounded = shown & (problem.powers == 0) & (not problem.struck)
     target = max(problem.rtol - problem.floor, problem.floor)
     # Meshes are not worth comparing while the step is far too long.
@@ -58,11 +59,11 @@ def refine(ladder: Ladder) -> Estimate:
         now = estimate(ladder, level, halvings)
         error = now.in_time + now.in_space
         past.append((ladder.cost(level, halvings), error))
-        wanted = (error > target) & (ladder.blind < target)
+        wanted = (error > target * leeway) & (ladder.blind < target)
         if ladder.spent > PATIENCE:
             wanted &= ~_out_of_reach(past, now, target)
         if wanted.any():
-            more = _leaps(now.in_space[wanted].max() / target, now.in_time[wanted].max() / target)
+            more = _leaps(*((own / leeway)[wanted].max() / target for own in (now.in_space, now.in_time)))
         else:  # the samples are settled, but the extremes between them may not be
             rough = bounded & (error <= target) & (now.peak_error > ROUGH * target)
             more = (1, 1) if rough.any() and ladder.resolved and ladder.spent < POLISH else (0, 0)

@@ -1,6 +1,6 @@
 """The extremes of envelopes along their whole members, by any solver that takes a list of channels.
 
-Hidden stations cover both sides of every jump. Further passes cut the gaps that may still hide a higher top.
+Further stations cover both sides of every jump. Later passes cut the gaps that may still hide a higher top.
 """
 
 import copy
@@ -12,7 +12,7 @@ from typing import NamedTuple, Self, TypeVar
 import numpy as np
 
 from transient.analyses.extremes.envelope import Envelope
-from transient.analyses.extremes.grids import Grid, first_grid, hidden_stations
+from transient.analyses.extremes.grids import Grid, first_grid, search_stations
 from transient.case import Case
 from transient.layout import Channel
 from transient.layout.channels import companions
@@ -60,7 +60,7 @@ class Plan(NamedTuple):
             if len(grid.p) <= MOST_STATIONS:
                 plan.envelopes[name] = own, grid
                 places = np.setdiff1d(grid.p, [channel.point.p for channel in own]).tolist()
-                plan.channels.extend(hidden_stations(own[0], own[0].quantity, places))
+                plan.channels.extend(search_stations(own[0], own[0].quantity, places))
         return plan
 
 

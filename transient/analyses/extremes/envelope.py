@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.arrays import Floats
 from transient.analyses.extremes.gaps import Gaps, bridged
-from transient.analyses.extremes.grids import BEFORE, LEAST_GAPS, Grid, hidden_name, hidden_stations
+from transient.analyses.extremes.grids import BEFORE, LEAST_GAPS, Grid, search_name, search_stations
 from transient.layout import Channel, PlacedMember
 from transient.layout.histories import Histories
 from transient.results.extremes import PLACE, SIDES
@@ -45,7 +45,7 @@ class Envelope:
         self, stations: Sequence[Channel], grid: Grid, companions: Sequence[str], rtol: float
     ) -> None:
         self.stations, self.companions, self._rtol = stations, companions, max(rtol, FINEST)
-        self.names = stations[0].name, hidden_name(stations[0], stations[0].quantity)
+        self.names = stations[0].name, search_name(stations[0], stations[0].quantity)
         self.grid: Grid | None = grid
         self._solved: dict[float, Floats] = {}  # by p: [side, column]
         self._accompanied: dict[float, Floats] = {}  # the same, with the companions' columns
@@ -74,7 +74,7 @@ class Envelope:
                 (own.quantity, *self.companions), places, self._anchors, strict=True
             )
             if needed
-            for channel in hidden_stations(own, quantity, [*needed, anchor])
+            for channel in search_stations(own, quantity, [*needed, anchor])
         ]
 
     def take(

@@ -28,16 +28,18 @@ class Grid(NamedTuple):
         return cls(np.concatenate(pieces), np.repeat(np.arange(len(pieces)), [len(own) for own in pieces]))
 
 
-def hidden_name(station: Channel, quantity: str) -> str:
+def search_name(station: Channel, quantity: str) -> str:
     """Return the name of a quantity in the search along a station's envelope. No probe has such a name."""
     return f"{station.name}\n{quantity}"
 
 
-def hidden_stations(station: Channel, quantity: str, places: Iterable[float]) -> list[Channel]:
+def search_stations(station: Channel, quantity: str, places: Iterable[float]) -> list[Channel]:
     """Return a quantity at some places along a station's member, with its filter."""
-    name, member, hz = hidden_name(station, quantity), station.point.member, station.cutoff_hz
+    name, member, hz = search_name(station, quantity), station.point.member, station.cutoff_hz
     return [
-        Channel(name, quantity, Point(member, p), p == 1, hz, envelope=True, hidden=True)
+        Channel(
+            name, quantity, Point(member, p), p == 1, hz, envelope=True, hidden=quantity != station.quantity
+        )
         for p in dict.fromkeys(places)
     ]
 

@@ -6,6 +6,7 @@ from transient.analyses.sweeps.analysis import Analysis, Row
 from transient.analyses.sweeps.changes import Changes
 from transient.case import Case
 from transient.errors import CaseError
+from transient.results.sweep_summary import best_peaks
 from transient.schema.problems import printable, show
 
 MOST_ROWS = 3  # those that govern the most channels
@@ -15,7 +16,7 @@ def governing_remarks(changes: Changes, analysis: Analysis, rows: list[Row]) -> 
     """Return the warnings and the notes: each kind once, from the first governing row that has it."""
     largest: dict[str, tuple[float, int]] = {}
     for index, row in enumerate(rows):
-        for name, peak in row["peaks"].items():
+        for name, peak in best_peaks(row).items():
             size = max(abs(peak["min"]), abs(peak["max"]))
             if size > largest.get(name, (-1.0,))[0]:
                 largest[name] = size, index

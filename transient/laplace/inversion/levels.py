@@ -49,16 +49,22 @@ class Level:
 
     def first_excess(self) -> Floats:
         """Return `left_out` over what is allowed, before the extremes are known."""
-        return self._shared(self.left_out / self.budget.for_terms(self.scale, self._mesh, None))
+        return self._shared(self.left_out / self.budget.for_terms(self.eased, self._mesh, None))
 
     def excess(self) -> Floats:
         """Return the same once they are, and with them the aliasing."""
         aliasing = self._aliasing
-        return self._shared(self.left_out / self.budget.for_terms(self.scale, self._mesh, aliasing))
+        return self._shared(self.left_out / self.budget.for_terms(self.eased, self._mesh, aliasing))
 
     def peak_excess(self) -> Floats:
-        """Return the extremes' error over the tolerance."""
-        return self.peaks.error / (self.budget.rtol * np.maximum(self.scale, self.peaks.whole))
+        """Return the extremes' error over the tolerance. Those of a channel with leeway are never shown."""
+        error = self.peaks.error * (self.series.spectrum.channels.leeway == 1)
+        return error / (self.budget.rtol * np.maximum(self.scale, self.peaks.whole))
+
+    @property
+    def eased(self) -> Floats:
+        """The `scale` on which the tolerance is met."""
+        return self.scale * self.series.spectrum.channels.leeway
 
     @cached_property
     def peaks(self) -> Peaks:

@@ -62,7 +62,7 @@ class Inversion:
             if not self._spectrum.groups:
                 return
             self._refine()
-            revised = self._budget.revised(self.errors, self.level.scale)
+            revised = self._budget.revised(self.errors, self.level.eased)
             if revised is None or self.work > MOST_WORK:
                 return
             self._budget = revised

@@ -48,6 +48,7 @@ class Channels:
         self.causal = np.array([not channel.cutoff_hz for channel in self.listed], bool)  # has no filter
         self.family = np.array([names.setdefault(c.name, len(names)) for c in self.listed], np.int64)
         self.sections = self._sections()
+        self.leeway = np.array([channel.leeway for channel in self.listed], float)
 
     def __len__(self) -> int:
         return len(self.listed)

@@ -79,7 +79,7 @@ class Passages:
                 self._judge,
                 lambda rung: self._climb(rung, self._ladder.splits(rung, self._moving) and self._wants),
             )
-            revised = self._budget.revised(self.errors, self.scale)
+            revised = self._budget.revised(self.errors, self._eased)
             if revised is None or self.work > MOST_WORK:
                 return
             self._budget = revised
@@ -102,7 +102,7 @@ class Passages:
         """Return the values at the times. From now on they set the scale, which may call for more work."""
         self.samples = self.at(slice(0, len(self.scale)), self.timing.times, self.slack)
         self._rescale()
-        if (sum(self.errors.values()) > self._budget.rtol * self.scale).any() and not self._stalled:
+        if (sum(self.errors.values()) > self._budget.rtol * self._eased).any() and not self._stalled:
             self._refine()
         return self.samples
 
@@ -111,6 +111,7 @@ class Passages:
         if self.samples is not None:
             peak = np.maximum(self.subject.channels.shared(np.abs(self.samples).max(axis=1)), BETWEEN * peak)
         self.scale = np.maximum(peak, self._floor) + 1e-300
+        self._eased = self.scale * self.subject.channels.leeway
 
     def _climb(self, rung: int, split: bool) -> bool:
         try:
@@ -283,13 +284,13 @@ class Passages:
 
     def _judge(self) -> Verdict:
         errors, rung, top = self.errors, self._rung, self.reach.top
-        allowed = self._budget.for_terms(self.scale, errors["mesh"], errors["aliasing"])
+        allowed = self._budget.for_terms(self._eased, errors["mesh"], errors["aliasing"])
         aim, excess = "samples", self.subject.channels.shared((errors["axles"] + errors["ringing"]) / allowed)
         self._stalled = bool(excess.max() > 1)
         if not self._stalled:
             aim, excess = (
                 "peaks",
-                self.extremes[:, DOUBT] / (self._budget.rtol * (self.extremes[:, PEAK] + self.scale) / 2),
+                self.extremes[:, DOUBT] / (self._budget.rtol * (self.extremes[:, PEAK] + self._eased) / 2),
             )
             self._peak_rungs += 1
             if not excess.max() > 1 or self._peak_rungs > PEAK_RUNGS:
