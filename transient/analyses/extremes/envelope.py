@@ -16,6 +16,7 @@ from transient.results.extremes import PLACE, SIDES
 SIGNS = np.array([-1.0, 1.0])
 VALUE, TIME = range(2)  # the columns of a station's extreme, whose value is times its sign. Companions follow
 SHARE = 0.5  # of the tolerance, for the place of a top. The solvers mostly stay within the other half
+SLIGHT = 0.2  # of the tolerance: a top that is only so much higher is not worth solving for its companions
 MOST_PARTS = 12  # into which one pass cuts a gap: a kink gains less from more than a smooth top would
 AHEAD = 4  # a gap is cut for an error so far below the aim, since another pass costs more than a station
 LOOSEST = 0.1  # tolerance of a pass
@@ -59,6 +60,10 @@ class Envelope:
     @property
     def _aim(self) -> float:
         return max(SHARE * self._rtol * self._scale, self._error)
+
+    @property
+    def _slight(self) -> float:
+        return SLIGHT * self._rtol * self._scale
 
     @property
     def _tie(self) -> float:
@@ -146,11 +151,11 @@ class Envelope:
     def _places(self, side: int) -> list[float]:
         """Return where a top is to be solved with its companions: at a jump, on each side that reaches it."""
         best, top = self._best(side, self._accompanied), self._summit(side)
-        top = top if not self._zero and self._lead(top, best) > SHARE * self._aim else best
+        top = top if not self._zero and self._lead(top, best) > self._slight else best
         return [float(top.p), *self._twins(side, top, self._solved)]
 
     def _twins(self, side: int, top: Top, stations: Mapping[float, Floats]) -> list[float]:
-        least = top.columns[VALUE] - self._tie - self._error
+        least = top.columns[VALUE] - self._tie - min(self._error, self._slight)
         return [p for p, own in stations.items() if abs(p - top.p) < 2 * BEFORE and own[side, VALUE] >= least]
 
     def _top(self, side: int) -> Top:
@@ -166,12 +171,13 @@ class Envelope:
         """Return both extremes with their places, times and companions, and their error over the peak."""
         p, columns, doubt = map(np.array, zip(self._top(0), self._top(1), strict=True))
         values, times, *others = columns.T
+        values = np.maximum(values, self._highest)  # no solved station lies beyond, not even by a tie
         pairs = {"t": times} if timed else {}
         pairs |= zip(PLACE, (member.xi(p).round(XI_DECIMALS), *member.position(p)), strict=True)
         pairs |= zip((f"{name}_at" for name in self.companions), others, strict=True)
         found = dict(zip(SIDES, (SIGNS * values + 0.0).tolist(), strict=True))
         for name, pair in pairs.items():
             found |= zip((f"{name}_{side}" for side in SIDES), (pair + 0.0).tolist(), strict=True)
-        ceiling = np.maximum(self._highest, self._gaps.ceiling.max(axis=1)) if self._gaps else values
+        ceiling = self._gaps.ceiling.max(axis=1) if self._gaps else values
         error = (self._error + np.maximum(doubt, ceiling - values).max()) / (self._scale or 1.0)
         return found | {"error": float(error) if math.isfinite(error) else 1.0}
