@@ -10,13 +10,15 @@ os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "TRA
 
 
 def main() -> None:
-    from benchmarks import arch, bridges, processes, scaling, vectors
+    from benchmarks import arch, bridges, processes, railway, scaling, vectors
 
     sections = {
         "arch": arch.against_peers,
         "chart": lambda: arch.chart(options.out),
         "earthquake": lambda: bridges.earthquake(options.record),
         "trains": bridges.trains,
+        "railway": railway.against_the_script,
+        "tenfold": railway.growth,
         "scaling": scaling.growth,
         "parallel": scaling.parallel,
         "vectors": vectors.instructions,

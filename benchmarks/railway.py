@@ -89,3 +89,39 @@ def against_the_script() -> None:
         row(f"`{name}`: the 600 passages", f"{memory:.0f} MB; the script's peaks differ by up to {apart:.0e}")
         us, plain = best(partial(report, name), partial(report, "parabolic-step"))
         row(f"`{name}`: the report", f"{clock(us)}: {us / plain:.1f} times that of `parabolic-step`")
+
+
+def tenfold() -> dict[str, tuple[Callable[[], Any], ...]]:
+    """Return pairs of jobs, of which the second has ten times as many of something."""
+    data = case_data("railway-bridge")
+    load = {"along": ["deck"], "speed": 60, "fy": -1e5}
+
+    def stations(count: int) -> Table:
+        return data | {"probe": [forces(data)["probe"][0] | {"stations": count}]}
+
+    def hangers(count: int) -> Table:
+        places = 60 * np.arange(1, count + 1) / (count + 1)
+        own = [{"name": f"h{x:.0f}", "from": f"deck:x={x}", "to": f"rib:x={x}"} for x in places]
+        return forces(data | {"member": [*data["member"][:2], *(data["member"][2] | h for h in own)]})
+
+    def axles(count: int) -> Table:
+        return forces(data) | {"load": [load | {"axles": [[7.3 * k, 1] for k in range(count)]}]}
+
+    def records(count: int) -> Any:
+        t, noise = np.arange(2000) / 100, np.random.default_rng(0).standard_normal((count, 2000))
+        made = [{"type": "table", "times": t, "values": own * t * np.exp(-t / 3)} for own in noise]
+        shaken = {"load": [{"ground": "y", "history": made[0]}], "response": {"duration": 30, "dt": 0.01}}
+        case = transient.Case.from_dict(case_data("network-railway") | shaken)
+        return transient.sweep(case, {"load.0.history": made}, workers=1, rtol=1e-3)
+
+    sizes = {stations: 21, hangers: 4, axles: 50}
+    found = {own.__name__: tuple(partial(passage, own(k * n)) for k in (1, 10)) for own, n in sizes.items()}
+    found["speeds"] = tuple(partial(swept, data, np.linspace(20, 100, count)) for count in (30, 300))
+    return found | {"records": (partial(records, 1), partial(records, 10))}
+
+
+def growth() -> None:
+    """Print the cost of ten times as much."""
+    for name, pair in tenfold().items():
+        before, after = best(*pair)
+        row(f"a railway bridge with ten times the {name}", f"{after / before:.1f} times the time")

@@ -29,7 +29,7 @@ _CAUSES = {
     "set cutoff_hz or raise rtol",
     "axles": "the series has not settled after {terms:,} terms. An axle sends out wave fronts as it passes a "
     "support or a joint, and too little damping acts on them. Use Rayleigh or Kelvin damping, set cutoff_hz "
-    "or raise rtol",
+    "or response.modes_below, or raise rtol",
     "ringing": "the structure still rings at the samples, faster than {terms:,} terms can follow, so the "
     "values are those about which it swings. Add damping, apply the load slowly, shorten the duration or "
     "raise rtol",

@@ -32,6 +32,7 @@ MESH_GAIN = (
 PANEL_SHARE, DROPPED = 0.3, 0.1  # of the tolerance, for a panel; and of that, for the pairs left out of it
 PANEL_DECAYS = 10  # the width of a panel that follows a resonance, over the rate at which that decays
 POWERS, STEEPEST = 4, -4.0  # exponents of lam are multiples of 1 / POWERS, and no lower than this
+LATER_BANDS = 10  # times the work of the first two: past it, waves live too long for a corner to be alone
 MOST_BYTES = 2**30  # the diagrams of a network arch take a third of it
 
 
@@ -75,13 +76,18 @@ class Octaves:
         self.orders = np.arange(min(max(math.ceil(math.log(rtol, PACE)), FEWEST_ORDERS), MOST_ORDERS))
         self.bands: list[list[Block]] = []
         self.laws: list[Law] = []
+        self.works: list[float] = []  # up to each band
         self._continued: dict[tuple[int, int], Block] = {}
         self.work = self.solves = self._bytes = 0.0
+        self._most = MOST_WORK
 
     def band(self, index: int) -> list[Block]:
         """Return the blocks up to RATIO**index times the top, from the band below. It may be TooFine."""
         while len(self.bands) <= index:
             self.bands.append(self._solve(self.top * RATIO ** len(self.bands)))
+            self.works.append(self.work)
+            if len(self.bands) == 2:
+                self._most = min(max(LATER_BANDS * self.work, MOST_WORK / LATER_BANDS), MOST_WORK)
         return self.bands[index]
 
     def _solve(self, high: float) -> list[Block]:
@@ -106,7 +112,7 @@ class Octaves:
         def jumps(omega: Floats) -> Complexes:
             self.solves += len(omega)
             self.work += len(omega) * (corners.cost + (0 if fit else engine.cost))
-            if self.work > MOST_WORK or self._bytes > MOST_BYTES:
+            if self.work > self._most or self._bytes > MOST_BYTES:
                 raise TooFine
             found = corners.jumps(1j * omega, len(self.orders), fit)
             found *= (self.speed / (1j * omega)) ** self.orders[:, None]

@@ -38,6 +38,8 @@ BEST_GAIN = 3.0  # a plain series gains about this on each rung, once its corner
 PATIENCE, FRONTS_FROM = Patience(levels=3, hope=1.2, grace=1), 8
 SHARPER = 4  # wavelets that miss are made this much more exactly, as long as that halves their error
 PEAK_RUNGS = 3  # climbed for the extremes alone, which may not exist
+PEAK_WORK, PEAK_GAIN = 1e6, 5  # and they may take this much work, and so many times that of the samples
+CHEAP = 3e5  # rough microseconds of a plain series, below which wavelets save nothing
 BETWEEN = 0.01  # samples that all miss the response are judged against this share of its peak
 TOP_TERMS = 0.2  # the share of the terms that shows how hard an axle strikes the modes above them
 
@@ -69,7 +71,7 @@ class Passages:
     def _refine(self) -> None:
         for _ in range(MOST_STARTS):
             self._ladder = Ladder(self.subject, self._omega, self.timing.end, self._left, self._budget)
-            self._peak_rungs = 0
+            self._peak_rungs, self._met = 0, 0.0
             if self._rung or self.samples is not None:
                 if not self._climb(self._rung, self._split):
                     return
@@ -103,6 +105,7 @@ class Passages:
         self.samples = self.at(slice(0, len(self.scale)), self.timing.times, self.slack)
         self._rescale()
         if (sum(self.errors.values()) > self._budget.rtol * self.scale).any() and not self._stalled:
+            self._budget = self._budget.revised(self.errors, self.scale) or self._budget
             self._refine()
         return self.samples
 
@@ -140,6 +143,7 @@ class Passages:
                 )
                 weights = moving.forces[acting] * share * np.exp(1j * omega * entries[acting])
                 trains.append(Train(source, entries[acting], weights))
+                self.work += source.tail.work if source.tail else 0.0
             self.work += course.work * (1 + len(action.waves)) / 2
             self.solves += reach.terms
         return trains
@@ -291,7 +295,7 @@ class Passages:
                 "peaks",
                 self.extremes[:, DOUBT] / (self._budget.rtol * (self.extremes[:, PEAK] + self.scale) / 2),
             )
-            self._peak_rungs += 1
+            self._peak_rungs, self._met = self._peak_rungs + 1, self._met if self._peak_rungs else self.work
             if not excess.max() > 1 or self._peak_rungs > PEAK_RUNGS:
                 return Verdict(aim, 0 * excess, rung, 0.0, None)
         if self._split and excess.max() < self._before / 2:
@@ -301,10 +305,13 @@ class Passages:
         following = rung + max(1, math.ceil(math.log2(max(self._needed / top, 1.0))))
         enough = rung + math.log(excess.max(), BEST_GAIN)
         split = self._next_split(rung + self._split, following + SPLIT_AHEAD)
-        self._wants = split is not None and not self._barred and (self._split or enough > split + 1)
+        slow = split is not None and enough > split + 1 and self._cost * GROWTH ** (enough - rung) > CHEAP
+        self._wants = split is not None and not self._barred and (self._split or slow)
         following = split if split is not None and self._wants else following
         count = self.reach.terms * 2 ** (following - rung)
-        left = max(MOST_WORK - self.work, 1.0) / (self._cost * GROWTH ** (following - rung))
+        left = max((MOST_WORK if self._stalled else PEAK_WORK + PEAK_GAIN * self._met) - self.work, 1.0) / (
+            self._cost * GROWTH ** (following - rung)
+        )
         room = min(math.log2(min(MOST_TERMS, MOST_VALUES / len(excess)) / count), math.log(left, GROWTH))
         patient = top < FRONTS_FROM * self.subject.omega or self._wants and not self._split
         return Verdict(aim + "split" * self._split, excess, following, room, None if patient else PATIENCE)

@@ -87,7 +87,7 @@ class Tail:
                 break
         self.brief += height  # the bands left out fall by half or more
         self.error += heights * self._misfit(crossing)
-        self.nbytes = sum(own.data.nbytes for own in self.tables)
+        self.work = octaves.works[solved - 1]
 
     def _shares(self, omega: Floats) -> Complexes:
         """Return [n, omega]: what turns a block's values into their share of the transform."""
