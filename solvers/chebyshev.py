@@ -96,7 +96,7 @@ class Fit:
 
 @kernel
 def _sum(series: Floats, weights: Floats, shared: bool, out: Complexes) -> None:
-    """Fill out[batch, row, 8] with series[row] times weights[batch]. Add to the first batch if it is `shared`."""
+    """Fill out[batch, row, 8] with series[row] times weights[batch]. A `shared` first batch is added to."""
     rows, terms = len(series), weights.shape[1]
     for row in range(rows):
         for batch in range(len(weights)):

@@ -2,8 +2,8 @@
 
 With mu = omega**2, a mode responds as
 
-    1 / (mu + 2 zeta s sqrt(mu) + s**2) = (mu + s**2 - 2 zeta s sqrt(mu)) / ((mu - s**2 p**2) (mu - s**2
-    q**2))
+    1 / (mu + 2 zeta s sqrt(mu) + s**2)
+        = (mu + s**2 - 2 zeta s sqrt(mu)) / ((mu - s**2 p**2) (mu - s**2 q**2))
 
 where p, q = zeta +- i sqrt(1 - zeta**2). Now sqrt(mu) = (2 / pi) integral mu / (mu + x**2) dx, and the
 trapezoidal rule in log x makes that rational to round-off. So the whole is a sum of partial fractions
@@ -50,7 +50,7 @@ class Fractions:
         return found[: len(self.nodes)] + extension @ found[len(self.nodes) :]
 
     def turns(self, s: Complexes, ratio: complex) -> Iterator[tuple[complex, Integers, Complexes]]:
-        """Yield each factor on s, the indices of the s at which its response counts, and its weights there."""
+        """Yield each factor on s, the indices of the s at which it counts, and its weights there."""
         p, q = _roots(ratio)
         for own, other, turn in ((p, q, -1j * p), (q, p, 1j * q)):
             kept = np.flatnonzero((np.abs(np.angle(s * own)) > SPURIOUS) | (np.abs(s) < self._lowest / 2))

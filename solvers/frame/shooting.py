@@ -180,7 +180,7 @@ def generators(
 
 
 def hermite(fractions: Floats, coarse: bool = False, rates: bool = False) -> Floats:
-    """Return [fraction, step end, value or rate]: weights that interpolate what `direct` records, or its rates."""
+    """Return [fraction, step end, value or rate]: weights to interpolate `direct`'s record, or its rates."""
     nodes = np.array([-1.0, 1.0] if coarse else [-1.0, 0.0, 1.0])
     powers = np.arange(2 * len(nodes))
     values = nodes[:, None] ** powers

@@ -39,7 +39,7 @@ SLIGHT = 0.05  # of the tolerance: a wavelet's entry below it cannot make a cres
 class Search(NamedTuple):
     """What to look for, by row. Times within `slack` are the same.
 
-    begins   when the row stirs. The search stops at `end`, and LATER is the largest value from there to `later`
+    begins   when the row stirs. The search stops at `end`; LATER is the largest value from there to `later`
     growth   exp(a t) on the grid
     family   rows of one family share a PEAK, and only its extremes are sought unless `each` is set
     bounds   on the sum of the wavelets
@@ -132,7 +132,7 @@ def _within(
     work: Work,
     events: int,
 ) -> tuple[float, float]:
-    """Return the best value of a cell times `sign`, and its time; -inf if its wavelets cannot fill the `room`."""
+    """Return a cell's best value times `sign`, and its time; -inf if its wavelets cannot fill the `room`."""
     begin, end = max(cell * trace.step, search.begins[row]), min((cell + 1) * trace.step, search.end)
     active, slack = list_active(trace, row, begin, end, work), search.slack
     (_, places, sizes, data, _), axles = trace.wavelets, trace.axles

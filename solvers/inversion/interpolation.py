@@ -56,7 +56,7 @@ class Interpolation:
     shortest   a stretch of no more terms is cheaper to solve outright
     costly     whether a batch of solves is worth sharing between threads
     tolerance  on the weighted change of a row, over its weighted size plus `floor`
-    guide      a weight that chooses where to solve, if not `weight`. Searches that share it share their solves
+    guide      a weight that chooses where to solve, if not `weight`: searches with one share their solves
     """
 
     stations: Integers
@@ -124,7 +124,7 @@ class Interpolation:
         rows, sums = slice(len(weight)), np.empty((2, len(weight)))
         begin, end = int(self.stations[first]), int(self.stations[last])
         floor = share * self.floor
-        guide = weight if self.guide is None else self.guide[:, first:last] * weight.any(axis=1)[:, None]
+        guide = weight if self.guide is None else self.guide[:, first:last] * weight.any(1, keepdims=True)
         mixture = self._mixture(values[rows], guide, known - first)
         importance = (guide / (guide.sum(axis=1, keepdims=True) + 1e-300)).sum(axis=0)
         old = None

@@ -74,7 +74,7 @@ class Trace(NamedTuple):
 
 
 class Work(NamedTuple):
-    """One row's `events` (time, value and slope just after), and the (wavelet, axle) pairs `active` for a while."""
+    """One row's `events` (time, value and slope just after), and the (wavelet, axle) pairs now `active`."""
 
     events: Floats
     active: Integers

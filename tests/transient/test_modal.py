@@ -179,3 +179,52 @@ def test_what_cannot_be_done_is_refused_by_its_key():
     assert "response.modes_below leaves more" in refused({"elements": 12000}, response=THREE)
     zener = {"model": "zener", "E_instant": 2.0, "tau": 0.02}
     assert "response.modes_below leaves the stable" in refused({"beta": 0.0}, law=zener, response=THREE)
+
+
+def test_the_laplace_side_refuses_a_cut_with_no_modes_or_too_many():
+    for below, words in ((1, "is so low that no mode"), (1e7, "takes in over 1,000 modes")):
+        case = beam([FORCE], {0.25: "uy"}, response=THREE | {"modes_below": below})
+        assert f"response.modes_below {words}" in refusal(transient.response, case)
+
+
+@pytest.mark.parametrize(("below", "count"), [(20.0, 3), (None, 20_000)])
+def test_the_transfer_function_is_the_modal_sum(below, count):
+    k, hz = np.pi * np.arange(1, count + 1)[:, None], np.array([0.0, 1.5, 6.3, 40.0])
+    case = beam([FORCE], {0.25: "uy"}, damping={"modal": 0.03}, response=THREE | {"modes_below": below})
+
+    def exact(s):
+        return (sines(0.25, k) * sines(0.4, k) / (k**4 + 0.06 * k**2 * s + s * s)).sum(axis=0)
+
+    found = transient.frequency_response(case, hz, 1e-6).channels["p0.uy"]
+    assert found == pytest.approx(exact(2j * np.pi * hz), abs=2e-6 * np.abs(found).max())
+    s = np.array([0.5 + 9j, 30.0])
+    assert transient.transform(case, s)["p0.uy"] == pytest.approx(exact(s) / s, rel=1e-4)
+
+
+@pytest.mark.parametrize(("below", "count"), [(20.0, 3), (None, 60)])
+def test_a_moving_force_drives_each_mode_by_a_sine(below, count):
+    k, fine = np.pi * np.arange(1, count + 1), np.linspace(0, 1, 20_001)
+    exact = sum(
+        sines(0.25, own)
+        * signal.lsim(([1], [1, 0.04 * own**2, own**4]), -sines(2 * fine, own) * (fine < 0.5), fine)[1][::200]
+        for own in k
+    )
+    load = {"along": ["b"], "fy": -1.0, "speed": 2.0}
+    case = beam([load], {0.25: "uy"}, damping={"modal": 0.02}, response=THREE | {"modes_below": below})
+    check(case, exact, slack=3e-6)
+
+
+def test_every_pole_has_the_ratio_and_an_absorber_adds_its_own():
+    found = transient.modes(beam([], {}, damping={"modal": 0.03}), 3, damped=True)
+    assert found.damping_ratio == pytest.approx([0.03] * 3, rel=1e-6)
+    assert found.damped_hz == pytest.approx(K**2 / (2 * np.pi) * np.sqrt(1 - 0.03**2), rel=2e-6)
+    tuned = {"name": "t", "at": "b:end", "direction": "y", "mass": 0.1, "spring": 0.25, "dashpot": 0.04}
+    found = transient.modes(oscillator([], damping={"modal": 0.03}, absorber=[tuned]), 2, damped=True)
+    stroke = np.array([[1, -1], [-1, 1]])
+    matrices = np.diag([3, 0]) + 0.25 * stroke, np.diag([0.06 * 3**0.5, 0]) + 0.04 * stroke
+    poles = np.linalg.eigvals(
+        np.block([[np.zeros((2, 2)), np.eye(2)], [-np.hstack(matrices) / [[1], [0.1]]]])
+    )
+    poles = np.array(sorted(poles[poles.imag > 0], key=abs))
+    assert found.damped_hz == pytest.approx(poles.imag / (2 * np.pi), rel=1e-5)
+    assert found.damping_ratio == pytest.approx(-poles.real / abs(poles), rel=1e-4)

@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 import transient
+from benchmarks import railway
+from benchmarks.peers import modal_trains
 from tests.support.newmark_beams import beam
 from tests.support.references import assert_meets, data, miss, quietly
 from transient.analyses.response import shared_response
@@ -150,7 +152,7 @@ def shear_beam(x, t, speed, axles, stiffness, g, count=8000):
 
 @pytest.mark.parametrize("x", [0.0, 0.37])
 def test_wavelets_follow_the_shear_beside_each_axle(x):
-    """The load runs at a tenth of the shear waves' speed, so V overshoots its jump within g of each passage."""
+    """At a tenth of the shear waves' speed, V overshoots its jump within g of each passage."""
     speed, axles, g, stiffness = 1.0, [[0, 1], [0.23, 2]], 5e-3, 100.0
     beside = np.add.outer([x, x + 0.23, 1, 1.23], np.outer([-1, 1], np.geomspace(2e-3, 5e-2, 6))).ravel()
     times = np.unique(np.append(beside[beside > 0], np.linspace(0.0013, 1.5, 20)))
@@ -169,3 +171,31 @@ def test_wavelets_follow_the_shear_beside_each_axle(x):
             assert_meets(result, name, exact, 2e-5)
             assert result.peaks[name]["max"] >= exact.max() - 1e-4 * abs(exact).max()
             assert result.peaks[name]["min"] <= exact.min() + 1e-4 * abs(exact).max()
+
+
+def test_a_stroke_beside_filtered_channels_keeps_its_own_error():
+    """The filtered channel ends the series early, and the unfiltered displacement must still be right."""
+    axles = [[0.6 * k, 1] for k in range(6)]
+    probes = [{"name": "u", "at": "b:0.4", "quantities": ["uy"]}]
+    probes += [{"name": "a", "at": "b:0.4", "quantities": ["ay"], "cutoff_hz": 3}]
+    result = transient.response(crossing(1.3, axles, {}, 4, damping={"mass": 0.2}, probe=probes), 1e-4)
+    assert_meets(result, "u.uy", fryba(0.4, result.t, 1.3, axles, 0.2).real)
+
+
+@pytest.mark.parametrize("name", railway.SCRIPT)
+def test_a_real_bridge_agrees_with_the_modal_script(name):
+    trains, speeds = ["HSLM-A1", "HSLM-A7"], np.array([55.0, 74.0])
+    vary = {"load.train.train": trains, "load.train.speed": speeds}
+    rows = transient.sweep(transient.Case.from_dict(data(name)), vary, workers=1).rows
+    theirs = modal_trains.sweep(data(name), trains, speeds, **modal_trains.SETTINGS[railway.SCRIPT[name]])
+    ours = [max(own["max"], -own["min"]) for row in rows for own in row["peaks"].values()]
+    assert ours == pytest.approx(theirs.ravel(), rel=3e-3)
+
+
+def test_an_axle_s_undamped_wave_fronts_are_given_up_early_and_named():
+    probe = {"name": "p", "at": "deck:0.3", "quantities": ["ay"]}
+    case = transient.Case.from_dict(data("railway-bridge") | {"damping": {}, "probe": [probe]})
+    result = quietly(case)
+    assert not result.converged
+    assert "An axle sends out wave fronts" in result.reason
+    assert result.work["terms"] <= 4096

@@ -119,7 +119,7 @@ def characteristic(
 def _fed_back(
     structure: Structure, preload: AxialForce | None, reach: Floats, fineness: Fineness
 ) -> Logarithm:
-    """Under modal damping it is the determinant of the ports' feedback, freed of the poles of its two sides."""
+    """Under modal damping it is the determinant of the ports' feedback, freed of its two sides' poles."""
     bare, ports = Structure(structure.case, "bare", structure.channels), ports_of(structure.layout)
     fractions, steps = fractions_for(bare, preload, math.sqrt(reach[0]), fineness)
     near = Engine(Mesh(bare, reach, fineness, preload=preload))

@@ -13,7 +13,7 @@ NEIGHBOUR = 30  # a row's error at its own peak is at most this many times that 
 
 
 class Checks:
-    """One of the `picks` in each part of magnitude[row, term], where the rows peak: a shifted resonance shows there.
+    """One of the `picks` in each part of magnitude[row, term], at a peak, where a shifted resonance shows.
 
     The parts start at the `edges`, and `weight` is that of each term in the sum.
     """
@@ -30,7 +30,7 @@ class Checks:
         self._tops, self._leaders = tops, (magnitude[:, self.picks] / tops).argmax(axis=0)
 
     def space(self, change: Floats) -> Floats:
-        """Return each row's error from the mesh, given its `change` at the picks when the steps are doubled."""
+        """Return each row's error from the mesh, given its `change` at the picks with doubled steps."""
         own = change * (self._shares > 0) / (RICHARDSON * self._tops)
         # A row that peaks elsewhere in the part shares the error of the row that peaks at the pick.
         shared = own[self._leaders, np.arange(len(self.picks))]

@@ -32,7 +32,7 @@ from transient.layout.vectors import AXES
 
 
 class Side(NamedTuple):
-    """The start or the `end` of a span, as the load meets it: `sign` is 1 just past the corner, -1 before it."""
+    """The start or `end` of a span, as the load meets it: `sign` is 1 just past the corner, -1 before it."""
 
     span: int
     end: bool
@@ -112,7 +112,7 @@ class Corners:
         return gaps, own
 
     def _locate(self) -> None:
-        """Find each side's point in the mesh, the vertical in its member's axes, and the distance of a step."""
+        """Find each side's point in the mesh, the vertical in its member's axes, and a step's distance."""
         mesh, structure = self.engine.mesh, self.engine.structure
         span, end, forward, self._signs, self._corner = np.array(self._sides, np.int64).T.copy()
         self._points: Integers = POINTS * mesh.span.searchsorted(span + end) - end
@@ -134,7 +134,7 @@ class Corners:
         return self.engine.joining_cost + len(fewer.starts) * self.engine.side_cost(more)
 
     def jumps(self, s: Complexes, orders: int, fit: Fit | None = None) -> Complexes:
-        """Return [channel, corner, n, s]: the jumps of W's derivatives, before the channels' factors, at 8 k s."""
+        """Return [channel, corner, n, s]: the jumps of W's derivatives, less the factors, at 8 k s."""
         engine, rows, size = self.engine, self.readout.rows, 2 * self.engine.graph.n
         if len(rows.starts) < len(self._states.starts):  # the matrix is symmetric, so either may be the load
             states = engine.solve(s, rows, self._states, fit=fit).values.swapaxes(0, 1)
@@ -148,7 +148,8 @@ class Corners:
         add_products(states, rates * self._signs[:, None, None, None], self._corner, found)
         place = dict(zip(self._probed, range(self._shared, len(rates)), strict=True))
         for row, channel in enumerate(self.readout.owners):
-            if (side := place.get(channel)) is not None:
+            if channel in place:
+                side = place[channel]
                 found[row, -1] = np.sign(self._steps[side]) * (self._own[row] @ rates[side])
         return self.readout.finish(found, s)
 

@@ -79,7 +79,7 @@ class Sources(NamedTuple):
 
 
 class Remembered(Standing):
-    """`Sources.standing` for patterns with no spreads. Cases share its mesh and solves, whatever their scale."""
+    """`Sources.standing` for patterns with no spreads. Cases of any scale share its mesh and solves."""
 
     def __init__(
         self,

@@ -75,7 +75,7 @@ class Track:
         return Sparse.of([row + [(j, ONE, w) for k, _, w in row for j in places.get(k, ())] for row in rows])
 
     def _projection(self, coarse: bool) -> Floats:
-        """Return [cell, n, freedom * step end * value or rate]: each cell's share in its piece's coefficients.
+        """Return [cell, n, freedom * step end * value or rate]: each cell's share in its piece's polynomial.
 
         The coarse one has two degrees fewer, so the check on the mesh covers the polynomial too.
         """

@@ -1,1 +1,1 @@
-"""The response to moving loads: one axle's series for each speed, wavelets above it, and trains as sums of axles."""
+"""Moving loads: one axle's series for each speed, wavelets above it, and trains as sums of axles."""

@@ -18,13 +18,11 @@ from transient.laplace.transform.sources import Crossed, reach_of
 from transient.laplace.transform.track import Track
 
 FADED = 60  # a corner's part fades by exp of this in a period, so that it adds no aliasing
-STEEP, STEEP_FEWER = 32, 4 / 3  # the order of a filter that only ends a series, and the step between its sums
+STEEP = 32  # the order of a filter that only ends a series
+STEEP_FEWER = 4 / 3  # such a series is compared with one that is this much shorter, not with its half
 OFF_AXIS = 0.02  # a over the top frequency is at most about this
 READ_AT = np.linspace(0.55, 0.9, WIDTH)  # of the top frequency, where corners are read
-STEADY, SLIGHT = (
-    0.1,
-    1e-9,
-)  # a corner varies by less than this share, and is above that of its family's largest
+STEADY, SLIGHT = 0.1, 1e-9  # a corner varies by less than one share, and is above the other of its family
 STILL = 1e-3  # of the top frequency: as good as static, and finite for a free body
 PACE = 0.25  # a load's speed over the waves' that stands for all speeds, where a size is needed
 CHECKS = WIDTH  # parts of the series, even in the root of the term

@@ -24,11 +24,9 @@ from transient.laplace.transform.excitation import Subject
 from transient.laplace.transform.readout import Readout
 from transient.laplace.transform.route import Route
 
-RATIO = 4
-FEWEST_ORDERS, MOST_ORDERS = 4, 12
-MESH_GAIN = (
-    10  # RK5's error adds up over the 100 radians that a wave lives, and the wave is a tenth of the scale
-)
+RATIO = 4  # a wider band needs fewer meshes, and longer tables
+FEWEST_ORDERS, MOST_ORDERS = 4, 12  # of the derivatives whose jumps are kept
+MESH_GAIN = 10  # RK5's error adds up over the 100 radians that a wave of a tenth of the scale lives
 PANEL_SHARE, DROPPED = 0.3, 0.1  # of the tolerance, for a panel; and of that, for the pairs left out of it
 PANEL_DECAYS = 10  # the width of a panel that follows a resonance, over the rate at which that decays
 POWERS, STEEPEST = 4, -4.0  # exponents of lam are multiples of 1 / POWERS, and no lower than this
@@ -50,7 +48,7 @@ class Block(NamedTuple):
 
 
 class Law(NamedTuple):
-    """values[pair, n] at `omega`, the `powers` of lam that continue them, and their `misfit` an octave lower."""
+    """values[pair, n] at `omega`, the `powers` of lam that continue them, and their `misfit` lower down."""
 
     omega: float
     pairs: Integers
@@ -65,7 +63,7 @@ def passed(x: Floats) -> Floats:
 
 
 class Octaves:
-    """The bands above `top`, each to `rtol` of the `scale` of a channel's line. `kept` pairs are in every panel."""
+    """The bands above `top`, to `rtol` of the `scale` of each line. `kept` pairs are in every panel."""
 
     def __init__(
         self, subject: Subject, route: Route, top: float, rtol: float, scale: Floats, kept: Flags
@@ -91,11 +89,8 @@ class Octaves:
         return self.bands[index]
 
     def _solve(self, high: float) -> list[Block]:
-        subject, channels, low = (
-            self.subject,
-            self.subject.channels,
-            high * (1 / RATIO if self.bands else self.lowest),
-        )
+        subject, channels = self.subject, self.subject.channels
+        low = high * (1 / RATIO if self.bands else self.lowest)
         steps = Fineness.for_error(self.rtol / MESH_GAIN)
         engine = Engine(
             Mesh(subject.structure, reach_for(subject, high), steps, (), subject.preload, resonant=0.0)
@@ -103,11 +98,8 @@ class Octaves:
         corners = Corners(Readout(channels, engine), engine, self.route)
         count = math.ceil((high - low) / (PANEL_DECAYS * subject.structure.decay(np.array([high / 2]))[0]))
         edges = np.geomspace(max(low, high / RATIO), high, count + 1)
-        edges[0], fit, octave = (
-            low,
-            engine.fit(0.0, low, high) if count > 1 else None,
-            list[tuple[float, Complexes]](),
-        )
+        edges[0], fit = low, engine.fit(0.0, low, high) if count > 1 else None
+        octave = list[tuple[float, Complexes]]()  # the last solve below half of the band's top
 
         def jumps(omega: Floats) -> Complexes:
             self.solves += len(omega)
@@ -139,14 +131,8 @@ class Octaves:
                 weight[:, None] * sizes.sum(axis=2) > DROPPED * self._allowed[:, None] / sizes.shape[1]
             )
             doubt, values = np.where(kept[..., None], tails, sizes).sum(axis=1), panel.values[kept]
-            blocks.append(
-                Block(
-                    panel._replace(values=values),
-                    np.flatnonzero(kept),
-                    doubt,
-                    factors_of(subject, 1j * panel.nodes),
-                )
-            )
+            factors = factors_of(subject, 1j * panel.nodes)
+            blocks.append(Block(panel._replace(values=values), np.flatnonzero(kept), doubt, factors))
             self._bytes += values.nbytes
         self.laws.append(self._law(*octave[0], blocks[-1]))
         return blocks
@@ -180,11 +166,8 @@ class Octaves:
         if (solved, index) not in self._continued:
             law, high = self.laws[solved - 1], self.top * RATIO**index
             omega = chebyshev.nodes(high / RATIO, high)
-            panel, factors = (
-                Panel(high / RATIO, high, self.far(law, omega)),
-                factors_of(self.subject, 1j * omega),
-            )
-            self._continued[solved, index] = Block(
-                panel, law.pairs, np.zeros((len(factors), len(self.orders))), factors
-            )
+            panel = Panel(high / RATIO, high, self.far(law, omega))
+            factors = factors_of(self.subject, 1j * omega)
+            doubt = np.zeros((len(factors), len(self.orders)))
+            self._continued[solved, index] = Block(panel, law.pairs, doubt, factors)
         return self._continued[solved, index]

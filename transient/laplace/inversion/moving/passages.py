@@ -24,17 +24,14 @@ from transient.layout.histories import Timing
 from transient.model.quantities import What
 
 ROUND_OFF = 1e-15  # of the sum of |terms|
-GROWTH, TERM_COST = (
-    3.0,
-    0.06,
-)  # of the work from rung to rung, and the rough microseconds to sum a channel's term
+GROWTH = 3.0  # of the work from rung to rung
+TERM_COST = 0.06  # rough microseconds to sum one channel's term
 MOST_VALUES = 2**25  # terms times channels
 SPLIT_AHEAD = 4  # rungs: wavelets are worth climbing so far for, unless a plain series will do by then
-FEW_AXLES = 4
+FEW_AXLES = 4  # with more, summing a train costs more than judging one axle first
 TRAINS_DIFFER = 0.06  # in length, as the code's do, so a speed may be wanted on two lines
 BEST_GAIN = 3.0  # a plain series gains about this on each rung, once its corners are out
-# A wave front gains about 1.2 on each rung. That is judged once the series is FRONTS_FROM times the low
-# modes.
+# A wave front gains about 1.2 on each rung. That is judged from FRONTS_FROM times the low modes.
 PATIENCE, FRONTS_FROM = Patience(levels=3, hope=1.2, grace=1), 8
 SHARPER = 4  # wavelets that miss are made this much more exactly, as long as that halves their error
 PEAK_RUNGS = 3  # climbed for the extremes alone, which may not exist
@@ -255,7 +252,7 @@ class Passages:
         return durbin.truncation(latest.max(axis=1), before.max(axis=1))
 
     def _beyond_the_filter(self) -> Floats:
-        """Bound what the channels' filters let through above the series: each axle's ringing, in random phase.
+        """Bound what the filters let through above the series: each axle's ringing, in random phase.
 
         A displacement without a filter is judged by its top terms, as if they went on to fall as 1 / s**2.
         """

@@ -16,11 +16,8 @@ from transient.laplace.transform.excitation import Subject
 from transient.laplace.transform.route import Route
 from transient.layout import Moving
 
-FEWEST_TERMS, CRAWL_TERMS = 256, 2048
-RESOLVED, RESOLVED_TERMS = (
-    2.0,
-    2**13,
-)  # a series starts so far above the low modes, if that takes no more terms
+FEWEST_TERMS, CRAWL_TERMS = 256, 2048  # fewer save nothing; a crawl far below the modes starts with so many
+RESOLVED, RESOLVED_TERMS = 2.0, 2**13  # a series starts so far above the low modes, if so many terms will do
 WAVES = 4.0  # and so far above a walker's highest harmonic
 RUNGS = (8, 12)  # the terms are one of these times a power of two, so that many speeds share a line
 # Where every channel is filtered, but for displacements such as an absorber's stroke, the series needs no
@@ -28,11 +25,8 @@ RUNGS = (8, 12)  # the terms are one of these times a power of two, so that many
 # channels' filters have fallen to CUT_OFF of the tolerance.
 EDGE, CUT_OFF = 0.88, 1e-2
 WHOLE_FILTER = 16  # a cutoff within this factor of the first series is taken in at once
-NOISE, NOISE_SHARE, LONGEST = (
-    1e-12,
-    0.01,
-    4.0,
-)  # the solves' round-off, its share when magnified, and T over the end
+NOISE, NOISE_SHARE = 1e-12, 0.01  # the solves' round-off, and its share of the tolerance when magnified
+LONGEST = 4.0  # the period over the end, which lessens that magnification
 SETTLED = 4.0  # a filter's blur is followed until it is exp of this below the aliasing
 RESONANCE = 0.02  # of the mesh's first aim: a resonance magnifies its error, and RK5 costs little here
 LONGEST_PHASE = 0.45  # of a step, for a polynomial to follow three cells
@@ -49,7 +43,7 @@ def _highest_cutoff(subject: Subject) -> float:
 
 
 class Ladder:
-    """The series for loads whose harmonics reach `omega`, until the `end`. Rung k reaches twice as high as k - 1.
+    """The series for loads whose harmonics reach `omega`, until the `end`. Each rung reaches twice as high.
 
     If the loads have `left` a stable structure by the end, the response does not grow after it. The period
     can then be little longer than the response.

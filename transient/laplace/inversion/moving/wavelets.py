@@ -22,21 +22,16 @@ from transient.laplace.inversion.moving.octaves import RATIO, Block, Octaves, pa
 # Shares of the error that one force is allowed.
 LAW_SHARE, DROPPED_SHARE = 0.3, 0.02
 LAW_MARGIN = 1.5  # a law that misfits over its last octave errs by about that, and less in each further one
-FAR, SETTLED = (
-    1e14,
-    0.01,
-)  # times a law's frequency, where a jump that varies by less than this is the last one
+FAR, SETTLED = 1e14, 0.01  # so far above a law's frequency, a jump that varies by less is the last one
 MOST_BANDS = 24  # 1e14 times the series' top, which is past any time that a float can tell from a corner's
 OVERSAMPLING = 4  # entries of a table for each cycle of its top frequency
 SLOWEST_FROM = 0.4  # of the lower filter's top: the modes that ring longest in a band
-MOST_ENTRIES = 2**24
-WEIGHTS = (
-    np.sin(np.pi * (np.arange(NODES) + 0.5) / NODES) * np.pi / (2 * NODES)
-)  # of a panel's nodes, by width
+MOST_ENTRIES = 2**24  # of one band's tables, which take 16 bytes each while they are made
+WEIGHTS = np.sin(np.pi * (np.arange(NODES) + 0.5) / NODES) * np.pi / (2 * NODES)  # of a panel's nodes
 
 
 class Tables(NamedTuple):
-    """Wavelets of one band: for each its channel, the time of its first entry, and data[part, wavelet, entry]."""
+    """One band's wavelets: each one's channel, the time of its first entry, and data[part, :, entry]."""
 
     rows: Integers
     starts: Floats
@@ -54,7 +49,7 @@ class Residue(NamedTuple):
 
 
 class Tail:
-    """One force's wavelets. `allowed` is each channel's absolute error, and `parts` is 1 if real tables will do.
+    """One force's wavelets. `allowed` is each channel's absolute error; `parts` is 1 for real tables.
 
     jumps      [channel, corner], which are those at the highest frequencies
     error      of the wavelets, which lasts up to `duration`; that of the laws is `brief`
@@ -159,11 +154,10 @@ class Tail:
     def _band(self, index: int, residues: list[Residue]) -> tuple[Floats, bool]:
         """Add a band's tables. Return its height by channel, and whether any of it counted."""
         top, least = self.octaves.top * RATIO**index, DROPPED_SHARE * self.allowed
-        heights, residues = np.zeros(self._times.size), [own for own in residues if own.panel.low < top]
+        heights, residues = np.zeros(self._times.shape), [own for own in residues if own.panel.low < top]
         for panel, pairs in residues:
             weights = (panel.high - panel.low) / np.pi * WEIGHTS * _window(panel.nodes / top)
-            heights[pairs] += np.abs(panel.values) @ weights
-        heights = heights.reshape(self._times.shape)
+            heights.reshape(-1)[pairs] += np.abs(panel.values) @ weights
         wanted = (heights > least[:, None] / self._corners) & (heights.sum(axis=1) > least)[:, None]
         self.error += (heights * ~wanted).sum(axis=1)
         if not wanted.any():
@@ -189,7 +183,7 @@ class Tail:
         length: float,
         crossing: float | None,
     ) -> None:
-        """Add one table for each `wanted` pair or, given the `crossing` time, for each channel's pairs together."""
+        """Add a table for each `wanted` pair or, given the `crossing` time, for all of a channel's pairs."""
         pairs = np.flatnonzero(wanted)
         rows = pairs // self._corners if crossing is None else np.flatnonzero(wanted.any(axis=1))
         least = DROPPED_SHARE * self.allowed[rows]

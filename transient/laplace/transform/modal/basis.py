@@ -115,7 +115,7 @@ class Basis:
         return found
 
     def lines(self, route: Route) -> tuple[Floats, Floats, Floats]:
-        """Return the edges of the cells on a route, the vertical motion [mode, cell, n], and the marked edges."""
+        """Return the cells' edges on a route, the vertical motion [mode, cell, n], and the marked edges."""
         mesh, parts, covered, marks = self.mesh.mesh, [], 0.0, []
         for index, forward in route.path:
             member, cells = self.structure.members[index], np.arange(*mesh.starts[index : index + 2])

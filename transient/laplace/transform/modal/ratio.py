@@ -129,7 +129,7 @@ class RatioTrack:
         return self._closure.rows(s, rows, pushed, np.zeros((len(self._closure.ports), 1))), sizes
 
     def _far(self, s: Complexes, speeds: Floats, omegas: Floats, coarse: bool) -> Complexes:
-        """Return the nodes' share. Over a run of s their weights are mixtures of a few, and so are the lines."""
+        """Return the nodes' share. Over a run of s their weights, and so their lines, mix only a few."""
         weights, lines = self._parts.weights(s, coarse), self._lines(coarse)
         scaled = weights / np.abs(weights).max(axis=0)
         few, sizes, _ = np.linalg.svd(np.hstack((scaled.real, scaled.imag)), full_matrices=False)
