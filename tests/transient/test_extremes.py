@@ -73,6 +73,20 @@ def test_the_thin_side_of_a_step_has_the_largest_stress(depths, moment):
     assert picked(found, "max xi_max") == approx([6 * moment / 0.1**2, 0.6])
 
 
+def test_a_narrow_bump_in_the_axis_is_not_passed_over():
+    """A pull along the chord of a cantilever gives M = y and V = sin(phi), which only the bump has."""
+    axis = {"shape": "formula", "span": 1, "y": "0.003 * exp(-((x - 0.2137) / 2e-3)^2)"}
+    case = along([{"at": "b:end", "fx": 1}], "M V", support=CLAMPED).replace({"member.b.axis": axis})
+    found, slope = transient.static(case).extremes, 1.5 * (2 / np.e) ** 0.5
+    assert max(map(abs, picked(found["e.M"], "min max"))) == approx(0.003)
+    assert picked(found["e.V"], "min max") == approx(np.array([-1, 1]) * slope / np.hypot(1, slope))
+
+
+def test_a_member_with_too_many_joints_says_that_it_was_not_searched():
+    result = transient.static(along([{"at": f"b:{k / 1000}", "fy": -1} for k in range(1, 900)]))
+    assert result.extremes == {} and "e.M were not sought" in result.notes[0]
+
+
 def test_the_largest_moment_of_a_deck_arch_is_just_before_a_column():
     rib = {"shape": "rectangle", "width": 6, "depth": "1.2 + 2.4*(xi-0.5)^2"}
     deck = {"name": "deck", "from": [-15, 20], "axis": {"shape": "line", "length": 120}, "added_mass": 4000}

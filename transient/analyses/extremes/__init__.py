@@ -131,7 +131,7 @@ def with_extremes(
         )
     if omitted := [name for name in result.envelope if name not in extremes]:
         notes.append(
-            f"The extremes of {some(omitted, 4)} were not sought: the member has so many joints and steps "
-            f"that they need over {MOST_STATIONS:,} stations. Divide it into shorter members."
+            f"The extremes of {some(omitted, 4)} were not sought: the member has so many joints, steps or "
+            f"surveyed points that they need over {MOST_STATIONS:,} stations. Divide it into shorter members."
         )
     return replace(result, extremes=extremes, notes=tuple(notes))

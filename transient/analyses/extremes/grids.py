@@ -8,7 +8,8 @@ import numpy as np
 
 from solvers.arrays import Floats, Integers
 from transient.layout import Channel, Layout, PlacedMember, Point
-from transient.model.quantities import What
+from transient.model.directions import DIRECTIONS
+from transient.model.quantities import Quantity, What
 
 LEAST_GAPS = 5  # in a piece: a cubic's error is read from two fourth differences, lest one be zero by luck
 BEFORE = 1e-9  # of a member: how far before a jump its other side is taken. A solver reads just past a place
@@ -51,7 +52,7 @@ def first_grid(layout: Layout, stations: Sequence[Channel], gaps: int) -> Grid:
     """
     index, nature = stations[0].point.member, stations[0].nature
     member = layout.members[index]
-    marks = np.union1d(layout.points[index], _section_marks(member, nature.what is What.STRESS))
+    marks = np.union1d(layout.points[index], _member_marks(member, nature))
     jumps = not nature.moves or bool(member.curve.knots)  # the tangent may turn at a knot
     own = [(channel.point.p, channel.xi) for channel in stations]
     pieces = []
@@ -67,15 +68,19 @@ def first_grid(layout: Layout, stations: Sequence[Channel], gaps: int) -> Grid:
     return Grid.of(pieces)
 
 
-def _section_marks(member: PlacedMember, stress: bool) -> Floats:
-    """Return the p of the section's steps and the axis's corners, and for a stress of the section's kinks."""
+def _member_marks(member: PlacedMember, nature: Quantity) -> Floats:
+    """Return the p of the member's own breaks that show in a quantity, since a grid could pass over them.
+
+    Its steps and corners show in all. A stress follows every wiggle of the section and of the axis. So does
+    a force, or a motion in the member's own axes, but only those of the axis.
+    """
     breaks = np.array(member.breaks[1:-1])
-    if not len(breaks):
+    if not len(breaks) or nature.what is What.STRESS:
         return breaks
     before, past = (member.sample(p) for p in (np.maximum(breaks - BEFORE, 0.0), breaks))
     marked = np.hypot(past.cos - before.cos, past.sin - before.sin) > STEP
     for name in ("area", "inertia", "shear_area", "mass"):
         marked |= ~np.isclose(getattr(before, name), getattr(past, name), STEP, 0.0)
-    if stress:  # the knots of a surveyed axis are many, and smooth
-        marked |= ~np.isin(breaks, member.curve.knots)
+    if not nature.moves or DIRECTIONS[nature.direction].local:
+        marked |= np.isin(breaks, member.curve.knots)
     return breaks[marked]
