@@ -157,14 +157,16 @@ def test_the_largest_moment_lies_under_the_heavier_axle(method, reverse, standin
 
 
 @pytest.mark.filterwarnings("ignore:.*cutoff_hz")
-def test_the_deck_of_a_railway_bridge_shakes_most_between_its_stations():
+@pytest.mark.parametrize(("train", "speed"), [("HSLM-A4", 27), ("HSLM-A9", 12)])
+def test_the_deck_of_a_railway_bridge_shakes_most_between_its_stations(train, speed):
+    """The slower train ripples the envelope with a wavelength of 0.4 m, and the stations are 2 m apart."""
     case = transient.parse_case(examples.text("railway-bridge")).replace(
-        {"load.train.speed": 27, "load.train.train": "HSLM-A4"}
+        {"load.train.speed": speed, "load.train.train": train}
     )
     result = transient.response(case)
     found = result.extremes["deck.ay"]
-    dense = transient.sweep(case, {"probe.deck.stations": [601]}).rows[0]["peaks"]["deck.ay"]
-    assert picked(found, "min max") == approx(picked(dense, "min max"), rel=2e-3)
+    dense = transient.sweep(case, {"probe.deck.stations": [901]}).rows[0]["peaks"]["deck.ay"]
+    assert picked(found, "min max") == approx(picked(dense, "min max"), rel=5e-3)
     assert picked(found, "xi_min xi_max t_min t_max") == approx(
         picked(dense, "xi_min xi_max t_min t_max"), abs=3e-3
     )

@@ -61,10 +61,12 @@ def searched(case: Case, rtol: float, method: str, solver: Solver) -> ResponseRe
     """Return the response by a method's `solver`, with the extremes of its envelopes, and without warning."""
     if not any(channel.envelope for channel in case.layout.channels):
         return assemble(case, solver(case, rtol), rtol, method)
-    plan = Plan.of(case, dense := _costly_passes(case, method))
+    plan = Plan.of(case)
     fits = (len(case.layout.channels) + len(plan.channels)) * len(case.sample_times()) <= limits.VALUES
     search = Search(case, rtol, plan)
-    result = assemble(case, search.start(solver, together=dense and fits), rtol, method)
+    result = assemble(
+        case, search.start(solver, together=fits and _costly_passes(case, method)), rtol, method
+    )
     return with_extremes(result, search.extremes(solver), rtol, result.peak_error)
 
 
@@ -88,11 +90,11 @@ def shared_response(
         first = solver = newmark_histories
     if not extremes:
         return assemble(case, first(case, rtol), rtol, method)
-    dense = _costly_passes(case, method)
-    plan = memo.get((Plan, case.structure_key, case.layout.points, dense), partial(Plan.of, case, dense))
+    moving = any(action.moving for action in case.layout.loads)
+    plan = memo.get((Plan, case.structure_key, case.layout.points, moving), partial(Plan.of, case, True))
     search = Search(case, rtol, plan, accompanied=False)
     result = assemble(case, search.start(first, together=True), rtol, method)
-    tops = search.extremes(solver, 0) if dense else search.extremes(solver)
+    tops = search.extremes(solver, 0) if _costly_passes(case, method) else search.extremes(solver)
     return with_extremes(result, tops, math.inf, result.peak_error)  # the sweep has one note for all rows
 
 

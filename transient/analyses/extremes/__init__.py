@@ -12,13 +12,12 @@ from typing import NamedTuple, Self, TypeVar
 import numpy as np
 
 from transient.analyses.extremes.envelope import Envelope
-from transient.analyses.extremes.grids import Grid, first_grid, search_stations
+from transient.analyses.extremes.grids import Grid, first_grid, search_stations, too_coarse
 from transient.case import Case
 from transient.layout import Channel
 from transient.layout.channels import companions
 from transient.layout.histories import Histories
 from transient.layout.rows import named_rows
-from transient.model.probe import STATIONS
 from transient.results.extremes import UNSURE
 from transient.results.kinds import Extremes, ResponseResult, StaticResult
 from transient.text import some
@@ -29,8 +28,6 @@ Enveloped = TypeVar("Enveloped", ResponseResult, StaticResult)
 MOST_PASSES = 4  # each gains at least five in the error, even at a kink
 SAMPLES = 500  # in a further pass, which needs them only to judge its error
 MOST_STATIONS = 5000  # of one envelope's first grid
-# Under a moving load a pass costs much and a station little, so the first grid is so many times as fine.
-DENSER, DENSE_FROM, MOST_DENSE_GAPS = 3, 21, 600
 
 
 def measuring(case: Case, channels: Sequence[Channel], samples: float = math.inf) -> Case:
@@ -50,13 +47,12 @@ class Plan(NamedTuple):
     channels: list[Channel]
 
     @classmethod
-    def of(cls, case: Case, dense: bool = False) -> Self:
+    def of(cls, case: Case, any_speed: bool = False) -> Self:
         """Return the plan for a case. An envelope that would need over MOST_STATIONS is left out."""
         plan = cls({}, [])
         for name, rows in named_rows(case)[1].items():
             own = [case.layout.channels[k] for k in rows]
-            gaps = max(len(own), DENSE_FROM if dense else STATIONS) - 1
-            grid = first_grid(case.layout, own, max(gaps, min(DENSER * gaps, MOST_DENSE_GAPS) * dense))
+            grid = first_grid(case.layout, own, any_speed)
             if len(grid.p) <= MOST_STATIONS:
                 plan.envelopes[name] = own, grid
                 places = np.setdiff1d(grid.p, [channel.point.p for channel in own]).tolist()
@@ -70,7 +66,9 @@ class Search:
     def __init__(self, case: Case, rtol: float, plan: Plan, accompanied: bool = True) -> None:
         self._case, self._rtol, self._plan = case, rtol, plan
         self._envelopes = {
-            name: Envelope(own, grid, own[0].nature.companions if accompanied else (), rtol)
+            name: Envelope(
+                own, grid, own[0].nature.companions * accompanied, rtol, too_coarse(case.layout, own[0], grid)
+            )
             for name, (own, grid) in plan.envelopes.items()
         }
 

@@ -39,15 +39,17 @@ class Envelope:
 
     A top with `companions` is solved at its very place in the end, since they may jump from crest to crest.
 
+    rippled whether the first grid may be too coarse to show every top
     missed  the relative error of its own stations' samples, which no further pass would better
     """
 
     def __init__(
-        self, stations: Sequence[Channel], grid: Grid, companions: Sequence[str], rtol: float
+        self, stations: Sequence[Channel], grid: Grid, companions: Sequence[str], rtol: float, rippled: bool
     ) -> None:
         self.stations, self.companions, self._rtol = stations, companions, max(rtol, FINEST)
         self.names = stations[0].name, search_name(stations[0], stations[0].quantity)
         self.grid: Grid | None = grid
+        self._rippled = rippled
         self._solved: dict[float, Floats] = {}  # by p: [side, column]
         self._accompanied: dict[float, Floats] = {}  # the same, with the companions' columns
         self.missed = self._error = self._scale = 0.0
@@ -111,7 +113,8 @@ class Envelope:
     def plan(self, narrowing: bool) -> None:
         """Bound the envelope between the solved stations of the grid, and choose those of the next pass."""
         if self.grid is not None and not self._zero:
-            new = bridged(self.grid, *np.array([self._solved[p] for p in self.grid.p.tolist()]).T)
+            values, times = np.array([self._solved[p] for p in self.grid.p.tolist()]).T
+            new = bridged(self.grid, values, times, self._rippled and self._gaps is None)
             pairs = zip(self._gaps or (), new, strict=False)
             self._gaps = Gaps(*(np.concatenate(own, axis=-1) for own in pairs)) if self._gaps else new
         self.grid = None

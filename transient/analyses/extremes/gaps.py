@@ -12,6 +12,7 @@ from solvers.arrays import Floats, Integers
 from transient.analyses.extremes.grids import BEFORE, Grid
 
 SAFETY = 8  # on the error of a smooth function's cubic: a kink in the gap errs by about so much more
+ROUGH = 0.95  # the share of the gaps that are smoother than a rough one
 ACROSS = np.linspace(0.0, 1.0, 9)  # of a gap, where its ceiling is sought
 
 
@@ -30,8 +31,12 @@ class Gaps(NamedTuple):
     ceiling: Floats
 
 
-def bridged(grid: Grid, values: Floats, times: Floats) -> Gaps:
-    """Return the gaps between the `values` at a grid's stations, with their `times`: [function, station]."""
+def bridged(grid: Grid, values: Floats, times: Floats, rippled: bool) -> Gaps:
+    """Return the gaps between the `values` at a grid's stations, with their `times`: [function, station].
+
+    If they may be `rippled` more finely than the grid, a gap can look smooth by luck. None is then trusted more
+    than the rough ones are.
+    """
     p, piece = grid
     left = np.flatnonzero(piece[1:] == piece[:-1])
     first, last = piece.searchsorted(piece[left]), piece.searchsorted(piece[left], "right") - 1
@@ -48,6 +53,8 @@ def bridged(grid: Grid, values: Floats, times: Floats) -> Gaps:
     u, table = stencil(left - 1, 4)
     wide, higher = stencil(left - 2, 6)  # its two fourth differences differ by the fifth times its width
     fourth = np.maximum(np.abs(higher[4]), np.abs(higher[4] + higher[5] * (wide[5] - wide[0])))
+    if rippled:
+        fourth = np.maximum(fourth, np.quantile(fourth, ROUGH, axis=1, keepdims=True))
 
     places = np.empty((len(ACROSS) + 2, *fourth.shape))
     places[:-2], places[-2:] = ACROSS[:, None, None], _turning_points(u, table)
