@@ -74,6 +74,8 @@ def unfinished(
     last = end - (end - start) / STRETCHES
     late = [name for name, own in peaks.items() if max(own["t_min"], own["t_max"]) > last]
     calm = max((_calm_from(own, end) for own in layout.loads), default=0.0)
+    if calm <= end:  # a peak that is over a period old has fallen since
+        late = [name for name in late if end - max(peaks[name]["t_min"], peaks[name]["t_max"]) < period()]
     brief = (start + end) / 2 < calm <= end * (1 + 1e-9) and end - calm < period()
     if not (late or brief):
         return

@@ -29,6 +29,7 @@ TERM_COST = 0.06  # rough microseconds to sum one channel's term
 MOST_VALUES = 2**25  # terms times channels
 SPLIT_AHEAD = 4  # rungs: wavelets are worth climbing so far for, unless a plain series will do by then
 FEW_AXLES = 4  # with more, summing a train costs more than judging one axle first
+ROUGHER = 20  # a train's estimated error is about this many times the change in one axle's sum
 TRAINS_DIFFER = 0.06  # in length, as the code's do, so a speed may be wanted on two lines
 BEST_GAIN = 3.0  # a plain series gains about this on each rung, once its corners are out
 # A wave front gains about 1.2 on each rung. That is judged from FRONTS_FROM times the low modes.
@@ -90,7 +91,7 @@ class Passages:
             split = self._next_split(0, SPLIT_AHEAD + 1)
         if split is not None:
             roughness = max(own.source.roughness for own in self._sources(reach, 0, False))
-            self._wants = roughness > self._budget.rtol * BEST_GAIN ** (split + 1)
+            self._wants = ROUGHER * roughness > self._budget.rtol * BEST_GAIN ** (split + 1)
         if split is None or not (self._wants and self._climb(split, True)):
             self._solve(0, False)
 
