@@ -11,6 +11,7 @@ from benchmarks.peers import modal_trains
 from tests.support.newmark_beams import beam
 from tests.support.references import assert_meets, data, miss, quietly
 from transient.analyses.response import shared_response
+from transient.laplace.inversion.moving import passages
 from transient.laplace.memo import Memo
 
 
@@ -199,3 +200,11 @@ def test_an_axle_s_undamped_wave_fronts_are_given_up_early_and_named():
     assert not result.converged
     assert "An axle sends out wave fronts" in result.reason
     assert result.work["terms"] <= 4096
+
+
+def test_wavelets_serve_the_loosest_tolerance_too(monkeypatch):
+    monkeypatch.setattr(passages, "ROUGHER", 1e9)
+    case = transient.Case.from_dict(railway.forces(data("railway-bridge")))
+    loose, tight = (transient.response(case, rtol) for rtol in (0.5, 0.01))
+    assert loose.converged
+    assert loose.peaks["deck.M"]["max"] == pytest.approx(tight.peaks["deck.M"]["max"], rel=0.5)

@@ -30,6 +30,7 @@ MESH_GAIN = 10  # RK5's error adds up over the 100 radians that a wave of a tent
 PANEL_SHARE, DROPPED = 0.3, 0.1  # of the tolerance, for a panel; and of that, for the pairs left out of it
 PANEL_DECAYS = 10  # the width of a panel that follows a resonance, over the rate at which that decays
 POWERS, STEEPEST = 4, -4.0  # exponents of lam are multiples of 1 / POWERS, and no lower than this
+HIGHEST_START = 0.4  # of the top, so that the first band too spans the octave that its law needs
 LATER_BANDS = 10  # times the work of the first two: past it, waves live too long for a corner to be alone
 MOST_BYTES = 2**30  # the diagrams of a network arch take a third of it
 
@@ -69,7 +70,8 @@ class Octaves:
         self, subject: Subject, route: Route, top: float, rtol: float, scale: Floats, kept: Flags
     ) -> None:
         self.subject, self.route, self.top, self.rtol, self._kept = subject, route, top, rtol, kept
-        self.lowest = (rtol / FILTER_DEPTH) ** (1 / FILTER_ORDER)  # of the top: a series leaves less below it
+        # Of the top: a series leaves out less than the tolerance below it.
+        self.lowest = min((rtol / FILTER_DEPTH) ** (1 / FILTER_ORDER), HIGHEST_START)
         self.speed, self._allowed = PACE * wave_speed(subject, route, top), PANEL_SHARE * rtol * scale
         self.orders = np.arange(min(max(math.ceil(math.log(rtol, PACE)), FEWEST_ORDERS), MOST_ORDERS))
         self.bands: list[list[Block]] = []
