@@ -34,8 +34,8 @@ class Gaps(NamedTuple):
 def bridged(grid: Grid, values: Floats, times: Floats, rippled: bool) -> Gaps:
     """Return the gaps between the `values` at a grid's stations, with their `times`: [function, station].
 
-    If they may be `rippled` more finely than the grid, a gap can look smooth by luck. None is then trusted more
-    than the rough ones are.
+    If they may be `rippled` more finely than the grid, a gap can look smooth by luck. None is then trusted
+    more than the rough ones are.
     """
     p, piece = grid
     left = np.flatnonzero(piece[1:] == piece[:-1])

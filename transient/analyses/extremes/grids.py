@@ -93,7 +93,7 @@ def too_coarse(layout: Layout, station: Channel, grid: Grid) -> bool:
 
 
 def _ripple_gaps(layout: Layout, station: Channel) -> float:
-    """Return how many gaps resolve the ripples of loads that cross a station's member. Only a filter bounds it.
+    """Return how many gaps resolve the ripples of loads that cross a station's member; inf if unfiltered.
 
     What an axle carries along with it adds to a vibration at f, so the sum has the wavelength speed / f.
     """
