@@ -248,7 +248,7 @@ def test_an_envelope_with_the_axial_force_that_goes_with_it():
     k, _, force, _ = kelvin_modes(fine, 0.004, count=200)
     exact = -np.sin(k * np.linspace(0, 1, 5)).T @ (2 * k * (1 - np.cos(k)) * force)
     assert found.extremes[1:4, 0] == pytest.approx(exact[1:4].min(axis=1), abs=1e-4)
-    assert found.companion[1:4, 0] == pytest.approx(fine[exact[1:4].argmin(axis=1)] / 2, abs=1e-3)
+    assert found.companion[6:9, 0] == pytest.approx(fine[exact[1:4].argmin(axis=1)] / 2, abs=1e-3)
     assert (found.error <= 1e-4).all()
 
 
