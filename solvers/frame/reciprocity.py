@@ -50,6 +50,29 @@ def delays(times: Floats, weights: Complexes, a: float, step: float, out: Comple
             term = term * turn
 
 
+@kernel
+def take_corners(
+    rows: Integers,
+    times: Floats,
+    jumps: Complexes,
+    slopes: Complexes,
+    kappa: float,
+    a: float,
+    step: float,
+    out: Complexes,
+) -> None:
+    """Take from out[row] the transform of (jump + slope u) exp(-kappa u), u = t - time, at those s."""
+    count, fades, first = out.shape[1], np.empty(out.shape[1], np.complex128), np.empty(WIDTH, np.complex128)
+    for k in range(count):
+        fades[k], first[k % WIDTH] = 1 / complex(a + kappa, step * k), complex(a, step * (k % WIDTH))
+    for j in range(len(rows)):
+        delay, turn = exp(read(first, 0) * -times[j]), exp(spread(-1j * WIDTH * step * times[j]))
+        for k in range(0, count, WIDTH):
+            fade, at = read(fades, k), rows[j] * count + k
+            write(out, at, read(out, at) - delay * fade * (fade * slopes[j] + jumps[j]))
+            delay = delay * turn
+
+
 @inner
 def _moments(s: Packed, h: float, entry: Packed, leave: Packed, out: Floats) -> None:
     """Put the factors on a piece's w_n, given exp(-s t) at its two ends."""

@@ -33,3 +33,11 @@ def test_products_are_added_to_their_targets():
     out = np.zeros((3, 2, 3, 8), complex)
     reciprocity.add_products(states, rates, np.array([0, 1, 1]), out)
     assert out == pytest.approx(np.einsum("rjas,jnas,jt->rtns", states, rates, np.eye(2)[[0, 1, 1]]))
+
+
+def test_corners_are_taken_from_their_rows():
+    s, out = 0.3 + 5j * np.arange(16), np.zeros((2, 16), complex)
+    reciprocity.take_corners(
+        np.array([1]), np.array([0.7]), np.array([2j]), np.array([3 + 0j]), 4.0, 0.3, 5.0, out
+    )
+    assert out == pytest.approx(np.array([0 * s, -np.exp(-0.7 * s) * (2j / (s + 4) + 3 / (s + 4) ** 2)]))

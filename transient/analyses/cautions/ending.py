@@ -72,10 +72,11 @@ def unfinished(
     if start >= end or (layout.exit_time or 0.0) > end * (1 + 1e-9):  # those have their own warnings
         return
     last = end - (end - start) / STRETCHES
-    late = [name for name, own in peaks.items() if max(own["t_min"], own["t_max"]) > last]
+    when = {name: _peak_time(own, case.response.total) for name, own in peaks.items()}
+    late = [name for name in peaks if when[name] > last]
     calm = max((_calm_from(own, end) for own in layout.loads), default=0.0)
     if calm <= end:  # a peak that is over a period old has fallen since
-        late = [name for name in late if end - max(peaks[name]["t_min"], peaks[name]["t_max"]) < period()]
+        late = [name for name in late if end - when[name] < period()]
     brief = (start + end) / 2 < calm <= end * (1 + 1e-9) and end - calm < period()
     if not (late or brief):
         return
@@ -99,6 +100,13 @@ def unfinished(
                 f"{some(swinging)} still swings at {percent(max(shares.values()))} of its peak, so a "
                 f"larger one may follow. Lengthen {_key(case)} by the lowest period, {period():.3g} s."
             )
+
+
+def _peak_time(peak: Mapping[str, float], total: bool) -> float:
+    """Return the time of the larger extreme, or of the later one if a preloaded state hides which that is."""
+    if total:
+        return max(peak["t_min"], peak["t_max"])
+    return peak["t_max" if peak["max"] >= -peak["min"] else "t_min"]
 
 
 def _key(case: Case) -> str:

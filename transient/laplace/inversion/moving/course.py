@@ -23,6 +23,7 @@ STEEP_FEWER = 4 / 3  # such a series is compared with one that is this much shor
 OFF_AXIS = 0.02  # a over the top frequency is at most about this
 READ_AT = np.linspace(0.55, 0.9, WIDTH)  # of the top frequency, where corners are read
 STEADY, SLIGHT = 0.1, 1e-9  # a corner varies by less than one share, and is above the other of its family
+FAR_ABOVE = 100  # or so many times higher, if only the lowest modes move: their corners have settled there
 STILL = 1e-3  # of the top frequency: as good as static, and finite for a free body
 PACE = 0.25  # a load's speed over the waves' that stands for all speeds, where a size is needed
 CHECKS = WIDTH  # parts of the series, even in the root of the term
@@ -141,6 +142,7 @@ class Course:
 
     def _steady(self) -> Steady:
         channels, s = self.subject.channels, self.reach.top * (OFF_AXIS + 1j * READ_AT)
+        s *= FAR_ABOVE if self.subject.structure.cut < math.inf else 1
         distances, found = self.track.corners(s)
         found *= (factors_of(self.subject, s) * channels.causal[:, None])[:, None, None]
         level, lengths = found[..., -1].real, np.array([1.0, self.track.edges[-1]])

@@ -255,7 +255,7 @@ class Passages:
     def _beyond_the_filter(self) -> Floats:
         """Bound what the filters let through above the series: each axle's ringing, in random phase.
 
-        A displacement without a filter is judged by its top terms, as if they went on to fall as 1 / s**2.
+        A channel without a filter is judged by its top terms, as if they went on to fall as 1 / s**2.
         """
         found, top = np.zeros(len(self.begins)), self.reach.top
         for source, _, weights in self.trains.trains:

@@ -20,10 +20,12 @@ FEWEST_TERMS, CRAWL_TERMS = 256, 2048  # fewer save nothing; a crawl far below t
 RESOLVED, RESOLVED_TERMS = 2.0, 2**13  # a series starts so far above the low modes, if so many terms will do
 WAVES = 4.0  # and so far above a walker's highest harmonic
 RUNGS = (8, 12)  # the terms are one of these times a power of two, so that many speeds share a line
-# Where every channel is filtered, but for displacements such as an absorber's stroke, the series needs no
-# filter of its own but to end smoothly. That one is steep: it halves the term at EDGE of the top, where the
-# channels' filters have fallen to CUT_OFF of the tolerance.
+# Where every channel is filtered or is a displacement, the series needs no filter of its own but to end
+# smoothly. That one is steep: it halves the term at EDGE of the top, where the channels' filters have fallen
+# to CUT_OFF of the tolerance.
 EDGE, CUT_OFF = 0.88, 1e-2
+# A sum of the lowest modes is smooth too. Its series ends so far above them, by the channels' power of s.
+ABOVE_CUT = (2.5, 4.0, 6.0)
 WHOLE_FILTER = 16  # a cutoff within this factor of the first series is taken in at once
 NOISE, NOISE_SHARE = 1e-12, 0.01  # the solves' round-off, and its share of the tolerance when magnified
 LONGEST = 4.0  # the period over the end, which lessens that magnification
@@ -35,11 +37,18 @@ LONGEST_PHASE = 0.45  # of a step, for a polynomial to follow three cells
 DAMPED, ABOVE, CLEAR = 0.01, 64, 16
 
 
-def _highest_cutoff(subject: Subject) -> float:
-    """Return it in rad/s, or infinity if a channel that is rougher than a displacement has none."""
-    forms = subject.channels.forms
-    smooth = all(form.cutoff_hz or form.moves and not form.power for form in forms)
-    return 2 * math.pi * max(form.cutoff_hz or 0.0 for form in forms) * smooth or math.inf
+def _steep_from(subject: Subject, rtol: float) -> float:
+    """Return the top from which a series may be steep, or infinity if a channel is too rough for that."""
+    forms, truncated = subject.channels.forms, subject.structure.cut < math.inf
+    cutoff = 2 * math.pi * max(form.cutoff_hz or 0.0 for form in forms)
+    top = cutoff * (CUT_OFF * rtol) ** (-1 / channels.FILTER_ORDER) / EDGE
+    plain = [form for form in forms if not form.cutoff_hz]
+    if truncated:
+        above = ABOVE_CUT[max(form.power for form in forms)] * subject.omega
+        return above if plain else min(top, above)
+    if any(form.power or not form.moves for form in plain):
+        return math.inf
+    return max(top, RESOLVED * subject.omega) if plain else top  # a displacement is smooth above the modes
 
 
 class Ladder:
@@ -56,20 +65,19 @@ class Ladder:
         ratio = min(self.exponent / max(-math.log(noise), 1.0), LONGEST)
         self._ratio = max(ratio, 1.0 if left else 2.0)
         self.settling = (self.exponent + SETTLED) / subject.filter_decay
-        self._filtered = (
-            _highest_cutoff(subject) * (CUT_OFF * budget.rtol) ** (-1 / channels.FILTER_ORDER) / EDGE
-        )
+        self._steep = _steep_from(subject, budget.rtol)
         top, step = RESOLVED * subject.omega, 2 * math.pi / (self._ratio * end + self.settling)
         if top > RESOLVED_TERMS * step:
             top /= 2 ** math.ceil(math.log2(top / (CRAWL_TERMS * step)))
         top *= 2 ** max(0, math.ceil(math.log2(max(FEWEST_TERMS * step, WAVES * omega) / top)))
-        self.first = self._filtered if self._filtered <= WHOLE_FILTER * top else top
+        least = top * subject.channels.causal.any()  # a channel with no filter needs the low modes
+        self.first = max(self._steep, least) if self._steep <= WHOLE_FILTER * top else top
         self._fineness = Fineness.for_error(RESONANCE * budget.share(FIRST_MESH_SHARE))
         self._fineness = self._fineness._replace(phase=min(self._fineness.phase, LONGEST_PHASE))
 
     def clear(self, top: float) -> float:
         """Return the time within which the filters' blur dies away."""
-        steep = top >= self._filtered  # and what is left at its edge is slight
+        steep = top >= self._steep  # and what is left at its edge is slight
         return max(
             self.settling,
             spread(STEEP if steep else FILTER_ORDER, self.exponent + SETTLED * (1 - 2 * steep)) / top,
@@ -84,7 +92,7 @@ class Ladder:
         period = 2 * math.pi / top * next(k * scale for k in (*RUNGS, 2 * RUNGS[0]) if k * scale >= least)
         return Reach(
             top,
-            STEEP if top >= self._filtered else FILTER_ORDER,
+            STEEP if top >= self._steep else FILTER_ORDER,
             Line(period, self.exponent / period),
             self._fineness,
         )
@@ -94,7 +102,7 @@ class Ladder:
         top, subject = self.first * 2**rung, self.subject
         omega = SLOWEST_FROM * top * np.array([1.0, ABOVE])
         if (
-            top >= self._filtered
+            top >= self._steep
             or subject.structure.modal
             or subject.structure.cut < math.inf
             or top < CLEAR * self.omega

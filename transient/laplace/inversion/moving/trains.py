@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Complexes, Flags, Floats, Integers
-from solvers.frame.reciprocity import delays
+from solvers.frame import reciprocity
 from solvers.inversion import traces
 from solvers.inversion.traces import Axles, Marks, Trace, Wavelets
 from transient.laplace.inversion.budget import TERMS_SHARE
@@ -39,11 +39,8 @@ class Source:
         marks = self.times[rows, corners], turn * jumps[rows, corners], turn * starting[rows, corners]
         self.marks = Marks(_starts(rows, len(channels)), 0 * rows, *marks)
         if len(rows):
-            self.terms, fade = self.terms.copy(), 1 / (course.s + course.reach.kappa)
-            for row, time, jump, slope in zip(rows, *marks, strict=True):
-                self.terms[row] -= (
-                    _delays(course, np.array([time]), np.ones(1, complex)) * (jump + slope * fade) * fade
-                )
+            self.terms, line = self.terms.copy(), course.reach.line
+            reciprocity.take_corners(rows, *marks, course.reach.kappa, line.a, line.step, self.terms)
         self.wavelets = self._wavelets(len(channels))
         self.nbytes = self.wavelets.data.nbytes + self.terms.nbytes
 
@@ -177,7 +174,7 @@ class Trains:
 
 def _delays(course: Course, times: Floats, weights: Complexes) -> Complexes:
     found = np.zeros(course.reach.terms, complex)
-    delays(times, weights, course.reach.line.a, course.reach.line.step, found)
+    reciprocity.delays(times, weights, course.reach.line.a, course.reach.line.step, found)
     return found
 
 
