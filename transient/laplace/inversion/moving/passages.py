@@ -6,22 +6,22 @@ from functools import partial
 
 import numpy as np
 
-from solvers.arrays import Flags, Floats
-from solvers.inversion import crests, durbin, traces
+from solvers.arrays import Floats
+from solvers.inversion import crests, traces
 from solvers.inversion.crests import DOUBT, LATER, PEAK
 from solvers.inversion.driver import MOST_TERMS, SLACK, Patience, Verdict, converge
 from transient.laplace.frame.fineness import TooFine
 from transient.laplace.frame.kinematics import free_motions
 from transient.laplace.inversion import tones
 from transient.laplace.inversion.budget import MOST_STARTS, MOST_WORK, TERMS_SHARE, Budget, Errors, leak
-from transient.laplace.inversion.moving.course import MOST_SPEEDS, STEEP, STEEP_FEWER, Course, Force, Reach
-from transient.laplace.inversion.moving.reaches import EDGE, RESOLVED, Ladder
+from transient.laplace.inversion.moving import truncation
+from transient.laplace.inversion.moving.course import MOST_SPEEDS, STEEP, Course, Force, Reach
+from transient.laplace.inversion.moving.reaches import RESOLVED, Ladder
 from transient.laplace.inversion.moving.trains import Source, Train, Trains
 from transient.laplace.transform.excitation import Subject
 from transient.laplace.transform.route import Route
 from transient.layout import Action, Moving
 from transient.layout.histories import Timing
-from transient.model.quantities import What
 
 ROUND_OFF = 1e-15  # of the sum of |terms|
 GROWTH = 3.0  # of the work from rung to rung
@@ -39,7 +39,6 @@ PEAK_RUNGS = 3  # climbed for the extremes alone, which may not exist
 PEAK_WORK, PEAK_GAIN = 1e6, 5  # and they may take this much work, and so many times that of the samples
 CHEAP = 3e5  # rough microseconds of a plain series, below which wavelets save nothing
 BETWEEN = 0.01  # samples that all miss the response are judged against this share of its peak
-TOP_TERMS = 0.2  # the share of the terms that shows how hard an axle strikes the modes above them
 
 
 class Passages:
@@ -170,26 +169,16 @@ class Passages:
         if split:
             terms = trains.tail_error()
         elif reach.order == STEEP:
-            terms = self._beyond_the_filter()
+            terms = truncation.of_steep(trains, end)
         else:
             doubt = trains.differences(1)
-            terms = self._truncation(doubt, trains.differences(2))
+            terms = truncation.at_samples(trains, doubt, self.timing.times, self.begins, self.slack)
         growth = self.subject.memo.get(
             (line, trains.trace.step),
             lambda: np.exp(line.a * trains.trace.step * np.arange(trains.trace.grid.shape[1])),
         )
-        self._search = crests.Search(
-            self.begins,
-            end,
-            later,
-            self.slack,
-            growth,
-            channels.family,
-            False,
-            trains.bounds,
-            2 * doubt,
-            self._budget.rtol,
-        )
+        span, rows = (self.begins, end, later, self.slack, growth), (channels.family, False, trains.bounds)
+        self._search = crests.Search(*span, *rows, 2 * doubt, self._budget.rtol)
         self.extremes = self._find(self._search)
         if self.samples is not None:
             self.samples = self.at(slice(0, len(channels)), self.timing.times, self.slack)
@@ -227,48 +216,6 @@ class Passages:
         own = [np.add.outer(np.unique(source.marks.times), times) for source, times, _ in self.trains.trains]
         return np.concatenate([part.ravel() for part in own])
 
-    def _truncation(self, latest: Floats, before: Floats) -> Floats:
-        """Estimate it at the samples, but for those at rest and those on a jump."""
-        times, period = self.timing.times, self.reach.line.period
-        counts: Flags = (times > self.begins[:, None] + self.slack) | ~self.subject.channels.causal[:, None]
-        listed = self.subject.channels.listed
-        for source, entries, _ in self.trains.trains:
-            starts, _, passed, jumps, _ = source.marks
-            rows = np.repeat(np.arange(len(listed)), np.diff(starts))[jumps != 0]
-            instants = np.add.outer(passed[jumps != 0], entries)
-            if sudden := [
-                k
-                for k, own in enumerate(listed)
-                if own.nature.what is What.MOTION and own.nature.power and not own.cutoff_hz
-            ]:
-                rows = np.append(rows, np.repeat(sudden, 3))
-                instants = np.vstack(
-                    (instants, np.add.outer(source.times[sudden][:, (0, -2, -1)].ravel(), entries))
-                )
-            index = np.minimum(times.searchsorted(instants - self.slack), len(times) - 1)
-            hit = np.abs(times[index] - instants) <= self.slack
-            counts[np.broadcast_to(rows[:, None], hit.shape)[hit], index[hit]] = False
-        latest, before = (
-            own[:, (times * (own.shape[1] / period)).astype(int)] * counts for own in (latest, before)
-        )
-        return durbin.truncation(latest.max(axis=1), before.max(axis=1))
-
-    def _beyond_the_filter(self) -> Floats:
-        """Bound what the filters let through above the series: each axle's ringing, in random phase.
-
-        A channel without a filter is judged by its top terms, as if they went on to fall as 1 / s**2.
-        """
-        found, top = np.zeros(len(self.begins)), self.reach.top
-        for source, _, weights in self.trains.trains:
-            found += self.subject.memo.get((source, STEEP), partial(_struck, source, top)) * np.linalg.norm(
-                weights
-            )
-        if (plain := self.subject.channels.causal).any():
-            change = self.trains.differences(1, plain)
-            cells = int(self.timing.end / self.reach.line.period * change.shape[1]) + 1
-            found[plain] = change[:, :cells].max(axis=1) / (STEEP_FEWER - 1)
-        return found
-
     def _ringing(self) -> Floats:
         """Return the ringing that slow loads leave above the series, as a share of each channel's peak."""
         subject, top, self._needed = self.subject, self.reach.top, 0.0
@@ -290,10 +237,8 @@ class Passages:
         aim, excess = "samples", self.subject.channels.shared((errors["axles"] + errors["ringing"]) / allowed)
         self._stalled = bool(excess.max() > 1)
         if not self._stalled:
-            aim, excess = (
-                "peaks",
-                self.extremes[:, DOUBT] / (self._budget.rtol * (self.extremes[:, PEAK] + self._eased) / 2),
-            )
+            sizes = (self.extremes[:, PEAK] + self._eased) / 2
+            aim, excess = "peaks", self.extremes[:, DOUBT] / (self._budget.rtol * sizes)
             self._peak_rungs, self._met = self._peak_rungs + 1, self._met if self._peak_rungs else self.work
             if not excess.max() > 1 or self._peak_rungs > PEAK_RUNGS:
                 return Verdict(aim, 0 * excess, rung, 0.0, None)
@@ -308,22 +253,8 @@ class Passages:
         self._wants = split is not None and not self._barred and (self._split or slow)
         following = split if split is not None and self._wants else following
         count = self.reach.terms * 2 ** (following - rung)
-        left = max((MOST_WORK if self._stalled else PEAK_WORK + PEAK_GAIN * self._met) - self.work, 1.0) / (
-            self._cost * GROWTH ** (following - rung)
-        )
+        most = MOST_WORK if self._stalled else PEAK_WORK + PEAK_GAIN * self._met
+        left = max(most - self.work, 1.0) / (self._cost * GROWTH ** (following - rung))
         room = min(math.log2(min(MOST_TERMS, MOST_VALUES / len(excess)) / count), math.log(left, GROWTH))
         patient = top < FRONTS_FROM * self.subject.omega or self._wants and not self._split
         return Verdict(aim + "split" * self._split, excess, following, room, None if patient else PATIENCE)
-
-
-def _struck(source: Source, top: float) -> Floats:
-    """Return the ringing that one axle can leave in a mode at the edge of the series, through each filter."""
-    course, channels = source.course, source.course.subject.channels
-    terms = slice(int((1 - TOP_TERMS) * EDGE * course.reach.terms), int(EDGE * course.reach.terms))
-    gains, edge = np.abs(channels.gains(course.s[terms])), np.abs(channels.gains(np.array([1j * EDGE * top])))
-    growth = math.exp(
-        course.reach.line.a * min(course.track.edges[-1] / source.force.speed, course.reach.line.period) / 2
-    )
-    return (
-        (source.crossing.moduli[:, terms] * (edge / (gains + 1e-300))).mean(axis=1) * top * growth / math.pi
-    )

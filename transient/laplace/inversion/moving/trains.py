@@ -102,7 +102,7 @@ class Trains:
 
     def __init__(self, trains: Sequence[Train], rtol: float) -> None:
         self.trains, course = trains, trains[0].source.course
-        self.reach, self._gains = course.reach, course.gains
+        self.subject, self.reach, self._gains = course.subject, course.reach, course.gains
         self.gross, self.space, self.noise = np.zeros((3, len(course.subject.channels)))
         parts, self._rows = [], np.arange(len(self.gross))
         for source, times, weights in trains:
