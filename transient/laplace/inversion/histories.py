@@ -64,9 +64,9 @@ def histories(
     passages = Passages(excitation.subject, movers, timing, rtol, np.abs(offset)) if movers else None
     whole = whole or bool(excitation.loads) or bool(offset.any())
     values = passages.sample() if passages and whole else np.zeros((len(offset), len(timing.times) * whole))
-    found = Histories(
-        values, np.zeros((len(offset), 4)), *np.zeros((2, len(offset))), np.full((len(offset), 2), np.nan)
-    )
+    error, peak_error = np.zeros((2, len(offset)))
+    companion = np.full((len(offset), 2), np.nan)
+    found = Histories(values, np.zeros((len(offset), 4)), error, peak_error, companion)
     done, origin = _standing(excitation, timing, rtol, passages, values) if excitation.loads else ([], 0.0)
     scale = _gather(found, done, rtol) if done else passages.scale if passages else offset
     if passages:
