@@ -24,6 +24,7 @@ _NO_START = np.zeros((0,) * 4, complex)
 SEGMENT_COST, COLUMN_COST, UNKNOWN_COST, SIDE_COST = 0.15, 0.15, 0.1, 0.02
 PIECE_COST = 20_000  # long jobs are cut into pieces of about this much work, so that Ctrl-C is heard
 THREAD_COST = 2000  # a job of more is worth a second thread
+BULKY = 5000  # values for each s, which cost more to join from two batches than a second thread saves
 MOST_BATCHES = 512  # in a piece, which bounds its memory
 
 
@@ -127,8 +128,11 @@ class Engine:
             )
 
         cost = self.joining_cost + self._shooting_cost * (direct and not fit)
-        cost += self.side_cost(outputs) * (amounts.shape[1] or len(loads.starts) - 1)
-        whole = _in_pieces(piece, len(s), cost)
+        sides = amounts.shape[1] or len(loads.starts) - 1
+        if len(s) <= 2 * WIDTH and sides * len(outputs.starts) > BULKY:
+            whole = piece(slice(0, len(s)))
+        else:
+            whole = _in_pieces(piece, len(s), cost + sides * self.side_cost(outputs))
         return whole if count == len(s) else Solution(*[part[..., :count] for part in whole])
 
     def count(self, x: Floats, coarse: bool, buckling: bool) -> tuple[Floats, Floats]:

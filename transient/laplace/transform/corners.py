@@ -22,6 +22,7 @@ from solvers.equations.rod import STEP
 from solvers.frame.network import FORCE, Sparse, Term
 from solvers.frame.reciprocity import add_products
 from solvers.frame.shooting import POINTS, generators
+from solvers.lanes import WIDTH
 from transient.laplace.frame import plane
 from transient.laplace.frame.axes import turned
 from transient.laplace.frame.engine import Engine
@@ -127,25 +128,32 @@ class Corners:
             )
         self._steps = mesh.fields[STEP, self._points] * structure.length * run * (2 * forward - 1)
 
-    @property
-    def cost(self) -> float:
-        """The rough microseconds for each s, once the transfer matrices are known."""
-        fewer, more = sorted((self.readout.rows, self._states), key=lambda rows: len(rows.starts))
-        return self.engine.joining_cost + len(fewer.starts) * self.engine.side_cost(more)
+    def cost(self, orders: int) -> float:
+        """Return the rough microseconds for each s, once the transfer matrices are known."""
+        rows, engine = self.readout.rows, self.engine
+        sides = min(len(rows.starts), orders * len(self.distances[0]))
+        return engine.joining_cost + sides * max(engine.side_cost(rows), engine.side_cost(self._states))
 
     def jumps(self, s: Complexes, orders: int, fit: Fit | None = None) -> Complexes:
-        """Return [channel, corner, n, s]: the jumps of W's derivatives, less the factors, at 8 k s."""
-        engine, rows, size = self.engine, self.readout.rows, 2 * self.engine.graph.n
-        if len(rows.starts) < len(self._states.starts):  # the matrix is symmetric, so either may be the load
-            states = engine.solve(s, rows, self._states, fit=fit).values.swapaxes(0, 1)
+        """Return [channel, corner, n, s]: the jumps of W's derivatives, less the factors, at 8 k s.
+
+        The matrix is symmetric, so either the rows or the jumps may be the loads, whichever are fewer.
+        """
+        rates, rows, count = self._rates(s, orders), self.readout.rows, len(self.distances[0])
+        signed, corner = (rates * self._signs[:, None, None, None])[: self._shared], self._corner
+        if len(rows.starts) <= orders * count:
+            states = self.engine.solve(s, rows, self._states, fit=fit).values.swapaxes(0, 1).copy()
+            found = np.zeros((len(states), count, orders, len(s)), complex)
+            add_products(states.reshape(len(states), self._shared, -1, len(s)), signed, corner, found)
         else:
-            states = engine.solve(s, self._states, rows, fit=fit).values
-        states = np.ascontiguousarray(states).reshape(len(states), self._shared, size, len(s))
+            amounts = np.zeros((len(s) // WIDTH, count, orders, self._shared, rates.shape[2], 2, WIDTH))
+            for side, own in enumerate(signed.reshape(*signed.shape[:-1], -1, WIDTH)):
+                amounts[:, corner[side], :, side] = np.moveaxis(np.stack((own.real, own.imag), -2), 2, 0)
+            amounts = amounts.reshape(len(amounts), count * orders, -1, 2 * WIDTH)
+            found = self.engine.solve(s, self._states, rows, amounts=amounts, fit=fit).values
+            found = found.reshape(len(found), count, orders, len(s))
         for row, side, freedom, gap in self._gaps:
-            states[row, side, freedom] += gap
-        rates, count = self._rates(s, orders), len(self.distances[0])
-        found = np.zeros((len(states), count, orders, len(s)), complex)
-        add_products(states, rates * self._signs[:, None, None, None], self._corner, found)
+            found[row, corner[side]] += gap * signed[side, :, freedom]
         place = dict(zip(self._probed, range(self._shared, len(rates)), strict=True))
         for row, channel in enumerate(self.readout.owners):
             if channel in place:

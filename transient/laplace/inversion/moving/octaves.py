@@ -105,7 +105,7 @@ class Octaves:
 
         def jumps(omega: Floats) -> Complexes:
             self.solves += len(omega)
-            self.work += len(omega) * (corners.cost + (0 if fit else engine.cost))
+            self.work += len(omega) * (corners.cost(len(self.orders)) + (0 if fit else engine.cost))
             if self.work > self._most or self._bytes > MOST_BYTES:
                 raise TooFine
             found = corners.jumps(1j * omega, len(self.orders), fit)
