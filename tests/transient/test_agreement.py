@@ -5,7 +5,7 @@ import warnings
 import pytest
 
 import transient
-from tests.support.random_cases import random_table
+from validation.random_cases import random_table
 
 RTOL = 3e-3
 # Chosen from a larger trial, to be quick and to cover every feature.

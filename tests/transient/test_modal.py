@@ -8,7 +8,7 @@ import transient
 from tests.support import newmark_beams
 from tests.support.model_cases import refusal
 from tests.support.newmark_beams import PINNED, STEP, beam, misses, oscillator
-from tests.support.random_cases import random_table
+from validation.random_cases import random_table
 from transient.laplace.inversion.histories import laplace_histories
 from transient.newmark.method import newmark_histories
 

@@ -6,7 +6,7 @@ import pytest
 import transient
 from solvers.newmark.stepper import Scheme
 from tests.support.model_cases import STEEL, build
-from tests.support.random_cases import random_table
+from validation.random_cases import random_table
 from tests.support.references import miss, quietly
 from transient.layout.rows import named_rows
 from transient.newmark.estimate import estimate

@@ -21,7 +21,7 @@ KEPT_LEVELS = FIRST_LEVEL + 2  # the three meshes of an estimate, and a finer on
 STABLE_SHARE = 0.999  # of the limit on the step, since the highest frequency is approached from below
 # The first march has a quarter of the first estimate's steps. That estimate then takes at most a quarter
 # of the budget and half of the memory, which leaves room to refine once.
-FIRST_WORK, FIRST_VALUES = BUDGET / 40, MOST_VALUES / 8
+FIRST_SHARE, FIRST_VALUES = 1 / 40, MOST_VALUES / 8
 # Marches that all step over an event agree, and are wrong. So the first has at least these many steps in the
 # duration, in an axle's crossing and, whatever they cost, in all; and one for each radian of a load.
 DURATION_STEPS, CROSSING_STEPS, LEAST_STEPS = 64, 16, 16
@@ -36,9 +36,11 @@ class Ladder:
     blind     by channel: an error that no comparison of these marches would reveal
     """
 
-    def __init__(self, problem: Problem, step: float | None, elements: int | None) -> None:
+    def __init__(
+        self, problem: Problem, step: float | None, elements: int | None, budget: float = BUDGET
+    ) -> None:
         self.problem, self.given_step, self.given_elements = problem, step, elements
-        self.spent, self.marches = 0.0, 0
+        self.budget, self.spent, self.marches = budget, 0.0, 0
         self._models: dict[int, Discretisation] = {}
         self._limits: dict[int, float] = {}
         self._done: dict[tuple[int, int], March] = {}
@@ -89,7 +91,7 @@ class Ladder:
     def _first_step(self) -> float:
         """Return a step that sees the loads and what they set ringing, if that can be afforded."""
         problem, model = self.problem, self.model(FIRST_LEVEL)
-        steps = max(min(FIRST_WORK / model.cost, FIRST_VALUES / len(self.blind)), LEAST_STEPS)
+        steps = max(min(FIRST_SHARE * self.budget / model.cost, FIRST_VALUES / len(self.blind)), LEAST_STEPS)
         shortest = problem.horizon / steps
         crossings = [route.starts[-1] / route.moving.speed / CROSSING_STEPS for route in problem.routes]
         step = min([problem.end / DURATION_STEPS, 1 / problem.omega if problem.omega else np.inf, *crossings])

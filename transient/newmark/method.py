@@ -15,7 +15,7 @@ from transient.layout.histories import Histories
 from transient.model import Kelvin
 from transient.model.response import NO_MODES
 from transient.newmark.estimate import Estimate
-from transient.newmark.ladder import Ladder
+from transient.newmark.ladder import BUDGET, Ladder
 from transient.newmark.marching import step_count
 from transient.newmark.problem import Problem
 from transient.newmark.refinement import refine
@@ -32,18 +32,19 @@ def newmark_histories(
     elements: int | None = None,
     beta: float = 0.25,
     gamma: float = 0.5,
+    budget: float = BUDGET,
 ) -> Histories:
     """March the case's channels, refining the step and the mesh until they are within `rtol` of their peaks.
 
     A `step` (s) or a number of `elements` to a member is taken as it is. `error` then covers only what was
-    refined, and is NaN if both are given. The work is bounded: a miss is returned, with its `reason`.
+    refined, and is NaN if both are given. A miss within the `budget` is returned, with its `reason`.
     """
     _check(case, step, elements, beta, gamma)
     try:
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
             # Whoever gives the step studies the method itself. Otherwise the stepper's means are better.
             problem = Problem(case, rtol, Scheme(float(beta), float(gamma)), raw=step is not None)
-            ladder = Ladder(problem, step, elements)
+            ladder = Ladder(problem, step, elements, budget)
             estimate = refine(ladder)
         if not np.isfinite(estimate.march.values).all():
             raise SingularError

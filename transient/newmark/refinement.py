@@ -93,7 +93,7 @@ def _affordable(ladder: Ladder, level: int, halvings: int, finer: int, shorter: 
             continue
         rung = level + finer, _stable_halvings(ladder, level + finer, halvings + shorter)
         stable = ladder.step(rung[1]) <= ladder.stable_step(rung[0])
-        if stable and ladder.spent + ROUND * ladder.cost(*rung) < BUDGET:
+        if stable and ladder.spent + ROUND * ladder.cost(*rung) < ladder.budget:
             return rung
         finer, shorter = (finer - 1, shorter) if finer >= shorter else (finer, shorter - 1)
     return None

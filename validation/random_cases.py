@@ -1,8 +1,14 @@
 """Small random structures with every feature of the model, drawn from a seed."""
 
+import math
+from typing import TypeVar
+
 import numpy as np
 
 from transient import Case, modes
+from transient.results.base import Json
+
+Option = TypeVar("Option")
 
 FORCES = ["N", "V", "M", "stress_top", "stress_bottom"]
 MOTIONS = ["ux", "uy", "ut", "un", "rotation", "vx", "vy", "ax", "ay"]
@@ -11,26 +17,29 @@ MOTIONS = ["ux", "uy", "ut", "un", "rotation", "vx", "vy", "ax", "ay"]
 class Draw:
     """One case's choices. `period` is near the fundamental, and sets the scale of every time."""
 
-    def __init__(self, seed):
+    def __init__(self, seed: int | tuple[int, int]) -> None:
         self.rng = np.random.default_rng(seed)
         self.period = 0.2
 
-    def pick(self, *options):
+    def pick(self, *options: Option) -> Option:
         return options[self.rng.integers(len(options))]
 
-    def chance(self, share):
+    def chance(self, share: float) -> bool:
         return bool(self.rng.random() < share)
 
-    def between(self, low, high):
+    def between(self, low: float, high: float) -> float:
         return float(f"{self.rng.uniform(low, high):.3g}")
 
-    def times(self, low, high):
+    def decades(self, low: float, high: float) -> float:
+        return float(f"{math.exp(self.rng.uniform(math.log(low), math.log(high))):.3g}")
+
+    def times(self, low: float, high: float) -> float:
         return float(f"{self.period * self.rng.uniform(low, high):.3g}")
 
-    def place(self, names):
+    def place(self, names: list[str]) -> str:
         return f"{self.pick(*names)}:{self.pick('start', 'end', 0.5, *[self.between(0.05, 0.95)] * 4)}"
 
-    def section(self):
+    def section(self) -> Json:
         depth = self.between(0.25, 0.6)
         stepped = {"xi": [0, 0.4, 0.4, 1], "values": [depth, depth, 0.7 * depth, 1.2 * depth]}
         return self.pick(
@@ -41,7 +50,7 @@ class Draw:
             {"shape": "i", "width": 0.3, "depth": depth, "flange": 0.04, "web": 0.03},
         )
 
-    def axis(self):
+    def axis(self) -> Json:
         span, rise = self.between(8, 14), self.between(1, 3.5)
         return self.pick(
             {"shape": "line", "length": span},
@@ -51,11 +60,11 @@ class Draw:
             {"shape": "formula", "span": span, "y": f"{rise} * sin(pi * x / {span})"},
         )
 
-    def frame(self):
+    def frame(self) -> tuple[list[Json], list[Json], list[Json], list[str]]:
         """Return members, supports and joints that are no mechanism, and a path for moving loads."""
-        members = [{"name": "a", "axis": self.axis(), "section": self.section()}]
+        members: list[Json] = [{"name": "a", "axis": self.axis(), "section": self.section()}]
         sprung = {"fix": ["uy"], "springs": {"ux": 2e7, "rotation": 1e7}}
-        ends = [{"type": "pinned"}, {"type": "clamped"}, sprung]
+        ends: list[Json] = [{"type": "pinned"}, {"type": "clamped"}, sprung]
         supports, joints, path = [{"at": "a:start", **self.pick(*ends)}], [], ["a"]
         kind, last = self.pick("one", "one", "two", "tied", "post"), "a"
         if kind == "two":
@@ -82,7 +91,7 @@ class Draw:
             member.update({"added_mass": self.pick(300, "200 + 300 * xi")} if self.chance(0.2) else {})
         return members, supports, joints, path
 
-    def material(self):
+    def material(self) -> Json:
         tau = self.times(0.01, 0.3)
         law = self.pick(
             {"model": "kelvin", "g": self.times(0.002, 0.03)},
@@ -94,7 +103,7 @@ class Draw:
         )
         return {"E": 3e10, "nu": 0.2, "density": 2500} | ({"viscoelastic": law} if law else {})
 
-    def history(self):
+    def history(self) -> Json:
         length = self.times(0.3, 1.5)
         steps = [0, length / 2, length / 2, length, 1.5 * length]
         history = self.pick(
@@ -109,7 +118,7 @@ class Draw:
         )
         return history | ({"delay": self.times(0, 0.7)} if self.chance(0.3) else {})
 
-    def force(self, names):
+    def force(self, names: list[str]) -> Json:
         size = self.pick(-1, 1) * self.between(1e3, 1e4)
         spread = {"on": self.pick(*names)} | self.pick({}, {"range": [0.2, 0.7]})
         return self.pick(
@@ -119,7 +128,7 @@ class Draw:
             {"gravity": self.between(0.5, 2)},
         )
 
-    def load(self, names, path):
+    def load(self, names: list[str], path: list[str]) -> Json:
         kind = self.pick("force", "force", "force", "ground", "moving")
         if kind == "force":
             return self.force(names) | {"history": self.history()}
@@ -130,11 +139,11 @@ class Draw:
         moving |= self.pick({}, {"axles": [[0, 1], [2.3, 0.7]]})
         return moving | self.pick({}, {}, {"history": {"type": "sine", "period": self.times(0.5, 1)}})
 
-    def probes(self, names, supports):
-        def some(quantities, count):
-            return self.rng.choice(quantities, count, replace=False).tolist()
+    def probes(self, names: list[str], supports: list[Json]) -> list[Json]:
+        def some(quantities: list[str], count: int) -> list[str]:
+            return list(self.rng.choice(quantities, count, replace=False).tolist())
 
-        probes = [
+        probes: list[Json] = [
             {"name": "p", "at": self.place(names), "quantities": some(MOTIONS, 2) + some(FORCES, 2)},
             {"name": "r", "at": self.pick(*supports)["at"], "quantities": some(["Rx", "Ry", "Rm"], 1)},
         ]
@@ -147,13 +156,19 @@ class Draw:
         return probes
 
 
-def random_table(seed):
+def random_table(seed: int) -> Json:
     """Return a case as a dict."""
-    draw = Draw(seed)
+    return drawn(Draw(seed))
+
+
+def drawn(draw: Draw) -> Json:
+    """Return the case of a fresh `draw`, and set its period."""
     members, supports, joints, path = draw.frame()
     names = [member["name"] for member in members]
-    table = {"material": {"E": 3e10, "nu": 0.2, "density": 2500}, "member": members, "support": supports}
-    table |= {
+    table: Json = {
+        "material": {"E": 3e10, "nu": 0.2, "density": 2500},
+        "member": members,
+        "support": supports,
         "joint": joints,
         "theory": {k: draw.chance(0.7) for k in ("shear", "rotary_inertia", "extensible")},
     }
