@@ -16,7 +16,7 @@ from transient.newmark.method import newmark_histories
 
 ALLOWED = 2.0  # a true error may be this many times the stated one
 ROUND_OFF = 1e-9  # of the peak
-FINER = 4  # a reference is asked for this much less than the tolerance
+FINER = 4  # the tolerance is divided by its square for a finer answer, and multiplied by it for the opening
 NEWMARK_WORK = 5e8  # rough nanoseconds
 DENSER = 16  # dense samples for each of the case's own
 OPENING, OPENING_SAMPLES = 1 / 100, 64  # the share of the duration that is sampled on its own, and how often
@@ -26,7 +26,7 @@ MEANINGLESS = 0.25  # a larger stated error promises nothing, and the peak that 
 class Verdict(NamedTuple):
     """The largest true error over the stated one, that the reference's own error cannot explain, and `where`.
 
-    The reference is `sharp` if it could have shown any error of ALLOWED times the tolerance.
+    The reference is `sharp` if its own error is within the tolerance, or within a larger stated error.
     """
 
     ratio: float
@@ -66,16 +66,17 @@ class Answer:
         gaps = (other.extremes[:, :2] - found.extremes[:, :2]) * signs
         passed = np.column_stack((other.values.min(axis=1), other.values.max(axis=1))) - found.extremes[:, :2]
         beyond = np.maximum(
-            (np.abs(gaps) if whole else gaps).max(axis=1) - peak_doubt, (passed * signs).max(axis=1) - doubt
+            (np.abs(gaps) if whole else gaps).max(axis=1) - ALLOWED * peak_doubt,
+            (passed * signs).max(axis=1) - ALLOWED * doubt,
         )
         ratios = {"peak": self._ratio(beyond / self._whole, found.peak_error)}
         if own is not None:
             apart = yardstick.largest(other.values[:, own] - found.values, self._on_jumps)
-            ratios["samples"] = self._ratio((apart - doubt) / self._peak, found.error)
+            ratios["samples"] = self._ratio((apart - ALLOWED * doubt) / self._peak, found.error)
         kind = max(ratios, key=lambda name: ratios[name].max())
         where = f"{kind} of {self.case.layout.channels[int(ratios[kind].argmax())].name}"
         stated = self._shared(found.error)
-        sharp = (doubt <= ALLOWED * np.maximum(self.rtol, stated) * self._peak) | (stated >= MEANINGLESS)
+        sharp = (doubt <= np.maximum(self.rtol, stated) * self._peak) | (stated >= MEANINGLESS)
         return Verdict(float(ratios[kind].max()), where, bool(sharp.all()))
 
     def _ratio(self, true: Floats, stated: Floats) -> Floats:

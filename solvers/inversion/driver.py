@@ -64,7 +64,7 @@ class Verdict(NamedTuple):
 
     `room` is how many doublings the limits allow after those; it is negative if they are out of reach
     themselves. Excesses are compared only while their `aim` stays. Without `patience` it is too early to give
-    up.
+    up. If those terms are `dear`, one row that stalls is enough.
     """
 
     aim: str
@@ -72,6 +72,7 @@ class Verdict(NamedTuple):
     following: int
     room: float
     patience: Patience | None
+    dear: bool = False
 
 
 def converge(judge: Callable[[], Verdict], extend: Callable[[int], bool]) -> None:
@@ -83,16 +84,17 @@ def converge(judge: Callable[[], Verdict], extend: Callable[[int], bool]) -> Non
         excesses.append(verdict.excess)
         if not verdict.excess.max() > 1 or verdict.room < 0:
             return
-        if verdict.patience and _stalled(excesses, verdict.room, verdict.patience):
+        if verdict.patience and _stalled(excesses, verdict.room, verdict.patience, verdict.dear):
             return
         if not extend(verdict.following):
             return
 
 
-def _stalled(excesses: list[Floats], room: float, patience: Patience) -> bool:
+def _stalled(excesses: list[Floats], room: float, patience: Patience, dear: bool) -> bool:
     if len(excesses) < patience.levels:
         return False
     *earlier, latest = np.array(excesses[-patience.levels :])[:, excesses[-1] > 1]
     rates = [(before / latest) ** (1 / (len(earlier) - k)) for k, before in enumerate(earlier)]
     gain = np.maximum(np.max(rates, axis=0), patience.hope)
-    return bool((np.log(latest) / np.log(gain) > room + patience.grace).all())
+    stalled = np.log(latest) / np.log(gain) > room + patience.grace
+    return bool(stalled.any() if dear else stalled.all())

@@ -7,8 +7,9 @@ import numpy as np
 from solvers.arrays import Floats
 from solvers.inversion.crests import PEAK
 from solvers.inversion.driver import SLACK, windows
-from solvers.inversion.extremes import CEILING, DOUBT, HIGH, LOW
+from solvers.inversion.extremes import BOTTOM, CEILING, DOUBT, HIGH, LOW, SWUNG_HIGH, SWUNG_LOW, TOP
 from transient.case import Case
+from transient.laplace.inversion.levels import Longer, beyond
 from transient.laplace.inversion.moving.passages import Passages
 from transient.laplace.inversion.planning import opening
 from transient.laplace.inversion.refining import Inversion
@@ -116,13 +117,14 @@ def _standing(
     todo = list(windows(times, max(end, times[-1]), WINDOW_RATIO, dt, most)) if acts else []
     todo = [todo[0]._replace(first=0, begin=0.0)] if passages and todo else todo  # as the moving loads have
     done, scale = list[Inversion](), np.abs(excitation.offset)
+    reached = np.tile((np.inf, -np.inf), (len(scale), 1))
     with bar(0, "refining") as shown:
         for window in todo:
-            inversion = Inversion(excitation, window, origin, rtol, scale, shown, passages)
+            inversion = Inversion(excitation, window, origin, rtol, Longer(scale, reached), shown, passages)
             if not inversion.errors:
                 break
             done.append(inversion)
-            scale = np.maximum(scale, inversion.level.scale)
+            scale, reached = np.maximum(scale, inversion.level.scale), inversion.level.peaks.reached
             values[:, skipped + window.first : skipped + len(window.times)] = inversion.level.samples.values
             if window is todo[-1] and not inversion.level.resolved and len(window.times):
                 todo.append(opening(excitation.subject))
@@ -131,14 +133,19 @@ def _standing(
 
 def _gather(found: Histories, done: list[Inversion], rtol: float) -> Floats:
     """Combine the windows' extremes, which start as the rest at t = 0, and their errors. Return their scale."""
-    scale = np.maximum(done[-1].floor, done[-1].level.scale)
+    scale = np.maximum(done[-1].level.floor, done[-1].level.scale)
     worst, doubt, ceiling = 0.0, np.zeros((len(scale), 2)), np.zeros(len(scale))
+    series, reached, passed = done[0].level.series, done[-1].level.peaks.reached, np.zeros(len(scale))
+    if not done[-1].window.begin:  # a filter looks ahead, so its channel need never be at rest
+        found.extremes[~series.spectrum.channels.causal, :2] = np.inf, -np.inf
     for inversion in done:
         level, errors, own = inversion.level, inversion.errors, inversion.level.peaks.found
         better = own[:, :2] * (-1, 1) > found.extremes[:, :2] * (-1, 1)
         np.copyto(found.extremes, own[:, :4], where=better[:, (LOW, HIGH, LOW, HIGH)])
         np.copyto(doubt, own[:, DOUBT, None], where=better)
         ceiling = np.maximum(ceiling, own[:, CEILING])
+        for low, high in ((BOTTOM, TOP), (SWUNG_LOW, SWUNG_HIGH)):
+            passed = np.maximum(passed, beyond(own[:, low : high + 1], reached))
         if level.samples.values.size:
             error = sum(errors.values()) / scale
             found.error = np.maximum(found.error, error)
@@ -146,9 +153,10 @@ def _gather(found: Histories, done: list[Inversion], rtol: float) -> Floats:
                 k, worst = int(error.argmax()), error.max()
                 cause = max(errors, key=lambda name: errors[name][k])
                 found.reason = _CAUSES[cause].format(time=level.samples.worst[k], terms=level.series.count)
-    series = done[0].level.series
     whole = series.spectrum.channels.shared(np.maximum(np.abs(found.extremes[:, :2]).max(axis=1), scale))
-    found.peak_error = np.maximum(np.maximum(doubt.max(axis=1), ceiling - whole), found.error * scale) / whole
+    found.peak_error = (
+        np.max((doubt.max(axis=1), ceiling - whole, passed, found.error * scale), axis=0) / whole
+    )
     if not all(inversion.level.resolved for inversion in done):
         found.peak_reason = (
             "this long run does not follow the swing after a later change of load. For that, run it alone"

@@ -6,7 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Floats
-from solvers.inversion.extremes import CEILING, COLUMNS, DOUBT, HIGH, LATER, LOW
+from solvers.inversion.extremes import (
+    BOTTOM,
+    CEILING,
+    COLUMNS,
+    DOUBT,
+    HIGH,
+    LATER,
+    LOW,
+    SWUNG_HIGH,
+    SWUNG_LOW,
+    TOP,
+)
 from transient.laplace.inversion.budget import TERMS_SHARE, Budget, Errors
 from transient.laplace.inversion.measuring import Sum, offer
 from transient.laplace.inversion.planning import RESOLVED, Plan
@@ -20,22 +31,41 @@ FILTER_EDGE = 0.6  # of the top term: the series' filter takes half off a load o
 
 
 class Peaks(NamedTuple):
-    """The extremes `found` by `extremes.search`, the largest of them in size, and their error."""
+    """The extremes `found` by `extremes.search`, the largest of them in size, and their error.
+
+    `swing` is the error from modes above the last term, which `error` includes if more terms could
+    lower it. The extremes `reached` [channel, low or high] include those of the longer windows.
+    """
 
     found: Floats
     whole: Floats
     error: Floats
+    swing: Floats
+    reached: Floats
+
+
+class Longer(NamedTuple):
+    """What the longer windows have found: each channel's `scale`, and its extremes [channel, low or high]."""
+
+    scale: Floats
+    reached: Floats
+
+
+def beyond(bounds: Floats, reached: Floats) -> Floats:
+    """Return how far bounds[channel, low or high] pass the extremes that are `reached`."""
+    return np.maximum(reached[:, 0] - bounds[:, 0], bounds[:, 1] - reached[:, 1]).clip(0.0)
 
 
 class Level:
     """Errors are absolute, by channel. `scale` divides them, and `floor` is that of longer windows.
 
     left_out  the error from truncation or from ringing
-    needed    the terms that would take in the ringing
+    rings     the ringing
     """
 
-    def __init__(self, series: Sum, plan: Plan, budget: Budget, ringing: Ringing, floor: Floats) -> None:
-        self.series, self.plan, self.budget, self.floor, self._ringing = series, plan, budget, floor, ringing
+    def __init__(self, series: Sum, plan: Plan, budget: Budget, ringing: Ringing, longer: Longer) -> None:
+        self.series, self.plan, self.budget, self._ringing = series, plan, budget, ringing
+        self.floor, self._reached = floor, _ = longer
         self.samples, self._shared = series.samples(), series.spectrum.channels.shared
         self.top = series.count * plan.line.step
         self._peak = self._shared(np.abs(self.samples.values).max(axis=1, initial=0.0))
@@ -44,8 +74,8 @@ class Level:
         scale, gross = np.maximum(self._peak, floor), self._shared(gross)
         least = min(CANCELLED, CANCELLED_SHARE * budget.rtol) if self.samples.values.size else 0.0
         self.scale = np.where(scale <= least * gross, gross, scale) + 1e-300
-        self._ring, self.needed = ringing.bound(series, self.scale)
-        self.left_out = np.maximum(self.samples.truncation, self._ring)
+        self.rings = ringing.bound(series, self.scale)
+        self.left_out = np.maximum(self.samples.truncation, self.rings.bound)
 
     def first_excess(self) -> Floats:
         """Return `left_out` over what is allowed, before the extremes are known."""
@@ -65,23 +95,35 @@ class Level:
         """Only the samples beside a break need all the terms, so a quarter of them is tried first."""
         series, values = self.series, self.samples.values
         quarter = not series.complete and self.top > QUARTER_FROM * self.plan.subject.omega
+        tones = self._ringing.overshoots(series, 4 if quarter else 1)
+        if quarter and tones:
+            quarter, tones = False, self._ringing.overshoots(series)
+        swings = self._ringing.swings(series, tones, self.scale, self.resolved) if tones else None
         found, wanted = np.empty((len(values), COLUMNS)), np.ones(len(values), bool)
         for reduction in (4, 1) if quarter else (1,):
-            series.extremes(found, wanted, reduction, self.plan.later)
+            series.extremes(found, wanted, reduction, self.plan.later, swings)
             if values.size:
                 offer(found, values, series.clock.times)
             whole = self._shared(np.maximum(-found[:, LOW], found[:, HIGH]))
             error = np.maximum(found[:, DOUBT], found[:, CEILING] - np.maximum(whole, self.floor))
+            reached = np.column_stack(
+                (
+                    np.minimum(found[:, LOW], self._reached[:, 0]),
+                    np.maximum(found[:, HIGH], self._reached[:, 1]),
+                )
+            )
+            error = np.maximum(error, beyond(found[:, BOTTOM : TOP + 1], reached))
             wanted = error > TERMS_SHARE * self.budget.rtol * np.maximum(self.scale, whole)
             if not wanted.any():
                 break
         self.scale = np.maximum(self.scale, PEAK_SHARE * whole * (error < SURE_PEAK * whole))
-        return Peaks(found, whole, error)
+        swing = beyond(found[:, SWUNG_LOW : SWUNG_HIGH + 1], reached) if swings else np.zeros(len(error))
+        return Peaks(found, whole, np.maximum(error, swing * self.resolved), swing, reached)
 
     @property
     def _aliasing(self) -> Floats:
         """The response goes on as it is after the end, and as it was before, bar a spike between samples."""
-        found, whole, _ = self.peaks
+        found, whole, *_ = self.peaks
         return self.plan.aliasing * np.maximum(found[:, LATER], np.minimum(whole, 2 * self._peak))
 
     @property
@@ -90,12 +132,13 @@ class Level:
         return self.series.complete or self.top >= RESOLVED * self.plan.subject.omega
 
     def finish(self) -> Errors:
-        """Return the samples' error by part, and raise the extremes' ceiling by any swing that they miss."""
+        """Return the samples' error by part."""
         series, aliasing = self.series, self._aliasing
-        rings = (self._ring == self.left_out) & (not self.resolved)
+        rings = np.array(
+            [tone is not None and (tone.located or not self.resolved) for tone in self.rings.tones]
+        )
+        rings &= self.rings.bound == self.left_out
         terms = self.left_out * ~rings
-        if not self.resolved:
-            self.peaks.found[:, CEILING] += self._ringing.later_swing(series)
         if series.spectrum.load_omega > FILTER_EDGE * self.top and not series.complete:
             terms = np.maximum(terms, self.scale)
         errors = {"terms": terms, "ringing": self.left_out * rings, "mesh": self._mesh, "aliasing": aliasing}

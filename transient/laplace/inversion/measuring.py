@@ -1,7 +1,8 @@
 """Sum a spectrum's terms: at a window's samples, and between them for the extremes."""
 
 import math
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from solvers.arrays import Complexes, Flags, Floats, Integers
 from solvers.inversion import durbin, extremes
 from solvers.inversion.driver import Window
-from solvers.inversion.extremes import AT_HIGH, AT_LOW, CEILING, DOUBT, HIGH, LOW
+from solvers.inversion.extremes import AT_HIGH, AT_LOW, BOTTOM, CEILING, DOUBT, HIGH, LOW, TOP
 from solvers.threads import each
 from transient.laplace.inversion.spectrum import KEPT, Spectrum
 from transient.laplace.transform.excitation import CRUDER
@@ -30,6 +31,8 @@ class Samples(NamedTuple):
 
 # The samples and extremes of blocks of channels, by first and last row, that met the tolerance earlier.
 Settled = dict[tuple[int, int], tuple[Samples, Floats]]
+# Given times, it returns the size [channel, group] and the envelope [group, time] of each tone left out.
+Swings = Callable[[Floats], list[tuple[Floats, Floats]]]
 
 
 class Clock:
@@ -160,17 +163,22 @@ class Sum:
 
         return np.concatenate(each(block, self.blocks, self._long)) / math.sqrt(CRUDER)  # with a margin
 
-    def extremes(self, found: Floats, wanted: Flags, reduction: int, later: float) -> None:
+    def extremes(
+        self, found: Floats, wanted: Flags, reduction: int, later: float, swings: Swings | None
+    ) -> None:
         """Fill the `wanted` rows of `found` as `extremes.search` does, from 1 / `reduction` of the terms."""
         gain = np.ascontiguousarray(self.gain[:2, ::reduction])
+        step = self.line.period / extremes.grid_length(gain)
+        tones = swings(np.arange(int(self.window.end / step) + 1) * step) if swings else []
 
         def block(rows: slice) -> None:
             settled = self._settled.get((rows.start, rows.stop))
-            found[rows] = settled[1] if settled else self._extremes(rows, gain, later)
+            swing = reduce(np.maximum, (size[rows] @ own for size, own in tones)) if tones else None
+            found[rows] = settled[1] if settled else self._extremes(rows, gain, later, swing)
 
         each(block, [rows for rows in self.blocks if wanted[rows].any()], self._long)
 
-    def _extremes(self, rows: slice, gain: Floats, later: float) -> Floats:
+    def _extremes(self, rows: slice, gain: Floats, later: float, swing: Floats | None) -> Floats:
         window, spectrum, terms = self.window, self.spectrum, self._terms(rows)[1]
         step = self.line.period / extremes.grid_length(gain)
         begin = max(window.begin, self.clock.start) if self._causal[rows].all() else window.begin
@@ -181,8 +189,7 @@ class Sum:
             known = spectrum.known(rows, grid, 0.0)
         rough = self.clock.rough if known is not None else np.zeros(0)
         span = np.array((begin, window.end, later))
-        added = np.zeros((0, 0)) if known is None else known
-        found = extremes.search(terms, gain, self.line, span, added, rough)
+        found = extremes.search(terms, gain, self.line, span, self._causal[rows], known, rough, swing)
         instants = rough[(rough >= window.begin) & (rough < window.end - window.slack)]
         if not len(window.times) or window.times[-1] < window.end:
             instants = np.append(instants, window.end)
@@ -220,3 +227,5 @@ def offer(found: Floats, values: Floats, times: Floats, doubt: Floats | None = N
             found[:, DOUBT] = np.maximum(found[:, DOUBT], doubt[rows, best] * better)
     if doubt is not None:
         found[:, CEILING] = np.maximum(found[:, CEILING], (np.abs(values) + 2 * doubt).max(axis=1))
+        found[:, BOTTOM] = np.minimum(found[:, BOTTOM], (values - 2 * doubt).min(axis=1))
+        found[:, TOP] = np.maximum(found[:, TOP], (values + 2 * doubt).max(axis=1))

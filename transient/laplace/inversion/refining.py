@@ -8,7 +8,7 @@ from solvers.arrays import Floats
 from solvers.inversion.driver import MOST_TERMS, Patience, Verdict, Window, converge
 from transient.laplace.frame.fineness import TooFine
 from transient.laplace.inversion.budget import MOST_STARTS, MOST_WORK, Budget, Errors
-from transient.laplace.inversion.levels import Level
+from transient.laplace.inversion.levels import Level, Longer
 from transient.laplace.inversion.measuring import Clock, Settled, Sum
 from transient.laplace.inversion.moving.passages import Passages
 from transient.laplace.inversion.planning import Plan
@@ -29,11 +29,13 @@ BAND_GROWTH, TERM_COST = 2.5, 0.15
 SAMPLES, FRONTS_FROM, BITE = Patience(levels=3, hope=1.2, grace=2), 32, 2.0
 # A peak may not exist, so it gets less: once a term turns PIECE_RADIANS in the load's shortest piece.
 PEAKS, PIECE_RADIANS, MANY_BREAKS = Patience(levels=2, hope=1.01, grace=0), 20, 1000
+# Once some channel is sure to miss, or for a peak that only a bound puts in doubt, the work stops at this.
+LOST_WORK = 1.5e6
 MOST_PEAK_TERMS, MOST_PEAK_VALUES, MOST_PEAK_DOUBLINGS = 2**19, 2**22, 6
 
 
 class Inversion:
-    """One window's inversion, on a clock that starts at `origin`. `floor` is the scale of longer windows.
+    """One window's inversion, on a clock that starts at `origin`.
 
     level   the last sum, or None if no load acts in the window
     errors  its samples' error
@@ -45,11 +47,11 @@ class Inversion:
         window: Window,
         origin: float,
         rtol: float,
-        floor: Floats,
+        longer: Longer,
         bar: Bar,
         passages: Passages | None,
     ) -> None:
-        self.excitation, self.window, self.floor, self._bar = excitation, window, floor, bar
+        self.excitation, self.window, self._longer, self._bar = excitation, window, longer, bar
         self.work = self.solves = 0.0
         self.errors: Errors = {}
         self._budget = Budget(rtol)
@@ -89,42 +91,49 @@ class Inversion:
         plan, count = self._plan, self._spectrum.count
         spectrum = self._spectrum
         series = Sum(spectrum, self.window, self._clock, plan.divisions, plan.complete(count), self._settled)
-        self.level = level = Level(series, plan, self._budget, self._ringing, self.floor)
-        excess = level.first_excess()
+        self.level = level = Level(series, plan, self._budget, self._ringing, self._longer)
+        lost = level.rings.needed > max(MOST_TERMS, 2 * count)  # they ring at a mode that no series can reach
+        excess = np.where(lost, level.samples.truncation / (level.rings.bound + 1e-300), level.first_excess())
         hoped = (excess * np.minimum(level.samples.ratio, BEST_RATIO)).max()
         far = count <= CHEAP_TERMS and hoped > WELL_ABOVE
-        following = max((4 if far else 2) * count, level.needed)
+        following = max((4 if far else 2) * count, int(level.rings.needed[~lost].max(initial=0)))
         room = -1.0 if series.complete else self._room(following)
         if not excess.max() > 1 or level.faint:
-            excess, peak_excess = level.excess(), level.peak_excess()
-            good = (excess <= 1) & (peak_excess <= 1)
+            excess, peak_excess = np.where(lost, excess, level.excess()), level.peak_excess() * ~lost
+            good = (excess <= 1) & (peak_excess <= 1) & ~lost
             series.settle(level.samples._replace(truncation=level.left_out), level.peaks.found, good)
             if not excess.max() > 1:
-                return self._on_peaks(peak_excess.max(keepdims=True), following, room)
-        return Verdict("samples", excess, following, room, None if self._too_early(room) else SAMPLES)
+                return self._on_peaks(peak_excess, following, room)
+        dear = self._room(following, LOST_WORK) < 0
+        room = -1.0 if dear and lost.any() else room
+        return Verdict("samples", excess, following, room, None if self._too_early(room) else SAMPLES, dear)
 
-    def _room(self, count: int) -> float:
+    def _room(self, count: int, most: float = MOST_WORK) -> float:
         """Return how many doublings the limits allow after going on to `count` terms."""
         spectrum, bands = self._spectrum, self._spectrum.bands
         rows = len(spectrum.groups)
         cost = BAND_GROWTH * sum(band.work for band in bands if band.terms.end == spectrum.count)
         cost += TERM_COST * count * len(spectrum.channels) * rows
-        left = max(MOST_WORK - self.work - sum(band.work for band in bands), 1.0)
+        left = max(most - self.work - sum(band.work for band in bands), 1.0)
         return min(math.log2(MOST_TERMS / count), math.log(left / cost, BAND_GROWTH))
 
     def _too_early(self, room: float) -> bool:
         top = self.level.top
         if top < FRONTS_FROM * self.excitation.subject.omega:
             return True
-        now, last = self.excitation.structure.decay(top * np.array([0.25, 2 ** math.floor(room)]))
+        now, last = self.excitation.subject.high_modes.decay(top * np.array([0.25, 2 ** math.floor(room)]))
         return bool(last > BITE * now and last * self._clock.shortest_wait > BITE)
 
-    def _on_peaks(self, excess: Floats, following: int, room: float) -> Verdict:
-        count, clock = self._spectrum.count, self._clock
+    def _on_peaks(self, excesses: Floats, following: int, room: float) -> Verdict:
+        count, clock, peaks = self._spectrum.count, self._clock, self.level.peaks
+        swings = (excesses > 1) & (peaks.swing == peaks.error)
+        if swings.any() and self._room(2 * following, LOST_WORK) >= 0 and 2 * following <= MOST_PEAK_TERMS:
+            return Verdict("swings", excesses.max(keepdims=True), 2 * following, 0.0, None)
+        excess = (excesses * ~swings).max(keepdims=True)
         if (
             not excess[0] > 1
             or room < 0
-            or count * len(self.floor) >= MOST_PEAK_VALUES
+            or count * len(self._longer.scale) >= MOST_PEAK_VALUES
             or count >= MOST_PEAK_TERMS
         ):
             return Verdict("peaks", excess, following, -1.0, None)

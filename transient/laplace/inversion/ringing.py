@@ -3,7 +3,7 @@
 Two sums that agree prove little: a stiff part can ring far above both. A break in a load sets such modes
 going with an amplitude of about |H| (impulse omega + jump + kink / omega), which then decays. If that is
 negligible at every sample, the series may stop short of them. This is what makes years of creep as cheap as
-seconds.
+seconds. Between the samples it may still make the peak.
 """
 
 import math
@@ -13,27 +13,34 @@ from typing import NamedTuple
 import numpy as np
 
 from loads.histories import Breaks
-from solvers.arrays import Floats
+from solvers.arrays import Complexes, Floats, Integers
 from solvers.inversion.driver import Window
 from transient.laplace.inversion.budget import TERMS_SHARE
-from transient.laplace.inversion.measuring import Clock, Sum
+from transient.laplace.inversion.measuring import Clock, Sum, Swings
 from transient.laplace.inversion.planning import RESOLVED, opening
 from transient.laplace.inversion.spectrum import Spectrum
-from transient.laplace.inversion.tones import amplitude, lowest_modes
+from transient.laplace.inversion.springs import Sprung, highest_sprung, sprung_modes
+from transient.laplace.inversion.tones import Tone, amplitude, envelope, lowest_modes
 from transient.laplace.transform.transfer import transfer
 
 OFF_RESONANCE = 0.5 + 0.87j  # s over a tone's frequency, where H shows the modes' size, not their sharpness
 SIZE_RTOL = 1e-3
 PASSBAND = 0.5  # of the top term: the series' filter spoils what lies above
+SEEN = 0.5  # of the passband: the difference between two sums shows a mode below it in full
 SILENT = 12.0  # a tone that has decayed by exp of this below the tolerance is not worth measuring
+OVERSHOOTS = (
+    0.3  # a mode of a larger damping ratio dies within the blur of its break, which has its own doubt
+)
+BLUR = 2 * math.pi  # radians of the top term, in which a sum follows a jump
+SLIGHT = 0.02  # of the tolerance: a smaller swing is not followed in time
 
 
-class Tone(NamedTuple):
-    """Modes near `omega` rad/s, which decay at `decay` 1/s. `size` is |H| there, by [channel, group]."""
+class Rings(NamedTuple):
+    """By channel: the `bound` at the samples, the terms `needed` to take in what spoils it, and its tone."""
 
-    omega: float
-    decay: float
-    size: Floats
+    bound: Floats
+    needed: Integers
+    tones: list[Tone | None]
 
 
 def strengths(breaks: Breaks, omega: float, extent: tuple[float, float, float]) -> Floats:
@@ -49,10 +56,21 @@ class Ringing:
     def __init__(self, spectrum: Spectrum, clock: Clock, window: Window, rtol: float) -> None:
         self.spectrum, self.clock, self.window, self.rtol = spectrum, clock, window, rtol
         self.subject = spectrum.excitation.subject
+        self._first_top = PASSBAND * spectrum.count * spectrum.line.step
 
     @cached_property
-    def _passed_on(self) -> Floats:
-        return self.subject.channels.passed_on(self.spectrum.patterns)[..., None]
+    def _unstirred(self) -> tuple[Floats, Floats]:
+        channels, patterns = self.subject.channels, self.spectrum.patterns
+        return channels.passed_on(patterns)[..., None], channels.free_masses(patterns)[..., None]
+
+    def _sizes(self, values: Complexes, inverse: Complexes | float) -> Floats:
+        """Return |H| at some 1 / s, less what stirs no mode. A point mass may be free or held, so both are tried."""
+        passed, free = self._unstirred
+        values = values - passed
+        if not free.any():
+            return np.abs(values)
+        moved = free * inverse ** (2 - self.subject.channels.power[:, None, None])
+        return np.minimum(np.abs(values), np.abs(values - moved))
 
     @cached_property
     def _low_tones(self) -> list[Tone]:
@@ -60,44 +78,92 @@ class Ringing:
         omega, decay = subject.memo.get((subject, lowest_modes), lambda: lowest_modes(subject))
         s = omega * OFF_RESONANCE
         found = transfer(subject.channels, self.spectrum.patterns, subject.preload, s, SIZE_RTOL)
-        sizes = np.abs(found.value - self._passed_on)
-        return [Tone(omega[k], decay[k], sizes[..., k]) for k in range(len(omega))]
+        sizes = self._sizes(found.value, 1 / s)
+        return [Tone(omega[k], decay[k], sizes[..., k], True) for k in range(len(omega))]
 
-    def _tones(self, series: Sum) -> list[Tone]:
-        """Return the modes that the series leaves out."""
+    @cached_property
+    def _sprung(self) -> Sprung | None:
+        subject, low = self.subject, SEEN * self._first_top
+        if subject.structure.cut < math.inf or not subject.structure.fittings:
+            return None
+        if self._unresolved(self._first_top):
+            low = max(low, self._low_tones[-2].omega)
+        high = highest_sprung(subject)
+        return sprung_modes(subject, self.spectrum.patterns, low, high) if low < high else None
+
+    def _unresolved(self, top: float) -> bool:
+        return top < 0.99 * self.subject.omega  # the first count may be rounded just below it
+
+    def _tones(self, series: Sum, reduction: int = 1) -> tuple[list[Tone], float | None]:
+        """Return the known modes that the series leaves out, and the decay of the others if they start at its top."""
+        top = PASSBAND * series.count * series.line.step / reduction
+        if series.complete or self.subject.structure.cut < math.inf and not self._unresolved(top):
+            return [], None
+        sprung, low = self._sprung, self._low_tones if self._unresolved(top) else []
+        tones = [tone for tone in (*low, *(sprung.tones if sprung else ())) if tone.omega > SEEN * top]
+        if low and low[-2].omega > top:
+            return tones, None
+        omega, share = np.array([top]), np.ones(1)
+        if sprung:
+            above = sprung.omega > top
+            omega, share = np.append(omega, sprung.omega[above]), np.append(share, sprung.share[above])
+        return tones, float((share * self.subject.high_modes.decay(omega)).min())
+
+    def _top_tone(self, series: Sum, decay: float) -> Tone:
         top = PASSBAND * series.count * series.line.step
-        if series.complete or self.subject.structure.cut < math.inf and top > 0.99 * self.subject.omega:
-            return []
-        unresolved = top < 0.99 * self.subject.omega  # the first count may be rounded just below it
-        low = [tone for tone in self._low_tones if tone.omega > PASSBAND * top] if unresolved else []
-        if low and low[0] is self._low_tones[0]:
-            return low
-        decay = float(self.subject.structure.decay(np.array([top]))[0])
-        if decay * self.clock.shortest_wait > SILENT - math.log(self.rtol) and not low:
-            return low
-        return [Tone(top, decay, np.abs(self.spectrum.top - self._passed_on).mean(axis=-1)), *low]
+        return Tone(top, decay, self._sizes(self.spectrum.top, 0.0).mean(axis=-1), False)
 
     def _strengths(self, tone: Tone) -> list[Floats]:
         pairs = zip(self.clock.breaks, self.spectrum.groups, strict=True)
         return [strengths(own, tone.omega, group.history.extent(self.window.end)) for own, group in pairs]
 
-    def bound(self, series: Sum, scale: Floats) -> tuple[Floats, int]:
-        """Return the bound on each channel, and the terms that would take in the tones that spoil it."""
-        bound, needed, times = np.zeros(len(scale)), 0, self.clock.times
-        for tone in self._tones(series) if len(times) else ():
-            pairs = zip(self.clock.breaks, self._strengths(tone), strict=True)
-            slack = self.window.slack
-            own = tone.size @ [amplitude(b.times, hard, tone.decay, times, slack) for b, hard in pairs]
-            if not needed and (own > TERMS_SHARE * self.rtol * scale).any():
-                needed = series.line.terms_to(RESOLVED / PASSBAND * tone.omega * 0.999)
-            bound = np.maximum(bound, own)
-        return bound, needed
+    def _terms_for(self, tone: Tone) -> int:
+        return self.spectrum.line.terms_to(RESOLVED / PASSBAND * tone.omega * 0.999)
 
-    def later_swing(self, series: Sum) -> Floats:
-        """Return the swing just after the breaks that the opening window does not catch."""
-        swing, caught = np.zeros(len(self.subject.channels)), opening(self.subject).end / 2
-        for tone in self._tones(series):
-            for size, breaks, hard in zip(tone.size.T, self.clock.breaks, self._strengths(tone), strict=True):
-                later = (breaks.times > caught) & (breaks.times < self.window.end)
-                swing = np.maximum(swing, size * hard[later].max(initial=0.0))
-        return swing
+    def bound(self, series: Sum, scale: Floats) -> Rings:
+        """Return the ringing at the samples."""
+        found = Rings(np.zeros(len(scale)), np.zeros(len(scale), int), [None] * len(scale))
+        times, slack = self.clock.times, self.window.slack
+        if not len(times):
+            return found
+        tones, decay = self._tones(series)
+        if decay is not None and decay * self.clock.shortest_wait <= SILENT - math.log(self.rtol):
+            tones.append(self._top_tone(series, decay))
+        for tone in tones:
+            pairs = zip(self.clock.breaks, self._strengths(tone), strict=True)
+            own = tone.size @ [amplitude(b.times, hard, tone.decay, times, slack) for b, hard in pairs]
+            spoils = own > TERMS_SHARE * self.rtol * scale
+            np.maximum(found.needed, spoils * self._terms_for(tone), out=found.needed)
+            for k in np.flatnonzero(spoils & (own > found.bound)):
+                found.tones[k] = tone
+            np.maximum(found.bound, own, out=found.bound)
+        return found
+
+    def overshoots(self, series: Sum, reduction: int = 1) -> list[Tone]:
+        """Return the tones that could make a peak which 1 / `reduction` of the terms give no sign of."""
+        tones, decay = self._tones(series, reduction)
+        top = PASSBAND * series.count * series.line.step / reduction
+        if decay is not None and decay < OVERSHOOTS * top and top < self.subject.high_modes.plain_from:
+            tones.append(self._top_tone(series, decay)._replace(omega=top))
+        return [tone for tone in tones if tone.decay < OVERSHOOTS * tone.omega]
+
+    def swings(self, series: Sum, tones: list[Tone], scale: Floats, resolved: bool) -> Swings | None:
+        """Return the ringing of those tones at any time. If not `resolved`, the opening window has the first."""
+        caught = -math.inf if resolved else opening(self.subject).end / 2
+        parts = []
+        for tone in tones:
+            struck = [
+                (breaks.times, hard * (breaks.times > caught) * (breaks.times < self.window.end))
+                for breaks, hard in zip(self.clock.breaks, self._strengths(tone), strict=True)
+            ]
+            if (tone.size @ [np.linalg.norm(hard) for _, hard in struck] > SLIGHT * self.rtol * scale).any():
+                parts.append((tone, struck))
+        blur = BLUR / (series.count * series.line.step)
+
+        def on(times: Floats) -> list[tuple[Floats, Floats]]:
+            return [
+                (tone.size, np.array([envelope(*own, tone.decay, times, blur) for own in struck]))
+                for tone, struck in parts
+            ]
+
+        return on if parts else None

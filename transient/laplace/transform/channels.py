@@ -10,7 +10,7 @@ from solvers.arrays import Complexes, Floats
 from transient.laplace.frame.patterns import Pattern
 from transient.laplace.frame.structure import Structure
 from transient.layout import Channel
-from transient.layout.vectors import AXES, STILL, Vector, scaled, summed, vector
+from transient.layout.vectors import AXES, STILL, Vector, scaled, summed, turns, vector
 from transient.model.quantities import Unit, What
 
 FILTER_ORDER = 16  # the gain is 1 / (1 + (f / cutoff)**16): a Butterworth filter of order 8, run both ways
@@ -45,6 +45,7 @@ class Channels:
         own = (Form(q.moves, q.power, c.cutoff_hz) for q, c in zip(natures, self.listed, strict=True))
         self.form = np.array([forms.setdefault(form, len(forms)) for form in own], np.int64)
         self.forms = list(forms)
+        self.power = np.array([nature.power for nature in natures], np.int64)
         self.causal = np.array([not channel.cutoff_hz for channel in self.listed], bool)  # has no filter
         self.family = np.array([names.setdefault(c.name, len(names)) for c in self.listed], np.int64)
         self.sections = self._sections()
@@ -121,6 +122,22 @@ class Channels:
                 applied = [size for point, size in pattern.forces if node(point) in nodes]
                 whole = scaled(summed([*applied, scaled(pattern.body, mass)]), -pattern.sign)
                 out[k, g] = share @ (whole if reacts else pattern.ground)
+        return out
+
+    def free_masses(self, patterns: Sequence[Pattern]) -> Floats:
+        """Return [channel, pattern]: for the motion of a point mass, its acceleration if nothing held it."""
+        out, structure = np.zeros((len(self), len(patterns))), self.structure
+        for k, channel in enumerate(self.listed if structure.layout.masses else ()):
+            if channel.nature.what is What.MOTION and not turns(way := self.sections[k].way):
+                here = structure.node(channel.point)
+                mass = sum(
+                    part.mass for part in structure.layout.masses if structure.node(part.point) == here
+                )
+                for g, pattern in enumerate(patterns if mass else ()):
+                    forces = [size for point, size in pattern.forces if structure.node(point) == here]
+                    out[k, g] = (
+                        pattern.sign * np.dot(way, summed([*forces, scaled(pattern.body, mass)])) / mass
+                    )
         return out
 
     def scales(self, sizes: Floats) -> tuple[Floats, Floats]:

@@ -20,11 +20,13 @@ from transient.laplace.frame.structure import Structure
 from transient.laplace.memo import Memo
 from transient.laplace.transform.channels import Channels, filter_decay
 from transient.laplace.transform.sources import Sources
+from transient.laplace.transform.spectral import HighModes
 from transient.laplace.transform.transfer import static_values
 from transient.layout import Action, Channel
 
 RECORD_POINTS = 100  # a table with more has breaks all along, each of them slight
 LOW_MODES = 10  # with one more for each member and each two links; a series below them can stop in a gap
+NEARBY = 4  # times their frequency: a sprung mass up to here counts among them
 CRUDER = 16  # a formula is also sampled to this times its tolerance, to measure the error
 OVERHANG = 1.1  # and this far past the horizon, so that the end of its table leaves no kink
 STATIC_RTOL = 1e-10
@@ -50,7 +52,8 @@ class Subject:
         self.filter_decay = filter_decay(min(filter(None, cutoffs))) if any(cutoffs) else math.inf
         self.highest_cutoff = 2 * math.pi * max(filter(None, cutoffs)) if all(cutoffs) else math.inf
         count = LOW_MODES + len(structure.members) + len(structure.layout.links) / 2
-        self.omega = max([structure.frequency_of(count), *(omega for omega, _ in structure.oscillators())])
+        self.high_modes, low = HighModes(structure, self.preload), structure.frequency_of(count)
+        self.omega = max([low, *(omega for omega, _ in structure.oscillators() if omega < NEARBY * low)])
         if structure.cut < math.inf:
             stiffening = max(abs(m[0]) for m in structure.factors(np.array([1j * structure.cut])))
             tuned = (math.sqrt(own.spring / own.mass) for own in structure.layout.absorbers)
