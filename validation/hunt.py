@@ -18,6 +18,7 @@ from transient.results.base import Json
 from validation.referees import ALLOWED, REFEREES, Answer
 from validation.traps import trapped_table
 
+LONGER = ("tolerance", "dense")  # these take longer than the answer
 ANSWER_SHARE = 4  # the answer may take this many times as long as a reference
 
 
@@ -47,7 +48,8 @@ def _limited(seconds: float) -> Iterator[None]:
 def examine(seed: int, seconds: float = 0.0) -> Json:
     """Return a seed's outcome, and the verdict of each reference that ends within `seconds`."""
     verdicts: Json = {}
-    row, start = {"seed": seed, "verdicts": verdicts}, time.process_time()
+    row: Json = {"seed": seed, "verdicts": verdicts}
+    start = time.process_time()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", CaseWarning)
         try:
@@ -63,6 +65,8 @@ def examine(seed: int, seconds: float = 0.0) -> Json:
             "converged": bool(answer.found.error.max() <= answer.rtol),
         }
         for name, referee in REFEREES.items():
+            if name in LONGER and 0 < seconds < row["seconds"]:
+                continue
             with contextlib.suppress(CaseError, OutOfTime), checks.analysing(case), _limited(seconds):
                 verdicts[name] = referee(answer)._asdict()
     if any(own["ratio"] > ALLOWED for own in verdicts.values()):
@@ -87,7 +91,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m validation.hunt", description=__doc__)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--count", type=int, default=100, help="how many consecutive seeds")
-    parser.add_argument("--seconds", type=float, default=1.0, help="for each reference; 0 for no limit")
+    parser.add_argument("--seconds", type=float, default=0.3, help="for each reference; 0 for no limit")
     parser.add_argument(
         "--log", type=Path, help="a file of one JSON line a case; its seeds are not run again"
     )

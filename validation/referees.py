@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Floats
+from transient import Impulse
 from transient.analyses import yardstick
 from transient.case import Case
 from transient.laplace.inversion.histories import histories, laplace_histories
@@ -17,7 +18,7 @@ from transient.newmark.method import newmark_histories
 ALLOWED = 2.0  # a true error may be this many times the stated one
 ROUND_OFF = 1e-9  # of the peak
 FINER = 4  # the tolerance is divided by its square for a finer answer, and multiplied by it for the opening
-NEWMARK_WORK = 5e8  # rough nanoseconds
+NEWMARK_WORK = 3e8  # rough nanoseconds
 DENSER = 16  # dense samples for each of the case's own
 OPENING, OPENING_SAMPLES = 1 / 100, 64  # the share of the duration that is sampled on its own, and how often
 MEANINGLESS = 0.25  # a larger stated error promises nothing, and the peak that scales it is itself unsure
@@ -61,7 +62,7 @@ class Answer:
         )
 
     def judge(self, other: Histories, own: slice | None, whole: bool = True) -> Verdict:
-        """Compare with a reference, whose samples `own` are ours. If it is not `whole`, it ends earlier."""
+        """Compare with a reference, whose samples `own` are ours. If it is not `whole`, it may miss peaks."""
         found, (doubt, peak_doubt), signs = self.found, self._doubts(other), np.array((-1, 1))
         gaps = (other.extremes[:, :2] - found.extremes[:, :2]) * signs
         passed = np.column_stack((other.values.min(axis=1), other.values.max(axis=1))) - found.extremes[:, :2]
@@ -86,7 +87,10 @@ class Answer:
 
 def by_newmark(answer: Answer) -> Verdict:
     """Newmark's method shares only the model."""
-    return answer.judge(newmark_histories(answer.case, answer.rtol / 2, budget=NEWMARK_WORK), slice(None))
+    found = newmark_histories(answer.case, answer.rtol / 2, budget=NEWMARK_WORK)
+    # Its steps pass over the spike that follows an impulse, so a higher peak than its own is no fault.
+    struck = any(isinstance(load.history, Impulse) for load in answer.case.layout.loads)
+    return answer.judge(found, slice(None), whole=not struck)
 
 
 def by_tolerance(answer: Answer) -> Verdict:

@@ -96,6 +96,13 @@ def _modal(draw: Draw, table: Json) -> None:
     table["damping"] = {"modal": draw.between(0.005, 0.05)}
 
 
+def _light_damping(draw: Draw, table: Json) -> None:
+    """Rayleigh damping where there is no other in the members, down to a ratio that hardly acts."""
+    materials = (table["material"], *(own.get("material", {}) for own in table["member"]))
+    if "modal" not in table.get("damping", {}) and not any("viscoelastic" in own for own in materials):
+        table["damping"] = {"ratio": draw.decades(1e-3, 0.05), "hz": [1 / draw.period, 6 / draw.period]}
+
+
 def _few_modes(draw: Draw, table: Json) -> None:
     table["response"]["modes_below"] = draw.between(3, 30) / draw.period
 
@@ -122,4 +129,5 @@ TRAPS = (
     (_few_modes, 0.08),
     (_low_filter, 0.15),
     (_coarse, 0.5),
+    (_light_damping, 0.5),
 )

@@ -10,6 +10,7 @@ from solvers.inversion.driver import SLACK, windows
 from solvers.inversion.extremes import BOTTOM, CEILING, DOUBT, HIGH, LOW, SWUNG_HIGH, SWUNG_LOW, TOP
 from transient.case import Case
 from transient.laplace.inversion.levels import Longer, beyond
+from transient.laplace.inversion.misses import why_ringing, why_unsettled
 from transient.laplace.inversion.moving.passages import Passages
 from transient.laplace.inversion.planning import opening
 from transient.laplace.inversion.refining import Inversion
@@ -25,9 +26,6 @@ BUSY = 8  # times as many if loads have breaks all along, since every sample is 
 EVEN = 1e-9  # of dt: a last sample that was moved further, onto the end, is not on the grid
 
 _CAUSES = {
-    "terms": "the series has not settled near t = {time:.6g} s after {terms:,} terms. With little damping, "
-    "forces and accelerations carry sharp wave fronts after a sudden load. Add damping, soften the load, "
-    "set cutoff_hz or raise rtol",
     "axles": "the series has not settled after {terms:,} terms. An axle sends out wave fronts as it passes a "
     "support or a joint, and too little damping acts on them. Use Rayleigh or Kelvin damping, set cutoff_hz "
     "or raise rtol",
@@ -67,7 +65,7 @@ def histories(excitation: Excitation, timing: Timing, rtol: float, whole: bool =
         values, np.zeros((len(offset), 4)), *np.zeros((2, len(offset))), np.full((len(offset), 2), np.nan)
     )
     done, origin = _standing(excitation, timing, rtol, passages, values) if excitation.loads else ([], 0.0)
-    scale = _gather(found, done, rtol) if done else passages.scale if passages else offset
+    scale = _gather(found, done, rtol, origin) if done else passages.scale if passages else offset
     if passages:
         _add_passages(found, passages, scale, whole, alone=not done)
     if whole:
@@ -131,7 +129,7 @@ def _standing(
     return done, origin
 
 
-def _gather(found: Histories, done: list[Inversion], rtol: float) -> Floats:
+def _gather(found: Histories, done: list[Inversion], rtol: float, origin: float) -> Floats:
     """Combine the windows' extremes, which start as the rest at t = 0, and their errors. Return their scale."""
     scale = np.maximum(done[-1].level.floor, done[-1].level.scale)
     worst, doubt, ceiling = 0.0, np.zeros((len(scale), 2)), np.zeros(len(scale))
@@ -152,7 +150,10 @@ def _gather(found: Histories, done: list[Inversion], rtol: float) -> Floats:
             if error.max() > max(rtol, worst):
                 k, worst = int(error.argmax()), error.max()
                 cause = max(errors, key=lambda name: errors[name][k])
-                found.reason = _CAUSES[cause].format(time=level.samples.worst[k], terms=level.series.count)
+                if cause == "terms":
+                    found.reason = why_unsettled(level, k, origin)
+                else:
+                    found.reason = why_ringing(level, k) if cause == "ringing" else _CAUSES[cause]
     whole = series.spectrum.channels.shared(np.maximum(np.abs(found.extremes[:, :2]).max(axis=1), scale))
     found.peak_error = (
         np.max((doubt.max(axis=1), ceiling - whole, passed, found.error * scale), axis=0) / whole

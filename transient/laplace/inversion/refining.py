@@ -21,7 +21,7 @@ from transient.progress import Bar
 # it.
 CHEAP_TERMS, BEST_RATIO, WELL_ABOVE = 2**14, 0.5, 1.5
 # The work of a doubling, in rough microseconds: a band costs more than the last, for its finer mesh.
-BAND_GROWTH, TERM_COST = 2.5, 0.15
+BAND_GROWTH, TERM_COST = 2.5, 0.3
 
 # The error at a wave front falls by about 1.2 for each doubling. Damping may still speed it up, until the
 # terms are FRONTS_FROM times the low modes, and beyond if it will BITE: double, and act within a sample's
@@ -30,7 +30,9 @@ SAMPLES, FRONTS_FROM, BITE = Patience(levels=3, hope=1.2, grace=2), 32, 2.0
 # A peak may not exist, so it gets less: once a term turns PIECE_RADIANS in the load's shortest piece.
 PEAKS, PIECE_RADIANS, MANY_BREAKS = Patience(levels=2, hope=1.01, grace=0), 20, 1000
 # Once some channel is sure to miss, or for a peak that only a bound puts in doubt, the work stops at this.
-LOST_WORK = 1.5e6
+LOST_WORK = 1e6
+# Past that work, the error must be on course to meet the tolerance, from so many times the low modes on.
+DEAR_SAMPLES, DEAR_FROM = Patience(levels=3, hope=1.2, grace=0), 4
 MOST_PEAK_TERMS, MOST_PEAK_VALUES, MOST_PEAK_DOUBLINGS = 2**19, 2**22, 6
 
 
@@ -106,7 +108,8 @@ class Inversion:
                 return self._on_peaks(peak_excess, following, room)
         dear = self._room(following, LOST_WORK) < 0
         room = -1.0 if dear and lost.any() else room
-        return Verdict("samples", excess, following, room, None if self._too_early(room) else SAMPLES, dear)
+        patience = None if self._too_early(room, dear) else DEAR_SAMPLES if dear else SAMPLES
+        return Verdict("samples", excess, following, room, patience, dear)
 
     def _room(self, count: int, most: float = MOST_WORK) -> float:
         """Return how many doublings the limits allow after going on to `count` terms."""
@@ -117,9 +120,9 @@ class Inversion:
         left = max(most - self.work - sum(band.work for band in bands), 1.0)
         return min(math.log2(MOST_TERMS / count), math.log(left / cost, BAND_GROWTH))
 
-    def _too_early(self, room: float) -> bool:
+    def _too_early(self, room: float, dear: bool) -> bool:
         top = self.level.top
-        if top < FRONTS_FROM * self.excitation.subject.omega:
+        if top < (DEAR_FROM if dear else FRONTS_FROM) * self.excitation.subject.omega:
             return True
         now, last = self.excitation.subject.high_modes.decay(top * np.array([0.25, 2 ** math.floor(room)]))
         return bool(last > BITE * now and last * self._clock.shortest_wait > BITE)
