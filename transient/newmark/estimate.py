@@ -77,6 +77,7 @@ def estimate(ladder: Ladder, level: int, halvings: int, of_mesh: bool = True) ->
     if of_mesh and mode_in_doubt(ladder, level):
         in_space = np.maximum(in_space, ~zero)
     error, peak_error = in_time + in_space + problem.floor
+    peak_error = np.maximum(peak_error, error)  # marches that are out of phase may share a peak by chance
     if not ladder.resolved:
         peak_error = np.maximum(peak_error, ~zero)
     return Estimate(best, level, halvings, in_time[0], in_space[0], error, peak_error)
