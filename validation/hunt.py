@@ -6,9 +6,11 @@ import json
 import signal
 import sys
 import time
+import traceback
 import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from types import FrameType
 
 from numba.core.compiler_lock import global_compiler_lock
 
@@ -33,8 +35,9 @@ def _limited(seconds: float) -> Iterator[None]:
         yield
         return
 
-    def stop(*_: object) -> None:
-        if not global_compiler_lock.is_locked():  # compiling is let finish, and the timer repeats
+    def stop(_: int, frame: FrameType | None) -> None:
+        importing = any("importlib" in own.f_code.co_filename for own, _ in traceback.walk_stack(frame))
+        if not (importing or global_compiler_lock.is_locked()):  # those must finish, and the timer repeats
             raise OutOfTime
 
     signal.signal(signal.SIGPROF, stop)

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Floats
-from transient import Impulse
 from transient.analyses import yardstick
 from transient.case import Case
 from transient.laplace.inversion.histories import histories, laplace_histories
@@ -17,8 +16,11 @@ from transient.newmark.method import newmark_histories
 
 ALLOWED = 2.0  # a true error may be this many times the stated one
 ROUND_OFF = 1e-9  # of the peak
+# The loads are of kilonewtons. Beside them, a motion or a force below these is a zero with its round-off.
+NO_MOTION, NO_FORCE = 1e-15, 1e-2
 FINER = 4  # the tolerance is divided by its square for a finer answer, and multiplied by it for the opening
 NEWMARK_WORK = 3e8  # rough nanoseconds
+BLIND_STEPS = 4  # of Newmark's, on each side of a jump
 DENSER = 16  # dense samples for each of the case's own
 OPENING, OPENING_SAMPLES = 1 / 100, 64  # the share of the duration that is sampled on its own, and how often
 MEANINGLESS = 0.25  # a larger stated error promises nothing, and the peak that scales it is itself unsure
@@ -46,6 +48,9 @@ class Answer:
         height = self._height(found)
         self._peak = np.maximum(yardstick.scales(self.excitation, found), PEAK_SHARE * height)
         self._whole = np.maximum(self._peak, height)
+        self._nothing = np.array(
+            [NO_MOTION if own.nature.moves else NO_FORCE for own in case.layout.channels]
+        )
 
     def _height(self, found: Histories) -> Floats:
         return self._shared(np.abs(found.extremes[:, :2]).max(axis=1))
@@ -70,10 +75,12 @@ class Answer:
             (np.abs(gaps) if whole else gaps).max(axis=1) - ALLOWED * peak_doubt,
             (passed * signs).max(axis=1) - ALLOWED * doubt,
         )
-        ratios = {"peak": self._ratio(beyond / self._whole, found.peak_error)}
+        ratios = {"peak": self._ratio((beyond - self._nothing) / self._whole, found.peak_error)}
         if own is not None:
             apart = yardstick.largest(other.values[:, own] - found.values, self._on_jumps)
-            ratios["samples"] = self._ratio((apart - ALLOWED * doubt) / self._peak, found.error)
+            ratios["samples"] = self._ratio(
+                (apart - ALLOWED * doubt - self._nothing) / self._peak, found.error
+            )
         kind = max(ratios, key=lambda name: ratios[name].max())
         where = f"{kind} of {self.case.layout.channels[int(ratios[kind].argmax())].name}"
         stated = self._shared(found.error)
@@ -88,9 +95,21 @@ class Answer:
 def by_newmark(answer: Answer) -> Verdict:
     """Newmark's method shares only the model."""
     found = newmark_histories(answer.case, answer.rtol / 2, budget=NEWMARK_WORK)
-    # Its steps pass over the spike that follows an impulse, so a higher peak than its own is no fault.
-    struck = any(isinstance(load.history, Impulse) for load in answer.case.layout.loads)
-    return answer.judge(found, slice(None), whole=not struck)
+    # Its steps neither follow what happens just after a jump nor show that they do not, so no peak there counts.
+    jumps = _jumps(answer.case)
+    times = np.array((found.extremes[:, 2:], answer.found.extremes[:, 2:]))
+    reach = BLIND_STEPS * found.work["step"]
+    blind = (times - jumps[jumps.searchsorted(times + reach) - 1] < reach).any(axis=0)
+    blind &= answer.excitation.channels.causal[:, None]
+    found.extremes[:, :2][blind] = answer.found.extremes[:, :2][blind]
+    return answer.judge(found, slice(None))
+
+
+def _jumps(case: Case) -> Floats:
+    breaks = [own.history.breaks(case.end_time()) for own in case.layout.loads if own.history]
+    return np.sort(
+        np.concatenate([[0.0], *(own.times[(own.impulses != 0) | (own.jumps != 0)] for own in breaks)])
+    )
 
 
 def by_tolerance(answer: Answer) -> Verdict:

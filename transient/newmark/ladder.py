@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from solvers.newmark.spectrum import excited_frequencies, highest_frequency
-from transient.newmark.marching import CODA, March, march, surviving
+from transient.newmark.marching import CODA, FOLLOWED, March, march, surviving
 from transient.newmark.problem import Discretisation, Problem
 
 # Work is counted in estimated nanoseconds, so that a result never depends on the clock.
@@ -25,7 +25,6 @@ FIRST_SHARE, FIRST_VALUES = 1 / 40, MOST_VALUES / 8
 # Marches that all step over an event agree, and are wrong. So the first has at least these many steps in the
 # duration, in an axle's crossing and, whatever they cost, in all; and one for each radian of a load.
 DURATION_STEPS, CROSSING_STEPS, LEAST_STEPS = 64, 16, 16
-FOLLOWED = 2  # radians a step: above this, the stepper's means show less than half of a vibration
 STRETCHED = 2  # the first step may be this much too long, since the two after it are not
 
 

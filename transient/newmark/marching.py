@@ -28,6 +28,8 @@ ROUNDED = 0.1  # of rtol: a kink is a break if its mean over two steps, kink * s
 # all weaken it: with this margin, no error of 250 random structures was twice the estimate.
 NEARBY, SOONEST, NEARBY_MARGIN = 64, 32, 8
 DRIFT_MARGIN = 2  # on the effect of round-off, which is measured at the last step alone
+FOLLOWED = 2  # radians a step: above this, the stepper's means show less than half of a vibration
+FILTERED = 2  # times a channel's cutoff, where its gain is 2e-5
 STRIDE = 0.5  # an axle is spread over a step, so its breaks reach this many steps further
 
 
@@ -100,7 +102,17 @@ def surviving(problem: Problem, step: float) -> Floats:
     seen = following < len(problem.times)
     lag = (problem.times[following[seen]] - starts[seen]).min(initial=problem.end)
     members = [channel.point.member for channel in problem.channels]
-    return np.exp(-_decay(problem, step)[members] * lag)
+    return np.exp(-np.minimum(_decay(problem, step)[members], outrun(problem, step)) * lag)
+
+
+def outrun(problem: Problem, step: float) -> Floats:
+    """Return, by channel, the least decay rate of a sprung body that is too fast for `step`, or else inf."""
+    found = np.full(len(problem.channels), np.inf)
+    for omega, decay, shakes in problem.bodies:
+        if omega * step > FOLLOWED:
+            heard = np.logical_and(shakes, omega < FILTERED * 2 * np.pi * problem.cutoffs)
+            found[heard] = np.minimum(found[heard], decay)
+    return found
 
 
 def _decay(problem: Problem, step: float) -> Floats:

@@ -18,6 +18,7 @@ from transient.newmark.outputs import channel_outputs, ground_shares, static_off
 from transient.newmark.plane import STIFFER
 from transient.newmark.preload import Preloaded, static_state
 from transient.newmark.signals import load_signals
+from transient.newmark.sprung import sprung_bodies
 from transient.newmark.tracks import Route, Track
 
 SHARE = 0.05  # of the tolerance, for each approximation that refinement does not reach
@@ -66,6 +67,7 @@ class Problem:
 
         self.highest = 2 * np.pi * (case.response.modes_below or 0.0)
         waves = max(omega * (omega * self.horizon < MOST_RADIANS) for omega in (self.omega, self.highest))
+        self.bodies = sprung_bodies(layout, self.highest or np.inf)
         self.mesher = Mesher(case, waves)
         self._stress = self_stresses(case)
         self.floor += bool(self._stress.stiff_members) / STIFFER + SHARE * rtol * (self.horizon > self.end)

@@ -185,7 +185,7 @@ class Sum:
         begin = min(begin, math.floor(window.end / step) * step * (1 - 1e-12))
         known = None
         if spectrum.has_known(rows):
-            grid = np.arange(min(int(later / step), int(window.end / step) + 3)) * step
+            grid = np.arange(max(int(window.end / step), 2) + 3) * step  # as far as a crest is polished from
             known = spectrum.known(rows, grid, 0.0)
         rough = self.clock.rough if known is not None else np.zeros(0)
         span = np.array((begin, window.end, later))
