@@ -8,7 +8,7 @@ import sys
 import time
 import traceback
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from types import FrameType
 
@@ -48,7 +48,7 @@ def _limited(seconds: float) -> Iterator[None]:
         signal.setitimer(signal.ITIMER_PROF, 0)
 
 
-def examine(seed: int, seconds: float = 0.0) -> Json:
+def examine(seed: int, seconds: float = 0.0, referees: Iterable[str] = tuple(REFEREES)) -> Json:
     """Return a seed's outcome, and the verdict of each reference that ends within `seconds`."""
     verdicts: Json = {}
     row: Json = {"seed": seed, "verdicts": verdicts}
@@ -67,11 +67,11 @@ def examine(seed: int, seconds: float = 0.0) -> Json:
             "seconds": time.process_time() - start,
             "converged": bool(answer.found.error.max() <= answer.rtol),
         }
-        for name, referee in REFEREES.items():
+        for name in referees:
             if name in LONGER and 0 < seconds < row["seconds"]:
                 continue
             with contextlib.suppress(CaseError, OutOfTime), checks.analysing(case), _limited(seconds):
-                verdicts[name] = referee(answer)._asdict()
+                verdicts[name] = REFEREES[name](answer)._asdict()
     if any(own["ratio"] > ALLOWED for own in verdicts.values()):
         return row | {"outcome": "wrong"}
     judged = any(own["sharp"] for name, own in verdicts.items() if name != "opening")

@@ -65,12 +65,12 @@ class Draw:
         members: list[Json] = [{"name": "a", "axis": self.axis(), "section": self.section()}]
         sprung = {"fix": ["uy"], "springs": {"ux": 2e7, "rotation": 1e7}}
         ends: list[Json] = [{"type": "pinned"}, {"type": "clamped"}, sprung]
-        supports, joints, path = [{"at": "a:start", **self.pick(*ends)}], [], ["a"]
+        supports, joints, path = [{"at": "a:start", **self.pick(*ends)}], list[Json](), ["a"]
         kind, last = self.pick("one", "one", "two", "tied", "post"), "a"
         if kind == "two":
             members.append({"name": "b", "axis": self.axis(), "section": self.section()})
             supports.append({"at": "a:end", **self.pick({"type": "roller"}, {"springs": {"uy": 5e7}})})
-            soft = {"fix": ["ux", "uy"], "springs": {"rotation": 2e7}}
+            soft: Json = {"fix": ["ux", "uy"], "springs": {"rotation": 2e7}}
             if self.chance(0.6):
                 joints.append({"between": ["a:end", "b:start"], **self.pick({"type": "hinge"}, soft)})
             path, last = ["a", "b"], "b"
@@ -106,7 +106,7 @@ class Draw:
     def history(self) -> Json:
         length = self.times(0.3, 1.5)
         steps = [0, length / 2, length / 2, length, 1.5 * length]
-        history = self.pick(
+        history: Json = self.pick(
             {"type": self.pick("step", "step", "impulse")},
             {"type": self.pick("pulse", "triangle", "half-sine", "ramp"), "duration": length},
             {"type": self.pick("triangle", "half-sine", "ramp"), "duration": length},

@@ -95,7 +95,7 @@ class Answer:
 def by_newmark(answer: Answer) -> Verdict:
     """Newmark's method shares only the model."""
     found = newmark_histories(answer.case, answer.rtol / 2, budget=NEWMARK_WORK)
-    # Its steps neither follow what happens just after a jump nor show that they do not, so no peak there counts.
+    # Its steps neither follow what happens at a jump nor show that they do not, so no peak there counts.
     jumps = _jumps(answer.case)
     times = np.array((found.extremes[:, 2:], answer.found.extremes[:, 2:]))
     reach = BLIND_STEPS * found.work["step"]

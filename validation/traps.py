@@ -1,4 +1,4 @@
-"""Random cases with what can fool an estimate of the error: parts that ring far above the rest, or for longer."""
+"""Random cases that can fool an estimate of the error, with parts that ring faster or longer than the rest."""
 
 import math
 

@@ -44,6 +44,7 @@ class Search(NamedTuple):
     family   rows of one family share a PEAK, and only its extremes are sought unless `each` is set
     bounds   on the sum of the wavelets
     doubt    [row, cell], the error of the series on a grid that may be coarser; or empty
+    initial  the value at t = 0, which is not the rest if a filter looks ahead
     """
 
     begins: Floats
@@ -56,6 +57,7 @@ class Search(NamedTuple):
     bounds: Floats
     doubt: Floats
     rtol: float
+    initial: Floats
 
 
 @inner
@@ -192,7 +194,7 @@ def find(trace: Trace, search: Search, out: Floats) -> None:
     for k in range(lines.size):
         lines.flat[k] = 0.0
     for k in range(2 * rows):
-        bests.flat[k], ceilings.flat[k], leaders.flat[k] = 0.0, 0.0, -1  # the rest at t = 0
+        bests.flat[k], ceilings.flat[k], leaders.flat[k] = -np.inf, -np.inf, -1
     for row in range(rows):
         _lay_out(trace, search, row, work, lines)
         family, later, doubts[row] = search.family[row], real(0.0), 0.0
@@ -203,20 +205,21 @@ def find(trace: Trace, search: Search, out: Floats) -> None:
         out[row, LATER] = highest(later)
         for side in range(2):
             tops[row, side] = _bound(trace, search, row, side, lines) + search.bounds[row]
-            out[row, LOW + side] = out[row, AT_LOW + side] = 0.0
+            out[row, LOW + side], out[row, AT_LOW + side] = search.initial[row], 0.0
+            bests[family, side] = max(bests[family, side], (2.0 * side - 1.0) * search.initial[row])
             if leaders[family, side] < 0 or tops[row, side] > tops[leaders[family, side], side]:
                 leaders[family, side] = row
     for turn in range(2 * rows):  # each family's likeliest rows go first
         row, family, events = turn % rows, search.family[turn % rows], -1
         scale = max(tops[leaders[family, 0], 0], tops[leaders[family, 1], 1])
         for side in range(2):
-            sign, floor = 2.0 * side - 1.0, 0.0 if search.each else bests[family, side]
+            sign, floor = 2.0 * side - 1.0, -np.inf if search.each else bests[family, side]
             if (leaders[family, side] == row) != (turn < rows) or tops[row, side] + doubts[row] <= floor:
                 continue
             if events < 0:
                 events = _lay_out(trace, search, row, work, lines)
             first, last = _cells(trace, search, row)
-            top, best = _bound(trace, search, row, side, lines), 0.0
+            top, best = _bound(trace, search, row, side, lines), sign * search.initial[row]
             likeliest, room = first, search.bounds[row] + doubts[row]
             while lines[4, likeliest] < top:
                 likeliest += 1

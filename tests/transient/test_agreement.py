@@ -1,17 +1,16 @@
-"""The two methods share only the model, so on random structures they agree within their stated errors."""
+"""On random structures, other answers agree with the response within the stated errors."""
 
-import warnings
+import json
 
 import pytest
 
-import transient
-from validation.random_cases import random_table
+from transient import Case
+from validation import hunt
+from validation.referees import ALLOWED, Answer, by_newmark
+from validation.traps import trapped_table
 
-RTOL = 3e-3
-# Chosen from a larger trial, to be quick and to cover every feature.
-# In 68, adding an envelope once changed the preload's axial force.
-SEEDS = (12, 16, 32, 42, 43, 48, 52, 56, 58, 59, 68, 72, 73)
-SEEDS += (76, 85, 86, 87, 97, 113, 116, 117, 120, 133, 140, 149)
+SEEDS = range(16)  # the first ones, whatever they hold; `python -m validation.hunt` runs thousands
+DRAWS = range(150)
 
 
 def features(table):
@@ -29,17 +28,31 @@ def test_the_draws_hold_every_feature():
     wanted = (
         "kelvin zener fractional-zener prony ratio joint mass absorber preload release total times ground "
         "along axles gravity springs dashpots cutoff_hz stations ux uy ut un rotation vx vy ax ay N V M "
-        "stress_top stress_bottom Rx Ry Rm"
+        "stress_top stress_bottom Rx Ry Rm modal modes_below"
     )
-    found = set().union(*(features(random_table(seed)) for seed in SEEDS))
+    found = set().union(*(features(trapped_table(seed)) for seed in DRAWS))
     assert {*wanted.split(), "no shear", "no rotary_inertia", "no extensible"} <= found
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_the_methods_agree_within_their_errors(seed):
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", transient.CaseWarning)
-        both = transient.compare(transient.Case.from_dict(random_table(seed)), RTOL)
-    assert both.converged
-    for name, difference in both.difference.items():
-        assert difference <= sum(result.error[name] for result in both.results.values()) + 1e-9, name
+def test_no_reference_shows_twice_the_stated_error(seed):
+    row = hunt.examine(seed, referees=("newmark", "opening"))
+    assert "newmark" in row["verdicts"]
+    assert row["outcome"] != "wrong", row
+
+
+@pytest.mark.parametrize("part", ["values", "extremes"])
+def test_the_referee_sees_an_error_that_is_put_in(part):
+    answer = Answer(Case.from_dict(trapped_table(0)))
+    assert by_newmark(answer).ratio <= ALLOWED
+    getattr(answer.found, part)[:, :2] *= 1.2
+    assert by_newmark(answer).ratio > ALLOWED
+
+
+def test_the_hunt_resumes_from_its_log(tmp_path, capsys):
+    log = tmp_path / "hunt.jsonl"
+    verdicts = {"dense": {"ratio": 3.0, "where": "peak of p.M", "sharp": True}}
+    log.write_text(json.dumps({"seed": 1, "outcome": "wrong", "verdicts": verdicts}) + "\n")
+    assert hunt.main(["--count", "2", "--seconds", "0", "--log", str(log)]) == 1
+    assert [json.loads(line)["seed"] for line in log.read_text().splitlines()] == [1, 0]
+    assert "seed 1: peak of p.M, 3 times by dense\n2 cases: 1 right, 1 wrong" in capsys.readouterr().out

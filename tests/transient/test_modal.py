@@ -8,9 +8,9 @@ import transient
 from tests.support import newmark_beams
 from tests.support.model_cases import refusal
 from tests.support.newmark_beams import PINNED, STEP, beam, misses, oscillator
-from validation.random_cases import random_table
 from transient.laplace.inversion.histories import laplace_histories
 from transient.newmark.method import newmark_histories
+from validation.random_cases import random_table
 
 T = np.linspace(0, 1, 101)
 THREE = {"duration": 1.0, "dt": 0.01, "modes_below": 20.0}  # the beam has 1.6, 6.3, 14.1 and 25.1 Hz

@@ -6,13 +6,13 @@ import pytest
 import transient
 from solvers.newmark.stepper import Scheme
 from tests.support.model_cases import STEEL, build
-from validation.random_cases import random_table
 from tests.support.references import miss, quietly
 from transient.layout.rows import named_rows
 from transient.newmark.estimate import estimate
 from transient.newmark.ladder import Ladder
 from transient.newmark.marching import march
 from transient.newmark.problem import Discretisation, Problem
+from validation.random_cases import random_table
 
 
 def estimated(case, halvings):

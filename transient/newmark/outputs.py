@@ -77,6 +77,8 @@ def channel_scales(mesh: AssembledMesh, largest: Floats, step: float, load: floa
     scales[Unit.MOMENT] = np.array([max(moment, FAINT * force * length)])
 
     def scale(channel: Channel) -> float:
+        if channel.absorber is not None and (spring := layout.absorbers[channel.absorber].spring):
+            return min(moved[0], force / spring)
         if channel.nature.what is not What.STRESS:
             return scales[channel.nature.unit][channel.nature.power]
         weights = _stress_weights(mesh, channel)

@@ -20,14 +20,13 @@ from solvers.inversion.extremes import (
 )
 from transient.laplace.inversion.budget import TERMS_SHARE, Budget, Errors
 from transient.laplace.inversion.measuring import Sum, offer
-from transient.laplace.inversion.planning import RESOLVED, Plan
+from transient.laplace.inversion.planning import FILTER_EDGE, RESOLVED, Plan
 from transient.laplace.inversion.ringing import Ringing
 
 CANCELLED, CANCELLED_SHARE = 1e-6, 0.01  # a channel is zero below these shares of its loads' effects and rtol
 FAINT = 1e-3  # samples below this share of the sum of |terms| may all lie beside the response
 PEAK_SHARE, SURE_PEAK = 0.01, 0.1  # such samples are judged against this share of a peak that is this sure
 QUARTER_FROM = 16  # times the low modes: a quarter of so many terms still resolves them
-FILTER_EDGE = 0.6  # of the top term: the series' filter takes half off a load of this frequency
 
 
 class Peaks(NamedTuple):

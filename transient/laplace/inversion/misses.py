@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from transient.laplace.inversion.levels import FILTER_EDGE, Level
+from transient.laplace.inversion.levels import Level
+from transient.laplace.inversion.planning import FILTER_EDGE
 
 OUTLASTED = 1.0  # fronts that decay by exp of this between two samples are gone, but for one close to a break
 DILUTED = 0.5  # of the material's damping: a member that keeps less is taut
@@ -16,10 +17,10 @@ def why_ringing(level: Level, k: int) -> str:
     tone = level.rings.tones[k]
     assert tone is not None
     return (
-        f"the structure still rings at the samples, near {tone.omega / (2 * math.pi):.3g} Hz and with a damping "
-        f"ratio of about {tone.decay / tone.omega:.1g}. That is too fast for a series this long, so the values "
-        "are those about which it swings. Add damping, apply the load slowly, shorten the duration, set "
-        "cutoff_hz or raise rtol"
+        f"the structure still rings at the samples, near {tone.omega / (2 * math.pi):.3g} Hz and with a "
+        f"damping ratio as low as {tone.decay / tone.omega:.1g}. That is too fast for a series this long, so "
+        "the values are those about which it swings. Add damping, apply the load slowly, shorten the "
+        "duration, set cutoff_hz or raise rtol"
     )
 
 
@@ -29,10 +30,10 @@ def why_unsettled(level: Level, k: int, origin: float) -> str:
     if series.spectrum.load_omega > FILTER_EDGE * level.top:
         hz = series.spectrum.load_omega / (2 * math.pi)
         return (
-            f"a periodic load of {hz:.3g} Hz has more cycles than {series.count:,} terms can follow. "
-            "Shorten the duration"
+            f"a periodic load of {hz:.3g} Hz has more cycles than the series can follow. Shorten the duration"
         )
-    return f"the series has not settled near t = {origin + time:.6g} s after {series.count:,} terms. {_fronts(level, time)}"
+    where = f"near t = {origin + time:.6g} s after {series.count:,} terms"
+    return f"the series has not settled {where}. {_fronts(level, time)}"
 
 
 def _fronts(level: Level, time: float) -> str:

@@ -24,6 +24,7 @@ OPENING = 400  # radians of the low modes in the opening window, which hold thei
 FEWEST_TERMS, CREEP_TERMS = 256, 2048
 RESOLVED_TERMS = 2**15  # a series starts above the low modes if that takes no more
 RESOLVED = 2.0  # times a frequency, which is then clear of the filter exp(-36 x**8)
+FILTER_EDGE = 0.6  # of the top term: the series' filter takes half off a load of this frequency
 WHOLE_FILTER = 8  # a cutoff within this factor of the first count is taken in at once
 WELL_DAMPED, DAMPED_FROM = 0.02, 8  # with this ratio at that multiple of the low modes, high terms are cheap
 HIGHEST_START = 64  # times the low modes
@@ -87,8 +88,12 @@ class Plan:
             omega = max(omega, min(wanted, HIGHEST_START * omega, RESOLVED_TERMS * line.step))
         else:
             omega *= 2  # the error is judged from the sum with half the terms
-        omega = max(omega, 2 * RESOLVED * spectrum.load_omega)
+        omega = omega if self.outrun(spectrum) else max(omega, 2 * RESOLVED * spectrum.load_omega)
         return min(max(line.terms_to(omega), FEWEST_TERMS), MOST_TERMS)
+
+    def outrun(self, spectrum: Spectrum) -> bool:
+        """Return whether a periodic load is too fast for any series, so that more terms are no use."""
+        return spectrum.load_omega > FILTER_EDGE * MOST_TERMS * self.line.step
 
     def _roughness(self, spectrum: Spectrum) -> float:
         """Return the terms that the sharpest onset needs, over those for a force under a step."""

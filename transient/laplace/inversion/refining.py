@@ -99,7 +99,7 @@ class Inversion:
         hoped = (excess * np.minimum(level.samples.ratio, BEST_RATIO)).max()
         far = count <= CHEAP_TERMS and hoped > WELL_ABOVE
         following = max((4 if far else 2) * count, int(level.rings.needed[~lost].max(initial=0)))
-        room = -1.0 if series.complete else self._room(following)
+        room = -1.0 if series.complete or plan.outrun(spectrum) else self._room(following)
         if not excess.max() > 1 or level.faint:
             excess, peak_excess = np.where(lost, excess, level.excess()), level.peak_excess() * ~lost
             good = (excess <= 1) & (peak_excess <= 1) & ~lost
@@ -121,10 +121,10 @@ class Inversion:
         return min(math.log2(MOST_TERMS / count), math.log(left / cost, BAND_GROWTH))
 
     def _too_early(self, room: float, dear: bool) -> bool:
-        top = self.level.top
-        if top < (DEAR_FROM if dear else FRONTS_FROM) * self.excitation.subject.omega:
+        top, subject = self.level.top, self.excitation.subject
+        if top < (DEAR_FROM if dear else FRONTS_FROM) * subject.high_modes.tautened(subject.omega):
             return True
-        now, last = self.excitation.subject.high_modes.decay(top * np.array([0.25, 2 ** math.floor(room)]))
+        now, last = subject.high_modes.decay(top * np.array([0.25, 2 ** math.floor(room)]))
         return bool(last > BITE * now and last * self._clock.shortest_wait > BITE)
 
     def _on_peaks(self, excesses: Floats, following: int, room: float) -> Verdict:

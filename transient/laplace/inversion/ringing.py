@@ -64,7 +64,7 @@ class Ringing:
         return channels.passed_on(patterns)[..., None], channels.free_masses(patterns)[..., None]
 
     def _sizes(self, values: Complexes, inverse: Complexes | float) -> Floats:
-        """Return |H| at some 1 / s, less what stirs no mode. A point mass may be free or held, so both are tried."""
+        """Return |H| at some 1 / s, less what stirs no mode. A point mass is tried both free and held."""
         passed, free = self._unstirred
         values = values - passed
         if not free.any():
@@ -95,7 +95,7 @@ class Ringing:
         return top < 0.99 * self.subject.omega  # the first count may be rounded just below it
 
     def _tones(self, series: Sum, reduction: int = 1) -> tuple[list[Tone], float | None]:
-        """Return the known modes that the series leaves out, and the decay of the others if they start at its top."""
+        """Return the located modes that the series leaves out, and the decay of any others at its top."""
         top = PASSBAND * series.count * series.line.step / reduction
         if series.complete or self.subject.structure.cut < math.inf and not self._unresolved(top):
             return [], None
@@ -148,7 +148,7 @@ class Ringing:
         return [tone for tone in tones if tone.decay < OVERSHOOTS * tone.omega]
 
     def swings(self, series: Sum, tones: list[Tone], scale: Floats, resolved: bool) -> Swings | None:
-        """Return the ringing of those tones at any time. If not `resolved`, the opening window has the first."""
+        """Return the tones' ringing at any time. If not `resolved`, the opening window has the first."""
         caught = -math.inf if resolved else opening(self.subject).end / 2
         parts = []
         for tone in tones:

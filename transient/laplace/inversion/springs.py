@@ -6,7 +6,7 @@ s = sigma + i omega, and summed over the springs,
 
     W = -2 sigma Im k G / omega  >=  0.8 S sigma / (sigma + d)
 
-for every mode within sigma / 2 of omega that decays at the rate d. Intervals with a small W hold no such mode.
+for every mode within sigma / 2 of omega that decays at the rate d. Intervals of small W hold no such mode.
 The others are split, with a smaller sigma, until W falls: that happens once sigma is below d.
 """
 
@@ -123,12 +123,12 @@ class _Ports:
         return self._fixed.rows(s, False)[0] * factors[channels.form][:, None]
 
     def _viscous(self, omega: Floats) -> Floats:
-        """Return the decay that every mode gets, which mass and modal damping give if there is no absorber."""
+        """Return the decay that mass and modal damping give every mode, if there is no absorber."""
         structure = self._subject.structure
         return (structure.mass_damping / 2 + structure.modal * omega) * (not structure.layout.absorbers)
 
     def search(self, s: Complexes, omega: list[Floats], share: list[Floats]) -> list[Tone]:
-        """Return the tones in the intervals Im s +- Re s / 2. Add those that are ruled out to the two lists."""
+        """Return the tones in the intervals Im s +- Re s / 2. Add those ruled out to the two lists."""
         tones, offsets = list[Tone](), np.arange(PARTS) - (PARTS - 1) / 2
         s = s[:, None]  # [interval that was split, part]
         while s.size:
@@ -147,7 +147,7 @@ class _Ports:
         return tones
 
     def _tone(self, s: Complexes, give: Complexes, weight: Floats) -> Tone:
-        """Return the tone of an interval's parts. Its pole varies H over them as it does k G, whose S is 1."""
+        """Return the tone of an interval's parts. Its pole varies H as it does k G, where its size is 1."""
         omega = s.imag[[weight.argmax()]]
         sigma, own = s[0].real, float(self._subject.high_modes.decay(omega)[0])
         # A mode gets (1 - S) of the members' decay, and W bounds it for each S. The two meet here.

@@ -1,4 +1,4 @@
-"""What the members alone tell of a structure's high modes: how fast they decay, and where they change kind."""
+"""What the members alone tell of the high modes: how fast they decay, and where they change kind."""
 
 import math
 from functools import cached_property
@@ -10,8 +10,13 @@ from transient.laplace.frame.mesh import AxialForce
 from transient.laplace.frame.structure import Structure
 
 PENDULUM = 12.0  # omega**2 of a rigid member that turns against its axial force N is at most this N / m L
-STIFFENINGS = 6  # each halves the logarithm of the error in a frequency that the law stiffens
+STIFFENINGS = 6  # each halves the logarithm of the error in a frequency that a law or a force raises
 FRONTS = 8.0  # times the frequency at which shear overtakes bending: waves above it travel as one front
+
+
+def _squared_wavenumber(inertia: Floats, rigidity: Floats, force: Floats | float) -> Floats:
+    """Solve rigidity k**4 + force k**2 = inertia."""
+    return 2 * inertia / (force + np.sqrt(force**2 + 4 * rigidity * inertia) + 1e-300)
 
 
 class HighModes:
@@ -44,9 +49,21 @@ class HighModes:
             np.array(structure.factors(1j * omega))[structure.law_of],
         )
         inertia = mass * omega**2
-        square = 2 * inertia / (force + np.sqrt(force**2 + 4 * np.abs(moduli) * rigidity * inertia) + 1e-300)
+        square = _squared_wavenumber(inertia, np.abs(moduli) * rigidity, force)
         bending = rigidity * square * (inertia * length**2 > PENDULUM * force)
         return structure.mass_damping / 2 + omega * np.tan(np.angle(moduli * bending + force).min(axis=0) / 2)
+
+    def tautened(self, omega: float) -> float:
+        """Return the frequency at which the members hold as many waves as they would at `omega` if slack."""
+        if self._preload is None:
+            return omega
+        length, _, rigidity, mass, _ = self._members
+        slack = length @ np.sqrt(_squared_wavenumber(mass * omega**2, rigidity, 0.0))
+        for _ in range(STIFFENINGS):
+            omega *= slack / (
+                length @ np.sqrt(_squared_wavenumber(mass * omega**2, rigidity, self._preload.largest))
+            )
+        return omega
 
     @cached_property
     def least_inertia(self) -> tuple[float, float]:

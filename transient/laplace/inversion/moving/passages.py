@@ -175,6 +175,7 @@ class Passages:
             (line, trains.trace.step),
             lambda: np.exp(line.a * trains.trace.step * np.arange(trains.trace.grid.shape[1])),
         )
+        initial = self.at(slice(0, len(channels)), np.zeros(1), self.slack)[:, 0]
         self._search = crests.Search(
             self.begins,
             end,
@@ -186,6 +187,7 @@ class Passages:
             trains.bounds,
             2 * doubt,
             self._budget.rtol,
+            initial,
         )
         self.extremes = self._find(self._search)
         if self.samples is not None:
