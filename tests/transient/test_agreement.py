@@ -41,6 +41,12 @@ def test_no_reference_shows_twice_the_stated_error(seed):
     assert row["outcome"] != "wrong", row
 
 
+@pytest.mark.parametrize(("seed", "referee"), [(855, "tolerance"), (309, "opening")])
+def test_filters_under_moving_loads(seed, referee):
+    """In one the filter's lead can leak into the last sample. The other ends within a cell of the grid."""
+    assert hunt.examine(seed, referees=(referee,))["verdicts"][referee]["ratio"] <= ALLOWED
+
+
 @pytest.mark.parametrize("part", ["values", "extremes"])
 def test_the_referee_sees_an_error_that_is_put_in(part):
     answer = Answer(Case.from_dict(trapped_table(0)))

@@ -23,6 +23,7 @@ UNMEASURED_SHARE = 0.1  # held back for aliasing until it has been measured
 STEPS_SHARE, FIT_SHARE = 1 / 6, 1 / 12  # together they are MESH_SHARE
 MESH_SHARE, ALIASING_SHARE = 0.25, 0.2  # a part that passes its share is lowered in a new start
 FORMULA_SHARE = 1 / 16  # small, as sampling is cheap and a resonance can magnify its error
+FINEST_FORMULA = 1e-8  # a new start samples no finer than this, as the points would pass their limit
 FIRST_MESH_SHARE = 0.35  # what RK5's error at the top term is aimed at; the terms that matter lie lower
 
 MOST_STARTS = 4
@@ -59,6 +60,11 @@ class Budget(NamedTuple):
     def share(self, part: float) -> float:
         """Return the relative tolerance of a part that a new start can tighten."""
         return part * self.rtol / self.tighten
+
+    @property
+    def for_formulas(self) -> float:
+        """The tolerance to which formula histories are sampled."""
+        return max(self.share(FORMULA_SHARE), min(FORMULA_SHARE * self.rtol, FINEST_FORMULA))
 
     def demands(self, drift: float, magnification: float) -> Demands:
         """Return what each band must meet, given what magnifies the error of its steps and of its fit."""

@@ -31,6 +31,7 @@ SAMPLES, FRONTS_FROM, BITE = Patience(levels=3, hope=1.2, grace=2), 32, 2.0
 PEAKS, PIECE_RADIANS, MANY_BREAKS = Patience(levels=2, hope=1.01, grace=0), 20, 1000
 # Once some channel is sure to miss, or for a peak that only a bound puts in doubt, the work stops at this.
 LOST_WORK = 1e6
+LEAST_GAIN = 2  # so it does if a new start has not lowered the mesh's error by this
 # Past that work, the error must be on course to meet the tolerance, from so many times the low modes on.
 DEAR_SAMPLES, DEAR_FROM = Patience(levels=3, hope=1.2, grace=0), 4
 MOST_PEAK_TERMS, MOST_PEAK_VALUES, MOST_PEAK_DOUBLINGS = 2**19, 2**22, 6
@@ -56,7 +57,7 @@ class Inversion:
         self.excitation, self.window, self._longer, self._bar = excitation, window, longer, bar
         self.work = self.solves = 0.0
         self.errors: Errors = {}
-        self._budget = Budget(rtol)
+        self._budget, before = Budget(rtol), math.inf
         for _ in range(MOST_STARTS):
             self._plan = plan = Plan(excitation, window, self._budget)
             line, budget = plan.line, self._budget
@@ -67,9 +68,10 @@ class Inversion:
                 return
             self._refine()
             revised = self._budget.revised(self.errors, self.level.scale)
-            if revised is None or self.work > MOST_WORK:
+            mesh = float((self.errors["mesh"] / self.level.scale).max())
+            if revised is None or self.work > (LOST_WORK if mesh > max(before, rtol) else MOST_WORK):
                 return
-            self._budget = revised
+            self._budget, before = revised, mesh / LEAST_GAIN
 
     def _refine(self) -> None:
         spectrum, self._settled = self._spectrum, Settled()

@@ -11,7 +11,7 @@ from solvers.arrays import Complexes, Floats
 from solvers.inversion.durbin import Line
 from transient.laplace.frame.fineness import Fineness
 from transient.laplace.inversion.bands import Band
-from transient.laplace.inversion.budget import FIRST_MESH_SHARE, FORMULA_SHARE, Budget
+from transient.laplace.inversion.budget import FIRST_MESH_SHARE, Budget
 from transient.laplace.inversion.moving.passages import Passages
 from transient.laplace.inversion.terms import Terms
 from transient.laplace.transform.excitation import Excitation, is_record
@@ -50,7 +50,7 @@ class Spectrum:
         # A shifted resonance spoils the late response up to 1 + a t times more than its terms show.
         self.drift = 1 + math.log(magnification)
         self.demands, self._error = budget.demands(self.drift, magnification), budget.share(FIRST_MESH_SHARE)
-        self.groups = excitation.groups(horizon, budget.share(FORMULA_SHARE), origin)
+        self.groups = excitation.groups(horizon, budget.for_formulas, origin)
         self.patterns = [group.pattern for group in self.groups]
         # A segment's own resonance cancels to second order in RK5's error, but to first in its load columns.
         self._spread = any(pattern.spreads or any(pattern.body) for pattern in self.patterns)

@@ -78,7 +78,10 @@ class Ladder:
     def reach(self, rung: int, end: float) -> Reach:
         """Return a rung's series for a response that lasts until the `end`."""
         top = self.first * 2**rung
-        period = max(self._ratio * end, end + self.clear(top) * (1 if self._left else 2), 2 * self.settling)
+        # What a filter shows before t = 0 comes back at the end times exp(a T), so it must settle twice over.
+        period = max(
+            self._ratio * end, end + max(self.clear(top) * (1 if self._left else 2), 2 * self.settling)
+        )
         least = max(top * period / (2 * math.pi), FEWEST_TERMS / 2)
         scale = 2 ** math.floor(math.log2(least / RUNGS[0]))
         period = 2 * math.pi / top * next(k * scale for k in (*RUNGS, 2 * RUNGS[0]) if k * scale >= least)
