@@ -129,3 +129,16 @@ def test_a_hopeless_run_stops_early_and_names_the_cause():
 def test_a_miss_names_its_cause(history, law, cause):
     case = beam([{"at": "b:0.3", "fy": 1, "history": history}], {0.3: "ay"}, 1.0, 0.1, law)
     assert cause in quietly(case, rtol=1e-6).reason
+
+
+def test_a_short_member_s_acceleration_is_not_taken_for_the_ground_s():
+    """A cantilever of a hundredth of the beam's length rings ten thousand times faster."""
+    case = beam([{"ground": "x", "history": STEP}], {}, 0.1, 0.01, {"model": "kelvin", "g": 1e-8}).to_dict()
+    post = {"name": "post", "axis": {"shape": "line", "length": 0.01}, "from": [2, 0], "rotate": 90}
+    case["member"].append(post | {"section": case["member"][0]["section"]})
+    case["support"].append({"at": "post:start", "type": "clamped"})
+    case["probe"] = [{"name": "top", "at": "post:end", "quantities": ["ax"]}]
+    result = quietly(transient.Case.from_dict(case), rtol=0.05)
+    omega, t = 1.875104**2 * 1e4, result.t[3:]  # by then the second mode is still
+    exact = 1 - 1.566 * np.exp(-1e-8 * omega**2 / 2 * t) * np.cos(omega * t)
+    assert result["top.ax"][3:] == approx(exact, abs=0.02)

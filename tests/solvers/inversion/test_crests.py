@@ -9,7 +9,7 @@ from tests.support.traces import A, exact, trace
 def test_the_extremes_are_those_of_dense_samples(end):
     growth, out = np.exp(A * np.arange(128) / 128), np.empty((1, crests.COLUMNS))
     rows = np.array([0]), False, np.array([1.4]), np.zeros((1, 0))
-    crests.find(trace(), crests.Search(np.zeros(1), end, end, 1e-12, growth, *rows, 1e-4), out)
+    crests.find(trace(), crests.Search(np.zeros(1), end, end, 1e-12, growth, *rows, 1e-4, np.zeros(1)), out)
     t = np.linspace(0, end, 400_001)
     dense = np.append(exact(t), 0.0)
     assert out[0, :2] == pytest.approx([dense.min(), dense.max()], abs=1e-4)

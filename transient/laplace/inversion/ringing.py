@@ -19,14 +19,15 @@ from transient.laplace.inversion.budget import TERMS_SHARE
 from transient.laplace.inversion.measuring import Clock, Sum, Swings
 from transient.laplace.inversion.planning import RESOLVED, opening
 from transient.laplace.inversion.spectrum import Spectrum
-from transient.laplace.inversion.springs import Sprung, highest_sprung, sprung_modes
-from transient.laplace.inversion.tones import Tone, amplitude, envelope, lowest_modes
+from transient.laplace.inversion.springs import Sprung, cheap_reach, highest_sprung, sprung_modes
+from transient.laplace.inversion.tones import SPACING, Tone, amplitude, envelope, lowest_modes
 from transient.laplace.transform.transfer import transfer
 
 OFF_RESONANCE = 0.5 + 0.87j  # s over a tone's frequency, where H shows the modes' size, not their sharpness
-SIZE_RTOL = 1e-3
+SIZE_RTOL = 1e-2
 PASSBAND = 0.5  # of the top term: the series' filter spoils what lies above
 SEEN = 0.5  # of the passband: the difference between two sums shows a mode below it in full
+GROWN, STATIC = 2.0, 0.8  # a size has grown past this factor, and is static within this of a power of s
 SILENT = 12.0  # a tone that has decayed by exp of this below the tolerance is not worth measuring
 OVERSHOOTS = (
     0.3  # a mode of a larger damping ratio dies within the blur of its break, which has its own doubt
@@ -76,9 +77,7 @@ class Ringing:
     def _low_tones(self) -> list[Tone]:
         subject = self.subject
         omega, decay = subject.memo.get((subject, lowest_modes), lambda: lowest_modes(subject))
-        s = omega * OFF_RESONANCE
-        found = transfer(subject.channels, self.spectrum.patterns, subject.preload, s, SIZE_RTOL)
-        sizes = self._sizes(found.value, 1 / s)
+        sizes = self._measured(omega)
         return [Tone(omega[k], decay[k], sizes[..., k], True) for k in range(len(omega))]
 
     @cached_property
@@ -91,6 +90,37 @@ class Ringing:
         high = highest_sprung(subject)
         return sprung_modes(subject, self.spectrum.patterns, low, high) if low < high else None
 
+    @cached_property
+    def _stiff_tones(self) -> list[Tone]:
+        """A short member's velocity and acceleration grow with s up to its modes, so the top understates them."""
+        subject, channels, low = self.subject, self.subject.channels, self._first_top
+        if subject.structure.cut < math.inf or not channels.power.any():
+            return []
+        if subject.high_modes.decay(np.array([low]))[0] > OVERSHOOTS * low:
+            return []
+        highest = subject.high_modes.rigid_until
+        if highest < low:
+            return []
+        omega = low * SPACING ** np.arange(math.log(highest / low, SPACING) + 1)
+        omega = omega[: max(2, omega.searchsorted(cheap_reach(subject.structure)))]
+        sizes = self._measured(omega) * (channels.power > 0)[:, None, None]
+        if omega[-1] < highest:  # no mesh reaches it, so what still grows as a static response goes on
+            power = channels.power[:, None]
+            static = sizes[..., -1] > STATIC * SPACING**power * sizes[..., -2]
+            sizes = np.dstack((sizes, sizes[..., -1] * static * (highest / omega[-1]) ** power))
+            omega = np.append(omega, highest)
+        grown = sizes[..., 1:] * (sizes[..., 1:] > GROWN * sizes[..., :1])
+        decay = subject.high_modes.decay(omega)
+        return [
+            Tone(omega[k + 1], decay[k], grown[..., k], True) for k in np.flatnonzero(grown.any(axis=(0, 1)))
+        ]
+
+    def _measured(self, omega: Floats) -> Floats:
+        """Return [channel, group, omega]: the size of the modes there."""
+        subject, s = self.subject, omega * OFF_RESONANCE
+        found = transfer(subject.channels, self.spectrum.patterns, subject.preload, s, SIZE_RTOL)
+        return self._sizes(found.value, 1 / s)
+
     def _unresolved(self, top: float) -> bool:
         return top < 0.99 * self.subject.omega  # the first count may be rounded just below it
 
@@ -100,7 +130,8 @@ class Ringing:
         if series.complete or self.subject.structure.cut < math.inf and not self._unresolved(top):
             return [], None
         sprung, low = self._sprung, self._low_tones if self._unresolved(top) else []
-        tones = [tone for tone in (*low, *(sprung.tones if sprung else ())) if tone.omega > SEEN * top]
+        tones = [*low, *(sprung.tones if sprung else ()), *(() if low else self._stiff_tones)]
+        tones = [tone for tone in tones if tone.omega > SEEN * top]
         if low and low[-2].omega > top:
             return tones, None
         omega, share = np.array([top]), np.ones(1)

@@ -22,6 +22,7 @@ from transient.laplace.frame.fineness import Fineness, TooFine
 from transient.laplace.frame.graph import ONE, Graph
 from transient.laplace.frame.mesh import Mesh
 from transient.laplace.frame.patterns import Pattern
+from transient.laplace.frame.structure import Structure
 from transient.laplace.inversion.tones import Tone
 from transient.laplace.transform.excitation import Subject
 from transient.laplace.transform.fixed import Fixed
@@ -68,10 +69,15 @@ def highest_sprung(subject: Subject) -> float:
     )
 
 
+def cheap_reach(structure: Structure) -> float:
+    """Return the frequency up to which a mesh costs a few milliseconds."""
+    return structure.frequency_of(MOST_MODES + MEMBER_MODES * len(structure.members))
+
+
 def sprung_modes(subject: Subject, patterns: Sequence[Pattern], low: float, high: float) -> Sprung:
     """Search from `low` to `high` rad/s, or as far as a mesh is cheap and by extrapolation from there."""
     structure, tones, omega, share = subject.structure, list[Tone](), [np.zeros(0)], [np.zeros(0)]
-    most = structure.frequency_of(MOST_MODES + MEMBER_MODES * len(structure.members)) ** 2
+    most = cheap_reach(structure) ** 2
     while low < high:
         edges = low * WIDTH ** np.arange(INTERVALS + 1)
         s, low = np.diff(edges) + 0.5j * (edges[1:] + edges[:-1]), edges[-1]
