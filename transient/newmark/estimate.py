@@ -7,7 +7,7 @@ import numpy as np
 from solvers.arrays import Floats
 from solvers.newmark.modes import WATCHED
 from transient.newmark.ladder import Ladder
-from transient.newmark.marching import March, outrun
+from transient.newmark.marching import FOLLOWED, March, outrun
 
 Rung = tuple[int, int]  # a level of the mesh, and the halvings of the step
 
@@ -80,8 +80,14 @@ def estimate(ladder: Ladder, level: int, halvings: int, of_mesh: bool = True) ->
     peak_error = np.maximum(peak_error, error)  # marches that are out of phase may share a peak by chance
     if not ladder.resolved:
         peak_error = np.maximum(peak_error, ~zero)
-    elif problem.jumps.size:  # the overshoot of a sprung body is in no march
-        peak_error = np.maximum(peak_error, ~zero & np.isfinite(outrun(problem, ladder.step(halvings))))
+    elif problem.bodies:  # the overshoot of a sprung body that is too fast for the step is in no march
+        step = ladder.step(halvings)
+        kink = max(
+            (np.abs(own.kinks).max(initial=0.0) / own.size for own in problem.signals if own.size),
+            default=0.0,
+        )
+        overshoot = 1.0 if problem.jumps.size else kink * step / FOLLOWED
+        peak_error = np.maximum(peak_error, overshoot * (~zero & np.isfinite(outrun(problem, step))))
     return Estimate(best, level, halvings, in_time[0], in_space[0], error, peak_error)
 
 

@@ -9,7 +9,7 @@ from solvers.inversion.crests import PEAK
 from solvers.inversion.driver import SLACK, windows
 from solvers.inversion.extremes import BOTTOM, CEILING, DOUBT, HIGH, LOW, SWUNG_HIGH, SWUNG_LOW, TOP
 from transient.case import Case
-from transient.laplace.inversion.levels import Longer, beyond
+from transient.laplace.inversion.levels import OUTWARD, Longer, beyond
 from transient.laplace.inversion.misses import why_ringing, why_unsettled
 from transient.laplace.inversion.moving.passages import Passages
 from transient.laplace.inversion.planning import opening
@@ -115,7 +115,7 @@ def _standing(
     todo = list(windows(times, max(end, times[-1]), WINDOW_RATIO, dt, most)) if acts else []
     todo = [todo[0]._replace(first=0, begin=0.0)] if passages and todo else todo  # as the moving loads have
     done, scale = list[Inversion](), np.abs(excitation.offset)
-    reached = np.tile((np.inf, -np.inf), (len(scale), 1))
+    reached = np.full((len(scale), 2), -np.inf) * OUTWARD
     with bar(0, "refining") as shown:
         for window in todo:
             inversion = Inversion(excitation, window, origin, rtol, Longer(scale, reached), shown, passages)
@@ -130,7 +130,7 @@ def _standing(
 
 
 def _gather(found: Histories, done: list[Inversion], rtol: float, origin: float) -> Floats:
-    """Combine the windows' extremes, which start as the rest at t = 0, and their errors. Return their scale."""
+    """Combine the windows' extremes and their errors. Return their scale."""
     scale = np.maximum(done[-1].level.floor, done[-1].level.scale)
     worst, doubt, ceiling = 0.0, np.zeros((len(scale), 2)), np.zeros(len(scale))
     series, reached, passed = done[0].level.series, done[-1].level.peaks.reached, np.zeros(len(scale))
@@ -138,7 +138,7 @@ def _gather(found: Histories, done: list[Inversion], rtol: float, origin: float)
         found.extremes[~series.spectrum.channels.causal, :2] = np.inf, -np.inf
     for inversion in done:
         level, errors, own = inversion.level, inversion.errors, inversion.level.peaks.found
-        better = own[:, :2] * (-1, 1) > found.extremes[:, :2] * (-1, 1)
+        better = own[:, :2] * OUTWARD > found.extremes[:, :2] * OUTWARD
         np.copyto(found.extremes, own[:, :4], where=better[:, (LOW, HIGH, LOW, HIGH)])
         np.copyto(doubt, own[:, DOUBT, None], where=better)
         ceiling = np.maximum(ceiling, own[:, CEILING])
@@ -155,9 +155,8 @@ def _gather(found: Histories, done: list[Inversion], rtol: float, origin: float)
                 else:
                     found.reason = why_ringing(level, k) if cause == "ringing" else _CAUSES[cause]
     whole = series.spectrum.channels.shared(np.maximum(np.abs(found.extremes[:, :2]).max(axis=1), scale))
-    found.peak_error = (
-        np.max((doubt.max(axis=1), ceiling - whole, passed, found.error * scale), axis=0) / whole
-    )
+    passed = np.maximum(np.maximum(passed, ceiling - whole), doubt.max(axis=1))
+    found.peak_error = np.maximum(passed, found.error * scale) / whole
     if not all(inversion.level.resolved for inversion in done):
         found.peak_reason = (
             "this long run does not follow the swing after a later change of load. For that, run it alone"

@@ -26,6 +26,7 @@ from transient.laplace.inversion.ringing import Ringing
 CANCELLED, CANCELLED_SHARE = 1e-6, 0.01  # a channel is zero below these shares of its loads' effects and rtol
 FAINT = 1e-3  # samples below this share of the sum of |terms| may all lie beside the response
 PEAK_SHARE, SURE_PEAK = 0.01, 0.1  # such samples are judged against this share of a peak that is this sure
+OUTWARD = np.array((-1.0, 1.0))  # for a low and a high
 QUARTER_FROM = 16  # times the low modes: a quarter of so many terms still resolves them
 
 
@@ -52,7 +53,7 @@ class Longer(NamedTuple):
 
 def beyond(bounds: Floats, reached: Floats) -> Floats:
     """Return how far bounds[channel, low or high] pass the extremes that are `reached`."""
-    return np.maximum(reached[:, 0] - bounds[:, 0], bounds[:, 1] - reached[:, 1]).clip(0.0)
+    return ((bounds - reached) * OUTWARD).max(axis=1, initial=0.0)
 
 
 class Level:
@@ -105,12 +106,9 @@ class Level:
                 offer(found, values, series.clock.times)
             whole = self._shared(np.maximum(-found[:, LOW], found[:, HIGH]))
             error = np.maximum(found[:, DOUBT], found[:, CEILING] - np.maximum(whole, self.floor))
-            reached = np.column_stack(
-                (
-                    np.minimum(found[:, LOW], self._reached[:, 0]),
-                    np.maximum(found[:, HIGH], self._reached[:, 1]),
-                )
-            )
+            if not self.resolved:  # each break is then a jump, whose blur says nothing of what follows it
+                found[:, BOTTOM : TOP + 1] = found[:, : HIGH + 1]
+            reached = np.maximum(found[:, : HIGH + 1] * OUTWARD, self._reached * OUTWARD) * OUTWARD
             error = np.maximum(error, beyond(found[:, BOTTOM : TOP + 1], reached))
             wanted = error > TERMS_SHARE * self.budget.rtol * np.maximum(self.scale, whole)
             if not wanted.any():

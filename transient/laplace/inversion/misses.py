@@ -46,7 +46,7 @@ def _fronts(level: Level, time: float) -> str:
         source, fix = "each corner of the load's history", "set cutoff_hz or raise rtol"
     wait = time - clock.rough[clock.rough < time].max(initial=-math.inf)
     spacing = np.ptp(clock.times) / max(len(clock.times) - 1, 1)
-    if OUTLASTED < decay * spacing and decay * wait < OUTLASTED:
+    if decay * spacing > OUTLASTED and decay * wait < OUTLASTED:
         return f"That sample lies only {wait:.2g} s after {source}. Move it, {fix}"
     fronts = f"Forces and accelerations carry sharp wave fronts after {source}"
     elastic = [member.name for member in structure.members if member.law is None]
