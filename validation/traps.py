@@ -1,4 +1,4 @@
-"""Random cases that can fool an estimate of the error, with parts that ring faster or longer than the rest."""
+"""Random cases that can fool an error's estimate, with parts that ring faster or longer than the rest."""
 
 import math
 

@@ -1,20 +1,27 @@
 """The response in time."""
 
+import math
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from loads.histories import Sampled
 from solvers.arrays import Floats
 from transient.analyses import checks
+from transient.analyses.extremes import Plan, Search, Solver, measuring, with_extremes
 from transient.case import Case
 from transient.laplace.inversion.histories import laplace_histories
 from transient.laplace.memo import Memo
+from transient.layout.channels import companions
 from transient.layout.histories import Histories
 from transient.layout.rows import named_rows, stations
+from transient.model import limits
 from transient.results.kinds import ResponseResult
 
 METHODS = ("laplace", "newmark")
 _EXTREMES = ("min", "max", "t_min", "t_max")
+COMPANION_DOUBT = 10  # times rtol: a companion's error is that of its worst sample, seldom of the one shown
 
 
 def response(
@@ -42,17 +49,58 @@ def response(
     settings = {name: value for name, value in given.items() if value is not None}
     with checks.analysing(case):
         if checks.choice("method", method, METHODS) == "laplace" and not settings:
-            return checks.reported(shared_response(case, rtol))
+            rtol = checks.tolerance(case, rtol)
+            check_case(case)
+            return checks.reported(searched(case, rtol, method, laplace_histories))
         from transient.analyses.studies import study
 
         return checks.reported(study(case, checks.tolerance(case, rtol), method, settings))
 
 
-def shared_response(case: Case, rtol: float | None, memo: Memo | None = None) -> ResponseResult:
-    """Return the Laplace response without warning, reusing what earlier cases left in the `memo`."""
+def searched(case: Case, rtol: float, method: str, solver: Solver) -> ResponseResult:
+    """Return the response by a method's `solver`, with the extremes of its envelopes, and without warning."""
+    if not any(channel.envelope for channel in case.layout.channels):
+        return assemble(case, solver(case, rtol), rtol, method)
+    plan = Plan.of(case)
+    fits = (len(case.layout.channels) + len(plan.channels)) * len(case.sample_times()) <= limits.VALUES
+    search = Search(case, rtol, plan)
+    result = assemble(
+        case, search.start(solver, together=fits and _costly_passes(case, method)), rtol, method
+    )
+    return with_extremes(result, search.extremes(solver), rtol, result.peak_error)
+
+
+def shared_response(
+    case: Case, rtol: float | None, memo: Memo, method: str = "laplace", extremes: bool = False
+) -> ResponseResult:
+    """Return what a sweep's row needs, which is no companions, reusing what earlier cases left in the `memo`.
+
+    Cases under moving loads share nearly all their work, so a further pass for one of them would cost dozens
+    of rows. Their `extremes` come from the first grids alone, which they share too.
+    """
     rtol = checks.tolerance(case, rtol)
     check_case(case)
-    return assemble(case, laplace_histories(case, rtol, memo), rtol, "laplace")
+    if any(channel.hidden for channel in case.layout.channels):
+        case = measuring(case, [channel for channel in case.layout.channels if not channel.hidden])
+    solver: Solver = laplace_histories
+    first: Solver = partial(laplace_histories, memo=memo, each=extremes)
+    if method == "newmark":
+        from transient.newmark.method import newmark_histories
+
+        first = solver = newmark_histories
+    if not extremes:
+        return assemble(case, first(case, rtol), rtol, method)
+    moving = any(action.moving for action in case.layout.loads)
+    plan = memo.get((Plan, case.structure_key, case.layout.points, moving), partial(Plan.of, case, True))
+    search = Search(case, rtol, plan, accompanied=False)
+    result = assemble(case, search.start(first, together=True), rtol, method)
+    tops = search.extremes(solver, 0) if _costly_passes(case, method) else search.extremes(solver)
+    return with_extremes(result, tops, math.inf, result.peak_error)  # the sweep has one note for all rows
+
+
+def _costly_passes(case: Case, method: str) -> bool:
+    """Return whether a further solve costs much, and a further station little."""
+    return method == "laplace" and any(action.moving for action in case.layout.loads)
 
 
 def check_case(case: Case) -> None:
@@ -73,11 +121,18 @@ def assemble(case: Case, found: Histories, rtol: float, method: str) -> Response
     error = {name: errors[k] for name, k in points.items()}
     peak_error = {name: peak_errors[k] for name, k in points.items()}
     envelope: dict[str, dict[str, Floats]] = {}
+    channels, doubtful = case.layout.channels, []
+    partners = (
+        companions(channels) if any(channels[own[0]].nature.companions for own in envelopes.values()) else {}
+    )
     for name, rows in envelopes.items():
         envelope[name] = along = stations(case, rows)
         along.update(zip(_EXTREMES, found.extremes[rows].T, strict=True))
-        for other in case.layout.channels[rows[0]].nature.companions:
-            along[f"{other}_at_min"], along[f"{other}_at_max"] = found.companion[rows].T
+        for own in map(list, zip(*(partners[k] for k in rows), strict=True)) if rows[0] in partners else ():
+            other = channels[own[0]]
+            along[f"{other.quantity}_at_min"], along[f"{other.quantity}_at_max"] = found.companion[own].T
+            if other.hidden and (worst := max(errors[k] for k in own)) > COMPANION_DOUBT * rtol:
+                doubtful.append(f"{other.quantity} with {name} ({worst:.0e})")
         low, high = along["min"].argmin(), along["max"].argmax()
         picks = {"min": low, "max": high, "t_min": low, "t_max": high}
         peaks[name] = {key: float(along[key][k]) for key, k in picks.items()}
@@ -95,6 +150,11 @@ def assemble(case: Case, found: Histories, rtol: float, method: str) -> Response
     if unsure:
         notes.append(
             f"The peaks of {_listed(unsure)} are less certain than the samples: {found.peak_reason}."
+        )
+    if doubtful:
+        notes.append(
+            f"Values that go with an extreme are less certain: {_listed(doubtful)}. To refine V to rtol, add "
+            "it to the probe's quantities."
         )
     return ResponseResult(
         case=case,

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.arrays import Floats
 from transient.layout.links import Ties
 from transient.layout.locating import Locator
 from transient.model import limits
@@ -13,6 +14,10 @@ from transient.model.probe import STATIONS, Probe
 from transient.model.quantities import QUANTITIES, Quantity, What
 from transient.schema.nesting import each, listed
 from transient.schema.problems import AlreadyReported, Problems, Refusal, show
+
+# Wave fronts can make V thirty times as dear as M. A V that only goes with M is not refined below so many
+# times the tolerance. It is mostly far better than that once M has settled, and a note says if it is not.
+SHEAR_LEEWAY = 100
 
 
 class Channel(NamedTuple):
@@ -29,6 +34,11 @@ class Channel(NamedTuple):
     hidden: bool = False  # computed only to accompany another channel
 
     @property
+    def leeway(self) -> int:
+        """The factor on its tolerance."""
+        return SHEAR_LEEWAY if self.hidden and self.quantity == "V" else 1
+
+    @property
     def nature(self) -> Quantity:
         """Its row in the table of quantities."""
         if self.quantity not in QUANTITIES:
@@ -36,18 +46,23 @@ class Channel(NamedTuple):
         return QUANTITIES[self.quantity]
 
 
-def companions(channels: Sequence[Channel]) -> list[tuple[int, int]]:
-    """Return the row of each station that has a companion, with that companion's row."""
+def companions(channels: Sequence[Channel]) -> dict[int, list[int]]:
+    """Return the rows of the companions of each station that has all of its own, by that station's row."""
     stations = [(k, c, c.name.removesuffix(c.quantity)) for k, c in enumerate(channels) if c.envelope]
     rows = {(probe, c.quantity, c.point): k for k, c, probe in stations}
-    wanted = ((k, (probe, other, c.point)) for k, c, probe in stations for other in c.nature.companions)
-    return [(k, rows[key]) for k, key in wanted if key in rows]
+    wanted = {k: [(probe, other, c.point) for other in c.nature.companions] for k, c, probe in stations}
+    return {k: [rows[key] for key in keys] for k, keys in wanted.items() if keys and rows.keys() >= {*keys}}
+
+
+def harder_side(before: Floats, after: Floats) -> Floats:
+    """Return [companion, instant] on the side of a passing axle where the last companion, V, is larger."""
+    return np.where(np.abs(after[-1]) > np.abs(before[-1]), after, before)
 
 
 def probe_channels(probes: Sequence[Probe], ties: Ties, problems: Problems) -> list[Channel]:
     """Return the channels of all probes, in their order."""
     sound = [probe for probe in listed(probes) if not probe.broken]
-    count = sum(len(_quantities(p)) * (1 if p.on is None else p.stations or STATIONS) for p in sound)
+    count = sum(len(p.quantities) * (1 if p.on is None else p.stations or STATIONS) for p in sound)
     if count > limits.CHANNELS:
         message = f"gives {count:,} channels, but the limit is {limits.CHANNELS:,}. Use fewer stations."
         problems.add("probe", message)

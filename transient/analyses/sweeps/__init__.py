@@ -23,6 +23,7 @@ from transient.case import Case
 from transient.errors import CaseError, CaseWarning
 from transient.progress import bar
 from transient.results.kinds import SweepResult
+from transient.results.sweep_summary import loose_extremes
 from transient.schema.problems import printable, show
 
 PATIENCE = 2.0  # seconds of work, below which starting workers would cost more than it saves
@@ -42,6 +43,7 @@ def sweep(
     count: int | None = None,
     hz: ArrayLike | None = None,
     restart: bool = False,
+    extremes: bool = False,
 ) -> SweepResult:
     """Analyse a case for every combination of values, such as {"load.train.speed": [40, 50, 60]}.
 
@@ -51,10 +53,11 @@ def sweep(
     analysis    run, modes, static, buckling, frf, random or compare, with the settings that it takes
     out         a folder for the rows as they finish. The same sweep resumes from it, unless `restart`
     workers     how many processes to start (1: none), or how many workers the executor has
+    extremes    for run and static: each row also gets its envelopes' extremes between the stations
     """
     if not isinstance(case, Case):
         raise CaseError(f"Expected a Case, not {type(case).__name__}. Use read_case(path).")
-    chosen, changes = Analysis.of(analysis, rtol, method, count, hz), Changes(case, Grid(vary))
+    chosen, changes = Analysis.of(analysis, rtol, method, count, hz, extremes), Changes(case, Grid(vary))
     if executor is not None:
         check_executor(executor)
     if workers is not None:
@@ -84,6 +87,7 @@ def sweep(
         notes.append(message)
     if noted := [row for row in rows if "notes" in row]:
         notes.append(_first_of(noted, rows, "have notes", noted[0]["notes"][0]))
+    notes += loose_extremes(rows, chosen.rtol or case.response.rtol)
     reason = _shortfall(rows) + (
         f"\nThe sweep stopped, since {stopped}. {_how_to_resume(out)}" if stopped else ""
     )

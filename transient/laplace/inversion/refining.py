@@ -67,8 +67,8 @@ class Inversion:
             if not self._spectrum.groups:
                 return
             self._refine()
-            revised = self._budget.revised(self.errors, self.level.scale)
-            mesh = float((self.errors["mesh"] / self.level.scale).max())
+            revised = self._budget.revised(self.errors, self.level.eased)
+            mesh = float((self.errors["mesh"] / self.level.eased).max())
             if revised is None or self.work > (LOST_WORK if mesh > max(before, rtol) else MOST_WORK):
                 return
             self._budget, before = revised, mesh / LEAST_GAIN

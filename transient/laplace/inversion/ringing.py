@@ -92,7 +92,7 @@ class Ringing:
 
     @cached_property
     def _stiff_tones(self) -> list[Tone]:
-        """A short member's velocity and acceleration grow with s up to its modes, so the top understates them."""
+        """A short member's velocity and acceleration grow up to its modes, far past their size at the top."""
         subject, channels, low = self.subject, self.subject.channels, self._first_top
         if subject.structure.cut < math.inf or not channels.power.any():
             return []
