@@ -9,8 +9,8 @@ import transient
 from tests.support.beam_series import modal_series
 from tests.support.commands import STORED, cantilever
 from tests.support.newmark_beams import CLAMPED, PINNED, STEP, beam
-from tests.support.random_cases import random_table
 from transient import examples, plots
+from validation.random_cases import random_table
 
 METHODS = ("laplace", "newmark")
 

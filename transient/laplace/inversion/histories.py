@@ -7,8 +7,10 @@ import numpy as np
 from solvers.arrays import Floats
 from solvers.inversion.crests import PEAK
 from solvers.inversion.driver import SLACK, windows
-from solvers.inversion.extremes import CEILING, DOUBT, HIGH, LOW
+from solvers.inversion.extremes import BOTTOM, CEILING, DOUBT, HIGH, LOW, SWUNG_HIGH, SWUNG_LOW, TOP
 from transient.case import Case
+from transient.laplace.inversion.levels import OUTWARD, Longer, beyond
+from transient.laplace.inversion.misses import why_ringing, why_unsettled
 from transient.laplace.inversion.moving.passages import Passages
 from transient.laplace.inversion.planning import opening
 from transient.laplace.inversion.refining import Inversion
@@ -25,9 +27,6 @@ EVEN = 1e-9  # of dt: a last sample that was moved further, onto the end, is not
 ASIDE = 3  # slacks: an extreme this near a corner lies at it
 
 _CAUSES = {
-    "terms": "the series has not settled near t = {time:.6g} s after {terms:,} terms. With little damping, "
-    "forces and accelerations carry sharp wave fronts after a sudden load. Add damping, soften the load, "
-    "set cutoff_hz or raise rtol",
     "axles": "the series has not settled after {terms:,} terms. An axle sends out wave fronts as it passes a "
     "support or a joint, and too little damping acts on them. Use Rayleigh or Kelvin damping, set cutoff_hz "
     "or response.modes_below, or raise rtol",
@@ -68,7 +67,7 @@ def histories(
     companion = np.full((len(offset), 2), np.nan)
     found = Histories(values, np.zeros((len(offset), 4)), error, peak_error, companion)
     done, origin = _standing(excitation, timing, rtol, passages, values) if excitation.loads else ([], 0.0)
-    scale = _gather(found, done, rtol) if done else passages.scale if passages else offset
+    scale = _gather(found, done, rtol, origin) if done else passages.scale if passages else offset
     if passages:
         _add_passages(found, passages, scale, whole or each, alone=not done)
     if whole:
@@ -84,7 +83,7 @@ def histories(
 
 
 def _add_passages(found: Histories, passages: Passages, scale: Floats, whole: bool, alone: bool) -> None:
-    """Add the moving loads' errors and, if they act `alone`, their extremes. Otherwise the windows hold those."""
+    """Add the moving loads' errors and, if they act `alone`, their extremes. Else the windows hold those."""
     extremes = passages.by_station() if whole and alone else passages.extremes
     if alone:
         found.extremes[:] = extremes[:, :4]
@@ -106,7 +105,7 @@ def _add_passages(found: Histories, passages: Passages, scale: Floats, whole: bo
 def _standing(
     excitation: Excitation, timing: Timing, rtol: float, passages: Passages | None, values: Floats
 ) -> tuple[list[Inversion], float]:
-    """Fill in the `values` of each window in which a standing load acts. Return those, and their clock's origin."""
+    """Fill in the `values` of each window in which a standing load acts. Return those, and their origin."""
     times, end, dt = timing
     origin = excitation.dead_time()  # the clock starts there, so that a delay only shifts the response
     if dt is not None:
@@ -118,39 +117,48 @@ def _standing(
     todo = list(windows(times, max(end, times[-1]), WINDOW_RATIO, dt, most)) if acts else []
     todo = [todo[0]._replace(first=0, begin=0.0)] if passages and todo else todo  # as the moving loads have
     done, scale = list[Inversion](), np.abs(excitation.offset)
+    reached = np.full((len(scale), 2), -np.inf) * OUTWARD
     with bar(0, "refining") as shown:
         for window in todo:
-            inversion = Inversion(excitation, window, origin, rtol, scale, shown, passages)
+            inversion = Inversion(excitation, window, origin, rtol, Longer(scale, reached), shown, passages)
             if not inversion.errors:
                 break
             done.append(inversion)
-            scale = np.maximum(scale, inversion.level.scale)
+            scale, reached = np.maximum(scale, inversion.level.scale), inversion.level.peaks.reached
             values[:, skipped + window.first : skipped + len(window.times)] = inversion.level.samples.values
             if window is todo[-1] and not inversion.level.resolved and len(window.times):
                 todo.append(opening(excitation.subject))
     return done, origin
 
 
-def _gather(found: Histories, done: list[Inversion], rtol: float) -> Floats:
-    """Combine the windows' extremes, which start as the rest at t = 0, and their errors. Return their scale."""
-    scale = np.maximum(done[-1].floor, done[-1].level.scale)
+def _gather(found: Histories, done: list[Inversion], rtol: float, origin: float) -> Floats:
+    """Combine the windows' extremes and their errors. Return their scale."""
+    scale = np.maximum(done[-1].level.floor, done[-1].level.scale)
     worst, doubt, ceiling = 0.0, np.zeros((len(scale), 2)), np.zeros(len(scale))
+    series, reached, passed = done[0].level.series, done[-1].level.peaks.reached, np.zeros(len(scale))
+    if not done[-1].window.begin:  # a filter looks ahead, so its channel need never be at rest
+        found.extremes[~series.spectrum.channels.causal, :2] = np.inf, -np.inf
     for inversion in done:
         level, errors, own = inversion.level, inversion.errors, inversion.level.peaks.found
-        better = own[:, :2] * (-1, 1) > found.extremes[:, :2] * (-1, 1)
+        better = own[:, :2] * OUTWARD > found.extremes[:, :2] * OUTWARD
         np.copyto(found.extremes, own[:, :4], where=better[:, (LOW, HIGH, LOW, HIGH)])
         np.copyto(doubt, own[:, DOUBT, None], where=better)
         ceiling = np.maximum(ceiling, own[:, CEILING])
+        for low, high in ((BOTTOM, TOP), (SWUNG_LOW, SWUNG_HIGH)):
+            passed = np.maximum(passed, beyond(own[:, low : high + 1], reached))
         if level.samples.values.size:
             error = sum(errors.values()) / scale
             found.error = np.maximum(found.error, error)
             if error.max() > max(rtol, worst):
                 k, worst = int(error.argmax()), error.max()
                 cause = max(errors, key=lambda name: errors[name][k])
-                found.reason = _CAUSES[cause].format(time=level.samples.worst[k], terms=level.series.count)
-    series = done[0].level.series
+                if cause == "terms":
+                    found.reason = why_unsettled(level, k, origin)
+                else:
+                    found.reason = why_ringing(level, k) if cause == "ringing" else _CAUSES[cause]
     whole = series.spectrum.channels.shared(np.maximum(np.abs(found.extremes[:, :2]).max(axis=1), scale))
-    found.peak_error = np.maximum(np.maximum(doubt.max(axis=1), ceiling - whole), found.error * scale) / whole
+    passed = np.maximum(np.maximum(passed, ceiling - whole), doubt.max(axis=1))
+    found.peak_error = np.maximum(passed, found.error * scale) / whole
     if not all(inversion.level.resolved for inversion in done):
         found.peak_reason = (
             "this long run does not follow the swing after a later change of load. For that, run it alone"

@@ -77,16 +77,18 @@ class Ladder:
 
     def clear(self, top: float) -> float:
         """Return the time within which the filters' blur dies away."""
-        steep = top >= self._steep  # and what is left at its edge is slight
-        return max(
-            self.settling,
-            spread(STEEP if steep else FILTER_ORDER, self.exponent + SETTLED * (1 - 2 * steep)) / top,
-        )
+        steep = top >= self._steep
+        slight = steep and not self.subject.channels.causal.any()  # is what the filters leave at its edge
+        nepers = self.exponent + (-SETTLED if slight else SETTLED)
+        return max(self.settling, spread(STEEP if steep else FILTER_ORDER, nepers) / top)
 
     def reach(self, rung: int, end: float) -> Reach:
         """Return a rung's series for a response that lasts until the `end`."""
         top = self.first * 2**rung
-        period = max(self._ratio * end, end + self.clear(top) * (1 if self._left else 2), 2 * self.settling)
+        # What a filter shows before t = 0 comes back at the end times exp(a T), so it must settle twice over.
+        period = max(
+            self._ratio * end, end + max(self.clear(top) * (1 if self._left else 2), 2 * self.settling)
+        )
         least = max(top * period / (2 * math.pi), FEWEST_TERMS / 2)
         scale = 2 ** math.floor(math.log2(least / RUNGS[0]))
         period = 2 * math.pi / top * next(k * scale for k in (*RUNGS, 2 * RUNGS[0]) if k * scale >= least)
