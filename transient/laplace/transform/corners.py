@@ -146,10 +146,10 @@ class Corners:
             found = np.zeros((len(states), count, orders, len(s)), complex)
             add_products(states.reshape(len(states), self._shared, -1, len(s)), signed, corner, found)
         else:
-            amounts = np.zeros((len(s) // WIDTH, count, orders, self._shared, rates.shape[2], 2, WIDTH))
+            mixed = np.zeros((len(s) // WIDTH, count, orders, self._shared, rates.shape[2], 2, WIDTH))
             for side, own in enumerate(signed.reshape(*signed.shape[:-1], -1, WIDTH)):
-                amounts[:, corner[side], :, side] = np.moveaxis(np.stack((own.real, own.imag), -2), 2, 0)
-            amounts = amounts.reshape(len(amounts), count * orders, -1, 2 * WIDTH)
+                mixed[:, corner[side], :, side] = np.moveaxis(np.stack((own.real, own.imag), -2), 2, 0)
+            amounts = mixed.reshape(len(mixed), count * orders, -1, 2 * WIDTH)
             found = self.engine.solve(s, self._states, rows, amounts=amounts, fit=fit).values
             found = found.reshape(len(found), count, orders, len(s))
         for row, side, freedom, gap in self._gaps:
