@@ -178,7 +178,9 @@ class Passages:
             lambda: np.exp(line.a * trains.trace.step * np.arange(trains.trace.grid.shape[1])),
         )
         span, rows = (self.begins, end, later, self.slack, growth), (channels.family, False, trains.bounds)
-        initial = self.at(slice(0, len(channels)), np.zeros(1), self.slack)[:, 0]
+        initial = np.zeros(len(channels))
+        if not channels.causal.all():  # a filter looks ahead
+            initial = self.at(slice(0, len(channels)), np.zeros(1), self.slack)[:, 0]
         self._search = crests.Search(*span, *rows, 2 * doubt, self._budget.rtol, initial)
         self.extremes = self._find(self._search)
         if self.samples is not None:
