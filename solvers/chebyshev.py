@@ -72,7 +72,13 @@ class Fit:
         self._panels, self._series = list(cover(function, low, high, exact)), []
         for panel in self._panels:
             terms = panel.values.reshape(-1, NODES) @ _TO_SERIES.astype(complex)
-            sizes = np.abs(terms.view(float)).max(axis=0).reshape(NODES, 2).max(axis=1)
+            sizes = np.abs(terms.view(float)).reshape(len(panel.values), -1, 2 * NODES).max(axis=1)
+            sizes = (
+                (sizes / (sizes.max(axis=1, keepdims=True) + 1e-300))
+                .max(axis=0)
+                .reshape(NODES, 2)
+                .max(axis=1)
+            )
             needed = NODES - int((sizes[::-1] > NEGLIGIBLE * sizes.max()).argmax())
             self._series.append(terms[:, :needed].copy().view(float))
 
@@ -109,5 +115,6 @@ def _sum(series: Floats, weights: Floats, shared: bool, out: Complexes) -> None:
 
 
 def exact(panel: Panel) -> bool:
-    """Return whether a panel is as good as its values."""
-    return bool(tails(panel.values).max() <= ROUND_OFF * np.abs(panel.values[..., :: NODES - 1]).max())
+    """Return whether a panel is as good as its values. Each values[k] has its own scale."""
+    own = panel.values.reshape(len(panel.values), -1, NODES)
+    return bool((tails(own).max(axis=1) <= ROUND_OFF * np.abs(own[..., :: NODES - 1]).max(axis=(1, 2))).all())

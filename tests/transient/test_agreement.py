@@ -6,7 +6,7 @@ import pytest
 
 from transient import Case
 from validation import hunt
-from validation.referees import ALLOWED, Answer, by_newmark
+from validation.referees import ALLOWED, Answer, by_newmark, by_tolerance
 from validation.traps import trapped_table
 
 SEEDS = range(16)  # the first ones, whatever they hold; `python -m validation.hunt` runs thousands
@@ -45,6 +45,12 @@ def test_no_reference_shows_twice_the_stated_error(seed):
 def test_filters_under_moving_loads(seed, referee):
     """In one the filter's lead can leak into the last sample. The other ends within a cell of the grid."""
     assert hunt.examine(seed, referees=(referee,))["verdicts"][referee]["ratio"] <= ALLOWED
+
+
+def test_a_thin_wire_s_flexibility_does_not_spoil_a_passage():
+    """Its transfer matrices are far larger than the other members', which are fitted along with them."""
+    table = trapped_table(1948)
+    assert by_tolerance(Answer(Case.from_dict(table | {"load": table["load"][1:2]}))).ratio <= ALLOWED
 
 
 @pytest.mark.parametrize("part", ["values", "extremes"])
