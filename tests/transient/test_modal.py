@@ -228,3 +228,9 @@ def test_every_pole_has_the_ratio_and_an_absorber_adds_its_own():
     poles = np.array(sorted(poles[poles.imag > 0], key=abs))
     assert found.damped_hz == pytest.approx(poles.imag / (2 * np.pi), rel=1e-5)
     assert found.damping_ratio == pytest.approx(-poles.real / abs(poles), rel=1e-4)
+
+
+def test_static_keeps_every_mode_and_says_so():
+    result = transient.static(beam([FORCE], {0.25: "M"}, response=THREE))
+    assert result.channels["p0.M"] == pytest.approx(-0.6 * 0.25)
+    assert any("modes_below = 20 does not apply at rest" in note for note in result.notes)

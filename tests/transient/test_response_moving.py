@@ -208,3 +208,11 @@ def test_wavelets_serve_the_loosest_tolerance_too(monkeypatch):
     loose, tight = (transient.response(case, rtol) for rtol in (0.5, 0.01))
     assert loose.converged
     assert loose.peaks["deck.M"]["max"] == pytest.approx(tight.peaks["deck.M"]["max"], rel=0.5)
+
+
+def test_two_axles_that_meet_cancel_the_rotation_at_midspan():
+    loads = [{"along": ["b"], "speed": 1.1, "fy": 1.0, "reverse": back} for back in (False, True)]
+    result = transient.response(beam(loads, {0.5: "uy rotation"}, 2, damping={"mass": 0.2}))
+    assert result.converged
+    assert not result["p0.rotation"].any()
+    assert_meets(result, "p0.uy", 2 * fryba(0.5, result.t, 1.1, [[0, 1]], 0.2).real)

@@ -63,6 +63,7 @@ def _at_a_glance(result: Result) -> Iterator[Remark]:
         yield from ending.unreached(case)
     elif isinstance(result, kinds.StaticResult):
         yield from idealised.factor_one(case)
+        yield from idealised.all_modes(case)
     elif isinstance(result, kinds.ModesResult) and result.moduli == "long-term" and result.damped_hz is None:
         yield from idealised.slow_modes(case, result.hz)
     if not isinstance(result, kinds.SweepResult):  # its rows say it

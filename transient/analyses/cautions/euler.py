@@ -31,20 +31,25 @@ SAMPLES = 16  # the extremes are found between them
 STATIC_RTOL = 1e-3
 SLIGHT = 0.01  # of the Euler load: less compression is none
 
-Forces = Callable[[list[Channel], float], tuple[Floats, Floats]]  # the least N, and its error
+Forces = Callable[[list[Channel], Floats, float], tuple[Floats, Floats]]  # the least N, and its error
 
 
 def in_time(case: Case) -> Iterator[Remark]:
     """Yield a warning if the preload and the response together take a strut past its load."""
     end = case.end_time()
 
-    def forces(listed: list[Channel], rtol: float) -> tuple[Floats, Floats]:
+    def forces(listed: list[Channel], limits: Floats, rtol: float) -> tuple[Floats, Floats]:
         from transient.laplace.inversion.histories import histories  # slow to import
 
         whole = case if case.response.total or not case.preloads else case.replace({"response.total": True})
         excitation = Excitation.of(whole, Subject(case, listed))
+        excitation.floor = np.maximum(
+            excitation.floor, limits
+        )  # a force far below its limit need not be exact
         found = histories(excitation, Timing.even(end, end / SAMPLES), rtol)
-        return found.extremes[:, 0], found.peak_error * np.abs(found.extremes[:, :2]).max(axis=1)
+        return found.extremes[:, 0], found.peak_error * np.maximum(
+            np.abs(found.extremes[:, :2]).max(axis=1), excitation.floor
+        )
 
     yield from _judged(case, case.layout.loads, partial(_swing, end=end), forces, "during the response")
 
@@ -54,7 +59,7 @@ def at_rest(case: Case, loads: list[Action], moduli: str = "long-term") -> Itera
     layout = case.layout
     applied = [*loads, *(own for own in layout.preloads if own.release)]
 
-    def forces(listed: list[Channel], rtol: float) -> tuple[Floats, Floats]:
+    def forces(listed: list[Channel], limits: Floats, rtol: float) -> tuple[Floats, Floats]:
         structure, found = Structure(case, moduli, listed), np.zeros(len(listed))
         if applied:
             preload = axial_force(structure)[0]
@@ -104,7 +109,8 @@ def _judged(
 def _compression(found: list[Strut], forces: Forces, rtol: float) -> Floats:
     """Return [2, strut]: the largest compression of any piece, and its error."""
     middles = [point for strut in found for point in strut.middles]
-    least, errors = forces([Channel(f"{k}.N", "N", point, False) for k, point in enumerate(middles)], rtol)
+    listed = [Channel(f"{k}.N", "N", point, False) for k, point in enumerate(middles)]
+    least, errors = forces(listed, np.array([strut.load for strut in found for _ in strut.middles]), rtol)
     starts = np.cumsum([0, *(len(strut.middles) for strut in found[:-1])])
     return np.maximum.reduceat(np.array([-least, errors]), starts, axis=1)
 

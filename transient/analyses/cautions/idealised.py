@@ -77,6 +77,16 @@ def slow_modes(case: Case, hz: Floats) -> Iterator[Remark]:
         )
 
 
+def all_modes(case: Case) -> Iterator[Remark]:
+    """Yield a note if a static response has modes that the response in time leaves out."""
+    if below := case.response.modes_below:
+        yield Remark(
+            f"response.modes_below = {below:g} does not apply at rest, where every mode counts. "
+            "`run` leaves the higher modes out, so its ratio to these values is no dynamic factor.",
+            warns=False,
+        )
+
+
 def aged_preload(case: Case) -> Iterator[Remark]:
     """Yield a note if a preload rests on moduli far below the instant ones."""
     members = case.layout.members if case.layout.preloads else ()

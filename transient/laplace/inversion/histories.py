@@ -60,7 +60,7 @@ def histories(
         if own.moving and own.moving.distances[0] < own.moving.speed * timing.end
     ]
     offset, rtol = excitation.offset, rtol / 2 if movers and excitation.loads else rtol
-    passages = Passages(excitation.subject, movers, timing, rtol, np.abs(offset)) if movers else None
+    passages = Passages(excitation.subject, movers, timing, rtol, excitation.floor) if movers else None
     whole = whole or bool(excitation.loads) or bool(offset.any())
     values = passages.sample() if passages and whole else np.zeros((len(offset), len(timing.times) * whole))
     error, peak_error = np.zeros((2, len(offset)))
@@ -116,7 +116,7 @@ def _standing(
     most, acts = MOST_EVEN_SAMPLES * (BUSY if excitation.busy else 1), len(times) and end > SLACK * origin
     todo = list(windows(times, max(end, times[-1]), WINDOW_RATIO, dt, most)) if acts else []
     todo = [todo[0]._replace(first=0, begin=0.0)] if passages and todo else todo  # as the moving loads have
-    done, scale = list[Inversion](), np.abs(excitation.offset)
+    done, scale = list[Inversion](), excitation.floor
     reached = np.full((len(scale), 2), -np.inf) * OUTWARD
     with bar(0, "refining") as shown:
         for window in todo:

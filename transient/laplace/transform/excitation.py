@@ -143,6 +143,11 @@ class Excitation:
         return groups
 
     @cached_property
+    def floor(self) -> Floats:
+        """The least scale of each channel's error. A caller that asks a coarser question may raise it."""
+        return np.abs(self.offset)
+
+    @cached_property
     def offset(self) -> Floats:
         """The value of each channel before t = 0."""
         found, held = np.zeros(len(self.channels)), held_pattern(self.structure)

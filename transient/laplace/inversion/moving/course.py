@@ -166,13 +166,12 @@ class Course:
         lines = np.abs(self.exact.lines(still)[:, :, 0, 0] * factors_of(self.subject, still))
         return self.subject.channels.shared(np.maximum(lines.max(axis=1), self.steady.waves))
 
-    def crossing(self, force: Force, others: Callable[[], list[float]]) -> Crossing:
-        """Return a force's series. The `others` are speeds that will be wanted, and are solved with it."""
+    def crossing(self, force: Force, others: Callable[[], list[Force]]) -> Crossing:
+        """Return a force's series. The `others` will be wanted too, and are solved with it."""
         memo, each = self.subject.memo, 24 * len(self.s) * len(self.subject.channels)
 
         def solve() -> Crossing:
-            fresh = (Force(speed, force.omega) for speed in others() if speed != force.speed)
-            batch = [force, *(own for own in fresh if (self, own) not in memo)]
+            batch = [force, *(own for own in others() if own != force and (self, own) not in memo)]
             first, *rest = self._solve(batch[: max(1, min(MOST_SPEEDS, BATCH_BYTES // each))])
             for own, found in zip(batch[1:], rest, strict=False):
                 memo.ahead.put((self, own), found)

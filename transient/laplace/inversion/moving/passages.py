@@ -13,7 +13,15 @@ from solvers.inversion.driver import MOST_TERMS, SLACK, Patience, Verdict, conve
 from transient.laplace.frame.fineness import TooFine
 from transient.laplace.frame.kinematics import free_motions
 from transient.laplace.inversion import tones
-from transient.laplace.inversion.budget import MOST_STARTS, MOST_WORK, TERMS_SHARE, Budget, Errors, leak
+from transient.laplace.inversion.budget import (
+    HOPELESS,
+    MOST_STARTS,
+    MOST_WORK,
+    TERMS_SHARE,
+    Budget,
+    Errors,
+    leak,
+)
 from transient.laplace.inversion.moving import truncation
 from transient.laplace.inversion.moving.course import MOST_SPEEDS, STEEP, Course, Force, Reach
 from transient.laplace.inversion.moving.reaches import RESOLVED, Ladder
@@ -62,7 +70,7 @@ class Passages:
         self.slack, self.work, self.solves = SLACK * timing.end, 0.0, 0
         self.samples: Floats | None = None
         self._sharper, self._before = 1, math.inf  # divides the wavelets' tolerance; the excess before that
-        self._budget, self._rung, self._barred = Budget(rtol), 0, False
+        self._budget, self._rung, self._split, self._barred = Budget(rtol), 0, False, False
         self._refine()
 
     def _refine(self) -> None:
@@ -70,6 +78,7 @@ class Passages:
             self._ladder = Ladder(self.subject, self._omega, self.timing.end, self._left, self._budget)
             self._peak_rungs, self._met = 0, 0.0
             if self._rung or self.samples is not None:
+                self._rung = max(0, round(math.log2(self.reach.top / self._ladder.first)))
                 if not self._climb(self._rung, self._split):
                     return
             else:
@@ -118,7 +127,7 @@ class Passages:
             self._solve(rung, split)
         except TooFine:
             self._barred = self._barred or split
-            return split and self._climb(self._rung + 1, False)
+            return split and not self._split and self._climb(self._rung + 1, False)  # or keep the wavelets
         return True
 
     def _sources(self, reach: Reach, rung: int, split: bool) -> list[Train]:
@@ -132,7 +141,7 @@ class Passages:
             if course.work > MOST_WORK and rung:
                 raise TooFine
 
-            others = partial(self._speeds_ahead, moving, rung, reach)
+            others = partial(self._ahead, action, moving, rung, reach)
             fineness = split * self._budget.share(1 / self._sharper), not self._omega
             for omega, share in action.waves if acting.any() else ():
                 force = Force(moving.speed, omega)
@@ -142,12 +151,12 @@ class Passages:
                 weights = moving.forces[acting] * share * np.exp(1j * omega * entries[acting])
                 trains.append(Train(source, entries[acting], weights))
                 self.work += source.tail.work if source.tail else 0.0
-            self.work += course.work * (1 + len(action.waves)) / 2
+            self.work += reach.terms * course.track.cost(len(action.waves))
             self.solves += reach.terms
         return trains
 
-    def _speeds_ahead(self, moving: Moving, rung: int, reach: Reach) -> list[float]:
-        """Return the speeds still to come at which this load, or one much like it, will want this series."""
+    def _ahead(self, action: Action, moving: Moving, rung: int, reach: Reach) -> list[Force]:
+        """Return the load's harmonics, also at the speeds to come at which it may want this series."""
         speeds, length = self.subject.memo.speeds, moving.exit_time * moving.speed * self._left
 
         def alike(speed: float, share: float) -> bool:
@@ -155,7 +164,10 @@ class Passages:
             return end > 0 and self._ladder.reach(rung, end) == reach
 
         later = speeds[speeds.index(moving.speed) :][: 2 * MOST_SPEEDS] if moving.speed in speeds else []
-        return [own for own in later if alike(own, 1 - TRAINS_DIFFER) or alike(own, 1 + TRAINS_DIFFER)]
+        later = [own for own in later if alike(own, 1 - TRAINS_DIFFER) or alike(own, 1 + TRAINS_DIFFER)]
+        return [
+            Force(own, omega) for own in dict.fromkeys((moving.speed, *later)) for omega, _ in action.waves
+        ]
 
     def _solve(self, rung: int, split: bool) -> None:
         """Sum a rung's series, and measure it. If it is TooFine, everything stays as it was."""
@@ -165,14 +177,13 @@ class Passages:
         self.work += TERM_COST * reach.terms * len(channels)
         self._cost, line, end = self.work - before, reach.line, self.timing.end
         self.begins = channels.causal * min(min(train.times[0] for train in trains.trains), end)
-        later, doubt = max(line.period - self._ladder.clear(reach.top), end), np.zeros((len(channels), 0))
+        later = max(line.period - self._ladder.clear(reach.top), end)
         if split:
-            terms = trains.tail_error()
+            left = truncation.of_wavelets(trains)
         elif reach.order == STEEP:
-            terms = truncation.of_steep(trains, end)
+            left = truncation.of_steep(trains, self.timing.times, self.begins)
         else:
-            doubt = trains.differences(1)
-            terms = truncation.at_samples(trains, doubt, self.timing.times, self.begins, self.slack)
+            left = truncation.of_plain(trains, self.timing.times, self.begins, self.slack)
         growth = self.subject.memo.get(
             (line, trains.trace.step),
             lambda: np.exp(line.a * trains.trace.step * np.arange(trains.trace.grid.shape[1])),
@@ -181,7 +192,7 @@ class Passages:
         initial = np.zeros(len(channels))
         if not channels.causal.all():  # a filter looks ahead
             initial = self.at(slice(0, len(channels)), np.zeros(1), self.slack)[:, 0]
-        self._search = crests.Search(*span, *rows, 2 * doubt, self._budget.rtol, initial)
+        self._search = crests.Search(*span, *rows, left.doubt, self._budget.rtol, initial)
         self.extremes = self._find(self._search)
         if self.samples is not None:
             self.samples = self.at(slice(0, len(channels)), self.timing.times, self.slack)
@@ -192,17 +203,18 @@ class Passages:
         mesh = drift * late * trains.space + magnification * (trains.noise + ROUND_OFF * trains.gross)
         aliasing = leak(line, end, later) * np.maximum(self.extremes[:, LATER], peak)
         self.errors: Errors = {
-            "axles": terms,
+            "axles": left.samples,
             "ringing": self._ringing() * peak,
             "mesh": mesh,
             "aliasing": aliasing,
         }
-        self.peak_doubt = self.extremes[:, DOUBT] + (terms if not doubt.size else 0.0) + mesh + aliasing
+        self.errors = {name: own * trains.real for name, own in self.errors.items()}
+        self.peak_doubt = self.extremes[:, DOUBT] + (left.everywhere + mesh + aliasing) * trains.real
 
     def _find(self, search: crests.Search) -> Floats:
         found = np.empty((len(search.family), crests.COLUMNS))
         crests.find(self.trains.trace, search, found)
-        return found
+        return found * self.trains.real[:, None]
 
     def by_station(self) -> Floats:
         """Return the extremes of every channel, not only of its family."""
@@ -212,6 +224,7 @@ class Passages:
         """Return [channel, time], just before each time if `slack` is positive."""
         found = np.empty((rows.stop - rows.start, len(times)))
         traces.values(self.trains.trace, rows.start, times, slack, found)
+        found *= self.trains.real[rows, None]
         return found * (times - slack > self.begins[rows, None] - ~self.subject.channels.causal[rows, None])
 
     def corner_times(self) -> Floats:
@@ -237,6 +250,7 @@ class Passages:
     def _judge(self) -> Verdict:
         errors, rung, top = self.errors, self._rung, self.reach.top
         allowed = self._budget.for_terms(self._eased, errors["mesh"], errors["aliasing"])
+        allowed = np.maximum(allowed, errors["mesh"] / HOPELESS)  # more terms would not show beside it
         aim, excess = "samples", self.subject.channels.shared((errors["axles"] + errors["ringing"]) / allowed)
         self._stalled = bool(excess.max() > 1)
         if not self._stalled:

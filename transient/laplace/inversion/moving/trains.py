@@ -11,10 +11,13 @@ from solvers.frame import reciprocity
 from solvers.inversion import traces
 from solvers.inversion.traces import Axles, Marks, Trace, Wavelets
 from transient.laplace.inversion.budget import TERMS_SHARE
-from transient.laplace.inversion.moving.course import Course, Crossing, Force
+from transient.laplace.inversion.moving.course import ZERO, Course, Crossing, Force
 from transient.laplace.inversion.moving.octaves import Octaves
 from transient.laplace.inversion.moving.wavelets import Tail, slopes
 
+CANCELLED = (
+    0.01  # of the tolerance: trains that leave less of themselves, and no more than their errors, cancel
+)
 FINE_RTOL = 5e-5  # below it the grid is twice as fine, for the polynomial between its points
 
 
@@ -22,7 +25,7 @@ class Source:
     """One force's series less its corners, with those corners and, if it is `split`, its wavelets."""
 
     def __init__(
-        self, course: Course, force: Force, others: Callable[[], list[float]], split: float, real: bool
+        self, course: Course, force: Force, others: Callable[[], list[Force]], split: float, real: bool
     ) -> None:
         self.course, self.force, self._parts = course, force, 1 if real else 2
         self.crossing: Crossing = course.crossing(force, others)
@@ -98,7 +101,10 @@ class Train(NamedTuple):
 
 
 class Trains:
-    """The sum of some trains, whose sources share a line. `gross` is each channel's sum of |terms|."""
+    """The sum of some trains, whose sources share a line. `gross` is each channel's sum of |terms|.
+
+    A channel is not `real` if the trains cancel in it, as by symmetry when two meet.
+    """
 
     def __init__(self, trains: Sequence[Train], rtol: float) -> None:
         self.trains, course = trains, trains[0].source.course
@@ -112,6 +118,7 @@ class Trains:
             self.space += gross * source.crossing.space
             self.noise += gross * source.crossing.noise
             parts.append((source.terms, axles))
+        self.real = self._real(parts, rtol) if len(trains) > 1 else np.ones(len(self.gross), bool)
         self._parts, length = parts, self.reach.terms * (2 if rtol >= FINE_RTOL else 4)
         grid = np.fft.irfft(self._terms(0, slice(None), length // 2 + 1), norm="forward")
         entering = Axles(
@@ -129,6 +136,16 @@ class Trains:
             wavelets,
             entering,
         )
+
+    def _real(self, parts: list[tuple[Complexes, Complexes]], rtol: float) -> Flags:
+        pairs = zip(self.trains, parts, strict=True)
+        net = (
+            2
+            * np.abs(sum(own.source.crossing.terms * axles for own, (_, axles) in pairs))
+            @ np.abs(self._gains[0])
+        )
+        unsure = np.minimum(self.space + self.noise + ZERO * self.gross, CANCELLED * rtol * self.gross)
+        return self.subject.channels.shared(1.0 * (net >= unsure)) > 0
 
     def _terms(self, level: int, rows: slice | Flags, width: int) -> Complexes:
         """Return some rows' terms times a level's gains, cut off or filled with zeros to a `width`."""

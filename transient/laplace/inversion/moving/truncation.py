@@ -1,7 +1,8 @@
-"""What a series of moving loads leaves out above its top, where no wavelets continue it."""
+"""What a series of moving loads leaves out above its top."""
 
 import math
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,12 +13,27 @@ from transient.laplace.inversion.moving.reaches import EDGE
 from transient.laplace.inversion.moving.trains import Source, Trains
 from transient.model.quantities import What
 
+BEAT = 3  # cells on each side of a sample, within which the top terms of a steep series beat
 TOP_TERMS = 0.2  # the share of the terms that shows how hard an axle strikes the modes above them
 
 
-def at_samples(trains: Trains, latest: Floats, times: Floats, begins: Floats, slack: float) -> Floats:
-    """Estimate it from the `latest` differences, but for the samples at rest and those on a jump."""
-    channels = trains.subject.channels
+class Left(NamedTuple):
+    """The error by channel at the `samples`. Between them it is doubt[channel, cell] and `everywhere`."""
+
+    samples: Floats
+    doubt: Floats
+    everywhere: Floats
+
+
+def of_wavelets(trains: Trains) -> Left:
+    """Return their own error."""
+    found = trains.tail_error()
+    return Left(found, np.zeros((len(found), 0)), found)
+
+
+def of_plain(trains: Trains, times: Floats, begins: Floats, slack: float) -> Left:
+    """Estimate it from the last two differences, but for the samples at rest and those on a jump."""
+    channels, latest = trains.subject.channels, trains.differences(1)
     counts: Flags = (times > begins[:, None] + slack) | ~channels.causal[:, None]
     rates = [own.nature.what is What.MOTION and own.nature.power > 0 for own in channels.listed]
     sudden = np.flatnonzero(channels.causal & rates)  # they jump as an axle enters, leaves or passes them
@@ -34,15 +50,15 @@ def at_samples(trains: Trains, latest: Floats, times: Floats, begins: Floats, sl
         hit = np.abs(times[index] - instants) <= slack
         counts[np.broadcast_to(rows[:, None], hit.shape)[hit], index[hit]] = False
 
-    def largest(cells: Floats) -> Floats:
-        return (cells[:, (times * (cells.shape[1] / trains.reach.line.period)).astype(int)] * counts).max(
-            axis=1
-        )
-
-    return durbin.truncation(largest(latest), largest(trains.differences(2)))
+    changes = (_at(trains, own, times) * counts for own in (latest, trains.differences(2)))
+    return Left(durbin.truncation(*(own.max(axis=1) for own in changes)), 2 * latest, np.zeros(len(latest)))
 
 
-def of_steep(trains: Trains, end: float) -> Floats:
+def _at(trains: Trains, cells: Floats, times: Floats) -> Floats:
+    return cells.take((times * (cells.shape[1] / trains.reach.line.period)).astype(int), axis=1)
+
+
+def of_steep(trains: Trains, times: Floats, begins: Floats) -> Left:
     """Bound what the filters let through above a steep series: each axle's ringing, in random phase.
 
     A channel without a filter is judged by its top terms, as if they went on to fall as 1 / s**2.
@@ -50,11 +66,13 @@ def of_steep(trains: Trains, end: float) -> Floats:
     subject, found = trains.subject, np.zeros(len(trains.gross))
     for source, _, weights in trains.trains:
         found += subject.memo.get((source, STEEP), partial(_struck, source)) * np.linalg.norm(weights)
-    if (plain := subject.channels.causal).any():
-        change = trains.differences(1, plain)
-        cells = int(end / trains.reach.line.period * change.shape[1]) + 1
-        found[plain] = change[:, :cells].max(axis=1) / (STEEP_FEWER - 1)
-    return found
+    if not (plain := subject.channels.causal).any():
+        return Left(found, np.zeros((len(found), 0)), found)
+    doubt, sampled = np.zeros((len(found), trains.reach.terms)), found * ~plain
+    padded = np.pad(trains.differences(1, plain) / (STEEP_FEWER - 1), ((0, 0), (BEAT, BEAT)))
+    doubt[plain] = change = np.max([padded[:, k : k + doubt.shape[1]] for k in range(2 * BEAT + 1)], axis=0)
+    sampled[plain] = (_at(trains, change, times) * (times > begins[plain, None])).max(axis=1)
+    return Left(sampled, doubt, found * ~plain)
 
 
 def _struck(source: Source) -> Floats:

@@ -26,6 +26,7 @@ FAR, SETTLED = 1e14, 0.01  # so far above a law's frequency, a jump that varies 
 MOST_BANDS = 24  # 1e14 times the series' top, which is past any time that a float can tell from a corner's
 OVERSAMPLING = 4  # entries of a table for each cycle of its top frequency
 SLOWEST_FROM = 0.4  # of the lower filter's top: the modes that ring longest in a band
+ENTRY_COST = 0.05  # rough microseconds
 MOST_ENTRIES = 2**24  # of one band's tables, which take 16 bytes each while they are made
 WEIGHTS = np.sin(np.pi * (np.arange(NODES) + 0.5) / NODES) * np.pi / (2 * NODES)  # of a panel's nodes
 
@@ -82,7 +83,7 @@ class Tail:
                 break
         self.brief += height  # the bands left out fall by half or more
         self.error += heights * self._misfit(crossing)
-        self.work = octaves.works[solved - 1]
+        self.work = octaves.works[solved - 1] + ENTRY_COST * sum(own.data.size for own in self.tables)
 
     def _shares(self, omega: Floats) -> Complexes:
         """Return [n, omega]: what turns a block's values into their share of the transform."""
