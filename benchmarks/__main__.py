@@ -3,6 +3,7 @@
 import argparse
 import os
 import platform
+import warnings
 from pathlib import Path
 
 # One thread for us and for the peers. The libraries read these as they are imported.
@@ -12,6 +13,7 @@ os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "TRA
 def main() -> None:
     from benchmarks import arch, bridges, processes, railway, scaling, vectors
 
+    warnings.filterwarnings("ignore", module="benchmarks")  # the cautions are still worked out, and timed
     sections = {
         "arch": arch.against_peers,
         "chart": lambda: arch.chart(options.out),

@@ -73,12 +73,8 @@ class Fit:
         for panel in self._panels:
             terms = panel.values.reshape(-1, NODES) @ _TO_SERIES.astype(complex)
             sizes = np.abs(terms.view(float)).reshape(len(panel.values), -1, 2 * NODES).max(axis=1)
-            sizes = (
-                (sizes / (sizes.max(axis=1, keepdims=True) + 1e-300))
-                .max(axis=0)
-                .reshape(NODES, 2)
-                .max(axis=1)
-            )
+            shares = sizes / (sizes.max(axis=1, keepdims=True) + 1e-300)  # of each leading row's own largest
+            sizes = shares.max(axis=0).reshape(NODES, 2).max(axis=1)
             needed = NODES - int((sizes[::-1] > NEGLIGIBLE * sizes.max()).argmax())
             self._series.append(terms[:, :needed].copy().view(float))
 
@@ -91,12 +87,8 @@ class Fit:
             inside[own] = 1.0
             angles = np.arccos(np.clip((2 * x - low - high) / (high - low), -1, 1)).reshape(-1, 1, WIDTH)
             weights = np.cos(np.arange(series.shape[1] // 2)[:, None] * angles[batches])
-            _sum(
-                series,
-                weights * inside.reshape(-1, 1, WIDTH)[batches],
-                own.start % WIDTH > 0,
-                out[batches].ravel(),
-            )
+            weights *= inside.reshape(-1, 1, WIDTH)[batches]
+            _sum(series, weights, own.start % WIDTH > 0, out[batches].ravel())
         return out
 
 

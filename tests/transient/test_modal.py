@@ -234,3 +234,10 @@ def test_static_keeps_every_mode_and_says_so():
     result = transient.static(beam([FORCE], {0.25: "M"}, response=THREE))
     assert result.channels["p0.M"] == pytest.approx(-0.6 * 0.25)
     assert any("modes_below = 20 does not apply at rest" in note for note in result.notes)
+
+
+def test_a_very_stiff_spring_moves_by_its_force_in_every_mode():
+    sprung = {"at": "b:0.43", "springs": {"uy": 1e11}}
+    response = THREE | {"modes_below": 100.0}
+    result = transient.response(beam([FORCE], {0.43: "uy Ry"}, support=[*PINNED, sprung], response=response))
+    assert misses(result["p0.uy"][None], -result["p0.Ry"] / 1e11) < 2e-4

@@ -96,8 +96,8 @@ def test_a_filtered_channel_need_never_be_at_rest(load):
 def test_a_wave_front_long_before_the_first_sample_makes_the_peak():
     result = transient.response(hard("early-peak"))
     peak, error = result.peaks["r.Ry"], result.peak_error["r.Ry"]
-    assert error < 0.1
-    assert peak["max"] == approx(11_850, rel=2 * error)  # a Fejer sum of the transform
+    assert error < 0.2
+    assert peak["max"] == approx(11_850, rel=error)  # a Fejer sum of the transform, which rounds the front
     assert peak["t_max"] == approx(0.0042, abs=1e-4)
 
 

@@ -24,6 +24,7 @@ WINDOW_RATIO = 24  # fewer windows save their set-up, and more save terms; the c
 MOST_EVEN_SAMPLES = 4096  # in one window
 BUSY = 8  # times as many if loads have breaks all along, since every sample is then near one
 EVEN = 1e-9  # of dt: a last sample that was moved further, onto the end, is not on the grid
+FRONT, FRONT_MARGIN = 0.03, 2  # a peak in so much doubt lies on a wave front, which more terms would sharpen
 ASIDE = 3  # slacks: an extreme this near a corner lies at it
 
 _CAUSES = {
@@ -158,6 +159,7 @@ def _gather(found: Histories, done: list[Inversion], rtol: float, origin: float)
                     found.reason = why_ringing(level, k) if cause == "ringing" else _CAUSES[cause]
     whole = series.spectrum.channels.shared(np.maximum(np.abs(found.extremes[:, :2]).max(axis=1), scale))
     passed = np.maximum(np.maximum(passed, ceiling - whole), doubt.max(axis=1))
+    passed *= np.where(passed > FRONT * whole, FRONT_MARGIN, 1.0)
     found.peak_error = np.maximum(passed, found.error * scale) / whole
     if not all(inversion.level.resolved for inversion in done):
         found.peak_reason = (

@@ -27,6 +27,7 @@ MOST_MODES = 1000
 MESH_RATIO = 0.6  # of the phase that a series asks for: it sets the steps at a top far above its resonances
 DEGREE = 5  # of a shape over one cell
 NOISE = 1e-9  # of a mode's largest value of the same kind: less is round-off, or a residual stretch
+SLIGHT = 1e-6  # unless it is over this share of a real value in another mode, as on a very stiff spring
 MODE_COST, ROW_COST = 4e-4, 0.1  # rough microseconds for each s
 COUPLED_RUN = 2**20  # entries of the coupled modes' matrices that are held at a time
 
@@ -49,6 +50,13 @@ def modes_below(closure: Closure, preload: AxialForce | None, fineness: Fineness
         return Basis(closure, roots, False), Basis(closure, roots._replace(values=roots.rough), True)
 
     return structure.shared.get((Basis, share), find)
+
+
+def _real(values: Floats, largest: Floats) -> Flags:
+    """Return which values[..., mode] are more than noise, beside the `largest` of their kind."""
+    shares = np.abs(values) / (largest + 1e-300)
+    top = shares.max(axis=-1, keepdims=True)
+    return (shares > np.minimum(NOISE, SLIGHT * top)) & (top > NOISE)
 
 
 class Basis:
@@ -74,7 +82,7 @@ class Basis:
         self.sizes = self._sizes()
         largest = closure.bare.scales(self.sizes[:, None])[0][:, 0]
         for rows in (self._rows, *(forces for _, forces in self._laws.values())):
-            rows *= np.abs(rows) > NOISE * largest
+            rows *= _real(rows, largest)
         self._dashed = np.zeros((len(closure.bare), len(closure.ports), 1))
         for k, port in enumerate(closure.ports):
             if port.mass is None:
@@ -111,7 +119,7 @@ class Basis:
         found = np.zeros((len(self.omega), len(patterns)))
         for k, pattern in enumerate(patterns):
             work, force = self.mesh.work(self.shapes, pattern)
-            found[:, k] = work * (np.abs(work) > NOISE * force * self._largest_motion)
+            found[:, k] = work * _real(work, force * self._largest_motion)
         return found
 
     def lines(self, route: Route) -> tuple[Floats, Floats, Floats]:
@@ -131,7 +139,7 @@ class Basis:
         fit = legendre_fit(along, DEGREE, covered) @ hermite(FRACTIONS).reshape(POINTS, -1)
         lines = fit @ np.tensordot(self.shapes.cells[cells], AXES[FREEDOMS[1]], (1, 0))
         marked = np.flatnonzero(np.append(np.concatenate(marks), True))
-        lines *= np.abs(lines).max(axis=(0, 1)) > NOISE * self._largest_motion
+        lines *= _real(np.abs(lines).max(axis=(0, 1)), self._largest_motion)
         return np.append(along.min(axis=1), covered), np.moveaxis(lines, -1, 0).copy(), marked
 
     def respond(self, s: Complexes, loads: Complexes) -> tuple[Complexes, Floats]:
