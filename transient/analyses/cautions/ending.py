@@ -77,7 +77,13 @@ def unfinished(
     calm = max((_calm_from(own, end) for own in layout.loads), default=0.0)
     if calm <= end:  # a peak that is over a period old has fallen since
         late = [name for name in late if end - when[name] < period()]
-    brief = (start + end) / 2 < calm <= end * (1 + 1e-9) and end - calm < period()
+    brief = (start + end) / 2 < calm <= end * (1 + 1e-9)
+    if brief and result is not None:  # what has died down for half of the response needs no period
+        t, sizes = _sizes(case, result)
+        brief = any(
+            own[t >= (start + end) / 2].max(initial=0.0) > STRONG * own.max() for own in sizes.values()
+        )
+    brief = brief and end - calm < period()
     if not (late or brief):
         return
     t, sizes = _sizes(case, result)

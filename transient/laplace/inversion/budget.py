@@ -3,7 +3,7 @@
 The error is the sum of these parts. More terms lower the first three; the others need a new start.
 
     terms     the series' truncation
-    axles     the same for moving loads, or the error of their wavelets
+    axles     the same for moving loads; `wavelets` in its place if they continue the series
     ringing   modes above the last term, if that is more
     mesh      RK5's steps, the rational fit and round-off
     aliasing  what the next period leaks back

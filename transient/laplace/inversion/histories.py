@@ -31,6 +31,8 @@ _CAUSES = {
     "axles": "the series has not settled after {terms:,} terms. An axle sends out wave fronts as it passes a "
     "support or a joint, and too little damping acts on them. Use Rayleigh or Kelvin damping, set cutoff_hz "
     "or response.modes_below, or raise rtol",
+    "wavelets": "the short waves that an axle sends out at each support and joint cannot be followed within "
+    "the limits on work and memory. Use fewer probes or stations, set cutoff_hz or raise rtol",
     "ringing": "the structure still rings at the samples, faster than {terms:,} terms can follow, so the "
     "values are those about which it swings. Add damping, apply the load slowly, shorten the duration or "
     "raise rtol",

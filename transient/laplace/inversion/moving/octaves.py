@@ -32,7 +32,8 @@ PANEL_DECAYS = 10  # the width of a panel that follows a resonance, over the rat
 POWERS, STEEPEST = 4, -4.0  # exponents of lam are multiples of 1 / POWERS, and no lower than this
 HIGHEST_START = 0.4  # of the top, so that the first band too spans the octave that its law needs
 LATER_BANDS = 10  # times the work of the first two: past it, waves live too long for a corner to be alone
-MOST_BYTES = 2**30  # the diagrams of a network arch take a third of it
+MOST_BYTES = 2**31  # the extremes of forces along a deck on 40 hangers take a quarter of it
+SINGLE_RTOL = 1e-5  # from which single precision holds the blocks
 
 
 class Block(NamedTuple):
@@ -133,6 +134,7 @@ class Octaves:
                 weight[:, None] * sizes.sum(axis=2) > DROPPED * self._allowed[:, None] / sizes.shape[1]
             )
             doubt, values = np.where(kept[..., None], tails, sizes).sum(axis=1), panel.values[kept]
+            values = values.astype(np.complex64) if self.rtol >= SINGLE_RTOL else values
             factors = factors_of(subject, 1j * panel.nodes)
             blocks.append(Block(panel._replace(values=values), np.flatnonzero(kept), doubt, factors))
             self._bytes += values.nbytes
@@ -146,7 +148,8 @@ class Octaves:
         )
 
     def _law(self, lower: float, below: Complexes, last: Block) -> Law:
-        omega, pairs, here = np.array([lower, last.panel.nodes[-1]]), last.pairs, last.panel.values[..., -1]
+        omega, pairs = np.array([lower, last.panel.nodes[-1]]), last.pairs
+        here = last.panel.values[..., -1].astype(complex)
         below, ratio = below.reshape(-1, len(self.orders))[pairs], self._lam(omega[1:]) / self._lam(omega[:1])
         below = below * (omega[0] / omega[1]) ** self.orders
         with np.errstate(all="ignore"):

@@ -203,7 +203,7 @@ class Passages:
         mesh = drift * late * trains.space + magnification * (trains.noise + ROUND_OFF * trains.gross)
         aliasing = leak(line, end, later) * np.maximum(self.extremes[:, LATER], peak)
         self.errors: Errors = {
-            "axles": left.samples,
+            "wavelets" if split else "axles": left.samples,
             "ringing": self._ringing() * peak,
             "mesh": mesh,
             "aliasing": aliasing,
@@ -251,7 +251,8 @@ class Passages:
         errors, rung, top = self.errors, self._rung, self.reach.top
         allowed = self._budget.for_terms(self._eased, errors["mesh"], errors["aliasing"])
         allowed = np.maximum(allowed, errors["mesh"] / HOPELESS)  # more terms would not show beside it
-        aim, excess = "samples", self.subject.channels.shared((errors["axles"] + errors["ringing"]) / allowed)
+        terms = errors["wavelets" if self._split else "axles"] + errors["ringing"]
+        aim, excess = "samples", self.subject.channels.shared(terms / allowed)
         self._stalled = bool(excess.max() > 1)
         if not self._stalled:
             sizes = (self.extremes[:, PEAK] + self._eased) / 2
@@ -259,7 +260,8 @@ class Passages:
             self._peak_rungs, self._met = self._peak_rungs + 1, self._met if self._peak_rungs else self.work
             if not excess.max() > 1 or self._peak_rungs > PEAK_RUNGS:
                 return Verdict(aim, 0 * excess, rung, 0.0, None)
-        if self._split and excess.max() < self._before / 2:
+        short = any(own.source.tail and own.source.tail.cut_short for own in self.trains.trains)
+        if self._split and not short and excess.max() < self._before / 2:
             self._sharper, self._before = self._sharper * SHARPER, excess.max()
             return Verdict("sharper", excess, rung, 0.0, None)
         self._before = math.inf

@@ -59,7 +59,7 @@ class Tail:
     def __init__(
         self, course: Course, octaves: Octaves, force: Force, crossing: Crossing, allowed: Floats, parts: int
     ) -> None:
-        self.parts = parts
+        self.parts, self.cut_short = parts, False
         self.course, self.octaves, self.force, self.allowed = course, octaves, force, allowed
         self._times = course.steady.distances / force.speed
         self._count, self._corners = self._times.shape
@@ -108,6 +108,7 @@ class Tail:
             try:
                 octaves.band(solved)
             except TooFine:
+                self.cut_short = True
                 break
         return solved
 
@@ -128,7 +129,8 @@ class Tail:
     def _residue(self, block: Block) -> Residue:
         omega, pairs, width = block.panel.nodes, block.pairs, block.panel.high - block.panel.low
         shares, fade = self._shares(omega), 1 / (1j * omega + self.course.reach.kappa)
-        values = np.einsum("pnq,nq->pq", block.panel.values, shares) * block.factors[pairs // self._corners]
+        values = np.einsum("pnq,nq->pq", block.panel.values, shares.astype(block.panel.values.dtype))
+        values = values * block.factors[pairs // self._corners]
         values -= np.outer(self.jumps.flat[pairs], fade) + np.outer(self._slopes.flat[pairs], fade**2)
         weights = width / np.pi * WEIGHTS * passed(omega / self.octaves.top)
         self.error += (block.doubt @ np.abs(shares) * np.abs(block.factors)) @ weights
