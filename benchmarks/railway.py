@@ -82,7 +82,7 @@ def against_the_script() -> None:
     for name in SCRIPT:
         for job, ours in jobs(name).items():
             us, them = best(ours, partial(script, name))
-            row(f"`{name}`: {job}", f"{clock(us)} against the script's {clock(them)}: {us / them:.1f} times")
+            row(f"`{name}`: {job}", f"{clock(us)} against the script's {clock(them)}: {us / them:.2g} times")
         peaks = [own["peaks"]["deck.ay"] for own in swept(case_data(name)).rows]
         apart = np.abs(script(name).ravel() / [max(own["max"], -own["min"]) for own in peaks] - 1).max()
         memory = peak_memory(f"from benchmarks.railway import *\nswept(case_data({name!r}))")

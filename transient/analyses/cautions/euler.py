@@ -24,9 +24,9 @@ from transient.text import number, some
 
 LEVER = 10.0  # the most that a member's force is taken to exceed the loads: the thrust at a rise of 1/40
 MOST_STRUTS = 200  # each is a further channel
-# A moving load's first series is usually good to 2%, and the next costs several times as much. The FINE
+# The first series is usually good to 2%, and the next costs several times as much. The FINE
 # tolerance is for a force too near its load to tell.
-ROUGH, ROUGH_MOVING, FINE = 0.05, 0.3, 0.01
+ROUGH, FINE = 0.5, 0.01
 SAMPLES = 16  # the extremes are found between them
 STATIC_RTOL = 1e-3
 SLIGHT = 0.01  # of the Euler load: less compression is none
@@ -98,7 +98,7 @@ def _judged(
     found = found[:MOST_STRUTS]
     loads = np.array([strut.load for strut in found])
     shares, todo = np.zeros(len(found)), np.arange(len(found))
-    for rtol in (ROUGH_MOVING if any(own.moving for own in acting) else ROUGH, FINE):
+    for rtol in (ROUGH, FINE):
         if len(todo) and not (np.delete(shares, todo) > 1).any():
             shares[todo], errors = _compression([found[k] for k in todo], forces, rtol) / loads[todo]
             todo = todo[np.abs(shares[todo] - 1) < errors]
