@@ -63,7 +63,7 @@ def histories(
         if own.moving and own.moving.distances[0] < own.moving.speed * timing.end
     ]
     offset, rtol = excitation.offset, rtol / 2 if movers and excitation.loads else rtol
-    passages = Passages(excitation.subject, movers, timing, rtol, excitation.floor) if movers else None
+    passages = Passages(excitation.subject, movers, timing, rtol, excitation.floor, each) if movers else None
     whole = whole or bool(excitation.loads) or bool(offset.any())
     values = passages.sample() if passages and whole else np.zeros((len(offset), len(timing.times) * whole))
     error, peak_error = np.zeros((2, len(offset)))

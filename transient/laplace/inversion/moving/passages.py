@@ -54,14 +54,21 @@ class Passages:
 
     The rungs are chosen without the samples' values, which a sweep does not need, and so are the same there.
 
-    extremes  [channel, column] as `crests.find` gives them, by family
+    extremes  [channel, column] as `crests.find` gives them, by family or for `each` channel
     errors    absolute, by part; `scale` divides them
     """
 
     def __init__(
-        self, subject: Subject, movers: Sequence[Action], timing: Timing, rtol: float, floor: Floats
+        self,
+        subject: Subject,
+        movers: Sequence[Action],
+        timing: Timing,
+        rtol: float,
+        floor: Floats,
+        each: bool,
     ) -> None:
         self.subject, self.movers, self.timing, self._floor = subject, movers, timing, floor
+        self._each = each
         self._moving = [action.moving for action in movers if action.moving]
         self._omega = max(abs(omega) for action in movers for omega, _ in action.waves)
         self._left = max(own.exit_time for own in self._moving) <= timing.end and not subject.memo.get(
@@ -188,7 +195,10 @@ class Passages:
             (line, trains.trace.step),
             lambda: np.exp(line.a * trains.trace.step * np.arange(trains.trace.grid.shape[1])),
         )
-        span, rows = (self.begins, end, later, self.slack, growth), (channels.family, False, trains.bounds)
+        span, rows = (
+            (self.begins, end, later, self.slack, growth),
+            (channels.family, self._each, trains.bounds),
+        )
         initial = np.zeros(len(channels))
         if not channels.causal.all():  # a filter looks ahead
             initial = self.at(slice(0, len(channels)), np.zeros(1), self.slack)[:, 0]
@@ -218,7 +228,7 @@ class Passages:
 
     def by_station(self) -> Floats:
         """Return the extremes of every channel, not only of its family."""
-        return self._find(self._search._replace(each=True))
+        return self.extremes if self._each else self._find(self._search._replace(each=True))
 
     def at(self, rows: slice, times: Floats, slack: float) -> Floats:
         """Return [channel, time], just before each time if `slack` is positive."""
