@@ -37,11 +37,6 @@ class Stretch(NamedTuple):
         """What it stores, [row, support point or term]. Each row is linear in its own values."""
         return self.found.values if isinstance(self.found, Rational) else self.found
 
-    def holding(self, values: Complexes) -> "Stretch":
-        """Return the stretch with other `values` at the same points."""
-        found = self.found._replace(values=values) if isinstance(self.found, Rational) else values
-        return self._replace(found=found)
-
 
 @dataclass
 class Interpolation:

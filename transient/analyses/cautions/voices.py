@@ -23,7 +23,7 @@ from transient.laplace.frame.shapes import ShapeMesh, Shapes
 from transient.laplace.frame.shaping import Modes
 from transient.laplace.frame.structure import Structure
 from transient.laplace.transform.channels import Channels
-from transient.laplace.transform.excitation import LOW_MODES
+from transient.laplace.transform.excitation import low_modes_end
 from transient.laplace.transform.readout import Readout
 from transient.laplace.transform.route import Route
 from transient.layout import Moving
@@ -58,7 +58,7 @@ class Voices:
         self.case, self._band, listed = case, band, case.layout.channels
         self._elastic = elastic = Structure(case, "long-term", listed)
         self.most = elastic.frequency_of(MOST_MODES)
-        low = elastic.frequency_of(LOW_MODES + len(elastic.members) + len(elastic.layout.links) / 2)
+        low = low_modes_end(elastic)
         tops = [2 * math.pi * own.cutoff_hz if own.cutoff_hz else low for own in listed]
         moving = min(case.response.modes_below or math.inf, band[1] if band else math.inf)
         self.wanted = min(max(tops, default=low), 2 * math.pi * moving)

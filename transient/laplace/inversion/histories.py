@@ -72,7 +72,7 @@ def histories(
     done, origin = _standing(excitation, timing, rtol, passages, values) if excitation.loads else ([], 0.0)
     scale = _gather(found, done, rtol, origin) if done else passages.scale if passages else offset
     if passages:
-        _add_passages(found, passages, scale, whole or each, alone=not done)
+        _add_passages(found, passages, scale, whole, alone=not done)
     if whole:
         _accompany(found, done, passages, excitation)
     if offset.any():

@@ -29,9 +29,7 @@ PASSBAND = 0.5  # of the top term: the series' filter spoils what lies above
 SEEN = 0.5  # of the passband: the difference between two sums shows a mode below it in full
 GROWN, STATIC = 2.0, 0.8  # a size has grown past this factor, and is static within this of a power of s
 SILENT = 12.0  # a tone that has decayed by exp of this below the tolerance is not worth measuring
-OVERSHOOTS = (
-    0.3  # a mode of a larger damping ratio dies within the blur of its break, which has its own doubt
-)
+OVERSHOOTS = 0.3  # a mode of a larger damping ratio dies within its break's blur, which has its own doubt
 BLUR = 2 * math.pi  # radians of the top term, in which a sum follows a jump
 SLIGHT = 0.02  # of the tolerance: a smaller swing is not followed in time
 

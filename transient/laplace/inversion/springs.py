@@ -31,11 +31,8 @@ from transient.layout.vectors import scaled, turns
 
 OFF_CENTRE = 0.8  # of W, for a mode at the edge of its interval
 SUSPECT = 0.3  # an interval with a larger W is split
-PARTS, WIDTH, INTERVALS = (
-    4,
-    1.25,
-    8,
-)  # parts of a split; the first intervals' ratio, and how many share a mesh
+PARTS = 4  # of a split
+WIDTH, INTERVALS = 1.25, 8  # the first intervals' ratio, and how many share a mesh
 SHARPEST = 1e-10  # sigma over omega: a mode that is sharper still counts as undamped
 MESH = Fineness(0.6, 0.25)  # its error moves a mode, but does not damp it
 MOST_MODES, MEMBER_MODES = 300, 20  # a mesh reaches so many modes, and so many more for each member
@@ -51,10 +48,15 @@ class Sprung(NamedTuple):
     share: Floats
 
 
+def _springs(structure: Structure) -> list[int]:
+    """Return the indices of the links and absorbers that give, on a spring."""
+    return [k for k, part in enumerate(structure.links) if part.spring and not getattr(part, "fixed", False)]
+
+
 def highest_sprung(subject: Subject) -> float:
     """Return a frequency that no spring's mode passes: above it, all that moves carries waves."""
     structure, layout, high = subject.structure, subject.structure.layout, subject.high_modes
-    springs = [part for part in structure.links if part.spring and not getattr(part, "fixed", False)]
+    springs = [structure.links[k] for k in _springs(structure)]
     if not springs:
         return 0.0
     least = list(high.least_inertia)
@@ -110,8 +112,7 @@ class _Ports:
     def __init__(self, subject: Subject, patterns: Sequence[Pattern], reach: Floats) -> None:
         self._subject, self._patterns, structure = subject, patterns, subject.structure
         self._fixed = Fixed(subject.channels, Mesh(structure, reach, MESH, patterns, subject.preload))
-        graph, parts = self._fixed.engine.graph, list(enumerate(structure.links))
-        parts = [(k, part) for k, part in parts if part.spring and not getattr(part, "fixed", False)]
+        graph, parts = self._fixed.engine.graph, [(k, structure.links[k]) for k in _springs(structure)]
         self._spring, self._dashpot = np.array([(part.spring, part.dashpot) for _, part in parts]).T[
             ..., None
         ]
@@ -124,9 +125,7 @@ class _Ports:
 
     def _transfer(self, s: Complexes) -> Complexes:
         """Return [channel, pattern, s], less the ground's own share."""
-        channels = self._subject.channels
-        factors = channels.factors(s, channels.structure.factors(s)[0])
-        return self._fixed.rows(s, False)[0] * factors[channels.form][:, None]
+        return self._fixed.rows(s, False)[0] * self._subject.factors(s)[:, None]
 
     def _viscous(self, omega: Floats) -> Floats:
         """Return the decay that mass and modal damping give every mode, if there is no absorber."""

@@ -117,12 +117,9 @@ class Channels:
             links = [layout.links[j] for j in layout.reaction_links(channel.point)]
             held = np.array([link.direction for link in links if link.fixed]).reshape(-1, len(AXES))
             share = self.sections[k].way @ np.linalg.pinv(held) @ held
-            nodes = {node(link.a) for link in links}
-            mass = sum(part.mass for part in layout.masses if node(part.point) in nodes)
+            _, applied = self._at_nodes({node(link.a) for link in links}, patterns)
             for g, pattern in enumerate(patterns):
-                applied = [size for point, size in pattern.forces if node(point) in nodes]
-                whole = scaled(summed([*applied, scaled(pattern.body, mass)]), -pattern.sign)
-                out[k, g] = share @ (whole if reacts else pattern.ground)
+                out[k, g] = share @ (scaled(applied[g], -1.0) if reacts else pattern.ground)
         return out
 
     def free_masses(self, patterns: Sequence[Pattern]) -> Floats:
@@ -130,16 +127,21 @@ class Channels:
         out, structure = np.zeros((len(self), len(patterns))), self.structure
         for k, channel in enumerate(self.listed if structure.layout.masses else ()):
             if channel.nature.what is What.MOTION and not turns(way := self.sections[k].way):
-                here = structure.node(channel.point)
-                mass = sum(
-                    part.mass for part in structure.layout.masses if structure.node(part.point) == here
-                )
-                for g, pattern in enumerate(patterns if mass else ()):
-                    forces = [size for point, size in pattern.forces if structure.node(point) == here]
-                    out[k, g] = (
-                        pattern.sign * np.dot(way, summed([*forces, scaled(pattern.body, mass)])) / mass
-                    )
+                mass, applied = self._at_nodes({structure.node(channel.point)}, patterns)
+                out[k] = [np.dot(way, own) / mass for own in applied] if mass else 0.0
         return out
+
+    def _at_nodes(self, nodes: set[int], patterns: Sequence[Pattern]) -> tuple[float, list[Vector]]:
+        """Return the point masses at some nodes, and each pattern's force there, on those masses too."""
+        node = self.structure.node
+        mass, applied = (
+            sum(part.mass for part in self.structure.layout.masses if node(part.point) in nodes),
+            [],
+        )
+        for pattern in patterns:
+            forces = [size for point, size in pattern.forces if node(point) in nodes]
+            applied.append(scaled(summed([*forces, scaled(pattern.body, mass)]), pattern.sign))
+        return mass, applied
 
     def scales(self, sizes: Floats) -> tuple[Floats, Floats]:
         """Return two measures [channel, load, s] of the largest value of each channel's unit anywhere.

@@ -10,7 +10,7 @@ import numpy as np
 
 from loads.errors import LoadError
 from loads.histories import History, Sampled, Step, Table
-from solvers.arrays import Floats
+from solvers.arrays import Complexes, Floats
 from transient.case import Case
 from transient.laplace.frame.axial import held_pattern
 from transient.laplace.frame.kinematics import require_stable
@@ -38,6 +38,11 @@ def is_record(history: History) -> bool:
     return isinstance(history, Table) and len(history.times) > RECORD_POINTS
 
 
+def low_modes_end(structure: Structure) -> float:
+    """Return about the frequency, in rad/s, of the last of the LOW_MODES."""
+    return structure.frequency_of(LOW_MODES + len(structure.members) + len(structure.layout.links) / 2)
+
+
 class Subject:
     """A structure and its channels, the case's own unless given. `memo` keeps what loads can share."""
 
@@ -51,13 +56,16 @@ class Subject:
         cutoffs = [form.cutoff_hz for form in self.channels.forms]
         self.filter_decay = filter_decay(min(filter(None, cutoffs))) if any(cutoffs) else math.inf
         self.highest_cutoff = 2 * math.pi * max(filter(None, cutoffs)) if all(cutoffs) else math.inf
-        count = LOW_MODES + len(structure.members) + len(structure.layout.links) / 2
-        self.high_modes, low = HighModes(structure, self.preload), structure.frequency_of(count)
+        self.high_modes, low = HighModes(structure, self.preload), low_modes_end(structure)
         self.omega = max([low, *(omega for omega, _ in structure.oscillators() if omega < NEARBY * low)])
         if structure.cut < math.inf:
             stiffening = max(abs(m[0]) for m in structure.factors(np.array([1j * structure.cut])))
             tuned = (math.sqrt(own.spring / own.mass) for own in structure.layout.absorbers)
             self.omega = max([structure.cut * math.sqrt(stiffening), *tuned])
+
+    def factors(self, s: Complexes) -> Complexes:
+        """Return the channels' factors [channel, s]."""
+        return self.channels.factors(s, self.structure.factors(s)[0])[self.channels.form]
 
     @classmethod
     def shared(cls, case: Case, memo: Memo) -> "Subject":

@@ -100,11 +100,6 @@ def wave_speed(subject: Subject, route: Route, omega: float) -> float:
     return min(omega * structure.members[k].length / math.sqrt(square[k].max()) for k in route.members)
 
 
-def factors_of(subject: Subject, s: Complexes) -> Complexes:
-    """Return the channels' factors [channel, s]."""
-    return subject.channels.factors(s, subject.structure.factors(s)[0])[subject.channels.form]
-
-
 class Course:
     """A route's series on one line. `work` counts the rough microseconds of one force."""
 
@@ -144,7 +139,7 @@ class Course:
         channels, s = self.subject.channels, self.reach.top * (OFF_AXIS + 1j * READ_AT)
         s *= FAR_ABOVE if self.subject.structure.cut < math.inf else 1
         distances, found = self.track.corners(s)
-        found *= (factors_of(self.subject, s) * channels.causal[:, None])[:, None, None]
+        found *= (self.subject.factors(s) * channels.causal[:, None])[:, None, None]
         level, lengths = found[..., -1].real, np.array([1.0, self.track.edges[-1]])
         steady: Flags = (np.abs(found - level[..., None]) < STEADY * np.abs(level[..., None])).all(axis=-1)
         sizes = np.abs(level) * lengths
@@ -163,7 +158,7 @@ class Course:
     def heights(self) -> Floats:
         """Return the size of each channel's static line or, if they are larger, of its corners' waves."""
         still = np.array([STILL * self.reach.top * (OFF_AXIS + 1j * READ_AT[0])])
-        lines = np.abs(self.exact.lines(still)[:, :, 0, 0] * factors_of(self.subject, still))
+        lines = np.abs(self.exact.lines(still)[:, :, 0, 0] * self.subject.factors(still))
         return self.subject.channels.shared(np.maximum(lines.max(axis=1), self.steady.waves))
 
     def crossing(self, force: Force, others: Callable[[], list[Force]]) -> Crossing:
@@ -182,7 +177,7 @@ class Course:
     def _solve(self, forces: list[Force]) -> list[Crossing]:
         (speeds, omegas), s, channels = np.array(forces).T.copy(), self.s, self.subject.channels
         fine, coarse, again = (partial(solve, speeds=speeds, omegas=omegas) for solve in self._solvers)
-        rows, factors = fine(s)[0], factors_of(self.subject, s)
+        rows, factors = fine(s)[0], self.subject.factors(s)
         weight = np.abs(factors * self.gains[0])
         edges = sorted({int(len(s) * (k / CHECKS) ** 2) for k in range(CHECKS)})
         moduli = [np.abs(rows[:, k]) for k in range(len(forces))]

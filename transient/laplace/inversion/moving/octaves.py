@@ -18,7 +18,7 @@ from transient.laplace.frame.engine import Engine
 from transient.laplace.frame.fineness import Fineness, TooFine
 from transient.laplace.frame.mesh import Mesh
 from transient.laplace.inversion.budget import MOST_WORK
-from transient.laplace.inversion.moving.course import PACE, factors_of, reach_for, wave_speed
+from transient.laplace.inversion.moving.course import PACE, reach_for, wave_speed
 from transient.laplace.transform.corners import Corners
 from transient.laplace.transform.excitation import Subject
 from transient.laplace.transform.readout import Readout
@@ -79,21 +79,21 @@ class Octaves:
         self.laws: list[Law] = []
         self.works: list[float] = []  # up to each band
         self._continued: dict[tuple[int, int], Block] = {}
-        self.work = self.solves = self._bytes = 0.0
-        self._most = MOST_WORK
+        self.work = self._bytes = 0.0
 
     def band(self, index: int) -> list[Block]:
         """Return the blocks up to RATIO**index times the top, from the band below. It may be TooFine."""
         while len(self.bands) <= index:
             self.bands.append(self._solve(self.top * RATIO ** len(self.bands)))
             self.works.append(self.work)
-            if len(self.bands) == 2:
-                self._most = min(max(LATER_BANDS * self.work, MOST_WORK / LATER_BANDS), MOST_WORK)
         return self.bands[index]
 
     def _solve(self, high: float) -> list[Block]:
         subject, channels = self.subject, self.subject.channels
         low = high * (1 / RATIO if self.bands else self.lowest)
+        most = MOST_WORK
+        if len(self.works) >= 2:
+            most = min(max(LATER_BANDS * self.works[1], MOST_WORK / LATER_BANDS), MOST_WORK)
         steps = Fineness.for_error(self.rtol / MESH_GAIN)
         engine = Engine(
             Mesh(subject.structure, reach_for(subject, high), steps, (), subject.preload, resonant=0.0)
@@ -105,9 +105,8 @@ class Octaves:
         octave = list[tuple[float, Complexes]]()  # the last solve below half of the band's top
 
         def jumps(omega: Floats) -> Complexes:
-            self.solves += len(omega)
             self.work += len(omega) * (corners.cost(len(self.orders)) + (0 if fit else engine.cost))
-            if self.work > self._most or self._bytes > MOST_BYTES:
+            if self.work > most or self._bytes > MOST_BYTES:
                 raise TooFine
             found = corners.jumps(1j * omega, len(self.orders), fit)
             found *= (self.speed / (1j * omega)) ** self.orders[:, None]
@@ -117,7 +116,7 @@ class Octaves:
 
         def weighed(panel: Panel) -> tuple[Floats, Floats, Floats]:
             """Return the weight in time [channel], and by pair the size and the error before that weight."""
-            factors = np.abs(factors_of(subject, 1j * panel.nodes)) * passed(panel.nodes / self.top)
+            factors = np.abs(subject.factors(1j * panel.nodes)) * passed(panel.nodes / self.top)
             sizes = np.abs(panel.values[..., 1 :: chebyshev.NODES // 3]).max(axis=-1)
             return factors.max(axis=1), sizes, chebyshev.tails(panel.values)
 
@@ -135,7 +134,7 @@ class Octaves:
             )
             doubt, values = np.where(kept[..., None], tails, sizes).sum(axis=1), panel.values[kept]
             values = values.astype(np.complex64) if self.rtol >= SINGLE_RTOL else values
-            factors = factors_of(subject, 1j * panel.nodes)
+            factors = subject.factors(1j * panel.nodes)
             blocks.append(Block(panel._replace(values=values), np.flatnonzero(kept), doubt, factors))
             self._bytes += values.nbytes
         self.laws.append(self._law(*octave[0], blocks[-1]))
@@ -172,7 +171,7 @@ class Octaves:
             law, high = self.laws[solved - 1], self.top * RATIO**index
             omega = chebyshev.nodes(high / RATIO, high)
             panel = Panel(high / RATIO, high, self.far(law, omega))
-            factors = factors_of(self.subject, 1j * omega)
+            factors = self.subject.factors(1j * omega)
             doubt = np.zeros((len(factors), len(self.orders)))
             self._continued[solved, index] = Block(panel, law.pairs, doubt, factors)
         return self._continued[solved, index]

@@ -195,14 +195,22 @@ class Passages:
             (line, trains.trace.step),
             lambda: np.exp(line.a * trains.trace.step * np.arange(trains.trace.grid.shape[1])),
         )
-        span, rows = (
-            (self.begins, end, later, self.slack, growth),
-            (channels.family, self._each, trains.bounds),
-        )
         initial = np.zeros(len(channels))
         if not channels.causal.all():  # a filter looks ahead
             initial = self.at(slice(0, len(channels)), np.zeros(1), self.slack)[:, 0]
-        self._search = crests.Search(*span, *rows, left.doubt, self._budget.rtol, initial)
+        self._search = crests.Search(
+            self.begins,
+            end,
+            later,
+            self.slack,
+            growth,
+            channels.family,
+            self._each,
+            trains.bounds,
+            left.doubt,
+            self._budget.rtol,
+            initial,
+        )
         self.extremes = self._find(self._search)
         if self.samples is not None:
             self.samples = self.at(slice(0, len(channels)), self.timing.times, self.slack)

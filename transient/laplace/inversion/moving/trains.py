@@ -15,9 +15,7 @@ from transient.laplace.inversion.moving.course import ZERO, Course, Crossing, Fo
 from transient.laplace.inversion.moving.octaves import Octaves
 from transient.laplace.inversion.moving.wavelets import Tail, slopes
 
-CANCELLED = (
-    0.01  # of the tolerance: trains that leave less of themselves, and no more than their errors, cancel
-)
+CANCELLED = 0.01  # of the tolerance: trains that leave less, and no more than their errors, cancel
 FINE_RTOL = 5e-5  # below it the grid is twice as fine, for the polynomial between its points
 
 
@@ -110,7 +108,7 @@ class Trains:
         self.trains, course = trains, trains[0].source.course
         self.subject, self.reach, self._gains = course.subject, course.reach, course.gains
         self.gross, self.space, self.noise = np.zeros((3, len(course.subject.channels)))
-        parts, self._rows = [], np.arange(len(self.gross))
+        parts = []
         for source, times, weights in trains:
             axles = _delays(course, times, weights)
             gross = 2 * (source.crossing.moduli @ np.abs(axles * self._gains[0]))
@@ -149,7 +147,7 @@ class Trains:
 
     def _terms(self, level: int, rows: slice | Flags, width: int) -> Complexes:
         """Return some rows' terms times a level's gains, cut off or filled with zeros to a `width`."""
-        found, used = np.empty((len(self._rows[rows]), width), complex), min(width, self.reach.terms)
+        found, used = np.empty((len(self.gross[rows]), width), complex), min(width, self.reach.terms)
         found[:, used:] = 0.0
         for k, (terms, axles) in enumerate(self._parts):
             given = terms[rows, :used], (axles * self._gains[level])[:used]

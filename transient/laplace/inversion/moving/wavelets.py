@@ -16,7 +16,7 @@ from solvers.chebyshev import NODES, Panel
 from solvers.inversion.crests import CREST
 from solvers.inversion.durbin import FILTER_ORDER, fast_length
 from transient.laplace.frame.fineness import TooFine
-from transient.laplace.inversion.moving.course import READ_AT, Course, Crossing, Force, factors_of, spread
+from transient.laplace.inversion.moving.course import READ_AT, Course, Crossing, Force, spread
 from transient.laplace.inversion.moving.octaves import RATIO, Block, Octaves, passed
 
 # Shares of the error that one force is allowed.
@@ -101,7 +101,7 @@ class Tail:
         for solved in range(2, MOST_BANDS):
             law = octaves.laws[solved - 1]
             omega = np.array([law.omega])
-            size = LAW_MARGIN * law.omega * np.abs(factors_of(octaves.subject, 1j * omega)[:, 0])
+            size = LAW_MARGIN * law.omega * np.abs(octaves.subject.factors(1j * omega)[:, 0])
             self.brief = size * self._by_channel(law.pairs, law.misfit @ np.abs(self._shares(omega)[:, 0]))
             if (self.brief <= LAW_SHARE * self.allowed).all():
                 break
@@ -115,7 +115,7 @@ class Tail:
     def _find_jumps(self, solved: int, blocks: list[Block]) -> None:
         law, steady = self.octaves.laws[solved - 1], self.course.steady
         omega = law.omega * FAR * np.array([1, RATIO])
-        factors = factors_of(self.octaves.subject, 1j * omega)[law.pairs // self._corners]
+        factors = self.octaves.subject.factors(1j * omega)[law.pairs // self._corners]
         near, far = (
             (self.octaves.far(law, omega) * self._shares(omega)).sum(axis=1) * factors * 1j * omega
         ).T
@@ -143,7 +143,7 @@ class Tail:
         s, orders = course.s[terms], self.octaves.orders
 
         def solve() -> Complexes:
-            return course.exact.cornered.jumps(s, len(orders)) * factors_of(course.subject, s)[:, None, None]
+            return course.exact.cornered.jumps(s, len(orders)) * course.subject.factors(s)[:, None, None]
 
         jumps, shifted = course.subject.memo.get((course, Tail, len(orders)), solve), s - 1j * omega
         parts = np.einsum("cjns,ns->cjs", jumps, (speed / shifted) ** orders[:, None] / shifted)
