@@ -12,13 +12,18 @@ from typing import Any
 
 import numpy as np
 
+import transient
+
 ROOT = Path(__file__).parents[1]
 CASES, ANSWERS = ROOT / "transient/examples", ROOT / "tests/references"
 
 
 def case_data(name: str) -> dict[str, Any]:
     """Return a reference case as a dict, so that timed jobs include building the model."""
-    return tomllib.loads((CASES / f"{name}.toml").read_text())
+    data = tomllib.loads((CASES / f"{name}.toml").read_text())
+    if any("each" in member for member in data["member"]):  # the peers read members written out
+        data["member"] = transient.Case.from_dict(data).to_dict()["member"]
+    return data
 
 
 def expected(name: str) -> dict[str, Any]:

@@ -15,7 +15,10 @@ NAMES = sorted(path.name.removesuffix(".expected.json") for path in ANSWERS.glob
 
 
 def data(name):
-    return tomllib.loads((CASES / f"{name}.toml").read_text())
+    table = tomllib.loads((CASES / f"{name}.toml").read_text())
+    if any("each" in member for member in table["member"]):
+        table["member"] = transient.Case.from_dict(table).to_dict()["member"]
+    return table
 
 
 def expected(name):

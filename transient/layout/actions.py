@@ -1,9 +1,10 @@
 """Loads and preloads resolved onto the members."""
 
+import copy
 import math
 from collections.abc import Callable
 from functools import cache
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -98,14 +99,26 @@ def resolve(load: Pattern, key: str, locator: Locator) -> Action:
     else:
         action = Action(key, release=getattr(load, "release", False))
     [kind] = load._kinds()
+    if load.on is not None and "*" in load.on:
+        return _on_each(action, load, locator, RESOLVERS[kind])
     return RESOLVERS[kind](action, load, locator)
+
+
+def _on_each(action: Action, load: Pattern, locator: Locator, resolver: Callable[..., Action]) -> Action:
+    """Return one action on all the members that match `on`. What it adds on each is held in tuples."""
+    parts, one = [], copy.copy(load)
+    for name in locator.named(str(load.on)):
+        one.__dict__["on"] = name
+        parts.append(resolver(action, one, locator))
+    fields = zip(action, zip(*parts, strict=True), strict=True)
+    return Action._make(tuple(chain(*own)) if blank == () else own[0] for blank, own in fields)
 
 
 def _check_names(load: Pattern, locator: Locator) -> None:
     if isinstance(load.at, str):
         locator.find(load.at)
     if isinstance(load.on, str):
-        locator.index(load.on, "on")
+        locator.named(load.on)
     for name in along if isinstance(along := getattr(load, "along", None), tuple) else ():
         locator.index(name, "along")
 

@@ -1,6 +1,8 @@
 """The channels that probes and absorbers give."""
 
+import copy
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -62,13 +64,34 @@ def harder_side(before: Floats, after: Floats) -> Floats:
 def probe_channels(probes: Sequence[Probe], ties: Ties, problems: Problems) -> list[Channel]:
     """Return the channels of all probes, in their order."""
     sound = [probe for probe in listed(probes) if not probe.broken]
-    count = sum(len(p.quantities) * (1 if p.on is None else p.stations or STATIONS) for p in sound)
+    counter = ties.locator.copy()
+    count = 0
+    for p in sound:
+        with suppress(Refusal, AlreadyReported):  # reported below
+            count += len(p.quantities) * (len(counter.named(p.on)) * (p.stations or STATIONS) if p.on else 1)
     if count > limits.CHANNELS:
         message = f"gives {count:,} channels, but the limit is {limits.CHANNELS:,}. Use fewer stations."
         problems.add("probe", message)
         return []
-    found = each("probe", probes, problems, lambda probe, _: _channels(probe, ties.locator, ties))
+    found = each("probe", probes, problems, lambda probe, _: _on_each(probe, ties))
+    owners: dict[str, int] = {}
+    for k, channels in enumerate(found):
+        for name in dict.fromkeys(channel.name for channel in channels):
+            if owners.setdefault(name, k) != k:
+                problems.add("probe", f"gives the channel {show(name)} twice. Rename one of the probes.")
     return [channel for channels in found for channel in channels]
+
+
+def _on_each(probe: Probe, ties: Ties) -> list[Channel]:
+    """Return a probe's channels. With a pattern in `on`, each member gives name.member.quantity."""
+    locator = ties.locator
+    if not isinstance(probe.on, str) or (names := locator.named(probe.on)) == [probe.on]:
+        return _channels(probe, locator, ties)
+    found, one = [], copy.copy(probe)
+    for name in names:
+        one.__dict__.update(on=name, name=f"{probe.name}.{name}")
+        found += _channels(one, locator, ties)
+    return found
 
 
 def _quantities(probe: Probe) -> tuple[str, ...]:

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 
 from transient.geometry.axis import PlacedAxis
 from transient.geometry.roots import SNAP
+from transient.model.limits import MATCHES
 from transient.model.places import Point, parse_place
 from transient.schema.keys import BAD
+from transient.schema.patterns import matching, unmatched
 from transient.schema.problems import AlreadyReported, Refusal, listing, show, suggest
 
 
@@ -20,6 +22,7 @@ class Locator:
         self.marks = [[0.0, 1.0] for _ in names]
         self.attached: dict[int, set[float]] = {}
         self.found: dict[str, tuple[int, float]] = {}  # by place, as each takes a search along its curve
+        self._matched = 0
 
     def copy(self) -> "Locator":
         """Return a locator with these members and marks, whose further marks are its own."""
@@ -38,6 +41,21 @@ class Locator:
         if index not in self.members:
             raise AlreadyReported
         return index
+
+    def named(self, pattern: str, key: str = "on") -> list[str]:
+        """Return the names of the placed members that a name or a pattern stands for, in their order."""
+        found = [pattern]
+        if "*" in pattern and pattern not in self.indices:
+            names = sorted(self.indices, key=self.indices.__getitem__)
+            if not (found := matching(pattern, names)):
+                why = f"is {show(pattern)}, which {unmatched(pattern, names, 'member')}"
+                raise Refusal(why, key) if self.all_named else AlreadyReported
+            self._matched += len(found)
+            if self._matched > MATCHES:
+                raise Refusal(f"takes the matches of all patterns past {MATCHES:,}. Narrow them.", key)
+        for name in found:
+            self.index(name, key)
+        return found
 
     def find(self, place: str, key: str = "at", mark: bool = True) -> Point:
         """Return the point of a place. `key` is where the case holds it."""

@@ -6,6 +6,7 @@ FILE_BYTES = 4_000_000
 FILE_ITEMS = 300_000  # keys and list items in a file, counted by its = signs and commas
 MEMBERS = 5_000
 ENTRIES = 20_000  # of each other list: supports, joints, masses, absorbers, loads, preloads
+MATCHES = 100_000  # members that the patterns in `on` stand for, over all loads and probes
 PROBES = 5_000
 CHANNELS = 100_000  # an envelope counts once for each station
 VALUES = 50_000_000  # samples x channels

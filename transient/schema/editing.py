@@ -7,6 +7,7 @@ import numpy as np
 
 from transient.schema.keys import Data, Entry
 from transient.schema.nesting import Entries
+from transient.schema.patterns import matches
 from transient.schema.problems import Refusal, dotted, printable, show, suggest
 
 _REMOVED = object()  # holds an entry's index until all the changes are made
@@ -20,10 +21,14 @@ def edited(entry: Entry, changes: Mapping[str, object], opener: Opener, first: t
     """Return an entry's values with each dotted key set. What is not on a key's path stays the same object.
 
     A table is set before its keys. Among those, the ones that end like `first` come first: they read a file
-    again, and only the first key to open a table drops what was read.
+    again, and only the first key to open a table drops what was read. A name is set after a pattern.
     """
     data = entry._values()
-    for path in sorted(changes, key=lambda path: (str(path).count("."), not str(path).endswith(first))):
+
+    def turn(path: object) -> tuple[int, bool, int]:
+        return str(path).count("."), not str(path).endswith(first), -str(path).count("*")
+
+    for path in sorted(changes, key=turn):
         if not isinstance(path, str) or "" in path.split("."):
             raise Refusal(f'{show(path)} is not a key. Write a dotted path, such as "member.arch.axis.rise".')
         top, *parts = unicodedata.normalize("NFC", path).split(".")
@@ -47,11 +52,12 @@ def _set(holder: object, parts: list[str], value: object, path: str, opener: Ope
         return value
     if isinstance(holder, list | tuple) or (isinstance(holder, np.ndarray) and holder.ndim):
         items = list(holder)
-        index, used = _index(items, parts, path)
-        if index == len(items):
+        indices, used = _indices(items, parts, path)
+        if indices == [len(items)]:
             items.append(None)
-        item = _set(items[index], parts[used:], value, dotted(path, ".".join(parts[:used])), opener)
-        items[index] = _REMOVED if item is None else item
+        for index in indices:
+            item = _set(items[index], parts[used:], value, dotted(path, ".".join(parts[:used])), opener)
+            items[index] = _REMOVED if item is None else item
         return items
     key, *rest = parts
     table: Data | None
@@ -70,17 +76,25 @@ def _set(holder: object, parts: list[str], value: object, path: str, opener: Ope
     return table
 
 
-def _index(items: list[object], parts: list[str], path: str) -> tuple[int, int]:
-    """Return the index that the first parts name, and how many they are: a name may hold dots."""
+def _indices(items: list[object], parts: list[str], path: str) -> tuple[list[int], int]:
+    """Return the indices that the first parts name, and how many they are: a name may hold dots."""
     found = (item.get("name") if isinstance(item, dict) else getattr(item, "name", None) for item in items)
     names = {name: index for index, name in enumerate(found) if isinstance(name, str)}
     for used in range(max(len(parts) - 1, 1), 0, -1) if ".".join(parts) not in names else [len(parts)]:
         if (name := ".".join(parts[:used])) in names:
-            return names[name], used
+            return [names[name]], used
     word = parts[0]
+    if word == "*" and (left := [index for index, item in enumerate(items) if item is not _REMOVED]):
+        return left, 1  # with or without a name
+    for used in range(1, len(parts) + 1):
+        pattern = ".".join(parts[:used])
+        if "*" in pattern and (fits := [index for name, index in names.items() if matches(pattern, name)]):
+            return fits, used
     # The next free index adds a whole entry.
     if word.isascii() and word.isdigit() and len(word) < 9 and int(word) < len(items) + (len(parts) == 1):
-        return int(word), 1
+        return [int(word)], 1
     advice = f"{suggest(word, names, 'names')} " if names else ""
     indices = f"Its indices run from 0 to {len(items) - 1}." if items else "It is empty."
-    raise Refusal(f"has no entry {show(word)}. {advice}{indices}", printable(path))
+    raise Refusal(
+        f"has no entry {'that matches ' * ('*' in word)}{show(word)}. {advice}{indices}", printable(path)
+    )

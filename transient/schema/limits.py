@@ -8,6 +8,7 @@ FORMULA_LENGTH = 2_000
 FORMULA_DEPTH = 40
 NAME_LENGTH = 200
 TEXT_LENGTH = 2_000
+REPEATED = 1_000_000  # keys and values that `each` makes in one list
 MISTAKES = 100  # listed at once
 
 # Within these, no product of a few numbers leaves the range of a float.

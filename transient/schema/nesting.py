@@ -1,12 +1,22 @@
 """The kinds of value that hold tables: one table, a choice of tables, and a list of tables."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import cast
 
+from transient.schema import repeats
 from transient.schema.keys import BAD, Data, E, Entry, Kind, T, object_schema
 from transient.schema.kinds import Choice, as_list
-from transient.schema.limits import NAME_LENGTH
-from transient.schema.problems import AlreadyReported, Problems, Refusal, listing, nearest, printable, show
+from transient.schema.limits import NAME_LENGTH, REPEATED
+from transient.schema.problems import (
+    AlreadyReported,
+    Problems,
+    Refusal,
+    dotted,
+    listing,
+    nearest,
+    printable,
+    show,
+)
 
 
 def build(cls: type[E], data: Mapping[str, object], path: str, problems: Problems) -> E:
@@ -98,7 +108,7 @@ class Variant(Kind[E]):
 
 
 class Entries(Kind[tuple[E, ...]]):
-    """A list of tables, held as a tuple. No two may have the same name."""
+    """A list of tables, held as a tuple. No two may have the same name. One with `each` is several."""
 
     def __init__(self, cls: type[E], most: int) -> None:
         self.item = Nested(cls)
@@ -109,7 +119,7 @@ class Entries(Kind[tuple[E, ...]]):
             raise Refusal(f"is one table, but must be a list of them. Write [[{path}]], with two brackets.")
         entries = []
         names = set()
-        for index, item in enumerate(as_list(value, "tables", self.most)):
+        for index, item in enumerate(self._expanded(as_list(value, "tables", self.most), path)):
             name = item.get("name") if isinstance(item, dict) else None
             where = entry_path(path, index, name)
             try:
@@ -126,8 +136,33 @@ class Entries(Kind[tuple[E, ...]]):
             entries.append(entry)
         return tuple(entries)
 
+    def _expanded(self, items: Sequence[object], path: str) -> Iterator[object]:
+        """Yield the entries that the items stand for, once they are known to be within the limits."""
+        found: dict[int, repeats.Repeat] = {}
+        where = ""
+        try:
+            for k, item in enumerate(items):
+                if isinstance(item, dict) and item.get("each") is not None:
+                    where = entry_path("", k, item.get("name"))[1:]
+                    found[k] = repeats.Repeat(item, self.item.cls.KEYS, self.most)
+            where, count = "", len(items) + sum(own.count - 1 for own in found.values())
+            size = sum(own.count * own.size for own in found.values())
+            for total, most, what in ((count, self.most, "entries"), (size, REPEATED, "keys and values")):
+                if total > most:
+                    raise Refusal(f"stands for {total:,} {what}, but the limit is {most:,}. Give each fewer.")
+            for k, item in enumerate(items):
+                if k in found:
+                    where = entry_path("", k, cast(Data, item).get("name"))[1:]
+                yield from found.get(k, (item,))
+        except Refusal as refusal:
+            raise Refusal(refusal.message, dotted(where, refusal.key)) from None
+
     def schema(self) -> Data:
-        return {"type": "array", "items": self.item.schema(), "maxItems": self.most}
+        plain, each = self.item.schema(), {"each": repeats.SCHEMA}
+        plain["properties"] = cast(Data, plain["properties"]) | each
+        names = {"enum": [*self.item.cls.KEYS, "each"]}  # with `each`, a blank may stand for any value
+        repeated = {"type": "object", "required": ["each"], "properties": each, "propertyNames": names}
+        return {"type": "array", "items": {"anyOf": [plain, repeated]}, "maxItems": self.most}
 
 
 def sound(entry: Entry) -> bool:
