@@ -31,7 +31,7 @@ from transient.model import (
     FormulaAxis as FormulaAxis, PointsAxis as PointsAxis, Rectangle as Rectangle, Round as Round,
     Tube as Tube, Box as Box, ISection as ISection, General as General, Support as Support, Joint as Joint,
     Mass as Mass, Absorber as Absorber, Load as Load, Preload as Preload, Spectrum as Spectrum,
-    Probe as Probe, Response as Response,
+    Probe as Probe, Response as Response, Limit as Limit,
 )  # fmt: skip
 from transient.results.base import Result as Result
 

@@ -10,6 +10,7 @@ from transient.case import Case
 from transient.errors import CaseError, CaseWarning, ToleranceWarning
 from transient.laplace.frame.counting import MOST_ROOTS, TooManyRoots
 from transient.laplace.frame.fineness import MOST_CELLS, TooFine
+from transient.results.verdicts import judged
 from transient.schema.problems import sentence
 
 MODULI = ("long-term", "instant")
@@ -47,8 +48,8 @@ def modes_note(case: Case, count: float | None) -> list[str]:
 
 
 def reported(result: AnyResult) -> AnyResult:
-    """Return a result with its cautions. Warn of those, and if it missed its tolerance."""
-    result = cautioned(result)
+    """Return a result with its cautions and limits. Warn of the cautions, and if it missed its tolerance."""
+    result = judged(cautioned(result))
     for message in result.cautions:
         warnings.warn(sentence(result.case.source, "", message), CaseWarning, stacklevel=3)
     if not result.converged:

@@ -13,6 +13,7 @@ from solvers.arrays import Floats
 from transient.case.tabulating import tables_for_functions
 from transient.errors import CaseError
 from transient.layout.layout import Layout
+from transient.layout.limits import check_limits
 from transient.model import limits
 from transient.model.histories import READ_AGAIN, reopened
 from transient.model.tables import Tables
@@ -21,7 +22,7 @@ from transient.schema.keys import Data, table
 from transient.schema.problems import Problems, Refusal, sentence, show
 
 # All but these keys make the structure, so that a new table is never taken for shared work by mistake.
-_NOT_STRUCTURAL = ("format", "title", "load", "response")
+_NOT_STRUCTURAL = ("format", "title", "load", "response", "limit")
 _STRUCTURAL = tuple(known.attribute for name, known in Tables.KEYS.items() if name not in _NOT_STRUCTURAL)
 _SAME_TIME = 1e-9  # times that differ by this share are one
 
@@ -77,6 +78,7 @@ class Case(Tables):
             values["structure_key"] = old.structure_key
         values["layout"] = Layout(self, problems, structure)
         self._check_samples(problems)
+        check_limits(self, self.layout.channels, problems)
         problems.finish()
         return self
 
@@ -117,7 +119,7 @@ class Case(Tables):
 
     @cached_property
     def structure_key(self) -> frozenset[tuple[str, object]]:
-        """A hashable value that two cases share exactly when only loads, title and [response] differ."""
+        """A hashable value that two cases share just when only loads, limits, title and [response] differ."""
         return frozenset((name, getattr(self, name)) for name in _STRUCTURAL)  # a set keeps its hash
 
     @property

@@ -9,8 +9,9 @@ from transient.errors import CaseError
 from transient.results.base import Json, Result
 from transient.results.blocks import as_text
 from transient.results.summary import summary
+from transient.results.verdicts import conclusion
 
-MISSED = 3
+MISSED, FAILED = 3, 4
 
 
 def given(args: Namespace, *names: str) -> Json:
@@ -44,7 +45,16 @@ def deliver(args: Namespace, result: Result, write: Callable[[], list[Path]], mi
     finally:
         if not result.converged:
             complain(missed)
-    return 0 if result.converged else MISSED
+        if not result.passed:
+            complain(conclusion(result.limits))
+    return status(result)
+
+
+def status(*results: Result) -> int:
+    """Return the exit status. A missed tolerance comes first, since it casts doubt on the verdict too."""
+    if not all(result.converged for result in results):
+        return MISSED
+    return 0 if all(result.passed for result in results) else FAILED
 
 
 def write_figures(result: Result, folder: Path, limit: float | None = None) -> None:

@@ -20,7 +20,8 @@ first steps:
   transient example parabolic-step > arch.toml
   transient run arch.toml --out out
 
-exit status: 0 done; 2 bad input; 3 a result was written, but it missed its tolerance"""
+exit status: 0 done; 2 bad input; 3 a result was written, but it missed its tolerance;
+  4 a [[limit]] was not passed"""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -199,4 +200,9 @@ def _sweep(parser: argparse.ArgumentParser) -> None:
     add("--workers", type=whole, metavar="N", help="local processes (one for each core)")
     add("--scheduler", metavar="ADDRESS", help="a Dask scheduler, in place of local processes")
     add("--restart", action="store_true", help="discard the rows in --out, rather than resume")
-    add("--limit", type=number, metavar="VALUE", help="a line on the figure; implies --extremes")
+    add(
+        "--limit",
+        type=number,
+        metavar="VALUE",
+        help="a verdict, and a line on the figure; implies --extremes",
+    )

@@ -11,10 +11,11 @@ from transient.results.base import Result
 _CELLS_AT_ONCE = 100_000
 
 
-def write_tables(result: Result, folder: Path) -> list[Path]:
-    """Write MAIN.csv, and MAIN-NAME.csv for each of the result's other tables."""
+def write_tables(result: Result, folder: Path, but: str = "") -> list[Path]:
+    """Write MAIN.csv, and MAIN-NAME.csv for each of the result's other tables, `but` one."""
     found = tables(result)
     main = next(iter(found))
+    found.pop(but, None)
     paths = [folder / (f"{main}.csv" if name == main else f"{main}-{name}.csv") for name in found]
     for path, table in zip(paths, found.values(), strict=True):
         write_csv(table, path)

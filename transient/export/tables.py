@@ -14,18 +14,19 @@ from transient.export.plain import content, opened
 from transient.results import kinds
 from transient.results.base import Json, Result, Stations
 from transient.results.sweep_summary import flat
+from transient.results.verdicts import flat_verdicts
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 Table = dict[str, Any]  # by heading, an array or a list; all of one length
 _INDICES = ("t", "hz", "mode", "channel", "at", "key")
-_STACKED = ("envelopes", "shapes")  # their first column repeats
+_STACKED = ("envelopes", "shapes", "limits")  # their first column repeats
 
 
 def tables(result: Result) -> dict[str, Table]:
     """Return the main table, and those of the others that have rows."""
-    found = _tables(result).items()
+    found = (_tables(result) | {"limits": _of_rows(flat_verdicts(result.limits))}).items()
     return {name: table for k, (name, table) in enumerate(found) if not k or any(map(len, table.values()))}
 
 

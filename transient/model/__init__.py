@@ -3,6 +3,7 @@
 from transient.model.absorber import Absorber
 from transient.model.axes import Catenary, Circle, Ellipse, FormulaAxis, Line, Parabola, PointsAxis
 from transient.model.damping import Damping
+from transient.model.design_limit import Limit
 from transient.model.joint import Joint
 from transient.model.laws import FractionalZener, Kelvin, Law, Prony, Zener
 from transient.model.load import Load, Spectrum
@@ -18,7 +19,8 @@ from transient.model.theory import Theory
 
 __all__ = [
     "Absorber", "Box", "Catenary", "Circle", "Damping", "Ellipse", "FormulaAxis", "FractionalZener",
-    "General", "ISection", "Joint", "Kelvin", "Law", "Line", "Load", "Mass", "Material", "Member", "Parabola",
+    "General", "ISection", "Joint", "Kelvin", "Law", "Limit",
+    "Line", "Load", "Mass", "Material", "Member", "Parabola",
     "PointsAxis", "Preload", "Probe", "Prony", "Rectangle", "Response", "Round", "Spectrum", "Support",
     "Theory", "Tube", "Zener",
 ]  # fmt: skip

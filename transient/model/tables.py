@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY
 
 from transient.model import Absorber, Damping, Joint, Load, Mass, Member, Preload, Probe, Response, Support
+from transient.model.design_limit import Limit
 from transient.model.limits import ENTRIES, FORMAT, MEMBERS, PROBES
 from transient.model.material import MATERIAL, Material
 from transient.model.theory import Theory
@@ -37,6 +38,7 @@ class Tables(Entry):
     response: Response = key(
         Nested(Response), "When the response is sampled, and how accurately.", Response()
     )
+    limits: Sequence[Limit] = _entries(Limit, "What the channels must stay within.")
 
 
 def schema() -> Data:

@@ -11,12 +11,11 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from solvers.arrays import Floats, Integers
-from transient.model.quantities import QUANTITIES
-from transient.plots import series
 from transient.plots.canvas import GREY, INK, LITERAL, PALE, RED, SERIES, Figures, Sheet, caption, label
 from transient.plots.histories import pages
 from transient.results.fields import spans_decades
 from transient.results.kinds import SweepResult
+from transient.results.sweep_limit import limited, main_key
 from transient.results.sweep_summary import best_peaks, station_caveat
 from transient.text import number, plain
 
@@ -31,11 +30,7 @@ class _Grid:
     """The rows as lines against one key: the speed if it varies, else the number with the most values."""
 
     def __init__(self, result: SweepResult) -> None:
-        def merit(key: str) -> tuple[bool, bool, bool, int]:
-            values = result.varied[key]
-            return len(values) > 1, key.endswith(".speed"), all(map(_is_number, values)), len(values)
-
-        self.rows, self.key = result.rows, max(result.varied, key=merit)
+        self.rows, self.key = result.rows, main_key(result)
         self.others = [key for key, values in result.varied.items() if key != self.key and len(values) > 1]
         self.numeric = all(map(_is_number, result.varied[self.key]))
         own = [row["values"][self.key] for row in self.rows]
@@ -79,7 +74,7 @@ def sweep_figures(result: SweepResult, limit: float | None = None) -> Figures:
         names, title = list(tables), measure[0].upper() + measure[1:]
         tables = {title: np.concatenate(list(tables.values()))}
     sizes = {name: float(np.nan_to_num(np.abs(table)).max()) for name, table in tables.items()}
-    limited = list(tables) if rooted or limit is None else _limited(sizes, limit, grid.key)
+    lined = list(tables) if rooted or limit is None else limited(result, limit)
     missed = grid.table([not row["converged"] for row in result.rows]) == 1
     ranks = {name: -float(k) for k, name in enumerate(tables)} if rooted else sizes
     subject, warning = f"Sweep of {len(result.rows):,} cases ({result.analysis}).", _doubts(result)
@@ -93,9 +88,10 @@ def sweep_figures(result: SweepResult, limit: float | None = None) -> Figures:
             x = np.broadcast_to(grid.x, table.shape)
             crossed = np.broadcast_to(missed, table.shape)
             ax.plot(x[crossed], table[crossed], "x", color=RED, markersize=5, zorder=5)
-            if limit is not None and name in limited:
-                key[f"limit {number(limit)}"] = ax.axhline(limit, color=RED, lw=1.3, ls=(0, (6, 3)), zorder=4)
-            _scale_axes(ax, grid, table, limit if name in limited else None)
+            levels = [limit] if limit is not None and name in lined else _levels(result, name)
+            for level in levels:
+                key[f"limit {number(level)}"] = ax.axhline(level, color=RED, lw=1.3, ls=(0, (6, 3)), zorder=4)
+            _scale_axes(ax, grid, table, levels)
             label(ax, grid.key, measure)
             caption(ax, name, "" if rooted else _largest(grid, table))
         sheet.legend({name: line for name, line in key.items() if name})
@@ -127,14 +123,9 @@ def _roots(grid: _Grid, analysis: str) -> dict[str, Floats]:
     }
 
 
-def _limited(sizes: dict[str, float], limit: float, key: str) -> list[str]:
-    """Return the channels that a limit is for: accelerations against speed, else the nearest quantity."""
-    accelerations = [name for name in sizes if QUANTITIES[series.quantity(name)].power == 2]
-    if (accelerations and key.endswith(".speed")) or not sizes:
-        return accelerations
-    level = math.log(abs(limit) or 1e-300)
-    nearest = min(sizes, key=lambda name: abs(math.log(sizes[name] or 1e-300) - level))
-    return [name for name in sizes if series.quantity(name) == series.quantity(nearest)]
+def _levels(result: SweepResult, name: str) -> list[float]:
+    """Return a channel's limits on its size. The chart has no sign, so it cannot show the others."""
+    return [own["limit"] for own in result.limits if own["channel"] == name and own["bound"] == "abs"]
 
 
 def _draw_lines(ax: Axes, grid: _Grid, table: Floats, names: list[str], enveloped: bool) -> dict[str, Artist]:
@@ -153,7 +144,7 @@ def _draw_lines(ax: Axes, grid: _Grid, table: Floats, names: list[str], envelope
     return key
 
 
-def _scale_axes(ax: Axes, grid: _Grid, table: Floats, limit: float | None) -> None:
+def _scale_axes(ax: Axes, grid: _Grid, table: Floats, levels: list[float]) -> None:
     if not grid.numeric:
         step = 1 + len(grid.x) // 25
         texts = [plain(text, 18) for text in grid.ticks[::step]]
@@ -161,7 +152,7 @@ def _scale_axes(ax: Axes, grid: _Grid, table: Floats, limit: float | None) -> No
     elif grid.x[0] > 0 and spans_decades(grid.x):
         ax.set_xscale("log")
     ax.margins(x=0.02 if grid.numeric else 0.1)
-    shown = np.append(table[np.isfinite(table)], limit or 0.0)
+    shown = np.append(table[np.isfinite(table)], levels or [0.0])
     if shown.min() >= 0 and shown.max() > 0:
         ax.set_ylim(0, 1.1 * shown.max())
 

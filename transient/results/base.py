@@ -22,6 +22,15 @@ class Result:
     """`converged` says that the tolerance was met, or else `reason` says why not.
 
     `cautions` say how a right number may mislead, and are also warned of. `notes` say the rest.
+    `limits` has a verdict for each bound of each [[limit]], on each channel that it applies to:
+
+    channel, passed  a value that is within its error of the limit has not passed
+    value, error     the extreme that governs (its size, for "abs"), and its error in the same unit
+    key, bound       such as "limit.0", and "max", "min" or "abs"
+    limit            the value allowed
+    utilisation      value / limit, or None if the limit does not lie outwards from zero
+    where            what applies of t, hz, xi and method
+    row, values      in a sweep: the index and the values of the row that governs
     """
 
     case: Case
@@ -29,6 +38,12 @@ class Result:
     reason: str = ""
     notes: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
+    limits: list[Json] = field(default_factory=list)
+
+    @property
+    def passed(self) -> bool:
+        """Whether every limit that was judged has passed."""
+        return all(own["passed"] for own in self.limits)
 
     def plot(self) -> "Figure":
         """Return the main figure. A notebook shows it; elsewhere, use its `savefig`."""

@@ -192,16 +192,40 @@ class RandomResult(Result):
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class SpectrumResult(ChannelResult):
+    """Each channel's peak under design spectra, which is not negative. An envelope has `value` by station.
+
+    hz             the modes under `below` Hz, which combine by the `rule` with the ratio `damping`
+    mass_share     by the ground's direction: the share of the total mass that those modes move
+    accelerations  by load: its spectrum at each mode
+    peaks          by channel: min and max, which are the peak on either side of zero, or of the preloaded
+                   state if `total`; an envelope adds xi_min and xi_max
+    rest           by channel: the part of its peak, before the squares are added, that the other modes give
+    """
+
+    hz: Floats
+    mass_share: dict[str, float]
+    accelerations: dict[str, Floats]
+    peaks: dict[str, dict[str, float]]
+    rest: dict[str, float]
+    rule: str = "cqc"
+    damping: float = 0.05
+    below: float = 33.0
+    total: bool = False
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class SweepResult(Result):
     """One of `rows` for each combination of the `varied` keys' values.
 
     A row holds `values` (by key), `peaks` and `error` (by channel), `converged`, `failed` and `reason`.
     A case that `failed` has empty `peaks` and `error`, and nothing more.
+    It has `limits` if any were judged, and the sweep's own are those of the rows that govern.
     If they were asked for, it has the `extremes` of its envelopes, without companions.
     In time, a case with records lists them in `records`, as `Inspection` does.
     What else the others hold depends on `analysis`:
 
-    run        peaks: min, max, t_min, t_max
+    run        peaks: min, max, t_min, t_max; and `peak_error`
     compare    the same, and `difference` by channel and `seconds` by method
     static     peaks: min, max, equal except along an envelope; and `channels`
     frf        peaks: min, max, hz_min, hz_max of the amplitude at `hz`; peak, hz_peak between them too

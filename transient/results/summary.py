@@ -15,6 +15,7 @@ from transient.results.blocks import Block, Figures, Grid, figures
 from transient.results.extremes import PLACE, SIDES, at_stations, shown_extremes
 from transient.results.inputs import input_lines
 from transient.results.sweep_summary import sweep_blocks
+from transient.results.verdicts import limit_blocks
 from transient.schema.problems import show
 from transient.text import some, visible
 
@@ -31,6 +32,7 @@ def summary(result: Result, verdict: bool = True) -> list[Block]:
     blocks += [own for own in body(result) if (own.rows if isinstance(own, Grid) else own not in facts)]
     blocks += [f"Warning: {caution}" for caution in result.cautions if verdict]
     blocks += [f"Note: {note}" for note in result.notes]
+    blocks += limit_blocks(result.limits)
     return [*blocks, f"Not converged: {result.reason}"] if verdict and not result.converged else blocks
 
 
@@ -48,6 +50,8 @@ def headline(result: Result) -> str:
     if isinstance(channels, dict) and channels:
         parts.append(some(channels, 4))
     parts.append("converged" if result.converged else "NOT converged")
+    if result.limits:
+        parts.append("limits passed" if result.passed else "limits NOT passed")
     title = f" {show(result.case.title)}" if result.case.title else ""
     return visible(f"<{type(result).__name__}{title}: {'; '.join(parts)}>")
 

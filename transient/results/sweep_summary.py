@@ -30,7 +30,9 @@ def sweep_blocks(result: SweepResult) -> list[Block]:
     if len(result.rows) <= MOST_ROWS:
         names = list(governing)[:MOST_COLUMNS]
         rows = [[*_values(r), *map(_numbers(r, measure).get, names), _verdict(r)] for r in result.rows]
-        blocks.append(Grid([*result.varied, *names, "converged"], rows))
+        for cells, row in zip(rows, result.rows if result.limits else (), strict=False):
+            cells.append("yes" if _passed(row) else "NO")
+        blocks.append(Grid([*result.varied, *names, "converged", *["passed"] * bool(result.limits)], rows))
     if governing and len(result.rows) > 1:
         heading = "lowest" if result.analysis in ("modes", "buckling") else "largest"
         rows = [[name, value, *_values(row), _verdict(row)] for name, (value, row) in governing.items()]
@@ -94,7 +96,11 @@ def flat(row: Json) -> Json:
         for record in row.get("records", ())
         for part in ("unit", "scale", "scaled_peak")
     }
-    return row["values"] | cells | verdict | read
+    return row["values"] | cells | verdict | read | ({"passed": _passed(row)} if "limits" in row else {})
+
+
+def _passed(row: Json) -> bool:
+    return not row["failed"] and all(own["passed"] for own in row.get("limits", ()))
 
 
 def _records(rows: list[Json]) -> list[Block]:

@@ -174,7 +174,7 @@ def test_a_stopped_command_leaves_no_workers_and_resumes(stop, tmp_path, monkeyp
         (["--vary", f"{LENGTH}=10,-1"], 3, "1 of 2 cases failed"),
         (["--vary", "load.p.fyy=1,2"], 2, 'Did you mean "fy"'),
         (["--vary", "load.p.fy=1:2:2000000"], 2, "limit"),
-        (["--vary", "load.p.fy=1,2", "--limit", "3"], 2, "--out"),
+        (["--vary", "load.p.fy=1,2", "--limit", "3"], 0, ""),
         (["--vary", "load.p.fy=1,2", "--analysis", "frf", "--hz", "1:2:3"], 0, ""),
     ],
 )

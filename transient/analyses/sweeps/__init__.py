@@ -4,13 +4,14 @@ import os
 import warnings
 from collections.abc import Iterable, Mapping
 from contextlib import closing
+from dataclasses import replace
 from multiprocessing import current_process
 from pathlib import Path
 
 from numpy.typing import ArrayLike
 
 from transient.analyses import checks
-from transient.analyses.sweeps.analysis import Analysis, Row
+from transient.analyses.sweeps.analysis import ANALYSES, Analysis, Row
 from transient.analyses.sweeps.changes import Changes
 from transient.analyses.sweeps.cluster import adapted, check_executor, core_count
 from transient.analyses.sweeps.collecting import Collector
@@ -21,9 +22,11 @@ from transient.analyses.sweeps.job import CannotTravel, Job, silence_warnings
 from transient.analyses.sweeps.scales import mixed_units
 from transient.case import Case
 from transient.errors import CaseError, CaseWarning
+from transient.layout.rows import named_rows
 from transient.progress import bar
 from transient.results.kinds import SweepResult
 from transient.results.sweep_summary import loose_extremes
+from transient.results.verdicts import governing
 from transient.schema.problems import printable, show
 
 PATIENCE = 2.0  # seconds of work, below which starting workers would cost more than it saves
@@ -58,6 +61,8 @@ def sweep(
     if not isinstance(case, Case):
         raise CaseError(f"Expected a Case, not {type(case).__name__}. Use read_case(path).")
     chosen, changes = Analysis.of(analysis, rtol, method, count, hz, extremes), Changes(case, Grid(vary))
+    if "extremes" in ANALYSES[analysis] and _limits_envelopes(case):  # a limit holds between the stations too
+        chosen = replace(chosen, extremes=True)
     if executor is not None:
         check_executor(executor)
     if workers is not None:
@@ -101,8 +106,14 @@ def sweep(
         reason=reason,
         notes=(*notes, *noted_there),
         cautions=tuple(cautions),
+        limits=governing(rows),
     )
     return checks.reported(result)
+
+
+def _limits_envelopes(case: Case) -> bool:
+    envelopes = named_rows(case)[1]
+    return any(limit.among(envelopes) for limit in case.limits)
 
 
 def _solve(job: Job, collector: Collector, executor: object, workers: int | None) -> tuple[list[str], str]:

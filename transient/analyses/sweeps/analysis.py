@@ -14,6 +14,7 @@ from transient.errors import CaseError
 from transient.laplace.memo import Memo
 from transient.results.base import Result
 from transient.results.inputs import records
+from transient.results.verdicts import judged
 from transient.schema.problems import listing, show
 
 Row = dict[str, Any]
@@ -74,9 +75,9 @@ class Analysis:
         """Analyse a case, and return its row without the values."""
         with cautions.without_solving():
             result, found = getattr(self, f"_{self.name}")(case, memo)
-            result = cautions.cautioned(result)
+            result = judged(cautions.cautioned(result))
         verdict = {"converged": bool(result.converged), "failed": False, "reason": result.reason}
-        remarks: Row = {"warnings": list(case.warnings), "notes": list(result.notes)}
+        remarks: Row = {"warnings": list(case.warnings), "notes": list(result.notes), "limits": result.limits}
         found |= {"extremes": result.extremes} if self.extremes else {}
         remarks["records"] = records(case) if self.name in ("run", "compare") else []
         remarks["warnings"] += result.cautions
@@ -93,7 +94,7 @@ class Analysis:
 
         with checks.analysing(case):
             result = shared_response(case, self.rtol, memo, str(self.method), self.extremes)
-        return result, {"peaks": result.peaks, "error": result.error}
+        return result, {"peaks": result.peaks, "error": result.error, "peak_error": result.peak_error}
 
     def _compare(self, case: Case, memo: Memo) -> tuple[Result, Row]:
         result = transient.compare(case, self.rtol)

@@ -16,6 +16,7 @@ from transient.errors import CaseError
 from transient.files import require_free, why_not_written
 
 FIGURE, RESULT = "sweep.png", "sweep.result"  # the command adds them
+TABLES = ("sweep-limits.csv",)  # and these, where they have rows
 CSV_SECONDS = 2.0  # the least time between two versions of the CSV file
 CSV_SHARE = 0.02  # the most of the time that writing it may take
 
@@ -46,7 +47,7 @@ class Collector:
 
     def _remove_derived(self, folder: Path) -> None:
         """Remove all that was made from the earlier rows, or nothing: it must not lie beside new ones."""
-        paths = [folder / name for name in (table.NAME, FIGURE, RESULT)]
+        paths = [folder / name for name in (table.NAME, FIGURE, RESULT, *TABLES)]
         try:
             require_free(paths)
             for path in filter(Path.is_file, paths):

@@ -73,7 +73,7 @@ class Grid:
 def rank(key: str) -> int:
     """Return how much of the shared work a key changes."""
     parts = key.split(".")
-    if parts[0] not in ("load", "response", "title"):
+    if parts[0] not in ("load", "response", "title", "limit"):
         return STRUCTURE
     if parts[0] == "response" or len(parts) < 3 or parts[-1] in _NODE_KEYS or parts[-2] == "range":
         return NODES

@@ -14,6 +14,7 @@ def write_csv(rows: Callable[[], Iterable[Row]], path: str | os.PathLike[str]) -
     """Write the `rows()`, whole or not at all. A cell that a row lacks is empty."""
     found = dict.fromkeys(heading for row in rows() for heading in flat(row))
     last = ["converged", "reason", "notes", *(name for name in found if name.startswith(RECORD))]
+    last += ["passed"] * ("passed" in found)
     headings = [heading for heading in found if heading not in last] + last
     with atomic(path) as file:
         file.write(",".join(map(csv_cell, headings)) + "\n")

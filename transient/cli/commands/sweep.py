@@ -12,11 +12,14 @@ from transient.analyses.sweeps.analysis import ANALYSES
 from transient.analyses.sweeps.ranges import parse_vary
 from transient.case import read_case
 from transient.cli.commands.analysis import frequencies
-from transient.cli.console import complain
-from transient.cli.delivery import deliver, given, require_out, write_figures
+from transient.cli.console import complain, say
+from transient.cli.delivery import deliver, given, write_figures
 from transient.cli.folders import publish
 from transient.errors import ToleranceWarning
 from transient.export.extras import require
+from transient.export.spreadsheets import write_tables
+from transient.results.blocks import as_text
+from transient.results.sweep_limit import line_blocks
 from transient.schema import limits
 
 
@@ -27,7 +30,6 @@ def run(args: Namespace) -> int:
     if args.hz is not None:
         settings["hz"] = frequencies(args.hz)
     if args.limit is not None:
-        require_out(args, "--limit")
         checks.number("limit", args.limit, -limits.LARGEST, limits.LARGEST)
         if "extremes" in ANALYSES[args.analysis]:  # a limit holds between the stations too
             settings["extremes"] = True
@@ -44,11 +46,15 @@ def run(args: Namespace) -> int:
     def fill(folder: Path) -> None:
         result.save(folder / collecting.RESULT)
         write_figures(result, folder, args.limit)
+        write_tables(result, folder, but="sweep")
 
     def write() -> list[Path]:
         return [args.out / table.NAME, args.out / journal.NAME, *publish(args.out, fill)]
 
-    return deliver(args, result, write, result.reason)
+    status = deliver(args, result, write, result.reason)
+    if args.limit is not None:
+        (complain if args.json else say)(f"\n{as_text(line_blocks(result, args.limit))}")
+    return status
 
 
 @contextlib.contextmanager

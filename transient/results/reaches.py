@@ -1,0 +1,76 @@
+"""How far each channel of a result goes in either direction: what a limit is held against."""
+
+from collections.abc import Iterator, Mapping
+from functools import singledispatch
+from typing import NamedTuple
+
+from transient.results import kinds
+from transient.results.base import Json, Result
+from transient.results.extremes import SIDES, shown_extremes
+
+
+class Reach(NamedTuple):
+    """An extreme of a channel, on the `side` "min" or "max". `error` is in the channel's own unit."""
+
+    channel: str
+    side: str
+    value: float
+    error: float
+    where: Json
+
+
+def both_sides(name: str, peaks: Mapping[str, float], error: float, **where: object) -> Iterator[Reach]:
+    """Yield the `min` and the `max` of some peaks, whose `error` is relative to the larger."""
+    size = max(abs(peaks[side]) for side in SIDES)
+    for side in SIDES:
+        own = {key: peaks[f"{key}_{side}"] for key in ("t", "hz", "xi") if f"{key}_{side}" in peaks}
+        yield Reach(name, side, float(peaks[side]), float(error * size) if error else 0.0, where | own)
+
+
+def swing(name: str, size: float, error: float, **where: object) -> Iterator[Reach]:
+    """Yield both extremes of a vibration about zero."""
+    return both_sides(name, {"min": -size, "max": size}, error, **where)
+
+
+@singledispatch
+def reaches(result: Result) -> Iterator[Reach]:
+    """Yield the extremes of a result's channels. A channel may have several on one side."""
+    return iter(())
+
+
+@reaches.register
+def _response(result: kinds.ResponseResult) -> Iterator[Reach]:
+    if result.obstacles:  # mpmath's methods give some instants, and no peaks
+        return
+    for name, own in (result.peaks | shown_extremes(result)).items():
+        yield from both_sides(name, own, max(result.error[name], own.get("error", result.peak_error[name])))
+
+
+@reaches.register
+def _comparison(result: kinds.Comparison) -> Iterator[Reach]:
+    for method, run in result.results.items():
+        yield from (own._replace(where=own.where | {"method": method}) for own in reaches(run))
+
+
+@reaches.register
+def _static(result: kinds.StaticResult) -> Iterator[Reach]:
+    rates = {channel.name for channel in result.case.layout.channels if channel.nature.power}
+    for name, value in result.channels.items():
+        if name not in rates:
+            yield from both_sides(name, dict.fromkeys(SIDES, value), result.error[name])
+    for name, own in shown_extremes(result).items():
+        if name not in rates:
+            yield from both_sides(name, own, own["error"])
+
+
+@reaches.register
+def _frequency(result: kinds.FrequencyResult) -> Iterator[Reach]:
+    for name, own in result.peaks.items():
+        where = {key: own[f"{key}_max"] for key in ("hz", "xi") if f"{key}_max" in own}
+        yield from swing(name, own["max"], result.peak_error[name], **where)
+
+
+@reaches.register
+def _spectrum(result: kinds.SpectrumResult) -> Iterator[Reach]:
+    for name, own in result.peaks.items():
+        yield from both_sides(name, own, result.error[name])
