@@ -63,14 +63,19 @@ def _sheet(fields: Diagrams, warning: str = "") -> Sheet:
     return Sheet(fields.case, f"{fields.subject} {measured_from(fields.case, False)}", warning)
 
 
-def _filled(sheet: Sheet, fields: Diagrams, fittings: Fittings, quantities: Sequence[str]) -> Figure:
+def doubt(fields: Diagrams, quantities: Sequence[str]) -> str:
+    """Return which of these quantities missed the tolerance of a picture, if any did."""
     errors = {what: fields.error[what] for what in quantities if not fields.error[what] <= PICTURE_RTOL}
-    if missed := ", ".join(f"{what} (about {number(100 * error, 2)}%)" for what, error in errors.items()):
-        sheet.text(
-            f"Tolerance missed: the error of {missed} is above the {PICTURE_RTOL:.0%} asked of a picture. "
-            "Forces converge slowly after a sudden load with little damping, and right under a point force.",
-            color=RED,
-        )
+    missed = ", ".join(f"{what} (about {number(100 * error, 2)}%)" for what, error in errors.items())
+    return missed and (
+        f"the error of {missed} is above the {PICTURE_RTOL:.0%} asked of a picture. "
+        "Forces converge slowly after a sudden load with little damping, and right under a point force."
+    )
+
+
+def _filled(sheet: Sheet, fields: Diagrams, fittings: Fittings, quantities: Sequence[str]) -> Figure:
+    if missed := doubt(fields, quantities):
+        sheet.text(f"Tolerance missed: {missed}", color=RED)
     for what in quantities:
         _draw_diagram(sheet, fields, fittings, what, 4.5 if len(quantities) == 1 else 3.0)
     members, drawn = fittings.outline.members, {strand.member for strand in fields.strands[quantities[0]]}

@@ -55,12 +55,14 @@ def pages(
 def response_figures(result: ResponseResult) -> Figures:
     """Yield the histories, then the envelopes."""
     subject = f"Response in time, {result.method.capitalize()} method. {series.measured_from(result.case)}"
+    remarked = series.qualifiers(result.case)
     for stem, sheet, names in pages(result, "histories", subject, series.peak_sizes(result.peaks)):
         for name, ax in sheet.charts(names, 2.6 if len(names) == 1 else 1.7, TIME).items():
             title, values, peaks = series.history(result, name)
             draw_history(ax, result.t, values, color=BLUE)
             _mark_peaks(ax, peaks, "t")
-            caption(ax, title, *_error(result, name))
+            error, colour = _error(result, name)
+            caption(ax, title, "; ".join(filter(None, (remarked.get(name), error))), colour)
         note = "Circles are the peaks, found between the samples too. Errors are over the peak."
         sheet.text(note, color=GREY)
         yield stem, sheet.finish()
@@ -138,7 +140,7 @@ def _mark_peaks(ax: Axes, found: dict[str, float], along: str) -> None:
     shown = [k for k, (x, y) in enumerate(peaks) if (x or y) and (x > 0 or linear)]  # rest is no peak
     ax.plot(*np.reshape([peaks[k] for k in shown], (-1, 2)).T, "o", **CIRCLE)
     low, high = min(peaks[0][1], ax.dataLim.y0), max(peaks[1][1], ax.dataLim.y1)
-    span = max(high - low, 1e-9 * max(abs(low), abs(high))) or 1.0
+    span = (abs(high) / 2 if series.constant(found) else high - low) or 1.0
     ax.set_ylim(low - span * (0.2 if 0 in shown else 0.05), high + span * (0.2 if 1 in shown else 0.05))
     ax.get_xlim()  # settles the limits, which the transform needs
     for k in shown:

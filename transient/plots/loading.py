@@ -24,14 +24,15 @@ def described(case: Case) -> Iterator[tuple[Action, str]]:
     actions = (*case.layout.loads, *case.layout.preloads)
     for entry, action in zip((*case.loads, *case.preloads), actions, strict=True):
         keys = entry.to_dict().items()
-        yield action, _words({name: value for name, value in keys if name != "name" and value is not False})
+        yield action, words({name: value for name, value in keys if name != "name" and value is not False})
 
 
-def _words(value: object) -> str:
+def words(value: object) -> str:
+    """Return a value of a case file in brief."""
     if isinstance(value, Mapping):
         skipped = ("type", "times", "values") if "file" in value else ("type",)
         kept = {k: v for k, v in value.items() if k not in skipped and (k != "delay" or v)}
-        pairs = (f"{k} = ({_words(v)})" if k == "psd" else f"{k} = {_words(v)}" for k, v in kept.items())
+        pairs = (f"{k} = ({words(v)})" if isinstance(v, Mapping) and "type" not in v else f"{k} = {words(v)}" for k, v in kept.items())
         text = ", ".join(pairs)
         return text if "type" not in value else f"{value['type']} ({text})" if text else value["type"]
     if isinstance(value, list | tuple):

@@ -53,7 +53,8 @@ class Motion:
             f"Motion {span}. Displacements are drawn × {number(scale)}. {measured_from(case)}".strip()
         )
         missed = f"the error is {error_text(frames.error)}, above the {PICTURE_RTOL:.0%} asked of a picture"
-        self.doubt = "" if frames.error <= PICTURE_RTOL else f"Tolerance missed: {missed}."
+        self.missed = "" if frames.error <= PICTURE_RTOL else f"{missed}."
+        self.doubt = self.missed and f"Tolerance missed: {self.missed}"
         own = self.outline.members[point.member]
         self.name = f"{frames.leader.quantity} of {plain(own.name, 40)} at xi = {own.xi(point.p):.3g}"
 

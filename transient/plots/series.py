@@ -6,9 +6,12 @@ import numpy as np
 
 from solvers.arrays import Floats, Integers
 from transient.case import Case
+from transient.model.quantities import What
 from transient.results.kinds import ResponseResult
+from transient.text import number, some
 
 POINTS = 6000  # of one line in a figure
+CONSTANT = 1e-9  # of a channel's size: a smaller swing is round-off
 
 
 def thinned(values: Floats, most: int = POINTS) -> Integers:
@@ -56,6 +59,28 @@ def governing(result: ResponseResult, name: str) -> int:
     """Return the station at which an envelope is largest."""
     along = result.envelope[name]
     return int(np.maximum(np.abs(along["min"]), np.abs(along["max"])).argmax())
+
+
+def constant(peaks: Mapping[str, float]) -> bool:
+    """Return whether a channel with these peaks does not move, as one that is only preloaded."""
+    return bool(peaks["max"] - peaks["min"] <= CONSTANT * abs(peaks["max"]))
+
+
+def qualifiers(case: Case) -> dict[str, str]:
+    """Return for each channel what its name does not tell: that it is total, or filtered."""
+    found = {}
+    for channel in {own.name: own for own in case.layout.channels if not own.hidden}.values():
+        total = channel.nature.what is What.MOTION and channel.nature.power == 2
+        parts = ["total acceleration"] * total
+        parts += [f"filtered above {number(channel.cutoff_hz)} Hz"] if channel.cutoff_hz else []
+        found[channel.name] = ", ".join(parts)
+    return found
+
+
+def qualified(remarks: Mapping[str, str]) -> list[str]:
+    """Return the `qualifiers` as sentences, one for the channels that share each."""
+    kinds = dict.fromkeys(filter(None, remarks.values()))
+    return [f"{some((name for name in remarks if remarks[name] == own), 6)}: {own}." for own in kinds]
 
 
 def measured_from(case: Case, displacements: bool = True) -> str:

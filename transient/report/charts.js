@@ -1,21 +1,11 @@
-// Charts of the histories. They share one range of time, and show the sample nearest to the pointer.
+// Charts of the histories. Those of one result share a range of time, and a cursor.
 (() => {
   "use strict";
-  const source = document.getElementById("chart-data");
-  if (!source) return;
-  const data = JSON.parse(source.textContent);
-  const root = document.getElementById("charts");
-  const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [900, 230, 78, 884, 8, 190];
-
-  // The range is held in u, which is the time or its logarithm.
-  const toU = data.logarithmic ? Math.log10 : (t) => t;
-  const toTime = data.logarithmic ? (u) => 10 ** u : (u) => u;
-  const times = (channel) => channel.t ?? data.t;
-  const start = data.logarithmic ? Math.min(...data.channels.map((c) => times(c).find((t) => t > 0))) : 0;
-  const whole = [toU(start), toU(data.end)];
-  let range = whole;
-  const toX = (t) => LEFT + ((toU(t) - range[0]) / (range[1] - range[0])) * (RIGHT - LEFT);
-  const fromX = (x) => range[0] + ((x - LEFT) / (RIGHT - LEFT)) * (range[1] - range[0]);
+  const [HEIGHT, TOP, BOTTOM, MARGIN] = [220, 8, 180, 18]; // px; the margin is on the right
+  const LETTER = 7.7; // px: the widest digit of a label
+  const SNAP = 10; // px: a pointer this near to a peak's time reads the peak
+  const DRAG = 8; // px: a pointer that moves less has clicked or tapped
+  const SIDES = ["least", "greatest"];
 
   function format(value, digits) {
     if (value === null) return "not finite";
@@ -26,7 +16,7 @@
 
   function ticks(low, high, count, least = 0) {
     const power = 10 ** Math.floor(Math.log10((high - low) / count));
-    const step = Math.max(least, power * [1, 2, 5, 10].find((k) => (high - low) / (k * power) <= count));
+    const step = Math.max(least, power * [1, 2, 5, 10, 20].find((k) => (high - low) / (k * power) <= count));
     const first = Math.ceil(low / step - 1e-9);
     return Array.from({ length: Math.floor(high / step + 1e-9) - first + 1 }, (_, k) => (first + k) * step);
   }
@@ -42,151 +32,278 @@
     return low;
   }
 
-  function add(parent, name, attributes = {}, text = "") {
-    const drawn = name === "svg" || parent instanceof SVGElement;
-    const element = drawn
-      ? document.createElementNS("http://www.w3.org/2000/svg", name)
-      : document.createElement(name);
-    for (const [key, value] of Object.entries(attributes)) element.setAttribute(key, value);
-    element.textContent = text;
-    return parent.appendChild(element);
-  }
-
-  // The samples in range, and one beyond each end. Of those in one column of pixels, the extremes are kept.
-  function visible(channel) {
-    const [t, y] = [times(channel), channel.y];
-    const first = Math.max(search(t, toTime(range[0])) - 1, search(t, start));
-    const last = Math.min(search(t, toTime(range[1])), t.length - 1);
-    const kept = [];
-    for (let k = first; k <= last; ) {
-      const column = Math.floor(2 * toX(t[k]));
-      let [low, high] = [k, k];
-      for (; k <= last && Math.floor(2 * toX(t[k])) === column; k++) {
-        if (y[k] < y[low]) low = k;
-        if (y[k] > y[high]) high = k;
-      }
-      kept.push(...new Set([Math.min(low, high), Math.max(low, high)]));
+  // The charts of one result. Their range is held in u, which is the time or its logarithm.
+  class Group {
+    constructor(root) {
+      const data = contentOf(root);
+      Object.assign(this, { root, data, pinned: null, printing: false });
+      this.toU = data.logarithmic ? Math.log10 : (t) => t;
+      this.toTime = data.logarithmic ? (u) => 10 ** u : (u) => u;
+      const firsts = data.channels.map((channel) => (channel.t ?? data.t).find((t) => t > 0));
+      this.start = data.logarithmic ? Math.min(...firsts) : 0;
+      this.zoomed = this.whole = [this.toU(this.start), this.toU(data.end)];
+      this.charts = data.channels.filter((channel) => channel.open).map((channel) => new Chart(this, channel));
+      this.active = this.charts[0];
+      for (const button of root.querySelectorAll("button")) button.onclick = () => this.act(button.dataset.action);
+      this.offer(root.querySelector("select"));
+      fitted(root, (width, printing) => Object.assign(this, { width, printing }).draw());
     }
-    return kept.filter((k) => y[k] !== null).map((k) => [t[k], y[k]]);
+
+    get range() {
+      return this.printing ? this.whole : this.zoomed;
+    }
+
+    offer(menu) {
+      if (!menu) return;
+      this.data.channels.forEach((channel, k) => channel.open || add(menu, "option", { value: k }, channel.name));
+      menu.onchange = () => {
+        this.charts.push((this.active = new Chart(this, this.data.channels[menu.value])));
+        this.draw();
+        this.active.figure.scrollIntoView({ block: "nearest" });
+        menu.selectedOptions[0].remove();
+        menu.selectedIndex = 0;
+      };
+    }
+
+    // All the charts leave room for the longest label of any, so that their times line up.
+    draw() {
+      const letters = this.charts.flatMap((chart) => chart.scale().map(([, text]) => text.length));
+      [this.left, this.right] = [10 + LETTER * Math.max(4, ...letters), this.width - MARGIN];
+      for (const chart of this.charts) chart.draw();
+      this.point(this.pinned);
+    }
+
+    toX(t) {
+      const [low, high] = this.range;
+      return this.left + ((this.toU(t) - low) / (high - low)) * (this.right - this.left);
+    }
+
+    fromX(x) {
+      const [low, high] = this.range;
+      return low + ((x - this.left) / (this.right - this.left)) * (high - low);
+    }
+
+    holds(t) {
+      const slack = 1e-9 * (this.range[1] - this.range[0]);
+      return this.toU(t) >= this.range[0] - slack && this.toU(t) <= this.range[1] + slack;
+    }
+
+    // Show the values at a mark, which is a chart with the index of one of its points, or null.
+    point(mark) {
+      for (const chart of this.charts) {
+        const own = mark && (chart === mark.chart ? mark.k : chart.nearest(this.toU(mark.chart.t[mark.k])));
+        chart.point(this.printing ? null : own);
+      }
+    }
+
+    pin(chart, k) {
+      [this.active, this.pinned] = [chart, { chart, k }];
+      const [u, half] = [this.toU(chart.t[k]), (this.range[1] - this.range[0]) / 2];
+      if (this.holds(chart.t[k])) this.point(this.pinned);
+      else this.show(u - half, u + half);
+    }
+
+    show(low, high) {
+      const full = this.whole[1] - this.whole[0];
+      const width = Math.min(Math.max(high - low, 1e-7 * full), full);
+      const first = Math.min(Math.max(low, this.whole[0]), this.whole[1] - width);
+      this.zoomed = [first, first + width];
+      this.draw();
+    }
+
+    // Zooming aims at the cursor, or else at the largest value in view of the chart that was last used.
+    act(action) {
+      const [low, high] = this.range;
+      const [width, t] = [high - low, this.pinned?.chart.t[this.pinned.k]];
+      const aim = this.toU(this.pinned && this.holds(t) ? t : this.active.largest());
+      const middle = { in: aim, earlier: low, later: high }[action] ?? low + width / 2;
+      const half = { in: width / 4, out: width }[action] ?? width / 2;
+      if (action === "reset") this.show(...this.whole);
+      else this.show(middle - half, middle + half);
+    }
   }
 
+  // One channel. Its points `t` and `y` are the samples, with the peaks put among them.
   class Chart {
-    constructor(channel) {
-      this.channel = channel;
-      this.figure = add(root, "figure", { class: "chart" });
+    constructor(group, channel) {
+      Object.assign(this, { group, channel });
+      const times = channel.t ?? group.data.t;
+      const first = search(times, group.start);
+      [this.t, this.y, this.peaks] = [times.slice(first), channel.y.slice(first), new Map()];
+      const peaks = channel.peaks.map(([t, y], side) => [t, y, SIDES[side]]);
+      const shown = peaks.filter(([t, y]) => (t || y) && y !== null && t >= group.start && !channel.constant);
+      for (const [t, y, side] of shown.sort((a, b) => a[0] - b[0])) {
+        const k = Math.max(search(this.t, t), ...[...this.peaks.keys()].map((taken) => taken + 1));
+        const same = Number(this.t[k] === t && this.y[k] === y);
+        this.t.splice(k, same, t);
+        this.y.splice(k, same, y);
+        this.peaks.set(k, side);
+      }
+      this.figure = add(group.root, "figure", { class: "chart" });
       const caption = add(this.figure, "figcaption");
       add(caption, "strong", {}, channel.name);
-      this.readout = add(caption, "output");
-      const error = `error ${channel.error}${channel.missed ? ", above the tolerance" : ""}`;
-      add(caption, "span", { class: channel.missed ? "error bad" : "error" }, error);
-      const box = { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": channel.name };
-      this.svg = add(this.figure, "svg", box);
+      add(caption, "span", {}, [channel.remark, channel.constant && "constant"].filter(Boolean).join(", "));
+      add(caption, "span", { class: channel.missed ? "error bad" : "error" }, channel.error);
+      this.readout = add(caption, "output", { "aria-live": "off" });
+      this.svg = add(this.figure, "svg", { role: "application", tabindex: 0, "aria-label": channel.name });
       this.drawing = add(this.svg, "g");
       this.selection = add(this.svg, "rect", { class: "selection", y: TOP, height: BOTTOM - TOP, width: 0 });
       this.cursor = add(this.svg, "path", { class: "cursor" });
       this.listen();
-      this.draw();
     }
 
     listen() {
+      const { group, svg } = this;
       let from = null;
       const place = (event) => {
-        const box = this.svg.getBoundingClientRect();
-        return Math.min(Math.max(((event.clientX - box.left) * WIDTH) / box.width, LEFT), RIGHT);
+        const box = svg.getBoundingClientRect();
+        return Math.min(Math.max(((event.clientX - box.left) * group.width) / box.width, group.left), group.right);
       };
       const release = () => {
         from = null;
         this.selection.setAttribute("width", 0);
       };
-      this.svg.onpointerdown = (event) => {
+      svg.onpointerdown = (event) => {
         if (event.button) return;
         from = place(event);
-        this.svg.setPointerCapture(event.pointerId);
+        svg.setPointerCapture(event.pointerId);
       };
-      this.svg.onpointermove = (event) => {
+      svg.onpointermove = (event) => {
         const x = place(event);
-        for (const chart of charts) chart.point(fromX(x));
+        group.point({ chart: this, k: this.under(x) });
         if (from === null) return;
         this.selection.setAttribute("x", Math.min(from, x));
         this.selection.setAttribute("width", Math.abs(x - from));
       };
-      this.svg.onpointerup = (event) => {
+      svg.onpointerup = (event) => {
         const x = place(event);
-        if (from !== null && Math.abs(x - from) > 4) show(fromX(Math.min(from, x)), fromX(Math.max(from, x)));
+        if (from === null) return;
+        group.active = this;
+        if (Math.abs(x - from) > DRAG) group.show(group.fromX(Math.min(from, x)), group.fromX(Math.max(from, x)));
+        else group.pin(this, this.under(x));
         release();
       };
-      this.svg.onpointercancel = release;
-      this.svg.onpointerleave = () => charts.forEach((chart) => chart.point(null));
-      this.svg.ondblclick = () => show(...whole);
+      svg.onpointercancel = release;
+      svg.onpointerleave = () => group.point(group.pinned);
+      svg.ondblclick = () => group.act("reset");
+      svg.onfocus = svg.onblur = (event) => (this.readout.ariaLive = event.type === "focus" ? "polite" : "off");
+      svg.onkeydown = (event) => {
+        if (!(event.ctrlKey || event.metaKey || event.altKey) && this.press(event)) event.preventDefault();
+      };
+    }
+
+    // Answer a key, and return whether it means anything here.
+    press({ key, shiftKey }) {
+      const { group, t } = this;
+      const mark = group.pinned ?? { chart: this, k: this.nearest(group.toU(this.largest())) };
+      const k = mark.chart === this ? mark.k : this.nearest(group.toU(mark.chart.t[mark.k]));
+      const [step, peaks] = [group.pinned ? (shiftKey ? 10 : 1) : 0, [...this.peaks.keys()]];
+      const peak = peaks.find((own) => own > k) ?? peaks[0] ?? k;
+      const to = { ArrowLeft: k - step, ArrowRight: k + step, Home: 0, End: t.length, p: peak, P: peak }[key];
+      const action = { "+": "in", "=": "in", "-": "out", 0: "reset", Escape: "reset" }[key];
+      group.active = this;
+      if (to !== undefined) group.pin(this, Math.min(Math.max(to, 0), t.length - 1));
+      else if (action) group.act(action);
+      return to !== undefined || Boolean(action);
+    }
+
+    nearest(u) {
+      const { t, group } = this;
+      const k = Math.min(search(t, group.toTime(u)), t.length - 1);
+      return k > 0 && u - group.toU(t[k - 1]) < group.toU(t[k]) - u ? k - 1 : k;
+    }
+
+    // The point that a pointer at x reads: a peak if one is near, or else the nearest sample.
+    under(x) {
+      const away = (k) => Math.abs(this.group.toX(this.t[k]) - x);
+      const [peak] = [...this.peaks.keys()].filter((k) => away(k) <= SNAP).sort((a, b) => away(a) - away(b));
+      return peak ?? this.nearest(this.group.fromX(x));
+    }
+
+    // The time of the largest value in view.
+    largest() {
+      const { t, y, group } = this;
+      const seen = this.kept.filter((k) => group.holds(t[k]));
+      if (!seen.length) return group.toTime((group.range[0] + group.range[1]) / 2);
+      return t[seen.reduce((best, k) => (Math.abs(y[k]) > Math.abs(y[best]) ? k : best))];
+    }
+
+    // Keep the points in range and one beyond each end: of those in half a pixel, the extremes.
+    // Return the values along the axis, with their labels.
+    scale() {
+      const { t, y, group } = this;
+      const [start, end] = group.range;
+      const last = Math.min(search(t, group.toTime(end)), t.length - 1);
+      const column = (k) => Math.floor((2 * group.width * (group.toU(t[k]) - start)) / (end - start));
+      const kept = [];
+      for (let k = Math.max(search(t, group.toTime(start)) - 1, 0); k <= last; ) {
+        let [low, high] = [k, k];
+        for (const own = column(k++); k <= last && column(k) === own; k++) {
+          if (y[k] < y[low]) low = k;
+          if (y[k] > y[high]) high = k;
+        }
+        kept.push(...new Set([Math.min(low, high), Math.max(low, high)]));
+      }
+      this.kept = kept.filter((k) => y[k] !== null);
+      const values = this.kept.length ? this.kept.map((k) => y[k]) : [0];
+      const [low, high] = [Math.min(...values), Math.max(...values)];
+      const flat = this.channel.constant || high - low <= 1e-12 * Math.abs(high);
+      const margin = (flat ? 0.1 * Math.abs(high) : 0.07 * (high - low)) || 1;
+      this.toY = (value) => BOTTOM - ((value - low + margin) / (high - low + 2 * margin)) * (BOTTOM - TOP);
+      return (this.levels = ticks(low - margin, high + margin, 7).map((value) => [value, format(value, 14)]));
+    }
+
+    times() {
+      const { range, toTime, left, right, data } = this.group;
+      for (let count = Math.min(10, Math.floor((right - left) / 45)); ; count--) {
+        const decades = data.logarithmic && range[1] - range[0] >= 2;
+        const found = decades ? ticks(...range, count, 1).map(toTime) : ticks(...range.map(toTime), count);
+        const room = Math.min(...found.slice(1).map((t, k) => this.group.toX(t) - this.group.toX(found[k])));
+        if (count <= 2 || found.every((t) => LETTER * (format(t, 10).length + 1) <= room)) return found;
+      }
     }
 
     draw() {
-      const points = visible(this.channel);
-      const inRange = ([t, y]) => (t || y) && toX(t) >= LEFT - 0.01 && toX(t) <= RIGHT + 0.01;
-      const peaks = this.channel.peaks.filter(inRange);
-      const values = [...points, ...peaks].map(([, y]) => y);
-      let [low, high] = values.length ? [Math.min(...values), Math.max(...values)] : [0, 0];
-      const margin = 0.07 * Math.max(high - low, 1e-6 * Math.abs(high)) || 1;
-      [low, high] = [low - margin, high + margin];
-      this.toY = (y) => BOTTOM - ((y - low) / (high - low)) * (BOTTOM - TOP);
-      const group = this.drawing;
-      group.replaceChildren();
-      for (const value of ticks(low, high, 7)) {
-        const y = this.toY(value);
-        add(group, "path", { class: "grid", d: `M${LEFT} ${y}H${RIGHT}` });
-        add(group, "text", { x: LEFT - 6, y: y + 4, "text-anchor": "end" }, format(value, 9));
+      const { group, drawing, t, y } = this;
+      const { left, right, width } = group;
+      this.svg.setAttribute("viewBox", `0 0 ${width} ${HEIGHT}`);
+      drawing.replaceChildren();
+      for (const [value, text] of this.levels) {
+        add(drawing, "path", { class: "grid", d: `M${left} ${this.toY(value)}H${right}` });
+        add(drawing, "text", { class: "level", x: left - 6, y: this.toY(value) + 4 }, text);
       }
-      const decades = data.logarithmic && range[1] - range[0] >= 2;
-      for (const t of decades ? ticks(...range, 10, 1).map(toTime) : ticks(...range.map(toTime), 10)) {
-        add(group, "path", { class: "grid", d: `M${toX(t)} ${TOP}V${BOTTOM}` });
-        add(group, "text", { class: "time", x: toX(t), y: BOTTOM + 16, "text-anchor": "middle" }, format(t, 10));
+      for (const time of this.times()) {
+        const [x, text] = [group.toX(time), format(time, 10)];
+        add(drawing, "path", { class: "grid", d: `M${x} ${TOP}V${BOTTOM}` });
+        add(drawing, "text", { class: "time", x: Math.min(x, width - (LETTER * text.length) / 2), y: BOTTOM + 16 }, text);
       }
-      add(group, "text", { x: (LEFT + RIGHT) / 2, y: HEIGHT - 5, "text-anchor": "middle" }, "time (s)");
-      add(group, "path", { class: "frame", d: `M${LEFT} ${TOP}V${BOTTOM}H${RIGHT}` });
-      const size = { width: RIGHT - LEFT, height: BOTTOM - TOP };
-      const viewBox = `${LEFT} ${TOP} ${size.width} ${size.height}`;
-      const clipped = add(group, "svg", { x: LEFT, y: TOP, ...size, viewBox });
-      const corners = points.map(([t, y]) => `${toX(t).toFixed(1)} ${this.toY(y).toFixed(1)}`);
+      add(drawing, "text", { class: "axis", x: (left + right) / 2, y: HEIGHT - 5 }, "time (s)");
+      add(drawing, "path", { class: "frame", d: `M${left} ${TOP}V${BOTTOM}H${right}` });
+      const size = { width: right - left, height: BOTTOM - TOP };
+      const clipped = add(drawing, "svg", { x: left, y: TOP, ...size, viewBox: [left, TOP, size.width, size.height] });
+      const corners = this.kept.map((k) => `${group.toX(t[k]).toFixed(1)} ${this.toY(y[k]).toFixed(1)}`);
       add(clipped, "path", { class: "curve", d: corners.length ? `M${corners.join("L")}` : "" });
       if (corners.length <= 60) add(clipped, "path", { class: "dots", d: corners.map((c) => `M${c}h0`).join("") });
-      for (const [t, y] of peaks) add(group, "circle", { class: "peak", cx: toX(t), cy: this.toY(y), r: 4 });
-      this.point(null);
+      for (const k of [...this.peaks.keys()].filter((k) => group.holds(t[k]))) {
+        add(drawing, "circle", { class: "peak", cx: group.toX(t[k]), cy: this.toY(y[k]), r: 4 });
+      }
     }
 
-    point(u) {
-      const [t, y] = [times(this.channel), this.channel.y];
-      let k = u === null ? 0 : Math.min(search(t, toTime(u)), t.length - 1);
-      if (k > 0 && u - toU(t[k - 1]) < toU(t[k]) - u) k--;
-      const x = toX(t[k]);
-      const marked = u !== null && y[k] !== null && x >= LEFT - 0.01 && x <= RIGHT + 0.01;
-      this.readout.textContent = u === null ? "" : `${format(y[k], 6)} at t = ${format(t[k], 8)} s`;
-      this.cursor.setAttribute("d", marked ? `M${x} ${TOP}V${BOTTOM}M${x - 6} ${this.toY(y[k])}h12` : "");
+    reading(k, digits) {
+      const side = this.peaks.has(k) ? `${this.peaks.get(k)} ` : "";
+      return `${side}${format(this.y[k], this.channel.digits - digits)} at t = ${format(this.t[k], 8 - 2 * digits)} s`;
+    }
+
+    // Without a cursor, the caption gives the peaks and says which of them the zoom hides.
+    point(k) {
+      const { t, y, group } = this;
+      const peak = (own) => this.reading(own, 2) + (group.holds(t[own]) ? "" : " (out of view)");
+      const peaks = [...this.peaks.keys()].map(peak).join("; ") || format(y.at(-1), this.channel.digits);
+      this.readout.textContent = k === null ? peaks : this.reading(k, 0);
+      const x = k !== null && y[k] !== null && group.holds(t[k]) ? group.toX(t[k]) : null;
+      this.cursor.setAttribute("d", x === null ? "" : `M${x} ${TOP}V${BOTTOM}M${x - 6} ${this.toY(y[k])}h12`);
     }
   }
 
-  function show(low, high) {
-    const full = whole[1] - whole[0];
-    const width = Math.min(Math.max(high - low, 1e-7 * full), full);
-    const first = Math.min(Math.max(low, whole[0]), whole[1] - width);
-    range = [first, first + width];
-    for (const chart of charts) chart.draw();
-  }
-
-  const charts = data.channels.filter((channel) => channel.open).map((channel) => new Chart(channel));
-  // The new ends, in widths of the present range.
-  const moves = { in: [0.25, 0.75], out: [-0.5, 1.5], earlier: [-0.5, 0.5], later: [0.5, 1.5] };
-  for (const button of root.querySelectorAll("button")) {
-    const ends = moves[button.dataset.action];
-    button.onclick = () => show(...(ends?.map((k) => range[0] + k * (range[1] - range[0])) ?? whole));
-  }
-  const menu = root.querySelector("select");
-  if (menu) {
-    data.channels.forEach((channel, k) => channel.open || add(menu, "option", { value: k }, channel.name));
-    menu.onchange = () => {
-      charts.push(new Chart(data.channels[menu.value]));
-      charts.at(-1).figure.scrollIntoView({ block: "nearest" });
-      menu.selectedOptions[0].remove();
-      menu.selectedIndex = 0;
-    };
-  }
+  for (const root of document.querySelectorAll(".charts")) new Group(root);
 })();

@@ -17,15 +17,18 @@ SAMPLES = 3200  # from which the frames are chosen
 MOST_VALUES = 4_000_000  # samples x channels
 
 
-def frames(case: Case) -> Frames:
-    """Solve for the translations everywhere, and choose frames that are close enough to follow them."""
+def frames(case: Case, whole: bool = False) -> Frames:
+    """Solve for the translations everywhere, and choose frames that are close enough to follow them.
+
+    If those are many, they are cut to the stretch about the peak, unless the `whole` is wanted.
+    """
     survey = Survey(case, TRANSLATIONS, jumps=False)
     timing, count = _timing(survey), len(survey.channels)
     found = survey.solved(timing, [own for own in case.layout.channels if own.absorber is not None])
     t = timing.times
     values = np.nan_to_num(found.values)
     row = int(np.abs(values[:count]).max(axis=1).argmax())
-    shown = _chosen(values[row]) if timing.dt else np.arange(len(t))
+    shown = _chosen(values[row], whole) if timing.dt else np.arange(len(t))
     series, strokes = survey.series(t[shown], values[:, shown]), values[count:, shown]
     return Frames(
         case, series, strokes, t, shown, survey.channels[row], values[row], found.error[:count].max()
@@ -43,13 +46,15 @@ def _timing(survey: Survey) -> Timing:
     return Timing.even(end, end / (FEWEST_FRAMES * max(2, math.ceil(wanted / FEWEST_FRAMES))))
 
 
-def _chosen(trace: Floats) -> Integers:
+def _chosen(trace: Floats, whole: bool) -> Integers:
     """Return samples that resolve the trace's mean frequency, about its peak if they cannot span it."""
     spread = trace.std()
     rate = np.diff(trace).std() / spread if spread > 0 else 0.0  # radians a sample
     stride = int(2 * math.pi / FRAMES_A_CYCLE / max(rate, 1e-9))
     stride = max(1, min(stride, (len(trace) - 1) // FEWEST_FRAMES))
     every = np.arange(0, len(trace), stride)
+    if whole:
+        return np.union1d(every, len(trace) - 1)
     if len(every) <= MOST_FRAMES:
         return every
     peak = int(np.abs(trace - trace[0]).argmax()) // stride

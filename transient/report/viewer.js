@@ -1,11 +1,9 @@
 // The animation. Points come as flat lists x, y, x, y, ... on a grid whose y runs downward.
-(() => {
+document.querySelectorAll(".viewer").forEach((root) => {
   "use strict";
-  const source = document.getElementById("motion-data");
-  if (!source) return;
-  const data = JSON.parse(source.textContent);
+  const data = contentOf(root);
   const [svg, output, button, slider] = ["svg", "output", "button", "input"].map((name) =>
-    document.querySelector(`#player ${name}`),
+    root.querySelector(name),
   );
   const MILLISECONDS = 50;
   const BLOCK = "m-28 -28h56v56h-56z";
@@ -40,5 +38,10 @@
     play(false);
     show(slider.valueAsNumber);
   };
+  slider.onkeydown = (event) => {
+    if (event.key !== " ") return;
+    event.preventDefault();
+    play(timer === null);
+  };
   show(data.still);
-})();
+});
