@@ -77,7 +77,9 @@ def against_peers() -> None:
     (them,) = best(partial(opensees_arch.frequencies, 20, (elements,)))
     row("the same, against OpenSeesPy", f"{clock(them)}: we are {them / us:.0f} times as fast")
     for name in ("parabolic-fractional", "footbridge-absorber"):
-        own, step = best(partial(ours, 1e-4, data=case_data(name)), partial(ours, 1e-4))
+        data = case_data(name)
+        data["probe"] = data["probe"][:1]  # a displacement and a moment, as in parabolic-step
+        own, step = best(partial(ours, 1e-4, data=data), partial(ours, 1e-4))
         row(f"`{name}`", f"{clock(own)}: {own / step:.1f} times `parabolic-step`")
 
 

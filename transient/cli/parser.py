@@ -75,7 +75,12 @@ def build_parser() -> argparse.ArgumentParser:
     _analysis(commands, "check", "inspect", "the model's mass, periods and drawing, and anything suspect")
 
     about = "write report.html here, or name the .html file (CASE.html in this folder)"
-    _rtol(_command(commands, "report", "one HTML file with the input and the results", out=about))
+    report = _command(
+        commands, "report", "one HTML file with the verdict, the input and the results", out=about
+    )
+    about = "further cases, saved results, and folders that --out wrote; CASE may be one of these too"
+    report.add_argument("more", nargs="*", default=[], metavar="MORE", help=about)
+    _rtol(report)
 
     about = "write a page of the comparisons here"
     validate = _command(commands, "validate", "check against papers and closed forms", False, about)

@@ -32,11 +32,14 @@ def words(value: object) -> str:
     if isinstance(value, Mapping):
         skipped = ("type", "times", "values") if "file" in value else ("type",)
         kept = {k: v for k, v in value.items() if k not in skipped and (k != "delay" or v)}
-        pairs = (f"{k} = ({words(v)})" if isinstance(v, Mapping) and "type" not in v else f"{k} = {words(v)}" for k, v in kept.items())
+        pairs = (
+            f"{k} = ({words(v)})" if isinstance(v, Mapping) and "type" not in v else f"{k} = {words(v)}"
+            for k, v in kept.items()
+        )
         text = ", ".join(pairs)
         return text if "type" not in value else f"{value['type']} ({text})" if text else value["type"]
     if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_words, value))}]" if len(value) <= 4 else f"[{len(value)} items]"
+        return f"[{', '.join(map(words, value))}]" if len(value) <= 4 else f"[{len(value)} items]"
     if isinstance(value, bool):
         return str(value).lower()
     if callable(value):

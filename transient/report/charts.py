@@ -64,7 +64,9 @@ def _channel(result: ResponseResult, name: str, most: int) -> Json:
         "name": title,
         "t": short(result.t[kept], 10) if len(result.t) > most else None,
         "y": short(values[kept], digits),
-        "peaks": [short(np.array([peaks[f"t_{s}"]]), 10) + short(np.array([peaks[s]]), digits) for s in SIDES],
+        "peaks": [
+            short(np.array([peaks[f"t_{s}"]]), 10) + short(np.array([peaks[s]]), digits) for s in SIDES
+        ],
         "constant": flat,
         "digits": digits - 1,
         "error": said + ", above the tolerance" * missed,

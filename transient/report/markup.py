@@ -52,13 +52,15 @@ def button(text: str, action: str) -> Html:
 
 
 def table(head: Sequence[str], rows: Sequence[Sequence[object]], kind: str = "") -> Html:
-    """Return a table. A column of words alone is set to the left, None is a dash, and dashes alone are left out.
+    """Return a table. None is a dash. A column of words is set to the left, and one of None is left out.
 
     On a narrow screen it scrolls, or if its `kind` is "stacked" each row becomes a list.
     """
     if not rows:
         return Html()
-    columns = [(name, *own) for name, *own in zip(head, *rows, strict=True) if any(c is not None for c in own)]
+    columns = [
+        (name, *own) for name, *own in zip(head, *rows, strict=True) if any(c is not None for c in own)
+    ]
     kinds = ["words" * all(type(cell) is str or cell is None for cell in own[1:]) for own in columns]
     head, *rows = zip(*columns, strict=True)
     labels = head if kind == "stacked" else [""] * len(head)

@@ -69,7 +69,9 @@ def _tables(facts: Inspection, outline: Outline) -> Html:
         for own in facts.moduli
     ]
     supports = [(own.at, _position(outline, own.at), *_restraint(own)) for own in case.supports]
-    joints = [(" and ".join(j.between), _position(outline, j.between[0]), *_restraint(j)) for j in case.joints]
+    joints = [
+        (" and ".join(j.between), _position(outline, j.between[0]), *_restraint(j)) for j in case.joints
+    ]
     ties = ("Position", "Type", "Holds", "Springs", "Dashpots", "Other keys")
     loads = [(action.key, text) for action, text in loading.described(case)]
     keys = ("load", "file", "count", "dt", "unit", "peak", "peak_time")
@@ -100,7 +102,9 @@ def _members(case: Case, outline: Outline) -> Html:
         sizes = *_span_and_rise(axis, own.length), float(own.length)
         rows.append((own.name, given["axis"]["shape"], *sizes, _span(samples.area), _span(samples.inertia)))
         rows[-1] += (own.total_mass,)
-        shapes.append(words({k: v for k, v in given.items() if k not in ("name", "axis", "from", "to", "material")}))
+        shapes.append(
+            words({k: v for k, v in given.items() if k not in ("name", "axis", "from", "to", "material")})
+        )
     users: dict[str, list[str]] = {}
     for own, shape in zip(outline.members, shapes, strict=True):
         users.setdefault(shape, []).append(own.name)

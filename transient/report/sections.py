@@ -104,7 +104,13 @@ def envelopes(result: kinds.ResponseResult) -> Html:
     """Return the extremes of the probes along members with their places, times and companions, and charts."""
     columns = {"xi": "xi", "x": "x", "t": "at (s)"} | {f"{own}_at": f"{own} with it" for own in COMPANIONS}
     rows = [
-        (name, word, own[side], *(own.get(f"{key}_{side}") for key in columns), _error(own["error"], result.rtol))
+        (
+            name,
+            word,
+            own[side],
+            *(own.get(f"{key}_{side}") for key in columns),
+            _error(own["error"], result.rtol),
+        )
         for name, own in shown_extremes(result).items()
         for word, side in zip(("least", "greatest"), SIDES, strict=True)
     ]

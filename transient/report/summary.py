@@ -115,7 +115,9 @@ def _loose_peaks(result: Result) -> Iterator[str]:
     rtol = result.case.response.rtol
     if isinstance(result, ResponseResult):
         rtol, errors = result.rtol, {k: max(own, errors.get(k, 0.0)) for k, own in result.peak_error.items()}
-    loose = [f"{name} ({error_text(own)})" for name, own in errors.items() if own > rtol >= result.error[name]]
+    loose = [
+        f"{name} ({error_text(own)})" for name, own in errors.items() if own > rtol >= result.error[name]
+    ]
     if loose:
         yield (
             f"Tolerance missed in a peak. The error of the peaks of {some(loose, MOST_NAMED)} is above "

@@ -1,0 +1,111 @@
+"""The verdict, and a report of cases, saved results and sweeps together."""
+
+import html
+import re
+
+import pytest
+
+import transient
+from tests.support.commands import strict_json
+from tests.support.plot_cases import beam
+from transient.cli import main
+from transient.report import Report
+
+CASE = """
+format = 1
+material = { E = 2e11, nu = 0.3, density = 7850 }
+support = [{ at = "beam:start", type = "pinned" }, { at = "beam:end", type = "roller" }]
+load = [{ name = "force", at = "beam:0.5", fy = -1000, history = { type = "step" } }]
+probe = [{ name = "middle", at = "beam:0.5", quantities = ["M"] }]
+limit = [{ channel = "middle.M", max = 3000 }]
+[[member]]
+name = "beam"
+axis = { shape = "line", length = 10 }
+section = { shape = "circle", diameter = 0.3 }
+"""
+
+
+def summary(path):
+    """Return the summary's text, and the cells of its table."""
+    text = re.search(r"<section.*?</section>", path.read_text("utf-8"))[0]
+    rows = [re.findall(r"<td.*?>(.*?)</td>", row) for row in text.split("<tr>")[2:]]
+    return bare(text), [[bare(cell) for cell in row] for row in rows]
+
+
+def bare(text):
+    return html.unescape(re.sub(r"<.*?>", "", text))
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "beam.toml").write_text(CASE)
+    return tmp_path
+
+
+def test_the_row_of_a_sweep_that_governs_opens_the_report(folder, capsys):
+    sweep = "sweep beam.toml --analysis static --vary load.force.fy=-1000,-2000,-500 --workers 1 --out swept"
+    assert main(sweep.split()) == 4
+    transient.static(transient.read_case("beam.toml").replace({"load.force.fy": -400})).save("light.bin")
+    capsys.readouterr()
+    assert main(["report", "beam.toml", "swept", "light.bin", "swept/sweep.result", "--json"]) == 4
+    assert [own["value"] for own in strict_json(capsys.readouterr().out)["limits"]] == pytest.approx(
+        [2500, 5000, 1000]  # P L / 4
+    )
+    text, rows = summary(folder / "beam.html")
+    assert text.startswith("1  SummaryNot passed: 1 of 3 checks, on middle.M.")
+    assert rows[0][:5] == ["middle.M", "FAILED", "5000", "at most 3000", "166.7%"]
+    assert rows[0][-2:] == ["load.force.fy = -2000", "swept/sweep.result: sweep"]
+    assert [row[1:3] for row in rows[1:]] == [["passed", "2500"], ["passed", "1000"]]
+    assert "light.bin: Its case differs from that of this report, in load.force.fy." in text
+    assert "swept/sweep.result: Its case differs" not in text
+
+
+def test_saved_results_need_no_case(folder):
+    assert main(["static", "beam.toml", "--no-figures", "--out", "solved"]) == 0
+    assert main(["report", "solved"]) == 0
+    assert "Passed: the one check." in summary(folder / "solved.html")[0]
+    assert "<h3>Supports</h3>" in (folder / "solved.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("files", "arguments", "said"),
+    [
+        ({"empty/notes.txt": ""}, "beam.toml empty", "empty holds no .result file"),
+        ({"cut/sweep.jsonl": "{}"}, "beam.toml cut", "Run its `transient sweep` again"),
+        ({"bad.result": "text"}, "beam.toml bad.result", "bad.result: It is damaged"),
+        ({}, "beam.toml lost.result", "lost.result: There is no such file"),
+    ],
+)
+def test_what_is_no_result_is_refused_and_the_earlier_report_stays(folder, capsys, files, arguments, said):
+    for name, text in (files | {"beam.html": "earlier"}).items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).write_text(text)
+    assert main(["report", *arguments.split()]) == 2
+    assert said in capsys.readouterr().err and (folder / "beam.html").read_text() == "earlier"
+
+
+def test_a_limit_that_nothing_judges_is_no_pass(tmp_path):
+    probe = [{"name": "middle", "at": "beam:0.5", "quantities": ["uy", "ay"]}]
+    limits = [{"channel": "middle.uy", "abs": 1}, {"channel": "middle.ay", "abs": 3.5}]
+    Report({"": beam(response=None, probe=probe, limit=limits)}).write(tmp_path / "r.html")
+    text, rows = summary(tmp_path / "r.html")
+    assert "No verdict: 1 of 2 checks" in text
+    assert [row[:2] for row in rows] == [["middle.ay", "NOT JUDGED"], ["middle.uy", "passed"]]
+
+
+def test_every_kind_of_result_has_its_section(tmp_path):
+    load = [{"at": "beam:0.5", "fy": -1, "history": {"type": "ramp", "duration": 0.2}}]
+    case = beam(load=load, preload=[{"at": "beam:end", "fx": -1e3}])
+    noisy = case.replace({"load": [{"at": "beam:0.5", "fy": 1, "psd": {"hz": [1, 20], "values": [1, 1]}}]})
+    results = {
+        "Modes": transient.modes(case, 2, damped=True),
+        "Buckling": transient.buckling(case, 1),
+        "Frequency response": transient.frequency_response(case, [1, 2, 3]),
+        "Random response": transient.random_response(noisy),
+        "Comparison of the methods": transient.compare(case, rtol=1e-2),
+        "Check of the model": transient.inspect(case),
+    }
+    Report({str(k): own for k, own in enumerate(results.values())}).write(tmp_path / "r.html")
+    found = re.findall(r"<h2>\d+  (.*?)</h2>", (tmp_path / "r.html").read_text("utf-8"))
+    assert found == ["Summary", "Model", *(f"{k}: {title}" for k, title in enumerate(results)), "Input"]
