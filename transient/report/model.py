@@ -24,6 +24,7 @@ _SIGNS = (
     "anticlockwise, N in tension, and M when it sags a member that runs to the right; V = dM/ds at rest. "
     "A reaction is what the support exerts on the structure."
 )
+_PLACING = ("name", "axis", "from", "to", "rotate", "tilt", "yaw", "up", "material", "section")
 # These lists of a case have tables of their own. Any other is shown as it is given.
 _TABLED = ("member", "support", "joint", "absorber", "load", "preload", "probe", "limit")
 
@@ -96,18 +97,17 @@ def _span(values: Floats) -> Html:
 
 
 def _members(case: Case, outline: Outline) -> Html:
-    rows, shapes = [], []
+    rows, users = [], dict[str, list[str]]()
     for entry, own, axis in zip(case.members, outline.members, outline.axes, strict=True):
         given, samples = entry.to_dict(), own.scan[1]
-        sizes = *_span_and_rise(axis, own.length), float(own.length)
-        rows.append((own.name, given["axis"]["shape"], *sizes, _span(samples.area), _span(samples.inertia)))
-        rows[-1] += (own.total_mass,)
-        shapes.append(
-            words({k: v for k, v in given.items() if k not in ("name", "axis", "from", "to", "material")})
+        sizes = (
+            *_span_and_rise(axis, own.length),
+            float(own.length),
+            *map(_span, (samples.area, samples.inertia)),
         )
-    users: dict[str, list[str]] = {}
-    for own, shape in zip(outline.members, shapes, strict=True):
-        users.setdefault(shape, []).append(own.name)
+        rows.append((own.name, given["axis"]["shape"], *sizes, own.total_mass))
+        section = given["section"] | {key: value for key, value in given.items() if key not in _PLACING}
+        users.setdefault(words(section), []).append(own.name)
     head = ("Member", "Axis", "Span", "Rise", "Length", "Area", "Inertia", "Mass")
     note = "The span is the chord from end to end, and the rise is the axis's greatest distance from it."
     grouped = [(plain(", ".join(names), 80), shape) for shape, names in users.items()]

@@ -95,7 +95,7 @@ def _response(result: kinds.ResponseResult) -> Html:
     note = (
         "The error estimates the largest error of a channel's samples, over its peak, and covers both "
         f"space and time. The tolerance is {error_text(result.rtol)}, and ✗ marks an error above it. "
-        f"The method is {result.method.capitalize()}'s. {series.measured_from(result.case)}"
+        f"{result.method.capitalize()} method. {series.measured_from(result.case)}"
     )
     return joined(table(head, rows), _said(result, note), charts(result))
 

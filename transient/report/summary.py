@@ -9,7 +9,8 @@ from transient.report.markup import Html, bullets, joined, remarks, table, tag
 from transient.results import verdicts
 from transient.results.base import Json, Result
 from transient.results.extremes import shown_extremes
-from transient.results.kinds import Comparison, ResponseResult, StaticResult
+from transient.results.kinds import Comparison, ResponseResult, StaticResult, SweepResult
+from transient.results.reaches import reaches
 from transient.text import error_text, number, some
 
 MOST_NAMED = 12  # channels in one sentence
@@ -46,7 +47,7 @@ def _verdict(case: Case, chapters: Sequence[Chapter]) -> Html:
         for what, result in chapter.results.items()
         for own in result.limits
     ]
-    left = _unjudged(case, [own for own, *_ in found])
+    left = list(_unjudged(case, chapters))
     if not found and not left:
         return remarks(["No limit is judged, since the case has no [[limit]]."])
     found.sort(key=lambda entry: (entry[0]["passed"], -(entry[0]["utilisation"] or 0.0)))
@@ -56,7 +57,7 @@ def _verdict(case: Case, chapters: Sequence[Chapter]) -> Html:
     if failed:
         said = f"Not passed: {len(failed):,} of {count} checks, on {some(dict.fromkeys(failed), 4)}."
     elif left:
-        said = f"No verdict: {len(left):,} of {count} checks are not judged by any result here."
+        said = f"No verdict: {len(left):,} of {count} checks are not judged."
     else:
         said = f"Passed: all {count} checks." if len(found) > 1 else "Passed: the one check."
     rows = [_row(own, source) for own, source, _ in found]
@@ -84,17 +85,34 @@ def _allowed(bound: str, limit: float) -> Html:
     return tag("span", f"{_BOUNDS[bound]} {number(limit, 6)}".replace("± ", "±"))
 
 
-def _unjudged(case: Case, found: list[Json]) -> list[tuple[object, ...]]:
-    """Return a row for each of the case's limits that no result has judged."""
-    judged = {(own["channel"], own["bound"], own["limit"]) for own in found}
-    names, word = limited_names(case.layout.channels), tag("strong", "NOT JUDGED", kind="bad")
-    return [
-        (name, word, None, _allowed(bound, allowed), None, None, None, None)
-        for limit in case.limits
-        for name in limit.among(names)
-        for bound, allowed in limit.bounds.items()
-        if (name, bound, allowed) not in judged
+def _unjudged(case: Case, chapters: Sequence[Chapter]) -> Iterator[tuple[object, ...]]:
+    """Yield a row for each of the case's limits that no result has judged, or that a result was made without."""
+    results = [(chapter.name, own) for chapter in chapters for own in chapter.results.values()]
+    judged = {(own["channel"], own["bound"], own["limit"]) for _, result in results for own in result.limits}
+    others = [
+        (name, _bounds(own.case), _peaked(own)) for name, own in results if own.case.limits != case.limits
     ]
+    word, fix = tag("strong", "NOT JUDGED", kind="bad"), "its case lacks this limit: run it again"
+    for own in _bounds(case):
+        channel, bound, allowed = own
+        lacking = [(fix, name) for name, bounds, peaked in others if own not in bounds and channel in peaked]
+        for why in lacking or [("no result here has its peaks", "none")] * (own not in judged):
+            yield channel, word, None, _allowed(bound, allowed), None, None, *why
+
+
+def _bounds(case: Case) -> list[tuple[str, str, float]]:
+    """Return the channel, the bound and the value allowed of every check."""
+    names = limited_names(case.layout.channels)
+    return [
+        (name, *own) for limit in case.limits for name in limit.among(names) for own in limit.bounds.items()
+    ]
+
+
+def _peaked(result: Result) -> set[str]:
+    """Return the channels that a limit could be held against."""
+    if isinstance(result, SweepResult):
+        return {name for row in result.rows for name in row["peaks"] if result.analysis != "random"}
+    return {own.channel for own in reaches(result)}
 
 
 def _misses(chapter: Chapter) -> Iterator[str]:

@@ -94,6 +94,14 @@ def test_a_limit_that_nothing_judges_is_no_pass(tmp_path):
     assert [row[:2] for row in rows] == [["middle.ay", "NOT JUDGED"], ["middle.uy", "passed"]]
 
 
+def test_a_result_from_before_a_limit_was_set_is_no_pass(tmp_path):
+    heavy = transient.static(beam(load=[{"at": "beam:0.5", "fy": -1e9}]))
+    case = beam(response=None, limit=[{"channel": "middle.uy", "abs": 0.1}])
+    Report({"case": case, "heavy": heavy}).write(tmp_path / "r.html")
+    text, rows = summary(tmp_path / "r.html")
+    assert "No verdict" in text and (rows[0][1], rows[0][-1]) == ("NOT JUDGED", "heavy")
+
+
 def test_every_kind_of_result_has_its_section(tmp_path):
     load = [{"at": "beam:0.5", "fy": -1, "history": {"type": "ramp", "duration": 0.2}}]
     case = beam(load=load, preload=[{"at": "beam:end", "fx": -1e3}])
