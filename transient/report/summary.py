@@ -86,7 +86,7 @@ def _allowed(bound: str, limit: float) -> Html:
 
 
 def _unjudged(case: Case, chapters: Sequence[Chapter]) -> Iterator[tuple[object, ...]]:
-    """Yield a row for each of the case's limits that no result has judged, or that a result was made without."""
+    """Yield a row for each limit of the case that no result has judged, or that a result was made without."""
     results = [(chapter.name, own) for chapter in chapters for own in chapter.results.values()]
     judged = {(own["channel"], own["bound"], own["limit"]) for _, result in results for own in result.limits}
     others = [

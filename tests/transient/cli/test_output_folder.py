@@ -5,6 +5,7 @@ import errno
 import os
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,6 +14,7 @@ from pytest import approx
 import transient
 from tests.support.commands import CANTILEVER, PRELOAD, RANDOM
 from transient.files import atomic, csv_cell
+from transient.results.base import Result
 
 
 def contents(folder):
@@ -132,7 +134,11 @@ def test_a_missing_extra_is_named_before_the_work(command, monkeypatch):
 def test_where_the_report_goes(command, monkeypatch, flags, path, converged):
     from transient import report
 
+    def made(sources, rtol):
+        result = Result(case=sources["case.toml"], converged=converged)
+        return SimpleNamespace(results=[result], write=lambda to: calls.append((to, rtol)))
+
     calls = []
-    monkeypatch.setattr(report, "write_report", lambda case, to, rtol: calls.append((to, rtol)) or converged)
+    monkeypatch.setattr(report, "Report", made)
     assert command(f"report --rtol 0.01 {flags}") == (0 if converged else 3)
     assert calls == [(Path(path), 0.01)]
