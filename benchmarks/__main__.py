@@ -11,7 +11,7 @@ os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "TRA
 
 
 def main() -> None:
-    from benchmarks import arch, bridges, processes, railway, scaling, vectors
+    from benchmarks import arch, bridges, processes, railway, scaling, statics, vectors
 
     warnings.filterwarnings("ignore", module="benchmarks")  # the cautions are still worked out, and timed
     sections = {
@@ -21,6 +21,7 @@ def main() -> None:
         "trains": bridges.trains,
         "railway": railway.against_the_script,
         "tenfold": railway.growth,
+        "traffic": statics.traffic,
         "scaling": scaling.growth,
         "parallel": scaling.parallel,
         "vectors": vectors.instructions,

@@ -1,4 +1,4 @@
-"""The design trains HSLM-A1 to A10 of EN 1991-2, and lists of axles from a file.
+"""The design trains HSLM-A1 to A10 and LM71 of EN 1991-2, and lists of axles from a file.
 
 The figures come from two public implementations, not from the text of the standard.
 """
@@ -25,7 +25,10 @@ _HSLM = {
     "HSLM-A9": (11, 26.0, 2.0, 210.0),
     "HSLM-A10": (11, 27.0, 2.0, 210.0),
 }
-TRAINS = tuple(_HSLM)
+TRAINS = tuple(_HSLM)  # those that run
+
+# A model for statics only: four axles, and a lane load (kN/m) that keeps clear (m) of the outer two.
+LM71, LM71_LANE, LM71_CLEAR = "LM71", 80.0, 0.8
 
 
 def train_axles(name: str) -> tuple[Floats, Floats]:
@@ -35,8 +38,10 @@ def train_axles(name: str) -> tuple[Floats, Floats]:
     18.7625 + k D -+ d/2 for k = 1 ... N + 1, and the last six mirror the first six.
     """
     spelt = "-".join(name.upper().replace("_", " ").split()) if isinstance(name, str) else None
+    if spelt == LM71:
+        return np.array([0.0, 1.6, 3.2, 4.8]), np.full(4, 250.0)
     if spelt not in _HSLM:
-        raise bad_key(f"train is {shown(name)}, but must be one of HSLM-A1 to HSLM-A10.")
+        raise bad_key(f"train is {shown(name)}, but must be one of HSLM-A1 to HSLM-A10, or LM71.")
     coaches, coach, bogie, load = _HSLM[spelt]
     front = np.array([0.0, 3.0, 14.0, 17.0, 20.525, 20.525 + bogie])
     centres = 18.7625 + coach * np.arange(1, coaches + 2)

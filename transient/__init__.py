@@ -22,7 +22,7 @@ _HOMES = {
     "transient.model": (
         "Material Theory Damping Kelvin Zener FractionalZener Prony Member Line Parabola Circle "
         "Ellipse Catenary FormulaAxis PointsAxis Rectangle Round Tube Box ISection General Support Joint "
-        "Mass Absorber Load Preload Spectrum Probe Response Limit"
+        "Mass Absorber Load Preload Spectrum Probe Response Combination Limit"
     ),
     "loads.histories": (
         "Step Impulse Pulse Triangle HalfSine Ramp Blast Sine HalfRectifiedSine FullRectifiedSine "
@@ -35,6 +35,7 @@ _HOMES = {
     "transient.analyses.response": "response",
     "transient.analyses.modes": "modes",
     "transient.analyses.static": "static",
+    "transient.analyses.influence": "influence",
     "transient.analyses.buckling": "buckling",
     "transient.analyses.compare": "compare",
     "transient.analyses.frequency": "frequency_response transform",

@@ -12,6 +12,7 @@ from loads.records import read_record as read_record
 from transient.analyses.buckling import buckling as buckling
 from transient.analyses.compare import compare as compare
 from transient.analyses.frequency import frequency_response as frequency_response, transform as transform
+from transient.analyses.influence import influence as influence
 from transient.analyses.inspection import inspect as inspect
 from transient.analyses.inverse import invert as invert
 from transient.analyses.modes import modes as modes
@@ -31,7 +32,7 @@ from transient.model import (
     FormulaAxis as FormulaAxis, PointsAxis as PointsAxis, Rectangle as Rectangle, Round as Round,
     Tube as Tube, Box as Box, ISection as ISection, General as General, Support as Support, Joint as Joint,
     Mass as Mass, Absorber as Absorber, Load as Load, Preload as Preload, Spectrum as Spectrum,
-    Probe as Probe, Response as Response, Limit as Limit,
+    Probe as Probe, Response as Response, Combination as Combination, Limit as Limit,
 )  # fmt: skip
 from transient.results.base import Result as Result
 

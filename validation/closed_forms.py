@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 import transient
 from solvers.arrays import Floats
 from transient.results.base import Json
-from validation.models import AREA, DENSITY, INERTIA, LENGTH, MASS, NU, RIGIDITY, E, beam, oscillator
+from validation.models import AREA, DENSITY, INERTIA, LENGTH, MASS, NU, PINNED, RIGIDITY, E, beam, oscillator
 
 Pair = tuple[ArrayLike, ArrayLike]
 
@@ -198,6 +198,28 @@ def _own_transform() -> Pair:
     return transient.invert(lambda s: np.exp(-np.sqrt(s)) / s, t).values, exact
 
 
+def _lm71() -> Pair:
+    """M in the middle has the second axle there. The reaction has the first axle on the support."""
+    span, axle, lane = 20.0, 250.0, 80.0
+    probes = [MIDDLE[0] | {"quantities": ["M"]}, {"name": "end", "at": "beam:start", "quantities": ["Ry"]}]
+    load = {"along": ["beam"], "train": "LM71", "scale": 1}
+    peaks = transient.static(beam(axis={"shape": "line", "length": span}, load=[load], probe=probes)).peaks
+    moment = axle * (span - 3.2) + lane * ((span / 2 - 2.4) ** 2 + (span / 2 - 4.0) ** 2) / 4
+    reaction = axle * (4 - 9.6 / span) + lane * (span - 5.6) ** 2 / (2 * span)
+    return [peaks["mid.M"]["max"], peaks["end.Ry"]["max"]], [moment, reaction]
+
+
+def _lane_load() -> Pair:
+    """One of two equal spans is loaded for the sagging moment and the uplift, and both for the pier."""
+    span = LENGTH / 2
+    probes = [{"name": "all", "on": "beam", "quantities": ["M"]}]
+    supports = [*PINNED, {"at": "beam:0.5", "type": "roller"}]
+    found = transient.static(beam(support=supports, load=[{"along": ["beam"], "qy": -1}], probe=probes))
+    moment, (end, _, middle) = found.extremes["all.M"], found.reactions
+    ours = [moment["max"], moment["min"], end["Ry_max"], end["Ry_min"], middle["Ry_max"]]
+    return ours, [49 * span**2 / 512, -(span**2) / 8, 7 * span / 16, -span / 16, 5 * span / 4]
+
+
 PROBLEMS = (
     Problem("Frequencies of a simply supported beam", _beam_frequencies),
     Problem("Frequencies of a Timoshenko beam, both spectra", _timoshenko),
@@ -206,6 +228,8 @@ PROBLEMS = (
     Problem("Euler's buckling loads", _euler),
     Problem("Deflection of a circular cantilever", _circular_cantilever),
     Problem("Thrust of a parabolic arch", _thrust),
+    Problem("LM71 on a simple span", _lm71),
+    Problem("Lane load on two spans", _lane_load),
     Problem("Step force on a Kelvin beam, by Laplace", lambda: _kelvin_step("laplace", 1e-6), history=True),
     Problem("Step force on a Kelvin beam, by Newmark", lambda: _kelvin_step("newmark", 1e-4), 1e-4, True),
     Problem("Force moving over a beam", _moving_force, history=True),

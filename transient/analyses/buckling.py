@@ -22,6 +22,7 @@ def buckling(case: Case, count: int | None = None) -> BucklingResult:
     """
     count = DEFAULT_COUNT if count is None else checks.whole("count", count, 1, MOST_FACTORS)
     with checks.analysing(case):
+        case.layout.require_lasting("Buckling")
         structure = Structure(case, "long-term")
         if held_pattern(structure) is None:
             raise case.error(

@@ -83,6 +83,12 @@ def tolerance(case: Case, rtol: float | None) -> float:
     return case.response.rtol if rtol is None else number("rtol", rtol, 1e-10, 0.5)
 
 
+def require_moduli(case: Case, moduli: str, what: str) -> None:
+    """Refuse the long-term `moduli` of a material that has none."""
+    if moduli == "long-term":
+        case.layout.require_lasting(what, "Take the instant ones, with --moduli instant, or use `run`.")
+
+
 def require_channels(case: Case) -> None:
     """Refuse a case that records nothing."""
     if not case.layout.channels:
@@ -96,7 +102,8 @@ def refuse_moving(case: Case, analysis: str) -> None:
     for action in case.layout.loads:
         if action.moving is not None:
             raise case.error(
-                action.key, f"is a moving load, which has no meaning in {analysis}. Use `run`, or remove it."
+                action.key,
+                f"is a moving load, which has no meaning in {analysis}. Use `run` or `static`, or remove it.",
             )
 
 

@@ -40,6 +40,7 @@ def frequency_response(case: Case, hz: ArrayLike, rtol: float | None = None) -> 
         subject, patterns, s = Subject(case), [Pattern.of(case.layout.loads)], 2j * math.pi * hz
         if not hz.all():
             require_stable(subject.structure, "response at 0 Hz")
+            case.layout.require_lasting("The response at 0 Hz", "Start above it.")
 
         def solve(hz: Floats) -> tuple[Complexes, Floats, Floats]:
             found = harmonic(subject, patterns, 2j * math.pi * hz, min(rtol / 10, 1e-7))

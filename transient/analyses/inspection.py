@@ -39,7 +39,13 @@ def inspect(case: Case) -> Inspection:
             carried = not preloaded or (not motions and (factor is None or factor > 1))
             if not carried:
                 notes.append("The periods are those without the preload, which the structure cannot carry.")
-            found = modes(case if carried else case.replace({"preload": []}), len(motions) + PERIODS)
+            moduli = "instant" if case.layout.assembly.creeping else "long-term"
+            if moduli == "instant":
+                notes.append(
+                    "A material creeps without bound, so the periods are those with the instant moduli."
+                )
+            standing = case if carried else case.replace({"preload": []})
+            found = modes(standing, len(motions) + PERIODS, moduli=moduli)
             hz, reason = found.hz[len(motions) :], found.reason
         except (CaseError, ArithmeticError) as error:
             suspect.append(f"The periods could not be found. {_unprefixed(case, str(error))}")
@@ -47,7 +53,9 @@ def inspect(case: Case) -> Inspection:
     buckled = factor is not None and factor <= 1
     warned, noted = cautions.parted(cautions.beforehand(case, hz, bool(motions), buckled))
     suspect, notes = suspect + warned, notes + noted
-    if any(member.law is not None and 1 < member.law.instant < math.inf for member in case.layout.members):
+    if not case.layout.assembly.creeping and any(
+        member.law is not None and 1 < member.law.instant < math.inf for member in case.layout.members
+    ):
         notes.append("The periods are those with the long-term moduli.")
     return Inspection(
         case=case,

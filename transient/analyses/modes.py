@@ -40,6 +40,9 @@ def modes(
         count = DEFAULT_COUNT if count is None else checks.whole("count", count, 1, MOST_ROOTS)
     checks.choice("moduli", moduli, checks.MODULI)
     with checks.analysing(case):
+        checks.require_moduli(case, moduli, "A natural frequency")
+        if damped:
+            case.layout.require_lasting("A damped mode", "Use `frf` to see the damping.")
         structure = Structure(case, moduli)
         preload, motions = stable_axial_force(structure), free_motions(structure)
         roots = frequencies(structure, preload, len(motions), count, top)

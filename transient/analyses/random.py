@@ -36,6 +36,7 @@ def random_response(case: Case, rtol: float | None = None) -> RandomResult:
             )
         if edges[0] == 0:
             require_stable(subject.structure, "stationary response to a spectrum that starts at 0 Hz")
+            case.layout.require_lasting("A spectrum that starts at 0 Hz", "Start it above that.")
         tol = 1e-4 * math.sqrt(min(rtol, 1e-4))
 
         def integrand(hz: Floats) -> tuple[Complexes, Floats, Floats, Floats]:

@@ -10,6 +10,7 @@ from loads.histories import Sampled
 from solvers.arrays import Floats
 from transient.analyses import checks
 from transient.analyses.extremes import Plan, Search, Solver, measuring, with_extremes
+from transient.analyses.statics.amplification import amplified
 from transient.case import Case
 from transient.laplace.inversion.histories import laplace_histories
 from transient.laplace.memo import Memo
@@ -51,10 +52,10 @@ def response(
         if checks.choice("method", method, METHODS) == "laplace" and not settings:
             rtol = checks.tolerance(case, rtol)
             check_case(case)
-            return checks.reported(searched(case, rtol, method, laplace_histories))
+            return checks.reported(amplified(searched(case, rtol, method, laplace_histories)))
         from transient.analyses.studies import study
 
-        return checks.reported(study(case, checks.tolerance(case, rtol), method, settings))
+        return checks.reported(amplified(study(case, checks.tolerance(case, rtol), method, settings)))
 
 
 def searched(case: Case, rtol: float, method: str, solver: Solver) -> ResponseResult:
@@ -107,6 +108,7 @@ def check_case(case: Case) -> None:
     """Refuse a case that lacks what a response in time needs."""
     checks.require_channels(case)
     checks.require_loads(case)
+    case.layout.require_running()
 
 
 def assemble(case: Case, found: Histories, rtol: float, method: str) -> ResponseResult:

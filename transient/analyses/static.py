@@ -1,32 +1,30 @@
 """The static response."""
 
-from collections.abc import Sequence
-
-import numpy as np
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import product
 
 from solvers.arrays import Floats
 from transient.analyses import checks
-from transient.analyses.extremes import Plan, Search, with_extremes
+from transient.analyses.extremes import with_extremes
+from transient.analyses.statics.effects import effects, factor_sets
+from transient.analyses.statics.tops import static_extremes
 from transient.case import Case
-from transient.laplace.frame.axial import held_pattern
-from transient.laplace.frame.kinematics import require_stable
-from transient.laplace.frame.patterns import Pattern
-from transient.laplace.frame.preload import stable_axial_force
-from transient.laplace.frame.structure import Structure
-from transient.laplace.transform.channels import Channels
-from transient.laplace.transform.transfer import static_values
 from transient.layout import Channel
-from transient.layout.histories import Histories
 from transient.layout.rows import named_rows, stations
 from transient.model.quantities import REACTIONS
+from transient.results.base import Json
+from transient.results.extremes import SIDES
 from transient.results.kinds import StaticResult
-
-TARGET = 1e-9  # statics is cheap, so it goes well past any rtol
-NEGLIGIBLE = 1e-6  # a channel below this share of its kind is judged against that share
+from transient.results.statics import outermost
+from transient.text import some
 
 
 def static(case: Case, moduli: str = "long-term") -> StaticResult:
-    """Return the channels and reactions with every load at factor 1. `moduli`: "long-term" or "instant"."""
+    """Return the channels and reactions with every load at factor 1, and the case's combinations.
+
+    A moving load stands wherever it is worst. `moduli` is "long-term" or "instant".
+    """
     checks.choice("moduli", moduli, checks.MODULI)
     with checks.analysing(case):
         return checks.reported(static_result(case, moduli, extremes=True))
@@ -35,7 +33,7 @@ def static(case: Case, moduli: str = "long-term") -> StaticResult:
 def static_result(case: Case, moduli: str, extremes: bool) -> StaticResult:
     """Return the same without warnings, and with the `extremes` of its envelopes only if they are wanted."""
     layout = case.layout
-    checks.refuse_moving(case, "a static analysis")
+    checks.require_moduli(case, moduli, "A static response")
     checks.require_loads(case)
     supported: dict[tuple[int, ...], str] = {}
     for support in case.supports:
@@ -43,7 +41,9 @@ def static_result(case: Case, moduli: str, extremes: bool) -> StaticResult:
     listed = [*layout.channels]
     for at in supported.values():
         listed += [Channel(f"{at}.{name}", name, layout.locate(at), False) for name in REACTIONS]
-    values, errors = at_rest(case, listed, moduli)
+    found = effects(case, listed, moduli, factor_sets(case, combinations=True))
+    values, errors = found.standing[0, :, 0], found.error.max(axis=0)
+    traffic = any(action.moving for action in layout.loads)
     points, envelopes = named_rows(case)
     error = {name: float(errors[k].max()) for name, k in (points | envelopes).items()}
     missed = [name for name, value in error.items() if not value <= case.response.rtol]
@@ -51,16 +51,30 @@ def static_result(case: Case, moduli: str, extremes: bool) -> StaticResult:
     notes = ["A released preload counts as held, as it is before t = 0."] if any(released) else []
     if not all(released) and not case.response.total:
         notes.append("These are changes from the preloaded state; set response.total = true to include it.")
-    forces = values[len(layout.channels) :].reshape(-1, len(REACTIONS)).tolist()
+    notes += _combination_notes(case)
+    along = {name: stations(case, k) for name, k in envelopes.items()}
+
+    def named(bounds: Floats) -> dict[str, Json]:
+        own: dict[str, Json] = {name: _sided(bounds[k].tolist()) for name, k in points.items()}
+        return own | {name: along[name] | _sided(bounds[k].T) for name, k in envelopes.items()}
+
+    plain, *combined = map(named, found.bounds)
+    reactions: list[Json] = [{"at": at} for at in supported.values()]
+    columns = {"": values} | _sided(found.bounds[0].T, "_") if traffic else {"": values}
+    for suffix, column in columns.items():
+        for k, (row, name) in enumerate(product(reactions, REACTIONS), len(layout.channels)):
+            row[name + suffix] = float(column[k])
     result = StaticResult(
         case=case,
         channels={name: float(values[k]) for name, k in points.items()},
-        envelope={name: stations(case, k) | {"value": values[k]} for name, k in envelopes.items()},
+        envelope={
+            name: along[name] | {"value": values[k]} | (plain[name] if traffic else {})
+            for name, k in envelopes.items()
+        },
+        peaks={name: outermost(own) for name, own in plain.items()},
+        combinations=dict(zip(layout.combinations, combined, strict=True)),
         error=error,
-        reactions=[
-            {"at": at, **dict(zip(REACTIONS, row, strict=True))}
-            for at, row in zip(supported.values(), forces, strict=True)
-        ],
+        reactions=reactions,
         moduli=moduli,
         total=case.response.total,
         converged=not missed,
@@ -71,30 +85,33 @@ def static_result(case: Case, moduli: str, extremes: bool) -> StaticResult:
     )
     if not (extremes and envelopes):
         return result
-    search = Search(case, TARGET, Plan.of(case))
-    search.take(listed, _still(values, errors))
-    tops = search.extremes(
-        lambda other, _: _still(*at_rest(other, other.layout.channels, moduli)), timed=False
-    )
+    tops, *others = static_extremes(case, moduli, listed, found)
+    result = replace(result, combination_extremes=dict(zip(layout.combinations, others, strict=False)))
     return with_extremes(result, tops, case.response.rtol, error)
 
 
-def _still(values: Floats, errors: Floats) -> Histories:
-    """Return static values as histories that never change."""
-    extremes = np.outer(values, (1.0, 1.0, 0.0, 0.0))
-    return Histories(values[:, None], extremes, errors, errors, extremes[:, :2])
+def _sided(pair: Iterable[object], prefix: str = "") -> Json:
+    return {prefix + side: own for side, own in zip(SIDES, pair, strict=True)}
+
+
+def _combination_notes(case: Case) -> list[str]:
+    layout = case.layout
+    if not layout.combinations:
+        return []
+    named = {k for factors in layout.combinations.values() for k in factors}
+    unused = [action.key for k, action in enumerate(layout.loads) if k not in named]
+    notes = [f"No combination has a factor on {some(unused)}."] * bool(unused)
+    if max(named) >= len(layout.loads):
+        notes.append(
+            "A combination that names a preload includes its state times that factor, but is stiffened by "
+            "the preload at factor 1."
+        )
+    return notes + ["Combinations are given at probes, and there is none. Add one."] * (not layout.channels)
 
 
 def at_rest(case: Case, listed: Sequence[Channel], moduli: str) -> tuple[Floats, Floats]:
-    """Return the channels' values, and their errors over the largest value of the same name."""
-    structure, layout = Structure(case, moduli, listed), case.layout
-    require_stable(structure, "static solution")
-    preload, held = stable_axial_force(structure), held_pattern(structure)
-    channels, rest = Channels(structure), Channels(structure.long_term())
-    parts = [static_values(channels, [Pattern.of(layout.loads)], preload, TARGET)]
-    if released := [action for action in layout.preloads if action.release]:
-        parts.append(static_values(rest, [Pattern.of(released)], preload, TARGET))
-    if held is not None and case.response.total:
-        parts.append(static_values(rest, [held], None, TARGET))
-    values, errors, kinds = np.sum(parts, axis=0)[..., 0].real
-    return values, errors / channels.shared(np.maximum(np.abs(values), NEGLIGIBLE * kinds) + 1e-300)
+    """Return the channels under the standing loads, and their errors over the largest of the same name."""
+    sets = factor_sets(case)
+    sets[:, [k for k, action in enumerate(case.layout.loads) if action.moving]] = 0.0
+    found = effects(case, listed, moduli, sets)
+    return found.standing[0, :, 0], found.error[0]

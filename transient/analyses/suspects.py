@@ -143,7 +143,9 @@ def _held(case: Case) -> Iterator[str]:
 def _is_empty(action: Action) -> bool:
     sizes = [*action.body, *(size for _, force in action.forces for size in force)]
     sizes += [size for s in action.spreads for size in (s.qx, s.qy, s.qt, s.qn)]
-    return not any(sizes) and (action.moving is None or not action.moving.forces.any())
+    return not any(sizes) and (
+        action.moving is None or not (action.moving.forces.any() or action.moving.lane)
+    )
 
 
 def _is_sudden(action: Action, end: float) -> bool:
@@ -159,8 +161,10 @@ def _loads(case: Case) -> Iterator[str]:
         yield f"The size of {some(empty)} is zero."
     if lifting := [a.key for a in layout.loads if a.moving is not None and a.moving.forces.sum() > 0]:
         yield f"The axles of {some(lifting)} pull upward. A weight needs a negative fy."
+    if lifting := [a.key for a in layout.loads if a.moving is not None and a.moving.lane > 0]:
+        yield f"The lane load of {some(lifting)} pulls upward. A weight needs a negative qy."
     if end is None:
-        if case.response.after is not None:
+        if case.response.after is not None and not any(a.moving for a in layout.loads):
             yield "response.after counts from the last axle, but no load moves. Give duration instead."
         return
     if bare := [a.key for a in layout.loads if a.history is None and a.moving is None and a.psd is None]:

@@ -22,7 +22,7 @@ from transient.schema.keys import Data, table
 from transient.schema.problems import Problems, Refusal, sentence, show
 
 # All but these keys make the structure, so that a new table is never taken for shared work by mistake.
-_NOT_STRUCTURAL = ("format", "title", "load", "response", "limit")
+_NOT_STRUCTURAL = ("format", "title", "load", "response", "limit", "combination")
 _STRUCTURAL = tuple(known.attribute for name, known in Tables.KEYS.items() if name not in _NOT_STRUCTURAL)
 _SAME_TIME = 1e-9  # times that differ by this share are one
 
@@ -78,6 +78,10 @@ class Case(Tables):
             values["structure_key"] = old.structure_key
         values["layout"] = Layout(self, problems, structure)
         self._check_samples(problems)
+        size = len(self.layout.combinations) * len(self.layout.channels)
+        if size > limits.COMBINED:
+            message = f"gives {size:,} results with all the channels, but the limit is {limits.COMBINED:,}."
+            problems.add("combination", f"{message} Give fewer, or use fewer stations.")
         check_limits(self, self.layout.channels, problems)
         problems.finish()
         return self
@@ -134,6 +138,7 @@ class Case(Tables):
     def end_time(self) -> float:
         """Return when the response ends: the duration, also where `after` sets it, or the last of `times`."""
         if self.layout.end_time is None:
+            self.layout.require_running()
             if self.response.after is not None:
                 message = "counts from the last axle, but no load moves. Give duration instead."
                 raise self.error("response.after", message)
@@ -161,7 +166,12 @@ class Case(Tables):
         for load in self.layout.loads:
             if isinstance(load.history, Record) and load.history.note:
                 found.append((f"{load.key}.history.file", f"{show(load.history.file)} {load.history.note}"))
-            if load.moving and end is not None and end < load.moving.exit_time * (1 - _SAME_TIME):
+            if (
+                load.moving
+                and load.moving.runs
+                and end is not None
+                and end < load.moving.exit_time * (1 - _SAME_TIME)
+            ):
                 message = (
                     f"ends at {end:.6g} s, before the last axle of {load.key} leaves at "
                     f"{load.moving.exit_time:.6g} s. To see the whole crossing, give `after` instead."

@@ -62,6 +62,10 @@ def build_parser() -> argparse.ArgumentParser:
     _modes(_analysis(commands, "modes", "modes", "natural frequencies and mode shapes"))
     _moduli(_analysis(commands, "static", "static", "the static response and the reactions"))
 
+    influence = _analysis(commands, "influence", "influence", "influence lines on a moving load's path")
+    influence.add_argument("--count", type=whole, metavar="N", help="how many positions (201)")
+    _moduli(influence)
+
     buckling = _analysis(commands, "buckling", "buckling", "the factors on the preload at which it buckles")
     buckling.add_argument("--count", type=whole, metavar="N", help="how many factors (3)")
     _paraview(buckling, "the shapes")

@@ -13,6 +13,8 @@ from transient.export.extras import require
 from transient.export.plain import content, opened
 from transient.results import kinds
 from transient.results.base import Json, Result, Stations
+from transient.results.extremes import SIDES
+from transient.results.statics import combined_peaks, has_traffic
 from transient.results.sweep_summary import flat
 from transient.results.verdicts import flat_verdicts
 
@@ -20,7 +22,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 Table = dict[str, Any]  # by heading, an array or a list; all of one length
-_INDICES = ("t", "hz", "mode", "channel", "at", "key")
+_INDICES = ("t", "hz", "mode", "channel", "at", "key", "distance")
 _STACKED = ("envelopes", "shapes", "limits")  # their first column repeats
 
 
@@ -100,6 +102,8 @@ def _peaks(result: kinds.ResponseResult | kinds.FrequencyResult) -> Table:
         {"channel": name, **found, "error": result.error[name], "peak_error": result.peak_error.get(name)}
         for name, found in result.peaks.items()
     ]
+    if ratios := getattr(result, "amplification", None):
+        rows = [row | {"amplification": ratios.get(row["channel"])} for row in rows]
     return _of_rows(rows)
 
 
@@ -121,12 +125,35 @@ def _response(result: kinds.ResponseResult) -> dict[str, Table]:
 def _static(result: kinds.StaticResult) -> dict[str, Table]:
     errors = [result.error[name] for name in result.channels]
     main = {"channel": list(result.channels), "value": list(result.channels.values()), "error": errors}
+    if has_traffic(result):
+        main |= {side: [result.peaks[name][side] for name in result.channels] for side in SIDES}
+    combined = [
+        ({"combination": name, "channel": channel}, own)
+        for name, channels in result.combinations.items()
+        for channel, own in channels.items()
+    ]
     return {
         "static": main,
+        "combinations": _of_rows(
+            [
+                labels | combined_peaks(result, labels["combination"], labels["channel"])
+                for labels, _ in combined
+            ]
+        ),
+        "combination-envelopes": _stacked((labels, own) for labels, own in combined if "xi" in own),
         "reactions": _of_rows(result.reactions),
         "envelopes": _envelopes(result.envelope),
         "extremes": _extremes(result.extremes),
     }
+
+
+@_tables.register
+def _influence(result: kinds.InfluenceResult) -> dict[str, Table]:
+    first, values = (
+        {"distance": result.distance},
+        {name: own["value"] for name, own in result.envelope.items()},
+    )
+    return {"influence": first | result.channels, "stations": _by_station(first, result.envelope, values)}
 
 
 @_tables.register

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from loads.histories import Harmonics, History, Sine, Step
-from loads.trains import train_axles
+from loads.trains import LM71, LM71_CLEAR, LM71_LANE, train_axles
 from solvers.arrays import Floats
 from transient.geometry.axis import PlacedAxis
 from transient.geometry.roots import P
@@ -25,6 +25,7 @@ from transient.model.places import Point
 from transient.schema.problems import AlreadyReported, Refusal, show
 
 _train_axles = cache(train_axles)
+SLEEPER_SHARES = (0.25, 0.5, 0.25)
 
 
 class Force(NamedTuple):
@@ -56,11 +57,20 @@ class Moving(NamedTuple):
     """Axles that cross `path`, a tuple of (member, forward). The one at distance 0 enters at t = 0."""
 
     path: tuple[tuple[int, bool], ...]
-    speed: float
+    speed: float  # 0 if none is given
     projected: bool  # whether speed, distances and length are horizontal
     distances: Floats  # behind the first axle, rising
     forces: Floats  # fy of each axle
     length: float
+    lane: float = 0.0  # qy, wherever it is adverse
+    clear: float | None = (
+        None  # if set, the lane load keeps so far from the first and last of the `distances`
+    )
+
+    @property
+    def runs(self) -> bool:
+        """Whether it has a meaning in time."""
+        return bool(self.speed) and not self.lane
 
     @property
     def exit_time(self) -> float:
@@ -154,7 +164,7 @@ def _ground(action: Action, load: Load, locator: Locator) -> Action:
 
 
 def _moving(action: Action, load: Load, locator: Locator) -> Action:
-    assert load.along is not None and load.speed is not None
+    assert load.along is not None
     indices = [locator.index(name, "along") for name in load.along]
     members = [locator.members[index] for index in indices]
     path = list(zip(indices, _directions(members), strict=True))
@@ -168,7 +178,17 @@ def _moving(action: Action, load: Load, locator: Locator) -> Action:
     else:
         distances, factors = np.array(sorted(load.axles or [(0.0, 1.0)])).T.copy()
         forces = (load.fy or 0.0) * factors
-    moving = Moving(tuple(path), load.speed, projected, distances, forces, length)
+    lane, clear = (
+        (-(load.scale or 0.0) * LM71_LANE, LM71_CLEAR) if load.train == LM71 else (load.qy or 0.0, None)
+    )
+    if load.sleepers:  # the first of an axle's three points takes its place, so that none starts on the path
+        spread = np.add.outer(distances, load.sleepers * np.arange(len(SLEEPER_SHARES))).ravel()
+        order = spread.argsort(kind="stable")
+        distances, forces = spread[order], np.outer(forces, SLEEPER_SHARES).ravel()[order]
+        clear = None if clear is None else clear - load.sleepers
+    moving = Moving(
+        tuple(path), load.speed or 0.0, projected, distances, forces, length, lane=lane, clear=clear
+    )
     return action._replace(moving=moving, history=None if isinstance(load.history, Step) else action.history)
 
 

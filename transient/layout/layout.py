@@ -8,6 +8,7 @@ from loads.histories import History, Sampled
 from transient.errors import CaseError
 from transient.layout.actions import Action, resolve
 from transient.layout.channels import Channel, probe_channels
+from transient.layout.combinations import combinations
 from transient.layout.links import Ties
 from transient.layout.placed import PlacedMember
 from transient.layout.placing import place_members
@@ -15,6 +16,7 @@ from transient.layout.touching import loose_ends
 from transient.layout.vectors import AXES, TURNING, Vector
 from transient.model import Absorber, Load, Mass
 from transient.model.directions import ALONG
+from transient.model.laws import no_long_term
 from transient.model.places import PLACE, Point
 from transient.model.tables import Tables
 from transient.schema.files import refusal_of
@@ -41,6 +43,14 @@ class PlacedAbsorber(NamedTuple):
     dashpot: float
 
 
+def _creeping(case: Tables) -> str:
+    for member in filter(sound, listed(case.members)):
+        material = member.material or case.material
+        if material and sound(material) and material.creeps_without_bound:
+            return f"member.{member.name}." * bool(member.material) + "material.viscoelastic.weights"
+    return ""
+
+
 class Assembly:
     """All of a layout but its loads. Cases that differ only in loads, title or [response] can share one."""
 
@@ -58,6 +68,9 @@ class Assembly:
             xi = float(locator.members[point.member].xi(point.p))
             channels.append(Channel(f"{name}.stroke", "stroke", point, point.p == 1.0, None, index, xi))
         self.channels = tuple(channels)
+        self.creeping = _creeping(case)  # the key of the first law that has no long-term modulus, or ""
+        if self.creeping and listed(case.preloads):
+            problems.add(self.creeping, no_long_term("A preload", "Make it a [[load]] with a history."))
 
     def _point(self, entry: Mass | Absorber) -> Point:
         point = self.locator.attach(self.locator.find(entry.at))
@@ -95,10 +108,16 @@ class Layout:
         self.channels = assembly.channels
         self._locator = locator = assembly.locator.copy()
         loads = each("load", case.loads, problems, lambda load, key: (load, resolve(load, key, locator)))
-        self.exit_time = max((action.moving.exit_time for _, action in loads if action.moving), default=None)
+        self.combinations = combinations(case, problems)
+        movers = (action.moving for _, action in loads if action.moving)
+        self.exit_time = max((own.exit_time for own in movers if own.runs), default=None)
         self.end_time: float | None = None
         if sound(case.response):
             response = case.response
+            if response.modes_below and assembly.creeping:
+                problems.add(
+                    assembly.creeping, no_long_term("response.modes_below", "Set cutoff_hz instead.")
+                )
             self.end_time = response.times[-1] if response.times else response.duration
             if response.after is not None and self.exit_time is not None:
                 self.end_time = self.exit_time + response.after
@@ -113,6 +132,23 @@ class Layout:
         except LoadError as error:
             problems.add(f"{action.key}.history", refusal_of(error).message)
             return action
+
+    def require_running(self) -> None:
+        """Refuse a moving load that has no meaning in time."""
+        for action in self.loads:
+            if (moving := action.moving) is None or moving.runs:
+                continue
+            key, why = "speed", "is missing, and a response in time needs it. Give it in length per second"
+            if moving.clear is not None:
+                key, why = "train", 'is "LM71", which has no meaning in time. Take a train such as "HSLM-A1"'
+            elif moving.lane:
+                key, why = "qy", "is a lane load, which has no meaning in time. Remove it"
+            raise CaseError(sentence(self.source, f"{action.key}.{key}", f"{why}, or use `static`."))
+
+    def require_lasting(self, what: str, fix: str = "") -> None:
+        """Refuse a material without long-term moduli, which `what` needs."""
+        if creeping := self.assembly.creeping:
+            raise CaseError(sentence(self.source, creeping, no_long_term(what, fix)))
 
     @cached_property
     def points(self) -> tuple[tuple[float, ...], ...]:

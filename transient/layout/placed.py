@@ -37,14 +37,17 @@ def _spread(value: Values, shape: tuple[int, ...]) -> Floats:
 
 
 class PlacedMember(PlacedAxis):
-    """A member as the solvers see it. `E` and `G` are long-term moduli; `law` is None if elastic."""
+    """A member as the solvers see it. `law` is None if it is elastic.
+
+    `E` and `G` are the long-term moduli, or the instant ones of a material that creeps without bound.
+    """
 
     def __init__(
         self, axis: PlacedAxis, member: Member, material: Material, law: Law | None, source: str | None
     ) -> None:
         self.__dict__.update(axis.__dict__)
-        self.E = material.long_term_modulus
-        self.G = material.shear_modulus
+        self.E = material._modulus
+        self.G = material.shear_modulus or self.E / (2 + 2 * (material.nu or 0.0))
         self.density = material.density
         self.law = law
         self.section = member.section

@@ -2,6 +2,7 @@
 
 from transient.model.absorber import Absorber
 from transient.model.axes import Catenary, Circle, Ellipse, FormulaAxis, Line, Parabola, PointsAxis
+from transient.model.combination import Combination
 from transient.model.damping import Damping
 from transient.model.design_limit import Limit
 from transient.model.joint import Joint
@@ -22,5 +23,5 @@ __all__ = [
     "General", "ISection", "Joint", "Kelvin", "Law", "Limit",
     "Line", "Load", "Mass", "Material", "Member", "Parabola",
     "PointsAxis", "Preload", "Probe", "Prony", "Rectangle", "Response", "Round", "Spectrum", "Support",
-    "Theory", "Tube", "Zener",
+    "Theory", "Tube", "Zener", "Combination",
 ]  # fmt: skip

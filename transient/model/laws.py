@@ -19,6 +19,13 @@ from transient.schema.problems import show
 _INSTANT = "The instantaneous modulus."
 _SIZES = Numbers(NOT_NEGATIVE, most=PRONY_TERMS)
 _TIMES = Numbers(POSITIVE, most=PRONY_TERMS)
+WHOLE = 1e-9  # weights whose sum is this near to 1 add up to it
+
+
+def no_long_term(what: str, fix: str) -> str:
+    """Return the message on weights that add up to 1, where `what` needs the long-term moduli."""
+    found = "add up to 1, so the material creeps without bound, and has no long-term moduli"
+    return f"{found}. {what} needs them. {fix}".rstrip()
 
 
 class Law(Entry):
@@ -26,6 +33,7 @@ class Law(Entry):
 
     LABEL = "viscoelastic"
     relative = False
+    lasting = 1.0  # m(0). If it is 0, m(s) multiplies the instant moduli
 
     def factor(self, s: ArrayLike) -> Complexes:
         """Return m(s), for s in 1/s."""
@@ -123,7 +131,10 @@ class FractionalZener(_ThreeParameter):
 
 @table
 class Prony(Law):
-    """m(s) = 1 + sum (modulus / E) s time / (1 + s time), where modulus = weight * E_instant."""
+    """m(s) = 1 + sum (modulus / E) s time / (1 + s time), where modulus = weight * E_instant.
+
+    If the weights add up to 1, E is 0, and m(s) = sum weight s time / (1 + s time) multiplies E_instant.
+    """
 
     TAG = ("model", "prony")
     FROM_FILE = ("moduli", "weights", "times")
@@ -157,21 +168,23 @@ class Prony(Law):
         count, times = len(self.moduli or self.weights or ()), len(self.times or ())
         if times != count:
             yield "times", f"has {times} numbers, but there are {count} terms. Give one for each."
-        if (total := math.fsum(self.weights or ())) >= 1:
-            need = "the sum must be below 1, to leave a long-term modulus"
+        if (total := math.fsum(self.weights or ())) > 1 + WHOLE:
+            need = "the sum must be at most 1"
             fix = "If they are moduli, give E in place of E_instant."
             yield "weights", f"add up to {show(total)}, but {need}. {fix}"
 
     def _lasting_share(self) -> float:
-        return 1 - math.fsum(self.weights or ())
+        share = 1 - math.fsum(self.weights or ())
+        return share if share > WHOLE else 0.0
 
     def over(self, E: float) -> Law | None:
-        scale = E if self.moduli else self._lasting_share()
+        share = self._lasting_share()
+        scale = E if self.moduli else share or math.fsum(self.weights or ())
         pairs = zip(self.moduli or self.weights or (), self.times or (), strict=True)
         if not (terms := [(size / scale, time) for size, time in pairs if size > 0]):
             return None
         moduli, times = zip(*terms, strict=True)
-        return self._relative(moduli=moduli, times=times)
+        return self._relative(moduli=moduli, times=times, lasting=float(share > 0))
 
     def terms(self) -> tuple[Floats, Floats]:
         """Return the moduli over E, and the times."""
@@ -180,14 +193,19 @@ class Prony(Law):
 
     def factor(self, s: ArrayLike) -> Complexes:
         s = np.asarray(s, dtype=complex)
-        m = np.ones_like(s)
+        m = np.full_like(s, self.lasting)
         for modulus, time in zip(*self.terms(), strict=True):
             m += modulus * s / (s + 1 / time)
         return m
 
     @property
     def instant(self) -> float:
-        return 1 + math.fsum(self.terms()[0])
+        return self.lasting + math.fsum(self.terms()[0])
+
+    def __eq__(self, other: object) -> bool:
+        return super().__eq__(other) and isinstance(other, Prony) and other.lasting == self.lasting
+
+    __hash__ = Law.__hash__
 
 
 LAW = Variant[Law]("model", Kelvin, Zener, FractionalZener, Prony)

@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY
 from loads.histories import Harmonics, History, Record, Sine, Step
 from loads.histories.record import unit_size
 from loads.histories.sampling import OfTime
-from loads.trains import TRAINS, read_axles
+from loads.trains import LM71, TRAINS, read_axles
 from transient.model.directions import ALONG
 from transient.model.histories import HISTORY, type_of
 from transient.model.pattern import Pattern
@@ -19,6 +19,7 @@ from transient.schema.kinds import (
     FLAG,
     NAME,
     NOT_NEGATIVE,
+    POSITIVE,
     Choice,
     Number,
     Numbers,
@@ -88,24 +89,29 @@ class Load(Pattern):
     axles: Axles | None = key(
         _Axles(), "[[distance behind the first, factor on fy], ...], or a file of them."
     )
-    train: str | None = key(Choice(*TRAINS), "A design train, in metres and kN, downward. It needs `scale`.")
+    train: str | None = key(
+        Choice(*TRAINS, LM71), "A design train, in metres and kN, downward. It needs `scale`."
+    )
     reverse: bool | None = key(FLAG, "Whether the moving load runs its path the other way.")
     history: History | OfTime | None = key(HISTORY, "The factor on the load, in time.")
     psd: Spectrum | None = key(Nested(Spectrum), "The spectrum of that factor, for a random analysis.")
+    sleepers: float | None = key(
+        POSITIVE, "Spreads each axle 1/4, 1/2, 1/4 over three points this far apart."
+    )
 
     def _check_keys(self) -> Mistakes:
         yield from super()._check_keys()
         if self.along is None or self.at is not None or self.on is not None:
             return
-        if self.speed is None:
-            yield "speed", "is missing. Give it in length per second."
         if self.psd is not None:
             yield "psd", "does not apply to a moving load. Remove it."
         if self.train is not None:
             yield from self._one_of("train", "fy", "axles")
             if self.scale is None:
                 yield "scale", "is missing. A train's loads are in kN: scale = 1000 gives N, and 1 keeps kN."
-        elif self.fy is None:
+            if self.train == LM71 and self.qy is not None:
+                yield "qy", "does not apply to LM71, which has its own lane load. Remove it."
+        elif self.fy is None and (self.qy is None or self.axles is not None or self.sleepers is not None):
             yield "fy", "is missing. Give the force of an axle (negative is down), or a train."
         elif self.scale is not None:
             yield "scale", "goes with a train, in place of fy. Remove it."

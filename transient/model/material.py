@@ -38,6 +38,8 @@ class Material(Entry):
                 yield "viscoelastic.E_instant", "is missing. Weights are fractions of it, and it replaces E."
             elif self.E is not None:
                 yield "E", f"is {show(self.E)}, but follows from E_instant and the weights. Remove it."
+            elif self.G is not None and self.creeps_without_bound:
+                yield "G", "is a long-term modulus, but weights that add up to 1 leave none. Give nu instead."
         elif self.E is None:
             fix = " If the Prony terms are weights, give E_instant instead." if isinstance(law, Prony) else ""
             yield "E", f"is missing. Give the long-term modulus.{fix}"
@@ -55,10 +57,20 @@ class Material(Entry):
         return law.E_instant * law._lasting_share()
 
     @property
+    def creeps_without_bound(self) -> bool:
+        """Whether Prony weights add up to 1, so that the long-term modulus is 0."""
+        return isinstance(self.viscoelastic, Prony) and not self.viscoelastic._lasting_share()
+
+    @property
+    def _modulus(self) -> float:
+        """What m(s) multiplies: the long-term modulus, or the instant one if that is 0."""
+        return self.long_term_modulus or getattr(self.viscoelastic, "E_instant", 0.0)
+
+    @property
     def instant_modulus(self) -> float:
         """E m(inf), which is infinite for Kelvin's law."""
         law = self.law
-        return self.long_term_modulus * (1.0 if law is None else law.instant)
+        return self._modulus * (1.0 if law is None else law.instant)
 
     @property
     def shear_modulus(self) -> float:

@@ -26,7 +26,9 @@ LOAD_KINDS = {
     "on": LoadKind("a distributed load", {"qx": "ux", "qy": "uy", "qt": "ut", "qn": "un"}, ("per", "range")),
     "gravity": LoadKind("the weight", {}),
     "ground": LoadKind("a ground acceleration", {}, ("scale",)),
-    "along": LoadKind("a moving load", {}, ("speed", "fy", "axles", "train", "scale", "per", "reverse")),
+    "along": LoadKind(
+        "a moving load", {}, ("speed", "fy", "axles", "train", "scale", "per", "reverse", "qy", "sleepers")
+    ),
 }
 _PARTICULAR = tuple(dict.fromkeys(key for kind in LOAD_KINDS.values() for key in (*kind.sizes, *kind.others)))
 _NARROWEST = 1e-10  # of a range, whose ends would otherwise snap to one point
@@ -47,7 +49,9 @@ class Pattern(Entry):
     moment: float | None = key(ANY, "The moment, anticlockwise.")
     on: str | None = key(NAME, "The member under a distributed load.")
     qx: float | None = key(ANY, "The force along x, per length.")
-    qy: float | None = key(ANY, "The force along y, per length.")
+    qy: float | None = key(
+        ANY, "The force along y, per length. On a moving load: a lane load, wherever adverse."
+    )
     qt: float | None = key(ANY, "The force along the tangent, per arc length.")
     qn: float | None = key(ANY, "The force along the normal, per arc length.")
     per: str | None = key(

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import KW_ONLY
 
 from transient.model import Absorber, Damping, Joint, Load, Mass, Member, Preload, Probe, Response, Support
+from transient.model.combination import Combination
 from transient.model.design_limit import Limit
-from transient.model.limits import ENTRIES, FORMAT, MEMBERS, PROBES
+from transient.model.limits import COMBINATIONS, ENTRIES, FORMAT, MEMBERS, PROBES
 from transient.model.material import MATERIAL, Material
 from transient.model.theory import Theory
 from transient.schema.keys import Data, E, Entry, key, object_schema, table
@@ -37,6 +38,9 @@ class Tables(Entry):
     probes: Sequence[Probe] = _entries(Probe, "What is recorded, and where.", PROBES)
     response: Response = key(
         Nested(Response), "When the response is sampled, and how accurately.", Response()
+    )
+    combinations: Sequence[Combination] = _entries(
+        Combination, "The sums of loads with factors, for a static analysis.", COMBINATIONS
     )
     limits: Sequence[Limit] = _entries(Limit, "What the channels must stay within.")
 

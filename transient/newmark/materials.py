@@ -6,6 +6,8 @@ from solvers.newmark.exponentials import fit_fractional
 from transient.case import Case
 from transient.model import FractionalZener, Kelvin, Law, Prony, Zener
 
+NEVER = 1e30  # times the duration
+
 
 class Material(NamedTuple):
     """m(s) = 1 + viscosity s + sum(moduli s times / (1 + s times)).
@@ -34,6 +36,8 @@ def _material(law: Law | None, duration: float, tolerance: float) -> Material:
         return Material(viscosity=law.g)
     if isinstance(law, Zener | Prony):
         moduli, times = law.terms()
+        if not law.lasting:  # a term that never relaxes takes the spring away
+            return Material(0.0, (*moduli, -1.0), (*times, NEVER * duration))
         return Material(0.0, tuple(moduli), tuple(times))
     assert isinstance(law, FractionalZener)
     fit = fit_fractional(law.instant, law.tau, law.order, duration, tolerance)

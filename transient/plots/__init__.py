@@ -1,9 +1,10 @@
 """Figures of cases and results, on matplotlib's Figure API. No file name is made from users' text."""
 
+from itertools import chain
 from pathlib import Path
 
 from transient.errors import CaseError
-from transient.plots import diagrams, histories, shapes, spectra, sweeps
+from transient.plots import diagrams, histories, shapes, spectra, statics, sweeps
 from transient.plots.canvas import Figures, save
 from transient.plots.model import draw_case
 from transient.results import kinds
@@ -25,7 +26,9 @@ def figures(result: Result | Diagrams | StaticDiagrams, limit: float | None = No
         case kinds.BucklingResult():
             return shapes.buckling_figures(result)
         case StaticDiagrams():
-            return diagrams.static_figures(*result)
+            return chain(diagrams.static_figures(*result), statics.envelope_figures(result.result))
+        case kinds.InfluenceResult():
+            return statics.influence_figures(result)
         case Diagrams():
             return diagrams.diagram_figures(result)
         case kinds.FrequencyResult():

@@ -111,7 +111,7 @@ def _draw_diagram(sheet: Sheet, fields: Diagrams, fittings: Fittings, what: str,
     for sign, row, k in ((-1, 0, values[0].argmin()), (1, 1, values[1].argmax())):
         if sign * values[row, k] > LEVEL * largest:
             text = number(values[row, k], digits)
-            text += f" at {number(times[row, k], 3)} s" * fields.envelope
+            text += f" at {number(times[row, k], 3)} s" if fields.envelope and times[row, k] >= 0 else ""
             tip = points[k] + scale * values[row, k] * across[k]
             symbols.disc(scene, tip, 2, INK)
             scene.label(tip, text, sign * across[k], BLUE if sign > 0 else RED, rank=0)

@@ -180,9 +180,11 @@ def _train(scene: Scene, outline: Outline, moving: Moving, key: str, lift: float
     travelled = min(0.6 * moving.length, 0.6 * scene.box.width) + moving.distances[0]
     scene.line(track.points + head, RED, 0.6, z=7, dash=(0, (4, 3)))
     for at, force in zip(*track.axles(travelled), strict=True):
-        symbols.arrow(scene, at + (head if force > 0 else foot), UP if force > 0 else DOWN, 20, RED, 1.1)
+        if force:
+            symbols.arrow(scene, at + (head if force > 0 else foot), UP if force > 0 else DOWN, 20, RED, 1.1)
     here, ahead = track.at(travelled - moving.distances[0] + np.array((0, 1e-3 * moving.length)))
     towards = (ahead - here) / np.hypot(*(ahead - here))
     symbols.arrow(scene, here + head + 30 * scene.pt * towards, towards, 30, RED)
-    text = f"{key}, speed {number(moving.speed)}"
+    text = key + f", speed {number(moving.speed)}" * bool(moving.speed)
+    text += f", lane load {number(moving.lane)} where adverse" * bool(moving.lane)
     scene.label(here + head + 15 * scene.pt * towards, text, UP, RED, rank=0)

@@ -34,7 +34,10 @@ def listing(case: Case) -> tuple[str, str]:
 
 
 def _pairs(table: Mapping[str, object]) -> list[str]:
-    return [f"{key} = {_value(value)}" for key, value in table.items()]
+    return [
+        f"{key if key.isascii() and key.isidentifier() else _value(key)} = {_value(own)}"
+        for key, own in table.items()
+    ]
 
 
 def _value(value: object) -> str:

@@ -40,8 +40,9 @@ def moduli(case: Case) -> list[Json]:
     for names in _users(case).values():
         member = placed[names[0]]
         instant = member.E * (1.0 if member.law is None else member.law.instant)
-        both = {"E": member.E, "E_instant": instant if math.isfinite(instant) else None}
-        found.append({"members": names, **both, "G": member.G, "density": member.density})
+        lasting = 1.0 if member.law is None else member.law.lasting
+        both = {"E": lasting * member.E, "E_instant": instant if math.isfinite(instant) else None}
+        found.append({"members": names, **both, "G": lasting * member.G, "density": member.density})
     return found
 
 

@@ -28,6 +28,7 @@ class ResponseResult(ChannelResult):
     inversion   "paper", "dehoog", "talbot" or "cohen", if one of them was asked for
     difference  with refinement off, by channel: each value less the converged one, over the channel's peak
     obstacles   for mpmath's methods, by instant: why the method does not apply there, or ""
+    amplification  under a moving load, by channel: its peak over its static peak, where that is not zero
     """
 
     t: Floats
@@ -42,20 +43,41 @@ class ResponseResult(ChannelResult):
     difference: dict[str, Floats] = field(default_factory=dict)
     obstacles: tuple[str, ...] = ()
     extremes: Extremes = field(default_factory=dict)
+    amplification: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class StaticResult(ChannelResult):
-    """A number for each channel, and `value` by station for each envelope.
+    """A number for each channel, and `value` by station for each envelope, under the standing loads.
 
-    reactions   one for each supported place: `at`, and each of the table's reactions
-    extremes    by envelope, as for a response but without times
+    With moving loads where they are worst, an envelope adds `min` and `max`, and a reaction Ry_min and so on.
+
+    reactions     one for each supported place: `at`, and each of the table's reactions
+    extremes      by envelope, as for a response but without times
+    peaks         by channel: min and max under all the loads; an envelope adds xi_min and xi_max
+    combinations  by name and channel: min and max. Those of an envelope are by station, with xi, x and y
+    combination_extremes  by name: the `extremes` of its envelopes, without companions, if they were sought
     """
 
     reactions: list[Json]
     moduli: str = "long-term"
     total: bool = False
     extremes: Extremes = field(default_factory=dict)
+    peaks: dict[str, dict[str, float]] = field(default_factory=dict)
+    combinations: dict[str, dict[str, Json]] = field(default_factory=dict)
+    combination_extremes: dict[str, Extremes] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class InfluenceResult(ChannelResult):
+    """The channels under a unit downward force at each `distance` along the path of the moving `load`.
+
+    An envelope has `value` [station, distance].
+    """
+
+    distance: Floats
+    load: str
+    moduli: str = "long-term"
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -225,9 +247,10 @@ class SweepResult(Result):
     In time, a case with records lists them in `records`, as `Inspection` does.
     What else the others hold depends on `analysis`:
 
-    run        peaks: min, max, t_min, t_max; and `peak_error`
-    compare    the same, and `difference` by channel and `seconds` by method
-    static     peaks: min, max, equal except along an envelope; and `channels`
+    run        peaks: min, max, t_min, t_max; `peak_error`; under a moving load, `amplification`
+    compare    the same peaks, and `difference` by channel and `seconds` by method
+    static     peaks: min, max, equal except along an envelope or under traffic; `channels`,
+               and `combinations` if there are any
     frf        peaks: min, max, hz_min, hz_max of the amplitude at `hz`; peak, hz_peak between them too
     random     peaks: min, max of the rms, equal except along an envelope; and `rms` by channel
     modes      no peaks; `hz`, a list, with error["hz"]

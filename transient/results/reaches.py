@@ -7,6 +7,7 @@ from typing import NamedTuple
 from transient.results import kinds
 from transient.results.base import Json, Result
 from transient.results.extremes import SIDES, shown_extremes
+from transient.results.statics import combined_peaks
 
 
 class Reach(NamedTuple):
@@ -55,12 +56,13 @@ def _comparison(result: kinds.Comparison) -> Iterator[Reach]:
 @reaches.register
 def _static(result: kinds.StaticResult) -> Iterator[Reach]:
     rates = {channel.name for channel in result.case.layout.channels if channel.nature.power}
-    for name, value in result.channels.items():
-        if name not in rates:
-            yield from both_sides(name, dict.fromkeys(SIDES, value), result.error[name])
-    for name, own in shown_extremes(result).items():
-        if name not in rates:
-            yield from both_sides(name, own, own["error"])
+    sets: list[tuple[Json, kinds.Extremes]] = [({}, result.peaks | shown_extremes(result))]
+    for name, channels in result.combinations.items():
+        sets.append(({"combination": name}, {own: combined_peaks(result, name, own) for own in channels}))
+    for where, peaks in sets:
+        for name, own in peaks.items():
+            if name not in rates:
+                yield from both_sides(name, own, max(own.get("error", 0.0), result.error[name]), **where)
 
 
 @reaches.register

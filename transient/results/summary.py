@@ -14,6 +14,7 @@ from transient.results.base import Result, Stations
 from transient.results.blocks import Block, Figures, Grid, figures
 from transient.results.extremes import PLACE, SIDES, at_stations, shown_extremes
 from transient.results.inputs import input_lines
+from transient.results.statics import combination_blocks, has_traffic, influence_blocks
 from transient.results.sweep_summary import sweep_blocks
 from transient.results.verdicts import limit_blocks
 from transient.schema.problems import show
@@ -116,6 +117,7 @@ def _response(result: kinds.ResponseResult) -> list[Block]:
         *_measured_from(result.case, result.total),
         Grid(["channel", "peak", "at t (s)", "min", "max", "error"], points),
         *_extremes(result),
+        Grid(["channel", "amplification"], [[k, figures(v, ".4g")] for k, v in result.amplification.items()]),
         _instants(result),
     ]
 
@@ -148,18 +150,32 @@ def _instants(result: kinds.ResponseResult) -> Grid:
 
 @body.register
 def _static(result: kinds.StaticResult) -> list[Block]:
-    points = [[name, value, _error(result.error[name])] for name, value in result.channels.items()]
+    sides = SIDES * has_traffic(result)
+    points = [
+        [name, value, *(result.peaks[name][side] for side in sides), _error(result.error[name])]
+        for name, value in result.channels.items()
+    ]
+    ends = ["", *(f"_{side}" for side in sides)]
     forces = [name for name in REACTIONS if QUANTITIES[name].unit is Unit.FORCE]
-    force = max((abs(row[name]) for row in result.reactions for name in forces), default=0.0)
+    force = max(
+        (abs(row[name + end]) for row in result.reactions for name in forces for end in ends), default=0.0
+    )
     length = max(member.length for member in result.case.layout.members)
     scales = {name: force * QUANTITIES[name].arm(length) for name in REACTIONS}
-    reactions = [[row["at"], *(_clean(row[key], scales[key]) for key in scales)] for row in result.reactions]
+    reactions = [
+        [row["at"] + end.replace("_", ", "), *(_clean(row[key + end], scales[key]) for key in scales)]
+        for row in result.reactions
+        for end in ends
+    ]
+    traffic = "A value is that of the standing loads; min and max add the moving loads where they are worst."
     return [
         f"Static response: every load at factor 1, {result.moduli} moduli.",
         *(_measured_from(result.case, True) if result.total else []),  # a note says the opposite
-        Grid(["channel", "value", "error"], points),
+        *[traffic] * bool(sides),
+        Grid(["channel", "value", *sides, "error"], points),
         *_extremes(result),
         Grid(["reaction", *scales], reactions),
+        *combination_blocks(result),
     ]
 
 
@@ -263,4 +279,5 @@ def _random(result: kinds.RandomResult) -> list[Block]:
     ]
 
 
+body.register(kinds.InfluenceResult, influence_blocks)
 body.register(kinds.SweepResult, sweep_blocks)

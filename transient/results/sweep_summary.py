@@ -85,10 +85,13 @@ def flat(row: Json) -> Json:
     cells = {f"{name}.{part}": number for name, peak in row["peaks"].items() for part, number in peak.items()}
     for listed in ("hz", "factors"):
         cells |= {f"{listed}.{k}": number for k, number in enumerate(row.get(listed, ()), 1)}
-    for part in ("error", "difference", "seconds"):
+    for part in ("error", "difference", "seconds", "amplification"):
         cells |= {f"{name}.{part}": number for name, number in row.get(part, {}).items()}
     for name, own in row.get("extremes", {}).items():
         cells |= {f"{name}.extremes.{part}": number for part, number in own.items()}
+    for combination, channels in row.get("combinations", {}).items():
+        for name, own in channels.items():
+            cells |= {f"{name}.{combination}.{part}": own[part] for part in ("min", "max")}
     notes = " ".join([*row.get("warnings", ()), *row.get("notes", ())])
     verdict = {"converged": row["converged"], "reason": row["reason"], "notes": notes}
     read = {

@@ -99,7 +99,7 @@ def test_a_member_may_have_the_only_material():
         ({"material": None}, "material is missing"),
         ({"material": {**STEEL, "viscoelastic": {"model": "zener", "E_instant": 1, "tau": 1}}}, "at least"),
         ({"material": {**STEEL, "viscoelastic": {**WEIGHTS, "E_instant": 1}}}, "follows from E_instant"),
-        ({"material": {**STEEL, "viscoelastic": {**WEIGHTS, "weights": [0.5, 0.5]}}}, "add up to 1"),
+        ({"material": {**STEEL, "viscoelastic": {**WEIGHTS, "weights": [0.5, 0.6]}}}, "add up to 1"),
         ({"damping": {"ratio": 2, "hz": [1, 2]}}, "For 2 %, write ratio = 0.02."),
         ({"damping": {"ratio": 0.02}}, "damping.hz is missing"),
         ({"damping": {"ratio": 0.02, "hz": [1, 2], "mass": 1}}, "exclude each other"),

@@ -66,6 +66,10 @@ def _at_a_glance(result: Result) -> Iterator[Remark]:
         yield from idealised.all_modes(case)
     elif isinstance(result, kinds.ModesResult) and result.moduli == "long-term" and result.damped_hz is None:
         yield from idealised.slow_modes(case, result.hz)
+    if isinstance(
+        result, kinds.ResponseResult | kinds.Comparison | kinds.FrequencyResult | kinds.RandomResult
+    ):
+        yield from idealised.uncombined(case)
     if not isinstance(result, kinds.SweepResult):  # its rows say it
         yield from idealised.aged_preload(case)
 
@@ -96,7 +100,7 @@ def in_time(case: Case, peaks: ending.Peaks, result: kinds.ResponseResult | None
 def at_rest(case: Case, moduli: str = "long-term") -> list[Remark]:
     """Return the same for the static response."""
     loaded = case.loads or any(own.release for own in case.preloads)  # a held preload is known to be stable
-    return _tried(_STRUTS, euler.at_rest(case, list(case.layout.loads), moduli)) if loaded else []
+    return _tried(_STRUTS, euler.at_rest(case, list(case.layout.loads), moduli, worst=True)) if loaded else []
 
 
 def steady(case: Case, band: Band) -> list[Remark]:
@@ -107,7 +111,8 @@ def steady(case: Case, band: Band) -> list[Remark]:
 def beforehand(case: Case, hz: Floats, mechanism: bool, buckled: bool) -> list[Remark]:
     """Return what can be said without a response. `hz` are the lowest frequencies, if they were found."""
     found = [*ending.unreached(case), *idealised.slow_modes(case, hz), *idealised.aged_preload(case)]
-    if len(hz) and not buckled and not (mechanism and case.preloads):
+    running = all(own.moving.runs for own in case.layout.loads if own.moving)
+    if len(hz) and running and not buckled and not (mechanism and case.preloads):
         found += _tried(_MODES, _of_modes(case, partial(Voices, case), any_damping=True))
     lasting = [own for own in case.layout.loads if idealised.stays(own) and not buckled]
     if not mechanism and (lasting or buckled or any(own.release for own in case.preloads)):

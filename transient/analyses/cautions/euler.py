@@ -9,6 +9,7 @@ import numpy as np
 from solvers.arrays import Floats
 from transient.analyses.cautions.remark import Remark
 from transient.analyses.cautions.struts import Strut, struts
+from transient.analyses.statics.effects import effects, factor_sets
 from transient.case import Case
 from transient.laplace.frame.axial import axial_force, held_pattern
 from transient.laplace.frame.patterns import Pattern
@@ -54,9 +55,21 @@ def in_time(case: Case) -> Iterator[Remark]:
     yield from _judged(case, case.layout.loads, partial(_swing, end=end), forces, "during the response")
 
 
-def at_rest(case: Case, loads: list[Action], moduli: str = "long-term") -> Iterator[Remark]:
-    """Yield the same for the preloads with some `loads` at factor 1."""
+def at_rest(
+    case: Case, loads: list[Action], moduli: str = "long-term", worst: bool = False
+) -> Iterator[Remark]:
+    """Yield the same for the preloads with some `loads` at factor 1, or for the `worst` of `static`."""
     layout = case.layout
+    if worst and (layout.combinations or any(own.moving for own in loads)):
+        sets = factor_sets(case, combinations=True, total=True)
+
+        def least(listed: list[Channel], limits: Floats, rtol: float) -> tuple[Floats, Floats]:
+            found = effects(case, listed, moduli, sets, rtol=STATIC_RTOL).bounds[..., 0].min(axis=0)
+            return found, 0 * found
+
+        when = "at rest" + ", in the worst combination" * bool(layout.combinations)
+        yield from _judged(case, loads, lambda _: float(np.abs(sets).max()), least, when)
+        return
     applied = [*loads, *(own for own in layout.preloads if own.release)]
 
     def forces(listed: list[Channel], limits: Floats, rtol: float) -> tuple[Floats, Floats]:
@@ -154,7 +167,9 @@ def _gross(layout: Layout, action: Action, arm: float) -> float:
         found += sum(abs(own) / arm**turning for own, turning in zip(size, TURNING, strict=True))
     for own in action.spreads:
         found += sum(map(abs, (own.qx, own.qy, own.qt, own.qn))) * layout.members[own.member].length
-    return found + (float(np.abs(action.moving.forces).sum()) if action.moving else 0.0)
+    if moving := action.moving:
+        found += float(np.abs(moving.forces).sum()) + abs(moving.lane) * moving.length
+    return found
 
 
 def _swing(action: Action, end: float) -> float:

@@ -87,6 +87,12 @@ def all_modes(case: Case) -> Iterator[Remark]:
         )
 
 
+def uncombined(case: Case) -> Iterator[Remark]:
+    """Yield a note if the case has combinations, which only `static` forms."""
+    if case.combinations:
+        yield Remark("[[combination]] is for `static` alone. Here the loads act without its factors.", False)
+
+
 def aged_preload(case: Case) -> Iterator[Remark]:
     """Yield a note if a preload rests on moduli far below the instant ones."""
     members = case.layout.members if case.layout.preloads else ()

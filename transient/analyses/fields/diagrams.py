@@ -11,6 +11,7 @@ from transient.model.quantities import QUANTITIES, What, named
 from transient.results.base import Result
 from transient.results.fields import FORCES, PICTURE_RTOL, TRANSLATIONS, Diagrams, StaticDiagrams, Strand
 from transient.results.kinds import StaticResult
+from transient.results.statics import has_traffic
 from transient.text import number
 
 SAMPLES = 50  # at which the error is judged; the extremes do not depend on them
@@ -29,7 +30,14 @@ def at_rest(result: StaticResult) -> StaticDiagrams:
     survey = Survey(result.case, (*FORCES, *TRANSLATIONS), jumps=True)
     subject = f"Static, with every load at factor 1 and the {result.moduli} moduli."
     found = survey.solved(AtRest(result.moduli))
-    return StaticDiagrams(result, _sorted(survey, subject, found.extremes, found.error))
+    table = found.extremes
+    if traffic := has_traffic(result):
+        subject += " The forces are envelopes, with the moving loads where they are worst. The deflection and"
+        subject += " the reactions are those of the standing loads."
+        table[:, 2:] = np.nan
+        for rows in (rows for what in TRANSLATIONS for rows in survey.rows[what].values()):
+            table[rows, :2] = found.values[rows]
+    return StaticDiagrams(result, _sorted(survey, subject, table, found.error, traffic))
 
 
 def envelopes(case: Case) -> Diagrams:

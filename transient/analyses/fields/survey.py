@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.arrays import Floats
 from transient.analyses import checks
-from transient.analyses.static import at_rest
+from transient.analyses.statics.effects import as_histories, effects, factor_sets
 from transient.case import Case
 from transient.errors import quietly
 from transient.laplace.frame.structure import Structure
@@ -37,9 +37,7 @@ def solve(case: Case, channels: Sequence[Channel], timing: Timing | AtRest, rtol
         if isinstance(timing, Timing):
             checks.require_loads(case)
             return histories(Excitation.of(case, Subject(case, channels)), timing, rtol)
-        values, error = at_rest(case, channels, timing.moduli)
-    extremes = np.outer(values, (1.0, 1.0, 0.0, 0.0))
-    return Histories(values[:, None], extremes, error, error, np.full((len(values), 2), np.nan))
+        return as_histories(effects(case, channels, timing.moduli, factor_sets(case)), 0, slice(None))
 
 
 class Survey:

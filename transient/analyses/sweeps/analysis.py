@@ -14,6 +14,7 @@ from transient.errors import CaseError
 from transient.laplace.memo import Memo
 from transient.results.base import Result
 from transient.results.inputs import records
+from transient.results.statics import combined_peaks
 from transient.results.verdicts import judged
 from transient.schema.problems import listing, show
 
@@ -91,10 +92,12 @@ class Analysis:
 
     def _run(self, case: Case, memo: Memo) -> tuple[Result, Row]:
         from transient.analyses.response import shared_response
+        from transient.analyses.statics.amplification import amplified
 
         with checks.analysing(case):
-            result = shared_response(case, self.rtol, memo, str(self.method), self.extremes)
-        return result, {"peaks": result.peaks, "error": result.error, "peak_error": result.peak_error}
+            result = amplified(shared_response(case, self.rtol, memo, str(self.method), self.extremes), memo)
+        more = {"amplification": result.amplification} if result.amplification else {}
+        return result, {"peaks": result.peaks, "error": result.error, "peak_error": result.peak_error} | more
 
     def _compare(self, case: Case, memo: Memo) -> tuple[Result, Row]:
         result = transient.compare(case, self.rtol)
@@ -116,9 +119,17 @@ class Analysis:
         with checks.analysing(case):
             case = case if self.rtol is None else case.replace({"response.rtol": self.rtol})
             result = static_result(case, "long-term", self.extremes)
-        peaks = {name: _extremes(value) for name, value in result.channels.items()}
-        peaks |= {name: _extremes(along["value"], xi=along["xi"]) for name, along in result.envelope.items()}
-        return result, {"peaks": peaks, "error": _floats(result.error), "channels": _floats(result.channels)}
+        found: Row = {
+            "peaks": result.peaks,
+            "error": _floats(result.error),
+            "channels": _floats(result.channels),
+        }
+        if result.combinations:
+            found["combinations"] = {
+                name: {channel: combined_peaks(result, name, channel) for channel in channels}
+                for name, channels in result.combinations.items()
+            }
+        return result, found
 
     def _frf(self, case: Case, memo: Memo) -> tuple[Result, Row]:
         result = transient.frequency_response(case, np.array(self.hz), self.rtol)

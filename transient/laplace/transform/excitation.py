@@ -111,6 +111,7 @@ class Excitation:
     def of(cls, case: Case, subject: Subject | None = None) -> "Excitation":
         """Return a case's own loads, on its own subject unless another is given."""
         by_history, layout = dict[History, list[Action]](), case.layout
+        layout.require_running()
         for action in layout.loads:
             if action.moving is None:
                 if action.history is None:

@@ -29,7 +29,7 @@ Crossed = Track | RatioTrack | TruncatedTrack
 
 def reach_of(structure: Structure, s: Complexes, moduli: Complexes) -> tuple[Floats, float]:
     """Return the largest |lam| of each law at these s, and the share of it where damping is light."""
-    lam = s * (s + structure.mass_damping) / moduli
+    lam = s * (s + structure.mass_damping) / np.where(s == 0, 1.0, moduli)  # m(0) may be 0
     size = np.abs(lam)
     reach = size.max(axis=1)
     light = (size * (np.abs(lam.imag) <= -LIGHT_DAMPING * lam.real)).max(axis=1)
