@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.arrays import Flags, Floats, Integers
 from solvers.compiled import kernel
-from solvers.equations.rod import AXIAL, BENDING, MASS, OWN, PRELOAD, ROTARY, SHEAR, STEP
+from solvers.equations.rod import AXIAL, BENDING, LATERAL, MASS, OWN, PRELOAD, ROTARY, SHEAR, STEP
 from solvers.frame.shooting import BOOLE, POINTS
 
 RESONANCE = 0.9  # Dunkerley's bound on lam over a segment's first free-clamped root; past 1 a root is lost
@@ -62,7 +62,8 @@ def gather(
     `longest`, and it has no free-clamped root below `resonant` times lam. With the worst values over its
     length h, and the compression P, that holds if
 
-        lam h**2 (rhoA (h**2 / 12 EI + 1 / 2 EA + 1 / 2 kappa G A) + rhoI / 2 EI) + P h**2 / 2 EI < RESONANCE
+        lam h**2 (rhoA (h**2 / 12 EI + 1 / 2 EA + 1 / 2 kappa G A) + rhoI / 2 EI) + P h**2 / 2 EI
+            + LATERAL h / sqrt(2) < RESONANCE
 
     `long` marks cells that break these rules alone. `phases` gets the largest phase of a segment for waves,
     bending and preload.
@@ -78,13 +79,14 @@ def gather(
             for row in range(AXIAL, PRELOAD):
                 own[row] = max(own[row], fields[row, i])
             own[PRELOAD], force = max(own[PRELOAD], -fields[PRELOAD, i]), max(force, abs(fields[PRELOAD, i]))
+            own[LATERAL] = max(own[LATERAL], fields[LATERAL, i])
             squeeze = min(squeeze, 1 + fields[SHEAR, i] * fields[PRELOAD, i])
         own[SHEAR] /= squeeze
         own[PRELOAD] /= squeeze
         h = 2 * fields[STEP, POINTS * cell + _MIDDLE]
         waves = max(own[MASS] * own[AXIAL], own[MASS] * own[SHEAR] + own[ROTARY] * own[BENDING])
         parts[0], parts[1] = h * np.sqrt(waves), h * np.sqrt(np.sqrt(own[MASS] * own[BENDING] / squeeze))
-        parts[2], parts[3] = h * np.sqrt(force * own[BENDING] / squeeze), h
+        parts[2], parts[3] = h * (np.sqrt(force * own[BENDING] / squeeze) + own[LATERAL]), h
         joined = count > 0 and cell - first[count - 1] < limits[cell]
         while True:
             for k in range(OWN):
@@ -95,7 +97,8 @@ def gather(
             give = worst[MASS] * (square * worst[BENDING] / 6 + worst[AXIAL] + worst[SHEAR])
             bound = resonant * (give + worst[ROTARY] * worst[BENDING]) + worst[PRELOAD] * worst[BENDING]
             phase = sums[0] * sums[0] + sums[1] * sums[1] + sums[2] * sums[2]
-            long[cell] = bound * square / 2 > RESONANCE or phase > longest * longest
+            bound = bound * square / 2 + worst[LATERAL] * sums[3] * math.sqrt(0.5)
+            long[cell] = bound > RESONANCE or phase > longest * longest
             if not (joined and long[cell]):
                 break
             joined = False

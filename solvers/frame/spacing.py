@@ -6,7 +6,7 @@ from solvers.arrays import Floats, Integers
 from solvers.compiled import kernel
 
 WAVES, BENDING, BUCKLING, CHANGE = range(4)
-_AREA, _INERTIA, _SHEAR_AREA, _MASS, _ROTARY = range(-5, 0)  # the last rows of a scan
+AREA, INERTIA, _SHEAR_AREA, _MASS, _ROTARY = range(-5, 0)  # the last rows of a scan
 _RISE = 1e-6  # cells in an interval at the least, so that their running count rises strictly
 
 
@@ -24,9 +24,9 @@ def wavenumbers(scan: Floats, flexibilities: Floats, out: Floats, totals: Floats
     for k in range(members):
         (bending, axial, shear, rotary), soft, heavy = flexibilities[k], 1.0, 1.0
         for i in range(points):
-            jacobian, mass, give = scan[k, 0, i], scan[k, _MASS, i], bending / scan[k, _INERTIA, i]
+            jacobian, mass, give = scan[k, 0, i], scan[k, _MASS, i], bending / scan[k, INERTIA, i]
             across = mass * shear / scan[k, _SHEAR_AREA, i] + scan[k, _ROTARY, i] * rotary * give
-            out[WAVES, k, i] = max(across, mass * axial / scan[k, _AREA, i]) * jacobian * jacobian
+            out[WAVES, k, i] = max(across, mass * axial / scan[k, AREA, i]) * jacobian * jacobian
             out[BENDING, k, i] = np.sqrt(mass * give) * jacobian * jacobian
             out[BUCKLING, k, i] = give * jacobian * jacobian
             totals[0] += np.sqrt(out[WAVES, k, i]) / points
@@ -36,7 +36,7 @@ def wavenumbers(scan: Floats, flexibilities: Floats, out: Floats, totals: Floats
             change = max(change, abs(give * jacobian - soft) / (give * jacobian + soft))
             change = max(change, abs(mass * jacobian - heavy) / (mass * jacobian + heavy))
             turn = 0.0
-            for row in range(1, scan.shape[1] + _AREA):
+            for row in range(1, scan.shape[1] + AREA):
                 turn += (scan[k, row, i] - scan[k, row, j]) ** 2
             out[CHANGE, k, i] = 2 * change + np.sqrt(turn) if i else 0.0
             soft, heavy = give * jacobian, mass * jacobian

@@ -1,7 +1,7 @@
 """Curved elements of any degree and any number of freedoms, with their strains as unknowns.
 
 An element of degree p carries the motion of its start, and its strains at p Gauss points. Its motion is the
-polynomial of degree p whose rates at those points follow from the strains, as in `solvers.newmark.plane`.
+polynomial of degree p whose rates at those points follow from the strains, as in `plane` and `space`.
 Any strain can be zero on its own, so nothing locks. A constraint ties the element's end to the next node.
 Its multiplier is the force there, which balances the loads and inertia and converges like length**(2 p).
 
@@ -50,7 +50,7 @@ class Elements(NamedTuple):
 
     shape: Floats  # [element, freedom, mass point, unknown]
     end: Floats  # [element, freedom, unknown]
-    slope: Floats  # [element, strain point, unknown]: the turn of the axis, on which a preload works
+    slope: Floats  # [element, row, unknown]: the turns at the strain points, on which a preload works
     mass: Floats  # [element, unknown, unknown], diagonal among the modes
 
     @property
@@ -64,17 +64,46 @@ class Elements(NamedTuple):
         return self.end.shape[2] - self.stretch - 1
 
 
-def modal_elements(rates: Floats, slope: Floats, inertia: Floats, unseen: Floats) -> Elements:
+def unit_strains(jacobian: Floats, rigidity: Floats, strains: tuple[int, ...]) -> Floats:
+    """Return [element, strain, strain point, unknown], for unknowns of unit stiffness. Strain 0 is axial."""
+    count, freedoms, degree = rigidity.shape
+    strain, at = np.zeros((count, freedoms, degree, freedoms + 1 + len(strains) * degree)), np.arange(degree)
+    strain[:, 0, :, freedoms] = 1 / rigidity[:, 0]
+    for order, kind in enumerate(strains):
+        unit = 1 / np.sqrt(basis(degree).weights * jacobian * rigidity[:, kind])
+        strain[:, kind, at, freedoms + 1 + order * degree + at] = unit
+    return strain
+
+
+def unseen_mass(jacobian: Floats, inertia: Floats, turning: Floats) -> Floats:
+    """Return rows for `modal_elements`, from the rates of turning [element, axis, strain point, unknown].
+
+    The highest Legendre term of theta is zero at the strain points, so without shear it moves no mass.
+    These give it the mass of the deflection that it stands for, or it would have an infinite frequency.
+    """
+    rule = basis(degree := jacobian.shape[1])
+    spread = inertia[:, 0].sum(axis=1) / (2 * (4 * degree**2 - 1) * (2 * degree + 3))
+    highest = rule.to_legendre[-1] @ rule.to_mass_points @ turning
+    return (np.sqrt(spread) * (jacobian @ rule.weights))[:, None, None] * highest
+
+
+def modal_elements(
+    rates: Floats, slope: Floats, inertia: Floats, unseen: Floats, triads: Floats | None = None
+) -> Elements:
     """Integrate the motion's `rates` [element, freedom, strain point, unknown], and find the modes.
 
     `inertia` [element, freedom, mass point] is what each mass point stands for. The squares of `unseen`
     [element, row, unknown] add the mass of any motion that those points miss.
+    With `triads` at the mass points, the last three inertias are about their axes.
     """
     count, freedoms, degree, size = rates.shape
     rule, start, modes = basis(degree), np.eye(freedoms, size), slice(freedoms + 1, None)
     shape = rule.to_mass_points @ rates + start[:, None, :]
     end = rule.weights @ rates + start
-    root = np.hstack([(np.sqrt(inertia)[..., None] * shape).reshape(count, -1, size), unseen])
+    moved = shape
+    if triads is not None:
+        moved = np.hstack([shape[:, :3], np.einsum("eaip,eipk->eapk", triads, shape[:, 3:])])
+    root = np.hstack([(np.sqrt(inertia)[..., None] * moved).reshape(count, -1, size), unseen])
     # Singular values keep the mass of the stiffest modes, which the eigenvalues of the product lose.
     turn = np.linalg.svd(root[:, :, modes], full_matrices=False)[2].transpose(0, 2, 1)
     shape[..., modes] = shape[..., modes] @ turn[:, None]
@@ -85,11 +114,7 @@ def modal_elements(rates: Floats, slope: Floats, inertia: Floats, unseen: Floats
     return Elements(shape, end, slope, mass)
 
 
-def axial_force(tangent: Floats, end_force: Floats, loads: Floats) -> Floats:
-    """Return the static axial force [element, p] that balances the loads and the force on the end.
-
-    `tangent` is [element, axis, p], `end_force` [element, axis], and `loads` [element, axis, mass point].
-    """
-    rule = basis(tangent.shape[-1])
-    force = end_force[:, :, None] + loads @ rule.to_mass_points / rule.weights
-    return (force * tangent).sum(axis=1)
+def balancing(end_force: Floats, loads: Floats) -> Floats:
+    """Return [element, freedom, strain point]: the `end_force`, plus the `loads` at the mass points beyond."""
+    rule = basis(loads.shape[-1] - 1)
+    return end_force[:, :, None] + loads @ rule.to_mass_points / rule.weights

@@ -8,7 +8,7 @@ Leaving out the stretch eps or the shear gamma makes it exactly inextensible or 
 import numpy as np
 
 from solvers.arrays import Floats
-from solvers.newmark.elements import Elements, basis, modal_elements
+from solvers.newmark.elements import Elements, basis, modal_elements, unit_strains, unseen_mass
 
 AXIAL, SHEAR, BENDING = range(3)
 THETA, STRETCH, FIRST_MODE = 2, 3, 4  # among an element's unknowns
@@ -25,24 +25,12 @@ def curved_elements(
     inertia   [element, 3, p + 1]: the mass, twice, and the rotary inertia that each mass point stands for
     strains   which of AXIAL, SHEAR and BENDING may differ from zero
     """
-    count, degree = jacobian.shape
-    rule, at = basis(degree), np.arange(degree)
-    strain = np.zeros((count, 3, degree, FIRST_MODE + len(strains) * degree))
-    strain[:, AXIAL, :, STRETCH] = 1 / rigidity[:, AXIAL]
-    for order, kind in enumerate(strains):
-        unit = 1 / np.sqrt(rule.weights * jacobian * rigidity[:, kind])
-        strain[:, kind, at, FIRST_MODE + order * degree + at] = unit
-
+    rule, strain = basis(jacobian.shape[1]), unit_strains(jacobian, rigidity, strains)
     length, cos, sin = jacobian[:, :, None], tangent[:, 0, :, None], tangent[:, 1, :, None]
     turning = length * strain[:, BENDING]
     slope = rule.to_points @ turning + strain[:, SHEAR]
     slope[:, :, THETA] += 1
     along, across = length * strain[:, AXIAL], length * slope
     rates = np.stack([along * cos - across * sin, along * sin + across * cos, turning], axis=1)
-
-    # The highest Legendre term of theta is zero at the strain points, so without shear it moves no mass.
-    # Give it the mass of the deflection that it stands for, or it would have an infinite frequency.
-    spread = inertia[:, 0].sum(axis=1) / (2 * (4 * degree**2 - 1) * (2 * degree + 3)) * (SHEAR not in strains)
-    highest = rule.to_legendre[-1:] @ rule.to_mass_points @ turning
-    unseen = (np.sqrt(spread) * (jacobian @ rule.weights))[:, None, None] * highest
+    unseen = unseen_mass(jacobian, inertia, turning[:, None]) * (SHEAR not in strains)
     return modal_elements(rates, slope, inertia, unseen)

@@ -12,7 +12,7 @@ from transient.analyses.statics.tops import static_extremes
 from transient.case import Case
 from transient.layout import Channel
 from transient.layout.rows import named_rows, stations
-from transient.model.quantities import REACTIONS
+from transient.model.quantities import reactions_of
 from transient.results.base import Json
 from transient.results.extremes import SIDES
 from transient.results.kinds import StaticResult
@@ -38,9 +38,9 @@ def static_result(case: Case, moduli: str, extremes: bool) -> StaticResult:
     supported: dict[tuple[int, ...], str] = {}
     for support in case.supports:
         supported.setdefault(tuple(layout.reaction_links(layout.locate(support.at))), support.at)
-    listed = [*layout.channels]
+    listed, names = [*layout.channels], reactions_of(case.space)
     for at in supported.values():
-        listed += [Channel(f"{at}.{name}", name, layout.locate(at), False) for name in REACTIONS]
+        listed += [Channel(f"{at}.{name}", name, layout.locate(at), False) for name in names]
     found = effects(case, listed, moduli, factor_sets(case, combinations=True))
     values, errors = found.standing[0, :, 0], found.error.max(axis=0)
     traffic = any(action.moving for action in layout.loads)
@@ -62,7 +62,7 @@ def static_result(case: Case, moduli: str, extremes: bool) -> StaticResult:
     reactions: list[Json] = [{"at": at} for at in supported.values()]
     columns = {"": values} | _sided(found.bounds[0].T, "_") if traffic else {"": values}
     for suffix, column in columns.items():
-        for k, (row, name) in enumerate(product(reactions, REACTIONS), len(layout.channels)):
+        for k, (row, name) in enumerate(product(reactions, names), len(layout.channels)):
             row[name + suffix] = float(column[k])
     result = StaticResult(
         case=case,

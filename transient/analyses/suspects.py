@@ -92,7 +92,7 @@ def _proportions(case: Case) -> Iterator[str]:
     for member, length in zip(layout.members, lengths[roots], strict=True):
         p, samples = member.scan
         depth = float(np.mean(member.depth(p[::32])))
-        turn = np.abs(np.diff(np.unwrap(np.arctan2(samples.sin, samples.cos)))).sum()
+        turn = 0.0 if member.level else np.linalg.norm(np.diff(samples.tangent), axis=0).sum()
         if length < STUB * lengths.max():
             continue
         if length < STOCKY * depth:
@@ -142,7 +142,7 @@ def _held(case: Case) -> Iterator[str]:
 
 def _is_empty(action: Action) -> bool:
     sizes = [*action.body, *(size for _, force in action.forces for size in force)]
-    sizes += [size for s in action.spreads for size in (s.qx, s.qy, s.qt, s.qn)]
+    sizes += [size for s in action.spreads for _, size in s.sizes]
     return not any(sizes) and (
         action.moving is None or not (action.moving.forces.any() or action.moving.lane)
     )

@@ -48,16 +48,16 @@ def on_jumps(case: Case, times: Floats) -> Flags:
             continue
         moving = action.moving
         for row, channel in zip(found, channels, strict=True):
-            if not _continuous(channel.nature):
+            if not _continuous(channel.nature, moving):
                 corners = [0.0, moving.length, *_distances(case, moving, channel.point)]
                 row |= hit(np.add.outer(corners, moving.distances).ravel() / moving.speed)
     found[[bool(channel.cutoff_hz) for channel in channels]] = False
     return found
 
 
-def _continuous(nature: Quantity) -> bool:
+def _continuous(nature: Quantity, moving: Moving) -> bool:
     """Return whether a quantity stays continuous as an axle passes: a displacement, or a section's moment."""
-    bends = nature.what is What.FORCE and nature.unit is Unit.MOMENT
+    bends = nature.what is What.FORCE and nature.unit is Unit.MOMENT and not moving.offset
     return bends or (nature.what is What.MOTION and not nature.power)
 
 
@@ -66,7 +66,7 @@ def _distances(case: Case, moving: Moving, point: Point) -> list[float]:
     found, covered = [], 0.0
     for index, forward in moving.path:
         member, p = case.layout.members[index], np.array([0.0, point.p, 1.0])
-        start, here, end = member.position(p)[0] if moving.projected else member.length * member.xi(p)
+        start, here, end = member.travel(p, moving.projected)
         if index == point.member:
             found.append(covered + abs(here - (start if forward else end)))
         covered += abs(end - start)

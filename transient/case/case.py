@@ -12,6 +12,7 @@ from loads.histories import Record
 from solvers.arrays import Floats
 from transient.case.tabulating import tables_for_functions
 from transient.errors import CaseError
+from transient.layout.dimensions import check_dimensions
 from transient.layout.layout import Layout
 from transient.layout.limits import check_limits
 from transient.model import limits
@@ -72,6 +73,8 @@ class Case(Tables):
         values.update(source=problems.source, folder=problems.folder)
         if self.members == ():
             problems.add("member", "is missing. Add a [[member]], with a name, an axis and a section.")
+        if not check_dimensions(self, old, problems):
+            problems.finish()
         structure = None
         if old is not None and all(values[name] is getattr(old, name) for name in _STRUCTURAL):
             structure = old.layout.assembly
@@ -161,7 +164,7 @@ class Case(Tables):
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What is allowed, but probably not meant."""
-        found = list(self.layout.assembly.loose_ends)
+        found = list(self.layout.assembly.slips)
         end = self.layout.end_time
         for load in self.layout.loads:
             if isinstance(load.history, Record) and load.history.note:

@@ -28,12 +28,13 @@ class Curve:
     length: float
     knots: tuple[float, ...] = ()  # the p at which it is not smooth
     run = 0.0  # not zero where x = run * p
+    flat = True  # whether it lies in its own x-y plane, and so has two coordinates
 
-    def point(self, p: P) -> tuple[P, P]:
+    def point(self, p: P) -> tuple[P, ...]:
         """Return (x, y)."""
         raise NotImplementedError
 
-    def velocity(self, p: Values) -> tuple[Values, Values]:
+    def velocity(self, p: Values) -> tuple[Values, ...]:
         """Return (dx/dp, dy/dp)."""
         raise NotImplementedError
 
@@ -52,6 +53,13 @@ class Curve:
         speed = np.sqrt(dx * dx + dy * dy)
         return speed, dx / speed, dy / speed
 
+    def triad(self, p: Floats) -> tuple[Values, Floats]:
+        """Return ds/dp, and [t or n or b, 3, ...]."""
+        speed, cos, sin = self.direction(p)
+        triad = np.zeros((3, 3, *p.shape))
+        triad[0, 0], triad[0, 1], triad[1, 0], triad[1, 1], triad[2, 2] = cos, sin, -sin, cos, 1.0
+        return speed, triad
+
     def slope(self, p: Values) -> Values:
         """Return the angle of the tangent in radians, continuous along the curve."""
         dx, dy = self.velocity(p)
@@ -69,7 +77,7 @@ class Curve:
         return np.where((xi == 0) | (xi == 1), xi, rising_roots(excess, xi))
 
 
-class _Uniform(Curve):
+class Uniform(Curve):
     """A curve whose parameter is its arc fraction."""
 
     def xi(self, p: P) -> P:
@@ -79,36 +87,36 @@ class _Uniform(Curve):
         return xi + 0.0
 
 
-class Straight(_Uniform):
-    """A line along x. `turn` is the slope, in radians, of the formula or points that it stands for."""
+class Straight(Uniform):
+    """A line along x. `turn` and `yaw`, in radians, aim it like the formula or points that it stands for."""
 
-    def __init__(self, length: float, turn: float = 0.0) -> None:
+    def __init__(self, length: float, turn: float = 0.0, yaw: float = 0.0) -> None:
         self.length = self.run = length
-        self.turn = turn
+        self.turn, self.yaw = turn, yaw
 
-    def point(self, p: P) -> tuple[P, P]:
+    def point(self, p: P) -> tuple[P, ...]:
         return self.length * p, 0.0 * p
 
-    def velocity(self, p: Values) -> tuple[Values, Values]:
+    def velocity(self, p: Values) -> tuple[Values, ...]:
         return self.length, 0.0
 
     def direction(self, p: Values) -> tuple[Values, Values, Values]:
         return self.length, 1.0, 0.0
 
 
-class CircularArc(_Uniform):
+class CircularArc(Uniform):
     """An arc that turns clockwise through `angle` radians, or anticlockwise if that is negative."""
 
     def __init__(self, radius: float, angle: float) -> None:
         self.angle = angle
         self.length = radius * abs(angle)
 
-    def point(self, p: P) -> tuple[P, P]:
+    def point(self, p: P) -> tuple[P, ...]:
         half = self.angle / 2
         chord = self.length / half * np.sin(half * p)
         return chord * np.cos(half * (1 - p)), chord * np.sin(half * (1 - p))
 
-    def velocity(self, p: Values) -> tuple[Values, Values]:
+    def velocity(self, p: Values) -> tuple[Values, ...]:
         _, cos, sin = self.direction(p)
         return self.length * cos, self.length * sin
 
@@ -137,11 +145,11 @@ class ParabolicArc(Curve):
         lib = math if isinstance(u, float) else np
         return u * lib.sqrt(1 + u * u) + lib.asinh(u)
 
-    def point(self, p: P) -> tuple[P, P]:
+    def point(self, p: P) -> tuple[P, ...]:
         x = self.run * p
         return x, x * (self.first - self.fall / 2 * p)
 
-    def velocity(self, p: Values) -> tuple[Values, Values]:
+    def velocity(self, p: Values) -> tuple[Values, ...]:
         return self.run, self.run * self.first - self.run * self.fall * p
 
     def xi(self, p: P) -> P:
@@ -164,10 +172,10 @@ class CatenaryArc(Curve):
         self.k = math.copysign(k, rise)
         self.length = span * math.sinh(k) / k
 
-    def point(self, p: P) -> tuple[P, P]:
+    def point(self, p: P) -> tuple[P, ...]:
         return self.run * p, self.run / self.k * np.sinh(self.k * p) * np.sinh(self.k * (1 - p))
 
-    def velocity(self, p: Values) -> tuple[Values, Values]:
+    def velocity(self, p: Values) -> tuple[Values, ...]:
         return self.run, self.run * np.sinh(self.k * (1 - 2 * p))
 
     def xi(self, p: P) -> P:
@@ -218,12 +226,12 @@ class EllipticArc(Measured):
         self.a, self.b, self.angle = a, b, angle
         self.measure(GRID[::16])
 
-    def point(self, p: P) -> tuple[P, P]:
+    def point(self, p: P) -> tuple[P, ...]:
         half = self.angle / 2
         chord = 2 * np.sin(half * p)
         return self.a * chord * np.cos(half * (1 - p)), self.b * chord * np.sin(half * (1 - p))
 
-    def velocity(self, p: Values) -> tuple[Values, Values]:
+    def velocity(self, p: Values) -> tuple[Values, ...]:
         theta = self.angle * (0.5 - p)
         return self.a * self.angle * np.cos(theta), self.b * self.angle * np.sin(theta)
 
@@ -274,10 +282,10 @@ class Graph(Measured):
                 f'x = {x[steep][0]:.6g}. For a vertical tangent, use shape = "circle", "ellipse" or "points".'
             )
 
-    def point(self, p: P) -> tuple[P, P]:
+    def point(self, p: P) -> tuple[P, ...]:
         return self.run * p, cast(P, self.formula(self.run * p) - self.offset)
 
-    def velocity(self, p: Values) -> tuple[Values, Values]:
+    def velocity(self, p: Values) -> tuple[Values, ...]:
         slope = self.formula.derivative(self.run * p)
         if not self.formula.smooth or np.isnan(slope).any():
             # Just past a kink, or a point such as x = 0 of x * sqrt(x), where the rules give 0 * inf.

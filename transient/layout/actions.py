@@ -12,14 +12,15 @@ import numpy as np
 from loads.histories import Harmonics, History, Sine, Step
 from loads.trains import LM71, LM71_CLEAR, LM71_LANE, train_axles
 from solvers.arrays import Floats
+from transient.geometry.attitudes import X, Y, cross
 from transient.geometry.axis import PlacedAxis
-from transient.geometry.roots import P
+from transient.geometry.roots import GRID
 from transient.layout.links import GAP
 from transient.layout.locating import Locator
 from transient.layout.touching import TOUCH
-from transient.layout.vectors import AXES, STILL, Vector, scaled, summed, vector
+from transient.layout.vectors import Vector, scaled, summed, vector
 from transient.model import Load, Spectrum
-from transient.model.directions import ALONG, FREEDOMS
+from transient.model.directions import DIRECTIONS, PLANE, SPACE
 from transient.model.pattern import LOAD_KINDS, Pattern
 from transient.model.places import Point
 from transient.schema.problems import AlreadyReported, Refusal, show
@@ -41,16 +42,25 @@ class Spread(NamedTuple):
     member: int
     start: float
     end: float
-    qx: float = 0.0
-    qy: float = 0.0
-    qt: float = 0.0
-    qn: float = 0.0
+    sizes: tuple[tuple[str, float], ...]  # each with its direction
     projected: bool = False
 
-    def intensity(self, cos: P, sin: P) -> tuple[P, P]:
-        """Return the global force per arc length, (qx, qy), where the global tangent is (cos, sin)."""
-        qx, qy = (self.qx * abs(sin), self.qy * abs(cos)) if self.projected else (self.qx, self.qy)
-        return qx + self.qt * cos - self.qn * sin, qy + self.qt * sin + self.qn * cos
+    def intensity(self, member: PlacedAxis, p: Floats) -> Floats:
+        """Return the global force and moment per arc length, as [freedom, ...]."""
+        space = SPACE if member.spatial else PLANE
+        found = np.zeros((len(space.freedoms), *np.shape(p)))
+        ways = [(DIRECTIONS[name], size) for name, size in self.sizes]
+        if self.projected or any(way.local for way, _ in ways):
+            triad = member.triad(p)[:, space.shifts]
+        for way, size in ways:
+            if way.local:
+                found[space.turns if way.turning else space.shifts] += size * triad["tnb".index(way.axis)]
+            else:
+                axis = "xyz".index(way.axis)
+                found[axis] += size * (
+                    np.hypot.reduce(np.delete(triad[0], axis, 0), initial=0.0) if self.projected else 1.0
+                )
+        return found
 
 
 class Moving(NamedTuple):
@@ -63,9 +73,8 @@ class Moving(NamedTuple):
     forces: Floats  # fy of each axle
     length: float
     lane: float = 0.0  # qy, wherever it is adverse
-    clear: float | None = (
-        None  # if set, the lane load keeps so far from the first and last of the `distances`
-    )
+    clear: float | None = None  # how far the lane load keeps from the first and last of the `distances`
+    offset: float = 0.0  # from the axis, along b
 
     @property
     def runs(self) -> bool:
@@ -78,6 +87,15 @@ class Moving(NamedTuple):
         return (self.length + float(self.distances[-1])) / self.speed
 
 
+def unit_push(member: PlacedAxis, p: Floats, offset: float) -> Floats:
+    """Return [freedom, ...]: what a unit upward force puts on the axis, from an `offset` along b."""
+    found = np.zeros((len((SPACE if member.spatial else PLANE).freedoms), *np.shape(p)))
+    found[Y] = 1.0
+    if offset:
+        found[SPACE.turns] = cross(offset * member.triad(p)[2], found)
+    return found
+
+
 class Action(NamedTuple):
     """One load or preload: a pattern in space, and its factor in time. `key` is its path in the case."""
 
@@ -88,7 +106,7 @@ class Action(NamedTuple):
     ground: int | None = None  # the freedom along which the ground moves
     forces: tuple[Force, ...] = ()
     spreads: tuple[Spread, ...] = ()
-    body: Vector = STILL  # force per unit mass
+    body: Vector = ()  # force per unit mass
     moving: Moving | None = None
 
     @property
@@ -108,7 +126,7 @@ def resolve(load: Pattern, key: str, locator: Locator) -> Action:
         action = Action(key, load.history if isinstance(load.history, History) else None, load.psd)
     else:
         action = Action(key, release=getattr(load, "release", False))
-    [kind] = load._kinds()
+    [kind], action = load._kinds(), action._replace(body=locator.space.still)
     if load.on is not None and "*" in load.on:
         return _on_each(action, load, locator, RESOLVERS[kind])
     return RESOLVERS[kind](action, load, locator)
@@ -137,7 +155,7 @@ def _point(action: Action, load: Pattern, locator: Locator) -> Action:
     point = locator.attach(locator.find(str(load.at)))
     sizes = ((way, getattr(load, key)) for key, way in LOAD_KINDS["at"].sizes.items())
     parts = [scaled(vector(way, locator.members[point.member], point.p), size) for way, size in sizes if size]
-    return action._replace(forces=(Force(point, summed(parts)),))
+    return action._replace(forces=(Force(point, summed([action.body, *parts])),))
 
 
 def _distributed(action: Action, load: Pattern, locator: Locator) -> Action:
@@ -145,22 +163,24 @@ def _distributed(action: Action, load: Pattern, locator: Locator) -> Action:
     projected = load.per == "projection"
     start, end = (float(member.parameter(xi)) for xi in load.range or (0.0, 1.0))
     cuts = [start, end]
-    for axis, q in enumerate((load.qy, load.qx)):
-        if projected and q:  # |cos| and |sin| have a kink where the axis turns back
-            cuts += [p for p in member.turning_points(axis) if start < p < end]
+    given = ((way, getattr(load, key)) for key, way in LOAD_KINDS["on"].sizes.items())
+    sizes = tuple((way, size) for way, size in given if size)
+    for axis, own in enumerate(locator.space.translations if projected else ()):
+        if any(way != own and way in locator.space.translations for way, _ in sizes):
+            cuts += [p for p in member.turning_points(axis) if start < p < end]  # |cos| has a kink there
     edges = sorted({locator.attach(locator.snap(index, p)).p for p in cuts})
-    sizes = {key: getattr(load, key) or 0.0 for key in LOAD_KINDS["on"].sizes}
-    spreads = (Spread(index, *ends, projected=projected, **sizes) for ends in pairwise(edges))
+    spreads = (Spread(index, low, high, sizes, projected) for low, high in pairwise(edges))
     return action._replace(spreads=tuple(spreads))
 
 
 def _weight(action: Action, load: Pattern, locator: Locator) -> Action:
-    return action._replace(body=scaled(AXES["uy"], -(load.gravity or 0.0)))
+    return action._replace(body=scaled(locator.space.axes["uy"], -(load.gravity or 0.0)))
 
 
 def _ground(action: Action, load: Load, locator: Locator) -> Action:
-    along, scale = ALONG[str(load.ground)], 1.0 if load.scale is None else load.scale
-    return action._replace(ground=FREEDOMS.index(along), body=scaled(AXES[along], -scale))
+    space = locator.space
+    along, scale = space.along[str(load.ground)], 1.0 if load.scale is None else load.scale
+    return action._replace(ground=space.freedoms.index(along), body=scaled(space.axes[along], -scale))
 
 
 def _moving(action: Action, load: Load, locator: Locator) -> Action:
@@ -187,7 +207,7 @@ def _moving(action: Action, load: Load, locator: Locator) -> Action:
         distances, forces = spread[order], np.outer(forces, SLEEPER_SHARES).ravel()[order]
         clear = None if clear is None else clear - load.sleepers
     moving = Moving(
-        tuple(path), load.speed or 0.0, projected, distances, forces, length, lane=lane, clear=clear
+        tuple(path), load.speed or 0.0, projected, distances, forces, length, lane, clear, load.offset or 0.0
     )
     return action._replace(moving=moving, history=None if isinstance(load.history, Step) else action.history)
 
@@ -227,8 +247,13 @@ def _directions(members: list[PlacedAxis]) -> list[bool]:
 def _horizontal_length(members: list[PlacedAxis], path: list[tuple[int, bool]]) -> float:
     runs: list[float] = []
     for member, (_, forward) in zip(members, path, strict=True):
-        run = float(member.position(1.0)[0] - member.position(0.0)[0]) * (1 if forward else -1)
-        if abs(run) < 1e-9 * member.length or member.turning_points(0) or (runs and run * runs[0] < 0):
+        run = float(np.diff(member.travel(np.array([0.0, 1.0]), True))[0]) * (1 if forward else -1)
+        if member.spatial:  # a path may turn in plan
+            run, rates = abs(run), member.plan_speed(GRID[1:-1]) / member.length
+            back = rates.min() < 0 < rates.max()
+        else:
+            back = bool(member.turning_points(X))
+        if abs(run) < 1e-9 * member.length or back or (runs and run * runs[0] < 0):
             why = f"{show(member.name)} is vertical or overhangs, where a horizontal speed has no meaning"
             raise Refusal(f'is "projection", but {why}. Remove per, to move along the axis.', "per")
         runs.append(run)

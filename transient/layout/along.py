@@ -20,10 +20,12 @@ _CALLED = {Stations: "a table", Function: "a function"}
 # A zero or a pole between two points of the grid shows as a range this wide, and a peak this sharp.
 _WIDE, _SHARP = 1.5, 1.2
 _MOST_PEAKS = 20  # that are followed
+_ADDED = ("added_mass", "added_inertia")  # the member's own numbers, which may be zero
+_RADIAN = 180 / np.pi  # a twist has any sign, and this much of it counts as a large change
 
 
 class _Variables(dict[str, Values]):
-    """xi, x, y and phi at some p, each computed when a formula first asks for it."""
+    """xi, the coordinates and phi at some p, each computed when a formula first asks for it."""
 
     def __init__(self, axis: PlacedAxis, p: Floats) -> None:
         self.axis, self.p = axis, p
@@ -34,7 +36,7 @@ class _Variables(dict[str, Values]):
         elif name == "phi":
             self[name] = self.axis.phi(self.p)
         else:
-            self["x"], self["y"] = self.axis.position(self.p)
+            self.update(zip("xyz", self.axis.position(self.p), strict=False))
         return self[name]
 
 
@@ -57,11 +59,11 @@ class _Steps:
 
 def key_of(name: str) -> str:
     """Return the path, within its member, of a number that may vary."""
-    return name if name == "added_mass" else f"section.{name}"
+    return name if name in _ADDED else f"section.{name}"
 
 
 class Along:
-    """The section's numbers and `added_mass` of one member.
+    """The section's numbers and the added mass and inertia of one member.
 
     `breaks` holds the p of their kinks and steps, and others on both sides of any narrow notch or spike.
     """
@@ -70,7 +72,10 @@ class Along:
         self.axis, self._section, self._density = axis, member.section, density
         self.fits = member.section.FITS
         self.given = {name: v for name, v in vars(member.section).items() if v is not None}
-        self.given["added_mass"] = member.added_mass
+        self.given |= {name: getattr(member, name) for name in _ADDED}
+        if axis.spatial:
+            functions = ((name, law) for name, law in self.given.items() if isinstance(law, Function))
+            self.given |= {name: Function(law.function, spatial=True) for name, law in functions}
         self.varying: dict[str, Formula | Function | _Steps] = {
             name: law for name, law in self.given.items() if not isinstance(law, float)
         }
@@ -123,15 +128,20 @@ class Along:
             return self._evaluate(name, variables(p))[0] + np.zeros(p.shape)
 
         def hides(width: Floats, ends: Floats, bound: Floats) -> Flags:
-            return bound > np.minimum(HEIGHT, AREA / width) * (np.abs(ends).min(axis=0) + floor)
+            return bound > np.minimum(HEIGHT, AREA / width) * (
+                _RADIAN if signed else np.abs(ends).min(axis=0) + floor
+            )
+
+        def measure(values: Floats) -> Floats:
+            return values / _RADIAN if signed else np.log(values + floor)
 
         self._on_grid[name] = values = at(GRID)
-        p, floor = GRID, 0.0
-        if name == "added_mass":  # it may be zero, and counts beside the member's usual mass
-            area = self._section.properties(self.given | self._on_grid)[0]
-            floor = float(np.median(self._density * area + values))
+        p, floor, signed = GRID, 0.0, name == "twist"
+        if name in _ADDED:  # it may be zero, and counts beside the member's usual one
+            usual = self._section.properties(self.given | self._on_grid)[_ADDED.index(name)]
+            floor = float(np.median(self._density * usual + values))
         if isinstance(law, Formula):
-            turns = [self.axis.turning_points(k) for k, own in enumerate("xy") if own in law.uses]
+            turns = [self.axis.turning_points(k) for k, own in enumerate("xyz") if own in law.uses]
             if corners or any(turns):  # between these, each variable is as good as linear
                 p = np.unique(np.concatenate([GRID, corners, *turns]))
             p = close_look(law, variables, hides, p)
@@ -139,10 +149,9 @@ class Along:
         if p is not GRID:
             self._closer.append(p)
             values = at(p)
-        if values.max() > _WIDE * values.min():
+        if not signed and values.max() > _WIDE * values.min():
             self._pursue(name, p, values)
-        logarithms = np.log(values + floor)
-        return corners + smooth_breaks(lambda p: np.log(at(p) + floor), p, logarithms, distinct(corners))
+        return corners + smooth_breaks(lambda p: measure(at(p)), p, measure(values), distinct(corners))
 
     def _evaluate(self, name: str, variables: _Variables) -> tuple[Floats, float, float]:
         """Return the values of one number, with the least and the greatest."""
@@ -154,8 +163,8 @@ class Along:
         except Refusal as refusal:
             raise Refusal(refusal.message, key_of(name)) from refusal.__cause__
         least, most = values.min(), values.max()
-        floor = limits.SMALLEST
-        if name == "added_mass":
+        floor = -limits.LARGEST if name == "twist" else limits.SMALLEST
+        if name in _ADDED:
             floor = -1e-9 * max(abs(most), 1.0)  # fill up to the level of the crown, less round-off
             if floor <= least < 0:
                 values = np.maximum(values, 0.0)
@@ -168,7 +177,7 @@ class Along:
     def _pursue(self, name: str, grid: Floats, values: Floats) -> None:
         """Follow each sharp dip and spike between the points of the grid, in case it is a zero or a pole."""
         typical = np.median(self._on_grid[name])
-        for sign in (1.0,) if name == "added_mass" else (-1.0, 1.0):
+        for sign in (1.0,) if name in _ADDED else (-1.0, 1.0):
             height = np.concatenate([values[1:2], values, values[-2:-1]])
             with np.errstate(all="ignore"):
                 height = height**sign
@@ -187,9 +196,9 @@ class Along:
     def _refusal(self, name: str, value: float, p: float) -> Refusal:
         law = self.given[name]
         what = show(law.text) if isinstance(law, Formula) else _CALLED[type(law)]
-        need = "not negative" if name == "added_mass" else "positive"
+        need = "not negative and " if name in _ADDED else "positive and " * (name != "twist")
         found = f"is {what}, which gives {value:.6g} at {self._where(p)}"
-        return Refusal(f"{found}, but must be {need} and finite along the whole member.", key_of(name))
+        return Refusal(f"{found}, but must be {need}finite along the whole member.", key_of(name))
 
     def _check_fits(self, p: Floats, size: dict[str, Values]) -> None:
         for inner, count, outer in self.fits:

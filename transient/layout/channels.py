@@ -36,6 +36,11 @@ class Channel(NamedTuple):
     hidden: bool = False  # computed only to accompany another channel
 
     @property
+    def face(self) -> tuple[float, float]:
+        """Where a stress is taken, in half depths along n and half widths along b."""
+        return self.nature.sign, 0.0
+
+    @property
     def leeway(self) -> int:
         """The factor on its tolerance."""
         return SHEAR_LEEWAY if self.hidden and self.quantity == "V" else 1

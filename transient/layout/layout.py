@@ -11,11 +11,11 @@ from transient.layout.channels import Channel, probe_channels
 from transient.layout.combinations import combinations
 from transient.layout.links import Ties
 from transient.layout.placed import PlacedMember
-from transient.layout.placing import place_members
+from transient.layout.placing import place_members, sagging
+from transient.layout.spins import Spin, check_undriven, free_spins
 from transient.layout.touching import loose_ends
-from transient.layout.vectors import AXES, TURNING, Vector
+from transient.layout.vectors import Vector
 from transient.model import Absorber, Load, Mass
-from transient.model.directions import ALONG
 from transient.model.laws import no_long_term
 from transient.model.places import PLACE, Point
 from transient.model.tables import Tables
@@ -55,11 +55,14 @@ class Assembly:
     """All of a layout but its loads. Cases that differ only in loads, title or [response] can share one."""
 
     def __init__(self, case: Tables, problems: Problems) -> None:
-        locator, joins = place_members(listed(case.members), case.material, case.damping, problems)
-        self.locator = locator
+        locator, joins = place_members(
+            listed(case.members), case.material, case.damping, case.space, problems
+        )
+        self.locator, self.space, self._given = locator, case.space, case.members
         # Only in a case that is refused is a member missing, or a bare axis.
         self.members = tuple(cast(PlacedMember, locator.members[i]) for i in sorted(locator.members))
         self.ties = Ties(case, locator, joins, problems)
+        self.spins: list[Spin] = free_spins(self.members, self.ties) if self.ties.complete else []
         self.masses = tuple(each("mass", case.masses, problems, self._mass))
         self.absorbers = tuple(each("absorber", case.absorbers, problems, self._absorber))
         self.preloads = tuple(each("preload", case.preloads, problems, partial(resolve, locator=locator)))
@@ -79,16 +82,24 @@ class Assembly:
         return point
 
     def _mass(self, mass: Mass, path: str) -> PlacedMass:
-        inertia = tuple((mass.inertia if turning else mass.mass) or 0.0 for turning in TURNING)
-        return PlacedMass(self._point(mass), mass.mass or 0.0, inertia)
+        space = self.space
+        point = self._point(mass)
+        about = mass.inertia if isinstance(mass.inertia, tuple) else (0.0, 0.0, mass.inertia or 0.0)
+        inertia = (mass.mass or 0.0,) * space.dimensions + about[-sum(space.turning) :]
+        return PlacedMass(point, mass.mass or 0.0, inertia)
 
     def _absorber(self, a: Absorber, path: str) -> PlacedAbsorber:
-        return PlacedAbsorber(a.name, self._point(a), AXES[ALONG[a.direction]], a.mass, a.spring, a.dashpot)
+        point = self._point(a)
+        return PlacedAbsorber(
+            a.name, point, self.space.axes[self.space.along[a.direction]], a.mass, a.spring, a.dashpot
+        )
 
     @cached_property
-    def loose_ends(self) -> list[tuple[str, str]]:
-        """(key, message) for each end that touches a member without being joined to it."""
-        return loose_ends(self.members, self.locator.points(), self.ties.places)
+    def slips(self) -> list[tuple[str, str]]:
+        """(key, message) for each end that touches a member without being joined, and each arch that sags."""
+        return loose_ends(self.members, self.locator.points(), self.ties.places) + sagging(
+            self._given, self.members
+        )
 
 
 class Layout:
@@ -101,7 +112,8 @@ class Layout:
         self.assembly = assembly = assembly or Assembly(case, problems)
         self.source = problems.source
         self.members = assembly.members
-        self.links = assembly.ties.links
+        self.space, self.spins = assembly.space, assembly.spins
+        self.links = (*assembly.ties.links, *(spin.hold for spin in self.spins))
         self.masses = assembly.masses
         self.absorbers = assembly.absorbers
         self.preloads = assembly.preloads
@@ -122,6 +134,7 @@ class Layout:
             if response.after is not None and self.exit_time is not None:
                 self.end_time = self.exit_time + response.after
         self.loads = tuple(self._sampled(load, action, problems) for load, action in loads)
+        check_undriven(self.spins, self.members, (*self.preloads, *self.loads), problems)
 
     def _sampled(self, load: Load, action: Action, problems: Problems) -> Action:
         """Make a history of a bare function of t. With no end time, an analysis in time asks for one."""

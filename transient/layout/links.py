@@ -6,9 +6,9 @@ from typing import NamedTuple
 from transient.layout.groups import Groups
 from transient.layout.locating import Locator
 from transient.layout.placing import Join
-from transient.layout.vectors import AXES, Vector, vector
+from transient.layout.vectors import Vector, vector
 from transient.model import Joint
-from transient.model.directions import DIRECTIONS, FREEDOMS, OWN_FREEDOMS
+from transient.model.directions import DIRECTIONS, Space
 from transient.model.places import Point
 from transient.model.restraint import Restraint
 from transient.model.tables import Tables
@@ -49,7 +49,7 @@ class Ties:
             if frozenset((a, b)) not in named:
                 self.nodes.merge(a, b)
         for _, joint, a, b in joints:
-            if _rigid(joint):
+            if _rigid(joint, locator.space):
                 self.nodes.merge(a, b)
         self.places = Groups(self.nodes.parents)
         for _, _, a, b in joints:
@@ -61,7 +61,7 @@ class Ties:
         self.complete = all(given is not BAD and len(given) == len(found) for given, found in lists)
         links = [link for s, point in supports if not s.broken for link in self._links(s, point, None)]
         for path, joint, a, b in joints:
-            if _rigid(joint):
+            if _rigid(joint, locator.space):
                 continue
             if self.nodes.find(a) == self.nodes.find(b):
                 problems.add(
@@ -97,7 +97,10 @@ class Ties:
 
     def _links(self, restraint: Restraint, a: Point, b: Point | None) -> list[Link]:
         member = self.locator.members[a.member]
-        links = [Link(a, b, vector(name, member, a.p), True, 0.0, 0.0) for name in restraint.held]
+        links = [
+            Link(a, b, vector(name, member, a.p), True, 0.0, 0.0)
+            for name in restraint.held(self.locator.space)
+        ]
         if restraint.springs is not None or restraint.dashpots is not None:
             for name in DIRECTIONS:
                 spring = getattr(restraint.springs, name, None) or 0.0
@@ -108,7 +111,7 @@ class Ties:
 
     def _independent(self, links: list[Link]) -> tuple[Link, ...]:
         """Drop each held direction that those before it imply, by sparse Gaussian elimination."""
-        axial = (link for link in links if link.direction in AXES.values())
+        axial = (link for link in links if link.direction in self.locator.space.axes.values())
         axes = {(self.places.find(link.a), link.direction) for link in axial}
         if len(axes) == len(links):
             return tuple(links)  # no place has two links along one axis
@@ -135,6 +138,6 @@ class Ties:
         return tuple(kept)
 
 
-def _rigid(joint: Joint) -> bool:
-    held = set(joint.held)
-    return held.issuperset(FREEDOMS) or held.issuperset(OWN_FREEDOMS)
+def _rigid(joint: Joint, space: Space) -> bool:
+    held = {DIRECTIONS[name] for name in joint.held(space)}
+    return any(held.issuperset(DIRECTIONS[name] for name in names) for names in (space.freedoms, space.own))

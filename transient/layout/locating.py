@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from transient.geometry.axis import PlacedAxis
 from transient.geometry.roots import SNAP
+from transient.model.directions import Space
 from transient.model.limits import MATCHES
 from transient.model.places import Point, parse_place
 from transient.schema.keys import BAD
@@ -15,7 +16,8 @@ from transient.schema.problems import AlreadyReported, Refusal, listing, show, s
 class Locator:
     """The members by name, and the points marked on each so far. `members` holds those that are placed."""
 
-    def __init__(self, names: Sequence[str]) -> None:
+    def __init__(self, names: Sequence[str], space: Space) -> None:
+        self.space = space
         self.members: dict[int, PlacedAxis] = {}
         self.indices = {name: i for i, name in reversed(list(enumerate(names))) if isinstance(name, str)}
         self.all_named = bool(names) and len(self.indices) == len(names)
@@ -62,9 +64,10 @@ class Locator:
         if place is BAD:
             raise AlreadyReported
         if place not in self.found:
-            name, by_x, number = parse_place(place)
+            name, axis, number = parse_place(place)
             member = self.members[index := self.index(name, key, place)]
-            p = _at_x(member, number, place, key) if by_x else member.parameter(min(max(number, 0.0), 1.0))
+            xi = min(max(number, 0.0), 1.0)
+            p = _crossing(member, axis, number, place, key) if axis else member.parameter(xi)
             self.found[place] = index, float(p)
         return self.snap(*self.found[place], mark)
 
@@ -89,16 +92,19 @@ class Locator:
         return tuple((0.0, *sorted(self.attached.get(i, ())), 1.0) for i in range(len(self.marks)))
 
 
-def _at_x(member: PlacedAxis, x: float, place: str, key: str) -> float:
-    found = member.crossings(x)
+def _crossing(member: PlacedAxis, axis: str, value: float, place: str, key: str) -> float:
+    found = member.crossings(value, "xyz".index(axis))
     if len(found) == 1:
         return found[0]
     if not found:
-        low, high = map(show, member.x_range)
-        why = f"which is off the member: its x runs from {low} to {high}."
-    elif member.straight:
-        why = "but the member is vertical. Give a fraction of its length instead."
+        low, high = map(show, member.extent("xyz".index(axis)))
+        why = f"which is off the member: its {axis} runs from {low} to {high}."
+    elif member.straight or (
+        member.spatial and found == [0.0, 1.0] and value == member.position(0.5)["xyz".index(axis)]
+    ):
+        where = f"has that {axis} all along" if member.spatial else "is vertical"
+        why = f"but the member {where}. Give a fraction of its length instead."
     else:
         choices = listing([show(f"{member.name}:{float(member.xi(p)):.9g}") for p in found[:4]])
-        why = f"but the member passes that x {len(found)} times. Write {choices}."
+        why = f"but the member passes that {axis} {len(found)} times. Write {choices}."
     raise Refusal(f"is {show(place)}, {why}", key)

@@ -3,11 +3,16 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
+from solvers.arrays import Floats
+from transient.geometry.attitudes import X, Y, Z, about, along_chord
 from transient.geometry.axis import PlacedAxis
-from transient.geometry.curves import Straight
+from transient.geometry.curves import Curve
 from transient.layout.locating import Locator
 from transient.layout.placed import PlacedMember
 from transient.model import Damping, Kelvin, Material, Member
+from transient.model.directions import SPACE, Space
 from transient.model.places import Anchor, Point, parse_place
 from transient.schema.keys import BAD
 from transient.schema.limits import SMALLEST
@@ -20,10 +25,10 @@ Join = tuple[Point, Point]
 
 
 def place_members(
-    members: Sequence[Member], material: Material | None, damping: Damping, problems: Problems
+    members: Sequence[Member], material: Material | None, damping: Damping, space: Space, problems: Problems
 ) -> tuple[Locator, list[Join]]:
     """Return the placed members, and the pairs of points that `from` and `to` join."""
-    locator = Locator([member.name for member in members])
+    locator = Locator([member.name for member in members], space)
     joins: list[Join] = []
     rayleigh = sound(damping) and damping.ratio is not None
     modal = sound(damping) and damping.modal is not None
@@ -83,35 +88,81 @@ def _order(members: Sequence[Member], locator: Locator, problems: Problems) -> l
 
 
 def _place(index: int, member: Member, locator: Locator, joins: list[Join]) -> PlacedAxis:
-    def anchor(value: Anchor | None, key: str, end: float) -> tuple[Point | None, tuple[float, float]]:
+    def anchor(value: Anchor | None, key: str, end: float) -> tuple[Point | None, tuple[float, ...]]:
         if isinstance(value, tuple):
-            return None, (value[0], value[1])
+            return None, (*value, 0.0)[: locator.space.dimensions]
         point = Point(index - 1, 1.0) if value is None else locator.find(value, key)
         if point.member not in locator.members:
             raise AlreadyReported
         joins.append((Point(index, end), locator.attach(point)))
-        x, y = locator.members[point.member].position(point.p)
-        return point, (float(x), float(y))
+        return point, tuple(map(float, locator.members[point.member].position(point.p)))
 
     source, origin = anchor((0.0, 0.0) if member.from_ is None and index == 0 else member.from_, "from", 0.0)
-    if member.to is not None:
-        x, y = anchor(member.to, "to", 1.0)[1]
-        length = math.hypot(x - origin[0], y - origin[1])
-        if length <= max(_NO_LENGTH * math.hypot(x, y), SMALLEST):
-            why = "where the member starts, so it has no length. Move one end."
-            raise Refusal(f"is {show(member.to)}, {why}", "to")
-        if not sound(member.axis) or not isinstance(member.axis.curve, Straight):
-            raise AlreadyReported
-        return PlacedAxis(member.name, Straight(length), origin, math.atan2(y - origin[1], x - origin[0]))
-    if not sound(member.axis) or member.rotate is BAD or math.isnan(member.axis.curve.length):
+    end = None if member.to is None else anchor(member.to, "to", 1.0)[1]
+    if end is not None and math.dist(origin, end) <= max(_NO_LENGTH * math.hypot(*end), SMALLEST):
+        raise Refusal(
+            f"is {show(member.to)}, where the member starts, so it has no length. Move one end.", "to"
+        )
+    turns = member.rotate, member.tilt, member.yaw, member.up
+    if not sound(member.axis) or any(own is BAD for own in turns) or any(member._check_keys()):
         raise AlreadyReported
-    curve = member.axis.curve
-    if not isinstance(member.rotate, str):
-        angle = math.radians(math.remainder(member.rotate or 0.0, 360)) + getattr(curve, "turn", 0.0)
+    level = getattr(member.axis, "plane", None) == "horizontal"
+    if end is not None:
+        curve, turn = member.axis.over(math.dist(origin, end)), _by_ends(member, origin, end)
+    elif not isinstance(member.rotate, str):
+        curve, turn = member.axis.curve, _by_angles(member, member.rotate or 0.0, locator.space)
     elif source is None:
         message = 'is "tangent", but the member starts from no other member. Give degrees instead.'
         raise Refusal(message, "rotate")
     else:
-        cos, sin = locator.members[source.member].tangent(source.p)
-        angle = math.remainder(math.atan2(sin, cos) - float(curve.slope(0.0)), 2 * math.pi)
-    return PlacedAxis(member.name, curve, origin, angle)
+        curve = member.axis.curve
+        turn = _going_on(member, curve, level, locator.members[source.member], source.p)
+        return PlacedAxis(member.name, curve, origin, turn, level)
+    slope, yaw = getattr(curve, "turn", 0.0), getattr(curve, "yaw", 0.0)
+    if isinstance(turn, float):
+        return PlacedAxis(member.name, curve, origin, turn + slope)
+    turn = turn @ about(X, -math.pi / 2) if level else turn
+    return PlacedAxis(member.name, curve, origin, turn @ about(Y, yaw) @ about(Z, slope), level)
+
+
+def _radians(degrees: float | None) -> float:
+    return math.radians(math.remainder(degrees or 0.0, 360))
+
+
+def _by_angles(member: Member, rotate: float, space: Space) -> float | Floats:
+    if space is not SPACE:
+        return _radians(rotate)
+    return about(Y, _radians(member.yaw)) @ about(Z, _radians(rotate)) @ about(X, _radians(member.tilt))
+
+
+def _by_ends(member: Member, start: tuple[float, ...], end: tuple[float, ...]) -> float | Floats:
+    if len(start) < SPACE.dimensions:
+        return math.atan2(end[1] - start[1], end[0] - start[0])
+    turn = along_chord(np.subtract(end, start), None if member.up is None else np.array(member.up))
+    if turn is None:
+        why = "which lies along the chord, or is zero, so it does not say how the section is turned"
+        raise Refusal(f"is {show(member.up)}, {why}. Give a direction across the member.", "up")
+    return turn
+
+
+def _going_on(member: Member, curve: Curve, level: bool, source: PlacedAxis, p: float) -> float | Floats:
+    """Return the turn that starts a curve with the triad of another, before `tilt` and any twist."""
+    if not source.spatial:
+        cos, sin = source.tangent(p)
+        return math.remainder(math.atan2(sin, cos) - float(curve.slope(0.0)), 2 * math.pi)
+    own = PlacedAxis("", curve, source.origin, np.eye(3), level).triad(0.0)
+    return PlacedAxis.triad(source, p).T @ about(X, _radians(member.tilt)) @ own
+
+
+def sagging(members: Sequence[Member], placed: Sequence[PlacedAxis]) -> list[tuple[str, str]]:
+    """Return (key, message) for each arch whose ends are given so that it hangs below them."""
+    message = (
+        "is positive, but the member runs to the left, so its own y points down and it sags. "
+        "For an arch, swap `from` and `to`, or make the rise negative."
+    )
+    return [
+        (f"member.{member.name}.axis.rise", message)
+        for member, axis in zip(members, placed, strict=True)
+        if member.to is not None and member.up is None and getattr(member.axis, "rise", 0.0) > 0
+        if not axis.level and axis.rotation[Y][Y] < 0
+    ]

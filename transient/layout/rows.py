@@ -28,7 +28,7 @@ def named_rows(case: LaidOut) -> tuple[dict[str, int], dict[str, list[int]]]:
 
 
 def stations(case: LaidOut, rows: list[int]) -> dict[str, Floats]:
-    """Return `xi`, `x` and `y` of an envelope's stations."""
+    """Return `xi` and the coordinates of an envelope's stations."""
     channels = [case.layout.channels[k] for k in rows]
-    x, y = case.layout.members[channels[0].point.member].position(np.array([c.point.p for c in channels]))
-    return {"xi": np.array([channel.xi for channel in channels]), "x": x, "y": y}
+    place = case.layout.members[channels[0].point.member].position(np.array([c.point.p for c in channels]))
+    return {"xi": np.array([channel.xi for channel in channels]), **dict(zip("xyz", place, strict=False))}

@@ -41,15 +41,18 @@ def loose_ends(
                 f"ends where it starts, but is not closed. To close it, add a [[joint]] between "
                 f"{show(member.name + ':end')} and {show(member.name + ':start')}.",
             )
-        x, y = member.position(GRID[::512] if member.straight else GRID[::4])
-        reach = slack if member.straight else slack + np.hypot(np.diff(x), np.diff(y)).max()
-        near = by_x[slice(*np.searchsorted(sorted_x, (x.min() - reach, x.max() + reach)))]
-        near = near[(xy[near, 1] >= y.min() - reach) & (xy[near, 1] <= y.max() + reach)]
+        line = np.array(
+            member.position(GRID[::512] if member.straight else GRID[:: 4 if member.curve.flat else 1])
+        )
+        reach = slack if member.straight else slack + np.linalg.norm(np.diff(line), axis=0).max()
+        low, high = line.min(axis=1) - reach, line.max(axis=1) + reach
+        near = by_x[slice(*np.searchsorted(sorted_x, (low[0], high[0])))]
+        near = near[((xy[near] >= low) & (xy[near] <= high)).all(axis=1)]
         joined = {groups.find(Point(index, p)) for p in points[index]}
         loose = [i for i in near.tolist() if roots[i] not in joined]
         if not loose:
             continue
-        p, gaps = _nearest(member, xy[loose], x, y)
+        p, gaps = _nearest(member, xy[loose].T, line)
         for k in np.flatnonzero(gaps < slack):
             i = loose[k]
             other = members[ends[i].member].name
@@ -57,8 +60,9 @@ def loose_ends(
             pair = frozenset([roots[i], roots[2 * index + round(p[k])] if at_end else index])
             place = ("start", "end")[round(p[k])] if at_end else f"{float(member.xi(p[k])):.9g}"
             own = f"{other}:{('start', 'end')[i % 2]}"
+            where = ", ".join(f"{own:.6g}" for own in xy[i])
             message = (
-                f"touches {show(member.name)} at ({xy[i, 0]:.6g}, {xy[i, 1]:.6g}), but is not joined to it. "
+                f"touches {show(member.name)} at ({where}), but is not joined to it. "
                 f"To join them, add a [[joint]] between {show(own)} and {show(f'{member.name}:{place}')}."
             )
             found.setdefault(pair, (f"member.{other}", message))
@@ -67,12 +71,10 @@ def loose_ends(
     return list(found.values())
 
 
-def _nearest(member: PlacedAxis, targets: Floats, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-    """Return the p nearest to each target, and the distance. (x, y) is the axis at evenly spaced p."""
-    p = np.hypot(targets[:, :1] - x, targets[:, 1:] - y).argmin(axis=1) / (x.size - 1)
+def _nearest(member: PlacedAxis, targets: Floats, line: Floats) -> tuple[Floats, Floats]:
+    """Return the p nearest to targets[axis, k], and the distance. `line` is the axis at evenly spaced p."""
+    p = np.linalg.norm(targets[..., None] - line[:, None], axis=0).argmin(axis=1) / (line.shape[1] - 1)
     for _ in range(1 if member.straight else 4):
-        (px, py), (cos, sin) = member.position(p), member.tangent(p)
-        along = (targets[:, 0] - px) * cos + (targets[:, 1] - py) * sin
+        along = ((targets - member.position(p)) * member.tangent(p)).sum(axis=0)
         p = np.clip(p + along / member.curve.speed(p), 0.0, 1.0)
-    px, py = member.position(p)
-    return p, np.hypot(targets[:, 0] - px, targets[:, 1] - py)
+    return p, np.linalg.norm(targets - member.position(p), axis=0)

@@ -1,26 +1,29 @@
 """Directions as vectors, with one number for each of a node's freedoms."""
 
+from collections.abc import Sequence
+
 from transient.geometry.axis import PlacedAxis
-from transient.model.directions import DIRECTIONS, FREEDOMS
+from transient.model.directions import DIRECTIONS, PLANE, SPACE, Vector, space_of
 
-Vector = tuple[float, ...]
-
-TURNING = tuple(DIRECTIONS[name].turning for name in FREEDOMS)
-STILL: Vector = (0.0,) * len(FREEDOMS)
-AXES: dict[str, Vector] = {name: tuple(float(name == other) for other in FREEDOMS) for name in FREEDOMS}
+__all__ = ["Vector", "scaled", "summed", "turns", "vector"]
 
 
 def vector(direction: str, member: PlacedAxis, p: float) -> Vector:
     """Return the global unit vector of a direction, at a point of a member."""
-    if direction in AXES:
-        return AXES[direction]
+    axes = (SPACE if member.spatial else PLANE).axes
+    if direction in axes:
+        return axes[direction]
+    axis, turning = DIRECTIONS[direction]
+    if member.spatial:
+        own = tuple(member.triad(p)["tnb".index(axis)].tolist())
+        return (0.0, 0.0, 0.0, *own) if turning else (*own, 0.0, 0.0, 0.0)
     cos, sin = map(float, member.tangent(p))
-    return {"t": (cos, sin, 0.0), "n": (-sin, cos, 0.0)}[DIRECTIONS[direction].axis]
+    return {"t": (cos, sin, 0.0), "n": (-sin, cos, 0.0)}[axis]
 
 
 def turns(direction: Vector) -> bool:
     """Return whether a direction is a rotation. None mixes rotation with translation."""
-    return any(share and turning for share, turning in zip(direction, TURNING, strict=True))
+    return any(direction[space_of(direction).turns])
 
 
 def scaled(direction: Vector, size: float) -> Vector:
@@ -28,6 +31,6 @@ def scaled(direction: Vector, size: float) -> Vector:
     return tuple(size * share + 0.0 for share in direction)
 
 
-def summed(vectors: list[Vector]) -> Vector:
-    """Return the sum of some vectors."""
-    return tuple(map(sum, zip(STILL, *vectors, strict=True)))
+def summed(vectors: Sequence[Vector]) -> Vector:
+    """Return the sum of some vectors. That of none is empty."""
+    return tuple(map(sum, zip(*filter(None, vectors), strict=True)))

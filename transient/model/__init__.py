@@ -1,7 +1,7 @@
 """The model: each table of a case file, as an immutable object whose fields are named like its keys."""
 
 from transient.model.absorber import Absorber
-from transient.model.axes import Catenary, Circle, Ellipse, FormulaAxis, Line, Parabola, PointsAxis
+from transient.model.axes import Catenary, Circle, Ellipse, FormulaAxis, Helix, Line, Parabola, PointsAxis
 from transient.model.combination import Combination
 from transient.model.damping import Damping
 from transient.model.design_limit import Limit
@@ -20,7 +20,7 @@ from transient.model.theory import Theory
 
 __all__ = [
     "Absorber", "Box", "Catenary", "Circle", "Damping", "Ellipse", "FormulaAxis", "FractionalZener",
-    "General", "ISection", "Joint", "Kelvin", "Law", "Limit",
+    "General", "Helix", "ISection", "Joint", "Kelvin", "Law", "Limit",
     "Line", "Load", "Mass", "Material", "Member", "Parabola",
     "PointsAxis", "Preload", "Probe", "Prony", "Rectangle", "Response", "Round", "Spectrum", "Support",
     "Theory", "Tube", "Zener", "Combination",

@@ -16,3 +16,4 @@ COMBINED = 5_000_000  # combinations x channels
 PRONY_TERMS = 200
 SECTION_RATIO = 1e12  # largest over smallest value of one number along a member
 ANGLE = 3_600  # degrees of one arc
+TURNS = 60  # of a helix: its survey then has eight points to a turn

@@ -7,7 +7,7 @@ from loads.histories import Harmonics, History, Record, Sine, Step
 from loads.histories.record import unit_size
 from loads.histories.sampling import OfTime
 from loads.trains import LM71, TRAINS, read_axles
-from transient.model.directions import ALONG
+from transient.model.directions import SPACE
 from transient.model.histories import HISTORY, type_of
 from transient.model.pattern import Pattern
 from transient.schema import limits
@@ -80,7 +80,7 @@ class Load(Pattern):
 
     LABEL = "load"
     _: KW_ONLY
-    ground: str | None = key(Choice(*ALONG), "The direction of a ground acceleration.")
+    ground: str | None = key(Choice(*SPACE.along), "The direction of a ground acceleration.")
     scale: float | None = key(ANY, "The factor on a ground acceleration, or on a train's kN.")
     along: tuple[str, ...] | None = key(Words(NAME, "members"), "The members under a moving load, in order.")
     speed: float | None = key(
@@ -98,6 +98,7 @@ class Load(Pattern):
     sleepers: float | None = key(
         POSITIVE, "Spreads each axle 1/4, 1/2, 1/4 over three points this far apart."
     )
+    offset: float | None = key(ANY, "A moving load's distance from the axis, along b.")
 
     def _check_keys(self) -> Mistakes:
         yield from super()._check_keys()

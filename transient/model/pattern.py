@@ -3,6 +3,7 @@
 A new kind is its keys, a row of LOAD_KINDS, and a resolver under the same key in `layout/actions.py`.
 """
 
+from collections.abc import Iterable
 from dataclasses import KW_ONLY
 from typing import NamedTuple
 
@@ -22,16 +23,31 @@ class LoadKind(NamedTuple):
 
 # By the key that makes a load one of that kind. A preload can be of those whose key it has.
 LOAD_KINDS = {
-    "at": LoadKind("a point load", {"fx": "ux", "fy": "uy", "ft": "ut", "fn": "un", "moment": "rotation"}),
-    "on": LoadKind("a distributed load", {"qx": "ux", "qy": "uy", "qt": "ut", "qn": "un"}, ("per", "range")),
+    "at": LoadKind(
+        "a point load",
+        {f"f{axis}": f"u{axis}" for axis in "xytnzb"}
+        | {"moment": "rotation"}
+        | {f"moment_{axis}": f"rotation_{axis}" for axis in "xyztnb"},
+    ),
+    "on": LoadKind(
+        "a distributed load",
+        {f"q{axis}": f"u{axis}" for axis in "xytnzb"} | {"torque": "rotation_t"},
+        ("per", "range"),
+    ),
     "gravity": LoadKind("the weight", {}),
     "ground": LoadKind("a ground acceleration", {}, ("scale",)),
     "along": LoadKind(
-        "a moving load", {}, ("speed", "fy", "axles", "train", "scale", "per", "reverse", "qy", "sleepers")
+        "a moving load", {}, ("speed", "fy", "axles", "train", "scale", "per", "reverse", "qy", "sleepers", "offset")
     ),
 }
 _PARTICULAR = tuple(dict.fromkeys(key for kind in LOAD_KINDS.values() for key in (*kind.sizes, *kind.others)))
 _NARROWEST = 1e-10  # of a range, whose ends would otherwise snap to one point
+SPATIAL = ("fz", "fb", *(f"moment_{axis}" for axis in "xyztnb"), "qz", "qb", "torque", "offset")
+
+
+def _plane(keys: Iterable[str], unless: str = "") -> list[str]:
+    """Return the keys that a message lists: those of the plane, `unless` it is about one of space."""
+    return [key for key in keys if key not in SPATIAL or unless in SPATIAL]
 
 
 @table
@@ -62,6 +78,17 @@ class Pattern(Entry):
     gravity: float | None = key(
         Number(least=0, hint="It acts downward already."), "The acceleration of gravity: all mass, downward."
     )
+    fz: float | None = key(ANY, "The force along z, towards the viewer.")
+    fb: float | None = key(ANY, "The force along b = t x n.")
+    moment_x: float | None = key(ANY, "The moment about x, right-handed.")
+    moment_y: float | None = key(ANY, "The moment about y, right-handed.")
+    moment_z: float | None = key(ANY, "The moment about z, right-handed.")
+    moment_t: float | None = key(ANY, "The moment about t, right-handed.")
+    moment_n: float | None = key(ANY, "The moment about n, right-handed.")
+    moment_b: float | None = key(ANY, "The moment about b, right-handed.")
+    qz: float | None = key(ANY, "The force along z, per length.")
+    qb: float | None = key(ANY, "The force along b, per arc length.")
+    torque: float | None = key(ANY, "The moment about the tangent, per arc length.")
 
     def _kinds(self) -> list[str]:
         """Return the keys of LOAD_KINDS that are set. A sound load has one."""
@@ -80,13 +107,18 @@ class Pattern(Entry):
             taken = (*sizes, *others)
             for name in _PARTICULAR:
                 if values.get(name) is not None and name not in taken:
-                    takes = f"takes {listing(taken, 'and')}" if taken else f"{kinds[0]} alone sets"
+                    takes = (
+                        f"takes {listing(_plane(taken, name), 'and')}" if taken else f"{kinds[0]} alone sets"
+                    )
                     yield name, f"does not apply to {what}, which {takes}. Remove it."
             if sizes and all(values[name] is None for name in sizes):
-                yield "", f"has no size. Give {listing(sizes)}."
+                yield "", f"has no size. Give {listing(_plane(sizes))}."
 
     def _check_values(self) -> Mistakes:
         if self.range is not None and self.range[1] - self.range[0] < _NARROWEST:
             yield "range", f"is {show(self.range)}, but must run from a smaller fraction to a larger one."
-        if self.on is not None and self.per == "projection" and self.qx is None and self.qy is None:
-            yield "per", 'is "projection", which applies to qx and qy only. Remove it, or give one of them.'
+        if self.on is not None and self.per == "projection" and self.qx is self.qy is self.qz is None:
+            yield (
+                "per",
+                'is "projection", which applies to qz, qx and qy only. Remove it, or give one of them.',
+            )

@@ -12,11 +12,11 @@ from transient.model.places import ROUND_OFF
 from transient.schema import limits
 from transient.schema.formulas import Formula
 from transient.schema.keys import Data, Entry, Kind, Mistakes, key, table
-from transient.schema.kinds import FRACTION, NOT_NEGATIVE, POSITIVE, Numbers
+from transient.schema.kinds import ANY, FRACTION, NOT_NEGATIVE, POSITIVE, Numbers
 from transient.schema.nesting import Nested
 from transient.schema.problems import Problems, Refusal, listing, printable, show
 
-VARIABLES = ("xi", "x", "y", "phi")
+VARIABLES = ("xi", "x", "y", "phi", "z")
 
 
 @table
@@ -24,7 +24,7 @@ class Stations(Entry):
     """Values at fractions of the arc, linear between them. A repeated `xi` is a step."""
 
     xi: tuple[float, ...] = key(Numbers(FRACTION, 2), "The arc fractions, from 0 to 1.", required=True)
-    values: tuple[float, ...] = key(Numbers(NOT_NEGATIVE, 2), "The value at each xi.", required=True)
+    values: tuple[float, ...] = key(Numbers(ANY, 2), "The value at each xi.", required=True)
 
     def _check_values(self) -> Mistakes:
         xi = self.xi
@@ -39,11 +39,17 @@ class Stations(Entry):
 
 
 class Function:
-    """A Python function, called with those of xi, x, y and phi that its parameters name."""
+    """A Python function, called with those of xi, x, y, phi and z that its parameters name.
 
-    def __init__(self, function: Callable[..., object]) -> None:
+    Unless it is `spatial`, a parameter z that it can do without is left alone, or is xi if it is alone.
+    """
+
+    def __init__(self, function: Callable[..., object], spatial: bool = False) -> None:
         self.function = function
-        self.positional, self.named = _arguments(function)
+        try:
+            self.positional, self.named = _arguments(function, VARIABLES if spatial else VARIABLES[:-1])
+        except Refusal:
+            self.positional, self.named = _arguments(function, VARIABLES)
         self.uses = frozenset(self.positional + self.named)
 
     def evaluate(self, values: Mapping[str, Values]) -> Floats:
@@ -86,7 +92,9 @@ class Function:
         return f"<function {name}({', '.join(self.positional + self.named)})>"
 
 
-def _arguments(function: Callable[..., object]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+def _arguments(
+    function: Callable[..., object], variables: tuple[str, ...]
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """Return the variables to pass by position, and those to pass by name."""
     if isinstance(function, np.ufunc):
         return ("xi",), ()
@@ -95,8 +103,8 @@ def _arguments(function: Callable[..., object]) -> tuple[tuple[str, ...], tuple[
     except (TypeError, ValueError):
         return ("xi",), ()
     plain = [p for p in parameters if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
-    ours = [p for p in plain if p.name in VARIABLES]
-    others = [p.name for p in plain if p.name not in VARIABLES and p.default is p.empty]
+    ours = [p for p in plain if p.name in variables]
+    others = [p.name for p in plain if p.name not in variables and p.default is p.empty]
     if not ours and len(others) <= 1:
         return ("xi",), ()
     if others:
@@ -113,10 +121,10 @@ Profile: TypeAlias = (
 
 
 class Varying(Kind[Profile]):
-    """A number along a member: positive, or with `zero` not negative."""
+    """A number along a member: positive, with `zero` not negative, or with `signed` any."""
 
-    def __init__(self, zero: bool = False) -> None:
-        self.number = NOT_NEGATIVE if zero else POSITIVE
+    def __init__(self, zero: bool = False, signed: bool = False) -> None:
+        self.number = ANY if signed else NOT_NEGATIVE if zero else POSITIVE
         self.stations = Nested(Stations)
 
     def read(self, value: object, path: str, problems: Problems) -> Profile:

@@ -3,6 +3,8 @@
 from enum import Enum, IntEnum, auto
 from typing import NamedTuple
 
+from transient.model.directions import PLANE, SPACE, Space
+
 
 class What(Enum):
     """What is read along a quantity's direction. Each method has one formula for each of these."""
@@ -43,6 +45,18 @@ class Quantity(NamedTuple):
         """Whether it is a motion, rather than a force."""
         return self.what in (What.MOTION, What.STROKE)
 
+    def lives_in(self, space: Space) -> bool:
+        """Return whether a case in the plane, or in space, has it."""
+        return self.direction in space.directions or not self.direction
+
+    def way(self, space: Space) -> str:
+        """Return its direction. In space, a section's forces and moments follow its triad."""
+        return (
+            "rotation_b"
+            if self.what is What.FORCE and self.direction == "rotation" and space is SPACE
+            else self.direction
+        )
+
     def arm(self, length: float) -> float:
         """Return the factor that makes a force comparable with it, in a structure of that length."""
         return length if self.unit is Unit.MOMENT else 1.0
@@ -68,14 +82,40 @@ QUANTITIES = {
     "Rx": Quantity(What.REACTION, "ux", Unit.FORCE, "Reaction along x"),
     "Ry": Quantity(What.REACTION, "uy", Unit.FORCE, "Reaction along y"),
     "Rm": Quantity(What.REACTION, "rotation", Unit.MOMENT, "Reaction moment"),
+    "uz": Quantity(What.MOTION, "uz", Unit.LENGTH, "Displacement along z"),
+    "ub": Quantity(What.MOTION, "ub", Unit.LENGTH, "Displacement along b"),
+    **{
+        f"rotation_{axis}": Quantity(What.MOTION, f"rotation_{axis}", Unit.ANGLE, f"Rotation about {axis}")
+        for axis in "xyztnb"
+    },
+    "vz": Quantity(What.MOTION, "uz", Unit.LENGTH, "Velocity along z", power=1),
+    "az": Quantity(What.MOTION, "uz", Unit.LENGTH, "Total acceleration along z", power=2),
+    "V_lateral": Quantity(What.FORCE, "ub", Unit.FORCE, "Lateral shear force", sign=-1),
+    "T": Quantity(What.FORCE, "rotation_t", Unit.MOMENT, "Torque T"),
+    "M_lateral": Quantity(What.FORCE, "rotation_n", Unit.MOMENT, "Lateral bending moment", sign=-1),
+    "Rz": Quantity(What.REACTION, "uz", Unit.FORCE, "Reaction along z"),
+    **{
+        f"Rm{axis}": Quantity(What.REACTION, f"rotation_{axis}", Unit.MOMENT, f"Reaction moment about {axis}")
+        for axis in "xyz"
+    },
     "stroke": Quantity(What.STROKE, "", Unit.LENGTH, "Stroke"),
 }
 
 
-def named(*whats: What) -> tuple[str, ...]:
-    """Return the names of the quantities that read any of these."""
-    return tuple(name for name, quantity in QUANTITIES.items() if quantity.what in whats)
+def named(*whats: What, space: Space = PLANE) -> tuple[str, ...]:
+    """Return the names of the quantities that read any of these, without those that space has twice."""
+    found = [
+        (name, own)
+        for name, own in QUANTITIES.items()
+        if own.what in whats and own.lives_in(space) and (space is PLANE or own.way(space) != "rotation")
+    ]
+    return tuple(name for name, _ in sorted(found, key=lambda pair: pair[1].unit if space is SPACE else 0))
 
 
-STRESSES, REACTIONS = named(What.STRESS), named(What.REACTION)
+def reactions_of(space: Space) -> tuple[str, ...]:
+    """Return the names of a support's reactions, by freedom."""
+    return named(What.REACTION, space=space)
+
+
+STRESSES = named(What.STRESS)
 COMPANIONS = tuple(dict.fromkeys(name for quantity in QUANTITIES.values() for name in quantity.companions))

@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY
 from transient.model import Absorber, Damping, Joint, Load, Mass, Member, Preload, Probe, Response, Support
 from transient.model.combination import Combination
 from transient.model.design_limit import Limit
+from transient.model.directions import PLANE, SPACE, Space
 from transient.model.limits import COMBINATIONS, ENTRIES, FORMAT, MEMBERS, PROBES
 from transient.model.material import MATERIAL, Material
 from transient.model.theory import Theory
@@ -43,6 +44,12 @@ class Tables(Entry):
         Combination, "The sums of loads with factors, for a static analysis.", COMBINATIONS
     )
     limits: Sequence[Limit] = _entries(Limit, "What the channels must stay within.")
+    dimensions: int = key(Whole(2, 3), "2 for a structure in the plane, and 3 for one in space.", 2)
+
+    @property
+    def space(self) -> Space:
+        """The plane, or space."""
+        return PLANE if self.dimensions == PLANE.dimensions else SPACE
 
 
 def schema() -> Data:
@@ -50,7 +57,7 @@ def schema() -> Data:
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "transient-arch case",
-        "description": "One plane structure, with its loads and probes, in any consistent units.",
+        "description": "One structure, with its loads and probes, in any consistent units.",
         **object_schema(Tables.KEYS),
         "required": ["member"],
     }

@@ -12,3 +12,4 @@ class Theory(Entry):
     shear: bool = key(FLAG, "Whether sections deform in shear.", True)
     rotary_inertia: bool = key(FLAG, "Whether sections have rotary inertia.", True)
     extensible: bool = key(FLAG, "Whether the axis stretches.", True)
+    torsional_inertia: bool = key(FLAG, "Whether sections have inertia about the axis, in space.", True)

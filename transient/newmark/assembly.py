@@ -14,9 +14,10 @@ from transient.case import Case
 from transient.layout import Action, Point
 from transient.layout.vectors import turns
 from transient.newmark.batches import Batch, build_batches
-from transient.newmark.kinematics import EACH, SHIFTS, TURNS, SelfStress
+from transient.newmark.kinematics import SelfStress
 from transient.newmark.materials import Material
 from transient.newmark.mesh import Piece
+from transient.newmark.sections import preload_share
 
 Entries = list[tuple[ArrayLike, ArrayLike, ArrayLike]]  # rows, columns and values, which broadcast together
 Loads = TypeVar("Loads", Floats, sparse.csr_array)
@@ -53,7 +54,7 @@ class AssembledMesh:
 
         giving = [k for k, link in enumerate(layout.links) if not link.fixed]
         sizes = [len(layout.absorbers), len(layout.absorbers), len(giving), stress.forces.shape[1]]
-        sizes += [len(EACH) * len(pieces), len(layout.links) + len(layout.absorbers)]
+        sizes += [len(case.space.freedoms) * len(pieces), len(layout.links) + len(layout.absorbers)]
         edges = self.offsets[-1] + self.motions.size + np.cumsum([0, *sizes])
         parts = [np.arange(a, b) for a, b in itertools.pairwise(edges)]
         self.carried, self.strokes, extensions, shares, forces, self.links = parts
@@ -70,7 +71,7 @@ class AssembledMesh:
         vector = np.zeros(self.full)
         if action.spreads or any(action.body):
             for batch, unknowns in zip(self.batches, self.unknowns, strict=True):
-                work = np.einsum("ecm,ecmk->ek", self.spread(batch, action), batch.elements.shape[:, SHIFTS])
+                work = np.einsum("ecm,ecmk->ek", self.spread(batch, action), batch.elements.shape)
                 np.add.at(vector, unknowns, work)
         for point, force in action.forces:
             vector[self.nodes[point]] += force
@@ -81,22 +82,23 @@ class AssembledMesh:
         return self.gather(vector)
 
     def spread(self, batch: Batch, action: Action) -> Floats:
-        """Return the force [element, axis, mass point] of an action's distributed loads on a batch."""
-        force = np.take(action.body, SHIFTS)[:, None] * batch.masses
+        """Return the load [element, freedom, mass point] that an action spreads over a batch."""
+        force = np.array(action.body)[:, None] * batch.masses[:, None]
         member, start, end, _ = np.array([self.pieces[k] for k in batch.pieces]).T
         for spread in action.spreads:
-            on = (member == spread.member) & (start >= spread.start) & (end <= spread.end)
-            for axis, q in enumerate(spread.intensity(*batch.load_tangent[on].swapaxes(0, 1))):
-                force[on, axis] += q * batch.load_lengths[on]
+            if (on := (member == spread.member) & (start >= spread.start) & (end <= spread.end)).any():
+                load = spread.intensity(self.case.layout.members[spread.member], batch.load_places[on])
+                force[on] += (load * batch.load_lengths[on]).swapaxes(0, 1)
         return force
 
     def turned(self, gauge: int, axial: list[Floats]) -> tuple[Integers, Floats]:
-        """Return the unknowns and weights of N0 slope, the preload's share of a gauge's shear force."""
+        """Return the unknowns and weights [freedom, unknown] of the preload's share of a gauge's forces."""
         for batch, unknowns, force in zip(self.batches, self.unknowns, axial, strict=False):
             for k in np.flatnonzero(batch.pieces == gauge):
-                weights = force[k, 0] * batch.elements.slope[k, 0]
-                return unknowns[k, weights != 0], weights[weights != 0]
-        return np.zeros(0, np.intp), np.zeros(0)
+                weights = preload_share(batch.triad[k, ..., 0], batch.elements.slope[k], force[k, :, 0])
+                used = weights.any(axis=0)
+                return unknowns[k, used], weights[:, used]
+        return np.zeros(0, np.intp), np.zeros((self.forces.shape[1], 0))
 
     def gather(self, loads: Loads) -> Loads:
         """Fold the rows of the pieces' stretches, of a vector or a sparse matrix, into the system's own."""
@@ -118,7 +120,7 @@ class AssembledMesh:
             if piece.gauge:  # a node of its own comes between the gauge and the rest of the member
                 before = k - 1 if piece.start == 1 or self.pieces[k + 1].gauge else k
                 ends[before, 1] = ends[before + 1, 0] = numbers[k] = len(numbers)
-        self.motions = first + np.arange(len(numbers) * len(EACH)).reshape(len(numbers), -1)
+        self.motions = first + np.arange(len(numbers) * len(layout.space.freedoms)).reshape(len(numbers), -1)
         self.nodes = {point: self.motions[number] for point, number in places.items()}
         return self.motions[ends]
 
@@ -167,7 +169,7 @@ class AssembledMesh:
 
         length = sum(member.length for member in layout.members) / np.count_nonzero(with_modes)
         lever = np.ones(self.size)
-        lever[self.motions[:, TURNS]] = lever[self.forces[:, TURNS]] = length
+        lever[self.motions[:, layout.space.turns]] = lever[self.forces[:, layout.space.turns]] = length
         for k, link in enumerate(layout.links):
             row, direction = self.links[k], np.array(link.direction)
             lever[row] = length if turns(link.direction) else 1
@@ -186,7 +188,9 @@ class AssembledMesh:
             stiffness[stroke], viscosity[stroke] = absorber.spring, absorber.dashpot
             viscosity[carried] = -self.case.mass_damping * absorber.mass  # mass damping spares absorbers
 
-        scans = [(member.E * member.scan[1].inertia[0], member.scan[1].mass[0]) for member in layout.members]
+        scans = [
+            (member.E * member.scan[1].least_inertia[0], member.scan[1].mass[0]) for member in layout.members
+        ]
         rigidity, density = np.exp(np.log(scans).mean(axis=0))
         return System(
             mass=self._matrix(mass),

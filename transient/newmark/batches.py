@@ -8,8 +8,7 @@ import numpy as np
 from solvers.arrays import Floats, Integers
 from solvers.newmark.elements import Elements, basis
 from transient.case import Case
-from transient.newmark import plane
-from transient.newmark.kinematics import EACH, SHIFTS, TURNS
+from transient.newmark import sections
 from transient.newmark.mesh import Piece
 
 GAUGE_LENGTH = 1e-20  # of its member: not zero, so that a gauge can have a shear strain
@@ -23,11 +22,11 @@ class Batch(NamedTuple):
 
     pieces: Integers  # their numbers in the mesh
     elements: Elements
-    tangent: Floats  # [element, axis, strain point]
+    triad: Floats  # [element, t or n or b, 3, strain point]
     lengths: Floats  # [element, strain point]
-    load_tangent: Floats  # [element, axis, mass point]
+    load_places: Floats  # [element, mass point]: their p
     load_lengths: Floats  # [element, mass point]
-    masses: Floats  # [element, axis, mass point]
+    masses: Floats  # [element, mass point]
 
 
 def build_batches(case: Case, pieces: list[Piece], preloaded: bool, stiff: frozenset[int]) -> list[Batch]:
@@ -41,27 +40,27 @@ def build_batches(case: Case, pieces: list[Piece], preloaded: bool, stiff: froze
     for (degree, gauge, stiffer), numbers in groups.items():
         rule, strained, loaded = basis(degree), np.s_[..., :degree], np.s_[..., degree:]
         rows = table[:, first[numbers][:, None] + np.arange(2 * degree + 1)].transpose(1, 0, 2)
-        jacobian, tangent = rows[:, 0], rows[:, 1 : 1 + len(SHIFTS)]
-        rigidity, density = np.split(rows[:, -2 * len(EACH) :], 2, axis=1)
-        density[:, TURNS] *= case.theory.rotary_inertia
-        density[:, TURNS] += LEAST_ROTARY * density[:, SHIFTS[:1]] * jacobian[:, None] ** 2
+        places, jacobian, triads = rows[:, 0], rows[:, 1], rows[:, 2:11].reshape(len(rows), 3, 3, -1)
+        rigidity, density = np.split(rows[:, 11:], 2, axis=1)
+        density[:, case.space.turns] += LEAST_ROTARY * density[:, :1] * jacobian[:, None] ** 2
         lengths = jacobian[strained] * rule.weights
         load_lengths = jacobian[loaded] * rule.mass_weights * (not gauge)
         inertia = density[loaded] * load_lengths[:, None]
-        properties = [jacobian[strained], tangent[strained], rigidity[strained], inertia]
-        elements = plane.elements(case.theory, properties, gauge, preloaded, stiffer)
-        at_masses = tangent[loaded], load_lengths, inertia[:, SHIFTS]
-        batches.append(Batch(np.array(numbers), elements, tangent[strained], lengths, *at_masses))
+        properties = [jacobian[strained], triads, rigidity[strained], inertia]
+        elements = sections.elements(case.theory, properties, gauge, preloaded, stiffer)
+        at_masses = places[loaded], load_lengths, inertia[:, 0]
+        batches.append(Batch(np.array(numbers), elements, triads[strained], lengths, *at_masses))
     return batches
 
 
 def _sections(case: Case, pieces: list[Piece]) -> Floats:
-    """Sample each member once, at the strain points and then the mass points of each piece."""
+    """Sample each member once, at the strain points and then the mass points of each piece. Row 0 is p."""
     places, widths = defaultdict(list), []
     for piece in pieces:
         rule, width = basis(piece.degree), piece.end - piece.start
         places[piece.member].append(piece.start + width * np.concatenate([rule.points, rule.mass_points]))
         widths += [width or GAUGE_LENGTH] * (2 * piece.degree + 1)
-    table = np.hstack([plane.sections(case.layout.members[k], np.concatenate(p)) for k, p in places.items()])
+    along = {k: np.concatenate(p) for k, p in places.items()}
+    table = np.hstack([sections.sections(case.layout.members[k], case.theory, p) for k, p in along.items()])
     table[0] *= widths
-    return table
+    return np.vstack([np.concatenate(list(along.values())), table])

@@ -10,12 +10,9 @@ from solvers.arrays import Floats
 from transient.case import Case
 from transient.layout import Point
 from transient.layout.groups import Groups
-from transient.layout.vectors import TURNING, turns
-from transient.model.directions import FREEDOMS
-from transient.newmark.plane import rigid_motion
+from transient.layout.vectors import turns
+from transient.newmark.sections import rigid_motion
 
-EACH = np.arange(len(FREEDOMS))  # a node's unknowns, from its first
-SHIFTS, TURNS = EACH[np.logical_not(TURNING)], EACH[list(TURNING)]  # its translations and its rotations
 RANK = 1e-11  # singular values below this are zero; the matrices hold directions and relative lengths
 INSIDE = np.linspace(0.01, 0.99, 12)  # where a run is tried for straightness: off its ends, which may kink
 
@@ -47,10 +44,10 @@ def self_stresses(case: Case) -> SelfStress:
     if not runs:
         return SelfStress([], np.zeros((0, 0)))
     held = [link for link in layout.links if link.fixed and not turns(link.direction)]
-    pulls += [(link.a, link.b, np.take(link.direction, SHIFTS)) for link in held]
+    pulls += [(link.a, link.b, np.array(link.direction[case.space.shifts])) for link in held]
     ends = {layout.node(point) for a, b, _ in pulls for point in (a, b) if point is not None}
     nodes = {node: row for row, node in enumerate(sorted(ends))}
-    balance = np.zeros((len(nodes), len(SHIFTS), len(pulls)))
+    balance = np.zeros((len(nodes), case.dimensions, len(pulls)))
     for column, (a, b, direction) in enumerate(pulls):
         balance[nodes[layout.node(a)], :, column] += direction
         if b is not None:
@@ -76,7 +73,7 @@ def loose_part(case: Case) -> str | None:
     bodies, body = np.unique(leaders, return_inverse=True)
     links = [link for link in layout.links if link.fixed or link.spring > 0]
     size = sum(member.length for member in layout.members)
-    holds = np.zeros((len(links) + 1, len(bodies), len(EACH)))
+    holds = np.zeros((len(links) + 1, len(bodies), len(case.space.freedoms)))
     for row, link in enumerate(links):
         place = np.ravel(layout.members[link.a.member].position(np.array([link.a.p])))
         hold = link.direction @ rigid_motion(*(place - layout.members[0].origin) / size)
@@ -85,7 +82,7 @@ def loose_part(case: Case) -> str | None:
             holds[row, body[link.b.member]] -= hold
     free = _null_space(holds.reshape(len(holds), -1))
     if free.size:
-        return f'member "{layout.members[bodies[np.abs(free[:, 0]).argmax() // len(EACH)]].name}"'
+        return f'member "{layout.members[bodies[np.abs(free[:, 0]).argmax() // holds.shape[-1]]].name}"'
     return next((f'absorber "{each.name}"' for each in layout.absorbers if each.spring == 0), None)
 
 

@@ -9,6 +9,8 @@ import numpy as np
 from solvers.arrays import Floats
 from transient.case import Case
 from transient.layout import PlacedMember, Point
+from transient.model import Theory
+from transient.model.directions import SPACE, Space
 from transient.model.quantities import Quantity, Unit, What
 
 FIXED_DEGREE = 6  # of the elements, when their number is given
@@ -37,9 +39,11 @@ class Piece(NamedTuple):
         return self.start == self.end
 
 
-def is_shear(nature: Quantity) -> bool:
-    """Return whether a quantity is a force across the axis, to which a preload's axial force adds."""
-    return nature.what is What.FORCE and nature.unit is Unit.FORCE and nature.direction != "ut"
+def leans(nature: Quantity, space: Space) -> bool:
+    """Return whether a preload adds to the forces that a quantity reads: V, and in space the moments too."""
+    if nature.what not in (What.FORCE, What.STRESS) or nature.direction == "ut":
+        return False
+    return space is SPACE or nature.unit is Unit.FORCE
 
 
 class Mesher:
@@ -58,7 +62,7 @@ class Mesher:
             (member, p), nature = channel.point, channel.nature
             cuts[member].add(p)
             jumps = nature.what in (What.FORCE, What.STRESS) and p < 1 and p in layout.points[member]
-            if jumps or (self.stiffened and is_shear(nature)):
+            if jumps or (self.stiffened and leans(nature, case.space)):
                 self._gauges.add(channel.point)
         # Under `modes_below`, a law's share of a reaction comes from the forces on both sides of each node.
         self._before: set[Point] = set()
@@ -104,8 +108,11 @@ class Mesher:
 def _spans(member: PlacedMember, cuts: Floats, omega: float) -> Floats:
     """Return [3, stretch]: the phase of bending waves at 1 rad/s and of all at `omega`, and the turn."""
     p, at = member.scan
-    bending = (at.mass / (member.E * at.inertia)) ** 0.25
-    waves = math.sqrt(omega) * bending + omega * np.sqrt(at.mass / (member.G * at.shear_area))
+    bending = (at.mass / (member.E * at.least_inertia)) ** 0.25
+    slowest = at.mass / at.least_shear_area
+    if at.lateral is not None:
+        slowest = np.maximum(slowest, at.inertias(Theory())[0] / at.lateral.torsion)
+    waves = math.sqrt(omega) * bending + omega * np.sqrt(slowest / member.G)
     rates = np.array([bending, waves]) * at.jacobian
     turning = np.linalg.norm(np.diff(member.tangent(p)), axis=0)
     gains = [*((rates[:, 1:] + rates[:, :-1]) / 2 * np.diff(p)), turning]

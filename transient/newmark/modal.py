@@ -15,7 +15,6 @@ from solvers.newmark.modes import all_modes, lowest_modes
 from solvers.newmark.stepper import ACCELERATION, DISPLACEMENT, FORCE, VELOCITY, Outputs
 from solvers.newmark.system import Factors, Relaxation, System
 from transient.layout import Point
-from transient.layout.vectors import vector
 from transient.newmark.materials import Material
 from transient.newmark.preload import Preloaded
 
@@ -139,13 +138,12 @@ class Modal:
         return dampers
 
     def _elastic_forces(self) -> Floats:
-        """Return the modes' end forces [piece, freedom, mode], at a gauge without N0 times the slope."""
+        """Return the modes' end forces [piece, freedom, mode], at a gauge without the preload's share."""
         mesh, forces = self._mesh, self._shapes[self._mesh.forces]
         for k, piece in enumerate(mesh.pieces):
             if piece.gauge and self._preloaded.axial:
                 unknowns, weights = mesh.turned(k, self._preloaded.axial)
-                across = vector("un", mesh.case.layout.members[piece.member], piece.start)
-                forces[k] -= np.outer(across, weights @ self._shapes[unknowns])
+                forces[k] -= weights @ self._shapes[unknowns]
         return forces
 
     def _balanced(self, forces: Floats) -> Floats:

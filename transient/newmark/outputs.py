@@ -10,9 +10,7 @@ from transient.layout import Action, Channel
 from transient.layout.vectors import vector
 from transient.model.quantities import Unit, What
 from transient.newmark.assembly import AssembledMesh
-from transient.newmark.kinematics import SHIFTS, TURNS
-from transient.newmark.mesh import is_shear
-from transient.newmark.plane import stress_weights
+from transient.newmark.mesh import leans
 from transient.newmark.preload import Preloaded
 
 Terms = list[tuple[int, int, float]]  # what is read, of which unknown, with what weight
@@ -27,7 +25,7 @@ FAINT = 1e-3  # of what the force could cause: the least scale, for where constr
 def channel_outputs(mesh: AssembledMesh, axial: list[Floats], own: Flags) -> Outputs:
     """Return an output for each channel, relative to the ground.
 
-    `axial` is the preload's N0 by batch, or empty. Channels marked `own` read Newmark's own displacements.
+    `axial` is the preload by batch, or empty. Channels marked `own` read Newmark's own displacements.
     """
     rows = [
         (row, OWN if own[row] else kind, unknown, weight)
@@ -65,11 +63,15 @@ def channel_scales(mesh: AssembledMesh, largest: Floats, step: float, load: floa
     with the multipliers in the first row. `load` is the largest force applied to a node.
     """
     layout, powers = mesh.case.layout, np.arange(len(largest))
-    length = max(member.length for member in layout.members)
+    length, shifts, turns = (
+        max(member.length for member in layout.members),
+        layout.space.shifts,
+        layout.space.turns,
+    )
     carried = largest[0, mesh.forces[[piece.end - piece.start > SLIVER for piece in mesh.pieces]]]
-    moment = carried[:, TURNS].max()
-    force = max(carried[:, SHIFTS].max(), moment / length, load)
-    shifted, turned = (largest[:, mesh.motions[:, part]].max(axis=(1, 2)) for part in (SHIFTS, TURNS))
+    moment = carried[:, turns].max()
+    force = max(carried[:, shifts].max(), moment / length, load)
+    shifted, turned = (largest[:, mesh.motions[:, part]].max(axis=(1, 2)) for part in (shifts, turns))
     stiffness = mesh.system.typical[0]
     could = force / stiffness * (stiffness / layout.total_mass) ** (powers / 2)
     moved = np.maximum(np.maximum(shifted, turned * ARM * length) / step**powers, FAINT * could)
@@ -81,8 +83,8 @@ def channel_scales(mesh: AssembledMesh, largest: Floats, step: float, load: floa
             return min(moved[0], force / spring)
         if channel.nature.what is not What.STRESS:
             return scales[channel.nature.unit][channel.nature.power]
-        weights = _stress_weights(mesh, channel)
-        return force * np.linalg.norm(weights[SHIFTS]) + moment * np.linalg.norm(weights[TURNS])
+        weights = direction(mesh, channel)
+        return force * np.linalg.norm(weights[shifts]) + moment * np.linalg.norm(weights[turns])
 
     return np.array([scale(channel) for channel in layout.channels])
 
@@ -93,13 +95,11 @@ def _terms(mesh: AssembledMesh, channel: Channel, axial: list[Floats]) -> Terms:
     match nature.what:
         case What.MOTION:
             return _sum(kind, mesh.nodes[point], direction(mesh, channel))
-        case What.FORCE:
-            piece = mesh.sections[point]
-            unknowns, weights = mesh.turned(piece, axial if is_shear(nature) else [])
-            turned = _sum(DISPLACEMENT, unknowns, -nature.sign * weights)  # the section does not carry that
-            return _sum(kind, mesh.forces[piece], direction(mesh, channel)) + turned
-        case What.STRESS:
-            return _sum(kind, mesh.forces[mesh.sections[point]], _stress_weights(mesh, channel))
+        case What.FORCE | What.STRESS:
+            piece, way = mesh.sections[point], direction(mesh, channel)
+            unknowns, weights = mesh.turned(piece, axial if leans(nature, layout.space) else [])
+            turned = _sum(DISPLACEMENT, unknowns, -way @ weights)  # the section does not carry that
+            return _sum(kind, mesh.forces[piece], way) + turned
         case What.REACTION:
             links, along = layout.reaction_links(point), direction(mesh, channel)
             return [(kind, mesh.links[k], -np.dot(along, layout.links[k].direction)) for k in links]
@@ -110,15 +110,12 @@ def _terms(mesh: AssembledMesh, channel: Channel, axial: list[Floats]) -> Terms:
 
 
 def direction(mesh: AssembledMesh, channel: Channel) -> Floats:
-    """Return the global unit vector along which a channel is positive."""
-    nature, (member, p) = channel.nature, channel.point
-    return nature.sign * np.array(vector(nature.direction, mesh.case.layout.members[member], p))
+    """Return the global unit vector along which a channel is positive, or a stress's weights."""
+    nature, member, p = channel.nature, mesh.case.layout.members[channel.point.member], channel.point.p
+    if nature.what is What.STRESS:
+        return member.stress_weights(np.array([p]), np.transpose([channel.face]))[:, 0]
+    return nature.sign * np.array(vector(nature.way(mesh.case.space), member, p))
 
 
 def _sum(kind: int, unknowns: Integers, weights: Floats) -> Terms:
     return [(kind, *term) for term in zip(unknowns.tolist(), weights.tolist(), strict=True) if term[1]]
-
-
-def _stress_weights(mesh: AssembledMesh, channel: Channel) -> Floats:
-    nature, (member, p) = channel.nature, channel.point
-    return stress_weights(mesh.case.layout.members[member], p, nature.direction, nature.sign)

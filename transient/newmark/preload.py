@@ -6,12 +6,12 @@ import numpy as np
 from scipy import sparse
 
 from solvers.arrays import Floats
-from solvers.newmark.elements import axial_force
+from solvers.newmark.elements import balancing
 from solvers.newmark.spectrum import buckling_factor
 from solvers.newmark.system import Factors, System
 from transient.layout import Action
 from transient.newmark.assembly import AssembledMesh, Entries, from_entries
-from transient.newmark.kinematics import SHIFTS
+from transient.newmark.sections import preload_energy, preload_forces
 
 
 def static_state(system: System, loads: Floats) -> Floats:
@@ -20,12 +20,12 @@ def static_state(system: System, loads: Floats) -> Floats:
 
 
 class Preloaded:
-    """A mesh under its preloads. The energy that they add is the integral of N0 slope**2 / 2.
+    """A mesh under its preloads. In the plane they add the energy N0 slope**2 / 2.
 
     system    with the geometric stiffness
     held      the linear static solution under the preloads that stay, with the long-term moduli
     let_go    the load vector of the preloads that are released
-    axial     by batch [element, strain point]: N0, if any preload stays
+    axial     by batch [element, force, strain point]: N0, and in space the other forces, if any preload stays
     """
 
     def __init__(self, mesh: AssembledMesh) -> None:
@@ -36,8 +36,8 @@ class Preloaded:
         if staying:
             for batch in mesh.batches:
                 loads = np.sum([mesh.spread(batch, action) for action in staying], axis=0)
-                end_force = self.held[mesh.forces[batch.pieces][:, SHIFTS]]
-                self.axial.append(axial_force(batch.tangent, end_force, loads))
+                forces = balancing(self.held[mesh.forces[batch.pieces]], loads)
+                self.axial.append(preload_forces(batch.triad, batch.lengths, forces))
             slopes, forces = self._slopes()
             geometric = (slopes.T @ sparse.diags_array(forces) @ slopes).tocsr()
             self.system = dataclasses.replace(mesh.system, geometric=geometric)
@@ -51,12 +51,14 @@ class Preloaded:
         return sum(map(self.mesh.pattern, actions), np.zeros(self.mesh.size))
 
     def _slopes(self) -> tuple[sparse.csr_array, Floats]:
-        """Return the slopes at all strain points as a matrix, and N0 times the length of each."""
+        """Return the slopes at all strain points as a matrix, and the factor on the square of each."""
         forces, count = [], 0
+        arm = max(member.length for member in self.mesh.case.layout.members) / (2 * np.pi)
         entries: Entries = []
         for batch, unknowns, axial in zip(self.mesh.batches, self.mesh.unknowns, self.axial, strict=True):
-            rows = count + np.arange(axial.size).reshape(axial.shape)
-            entries.append((rows[:, :, None], unknowns[:, None], batch.elements.slope))
-            forces.append((axial * batch.lengths).ravel())
+            slopes, factors = preload_energy(batch.elements.slope, axial, arm)
+            rows = count + np.arange(factors.size).reshape(factors.shape)
+            entries.append((rows[..., None], unknowns[:, None, None], slopes))
+            forces.append((factors * batch.lengths[:, None]).ravel())
             count += rows.size
         return from_entries(entries, (count, self.mesh.size)), np.concatenate(forces)

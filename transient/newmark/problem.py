@@ -10,13 +10,13 @@ from solvers.newmark.system import Factors
 from transient.case import Case
 from transient.model.quantities import Unit, What
 from transient.newmark.assembly import AssembledMesh
-from transient.newmark.kinematics import SHIFTS, loose_part, self_stresses
+from transient.newmark.kinematics import loose_part, self_stresses
 from transient.newmark.materials import member_materials
 from transient.newmark.mesh import Mesher, Piece
 from transient.newmark.modal import Modal
 from transient.newmark.outputs import channel_outputs, ground_shares, static_offsets
-from transient.newmark.plane import STIFFER
 from transient.newmark.preload import Preloaded, static_state
+from transient.newmark.sections import STIFFER
 from transient.newmark.signals import load_signals
 from transient.newmark.sprung import sprung_bodies
 from transient.newmark.tracks import Route, Track
@@ -115,7 +115,10 @@ class Discretisation:
             self.patterns = sparse.hstack([self.patterns, *(t.patterns for t in self.tracks)], format="csc")
         self._fixed = problem.fixed
         sized = zip(problem.fixed, self.loads, strict=True)
-        on_nodes = [signal.size * np.abs(load[mesh.motions[:, SHIFTS]]).max() for signal, load in sized]
+        on_nodes = [
+            signal.size * np.abs(load[mesh.motions[:, problem.case.space.shifts]]).max()
+            for signal, load in sized
+        ]
         self.largest_load = max(on_nodes, default=0.0)
         self.direct = np.zeros((self.patterns.shape[1], len(problem.channels)))
         for column, signal in enumerate(problem.fixed):

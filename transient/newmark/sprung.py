@@ -38,7 +38,7 @@ def sprung_bodies(layout: Layout, highest: float) -> list[Body]:
 
 def _carried(layout: Layout, link: Link, end: Point) -> Iterator[Body]:
     member, node, channels = layout.members[end.member], layout.node(end), layout.channels
-    mass, area = float(np.min(member.survey.mass)), float(np.min(member.survey.shear_area))
+    mass, area = float(np.min(member.survey.mass)), float(np.min(member.survey.least_shear_area))
     lumped = sum(part.mass for part in layout.masses if layout.node(part.point) == node)
     whole = lumped + mass * member.length
     omega = math.sqrt(link.spring / whole)

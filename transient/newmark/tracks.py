@@ -8,7 +8,7 @@ from solvers.newmark.kernels import add_axles
 from solvers.newmark.series import smooth
 from transient.case import Case
 from transient.layout import Moving, Point
-from transient.model.directions import FREEDOMS
+from transient.layout.actions import unit_push
 from transient.newmark.assembly import AssembledMesh, Entries, from_entries
 from transient.newmark.signals import Signal
 
@@ -27,7 +27,7 @@ class Route:
         """Return how far the places `p` of the path's member number `leg` are from where it is entered."""
         index, forward = self.moving.path[leg]
         member, p = self._members[index], np.append(p, 0.0 if forward else 1.0)
-        along = member.position(p)[0] if self.moving.projected else member.length * member.xi(p)
+        along = member.travel(p, self.moving.projected)
         return np.abs(along[:-1] - along[-1])
 
     def passing_times(self, point: Point | None) -> Floats:
@@ -43,16 +43,20 @@ class Track:
     """A moving load on one mesh.
 
     Its inputs are the Legendre moments of the axles on each element of the path, and `patterns`
-    [unknown, input] holds the Legendre coefficients of uy there.
+    [unknown, input] holds the Legendre coefficients of the axle's motion there.
     """
 
     def __init__(self, mesh: AssembledMesh, route: Route) -> None:
-        moving, vertical = route.moving, FREEDOMS.index("uy")
+        moving, members = route.moving, mesh.case.layout.members
         self._signal, self._speed = route.signal, float(moving.speed)
         self._axles = np.array([moving.distances, moving.forces], float)
         shapes: dict[int, tuple[Integers, Floats]] = {}
         for batch, unknowns in zip(mesh.batches, mesh.unknowns, strict=True):
-            terms = basis(batch.lengths.shape[1]).to_legendre @ batch.elements.shape[:, vertical]
+            where = zip(batch.pieces.tolist(), batch.load_places, strict=True)
+            push = [unit_push(members[mesh.pieces[k].member], p, moving.offset) for k, p in where]
+            terms = basis(batch.lengths.shape[1]).to_legendre @ np.einsum(
+                "efp,efpk->epk", push, batch.elements.shape
+            )
             shapes.update(zip(batch.pieces.tolist(), zip(unknowns, terms, strict=True), strict=True))
         on_member: dict[int, list[int]] = {}
         for k, piece in enumerate(mesh.pieces):
@@ -64,7 +68,7 @@ class Track:
         for leg, (member, forward) in enumerate(moving.path):
             way = 1 if forward else -1
             numbers = on_member[member][::way]
-            local = np.linspace(0, 1, 2 if mesh.case.layout.members[member].straight else TABLE_POINTS)
+            local = np.linspace(0, 1, 2 if members[member].straight else TABLE_POINTS)
             ends = np.array([mesh.pieces[k][1:3][::way] for k in numbers])
             p = ends[:, :1] * (1 - local) + ends[:, 1:] * local
             reached.append(route.starts[leg] + route.distances(leg, p.ravel()))

@@ -8,9 +8,9 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 
 from solvers.arrays import Floats
-from transient.layout.vectors import AXES
+from transient.model import directions
 from transient.model.directions import DIRECTIONS
-from transient.model.quantities import QUANTITIES, REACTIONS, STRESSES, Unit
+from transient.model.quantities import QUANTITIES, STRESSES, Unit, reactions_of
 from transient.plots import symbols
 from transient.plots.canvas import (
     BLUE,
@@ -27,7 +27,7 @@ from transient.plots.canvas import (
     verdict,
 )
 from transient.plots.fittings import Fittings
-from transient.plots.outline import PLANE, SPIN, Outline, magnification, projected
+from transient.plots.outline import AXES, PLANE, SPIN, Outline, magnification, projected
 from transient.plots.scene import UP, Scene
 from transient.plots.series import measured_from
 from transient.results.fields import FORCES, PICTURE_RTOL, Diagrams, Strand, family
@@ -173,8 +173,13 @@ def _draw_deflection(sheet: Sheet, fields: Diagrams, fittings: Fittings, result:
         scene.line(axis, PALE, 1.2, z=1)
         scene.line(line, BLUE, 1.5, z=4)
     fittings.draw_supports(scene)
-    forces = np.reshape([[row[name] for name in REACTIONS] for row in result.reactions], (-1, len(REACTIONS)))
-    shares = np.abs(forces) / [QUANTITIES[name].arm(outline.box.size) for name in REACTIONS]
+    forces = np.reshape(
+        [[row[name] for name in reactions_of(directions.PLANE)] for row in result.reactions],
+        (-1, len(reactions_of(directions.PLANE))),
+    )
+    shares = np.abs(forces) / [
+        QUANTITIES[name].arm(outline.box.size) for name in reactions_of(directions.PLANE)
+    ]
     forces[shares < ROUND_OFF * shares.max(initial=0)] = 0
     for row, force in zip(result.reactions, forces, strict=True):
         at = outline.at(outline.layout.locate(row["at"]))
@@ -187,7 +192,7 @@ def _draw_deflection(sheet: Sheet, fields: Diagrams, fittings: Fittings, result:
 
 def _draw_reaction(scene: Scene, at: Floats, force: Floats, on_right: bool) -> None:
     """Draw each component outside its support, pointing the way that it acts."""
-    for name, value in zip(REACTIONS, force, strict=True):
+    for name, value in zip(reactions_of(directions.PLANE), force, strict=True):
         direction, text = QUANTITIES[name].direction, f"{name} = {number(value)}"
         if value and direction == SPIN:
             scene.label(symbols.curl(scene, at, value, GREEN, 17, 150), text, UP, GREEN)

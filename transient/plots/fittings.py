@@ -6,10 +6,10 @@ import numpy as np
 
 from solvers.arrays import Floats
 from transient.layout import Link, PlacedAbsorber, Point
-from transient.layout.vectors import AXES, turns
+from transient.layout.vectors import turns
 from transient.plots import symbols
 from transient.plots.canvas import GREEN, GREY, INK
-from transient.plots.outline import SPIN, Outline, projected
+from transient.plots.outline import AXES, SPIN, Outline, projected
 from transient.plots.scene import DOWN, LEFT, RIGHT, UP, Scene, turned
 from transient.text import number
 

@@ -7,11 +7,11 @@ import numpy as np
 from solvers.arrays import Floats
 from transient.case import Case
 from transient.layout import Action, Moving, Point
-from transient.layout.vectors import AXES, Vector
-from transient.model.directions import DIRECTIONS, FREEDOMS
+from transient.layout.vectors import Vector
+from transient.model.directions import DIRECTIONS
 from transient.plots import symbols
 from transient.plots.canvas import LETTER, PURPLE, RED, SMALL
-from transient.plots.outline import SPIN, Outline, projected
+from transient.plots.outline import AXES, FREEDOMS, SPIN, Outline, projected
 from transient.plots.scene import DOWN, RIGHT, UP, Scene, turned
 from transient.text import number
 
@@ -107,7 +107,7 @@ def _spread(scene: Scene, outline: Outline, action: Action, lift: float, colour:
         first, last = member.xi(spread.start), member.xi(spread.end)
         count = int(np.clip((last - first) * member.length / scene.pt / 15, 2, 60)) + 1
         p = member.parameter(np.linspace(first, last, count))
-        q = np.column_stack(np.broadcast_arrays(*spread.intensity(*member.tangent(p))))
+        q = spread.intensity(member, p)[:2].T
         sizes, normals = np.hypot(*q.T), outline.normals(k, p)
         if not sizes.any():
             continue

@@ -9,16 +9,17 @@ from solvers.arrays import Floats
 from transient.case import Case
 from transient.layout import Point
 from transient.layout.vectors import Vector
-from transient.model.directions import FREEDOMS
+from transient.model import directions
 
 LONG = 14  # times its height and its longest member: a longer structure is drawn a stretch at a time
 STRETCH = 5  # the same, for the length of that stretch
 PLANE, SPIN = ("ux", "uy"), "rotation"  # the freedoms that a drawing shows
+AXES, FREEDOMS = directions.PLANE.axes, directions.PLANE.freedoms
 
 
 def projected(vector: Vector) -> Floats:
     """Return the translation or force of a layout's vector, in the plane of the drawing."""
-    return np.array([vector[FREEDOMS.index(name)] for name in PLANE])
+    return np.array([vector[directions.PLANE.freedoms.index(name)] for name in PLANE])
 
 
 class Box(NamedTuple):

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from transient.results.kinds import Extremes, ResponseResult, StaticResult
 from transient.text import some
 
-SIDES, PLACE = ("min", "max"), ("xi", "x", "y")
+SIDES, PLACE = ("min", "max"), ("xi", "x", "y", "z")
 UNSURE = 2  # times the tolerance: an extreme with a larger error gets a note, as a peak does
 
 
@@ -18,7 +18,9 @@ def shown_extremes(result: ResponseResult | StaticResult) -> Extremes:
             values = along[side if side in along else "value"]
             k = values.argmin() if side == "min" else values.argmax()
             own |= {key: float(column[k]) for key, column in along.items() if key.endswith(f"_{side}")}
-            own |= {side: float(values[k])} | {f"{key}_{side}": float(along[key][k]) for key in PLACE}
+            own |= {side: float(values[k])} | {
+                f"{key}_{side}": float(along[key][k]) for key in PLACE if key in along
+            }
         found[name] = own | {"error": max(own.get("error", 0.0), result.error[name])}
     return found
 

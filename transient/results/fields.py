@@ -7,7 +7,7 @@ import numpy as np
 from solvers.arrays import Floats, Integers
 from transient.case import Case
 from transient.layout import Channel
-from transient.model.directions import FREEDOMS
+from transient.model.directions import PLANE
 from transient.model.quantities import QUANTITIES, Unit, What, named
 from transient.results.base import Stations
 from transient.results.kinds import StaticResult
@@ -16,7 +16,7 @@ PICTURE_RTOL = 1e-2  # of the largest value in a picture: about the width of a l
 
 FORCES = tuple(sorted(named(What.FORCE, What.STRESS), key=lambda name: QUANTITIES[name].unit))
 MOTIONS = tuple(
-    q for q in named(What.MOTION) if QUANTITIES[q].direction in FREEDOMS and not QUANTITIES[q].power
+    q for q in named(What.MOTION) if QUANTITIES[q].direction in PLANE.freedoms and not QUANTITIES[q].power
 )
 TRANSLATIONS = tuple(name for name in MOTIONS if QUANTITIES[name].unit is Unit.LENGTH)
 

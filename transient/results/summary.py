@@ -8,7 +8,7 @@ from itertools import count
 import numpy as np
 
 from transient.case import Case
-from transient.model.quantities import COMPANIONS, QUANTITIES, REACTIONS, Unit
+from transient.model.quantities import COMPANIONS, QUANTITIES, Unit, reactions_of
 from transient.results import kinds
 from transient.results.base import Result, Stations
 from transient.results.blocks import Block, Figures, Grid, figures
@@ -17,7 +17,7 @@ from transient.results.inputs import input_lines
 from transient.results.statics import combination_blocks, has_traffic, influence_blocks
 from transient.results.sweep_summary import sweep_blocks
 from transient.results.verdicts import limit_blocks
-from transient.schema.problems import show
+from transient.schema.problems import listing, show
 from transient.text import some, visible
 
 ROUND_OFF = 1e-10  # of the largest value of its kind
@@ -93,9 +93,13 @@ def _measured_from(case: Case, total: bool) -> list[Block]:
     return lines
 
 
-def _place(along: Stations, xi: float, x: float, y: float) -> list[Figures]:
-    size = max(np.abs(along["x"]).max(), np.abs(along["y"]).max())
-    return [figures(xi, ".4g"), *(figures(_clean(own, size), ".5g") for own in (x, y))]
+def _place_keys(case: Case) -> tuple[str, ...]:
+    return ("xi", *case.space.coordinates)
+
+
+def _place(along: Stations, xi: float, *coordinates: float) -> list[Figures]:
+    size = max(np.abs(along[key]).max() for key in PLACE[1:] if key in along)
+    return [figures(xi, ".4g"), *(figures(_clean(own, size), ".5g") for own in coordinates)]
 
 
 def _clean(value: float, scale: float) -> float:
@@ -127,13 +131,13 @@ def _extremes(result: kinds.ResponseResult | kinds.StaticResult) -> list[Block]:
     rows, timed = [], isinstance(result, kinds.ResponseResult)
     for name, own in shown_extremes(result).items():
         for side in SIDES:
-            place = _place(result.envelope[name], *(own[f"{key}_{side}"] for key in PLACE))
+            place = _place(result.envelope[name], *(own[f"{key}_{side}"] for key in _place_keys(result.case)))
             time = [figures(own[f"t_{side}"], ".5g")] if timed else []
             others = [own.get(f"{other}_at_{side}") for other in COMPANIONS]
             rows.append([name, side, own[side], *place, *time, *others, _error(own["error"])])
     more = [*["at t (s)"] * timed, *(f"with {name}" for name in COMPANIONS), "error"]
     return [
-        Grid(["envelope", "", "value", *PLACE, *more], rows),
+        Grid(["envelope", "", "value", *_place_keys(result.case), *more], rows),
         *at_stations(result.envelope, result.extremes),
     ]
 
@@ -156,12 +160,12 @@ def _static(result: kinds.StaticResult) -> list[Block]:
         for name, value in result.channels.items()
     ]
     ends = ["", *(f"_{side}" for side in sides)]
-    forces = [name for name in REACTIONS if QUANTITIES[name].unit is Unit.FORCE]
+    forces = [name for name in reactions_of(result.case.space) if QUANTITIES[name].unit is Unit.FORCE]
     force = max(
         (abs(row[name + end]) for row in result.reactions for name in forces for end in ends), default=0.0
     )
     length = max(member.length for member in result.case.layout.members)
-    scales = {name: force * QUANTITIES[name].arm(length) for name in REACTIONS}
+    scales = {name: force * QUANTITIES[name].arm(length) for name in reactions_of(result.case.space)}
     reactions = [
         [row["at"] + end.replace("_", ", "), *(_clean(row[key + end], scales[key]) for key in scales)]
         for row in result.reactions
@@ -206,7 +210,8 @@ def _modes(result: kinds.ModesResult) -> list[Block]:
         f"Natural frequencies: undamped, {result.moduli} moduli, error {result.error:.0e}.",
         Grid(list(columns), list(zip(*columns.values(), strict=True))),
         "Modal mass is for a largest translation of 1.",
-        f"Mass x and y are effective masses; their sums are shares of the total mass, {total:.6g}.",
+        f"Mass {listing(result.effective_mass, 'and')} are effective masses; "
+        f"their sums are shares of the total mass, {total:.6g}.",
         *["Energy is the share of the mode's kinetic energy in the part that moves most."] * bool(movers),
     ]
 
@@ -265,7 +270,7 @@ def _random(result: kinds.RandomResult) -> list[Block]:
         [
             name,
             along["rms"].max(),
-            *_place(along, *(along[key][along["rms"].argmax()] for key in PLACE)),
+            *_place(along, *(along[key][along["rms"].argmax()] for key in _place_keys(result.case))),
             _error(result.error[name]),
         ]
         for name, along in result.envelope.items()
@@ -274,7 +279,7 @@ def _random(result: kinds.RandomResult) -> list[Block]:
         f"Random response: {len(result.hz):,} frequencies, {result.hz.min():g} to {result.hz.max():g} Hz.",
         *_measured_from(result.case, False),
         Grid(["channel", "rms", "spectrum peaks at Hz", "error"], points),
-        Grid(["envelope", "largest rms", "xi", "x", "y", "error"], extremes),
+        Grid(["envelope", "largest rms", *_place_keys(result.case), "error"], extremes),
         *at_stations(result.envelope),
     ]
 

@@ -130,9 +130,10 @@ class Numbers(Kind[tuple[float, ...]]):
         self.item, self.least, self.most = item, least, most
 
     def read(self, value: object, path: str, problems: Problems) -> tuple[float, ...]:
-        items = as_list(value, "numbers", self.most if self.most > self.least else limits.POINTS)
+        items = as_list(value, "numbers", self.most if self.most > _FEW else limits.POINTS)
         if not self.least <= len(items) <= self.most:
             need = f"{'' if self.least == self.most else 'at least '}{self.least}"
+            need = f"{self.least} or {self.most}" if self.most == self.least + 1 else need
             hint = " Write decimals with a point." if len(items) > self.most else ""
             raise Refusal(f"is {show(items)}, but must hold {need} number{'s' * (self.least > 1)}.{hint}")
         if len(items) > _FEW and set(map(type, items)) == {float}:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.polynomial import legendre
 
-from solvers.newmark.elements import axial_force, basis
+from solvers.newmark.elements import balancing, basis
 from tests.solvers.newmark.systems import Rod
 
 
@@ -29,8 +29,8 @@ def test_the_modes_are_those_of_a_clamped_rod(freedoms):
     assert found[: freedoms + 1] == pytest.approx(exact, rel=1e-9)
 
 
-def test_the_axial_force_balances_what_lies_beyond():
+def test_the_balancing_balances_what_lies_beyond():
     rule, tangent = basis(4), np.array([2.0, 3.0, 6.0]) / 7
     loads = np.outer([0, 0, 7.0], rule.mass_weights * rule.mass_points)
-    found = axial_force(np.outer(tangent, np.ones(4))[None], np.array([[7.0, 0, 0]]), loads[None])
+    found = tangent @ balancing(np.array([[7.0, 0, 0]]), loads[None])
     assert found[0] == pytest.approx(2 + 3 * (1 - rule.points**2))

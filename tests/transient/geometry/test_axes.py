@@ -46,7 +46,7 @@ def test_position_tangent_and_arc_agree(axis):
     assert [arch.parameter(float(xi)) for xi in P] == pytest.approx(arch.parameter(P), abs=1e-13)
     assert arch.parameter([0, 1]).tolist() == [0, 1]
     for p in (P[:6].reshape(2, 3), np.array(0.3), P[:0]):
-        values = (*arch.sample(p), *arch.position(p), *arch.tangent(p), arch.xi(p), arch.depth(p))
+        values = (*arch.sample(p)[:-1], *arch.position(p), *arch.tangent(p), arch.xi(p), arch.depth(p))
         assert {np.shape(value) for value in values} == {p.shape}
 
 

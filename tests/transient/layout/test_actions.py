@@ -48,7 +48,7 @@ def test_resultants_on_a_semicircle(load, resultant):
     for spread in layout.loads[0].spreads:
         assert {spread.start, spread.end} <= set(layout.points[0])
         for i in (0, 1):
-            q = lambda p, i=i, spread=spread: spread.intensity(*arch.tangent(p))[i]  # noqa: E731
+            q = lambda p, i=i, spread=spread: spread.intensity(arch, p)[i]  # noqa: E731
             total[i] += quad(q, spread.start, spread.end)[0] * arch.length
     assert total == pytest.approx(resultant, abs=1e-12)
 

@@ -115,7 +115,8 @@ def test_redundant_rows_are_dropped_and_supports_kept():
         (TWO, {"probe": [{"name": "p", "at": "a:end", "quantities": ["Ry"]}]}, "no support at"),
         ([line("a", "b:end", [1, 0]), line("b", None, [2, 0])], {}, "a -> b -> a"),
         ([line("a", [1, 1], [1, 1])], {}, "no length"),
-        ([member(to=[1, 1])], {}, "only for a line"),
+        ([member(to=[1, 1])], {}, "`to` sets the span"),
+        ([member(axis={"shape": "circle", "radius": 1, "angle": 90}, to=[1, 1])], {}, "only for a line"),
         ([member(rotate="tangent")], {}, "starts from no other member"),
         ([member(), member()], {}, "as is an earlier one"),
         (

@@ -31,7 +31,7 @@ def with_depth(depth, axis=PARABOLA, **keys):
 def test_properties(section, area, inertia, kappa, fibre):
     beam = placed(BEAM, section, added_mass=11)
     expected = (10, 1, 0, area, inertia, kappa * area, 8000 * area + 11, 8000 * inertia)
-    assert tuple(map(float, beam.sample(0.3))) == pytest.approx(expected)
+    assert tuple(map(float, beam.sample(0.3)[:-1])) == pytest.approx(expected)
     assert (beam.depth(0.3) / 2 if beam.has_fibres else None) == fibre
     assert beam.total_mass == pytest.approx(10 * (8000 * area + 11))
 

@@ -20,7 +20,6 @@ from transient.laplace.transform.transfer import static_values
 from transient.layout import Action, Channel
 from transient.layout.histories import Timing
 from transient.layout.layout import Layout
-from transient.layout.vectors import AXES, TURNING
 from transient.text import number, some
 
 LEVER = 10.0  # the most that a member's force is taken to exceed the loads: the thrust at a rise of 1/40
@@ -149,14 +148,18 @@ def _message(found: list[Strut], shares: Floats, when: str) -> str:
 
 def _only_bends(layout: Layout) -> bool:
     """Return whether it is one level beam, which nothing loads or holds aslant, so that it has no N."""
-    along, actions = AXES["ux"], (*layout.loads, *layout.preloads)
+    along, actions = layout.space.axes["ux"], (*layout.loads, *layout.preloads)
     pushes = [size for own in actions for size in (own.body, *(force.size for force in own.forces))]
     return (
         all(member.straight for member in layout.members)
         and not any(np.dot(size, along) for size in pushes)
-        and not any(spread.qx or spread.qt for own in actions for spread in own.spreads)
-        and all(link.direction in AXES.values() for link in layout.links)
-        and not np.ptp([member.position(np.array([0.0, 1.0]))[1] for member in layout.members])
+        and not any(
+            way in ("ux", "ut") for own in actions for spread in own.spreads for way, _ in spread.sizes
+        )
+        and all(link.direction in layout.space.axes.values() for link in layout.links)
+        and not np.ptp(
+            [member.position(np.array([0.0, 1.0]))[1:] for member in layout.members], axis=(0, 2)
+        ).any()
     )
 
 
@@ -164,9 +167,9 @@ def _gross(layout: Layout, action: Action, arm: float) -> float:
     """Return the sum of the sizes of a load's forces, with its moments over an `arm`."""
     found = math.hypot(*action.body) * layout.total_mass
     for _, size in action.forces:
-        found += sum(abs(own) / arm**turning for own, turning in zip(size, TURNING, strict=True))
+        found += sum(abs(own) / arm**turning for own, turning in zip(size, layout.space.turning, strict=True))
     for own in action.spreads:
-        found += sum(map(abs, (own.qx, own.qy, own.qt, own.qn))) * layout.members[own.member].length
+        found += sum(abs(size) for _, size in own.sizes) * layout.members[own.member].length
     if moving := action.moving:
         found += float(np.abs(moving.forces).sum()) + abs(moving.lane) * moving.length
     return found

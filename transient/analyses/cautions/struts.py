@@ -13,10 +13,11 @@ import numpy as np
 from transient.layout import Link, Point
 from transient.layout.groups import Groups
 from transient.layout.layout import Layout
-from transient.layout.vectors import AXES, Vector, vector
+from transient.layout.vectors import Vector, vector
 
 SLENDER = 30.0  # K L over the radius of gyration: a stockier member would need a strain of 1% to buckle
 IN_LINE = 1e-3  # radians
+ABOUT = 0.5  # a link holds a turn if the cosine between their axes is larger
 SPRING_SHARE = 0.5  # the charts count EI / L for a neighbour that resists with 2 EI / L
 
 
@@ -31,14 +32,19 @@ class Strut(NamedTuple):
 
 
 class _Piece(NamedTuple):
-    """A member between two places where anything is attached. A curved one has no `normal`."""
+    """A member between two places where anything is attached. It bends along its `normal`, about its `axis`.
+
+    A curved one has no `tangent`.
+    """
 
     start: Point
     end: Point
     length: float
     rigidity: float
     area_rigidity: float
-    normal: Vector | None
+    tangent: Vector | None
+    normal: Vector
+    axis: Vector
 
 
 class _End(NamedTuple):
@@ -47,17 +53,33 @@ class _End(NamedTuple):
 
 
 def struts(layout: Layout) -> list[Strut]:
-    """Return the slender ones."""
-    return list(_Frame(layout).struts())
+    """Return the slender ones. In space, each is taken in the plane in which it is weaker."""
+    found: dict[tuple[Point, ...], Strut] = {}
+    for lateral in (False, True)[: layout.space.dimensions - 1]:
+        for strut in _Frame(layout, lateral).struts():
+            key = tuple(strut.middles)
+            found[key] = min(strut, found.get(key, strut), key=lambda own: own.load)
+    return list(found.values())
 
 
-def _pieces(layout: Layout) -> Iterator[_Piece]:
+def _pieces(layout: Layout, lateral: bool) -> Iterator[_Piece]:
     for k, (member, points) in enumerate(zip(layout.members, layout.points, strict=True)):
-        inertia, area = (1 / float(np.mean(1 / own)) for own in (member.survey.inertia, member.survey.area))
-        normal = vector("un", member, 0.0) if member.straight else None
+        at = member.survey
+        bent = at.lateral.inertia if lateral and at.lateral else at.inertia
+        inertia, area = (1 / float(np.mean(1 / own)) for own in (bent, at.area))
+        ways = ("ub", "rotation_n") if lateral else ("un", layout.space.own[-1])
+        tangent = vector("ut", member, 0.0) if member.straight else None
+        normal, axis = (vector(way, member, 0.5) for way in ways)
         for a, b in pairwise(points):
             yield _Piece(
-                Point(k, a), Point(k, b), (b - a) * member.length, member.E * inertia, member.E * area, normal
+                Point(k, a),
+                Point(k, b),
+                (b - a) * member.length,
+                member.E * inertia,
+                member.E * area,
+                tangent,
+                normal,
+                axis,
             )
 
 
@@ -68,8 +90,12 @@ def _dot(a: Vector, b: Vector) -> float:
 class _Frame:
     """The pieces, joined into runs wherever two meet rigidly in line and nothing holds them sideways."""
 
-    def __init__(self, layout: Layout) -> None:
-        self.layout, self.pieces, self.place = layout, list(_pieces(layout)), layout.assembly.ties.places.find
+    def __init__(self, layout: Layout, lateral: bool) -> None:
+        self.layout, self.pieces, self.place = (
+            layout,
+            list(_pieces(layout, lateral)),
+            layout.assembly.ties.places.find,
+        )
         self.meeting: dict[Point, list[_End]] = {}
         for k, piece in enumerate(self.pieces):
             for point in (piece.start, piece.end):
@@ -91,7 +117,7 @@ class _Frame:
     def struts(self) -> Iterator[Strut]:
         runs, ends = dict[int, list[_Piece]](), dict[int, list[_End]]()
         for run, piece in zip(self.run_of, self.pieces, strict=True):
-            if piece.normal is not None:
+            if piece.tangent is not None:
                 runs.setdefault(run, []).append(piece)
         for end in self.ends:
             ends.setdefault(self.run_of[end.piece], []).append(end)
@@ -106,15 +132,16 @@ class _Frame:
                 yield Strut(self.layout.members[middles[0].member].name, middles, length, factor, load)
 
     def _in_line(self, one: _End, other: _End) -> bool:
-        a, b = self.pieces[one.piece].normal, self.pieces[other.piece].normal
+        a, b = self.pieces[one.piece].tangent, self.pieces[other.piece].tangent
         return one.point == other.point or (
             a is not None and b is not None and _dot(a, b) > math.cos(IN_LINE)
         )
 
     def _supported(self, end: _End) -> bool:
-        normal, links = self.pieces[end.piece].normal, self.links.get(self.place(end.point), ())
+        piece, links = self.pieces[end.piece], self.links.get(self.place(end.point), ())
         return any(
-            own.b is None and (normal is None or _dot(own.direction, normal) > IN_LINE) for own in links
+            own.b is None and (piece.tangent is None or _dot(own.direction, piece.normal) > IN_LINE)
+            for own in links
         )
 
     def _braced(self, end: _End) -> bool:
@@ -124,7 +151,8 @@ class _Frame:
         """Return the sum of EI / L of what resists an end's turning. A neighbour in line buckles with it."""
         node, place, found = self.layout.node, self.place(end.point), 0.0
         held = {node(end.point)}
-        turning = [own for own in self.links.get(place, ()) if _dot(own.direction, AXES["rotation"])]
+        axis = self.pieces[end.piece].axis
+        turning = [own for own in self.links.get(place, ()) if _dot(own.direction, axis) > ABOUT]
         for link in turning:
             ends = {node(point) for point in (link.a, link.b) if point is not None}
             if node(end.point) in ends:

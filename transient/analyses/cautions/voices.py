@@ -19,7 +19,7 @@ from transient.laplace.frame.kinematics import free_motions
 from transient.laplace.frame.mesh import Mesh
 from transient.laplace.frame.patterns import Pattern
 from transient.laplace.frame.projection import guessed_poles
-from transient.laplace.frame.shapes import ShapeMesh, Shapes
+from transient.laplace.frame.shapes import ShapeMesh, Shapes, work_of
 from transient.laplace.frame.shaping import Modes
 from transient.laplace.frame.structure import Structure
 from transient.laplace.transform.channels import Channels
@@ -28,7 +28,6 @@ from transient.laplace.transform.readout import Readout
 from transient.laplace.transform.route import Route
 from transient.layout import Moving
 from transient.layout.rows import named_rows
-from transient.model.directions import FREEDOMS
 
 MESH = Fineness(0.4, 0.15)  # with doubled steps, the top frequency is within about 1e-4
 MOST_MODES = 200  # more would cost several runs
@@ -163,7 +162,7 @@ def _crossed(mesh: ShapeMesh, shapes: Shapes, s: Complexes, moving: Moving, wave
         own, member = slice(*cells.starts[index : index + 2]), cells.structure.members[index]
         p = cells.start[own, None] + (cells.end - cells.start)[own, None] * _CUTS
         along = covered + route.distances(member, p, forward)
-        moved = hermite(_CUTS).reshape(len(_CUTS), -1) @ shapes.cells[own, FREEDOMS.index("uy")]
+        moved = work_of(route.push(member, p).swapaxes(0, 1), hermite(_CUTS), shapes.cells[own])
         parts.append((_pairs(along), _pairs(moved)))
         covered = float(along.max())
     along, line = map(np.concatenate, zip(*parts, strict=True))

@@ -176,7 +176,7 @@ class Envelope:
         values, times, *others = columns.T
         values = np.maximum(values, self._highest)  # no solved station lies beyond, not even by a tie
         pairs = {"t": times} if timed else {}
-        pairs |= zip(PLACE, (member.xi(p).round(XI_DECIMALS), *member.position(p)), strict=True)
+        pairs |= zip(PLACE, (member.xi(p).round(XI_DECIMALS), *member.position(p)), strict=False)
         pairs |= zip((f"{name}_at" for name in self.companions), others, strict=True)
         found = dict(zip(SIDES, (SIGNS * values + 0.0).tolist(), strict=True))
         for name, pair in pairs.items():

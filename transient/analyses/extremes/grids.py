@@ -114,7 +114,10 @@ def _member_marks(member: PlacedMember, nature: Quantity) -> Floats:
     if not len(breaks) or nature.what is What.STRESS:
         return breaks
     before, past = (member.sample(p) for p in (np.maximum(breaks - BEFORE, 0.0), breaks))
-    marked = np.hypot(past.cos - before.cos, past.sin - before.sin) > STEP
+    marked = np.linalg.norm(past.tangent - before.tangent, axis=0) > STEP
+    if before.lateral is not None and past.lateral is not None:
+        for one, other in zip(before.lateral, past.lateral, strict=True):
+            marked |= (np.abs(other - one) > STEP * np.abs(one).max()).reshape(-1, len(breaks)).any(axis=0)
     for name in ("area", "inertia", "shear_area", "mass"):
         marked |= ~np.isclose(getattr(before, name), getattr(past, name), STEP, 0.0)
     if not nature.moves or DIRECTIONS[nature.direction].local:

@@ -1,10 +1,10 @@
-"""The preload's axial force N0, from the linear static solution under the long-term moduli."""
+"""The preload's axial force N0, and in space its other forces, at rest under the long-term moduli."""
 
 import math
 
 import numpy as np
 
-from solvers.equations.rod import PRELOAD, SHEAR
+from solvers.equations.rod import BENDING, PRELOAD, SHEAR
 from solvers.frame.network import FORCE, MOMENT, Sparse
 from solvers.frame.shooting import POINTS
 from transient.laplace.frame.engine import Engine
@@ -14,6 +14,7 @@ from transient.laplace.frame.kinematics import require_stable
 from transient.laplace.frame.mesh import AxialForce, Mesh
 from transient.laplace.frame.patterns import Pattern
 from transient.laplace.frame.structure import Structure
+from transient.model.directions import SPACE
 
 ROUND_OFF = 1e-10  # an axial force below this share of the largest force is none
 STATIC = Fineness(0.1, 0.05)  # enough for most arches at the first try
@@ -28,7 +29,7 @@ def held_pattern(structure: Structure) -> Pattern | None:
 
 
 def axial_force(structure: Structure, fineness: Fineness = STATIC) -> tuple[AxialForce | None, bool]:
-    """Return N0, or None if there is none, and whether any of it is compression."""
+    """Return N0, or None if there is none, and whether any of it can buckle the structure."""
     pattern = held_pattern(structure)
     if pattern is None:
         return None, False
@@ -45,20 +46,29 @@ def axial_force(structure: Structure, fineness: Fineness = STATIC) -> tuple[Axia
         fine, coarse = (engine.solve(still, loads, rows, flag) for flag in (False, True))
         size = max(fine.sizes[FORCE, 0, 0], fine.sizes[MOMENT, 0, 0] * rest.length / rest.size)
         forces, change = np.reshape((fine.values.real, (coarse.values - fine.values).real), (2, -1, graph.n))
-        excess = np.abs(change[:, np.logical_not(rest.turning)]).max() / (COARSE_ERROR * size + 1e-300)
+        arms = np.where(
+            rest.turning, (rest.space is SPACE) * rest.length / rest.size, 1.0
+        )  # M0 acts in space
+        excess = np.abs(change * arms).max() / (COARSE_ERROR * size + 1e-300)
         starts, drift = forces * rest.force_units, change * rest.force_units
-        return (
-            AxialForce(pattern, starts, np.zeros(len(rest.members)), math.inf, drift, fineness),
-            size,
-        ), excess
+        none = np.zeros((2, len(rest.members)))
+        return (AxialForce(pattern, starts, none[0], math.inf, drift, fineness, none), size), excess
 
     trial, size = refined(solve, fineness)
     mesh = Mesh(structure, np.zeros(len(structure.laws)), trial.fineness, preload=trial, factor=_TRACE)
     axial = mesh.fields[PRELOAD] / _TRACE
     largest = np.maximum.reduceat(np.abs(axial), POINTS * mesh.starts[:-1])
     noise = ROUND_OFF * max(size, largest.max())
-    if largest.max() <= noise:
+    lateral = np.maximum.reduceat(
+        structure.rod.lateral_forces(mesh.fields), POINTS * mesh.starts[:-1], axis=1
+    )
+    lateral /= [[_TRACE], [_TRACE**2]]
+    lateral *= lateral > [[noise], [noise**2 * mesh.fields[BENDING].max() * (rest.size / rest.length) ** 2]]
+    if largest.max() <= noise and not lateral.any():
         return None, False
     squeeze = float((-axial * mesh.fields[SHEAR]).max())
     limit = 1 / squeeze if squeeze > 0 else math.inf
-    return trial._replace(largest=largest * rest.units[FORCE], shear_limit=limit), bool(axial.min() < -noise)
+    found = trial._replace(
+        largest=largest * rest.units[FORCE], shear_limit=limit, lateral=lateral * rest.units[FORCE]
+    )
+    return found, bool(axial.min() < -noise or lateral.any())

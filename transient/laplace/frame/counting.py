@@ -78,8 +78,13 @@ def frequencies(
 
 def buckling_factors(structure: Structure, preload: AxialForce, count: int) -> Roots:
     """Return up to `count` of the lowest positive factors, stopping short of the shear limit."""
-    phase = float((np.sqrt(structure.buckling).mean(axis=1) * np.sqrt(preload.largest)).sum())
-    top, usual = (min((k * math.pi / phase) ** 2, preload.shear_limit / 2) for k in (count + 2, 2))
+    forces = np.array([preload.largest + preload.lateral[0], preload.lateral[1]])
+    axial, lateral = (np.sqrt(forces) @ np.sqrt(structure.buckling).mean(axis=1)).tolist()
+    # The phase of the waves at a factor f is axial sqrt(f) + lateral f.
+    roots = (
+        2 * k / (axial + math.sqrt(axial**2 + 4 * lateral * k)) for k in ((count + 2) * math.pi, 2 * math.pi)
+    )
+    top, usual = (min(root**2, preload.shear_limit / 2) for root in roots)
     return refined(_Search(structure, preload, True, top, usual, 0, count), FIRST_MESH)
 
 

@@ -23,7 +23,7 @@ from solvers.frame import chains
 from solvers.frame.frontal import Matrix
 from solvers.frame.network import FORCE, TRANSLATION, Network, Term
 from solvers.frame.ordering import front_order
-from transient.laplace.frame.axes import Entries, turn, turned
+from transient.laplace.frame.axes import Entries, into, turn, turned
 from transient.laplace.frame.patterns import Pattern
 from transient.laplace.frame.structure import Structure
 from transient.layout import Link, Point
@@ -162,7 +162,7 @@ class Graph:
         return self.along(self.structure.node(point), direction)
 
     def _turn(self, chain: Chain, node: int) -> Entries:
-        return turn(self.structure.members[chain.member].rotation, self.axes[node])
+        return turn(self.structure.members[chain.member].rotation, self.axes[node], self.n)
 
     def _block(self, chain: int, block: int) -> int:
         """Return the first source of one of a chain's blocks."""
@@ -178,8 +178,12 @@ class Graph:
         entries += [(r, r, *give) for r, give in zip(self.r, self._flexibility, strict=True) if give]
         heavy = structure.length**3 / structure.rigidity
         for mass in layout.masses:
-            d, weights = self.d[structure.node(mass.point)], structure.motion_units / structure.force_units
-            entries += [(d + k, d + k, self._mass, weight) for k, weight in enumerate(weights * mass.inertia)]
+            node, weights = structure.node(mass.point), structure.motion_units / structure.force_units
+            d, inertia = self.d[node], np.diag(weights * mass.inertia)
+            if len(set(mass.inertia[structure.space.turns])) > 1:
+                inertia = into(self.axes[node], into(self.axes[node], inertia).T)
+            pairs = ((a, b) for a in range(n) for b in range(a + 1) if a == b or inertia[a, b])
+            entries += [(d + a, d + b, self._mass, inertia[a, b]) for a, b in pairs]
         for absorber, z in zip(layout.absorbers, self.absorbers, strict=True):
             entries += [(z - 1, *term) for term in self.at(absorber.point, absorber.direction)]
             entries += [(z, z - 1, ONE, -1.0), (z, z, self._absorber, heavy * absorber.mass)]

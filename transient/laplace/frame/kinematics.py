@@ -7,15 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Floats
+from transient.geometry.attitudes import cross
 from transient.laplace.frame.axes import lever
 from transient.laplace.frame.structure import Structure
 from transient.layout import Point
 from transient.layout.groups import Groups
 from transient.layout.vectors import Vector
+from transient.model.directions import SPACE
 
 RANK_TOLERANCE = 1e-13  # of a singular value, for each column: round-off in rows of about unit size
 CLEARLY = 1e-2  # pivots above this leave the least singular value far above that
 SLIGHT = 1e-8  # a part of a motion below this share of it is not described
+TIPPING = '. In space, "pinned" leaves all rotations free, and "fork" or "knuckle" stops tipping'
 
 
 class Motion(NamedTuple):
@@ -107,25 +110,47 @@ def free_motions(structure: Structure) -> list[Motion]:
 def describe(structure: Structure, motion: Motion) -> str:
     """Say how a mechanism moves."""
     ways: dict[str, list[str]] = {}
-    size = structure.size
-    largest = max(np.abs(move * (1, 1, size)).max() for move in motion.members.values())
+    size, space = structure.size, structure.space
+    arms = np.where(structure.turning, size, 1.0)
+    largest = max(np.abs(move * arms).max() for move in motion.members.values())
     for k, move in motion.members.items():
-        ux, uy, turn = np.where(np.abs(move * (1, 1, size)) > SLIGHT * largest, move, 0.0).tolist()
-        if turn:
-            pivot = np.array((motion.centre[0] - uy / turn, motion.centre[1] + ux / turn))
-            x, y = np.round(pivot / size, 8) * size + 0.0
-            way = f"turn about ({x:.6g}, {y:.6g})"
-        elif ux and uy:
-            way = f"slide at {math.degrees(math.atan(uy / ux)):.4g} degrees to x"
-        elif ux or uy:
-            way = f"slide along {'x' if ux else 'y'}"
-        else:
+        move = np.where(np.abs(move * arms) > SLIGHT * largest, move, 0.0)
+        if not move.any():
             continue
+        shift, turn, centre = np.zeros((3, 3))
+        shift[space.shifts], turn[-sum(space.turning) :], centre[space.shifts] = (
+            move[space.shifts],
+            move[space.turns],
+            motion.centre,
+        )
+        if turn.any():
+            pivot = np.round((centre + cross(turn, shift) / (turn @ turn)) / size, 8) * size
+            way = f"turn about {_numbers(pivot[space.shifts])}"
+            if space is SPACE:
+                way = f"turn about the line along {_axis(turn)} through {_numbers(pivot)}"
+        elif space is SPACE or not shift[:2].all():
+            way = f"slide along {_axis(shift)}"
+        else:
+            way = f"slide at {math.degrees(math.atan(shift[1] / shift[0])):.4g} degrees to x"
         ways.setdefault(way, []).append(repr(structure.members[k].name))
     parts = [
         f"{', '.join(names[:3])}{' and more' * (len(names) > 3)} can {way}" for way, names in ways.items()
     ]
     return " while ".join(parts[:3])
+
+
+def _numbers(values: Floats, digits: int = 6) -> str:
+    return f"({', '.join(f'{value + 0.0:.{digits}g}' for value in values)})"
+
+
+def _axis(way: Floats) -> str:
+    """Name a direction, whichever way it points."""
+    first = int(np.flatnonzero(way)[0])
+    return (
+        "xyz"[first]
+        if np.count_nonzero(way) == 1
+        else _numbers(way / math.copysign(math.hypot(*way), way[first]), 4)
+    )
 
 
 def require_stable(structure: Structure, purpose: str) -> None:
@@ -137,5 +162,5 @@ def require_stable(structure: Structure, purpose: str) -> None:
         raise structure.case.error(
             "support",
             f"leaves a mechanism, so there is no {purpose}: {ways}{more}. "
-            "Add a support, or fix more directions.",
+            f"Add a support, or fix more directions{TIPPING * (structure.space is SPACE)}.",
         )

@@ -2,22 +2,22 @@
 
 import math
 from collections.abc import Collection, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.arrays import Flags, Floats
-from solvers.equations.rod import AXIAL, PRELOAD, STEP
+from solvers.equations.rod import AXIAL, STEP
 from solvers.frame import segments, shooting
-from solvers.frame.network import FORCE
 from solvers.frame.shooting import FRACTIONS, POINTS
 from solvers.frame.spacing import count_cells, spread_cells
 from solvers.lanes import WIDTH
 from solvers.threads import each
-from transient.laplace.frame import plane
+from transient.laplace.frame.axes import into
 from transient.laplace.frame.fineness import MOST_CELLS, Fineness, TooFine
 from transient.laplace.frame.patterns import Pattern
+from transient.laplace.frame.rods import Scales
 from transient.laplace.frame.structure import Structure
 
 PATH_CELLS = 3  # in a segment that a load moves over, so that a polynomial follows its influence line
@@ -43,7 +43,8 @@ class AxialForce(NamedTuple):
     """A preload: its pattern, the largest |N0| in each member, and the factor at which it fails in shear.
 
     `starts` holds the forces [span, freedom] at each span's start, in the member's axes. They were found with
-    this `fineness`, and doubled steps add the `drift` to them.
+    this `fineness`, and doubled steps add the `drift` to them. `lateral` [2, member] holds the compressions
+    that stand for its shear forces and, at a factor of 1, for its moments.
     """
 
     pattern: Pattern
@@ -52,6 +53,11 @@ class AxialForce(NamedTuple):
     shear_limit: float
     drift: Floats
     fineness: Fineness
+    lateral: Floats
+
+    def felt(self, factor: float) -> Floats:
+        """Return for each member the axial force that would make as short waves as a multiple of it."""
+        return factor * (self.largest + self.lateral[0] + factor * self.lateral[1])
 
 
 class Mesh:
@@ -104,7 +110,7 @@ class Mesh:
         scale = (0.5 * interval / fineness.phase) ** 2 / (
             1 - self.factor / preload.shear_limit if preload else 1
         )
-        forces = (self.factor * preload.largest).tolist() if preload else [0.0] * len(reach)
+        forces = preload.felt(self.factor).tolist() if preload else [0.0] * len(reach)
         factors = [
             (
                 scale * lam,
@@ -151,7 +157,7 @@ class Mesh:
         width = self.end - self.start
         self.p = self.start[:, None] + width[:, None] * FRACTIONS
         self.p[:, -1] -= np.minimum(1e-12, 1e-3 * width)  # this side of a step in the section
-        fields = np.zeros((plane.ROWS, *self.p.shape))
+        fields = np.zeros((structure.rod.ROWS, *self.p.shape))
         loads, held = np.zeros((self.slot_count, n, *self.p.shape)), np.zeros((n, *self.p.shape))
         stretch = 1.0 if theory.extensible else self._residual_stretch()
         starts, moduli, reach = self.starts.tolist(), structure.moduli.tolist(), self.reach.tolist()
@@ -159,30 +165,39 @@ class Mesh:
             cells = slice(starts[k], starts[k + 1])
             p, (modulus, shear_modulus) = self.p[cells], moduli[k]
             samples, inertia = member.values(p), reach[structure.law_of[k]] / force
-            scales = [stretch * force / modulus * (theory.extensible or member.straight)]
-            scales += [force / shear_modulus * theory.shear, structure.rigidity / modulus]
-            scales += [inertia * length**2, inertia * theory.rotary_inertia]
-            plane.coefficients(samples, scales, fields[:, cells])
-            for slot, group in enumerate(self.slots[k]):
-                plane.intensity(self.patterns[group], k, member, p, samples, loads[slot, :, cells])
+            axial = stretch * force / modulus * (theory.extensible or member.straight)
+            gives = force / shear_modulus * theory.shear, *(structure.rigidity / own for own in moduli[k])
+            scales = Scales._make((axial, *gives, inertia * length**2, inertia))
+            structure.rod.coefficients(member, samples, theory, scales, fields[:, cells])
+            acting = [(loads[slot], self.patterns[group]) for slot, group in enumerate(self.slots[k])]
             if self.preload is not None and self.preload.pattern.is_on(k):
-                plane.intensity(self.preload.pattern, k, member, p, samples, held[:, cells])
+                acting.append((held, self.preload.pattern))
+            for out, pattern in acting:
+                out[:, cells] = into(member.rotation, pattern.intensity(k, member, p, samples.mass))
         fields[STEP] *= width[:, None] * (0.5 / length)
         if self.preload is not None:
-            along = (held * fields[STEP] * length) @ _RUNNING.T
-            before = along[..., -1].cumsum(axis=1) - along[..., -1]
-            before -= before[:, self.span.searchsorted(self.span)]
-            forces = (self.preload.starts[self.span].T - before)[..., None] - along
-            tangent = fields[plane.TANGENT]
-            fields[PRELOAD] = (tangent * forces[: len(tangent)]).sum(axis=0) * (self.factor / force)
+            self._carried = self._running(fields[STEP], held * length)
+            self._preloaded(fields, self.preload.starts)
         self.fields, steps = fields.reshape(len(fields), -1), fields[STEP].ravel()
         self.sources = np.zeros((self.slot_count, 2 * n, len(steps)))
         tolerance = max(ROUGHNESS * self.fineness.change**6, ROUND_OFF)
-        segments.rough_cells(self.fields, steps, plane.GROUPS, self.starts, tolerance, rough)
+        segments.rough_cells(self.fields, steps, structure.rod.GROUPS, self.starts, tolerance, rough)
         for slot in range(self.slot_count):
             load = loads[slot].reshape(n, -1)
             segments.rough_cells(load, steps, 1 * np.array(structure.turning), self.starts, tolerance, rough)
             self.sources[slot, n:] = load * steps * (-length / structure.force_units[:, None])
+
+    def _running(self, steps: Floats, values: Floats) -> Floats:
+        """Integrate values [row, cell, point] from the start of each span."""
+        along = (values * steps) @ _RUNNING.T
+        before = along[..., -1].cumsum(axis=1) - along[..., -1]
+        return along + (before - before[:, self.span.searchsorted(self.span)])[..., None]
+
+    def _preloaded(self, fields: Floats, starts: Floats) -> None:
+        """Fill in the preload's fields [row, cell, point], from its forces at the spans' `starts`."""
+        forces = starts[self.span].T[..., None] - self._carried
+        forces *= (self.factor / self.structure.force_units)[:, None, None]
+        self.structure.rod.preload(fields, forces, partial(self._running, fields[STEP]))
 
     def _residual_stretch(self) -> float:
         """Return the share of its axial flexibility that a straight member keeps when inextensible."""
@@ -206,9 +221,7 @@ class Mesh:
         fields = self.fields.copy()
         fields[AXIAL] *= 1 if self.structure.theory.extensible else 2
         if self.preload is not None:
-            tangent = fields[plane.TANGENT]
-            drift = self.preload.drift[self.span, : len(tangent)].T.repeat(POINTS, axis=1)
-            fields[PRELOAD] += (tangent * drift).sum(axis=0) * (self.factor / self.structure.units[FORCE])
+            self._preloaded(fields.reshape(-1, *self.p.shape), self.preload.starts + self.preload.drift)
         return fields
 
     def series(self, coarse: bool) -> Floats:

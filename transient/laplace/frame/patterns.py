@@ -3,7 +3,10 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from transient.layout import Action, Spread
+import numpy as np
+
+from solvers.arrays import Floats
+from transient.layout import Action, PlacedMember, Spread
 from transient.layout.actions import Force
 from transient.layout.vectors import Vector, scaled, summed
 
@@ -30,8 +33,7 @@ class Pattern(NamedTuple):
             for spread in action.spreads:
                 spreads.setdefault(spread.member, []).append(spread)
             bodies.append(action.body)
-            if action.ground is not None:
-                grounds.append(scaled(action.body, -1.0))
+            grounds.append(scaled(action.body, -1.0 * (action.ground is not None)))
         return cls(forces, spreads, summed(bodies), summed(grounds))
 
     def reversed(self) -> "Pattern":
@@ -49,3 +51,11 @@ class Pattern(NamedTuple):
     def is_on(self, member: int) -> bool:
         """Return whether any of the load is spread along the member."""
         return member in self.spreads or any(self.body)
+
+    def intensity(self, index: int, member: PlacedMember, p: Floats, mass: Floats) -> Floats:
+        """Return the global load [freedom, cell, point] for each unit of arc, without the sign."""
+        found, middle = np.multiply.outer(self.body, mass + np.zeros(p.shape)), p[:, p.shape[1] // 2]
+        for spread in self.spreads.get(index, ()):
+            inside = slice(*middle.searchsorted((spread.start, spread.end)))
+            found[:, inside] += spread.intensity(member, p[inside])
+        return found

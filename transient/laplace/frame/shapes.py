@@ -15,26 +15,26 @@ from solvers.equations.rod import AXIAL, STEP
 from solvers.frame.network import MOMENT, Sparse, Term
 from solvers.frame.shooting import BOOLE, FRACTIONS, POINTS, STEP_ENDS, hermite
 from solvers.lanes import padded
-from transient.laplace.frame import axes, plane
+from transient.laplace.frame import axes
 from transient.laplace.frame.engine import Engine
 from transient.laplace.frame.graph import ONE
 from transient.laplace.frame.kinematics import Motion
 from transient.laplace.frame.mesh import Mesh
 from transient.laplace.frame.patterns import Pattern
-from transient.layout import Point, Samples
-from transient.layout.vectors import STILL
-from transient.model.directions import FREEDOMS
+from transient.layout import Point
+from transient.model.directions import SPACE
 
 ETA = 2e-8  # above the roots' own round-off, and far below the gaps between them
 CLUSTER = 1e-4  # roots closer than this are treated together
 NEAR_TOP = 0.9  # a cell whose steps reach this share of the largest squared motion may hold the true top
 TIE = 1e-6  # tops this close are equal, as by symmetry, and the first sets the sign
 STATIONS, STATION_CELLS = 40, 60  # a member is sampled at so many intervals for each so many cells
+ASLANT = 0.618  # the share of z in the one coordinate across a mirror's tests: any that no frame is built to
 BLOCK = 4000  # cells times modes whose sums fit the cache; whole arrays take three times as long
 _AT_POINTS = hermite(FRACTIONS).reshape(POINTS, -1)
 _FINELY = hermite(np.linspace(0, 1, 257)).reshape(257, -1)
 _UNIFORM = np.tile([1.0, 0.0], STEP_ENDS)  # a motion of 1 all along a cell
-_KEYS = ("xi", "x", "y", *FREEDOMS)
+_SQUARES = _AT_POINTS[:, :, None] * _AT_POINTS[:, None]
 _RATES = hermite(FRACTIONS, rates=True).reshape(POINTS, -1)
 
 Shape = dict[str, dict[str, Floats]]
@@ -65,6 +65,12 @@ def clusters(values: Floats) -> list[range]:
     return [range(a, b) for a, b in zip(cuts, cuts[1:], strict=False) if b > a]
 
 
+def work_of(push: Floats, weights: Floats, cells: Floats) -> Floats:
+    """Return [cell, point, mode]: the work of a load push[cell, freedom, point], at `hermite`'s points."""
+    used = np.flatnonzero(push.any(axis=(0, 2)))
+    return (push[:, used, :, None] * (weights.reshape(len(weights), -1) @ cells[:, used])).sum(axis=1)
+
+
 def _blocks(count: int, work: int) -> list[slice]:
     """Cut `count` items into blocks, given the cells times modes in them all."""
     step = max(1, count * BLOCK // work)
@@ -84,16 +90,26 @@ class ShapeMesh:
         self._kept = self._everything() if whole else []
         parts = list(zip(structure.members, np.split(mesh.p, mesh.starts[1:-1]), strict=True))
         self.position = np.concatenate([member.position(p) for member, p in parts], axis=1)
-        samples = Samples(*np.concatenate([member.sample(p) for member, p in parts], axis=1))
+        samples, n = [member.sample(p) for member, p in parts], len(structure.turning)
         self.lengths = mesh.fields[STEP].reshape(-1, POINTS) * BOOLE * structure.length
-        inertia = (plane.inertia(samples, structure.theory.rotary_inertia) * self.lengths).swapaxes(0, 1)
+        inertia = np.empty((len(self.lengths), n, POINTS))
+        self._moves = structure.space.shifts
+        inertia[:, self._moves] = (np.concatenate([own.mass for own in samples]) * self.lengths)[:, None]
+        rotary = np.concatenate([own.inertias(structure.theory) for own in samples], axis=1) * self.lengths
+        self._rotary: Floats | None = None  # of each cell in space, where it couples the global rotations
+        if structure.space is SPACE:
+            triads = np.concatenate([member.triad(p) for member, p in parts], axis=2)
+            tensors = np.einsum("acp,aicp,ajcp->cijp", rotary, triads, triads)
+            self._rotary = (
+                np.tensordot(tensors, _SQUARES, 1).swapaxes(2, 3).reshape(len(inertia), 3 * len(_UNIFORM), -1)
+            )
+        inertia[:, structure.space.turns] = rotary.swapaxes(0, 1) * (self._rotary is None)
         for mass in layout.masses:
             cell, last = self._cell_at(mass.point)
             inertia[cell, :, -last] += mass.inertia
-        self._mass = np.tensordot(inertia, _AT_POINTS[:, :, None] * _AT_POINTS[:, None], 1)  # of each cell
-        self._moves = slice(len(self.position))  # the freedoms that are translations
+        self._mass = np.tensordot(inertia, _SQUARES, 1)  # of each cell
         self.absorber_mass = np.array([absorber.mass for absorber in layout.absorbers])[:, None]
-        turns = [axes.matrix(axes.GLOBAL, member.rotation) for member in structure.members]
+        turns = [axes.matrix(axes.GLOBAL, member.rotation, n) for member in structure.members]
         self._to_global = (
             np.array(turns) * structure.motion_units
         )  # from a member's axes and the scaled units
@@ -157,7 +173,9 @@ class ShapeMesh:
         for mode, motion in enumerate(motions):
             for k, move in motion.members.items():
                 cells = slice(mesh.starts[k], mesh.starts[k + 1])
-                levers = axes.carried(self.position[:, cells] - np.reshape(motion.centre, (-1, 1, 1)))
+                levers = axes.carried(
+                    self.position[:, cells] - np.reshape(motion.centre, (-1, 1, 1)), len(move)
+                )
                 points[cells, ..., mode] = np.einsum("abcp,b->cap", levers, move)
         others = (np.zeros((len(own), len(motions))) for own in (absorbers, self._kept))
         shapes = Shapes(np.linalg.pinv(_AT_POINTS) @ points, *others)
@@ -165,14 +183,24 @@ class ShapeMesh:
             shapes.absorbers[j] = absorber.direction @ self.at(shapes, absorber.point)
         return shapes
 
+    def _momenta(self, cells: slice, motion: Floats) -> Floats:
+        """Return the mass matrix of some cells times their motion."""
+        found = self._mass[cells] @ motion
+        if self._rotary is not None:
+            turns = motion[:, SPACE.turns]
+            found[:, SPACE.turns] += (
+                self._rotary[cells] @ turns.reshape(len(turns), -1, turns.shape[-1])
+            ).reshape(turns.shape)
+        return found
+
     def masses(self, shapes: Shapes) -> Floats:
         """Return the mass matrix between the shapes."""
-        members = np.tensordot(shapes.cells, self._mass @ shapes.cells, ((0, 1, 2), (0, 1, 2)))
+        members = np.tensordot(shapes.cells, self._momenta(slice(None), shapes.cells), ((0, 1, 2), (0, 1, 2)))
         return members + shapes.absorbers.T @ (self.absorber_mass * shapes.absorbers)
 
     def energies(self, shapes: Shapes) -> Floats:
         """Return [part, mode]: that diagonal's share in each member, with its masses, and each absorber."""
-        cells = [np.einsum("cfkm,cfkm->cm", own, self._mass[k] @ own) for k, own in shapes.blocks()]
+        cells = [np.einsum("cfkm,cfkm->cm", own, self._momenta(k, own)) for k, own in shapes.blocks()]
         members = np.add.reduceat(np.concatenate(cells), self.mesh.starts[:-1])
         return np.concatenate((members, self.absorber_mass * shapes.absorbers**2))
 
@@ -185,8 +213,11 @@ class ShapeMesh:
         weights = members[mesh.member, None, None] * BOOLE[:, None]
         for k, own in shapes.blocks():
             motion = (to_local[k] @ own.reshape(*own.shape[:2], -1)).reshape(own.shape).swapaxes(0, 1)
-            for strain in plane.strains(fields[:, k], _AT_POINTS @ motion, _RATES @ motion, weights[k]):
-                flat = strain.reshape(-1, len(stiffness))
+            for strain, give in self.structure.rod.strains(
+                fields[:, k], _AT_POINTS @ motion, _RATES @ motion
+            ):
+                root = np.sqrt(weights[k] / np.where(give > 0, fields[STEP, k] * give, np.inf))
+                flat = (strain * root).reshape(-1, len(stiffness))
                 stiffness += flat.T @ flat
         return stiffness * self.structure.units[MOMENT]
 
@@ -198,9 +229,7 @@ class ShapeMesh:
             found, gross = found + size @ self.at(shapes, point), gross + np.abs(size)
         for k in pattern.spreads:
             member, cells = self.structure.members[k], slice(*mesh.starts[k : k + 2])
-            p, local = mesh.p[cells], np.zeros((len(STILL), *mesh.p[cells].shape))
-            plane.intensity(pattern._replace(body=STILL), k, member, p, member.sample(p), local)
-            load = np.tensordot(axes.matrix(axes.GLOBAL, member.rotation), local * self.lengths[cells], 1)
+            load = pattern.intensity(k, member, mesh.p[cells], np.zeros(())) * self.lengths[cells]
             found += np.einsum("fck,cfkm->m", load @ _AT_POINTS, shapes.cells[cells])
             gross += np.abs(load).sum(axis=(1, 2))
         return pattern.sign * found, float(
@@ -231,9 +260,10 @@ class ShapeMesh:
     def _mirror(self) -> tuple[Floats, Floats]:
         """The turn into the mirror's axes, and weights [even or odd test, cell, 6] on a motion."""
         turns = {member.rotation for member in self.structure.members}
-        turn = axes.matrix(turns.pop() if len(turns) == 1 else axes.GLOBAL, axes.GLOBAL)
+        turn = axes.matrix(turns.pop() if len(turns) == 1 else axes.GLOBAL, axes.GLOBAL, self._mass.shape[1])
         weight = self.lengths / self.lengths.sum()
-        x, y = np.tensordot(turn[self._moves, self._moves], self.position, 1)
+        x, y, *z = np.tensordot(turn[self._moves, self._moves], self.position, 1)
+        y = y + ASLANT * sum(z)
         x, y = x - (x * weight).sum(), y - (y * weight).sum()
         size = np.hypot(x, y).max()
         waves = np.geomspace(0.7, max(0.5 * len(x), 2.0), 24)[:, None, None] / size
@@ -255,7 +285,7 @@ class ShapeMesh:
             [np.tensordot(tests[:, k], own, ((1, 2), (0, 2))) for k, own in shapes.blocks()], axis=0
         )
         even, odd = np.split(np.tensordot(turn, moments, (1, 1)), 2, axis=1)
-        flipped = np.reshape(plane.MIRRORED, (-1, 1, 1))
+        flipped = np.reshape(self.structure.rod.MIRRORED, (-1, 1, 1))
         return np.concatenate(np.where(flipped, even, odd)), np.concatenate(np.where(flipped, odd, even))
 
     def sampled(self, shapes: Shapes, share: float = 1.0) -> list[Shape]:
@@ -270,10 +300,13 @@ class ShapeMesh:
             p = member.parameter(xi)
             cell = begin + np.maximum(mesh.start[begin:end].searchsorted(p, "right") - 1, 0)
             weights = hermite((p - mesh.start[cell]) / (mesh.end[cell] - mesh.start[cell]))
-            x, y = member.position(p)
+            place, keys = (
+                member.position(p),
+                ("xi", *self.structure.space.coordinates, *self.structure.space.freedoms),
+            )
             moved = (weights.reshape(len(p), 1, 1, -1) @ shapes.cells[cell])[:, :, 0].T.copy()
             for shape, values in zip(found, moved, strict=True):
-                shape[member.name] = dict(zip(_KEYS, (xi, x, y, *values), strict=True))
+                shape[member.name] = dict(zip(keys, (xi, *place, *values), strict=True))
         for shape, moves in zip(found, shapes.absorbers.T.tolist(), strict=True):
             for absorber, move in zip(self.structure.layout.absorbers, moves, strict=True):
                 shape.setdefault(absorber.name, {})["displacement"] = move

@@ -63,7 +63,11 @@ class Modes:
         layout, reach = self.roots.mesh.structure.layout, self.roots.mesh.reach[0]
         names = [part.name for part in layout.members] + [part.name for part in layout.absorbers]
         shapes, symmetry = list[Shape](), list[str]()
-        largest, participation, energies = [np.zeros(0)], [np.zeros((2, 0))], [np.zeros((len(names), 0))]
+        largest, participation, energies = (
+            [np.zeros(0)],
+            [np.zeros((layout.space.dimensions, 0))],
+            [np.zeros((len(names), 0))],
+        )
         for omega, found in self.batches():
             sizes = self.mesh.largest(found)
             found.scale(np.where(sizes < 0, -1.0, 1.0))
@@ -72,13 +76,14 @@ class Modes:
             largest.append(np.maximum(np.abs(sizes), np.abs(found.absorbers).max(axis=0, initial=0.0)))
             participation.append(self.mesh.participation(found))
             energies.append(self.mesh.energies(found))
-        sizes, (x, y) = np.concatenate(largest), np.hstack(participation)
+        sizes = np.concatenate(largest)
+        effective = dict(zip(layout.space.coordinates, np.hstack(participation) ** 2, strict=True))
         still = sizes < STILL / math.sqrt(layout.total_mass)
         modal_mass = np.where(still, np.inf, 1 / np.maximum(sizes, 1e-150) ** 2)
         shares: dict[str, Floats] = {}
         for name, share in zip(names, np.hstack(energies), strict=True):
             shares[name] = shares.get(name, 0.0) + share
-        return shapes, modal_mass, {"x": x**2, "y": y**2}, symmetry, shares
+        return shapes, modal_mass, effective, symmetry, shares
 
 
 def buckling_shapes(roots: Roots) -> tuple[list[Shape], list[str]]:

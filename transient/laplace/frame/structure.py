@@ -11,19 +11,22 @@ import numpy as np
 
 from solvers.arrays import Complexes, Floats
 from solvers.frame.network import FORCE
-from solvers.frame.spacing import wavenumbers
+from solvers.frame.spacing import AREA, INERTIA, wavenumbers
 from transient.case import Case
+from transient.geometry.axis import Axes
 from transient.geometry.roots import GRID
-from transient.laplace.frame import plane
-from transient.laplace.frame.axes import Axes
+from transient.laplace.frame import plane, space
+from transient.laplace.frame.rods import Rod
 from transient.laplace.memo import Memo
-from transient.layout import Channel, Link, PlacedAbsorber, Point, Samples
+from transient.layout import Channel, Link, PlacedAbsorber, Point
 from transient.model import Law
+from transient.model.directions import SPACE
 from transient.model.quantities import What
 
 # The least scale of length, over the longest member. Spans far below the scale are joined as constraints;
 # were each turned into a stiffness, round-off would grow with the fourth power of their number.
 SHORTEST = 0.02
+FAMILIES = 1.7  # space adds a second family of each kind of wave, which is usually the stiffer
 
 
 class Span(NamedTuple):
@@ -48,7 +51,8 @@ class Structure:
 
     def __init__(self, case: Case, moduli: str = "viscoelastic", channels: Sequence[Channel] = ()) -> None:
         self.case, self.layout, self.theory = case, case.layout, case.theory
-        self.turning = plane.TURNING
+        self.space, self.turning = case.space, case.space.turning
+        self.rod: Rod = space if self.space is SPACE else plane
         if moduli == "bare":
             self.layout = copy.copy(case.layout)
             self.layout.absorbers = ()
@@ -107,17 +111,19 @@ class Structure:
     def _scan(self) -> None:
         """Tabulate, for each unit of p, the wavenumbers at |lam| = 1 and how fast the member changes."""
         members, theory = self.members, self.theory
-        scan, totals = np.empty((len(members), len(members[0].survey), len(GRID))), np.empty(2)
-        for k, member in enumerate(members):
-            for row, values in enumerate(member.survey):
+        surveys = [self.rod.survey(member, theory) for member in members]
+        scan, totals = np.empty((len(members), len(surveys[0]), len(GRID))), np.empty(2)
+        for k, survey in enumerate(surveys):
+            for row, values in enumerate(survey):
                 scan[k, row] = values
         moduli, axial, shear = self.moduli.tolist(), theory.extensible, theory.shear
-        flexibilities = [(1 / e, axial / e, shear / g, theory.rotary_inertia) for e, g in moduli]
+        flexibilities = [(1 / e, axial / e, shear / g, 1.0) for e, g in moduli]
         self.wavenumbers = np.empty((4, len(members), len(GRID)))
         wavenumbers(scan, np.array(flexibilities), self.wavenumbers, totals)
         self.waves, self.bending, self.buckling, self.change = self.wavenumbers
-        self._phases, centres = totals.tolist(), map(Samples._make, scan[:, :, len(GRID) // 2].tolist())
-        middles = [(e, own.area, own.inertia) for (e, _), own in zip(moduli, centres, strict=True)]
+        self._phases = (totals * (FAMILIES if self.space is SPACE else 1.0)).tolist()
+        centres = scan[:, [AREA, INERTIA], len(GRID) // 2].tolist()
+        middles = [(e, *own) for (e, _), own in zip(moduli, centres, strict=True)]
         self.varies = any(member.along.varying or not member.straight for member in members)
         self.size = max(member.length for member in self.members)
         typical = sum(member.length for member in self.members) / (2 * len(self.spans))

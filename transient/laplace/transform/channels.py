@@ -10,7 +10,7 @@ from solvers.arrays import Complexes, Floats
 from transient.laplace.frame.patterns import Pattern
 from transient.laplace.frame.structure import Structure
 from transient.layout import Channel
-from transient.layout.vectors import AXES, STILL, Vector, scaled, summed, turns, vector
+from transient.layout.vectors import Vector, scaled, summed, turns, vector
 from transient.model.quantities import Unit, What
 
 FILTER_ORDER = 16  # the gain is 1 / (1 + (f / cutoff)**16): a Butterworth filter of order 8, run both ways
@@ -26,11 +26,9 @@ class Form(NamedTuple):
 
 
 class Section(NamedTuple):
-    """A channel's global direction, with its sign. For a stress, also the tangent, 1 / A and y / I."""
+    """A channel's global direction, with its sign. For a stress, the forces' weights, and y / I."""
 
     way: Vector
-    tangent: Vector = STILL
-    per_force: float = 0.0
     per_moment: float = 0.0
 
 
@@ -63,20 +61,23 @@ class Channels:
         return largest[self.family]
 
     def _sections(self) -> list[Section]:
-        found, stressed = [], dict[int, list[int]]()
+        found, stressed, space = [], dict[int, list[int]](), self.structure.space
         for k, channel in enumerate(self.listed):
             (index, p), nature = channel.point, channel.nature
             member = self.structure.members[index]
-            way = STILL if nature.what is What.STROKE else vector(nature.direction, member, p)
+            way = space.still if nature.what is What.STROKE else vector(nature.way(space), member, p)
             found.append(Section(scaled(way, nature.sign)))
             if nature.what is What.STRESS:
                 stressed.setdefault(index, []).append(k)
         for index, rows in stressed.items():
-            member, places = self.structure.members[index], np.array([self.listed[k].point.p for k in rows])
-            samples = member.sample(places)
-            factors = (1 / samples.area).tolist(), (member.depth(places) / 2 / samples.inertia).tolist()
-            for k, p, *own in zip(rows, places.tolist(), *factors, strict=True):
-                found[k] = Section(found[k].way, vector("ut", member, p), *own)
+            places, fibres = (
+                np.array([self.listed[k].point.p for k in rows]),
+                [self.listed[k].face for k in rows],
+            )
+            weights = self.structure.members[index].stress_weights(places, np.transpose(fibres))
+            sizes = np.linalg.norm(weights[space.turns], axis=0).tolist()
+            for k, way, size in zip(rows, weights.T.tolist(), sizes, strict=True):
+                found[k] = Section(tuple(way), size)
         return found
 
     def factors(self, s: Complexes, modulus: Complexes) -> Complexes:
@@ -103,7 +104,7 @@ class Channels:
         out = np.zeros((len(self), len(patterns)))
         if any(any(pattern.ground) for pattern in patterns):
             pairs = zip(self.listed, self.sections, strict=True)
-            ways = [section.way if channel.nature.power == 2 else STILL for channel, section in pairs]
+            ways = [scaled(section.way, channel.nature.power == 2) for channel, section in pairs]
             out += np.dot(ways, np.transpose([pattern.ground for pattern in patterns]))
         return out
 
@@ -115,7 +116,9 @@ class Channels:
             if not (reacts or out[k].any()):
                 continue
             links = [layout.links[j] for j in layout.reaction_links(channel.point)]
-            held = np.array([link.direction for link in links if link.fixed]).reshape(-1, len(AXES))
+            held = np.array([link.direction for link in links if link.fixed]).reshape(
+                -1, len(layout.space.freedoms)
+            )
             share = self.sections[k].way @ np.linalg.pinv(held) @ held
             _, applied = self._at_nodes({node(link.a) for link in links}, patterns)
             for g, pattern in enumerate(patterns):

@@ -18,18 +18,19 @@ import numpy as np
 
 from solvers.arrays import Complexes, Floats, Integers
 from solvers.chebyshev import Fit
+from solvers.equations.rk5 import INTERVALS
 from solvers.equations.rod import STEP
-from solvers.frame.network import FORCE, Sparse, Term
+from solvers.frame.network import Sparse, Term
 from solvers.frame.reciprocity import add_products
 from solvers.frame.shooting import POINTS, generators
 from solvers.lanes import WIDTH
-from transient.laplace.frame import plane
-from transient.laplace.frame.axes import turned
+from transient.laplace.frame.axes import into
 from transient.laplace.frame.engine import Engine
 from transient.laplace.transform.readout import Readout
 from transient.laplace.transform.route import Route
 from transient.layout import Point
-from transient.layout.vectors import AXES
+
+NUDGE = 1e-4  # of the interval between a cell's points, over which the load's change is taken
 
 
 class Side(NamedTuple):
@@ -113,20 +114,26 @@ class Corners:
         return gaps, own
 
     def _locate(self) -> None:
-        """Find each side's point in the mesh, the vertical in its member's axes, and a step's distance."""
+        """Find each side's point in the mesh, the load and its rate in the member's axes, and a step."""
         mesh, structure = self.engine.mesh, self.engine.structure
         span, end, forward, self._signs, self._corner = np.array(self._sides, np.int64).T.copy()
         self._points: Integers = POINTS * mesh.span.searchsorted(span + end) - end
         members = mesh.member[self._points // POINTS]
-        rotations = [structure.members[k].rotation for k in members]
-        self._laws, tangent = structure.law_of[members], mesh.fields[plane.TANGENT, self._points].T
-        self._up = np.array([turned(AXES["uy"], own) for own in rotations]) / structure.units[FORCE]
-        run = np.ones(len(members))
-        if self.route.projected:
-            run = np.abs(
-                (np.array([own[0] for own in rotations])[:, : tangent.shape[1]] * tangent).sum(axis=1)
+        self._laws, p = structure.law_of[members], mesh.p.ravel()
+        nudged = p[self._points] + NUDGE * (p[self._points + 1 - 2 * end] - p[self._points])
+        self._push, self._swing = np.zeros((2, len(members), len(structure.turning)))
+        self._steps = mesh.fields[STEP, self._points] * structure.length * (2 * forward - 1)
+        for k in np.unique(members).tolist():
+            own, member = members == k, structure.members[k]
+            places = np.array([p[self._points[own]], nudged[own]])
+            here, near = (
+                into(member.rotation, self.route.push(member, places)).transpose(1, 2, 0)
+                / structure.force_units
             )
-        self._steps = mesh.fields[STEP, self._points] * structure.length * run * (2 * forward - 1)
+            if self.route.projected:
+                self._steps[own] *= np.abs(member.plan_speed(places[0])) / member.curve.speed(places[0])
+            apart = self._steps[own] * (NUDGE / INTERVALS) * (1 - 2 * end[own])
+            self._push[own], self._swing[own] = here, (near - here) / apart[:, None]
 
     def cost(self, orders: int) -> float:
         """Return the rough microseconds for each s, once the transfer matrices are known."""
@@ -169,9 +176,10 @@ class Corners:
         generators(*given, lam[self._laws], nu[self._laws], matrix)
         matrix /= self._steps[:, None, None, None]
         rates = np.zeros((orders, len(self._points), 2 * n, len(s)), complex)
-        rates[0, :, :n] = self._up[..., None]
+        rates[0, :, :n] = self._push[..., None]
         for order in range(1, orders):
             rates[order] = (rates[order - 1][:, :, None] * matrix).sum(axis=1)
+            rates[order, :, :n] += (order == 1) * self._swing[..., None]
         rates[:, :, n:] *= (nu / nu[0])[self._laws][:, None]
         return np.ascontiguousarray(rates.swapaxes(0, 1))
 

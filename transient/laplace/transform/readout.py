@@ -2,17 +2,17 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from solvers.arrays import Complexes
-from solvers.equations.rod import PRELOAD, SHEAR
 from solvers.frame.network import FORCE, TRANSLATION, Sparse, Term
 from solvers.frame.shooting import POINTS
-from transient.laplace.frame.axes import turned
+from transient.laplace.frame.axes import GLOBAL, turned
 from transient.laplace.frame.engine import Engine
 from transient.laplace.frame.graph import ONE, Graph
 from transient.laplace.transform.channels import Channels, Section
 from transient.layout import Channel
-from transient.layout.vectors import AXES, Vector, scaled, summed, turns
-from transient.model.directions import DIRECTIONS
+from transient.layout.vectors import scaled, turns
 from transient.model.quantities import What
 
 
@@ -34,52 +34,44 @@ def _reaction(graph: Graph, channel: Channel, section: Section) -> list[Term]:
     return [(graph.r[j], ONE, -unit * sum(a * b for a, b in pairs)) for j, pairs in shares.items()]
 
 
-def _forces(graph: Graph, channel: Channel, weights: Vector) -> list[Term]:
-    """Return the terms of global `weights` times the forces at the channel's place."""
+def _force(graph: Graph, channel: Channel, section: Section) -> list[Term]:
     structure = graph.structure
     f = graph.f[graph.chain_of_span[structure.span_from[channel.point]]]
-    own = turned(weights, structure.members[channel.point.member].rotation)
+    own = turned(section.way, structure.members[channel.point.member].rotation)
     return [(f + k, ONE, w * structure.units[FORCE + structure.turning[k]]) for k, w in enumerate(own) if w]
-
-
-def _force(graph: Graph, channel: Channel, section: Section) -> list[Term]:
-    return _forces(graph, channel, section.way)
-
-
-def _stress(graph: Graph, channel: Channel, section: Section) -> list[Term]:
-    """N / A - M y / I, for the fibre at y along n."""
-    bending = scaled(AXES["rotation"], -channel.nature.sign * section.per_moment)
-    return _forces(graph, channel, summed([scaled(section.tangent, section.per_force), bending]))
 
 
 FORMULAS: dict[What, Callable[[Graph, Channel, Section], list[Term]]] = {
     What.MOTION: _motion,
     What.FORCE: _force,
-    What.STRESS: _stress,
+    What.STRESS: _force,
     What.REACTION: _reaction,
     What.STROKE: _stroke,
 }
 
 
 class Readout:
-    """The channels' rows for one engine. Under a preload, a shear force needs the rotation as a further row:
+    """The channels' rows for one engine. Under a preload, a force needs the rotation as a further row.
 
-    V = -(n.F - N0 theta) / (1 + N0 / kappa G A)
+    In the plane that is V = -(n.F - N0 theta) / (1 + N0 / kappa G A).
     """
 
     def __init__(self, channels: Channels, engine: Engine) -> None:
         self.channels, self.structure, graph, mesh = channels, engine.structure, engine.graph, engine.mesh
-        self._leaning: list[tuple[int, int, float, float]] = []
-        pairs = zip(channels.listed, channels.sections, strict=True)
+        self._leaning: list[tuple[int, int, float]] = []
+        pairs, structure = list(zip(channels.listed, channels.sections, strict=True)), engine.structure
         rows = [FORMULAS[channel.nature.what](graph, channel, section) for channel, section in pairs]
-        for k, channel in enumerate(channels.listed if mesh.preload is not None else ()):
-            if channel.nature.what is What.FORCE and DIRECTIONS[channel.nature.direction] == DIRECTIONS["un"]:
-                span = self.structure.span_from[channel.point]
-                point = POINTS * int(mesh.span.searchsorted(span)) - (channel.point.p == 1)
-                axial, law = mesh.fields[PRELOAD, point], int(self.structure.law_of[channel.point.member])
-                force = -channel.nature.sign * axial * self.structure.units[FORCE]
-                self._leaning.append((k, law, force, axial * mesh.fields[SHEAR, point]))
-                rows.append(graph.at(channel.point, AXES["rotation"]))
+        for k, (channel, section) in enumerate(pairs if mesh.preload is not None else ()):
+            if FORMULAS[channel.nature.what] is _force:
+                (index, p), span = channel.point, structure.span_from[channel.point]
+                fields = mesh.fields[:, POINTS * int(mesh.span.searchsorted(span)) - (p == 1)]
+                own = structure.members[index].rotation
+                way, ratio = structure.rod.leaning(
+                    fields, np.array(turned(section.way, own)), structure.force_units
+                )
+                if way.any():
+                    self._leaning.append((k, int(structure.law_of[index]), ratio))
+                    rows.append(graph.at(channel.point, turned(tuple(way.tolist()), GLOBAL, own)))
         self.terms, self.rows = rows, Sparse.of(rows)
         self.owners = [*range(len(channels)), *(k for k, *_ in self._leaning)]  # the channel of each row
 
@@ -87,6 +79,6 @@ class Readout:
         """Turn the solved rows [row, ..., s] into one for each channel."""
         count = len(self.channels)
         moduli = self.structure.factors(s) if self._leaning else []
-        for j, (k, law, axial, ratio) in enumerate(self._leaning):
-            raw[k] = (raw[k] + axial / moduli[0] * raw[count + j]) / (1 + ratio / moduli[law])
+        for j, (k, law, ratio) in enumerate(self._leaning):
+            raw[k] = (raw[k] + raw[count + j] / moduli[0]) / (1 + ratio / moduli[law])
         return raw[:count]

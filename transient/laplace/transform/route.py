@@ -8,20 +8,22 @@ from numpy.polynomial.legendre import legvander
 from solvers.arrays import Floats
 from solvers.frame.reciprocity import COEFFICIENTS
 from transient.layout import Moving, PlacedMember
+from transient.layout.actions import unit_push
 
 TINY = 1e-7  # of the path: over a shorter piece, round-off would swamp a polynomial
 
 
 class Route(NamedTuple):
-    """A moving load's `path` of (member, forward), and whether its distances are `projected` on x."""
+    """A moving load's `path` of (member, forward), and whether its distances are `projected` on the plan."""
 
     path: tuple[tuple[int, bool], ...]
     projected: bool
+    offset: float = 0.0
 
     @classmethod
     def of(cls, moving: Moving) -> "Route":
         """Return the part of a moving load that all speeds and axles share."""
-        return cls(moving.path, moving.projected)
+        return cls(moving.path, moving.projected, moving.offset)
 
     @property
     def members(self) -> set[int]:
@@ -30,11 +32,13 @@ class Route(NamedTuple):
 
     def distances(self, member: PlacedMember, p: Floats, forward: bool) -> Floats:
         """Return how far the load has come along a member, at p."""
-        ends = np.array([0.0, 1.0])
-        along, (start, end) = (
-            member.position(q)[0] if self.projected else member.length * member.xi(q) for q in (p, ends)
+        return np.abs(
+            member.travel(p, self.projected) - member.travel(np.array(1.0 - forward), self.projected)
         )
-        return np.abs(along - (start if forward else end))
+
+    def push(self, member: PlacedMember, p: Floats) -> Floats:
+        """Return the global load [freedom, ...] of a unit force at p."""
+        return unit_push(member, p, self.offset)
 
 
 def legendre_fit(distances: Floats, degree: int, length: float) -> Floats:

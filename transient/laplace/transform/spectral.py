@@ -32,7 +32,7 @@ class HighModes:
         for member, (modulus, _) in zip(self._structure.members, self._structure.moduli, strict=True):
             own, piece = member.survey, member.length * np.diff(member.xi(np.array(member.breaks))).min()
             speed = modulus * np.max(own.area / own.mass)
-            rows.append((member.length, piece, modulus * np.min(own.inertia), np.min(own.mass), speed))
+            rows.append((member.length, piece, modulus * np.min(own.least_inertia), np.min(own.mass), speed))
         return np.array(rows).T
 
     def decay(self, omega: Floats) -> Floats:

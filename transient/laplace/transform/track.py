@@ -1,7 +1,7 @@
 """The channels' transforms as one vertical force crosses a path, by exact solves.
 
 A force on a segment is the same as some forces and gaps at the segment's start. By reciprocity they are the
-work that it does on the segment's six complementary functions. Those are kept as polynomials in the distance
+work that it does on the segment's complementary functions. Those are kept as polynomials in the distance
 travelled, whose integral against exp(-s x / v) is known, so RK5 never sees the load and its steps do not
 depend on the speed. Each speed is then one right-hand side, whatever the number of channels.
 """
@@ -13,12 +13,12 @@ import numpy as np
 
 from solvers.arrays import Complexes, Floats, Integers
 from solvers.chebyshev import Fit
-from solvers.frame.network import FORCE, KINDS, Sparse
+from solvers.frame.network import KINDS, Sparse
 from solvers.frame.reciprocity import COEFFICIENTS, crossing
 from solvers.frame.shooting import FRACTIONS, hermite
 from solvers.lanes import WIDTH, padded
 from solvers.threads import each
-from transient.laplace.frame.axes import turned
+from transient.laplace.frame.axes import into
 from transient.laplace.frame.engine import Engine
 from transient.laplace.frame.graph import ONE
 from transient.laplace.frame.mesh import Mesh
@@ -26,7 +26,6 @@ from transient.laplace.transform.channels import Channels
 from transient.laplace.transform.corners import Corners
 from transient.laplace.transform.readout import Readout
 from transient.laplace.transform.route import Route, legendre_fit
-from transient.layout.vectors import AXES
 
 PIECE_COST = 0.05  # rough microseconds for each piece, force and s
 RUN_BYTES = 2**21  # of loads and matrices at a time, so that they stay in the processor's cache
@@ -50,13 +49,21 @@ class Track:
         for k in np.flatnonzero(runs[:, 1] > runs[:, 0]).tolist():
             by_member.setdefault(graph.chains[k].member, []).append(k)
         self.chains, self._distances, covered = list[int](), list[Floats](), 0.0
+        self._pushes: list[Floats] = []  # by piece: the scaled load [freedom, cell, point]
         for index, forward in route.path:
             first, last = mesh.starts[index : index + 2]
             p = np.column_stack((mesh.p[first:last, :-1], mesh.end[first:last]))
-            along = covered + route.distances(mesh.structure.members[index], p, forward)
+            member = mesh.structure.members[index]
+            along = covered + route.distances(member, p, forward)
+            push = (
+                into(member.rotation, route.push(member, mesh.p[first:last]))
+                / mesh.structure.force_units[:, None, None]
+            )
             covered, own = float(along.max()), by_member[index][:: 1 if forward else -1]
             self.chains += own
-            self._distances += [along[slice(*mesh.first[runs[k, 0] : runs[k, 0] + 2] - first)] for k in own]
+            pieces = [slice(*mesh.first[runs[k, 0] : runs[k, 0] + 2] - first) for k in own]
+            self._distances += [along[cells] for cells in pieces]
+            self._pushes += [push[:, cells] for cells in pieces]
         self.edges = np.array([*(part.min() for part in self._distances), covered])
         self.states = Sparse.of([row for k in self.chains for row in graph.state(k)])
         self.cells = len(mesh.span)
@@ -79,21 +86,19 @@ class Track:
 
         The coarse one has two degrees fewer, so the check on the mesh covers the polynomial too.
         """
-        structure, weights, shares = self.engine.structure, hermite(FRACTIONS, coarse), []
-        for k, distance in zip(self.chains, self._distances, strict=True):
+        weights, shares = hermite(FRACTIONS, coarse).reshape(len(FRACTIONS), -1), []
+        for push, distance in zip(self._pushes, self._distances, strict=True):
             degree = min(COEFFICIENTS - 1, 2 + 3 * len(distance)) - 2 * coarse
-            fit = legendre_fit(distance.reshape(1, -1), degree, self.edges[-1])
-            share = fit.reshape(COEFFICIENTS, *distance.shape) @ weights.reshape(len(weights), -1)
-            up = turned(AXES["uy"], structure.members[self.engine.graph.chains[k].member].rotation)
-            shares.append(
-                (share.swapaxes(0, 1)[:, :, None] * np.array(up)[:, None]).reshape(
-                    len(distance), COEFFICIENTS, -1
-                )
+            fit = legendre_fit(distance.reshape(1, -1), degree, self.edges[-1]).reshape(
+                COEFFICIENTS, 1, *distance.shape
             )
-        return np.concatenate(shares) / structure.units[FORCE]
+            shares.append(
+                ((fit * push) @ weights).transpose(2, 0, 1, 3).reshape(len(distance), COEFFICIENTS, -1)
+            )
+        return np.concatenate(shares)
 
     def shapes(self, s: Complexes, coarse: bool = False) -> Complexes:
-        """Return [piece, row of its start's state, n, s]: Legendre's coefficients of the vertical motion."""
+        """Return [piece, row of its start's state, n, s]: Legendre's coefficients of the load's motion."""
         if coarse not in self._projections:
             self._projections[coarse] = self._projection(coarse)
         pieces, rows = len(self.chains), 2 * self.engine.graph.n

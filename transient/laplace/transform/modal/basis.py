@@ -6,20 +6,18 @@ import numpy as np
 
 from solvers.arrays import Complexes, Flags, Floats
 from solvers.frame.network import KINDS, ROTATION, TRANSLATION
-from solvers.frame.shooting import FRACTIONS, POINTS, hermite
+from solvers.frame.shooting import FRACTIONS, hermite
 from transient.laplace.frame.counting import FIRST_MESH, Roots, frequencies
 from transient.laplace.frame.fineness import Fineness
 from transient.laplace.frame.kinematics import free_motions
 from transient.laplace.frame.mesh import AxialForce
 from transient.laplace.frame.patterns import Pattern
-from transient.laplace.frame.shapes import ShapeMesh, Shapes
+from transient.laplace.frame.shapes import ShapeMesh, Shapes, work_of
 from transient.laplace.frame.shaping import Modes
 from transient.laplace.transform.modal.closure import Closure
 from transient.laplace.transform.modal.reactions import balanced, elastic_pushes
 from transient.laplace.transform.readout import Readout
 from transient.laplace.transform.route import Route, legendre_fit
-from transient.layout.vectors import AXES
-from transient.model.directions import FREEDOMS
 from transient.model.quantities import What
 from transient.model.response import NO_MODES
 
@@ -130,14 +128,15 @@ class Basis:
             cells = cells[:: 1 if forward else -1]
             p = np.column_stack((mesh.p[cells, :-1], mesh.end[cells]))
             along = covered + route.distances(member, p, forward)
-            parts.append((cells, along))
+            parts.append((cells, along, route.push(member, mesh.p[cells]).swapaxes(0, 1)))
             marks.append(
                 np.isin(p[:, 0 if forward else -1], [*self.structure.layout.points[index], *member.breaks])
             )
             covered = float(along.max())
-        cells, along = map(np.concatenate, zip(*parts, strict=True))
-        fit = legendre_fit(along, DEGREE, covered) @ hermite(FRACTIONS).reshape(POINTS, -1)
-        lines = fit @ np.tensordot(self.shapes.cells[cells], AXES[FREEDOMS[1]], (1, 0))
+        cells, along, push = map(np.concatenate, zip(*parts, strict=True))
+        lines = legendre_fit(along, DEGREE, covered) @ work_of(
+            push, hermite(FRACTIONS), self.shapes.cells[cells]
+        )
         marked = np.flatnonzero(np.append(np.concatenate(marks), True))
         lines *= _real(np.abs(lines).max(axis=(0, 1)), self._largest_motion)
         return np.append(along.min(axis=1), covered), np.moveaxis(lines, -1, 0).copy(), marked

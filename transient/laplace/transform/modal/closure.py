@@ -10,8 +10,6 @@ from transient.laplace.frame.ports import feedback, ports_of
 from transient.laplace.frame.structure import Structure
 from transient.laplace.transform.channels import Channels
 from transient.layout import Channel
-from transient.layout.vectors import STILL
-from transient.model.directions import FREEDOMS
 from transient.model.quantities import What
 
 
@@ -24,15 +22,16 @@ class Closure:
     def __init__(self, channels: Channels) -> None:
         self.channels, structure = channels, channels.structure
         self.ports = ports_of(structure.layout)
-        self.patterns = [Pattern(port.forces, {}, STILL, STILL) for port in self.ports]
+        freedoms, still = structure.space.freedoms, structure.space.still
+        self.patterns = [Pattern(port.forces, {}, still, still) for port in self.ports]
         listed = [
-            own if own.absorber is None else own._replace(quantity=FREEDOMS[0]) for own in channels.listed
+            own if own.absorber is None else own._replace(quantity=freedoms[0]) for own in channels.listed
         ]
         reads = [
             (k, share, Channel("", name, point, False))
             for k, port in enumerate(self.ports)
             for point, way in port.forces
-            for name, share in zip(FREEDOMS, way, strict=True)
+            for name, share in zip(freedoms, way, strict=True)
             if share
         ]
         self._motions = np.zeros((len(self.ports), len(reads)))
@@ -61,7 +60,8 @@ class Closure:
         """Return [port, pattern]: the body force on each absorber."""
         ways = [np.multiply(port.forces[0][1], port.mass or 0.0) for port in self.ports]
         bodies = [np.multiply(pattern.body, pattern.sign) for pattern in patterns]
-        return np.reshape(ways, (-1, len(STILL))) @ np.reshape(bodies, (-1, len(STILL))).T
+        shape = -1, len(self.channels.structure.turning)
+        return np.reshape(ways, shape) @ np.reshape(bodies, shape).T
 
     def rows(self, s: Complexes, driven: Complexes, pushed: Complexes, pushes: Floats) -> Complexes:
         """Return the solved rows [channel, load, s].

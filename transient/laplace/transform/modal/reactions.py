@@ -3,14 +3,12 @@
 import numpy as np
 
 from solvers.arrays import Flags, Floats
-from solvers.equations.rod import PRELOAD, STEP
-from solvers.frame.network import FORCE
+from solvers.equations.rod import STEP
 from solvers.frame.shooting import POINTS
-from transient.laplace.frame import axes, plane
+from transient.laplace.frame import axes
 from transient.laplace.frame.graph import Graph
 from transient.laplace.frame.shapes import ShapeMesh, Shapes
 from transient.layout import Point
-from transient.layout.vectors import AXES
 
 Pushes = list[tuple[Point, Floats]]  # global forces [freedom, column] on some points
 
@@ -25,7 +23,7 @@ def balanced(graph: Graph, pushes: Pushes, columns: int) -> Floats:
             for k, _, share in graph.at(point, way) if point else ():
                 ties[k, column] += sign * share
     for point, forces in pushes:
-        for axis, force in zip(AXES.values(), forces, strict=True):
+        for axis, force in zip(map(tuple, np.eye(graph.n).tolist()), forces, strict=True):
             for k, _, share in graph.force(point, axis):
                 loads[k] += share * force
     tied = ties.any(axis=1)
@@ -40,18 +38,13 @@ def elastic_pushes(shaped: ShapeMesh, shapes: Shapes, members: Flags) -> Pushes:
     ends = shapes.unknowns[len(graph.network.kinds) :].reshape(len(structure.spans), graph.n, -1)
     for k, span in enumerate(structure.spans):
         if span.end > span.start and members[span.member]:
-            turn = axes.matrix(axes.GLOBAL, structure.members[span.member].rotation)
+            turn = axes.matrix(axes.GLOBAL, structure.members[span.member].rotation, graph.n)
             first, last = mesh.span.searchsorted((k, k + 1)) - (0, 1)
             start = shapes.unknowns[graph.f[graph.chain_of_span[k]] :][: graph.n]
             for p, cell, end, force in ((span.start, first, 0, start), (span.end, last, 1, ends[k])):
                 fields = mesh.fields[:, POINTS * cell + (POINTS - 1) * end]
-                tangent = fields[plane.TANGENT]
-                slope = (turn.T @ shapes.cells[cell, :, 1 - 2 * end])[: len(tangent)] / (
-                    fields[STEP] * structure.length
-                )
-                force = force * structure.force_units[:, None]
-                force[: len(tangent)] -= (
-                    fields[PRELOAD] * structure.units[FORCE] * (slope - np.outer(tangent, tangent @ slope))
-                )
+                motion, rate = (turn.T @ shapes.cells[cell, :, j - 2 * end] for j in (0, 1))
+                slope = rate / (fields[STEP] * structure.length)
+                force = (force - structure.rod.turned(fields, motion, slope)) * structure.force_units[:, None]
                 found.append((Point(span.member, p), (1 - 2 * end) * turn @ force))
     return found
