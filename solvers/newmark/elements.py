@@ -115,6 +115,6 @@ def modal_elements(
 
 
 def balancing(end_force: Floats, loads: Floats) -> Floats:
-    """Return [element, freedom, strain point]: the `end_force`, plus the `loads` at the mass points beyond."""
+    """Return [element, freedom, strain point]: the `end_force`, plus the `loads` at mass points beyond."""
     rule = basis(loads.shape[-1] - 1)
     return end_force[:, :, None] + loads @ rule.to_mass_points / rule.weights

@@ -37,7 +37,9 @@ LOAD_KINDS = {
     "gravity": LoadKind("the weight", {}),
     "ground": LoadKind("a ground acceleration", {}, ("scale",)),
     "along": LoadKind(
-        "a moving load", {}, ("speed", "fy", "axles", "train", "scale", "per", "reverse", "qy", "sleepers", "offset")
+        "a moving load",
+        {},
+        ("speed", "fy", "axles", "train", "scale", "per", "reverse", "qy", "sleepers", "offset"),
     ),
 }
 _PARTICULAR = tuple(dict.fromkeys(key for kind in LOAD_KINDS.values() for key in (*kind.sizes, *kind.others)))

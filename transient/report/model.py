@@ -69,9 +69,9 @@ def _tables(facts: Inspection, outline: Outline) -> Html:
         (plain(", ".join(own["members"]), 80), own["E"], own["E_instant"], own["G"], own["density"])
         for own in facts.moduli
     ]
-    supports = [(own.at, _position(outline, own.at), *_restraint(own)) for own in case.supports]
+    supports = [(own.at, _position(outline, own.at), *_restraint(case, own)) for own in case.supports]
     joints = [
-        (" and ".join(j.between), _position(outline, j.between[0]), *_restraint(j)) for j in case.joints
+        (" and ".join(j.between), _position(outline, j.between[0]), *_restraint(case, j)) for j in case.joints
     ]
     ties = ("Position", "Type", "Holds", "Springs", "Dashpots", "Other keys")
     loads = [(action.key, text) for action, text in loading.described(case)]
@@ -136,10 +136,10 @@ def _position(outline: Outline, place: str) -> str:
     return f"({', '.join(number(own, 5) for own in at)})"
 
 
-def _restraint(entry: Support | Joint) -> list[str | None]:
+def _restraint(case: Case, entry: Support | Joint) -> list[str | None]:
     rest = {key: own for key, own in entry.to_dict().items() if key not in ("at", "between", "type", "fix")}
     soft = [words(rest.pop(key, {})) for key in ("springs", "dashpots")]
-    return [text or None for text in (entry.type, ", ".join(entry.held), *soft, words(rest))]
+    return [text or None for text in (entry.type, ", ".join(entry.held(case.space)), *soft, words(rest))]
 
 
 def _absorbers(case: Case) -> Html:

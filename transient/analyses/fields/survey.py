@@ -98,7 +98,7 @@ class Survey:
     def series(self, t: Floats, values: Floats) -> Series:
         """Sort values [channel, sample]. A section that does not say where its faces are has NaN stresses."""
         placed = zip(self.case.layout.members, self.p, strict=True)
-        axes = [dict(zip("xy", member.position(p), strict=True), xi=member.xi(p)) for member, p in placed]
+        axes = [dict(zip("xyz", member.position(p), strict=False), xi=member.xi(p)) for member, p in placed]
         blanks = [np.broadcast_to(np.nan, (len(p), len(t))) for p in self.p]
         by_quantity = {
             what: [values[rows[k]] if k in rows else blank for k, blank in enumerate(blanks)]
