@@ -81,7 +81,7 @@ def figures_and_exports_solve_nothing(source, name, lazy):
 
 
 def the_methods_share_no_numerics(source, name, lazy):
-    if name[0] != "solvers" or name[1] in ("arrays", "compiled"):
+    if name[0] != "solvers" or name[1] in ("arrays", "compiled", "devices"):
         return True
     return (source[1] == "newmark") == (name[1] == "newmark")
 

@@ -22,7 +22,7 @@ _HOMES = {
     "transient.model": (
         "Material Theory Damping Kelvin Zener FractionalZener Prony Member Line Parabola Circle "
         "Ellipse Catenary FormulaAxis PointsAxis Rectangle Round Tube Box ISection General Support Joint "
-        "Helix Mass Absorber Load Preload Spectrum Probe Response Combination Limit"
+        "Helix Mass Absorber Load Preload Spectrum Probe Response Combination Limit Device"
     ),
     "loads.histories": (
         "Step Impulse Pulse Triangle HalfSine Ramp Blast Sine HalfRectifiedSine FullRectifiedSine "

@@ -33,7 +33,7 @@ from transient.model import (
     Rectangle as Rectangle, Round as Round,
     Tube as Tube, Box as Box, ISection as ISection, General as General, Support as Support, Joint as Joint,
     Mass as Mass, Absorber as Absorber, Load as Load, Preload as Preload, Spectrum as Spectrum,
-    Probe as Probe, Response as Response, Combination as Combination, Limit as Limit,
+    Probe as Probe, Response as Response, Combination as Combination, Limit as Limit, Device as Device,
 )  # fmt: skip
 from transient.results.base import Result as Result
 

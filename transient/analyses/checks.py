@@ -107,6 +107,13 @@ def refuse_moving(case: Case, analysis: str) -> None:
             )
 
 
+def refuse_devices(case: Case, analysis: str) -> None:
+    """Refuse devices where only the transform of a linear response has a meaning."""
+    for device in case.layout.devices:
+        why = f"makes the response nonlinear, so it has no meaning in {analysis}"
+        raise case.error(f"device.{device.name}", f"{why}. Use a plain `run`, or a spring in its place.")
+
+
 def require_loads(case: Case) -> None:
     """Refuse a case in which nothing acts."""
     if not case.layout.loads and not case.layout.preloads:

@@ -99,6 +99,7 @@ def transform(case: Case, s: ArrayLike, rtol: float = 1e-10) -> dict[str, Comple
         s = _points(case, "s", s, "iufc").astype(complex)
         checks.require_channels(case)
         checks.require_loads(case)
+        checks.refuse_devices(case, "a transform")
         excitation, flat = Excitation.of(case), s.ravel()
         with np.errstate(all="ignore"):
             singular = ~np.isfinite(1 / np.array(excitation.structure.factors(flat))).all(axis=0)

@@ -174,6 +174,7 @@ def assemble(case: Case, found: Histories, rtol: float, method: str) -> Response
         rtol=rtol,
         total=case.response.total,
         work=found.work,
+        devices=found.devices,
     )
 
 

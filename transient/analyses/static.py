@@ -6,6 +6,8 @@ from itertools import product
 
 from solvers.arrays import Floats
 from transient.analyses import checks
+from transient.analyses.cautions import parted
+from transient.analyses.statics.departures import departures
 from transient.analyses.extremes import with_extremes
 from transient.analyses.statics.effects import effects, factor_sets
 from transient.analyses.statics.tops import static_extremes
@@ -51,7 +53,8 @@ def static_result(case: Case, moduli: str, extremes: bool) -> StaticResult:
     notes = ["A released preload counts as held, as it is before t = 0."] if any(released) else []
     if not all(released) and not case.response.total:
         notes.append("These are changes from the preloaded state; set response.total = true to include it.")
-    notes += _combination_notes(case)
+    cautions, noted = parted(list(departures(case, moduli)))
+    notes += _combination_notes(case) + noted
     along = {name: stations(case, k) for name, k in envelopes.items()}
 
     def named(bounds: Floats) -> dict[str, Json]:
@@ -82,6 +85,7 @@ def static_result(case: Case, moduli: str, extremes: bool) -> StaticResult:
         if missed
         else "",
         notes=tuple(notes),
+        cautions=tuple(cautions),
     )
     if not (extremes and envelopes):
         return result

@@ -36,6 +36,7 @@ def study(case: Case, rtol: float, method: str, settings: dict[str, Any]) -> Res
     check_case(case)
     if method == "newmark":
         return _newmark(case, rtol, settings)
+    checks.refuse_devices(case, f"inversion {settings['inversion']}")
     if not case.end_time() > 0:
         raise case.error(
             "response.times", "holds only 0, where there is nothing to invert. Add a later time."

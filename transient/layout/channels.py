@@ -34,6 +34,7 @@ class Channel(NamedTuple):
     xi: float = 0.0
     envelope: bool = False
     hidden: bool = False  # computed only to accompany another channel
+    device: int | None = None
 
     @property
     def face(self) -> tuple[float, float]:

@@ -42,6 +42,7 @@ class Histories:
     notes       anything else that the user should know
     work        counts that describe the effort, such as terms, solves, steps and elements
     zero        [channel]: whether its values are only noise. None from a method that gives zeros for those
+    devices     by name: what `tallies.tally` says of each
     """
 
     values: Floats
@@ -57,6 +58,7 @@ class Histories:
         "Soften the load or set cutoff_hz"
     )
     zero: Flags | None = None
+    devices: dict[str, dict[str, float]] = field(default_factory=dict)
 
     def first(self, count: int) -> "Histories":
         """Return those of the first channels."""

@@ -9,6 +9,7 @@ from transient.errors import CaseError
 from transient.layout.actions import Action, resolve
 from transient.layout.channels import Channel, probe_channels
 from transient.layout.combinations import combinations
+from transient.layout.devices import device_channels, place_devices
 from transient.layout.links import Ties
 from transient.layout.placed import PlacedMember
 from transient.layout.placing import place_members, sagging
@@ -70,10 +71,11 @@ class Assembly:
         for index, (name, point, *_) in enumerate(self.absorbers):
             xi = float(locator.members[point.member].xi(point.p))
             channels.append(Channel(f"{name}.stroke", "stroke", point, point.p == 1.0, None, index, xi))
-        self.channels = tuple(channels)
         self.creeping = _creeping(case)  # the key of the first law that has no long-term modulus, or ""
         if self.creeping and listed(case.preloads):
             problems.add(self.creeping, no_long_term("A preload", "Make it a [[load]] with a history."))
+        self.devices = place_devices(case.devices, self.ties, problems)
+        self.channels = (*channels, *device_channels(self.devices, channels, problems))
 
     def _point(self, entry: Mass | Absorber) -> Point:
         point = self.locator.attach(self.locator.find(entry.at))
@@ -113,7 +115,9 @@ class Layout:
         self.source = problems.source
         self.members = assembly.members
         self.space, self.spins = assembly.space, assembly.spins
-        self.links = (*assembly.ties.links, *(spin.hold for spin in self.spins))
+        self.devices = assembly.devices
+        stand_ins = (own.stand_in for own in self.devices if own.sprung)
+        self.links = (*assembly.ties.links, *(spin.hold for spin in self.spins), *stand_ins)
         self.masses = assembly.masses
         self.absorbers = assembly.absorbers
         self.preloads = assembly.preloads

@@ -5,6 +5,7 @@ from transient.model.axes import Catenary, Circle, Ellipse, FormulaAxis, Helix, 
 from transient.model.combination import Combination
 from transient.model.damping import Damping
 from transient.model.design_limit import Limit
+from transient.model.device import Device
 from transient.model.joint import Joint
 from transient.model.laws import FractionalZener, Kelvin, Law, Prony, Zener
 from transient.model.load import Load, Spectrum
@@ -19,7 +20,7 @@ from transient.model.support import Support
 from transient.model.theory import Theory
 
 __all__ = [
-    "Absorber", "Box", "Catenary", "Circle", "Damping", "Ellipse", "FormulaAxis", "FractionalZener",
+    "Absorber", "Box", "Catenary", "Circle", "Damping", "Device", "Ellipse", "FormulaAxis", "FractionalZener",
     "General", "Helix", "ISection", "Joint", "Kelvin", "Law", "Limit",
     "Line", "Load", "Mass", "Material", "Member", "Parabola",
     "PointsAxis", "Preload", "Probe", "Prony", "Rectangle", "Response", "Round", "Spectrum", "Support",

@@ -9,6 +9,7 @@ ENTRIES = 20_000  # of each other list: supports, joints, masses, absorbers, loa
 MATCHES = 100_000  # members that the patterns in `on` stand for, over all loads and probes
 COMBINATIONS = 1_000
 FACTORS = 1_000_000  # combinations x loads and preloads
+DEVICES = 250  # the work of a response grows with the square of those that act
 PROBES = 5_000
 CHANNELS = 100_000  # an envelope counts once for each station
 VALUES = 50_000_000  # samples x channels

@@ -1,7 +1,7 @@
 """`[[probe]]`."""
 
 from transient.model.places import PLACE
-from transient.model.quantities import QUANTITIES, What, named
+from transient.model.quantities import QUANTITIES, What
 from transient.schema import limits
 from transient.schema.keys import Entry, Mistakes, key, table
 from transient.schema.kinds import NAME, POSITIVE, Choice, Whole, Words
@@ -17,7 +17,7 @@ class Probe(Entry):
     name: str = key(NAME, "A name. Each quantity gives the channel name.quantity.", required=True)
     at: str | None = key(PLACE, 'The place, such as "arch:0.5".')
     quantities: tuple[str, ...] = key(
-        Words(Choice(*(name for name in QUANTITIES if name not in named(What.STROKE))), "quantities"),
+        Words(Choice(*(name for name in QUANTITIES if QUANTITIES[name].direction)), "quantities"),
         'A list of quantities, such as ["uy", "M"].',
         required=True,
     )

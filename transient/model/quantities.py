@@ -13,7 +13,8 @@ class What(Enum):
     FORCE = auto()  # on the face whose outward normal is t
     STRESS = auto()  # along t, on the outer fibre
     REACTION = auto()  # of the supports, on the structure
-    STROKE = auto()  # of an absorber, relative to its place
+    STROKE = auto()  # of an absorber, relative to its place; or of a device
+    DEVICE = auto()  # its force; in a linear analysis, that of its stand-in
 
 
 class Unit(IntEnum):
@@ -42,8 +43,8 @@ class Quantity(NamedTuple):
 
     @property
     def moves(self) -> bool:
-        """Whether it is a motion, rather than a force."""
-        return self.what in (What.MOTION, What.STROKE)
+        """Whether it is a motion, or a multiple of one, rather than a force."""
+        return self.what in (What.MOTION, What.STROKE, What.DEVICE)
 
     def lives_in(self, space: Space) -> bool:
         """Return whether a case in the plane, or in space, has it."""
@@ -99,6 +100,9 @@ QUANTITIES = {
         for axis in "xyz"
     },
     "stroke": Quantity(What.STROKE, "", Unit.LENGTH, "Stroke"),
+    "stroke_angle": Quantity(What.STROKE, "", Unit.ANGLE, "Stroke"),
+    "device_force": Quantity(What.DEVICE, "", Unit.FORCE, "Device force"),
+    "device_moment": Quantity(What.DEVICE, "", Unit.MOMENT, "Device moment"),
 }
 
 

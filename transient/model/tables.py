@@ -7,7 +7,8 @@ from transient.model import Absorber, Damping, Joint, Load, Mass, Member, Preloa
 from transient.model.combination import Combination
 from transient.model.design_limit import Limit
 from transient.model.directions import PLANE, SPACE, Space
-from transient.model.limits import COMBINATIONS, ENTRIES, FORMAT, MEMBERS, PROBES
+from transient.model.device import Device
+from transient.model.limits import COMBINATIONS, DEVICES, ENTRIES, FORMAT, MEMBERS, PROBES
 from transient.model.material import MATERIAL, Material
 from transient.model.theory import Theory
 from transient.schema.keys import Data, E, Entry, key, object_schema, table
@@ -45,6 +46,7 @@ class Tables(Entry):
     )
     limits: Sequence[Limit] = _entries(Limit, "What the channels must stay within.")
     dimensions: int = key(Whole(2, 3), "2 for a structure in the plane, and 3 for one in space.", 2)
+    devices: Sequence[Device] = _entries(Device, "The dampers, bearings, stops and slack hangers.", DEVICES)
 
     @property
     def space(self) -> Space:

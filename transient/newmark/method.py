@@ -41,6 +41,8 @@ def newmark_histories(
     refined, and is NaN if both are given. A miss within the `budget` is returned, with its `reason`.
     """
     _check(case, step, elements, beta, gamma)
+    if case.devices:
+        raise case.error("device", f"is not served by Newmark's method. Remove it, or {_OTHERWISE}.")
     try:
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
             # Whoever gives the step studies the method itself. Otherwise the stepper's means are better.

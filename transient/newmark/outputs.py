@@ -103,7 +103,7 @@ def _terms(mesh: AssembledMesh, channel: Channel, axial: list[Floats]) -> Terms:
         case What.REACTION:
             links, along = layout.reaction_links(point), direction(mesh, channel)
             return [(kind, mesh.links[k], -np.dot(along, layout.links[k].direction)) for k in links]
-        case What.STROKE:
+        case What.STROKE | What.DEVICE:
             assert channel.absorber is not None
             return [(kind, mesh.strokes[channel.absorber], nature.sign)]
     assert_never(nature.what)

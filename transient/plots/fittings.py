@@ -25,7 +25,7 @@ class Fittings:
     def __init__(self, outline: Outline) -> None:
         self.outline, self.layout = outline, outline.layout
         self._ties: dict[tuple[Point, Point | None], list[Link]] = {}
-        for link in self.layout.links:
+        for link in self.layout.assembly.ties.links:
             self._ties.setdefault((link.a if link.b else self.layout.node(link.a), link.b), []).append(link)
         self._meeting: dict[Point, list[Point]] = {}
         for index, points in enumerate(self.layout.points):
@@ -142,7 +142,7 @@ class Fittings:
         """Draw a diamond at each probe, and a dot at each station of an envelope."""
         probes: dict[str, dict[Point, None]] = {}
         for channel in self.layout.channels:
-            if channel.absorber is None:
+            if channel.absorber is None and channel.device is None:
                 probes.setdefault(channel.name.rpartition(".")[0], {})[channel.point] = None
         for name, stations in probes.items():
             points = list(stations)

@@ -29,6 +29,8 @@ class ResponseResult(ChannelResult):
     difference  with refinement off, by channel: each value less the converged one, over the channel's peak
     obstacles   for mpmath's methods, by instant: why the method does not apply there, or ""
     amplification  under a moving load, by channel: its peak over its static peak, where that is not zero
+    devices     by name: the `energy` that it took and the part `dissipated`; time_slack or time_closed in s;
+                and its stroke_at_rest and force_at_rest, from the unloaded shape
     """
 
     t: Floats
@@ -44,6 +46,7 @@ class ResponseResult(ChannelResult):
     obstacles: tuple[str, ...] = ()
     extremes: Extremes = field(default_factory=dict)
     amplification: dict[str, float] = field(default_factory=dict)
+    devices: dict[str, dict[str, float]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)

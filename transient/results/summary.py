@@ -66,7 +66,7 @@ def body(result: Result) -> list[Block]:
 @body.register
 def _inspection(result: kinds.Inspection) -> list[Block]:
     case = result.case
-    kept = ("members", "supports", "joints", "masses", "absorbers", "loads", "preloads", "probes")
+    kept = ("members", "supports", "joints", "masses", "absorbers", "devices", "loads", "preloads", "probes")
     counts = ", ".join(f"{name} {len(getattr(case, name))}" for name in kept if getattr(case, name))
     rows = list(zip(count(result.free_motions + 1), result.periods, result.hz, strict=False))
     factor = result.buckling_factor
@@ -122,6 +122,7 @@ def _response(result: kinds.ResponseResult) -> list[Block]:
         Grid(["channel", "peak", "at t (s)", "min", "max", "error"], points),
         *_extremes(result),
         Grid(["channel", "amplification"], [[k, figures(v, ".4g")] for k, v in result.amplification.items()]),
+        _devices(result),
         _instants(result),
     ]
 
@@ -140,6 +141,14 @@ def _extremes(result: kinds.ResponseResult | kinds.StaticResult) -> list[Block]:
         Grid(["envelope", "", "value", *_place_keys(result.case), *more], rows),
         *at_stations(result.envelope, result.extremes),
     ]
+
+
+def _devices(result: kinds.ResponseResult) -> Grid:
+    """Return the energy that each device took, and the time that it spent slack or closed."""
+    columns = {"energy": "energy taken", "dissipated": "dissipated", "time_slack": "slack (s)", "time_closed": "closed (s)"}
+    keys = [key for key in columns if any(key in own for own in result.devices.values())]
+    rows = [[name, *(own.get(key) for key in keys)] for name, own in result.devices.items()]
+    return Grid(["device", *(columns[key] for key in keys)], rows)
 
 
 def _instants(result: kinds.ResponseResult) -> Grid:

@@ -14,7 +14,7 @@ from numpy.linalg import LinAlgError
 
 from loads.errors import LoadError
 from solvers.arrays import Floats
-from transient.analyses.cautions import damping, ending, euler, filters, idealised
+from transient.analyses.cautions import damping, ending, euler, filters, idealised, stand_ins
 from transient.analyses.cautions.remark import Remark
 from transient.analyses.cautions.voices import Voices
 from transient.case import Case
@@ -70,6 +70,8 @@ def _at_a_glance(result: Result) -> Iterator[Remark]:
         result, kinds.ResponseResult | kinds.Comparison | kinds.FrequencyResult | kinds.RandomResult
     ):
         yield from idealised.uncombined(case)
+    if not isinstance(result, kinds.ResponseResult | kinds.Comparison | kinds.StaticResult | kinds.SweepResult):
+        yield from stand_ins.linearised(case)
     if not isinstance(result, kinds.SweepResult):  # its rows say it
         yield from idealised.aged_preload(case)
 
@@ -111,6 +113,7 @@ def steady(case: Case, band: Band) -> list[Remark]:
 def beforehand(case: Case, hz: Floats, mechanism: bool, buckled: bool) -> list[Remark]:
     """Return what can be said without a response. `hz` are the lowest frequencies, if they were found."""
     found = [*ending.unreached(case), *idealised.slow_modes(case, hz), *idealised.aged_preload(case)]
+    found += stand_ins.linearised(case)
     running = all(own.moving.runs for own in case.layout.loads if own.moving)
     if len(hz) and running and not buckled and not (mechanism and case.preloads):
         found += _tried(_MODES, _of_modes(case, partial(Voices, case), any_damping=True))

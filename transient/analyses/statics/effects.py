@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Floats
+from transient.analyses.statics.devices import corrections
 from transient.analyses.statics.traffic import line_tolerance, traffic
 from transient.case import Case
 from transient.laplace.frame.kinematics import require_stable
 from transient.laplace.frame.patterns import Pattern
 from transient.laplace.frame.preload import stable_axial_force
+from transient.laplace.frame.settling import require_held
 from transient.laplace.frame.structure import Structure
 from transient.laplace.memo import Memo
 from transient.laplace.transform.channels import Channels
@@ -64,6 +66,7 @@ def effects(
     Moving loads stand wherever they are worst. They are left off hidden channels, which only go with others.
     """
     structure, layout = Structure(case, moduli, listed), case.layout
+    require_held(structure)
     require_stable(structure, "static solution")
     preload, channels = stable_axial_force(structure), Channels(structure)
     rest = Channels(structure.long_term()) if moduli == "instant" and layout.preloads else channels
@@ -89,6 +92,8 @@ def effects(
             found = np.real(static_values(reader, patterns, stiffening, rtol or TARGET))
             for group, (value, error, kind) in zip(part, np.moveaxis(found, -1, 0), strict=True):
                 add(group[0], value, value, error, kind)
+    for part in corrections(channels, rest, preload, sets, rtol or TARGET) if layout.devices else ():
+        sums += part
     standing, memo = np.moveaxis(sums[:2], 0, -1).copy(), memo or Memo(most=4)
     for k in used:
         if actions[k].moving is not None:

@@ -13,18 +13,20 @@ from transient.laplace.frame.graph import ONE
 from transient.laplace.frame.kinematics import require_stable
 from transient.laplace.frame.mesh import AxialForce, Mesh
 from transient.laplace.frame.patterns import Pattern
+from transient.laplace.frame.settling import STATIC, Rest, preloaded
 from transient.laplace.frame.structure import Structure
 from transient.model.directions import SPACE
 
 ROUND_OFF = 1e-10  # an axial force below this share of the largest force is none
-STATIC = Fineness(0.1, 0.05)  # enough for most arches at the first try
 COARSE_ERROR = 1e-8  # of N0 with doubled steps, so that N0 itself is well within any tolerance
 _TRACE = 1e-30  # a factor on the preload small enough to have no effect
 
 
 def held_pattern(structure: Structure) -> Pattern | None:
-    """Return the sum of the preloads that stay on."""
+    """Return the sum of the preloads that stay on, with what the devices then add to their stand-ins."""
     held = [action for action in structure.layout.preloads if not action.release]
+    if held and structure.layout.devices:
+        held += preloaded(structure).since(Rest.unloaded(structure.layout.devices))
     return Pattern.of(held) if held else None
 
 

@@ -7,6 +7,7 @@ from transient.laplace.frame.counting import buckling_factors
 from transient.laplace.frame.engine import Engine
 from transient.laplace.frame.fineness import Fineness
 from transient.laplace.frame.mesh import AxialForce, Mesh
+from transient.laplace.frame.settling import require_held
 from transient.laplace.frame.structure import Structure
 
 COUNTING = Fineness(0.2, 0.1)  # places the buckling load within 1e-7
@@ -18,6 +19,7 @@ def stable_axial_force(structure: Structure) -> AxialForce | None:
 
     Above it the Laplace series would still converge, but to nonsense.
     """
+    require_held(structure)
     preload, compressed = axial_force(structure)
     if preload is None or not compressed:
         return preload

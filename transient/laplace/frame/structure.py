@@ -90,7 +90,7 @@ class Structure:
         }:
             cuts[k].update(self.members[k].breaks)  # a moving load's influence lines have corners there
         for channel in self.channels:
-            if channel.nature.what not in (What.STROKE, What.REACTION):  # those lie at nodes already
+            if channel.nature.what not in (What.STROKE, What.DEVICE, What.REACTION):  # at nodes already
                 cuts[channel.point.member].add(channel.point.p)
                 if channel.point.p == 1:
                     ends.add(channel.point.member)

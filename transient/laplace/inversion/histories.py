@@ -1,6 +1,7 @@
 """The response in time by the Laplace transform: its windows inverted and put together."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -9,14 +10,16 @@ from solvers.inversion.crests import PEAK
 from solvers.inversion.driver import SLACK, windows
 from solvers.inversion.extremes import BOTTOM, CEILING, DOUBT, HIGH, LOW, SWUNG_HIGH, SWUNG_LOW, TOP
 from transient.case import Case
+from transient.laplace.inversion.devices.refining import device_histories
 from transient.laplace.inversion.levels import OUTWARD, Longer, beyond
+from transient.laplace.inversion.linear import Linear
 from transient.laplace.inversion.misses import why_ringing, why_unsettled
 from transient.laplace.inversion.moving.passages import Passages
 from transient.laplace.inversion.planning import opening
 from transient.laplace.inversion.refining import Inversion
 from transient.laplace.memo import Memo
 from transient.laplace.transform.excitation import Excitation, Subject
-from transient.layout.channels import companions, harder_side
+from transient.layout.channels import companions
 from transient.layout.histories import Histories, Timing
 from transient.progress import bar
 
@@ -25,7 +28,6 @@ MOST_EVEN_SAMPLES = 4096  # in one window
 BUSY = 8  # times as many if loads have breaks all along, since every sample is then near one
 EVEN = 1e-9  # of dt: a last sample that was moved further, onto the end, is not on the grid
 FRONT, FRONT_MARGIN = 0.03, 2  # a peak in so much doubt lies on a wave front, which more terms would sharpen
-ASIDE = 3  # slacks: an extreme this near a corner lies at it
 
 _CAUSES = {
     "axles": "the series has not settled after {terms:,} terms. An axle sends out wave fronts as it passes a "
@@ -48,8 +50,12 @@ def laplace_histories(case: Case, rtol: float, memo: Memo | None = None, each: b
 
     The cases of a sweep share a `memo`. They may get only each name's extremes, or those of `each` station.
     """
-    excitation = Excitation.of(case, Subject.shared(case, memo) if memo else None)
     timing = Timing(case.sample_times(), case.end_time(), case.response.dt)
+    if case.devices:
+        return device_histories(
+            case, case.layout.channels, partial(Excitation.of, case), timing, rtol, linear
+        )
+    excitation = Excitation.of(case, Subject.shared(case, memo) if memo else None)
     return histories(excitation, timing, rtol, not memo, each)
 
 
@@ -57,6 +63,15 @@ def histories(
     excitation: Excitation, timing: Timing, rtol: float, whole: bool = True, each: bool = False
 ) -> Histories:
     """Return the channels' samples and extremes, each within `rtol` of its peak if it can be."""
+    if (case := excitation.structure.case).devices:
+        return device_histories(case, excitation.channels.listed, excitation.about, timing, rtol, linear)
+    return linear(excitation, timing, rtol, whole, each).found
+
+
+def linear(
+    excitation: Excitation, timing: Timing, rtol: float, whole: bool = True, each: bool = False
+) -> Linear:
+    """Return the same with the devices' stand-ins, and what it was summed from."""
     movers = [
         own
         for own in excitation.movers
@@ -73,16 +88,17 @@ def histories(
     scale = _gather(found, done, rtol, origin) if done else passages.scale if passages else offset
     if passages:
         _add_passages(found, passages, scale, whole, alone=not done)
-    if whole:
-        _accompany(found, done, passages, excitation)
+    if origin:
+        found.extremes[:, 2:] += origin * (found.extremes[:, 2:] > 0)
+    solved = Linear(found, done, origin, passages, scale, offset)
+    for k, others in companions(excitation.channels.listed).items() if whole else ():
+        found.companion[others] = solved.beside(others, found.extremes[k, 2:], offset[others, None])
     if offset.any():
         values += offset[:, None]
         found.extremes[:, :2] += offset[:, None]
     if count := excitation.subject.sources.mode_count():
         found.work["modes"] = count
-    if origin:
-        found.extremes[:, 2:] += origin * (found.extremes[:, 2:] > 0)
-    return found
+    return solved
 
 
 def _add_passages(found: Histories, passages: Passages, scale: Floats, whole: bool, alone: bool) -> None:
@@ -175,30 +191,3 @@ def _gather(found: Histories, done: list[Inversion], rtol: float, origin: float)
         "solves": sum(own.solves for own in done),
     }
     return scale
-
-
-def _accompany(
-    found: Histories, done: list[Inversion], passages: Passages | None, excitation: Excitation
-) -> None:
-    """Find the values that go with each extreme of an envelope."""
-
-    def values(row: int, times: Floats) -> Floats:
-        own = np.full(len(times), excitation.offset[row])
-        if passages and not done:
-            own += passages.at(slice(row, row + 1), times, passages.slack)[0]
-        for inversion in done:
-            inside = (times > inversion.window.begin) & (times <= inversion.window.end)
-            if inside.any():
-                own[inside] += inversion.level.series.at(row, times[inside])
-        return own
-
-    accompanied = companions(excitation.channels.listed)
-    corners = passages.corner_times() if passages and accompanied else np.zeros(0)
-    for k, others in accompanied.items():
-        times = found.extremes[k, 2:]
-        if passages:  # under an axle they jump, so both sides are read
-            near = ASIDE * passages.slack
-            shift = near * (np.abs(np.subtract.outer(times, corners)) < near).any(axis=1)
-            times = np.append(times - shift, np.minimum(times + 2 * shift, passages.timing.end))
-        both = np.array([values(other, times) for other in others])
-        found.companion[others] = harder_side(both[:, :2], both[:, -2:])

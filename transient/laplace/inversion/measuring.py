@@ -17,6 +17,7 @@ from transient.laplace.transform.excitation import CRUDER
 
 BLOCK = 2**19  # channels are summed in blocks of about this many terms
 MOST_CHANNELS = 8  # and of no more channels, so that a block stays in the processor's cache
+ON_STEP = 1e-7  # of a step: a time this near to one lies on it
 FADED, SLOWEST_FADE = 40, 1e-3  # a test load fades by exp of this in a period, or at that share of the top
 
 
@@ -54,7 +55,7 @@ class Clock:
                 changes = np.array(breaks[1:])[:, hit]
                 self.on_jump[index[hit][(changes[:2] != 0).any(axis=0)]] = True
                 self.onsets += [(g, index[hit], changes)] if hit.any() else []
-        corners = [spectrum.passages.corner_times()] if spectrum.passages else []
+        corners = [spectrum.passages.corner_times] if spectrum.passages else []
         self.rough = np.sort(np.concatenate([breaks.times for breaks in self.breaks] + corners))
 
     @cached_property
@@ -203,14 +204,23 @@ class Sum:
                 offer(found, values, instants, doubt)
         return found
 
-    def at(self, channel: int, times: Floats) -> Floats:
-        """Return one channel at any times."""
-        rows, block = slice(channel, channel + 1), self.blocks[channel // self.blocks[0].stop]
-        terms = self._terms(block)[1][channel - block.start][None] if self._small else self._terms(rows)[1]
-        values = durbin.sums(terms, self.gain[:1], self.line, times)[0, 0].real
-        known = self.spectrum.known(rows, times, self.window.slack)
-        resting = (times <= self.clock.start) & self._causal[channel]
-        return np.where(resting, 0.0, values if known is None else values + known[0])
+    def at(self, rows: slice, times: Floats, step: float | None = None) -> Floats:
+        """Return [channel, time] at any times. A `step` says that they lie so far apart."""
+        size, parts, divisions, first = self.blocks[0].stop, [], 0, 0
+        if (
+            step
+            and max(abs(own / step - round(own / step)) for own in (self.line.period / 8, times[0])) < ON_STEP
+        ):
+            divisions, first = round(self.line.period / step), round(times[0] / step)
+        grid = np.arange(first + len(times)) * step if divisions and step else times
+        for block in self.blocks[rows.start // size : (rows.stop - 1) // size + 1]:
+            own = slice(max(rows.start, block.start), min(rows.stop, block.stop))
+            inner = slice(own.start - block.start, own.stop - block.start)
+            terms = self._terms(block)[1][inner] if self._small else self._terms(own)[1]
+            parts.append(durbin.sums(terms, self.gain[:1], self.line, grid, divisions)[0, :, first:].real)
+        values, known = np.concatenate(parts), self.spectrum.known(rows, times, self.window.slack)
+        resting = (times <= self.clock.start) & self._causal[rows, None]
+        return np.where(resting, 0.0, values if known is None else values + known)
 
 
 def offer(found: Floats, values: Floats, times: Floats, doubt: Floats | None = None) -> None:

@@ -65,7 +65,7 @@ class Channels:
         for k, channel in enumerate(self.listed):
             (index, p), nature = channel.point, channel.nature
             member = self.structure.members[index]
-            way = space.still if nature.what is What.STROKE else vector(nature.way(space), member, p)
+            way = vector(nature.way(space), member, p) if nature.direction else space.still
             found.append(Section(scaled(way, nature.sign)))
             if nature.what is What.STRESS:
                 stressed.setdefault(index, []).append(k)

@@ -1,5 +1,6 @@
 """What is solved in time: a structure with its channels, and patterns of load with their histories."""
 
+import copy
 import dataclasses
 import math
 from collections.abc import Sequence
@@ -100,7 +101,7 @@ class Excitation:
         released: Pattern | None = None,
         total: bool = False,
     ) -> None:
-        self.subject, self.movers, self._released, self._total = subject, movers, released, total
+        self.subject, self.movers, self._released, self.total = subject, movers, released, total
         self.structure, self.channels, self.preload = subject.structure, subject.channels, subject.preload
         self.loads = list(loads) if released is None else [Group(Step(), released.reversed()), *loads]
         self.busy = bool(movers) or any(is_record(group.history) for group in loads)
@@ -124,6 +125,14 @@ class Excitation:
         movers = [action for action in layout.loads if action.moving is not None]
         pattern = Pattern.of(released) if released else None
         return cls(subject or Subject(case), loads, movers, pattern, case.response.total)
+
+    def about(self, subject: Subject) -> "Excitation":
+        """Return the same loads on another subject."""
+        other = copy.copy(self)
+        other.__dict__ = {name: own for name, own in vars(self).items() if name not in ("floor", "offset")}
+        other.subject, other.structure, other.channels = subject, subject.structure, subject.channels
+        other.preload = subject.preload
+        return other
 
     def dead_time(self) -> float:
         """Return the time before any load acts. A filter looks ahead, so it leaves none."""
@@ -163,7 +172,7 @@ class Excitation:
         if self._released is not None:
             still = static_values(self.channels, [self._released], self.preload, STATIC_RTOL)
             found += still.value[:, 0].real
-        if held is not None and self._total:
+        if held is not None and self.total:
             exact = Channels(Structure(self.structure.case, "long-term", self.channels.listed))
             found += static_values(exact, [held], None, STATIC_RTOL).value[:, 0].real
         return found

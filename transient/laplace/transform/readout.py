@@ -10,6 +10,7 @@ from solvers.frame.shooting import POINTS
 from transient.laplace.frame.axes import GLOBAL, turned
 from transient.laplace.frame.engine import Engine
 from transient.laplace.frame.graph import ONE, Graph
+from transient.laplace.frame.settling import stroke_terms
 from transient.laplace.transform.channels import Channels, Section
 from transient.layout import Channel
 from transient.layout.vectors import scaled, turns
@@ -21,10 +22,18 @@ def _motion(graph: Graph, channel: Channel, section: Section) -> list[Term]:
 
 
 def _stroke(graph: Graph, channel: Channel, _: Section) -> list[Term]:
+    if channel.device is not None:
+        return stroke_terms(graph, graph.layout.devices[channel.device])
     assert channel.absorber is not None
     absorber, length = graph.layout.absorbers[channel.absorber], graph.structure.units[TRANSLATION]
     place = graph.at(absorber.point, scaled(absorber.direction, -length))
     return [(graph.absorbers[channel.absorber], ONE, length), *place]
+
+
+def _device(graph: Graph, channel: Channel, _: Section) -> list[Term]:
+    assert channel.device is not None
+    device = graph.layout.devices[channel.device]
+    return [(k, source, device.spring * weight) for k, source, weight in stroke_terms(graph, device)]
 
 
 def _reaction(graph: Graph, channel: Channel, section: Section) -> list[Term]:
@@ -47,6 +56,7 @@ FORMULAS: dict[What, Callable[[Graph, Channel, Section], list[Term]]] = {
     What.STRESS: _force,
     What.REACTION: _reaction,
     What.STROKE: _stroke,
+    What.DEVICE: _device,
 }
 
 

@@ -245,8 +245,9 @@ class Passages:
         found *= self.trains.real[rows, None]
         return found * (times - slack > self.begins[rows, None] - ~self.subject.channels.causal[rows, None])
 
+    @property
     def corner_times(self) -> Floats:
-        """Return the times at which an axle passes a corner of any channel."""
+        """The times at which an axle passes a corner of any channel."""
         own = [np.add.outer(np.unique(source.marks.times), times) for source, times, _ in self.trains.trains]
         return np.concatenate([part.ravel() for part in own])
 

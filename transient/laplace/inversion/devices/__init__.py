@@ -1,0 +1,1 @@
+"""The response with devices. The structure stays linear and exact, and only their forces are marched."""

@@ -1,0 +1,156 @@
+"""The devices marched at one step, and what their forces add to every channel."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.arrays import Floats
+from solvers.devices import LAWS
+from solvers.inversion import durbin
+from solvers.inversion.hats import Hats
+from solvers.inversion.marching import Devices, march
+from transient.laplace.frame.settling import unit_pattern
+from transient.laplace.inversion.devices.receptances import Receptances
+from transient.laplace.inversion.devices.stand_ins import StandIns
+
+# The first level has at least this over the root of rtol steps, within these bounds. Any count is safe.
+FIRST_STEPS, FIRST_BOUNDS = 20.0, (128, 4096)
+NEARLY = 1.2  # times its stroke: a device that would leave its stand-in by then is marched, to save restarts
+ITERATION_SHARE, FINEST_ITERATION = 1e-4, 1e-13  # of rtol, for the forces of one step
+SMOOTH_FROM = 0.25  # radians in a first step, above which the forces are taken to have a kink's spectrum
+
+
+class Marched(NamedTuple):
+    """One level, whose steps are `h`.
+
+    added          [solved row, step]: what the devices add to the stand-ins' response
+    stroke, force  [device, step], from the unloaded shape
+    excess         by port: the largest excess of its devices' forces
+    unseen         by port: how far its free stroke passes that at the steps
+    stuck          a device whose force could not be found, or -1
+    """
+
+    h: float
+    added: Floats
+    stroke: Floats
+    force: Floats
+    excess: Floats
+    unseen: Floats
+    stuck: int
+
+
+class Stepper:
+    """Marches only the `acting` ports: those whose devices have been seen to leave their stand-ins."""
+
+    def __init__(self, stand_ins: StandIns, rtol: float, kernel_rtol: float) -> None:
+        self._stand_ins, self._kernel_rtol, timing = stand_ins, kernel_rtol, stand_ins.timing
+        self._tolerance = max(ITERATION_SHARE * rtol, FINEST_ITERATION)
+        h = timing.end / float(np.clip(FIRST_STEPS / math.sqrt(rtol), *FIRST_BOUNDS))
+        unit = timing.dt or timing.end
+        self.first_step = h = unit * 2.0 ** math.floor(math.log2(h / unit))
+        self._count = 64 * durbin.fast_length(durbin.period_ratio(kernel_rtol) * stand_ins.horizon / h / 64)
+        self.line = durbin.Line(self._count * h, durbin.exponent(kernel_rtol) / (self._count * h))
+        self.acting, self.receptances = list[int](), list[Receptances]()
+        self.admit(stand_ins.reach + np.outer(stand_ins.reach_error, (-1, 1)))
+
+    def admit(self, reach: Floats) -> bool:
+        """Return whether more ports act, given their least and greatest changes of stroke [port, 2]."""
+        rest, rows = self._stand_ins.rest, self._stand_ins.rows
+
+        def departing(factor: float) -> set[int]:
+            changes = (factor * side[rows.port] for side in reach.T)
+            return {int(rows.port[k]) for own in changes for k in rest.departs(own, self.first_step)}
+
+        if len(self.acting) == len(rows.ports) or departing(1.0) <= {*self.acting}:
+            return False
+        new = sorted(departing(NEARLY) - {*self.acting})
+        patterns = [unit_pattern(rest.devices[rows.ports[port]]) for port in new]
+        given = self.line, self._kernel_rtol, SMOOTH_FROM / self.first_step
+        self.receptances += Receptances.grouped(self._stand_ins.subject, patterns, *given)
+        self.acting += new
+        return True
+
+    def length(self, halvings: int) -> int:
+        """Return the number of instants at a level."""
+        return math.ceil(self._stand_ins.horizon / self.first_step * 2**halvings * (1 - 1e-12)) + 1
+
+    def level(self, halvings: int) -> Marched:
+        """March with the first step halved so many times."""
+        stand_ins, hats = self._stand_ins, Hats(self.line, self._count << halvings, self.length(halvings))
+        free = stand_ins.free_strokes(hats.step, hats.length)
+        while True:
+            found = self._march(hats, free)
+            strokes = free + found.added[: len(free)]
+            if found.stuck >= 0 or not self.admit(
+                np.column_stack((strokes.min(axis=1), strokes.max(axis=1)))
+            ):
+                return found
+
+    def _march(self, hats: Hats, free: Floats) -> Marched:
+        stand_ins, acting = self._stand_ins, self.acting
+        rest, port, ports = stand_ins.rest, stand_ins.rows.port, len(free)
+        marched = np.flatnonzero(np.isin(port, acting))
+        devices = self._devices(marched.tolist())
+        course = march(devices, free[acting], *self._weights(hats), hats.step, self._tolerance)
+        added, excess = np.zeros((len(stand_ins.values), hats.length)), np.zeros(ports)
+        excess[acting] = np.abs(course.excess).max(axis=0)
+        stuck = int(marched[course.stuck]) if course.stuck >= 0 else -1
+        if not np.isfinite(excess).all():
+            stuck = int(marched[np.nan_to_num(np.abs(course.force), nan=np.inf).max(axis=0).argmax()])
+        elif stuck < 0 and excess.any():
+            self._respond(hats, course.excess.T, ports * (len(acting) == ports), added)
+            added[port[marched]] = course.stroke.T - devices.stroke[:, None] - free[port[marched]]
+        change = (free + added[:ports])[port]
+        force = rest.force[:, None] + np.array([[own.spring] for own in rest.devices]) * change
+        force[marched] = course.force.T
+        passed = np.maximum(
+            free.min(axis=1) - stand_ins.reach[:, 0], stand_ins.reach[:, 1] - free.max(axis=1)
+        )
+        unseen = np.maximum(passed - stand_ins.reach_error, 0.0)
+        return Marched(hats.step, added, rest.stroke[:, None] + change, force, excess, unseen, stuck)
+
+    def _devices(self, marched: list[int]) -> Devices:
+        rest, port, kinds = self._stand_ins.rest, self._stand_ins.rows.port, list(LAWS)
+        parts = [rest.devices[k] for k in marched]
+        rows = [
+            (kinds.index(own.kind), own.keys, self.acting.index(port[k]), own.spring)
+            for k, own in zip(marched, parts, strict=True)
+        ]
+        kind, keys, own_port, spring = map(np.array, zip(*rows, strict=True))
+        return Devices(
+            kind, keys, own_port, spring, rest.stroke[marched], rest.force[marched], rest.memory[marched]
+        )
+
+    def _weights(self, hats: Hats) -> tuple[Floats, Floats]:
+        """Return the weights [port, port, step] between the acting ports, and their `shortest` flexibility."""
+        acting, first = np.array(self.acting), 0
+        weights, shortest = np.empty((len(acting), len(acting), hats.length)), np.empty((len(acting),) * 2)
+        for own in self.receptances:
+            columns = slice(first, first := first + len(own.patterns))
+            for rows, terms in own.blocks(acting.min(), acting.max() + 1, hats.count):
+                inside = (acting >= rows.start) & (acting < rows.stop)
+                folded = hats.folded(terms[acting[inside] - rows.start])
+                weights[inside, columns], shortest[inside, columns] = (
+                    hats.weights(folded),
+                    folded[..., -1].real,
+                )
+        return weights, shortest.diagonal()
+
+    def _respond(self, hats: Hats, excess: Floats, start: int, added: Floats) -> None:
+        """Take the response to the excess[port, step] off the rows from `start` on."""
+        inputs, first = hats.transformed(excess), 0
+        for own in self.receptances:
+            columns = slice(first, first := first + len(own.patterns))
+            for rows, terms in own.blocks(start, len(added), hats.count) if excess[columns].any() else ():
+                added[rows] -= hats.response((hats.folded(terms) * inputs[columns]).sum(axis=1))
+        added[self._stand_ins.subject.channels.causal, 0] = 0.0
+
+    def errors(self, marched: Marched) -> tuple[Floats, Floats]:
+        """Return by solved row a bound on what the devices add, and its error from the transfer functions."""
+        size, error = (
+            np.concatenate([own.errors() for own in self.receptances], axis=2) @ marched.excess[self.acting]
+        )
+        peak = np.abs(marched.added).max(axis=1)
+        aliasing = math.exp(-self.line.a * self.line.period) * peak
+        return size, error * np.maximum(peak / (size + 1e-300), 1.0) + aliasing
