@@ -7,8 +7,8 @@ from itertools import product
 from solvers.arrays import Floats
 from transient.analyses import checks
 from transient.analyses.cautions import parted
-from transient.analyses.statics.departures import departures
 from transient.analyses.extremes import with_extremes
+from transient.analyses.statics.departures import departures
 from transient.analyses.statics.effects import effects, factor_sets
 from transient.analyses.statics.tops import static_extremes
 from transient.case import Case

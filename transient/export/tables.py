@@ -118,6 +118,7 @@ def _response(result: kinds.ResponseResult) -> dict[str, Table]:
         "envelopes": _envelopes(result.envelope),
         "stations": _by_station({"t": result.t}, result.envelope, result.stations),
         "extremes": _extremes(result.extremes),
+        "devices": _of_rows([{"device": name, **own} for name, own in result.devices.items()]),
     }
 
 

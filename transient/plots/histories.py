@@ -24,6 +24,7 @@ from transient.plots.canvas import (
     verdict,
     write,
 )
+from transient.plots.devices import loop_figures
 from transient.results.base import Result
 from transient.results.extremes import SIDES, at_stations, shown_extremes
 from transient.results.fields import spans_decades
@@ -67,6 +68,7 @@ def response_figures(result: ResponseResult) -> Figures:
         sheet.text(note, color=GREY)
         yield stem, sheet.finish()
     yield from envelope_figures(result)
+    yield from loop_figures(result)
 
 
 def envelope_figures(result: ResponseResult) -> Figures:

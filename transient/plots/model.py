@@ -7,6 +7,7 @@ from transient.case import Case
 from transient.layout import Point
 from transient.plots import loading
 from transient.plots.canvas import GREY, INK, PALE, PURPLE, RED, Sheet, caption, dress, label
+from transient.plots.devices import draw_devices
 from transient.plots.fittings import Fittings
 from transient.plots.outline import Box, Outline
 from transient.plots.scene import Scene, turned
@@ -40,6 +41,7 @@ def draw_case(case: Case, key: bool = True) -> Figure:
         fittings.draw_supports(scene, named=True)
         fittings.draw_joints(scene, named=True)
         fittings.draw_masses(scene)
+        draw_devices(scene, outline, named=True)
         fittings.draw_probes(scene)
         loading.draw_loads(scene, outline)
         missed += scene.finish()

@@ -8,6 +8,7 @@ from solvers.arrays import Floats
 from transient.case import Case
 from transient.plots import symbols
 from transient.plots.canvas import BLUE, GREY, ORANGE, PALE, Figures, Sheet, caption, verdict
+from transient.plots.devices import hangers
 from transient.plots.fittings import Fittings, absorber_side
 from transient.plots.outline import PLANE, SPIN, Outline, projected
 from transient.plots.scene import Scene
@@ -63,6 +64,10 @@ def _figures(
                 for axis, line in zip(outline.axes, lines, strict=False):
                     scene.line(axis, PALE, 1.2, z=1)
                     scene.line(line, BLUE, 1.5 if len(outline.axes) < 30 or outline.long else 0.8, z=4)
+                for line in hangers(
+                    outline.layout, [shapes[k][own.name]["xi"] for own in outline.members], lines
+                ):
+                    scene.line(line, ORANGE, 0.8, z=3)
                 _draw_absorbers(scene, lines[len(outline.axes) :], outline, room)
                 fittings.draw_supports(scene)
                 scene.finish()

@@ -145,7 +145,12 @@ def _extremes(result: kinds.ResponseResult | kinds.StaticResult) -> list[Block]:
 
 def _devices(result: kinds.ResponseResult) -> Grid:
     """Return the energy that each device took, and the time that it spent slack or closed."""
-    columns = {"energy": "energy taken", "dissipated": "dissipated", "time_slack": "slack (s)", "time_closed": "closed (s)"}
+    columns = {
+        "energy": "energy taken",
+        "dissipated": "dissipated",
+        "time_slack": "slack (s)",
+        "time_closed": "closed (s)",
+    }
     keys = [key for key in columns if any(key in own for own in result.devices.values())]
     rows = [[name, *(own.get(key) for key in keys)] for name, own in result.devices.items()]
     return Grid(["device", *(columns[key] for key in keys)], rows)

@@ -89,6 +89,8 @@ def flat(row: Json) -> Json:
         cells |= {f"{name}.{part}": number for name, number in row.get(part, {}).items()}
     for name, own in row.get("extremes", {}).items():
         cells |= {f"{name}.extremes.{part}": number for part, number in own.items()}
+    for name, own in row.get("devices", {}).items():
+        cells |= {f"{name}.{part}": number for part, number in own.items()}
     for combination, channels in row.get("combinations", {}).items():
         for name, own in channels.items():
             cells |= {f"{name}.{combination}.{part}": own[part] for part in ("min", "max")}

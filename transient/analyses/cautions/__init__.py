@@ -70,7 +70,9 @@ def _at_a_glance(result: Result) -> Iterator[Remark]:
         result, kinds.ResponseResult | kinds.Comparison | kinds.FrequencyResult | kinds.RandomResult
     ):
         yield from idealised.uncombined(case)
-    if not isinstance(result, kinds.ResponseResult | kinds.Comparison | kinds.StaticResult | kinds.SweepResult):
+    if not isinstance(
+        result, kinds.ResponseResult | kinds.Comparison | kinds.StaticResult | kinds.SweepResult
+    ):
         yield from stand_ins.linearised(case)
     if not isinstance(result, kinds.SweepResult):  # its rows say it
         yield from idealised.aged_preload(case)

@@ -16,7 +16,9 @@ def linearised(case: Case) -> Iterator[Remark]:
     """Yield a note on each kind of stand-in, and a warning where the preload has already left one."""
     kinds: dict[str, list[str]] = {}
     for device in case.layout.devices:
-        kinds.setdefault(f"({device.kind}) {'as the spring' if device.spring else 'as absent'}", []).append(device.name)
+        kinds.setdefault(f"({device.kind}) {'as the spring' if device.spring else 'as absent'}", []).append(
+            device.name
+        )
     if not kinds:
         return
     parts = (f"{some(names, MOST_NAMED)} {what}" for what, names in kinds.items())

@@ -29,7 +29,11 @@ def amplified(result: ResponseResult, memo: Memo | None = None) -> ResponseResul
     if isinstance(static, str):
         return replace(result, notes=(*result.notes, static))
     peaks = {name: max(-result.peaks[name]["min"], result.peaks[name]["max"]) for name in static}
-    return replace(result, amplification={name: peaks[name] / size for name, size in static.items()})
+    notes = ["The static peaks of the amplification are those with the devices' linear stand-ins."] * bool(
+        case.devices
+    )
+    ratios = {name: peaks[name] / size for name, size in static.items()}
+    return replace(result, amplification=ratios, notes=(*result.notes, *notes))
 
 
 def _static_peaks(case: Case, rtol: float, memo: Memo) -> dict[str, float] | str:

@@ -19,11 +19,18 @@ def departures(case: Case, moduli: str) -> Iterator[Remark]:
     layout, moving = case.layout, any(action.moving for action in case.layout.loads)
     if not (layout.devices and (moving or layout.combinations)):
         return
-    strokes = [own for own in layout.assembly.channels if own.device is not None and own.nature.what is What.STROKE]
+    strokes = [
+        own for own in layout.assembly.channels if own.device is not None and own.nature.what is What.STROKE
+    ]
     sets, structure = factor_sets(case, combinations=True, total=True), Structure(case, moduli)
-    bounds, (held, released, loads) = effects(case, strokes, moduli, sets).bounds, stages(structure, stable_axial_force(structure))
+    bounds, (held, released, loads) = (
+        effects(case, strokes, moduli, sets).bounds,
+        stages(structure, stable_axial_force(structure)),
+    )
     found, names = [], dict[str, None]()
-    for k, title in enumerate(("under the moving loads", *(f"in combination.{name}" for name in layout.combinations))):
+    for k, title in enumerate(
+        ("under the moving loads", *(f"in combination.{name}" for name in layout.combinations))
+    ):
         kept = [own.after for own in (held, released) if (sets[k, own.indices] == 1).all()]
         start = loads.after if not k else kept[-1] if kept and kept[0] is held.after else held.before
         left = {j: side[j] for side in bounds[k].T for j in start.departs(side - start.stroke) if k or moving}
@@ -35,7 +42,9 @@ def departures(case: Case, moduli: str) -> Iterator[Remark]:
         )
         found += [f"{title}, {some(ways, MOST_NAMED)}"] * bool(left)
     outcome = f"{some(names, 8)} would have left them" if names else "No device leaves them"
-    yield Remark(f"Moving loads and combinations are added up with the devices' linear stand-ins. {outcome}.", False)
+    yield Remark(
+        f"Moving loads and combinations are added up with the devices' linear stand-ins. {outcome}.", False
+    )
     if found:
         more = f"; and in {len(found) - MOST_NAMED} more" * (len(found) > MOST_NAMED)
         yield Remark(

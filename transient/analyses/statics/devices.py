@@ -45,8 +45,14 @@ def corrections(
     A preload's stage counts in the sets that have it at factor 1, and that of the loads in the first set.
     """
     held, released, loads = stages(channels.structure, preload)
-    for stage, reader, stiffening in ((held, rest, None), (released, rest, preload), (loads, channels, preload)):
-        counted = (sets[:, stage.indices] == 1).all(axis=(1, 2)) & (np.arange(len(sets)) < 1 if stage is loads else True)
+    for stage, reader, stiffening in (
+        (held, rest, None),
+        (released, rest, preload),
+        (loads, channels, preload),
+    ):
+        counted = (sets[:, stage.indices] == 1).all(axis=(1, 2)) & (
+            np.arange(len(sets)) < 1 if stage is loads else True
+        )
         if counted.any() and (added := stage.after.since(stage.before)):
             value, error, kind = np.real(static_values(reader, [Pattern.of(added)], stiffening, rtol))[..., 0]
             excess = stage.after.excess - stage.before.excess

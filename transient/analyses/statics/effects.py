@@ -92,8 +92,8 @@ def effects(
             found = np.real(static_values(reader, patterns, stiffening, rtol or TARGET))
             for group, (value, error, kind) in zip(part, np.moveaxis(found, -1, 0), strict=True):
                 add(group[0], value, value, error, kind)
-    for part in corrections(channels, rest, preload, sets, rtol or TARGET) if layout.devices else ():
-        sums += part
+    for added in corrections(channels, rest, preload, sets, rtol or TARGET) if layout.devices else ():
+        sums += added
     standing, memo = np.moveaxis(sums[:2], 0, -1).copy(), memo or Memo(most=4)
     for k in used:
         if actions[k].moving is not None:

@@ -96,7 +96,8 @@ class Analysis:
 
         with checks.analysing(case):
             result = amplified(shared_response(case, self.rtol, memo, str(self.method), self.extremes), memo)
-        more = {"amplification": result.amplification} if result.amplification else {}
+        more: Row = {"amplification": result.amplification} if result.amplification else {}
+        more |= {"devices": result.devices} if result.devices else {}
         return result, {"peaks": result.peaks, "error": result.error, "peak_error": result.peak_error} | more
 
     def _compare(self, case: Case, memo: Memo) -> tuple[Result, Row]:

@@ -88,7 +88,8 @@ class _Run:
         self._earlier = before.samples if before else None
         few = len(timing.times) < DRIVING_SAMPLES / 4  # two levels might agree at so few by chance
         self._probes = np.linspace(0.0, timing.end, DRIVING_SAMPLES * few)
-        self.halvings, spare = max(before.halvings - 2, 0) if before else 0, PEAK_HALVINGS
+        self.halvings: int = max(before.halvings - 2, 0) if before else 0
+        self._judged, spare = np.zeros(0), PEAK_HALVINGS
         with bar(0, "marching") as shown:
             self._add(stepper.level(self.halvings))
             while self._worth_halving():
