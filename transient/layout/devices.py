@@ -22,7 +22,7 @@ from transient.schema.problems import AlreadyReported, Problems, Refusal, show
 class PlacedDevice(NamedTuple):
     """A device whose stroke is the motion of `a`, less that of `b`, along the global unit `direction`.
 
-    `values` are those of its law's keys. `link` is its stand-in's index among the layout's links.
+    `values` are those of its law's keys. If it is `sprung`, its spring is among the layout's links.
     """
 
     name: str
@@ -31,7 +31,7 @@ class PlacedDevice(NamedTuple):
     direction: Vector
     kind: str
     values: tuple[float, ...]
-    link: int | None = None
+    sprung: bool
 
     @property
     def law(self) -> DeviceLaw:
@@ -46,7 +46,7 @@ class PlacedDevice(NamedTuple):
     @property
     def spring(self) -> float:
         """The stiffness that the linear structure has in its place."""
-        return 0.0 if self.link is None else self.values[0]
+        return self.values[0] if self.sprung else 0.0
 
     @property
     def stand_in(self) -> Link:
@@ -66,12 +66,8 @@ def resisting(devices: Sequence[PlacedDevice], excess: Floats) -> Action:
 
 
 def place_devices(devices: Sequence[Device], ties: Ties, problems: Problems) -> tuple[PlacedDevice, ...]:
-    """Return the devices. Their stand-ins are numbered on from the links of the `ties`."""
-    placed, count = each("device", devices, problems, lambda own, _: _place(own, ties)), len(ties.links)
-    for k, own in enumerate(placed):
-        if own.law.SPRUNG:
-            placed[k], count = own._replace(link=count), count + 1
-    return tuple(placed)
+    """Return the devices in their places."""
+    return tuple(each("device", devices, problems, lambda own, _: _place(own, ties)))
 
 
 def _place(device: Device, ties: Ties) -> PlacedDevice:
@@ -85,7 +81,9 @@ def _place(device: Device, ties: Ties) -> PlacedDevice:
     direction = line or vector(str(device.direction), locator.members[first.member], first.p)
     given = ((getattr(device, name), default) for name, default in LAWS[device.law].KEYS.items())
     values = tuple(float(default or 0.0) if value is None else value for value, default in given)
-    return PlacedDevice(device.name, last, first if between else None, direction, device.law, values)
+    return PlacedDevice(
+        device.name, last, first if between else None, direction, device.law, values, LAWS[device.law].SPRUNG
+    )
 
 
 def _line(device: Device, first: Point, second: Point, ties: Ties) -> Vector | None:

@@ -15,7 +15,7 @@ from transient.layout.placed import PlacedMember
 from transient.layout.placing import place_members, sagging
 from transient.layout.spins import Spin, check_undriven, free_spins
 from transient.layout.touching import loose_ends
-from transient.layout.vectors import Vector
+from transient.layout.vectors import Vector, turns
 from transient.model import Absorber, Load, Mass
 from transient.model.laws import no_long_term
 from transient.model.places import PLACE, Point
@@ -63,7 +63,9 @@ class Assembly:
         # Only in a case that is refused is a member missing, or a bare axis.
         self.members = tuple(cast(PlacedMember, locator.members[i]) for i in sorted(locator.members))
         self.ties = Ties(case, locator, joins, problems)
-        self.spins: list[Spin] = free_spins(self.members, self.ties) if self.ties.complete else []
+        self.devices = place_devices(case.devices, self.ties, problems)
+        twisting = [own.stand_in for own in self.devices if turns(own.direction)]
+        self.spins: list[Spin] = free_spins(self.members, self.ties, twisting) if self.ties.complete else []
         self.masses = tuple(each("mass", case.masses, problems, self._mass))
         self.absorbers = tuple(each("absorber", case.absorbers, problems, self._absorber))
         self.preloads = tuple(each("preload", case.preloads, problems, partial(resolve, locator=locator)))
@@ -74,7 +76,6 @@ class Assembly:
         self.creeping = _creeping(case)  # the key of the first law that has no long-term modulus, or ""
         if self.creeping and listed(case.preloads):
             problems.add(self.creeping, no_long_term("A preload", "Make it a [[load]] with a history."))
-        self.devices = place_devices(case.devices, self.ties, problems)
         self.channels = (*channels, *device_channels(self.devices, channels, problems))
 
     def _point(self, entry: Mass | Absorber) -> Point:

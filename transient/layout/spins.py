@@ -26,7 +26,7 @@ class Spin(NamedTuple):
     hold: Link
 
 
-def free_spins(members: Sequence[PlacedAxis], ties: Ties) -> list[Spin]:
+def free_spins(members: Sequence[PlacedAxis], ties: Ties, devices: Sequence[Link]) -> list[Spin]:
     """Return the straight bars that are tied at two places or more, by nothing that resists their twist."""
     if not (members and members[0].spatial):
         return []
@@ -35,7 +35,7 @@ def free_spins(members: Sequence[PlacedAxis], ties: Ties) -> list[Spin]:
         for p in points:
             bars.merge(k, ties.nodes.find(Point(k, p)).member)
     held, tied = set[int](), list[Point]()
-    for link in ties.links:
+    for link in (*ties.links, *devices):
         ends = [end for end in (link.a, link.b) if end is not None]
         if not turns(link.direction):
             tied += ends

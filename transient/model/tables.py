@@ -6,8 +6,8 @@ from dataclasses import KW_ONLY
 from transient.model import Absorber, Damping, Joint, Load, Mass, Member, Preload, Probe, Response, Support
 from transient.model.combination import Combination
 from transient.model.design_limit import Limit
-from transient.model.directions import PLANE, SPACE, Space
 from transient.model.device import Device
+from transient.model.directions import PLANE, SPACE, Space
 from transient.model.limits import COMBINATIONS, DEVICES, ENTRIES, FORMAT, MEMBERS, PROBES
 from transient.model.material import MATERIAL, Material
 from transient.model.theory import Theory

@@ -26,6 +26,7 @@ from transient.plots.canvas import (
     label,
     verdict,
 )
+from transient.plots.devices import draw_devices
 from transient.plots.fittings import Fittings
 from transient.plots.outline import AXES, PLANE, SPIN, Outline, magnification, projected
 from transient.plots.scene import UP, Scene
@@ -107,6 +108,7 @@ def _draw_diagram(sheet: Sheet, fields: Diagrams, fittings: Fittings, what: str,
             _draw_ordinates(scene, axis, normal, scale * row)
     fittings.draw_supports(scene)
     fittings.draw_joints(scene)
+    draw_devices(scene, outline)
     digits = 3 if fields.envelope else 4
     for sign, row, k in ((-1, 0, values[0].argmin()), (1, 1, values[1].argmax())):
         if sign * values[row, k] > LEVEL * largest:

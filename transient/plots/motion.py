@@ -6,6 +6,7 @@ import numpy as np
 
 from solvers.arrays import Floats
 from transient.case import Case
+from transient.plots.devices import hangers
 from transient.plots.fittings import absorber_side
 from transient.plots.loading import Track
 from transient.plots.outline import PLANE, Outline, magnification, projected
@@ -20,7 +21,7 @@ MOST_AXLES = 200  # in one frame
 class Motion:
     """The `frames` in a `box`, with what is said of them. `name` describes their trace.
 
-    lines      for each member in view, its displaced axis [frame, station, 2]
+    lines      for each member in view, its displaced axis, and then each device between two places [frame, station, 2]
     absorbers  the positions of their two ends [frame, absorber, structure or mass, 2]
     axles      for each frame, the positions [axle, 2] of moving loads
     """
@@ -44,6 +45,7 @@ class Motion:
             self.absorbers[:, k, 1] += np.outer(strokes, projected(absorber.direction)) + apart
         left, right = view.left - 3 * room, view.right + 3 * room
         self.lines = list(compress(lines, (x[:, 0].max() > left and x[:, 0].min() < right for x in rest)))
+        self.lines += hangers(case.layout, [axis["xi"] for axis in axes], lines)
         self.axles = _axles(case, times, rest, lines)
         self.box = self.outline.framing(view, [*lines, self.absorbers])
 

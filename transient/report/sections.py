@@ -6,6 +6,7 @@ from transient import plots
 from transient.analyses.fields.diagrams import drawable
 from transient.model.quantities import COMPANIONS
 from transient.plots import histories, series
+from transient.plots.devices import loop_figures
 from transient.report.charts import charts
 from transient.report.markup import Html, blocks, joined, pictures, remarks, table, tag
 from transient.results import kinds, summary
@@ -97,7 +98,10 @@ def _response(result: kinds.ResponseResult) -> Html:
         f"space and time. The tolerance is {error_text(result.rtol)}, and ✗ marks an error above it. "
         f"{result.method.capitalize()} method. {series.measured_from(result.case)}"
     )
-    return joined(table(head, rows), _said(result, note), charts(result))
+    devices = (
+        [blocks([summary.device_table(result)]), pictures(loop_figures(result))] if result.devices else []
+    )
+    return joined(table(head, rows), _said(result, note), charts(result), *devices)
 
 
 def envelopes(result: kinds.ResponseResult) -> Html:

@@ -122,7 +122,7 @@ def _response(result: kinds.ResponseResult) -> list[Block]:
         Grid(["channel", "peak", "at t (s)", "min", "max", "error"], points),
         *_extremes(result),
         Grid(["channel", "amplification"], [[k, figures(v, ".4g")] for k, v in result.amplification.items()]),
-        _devices(result),
+        device_table(result),
         _instants(result),
     ]
 
@@ -143,7 +143,7 @@ def _extremes(result: kinds.ResponseResult | kinds.StaticResult) -> list[Block]:
     ]
 
 
-def _devices(result: kinds.ResponseResult) -> Grid:
+def device_table(result: kinds.ResponseResult) -> Grid:
     """Return the energy that each device took, and the time that it spent slack or closed."""
     columns = {
         "energy": "energy taken",

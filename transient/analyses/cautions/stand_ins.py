@@ -30,6 +30,6 @@ def linearised(case: Case) -> Iterator[Remark]:
     states = zip(rest.devices, rest.stroke, strict=True) if rest else ()
     if left := [f"{own.name} is {own.law.TIMED}" for own, d in states if own.law.depth(d, own.keys) > 0]:
         yield Remark(
-            f"Under the preload {some(left, MOST_NAMED)}, which the stand-ins ignore. For small motions about "
-            "that state, remove a slack hanger, and put a spring in place of a closed gap."
+            f"Under the preload {some(left, MOST_NAMED)}, which the stand-ins ignore. For small motions "
+            "about that state, remove a slack hanger, and put a spring in place of a closed gap."
         )

@@ -94,7 +94,7 @@ def unit_pattern(device: PlacedDevice) -> Pattern:
 def require_held(structure: Structure) -> None:
     """Refuse a structure that is free until a gap closes."""
     layout = structure.layout
-    absent = [device for device in layout.devices if device.link is None]
+    absent = [device for device in layout.devices if not device.sprung]
 
     def motions(devices: list[PlacedDevice]) -> list[Motion]:
         other = copy.copy(structure)

@@ -14,7 +14,7 @@ ASIDE = 3  # slacks: an extreme this near a corner lies at it
 
 
 class Linear(NamedTuple):
-    """The histories that were `found`, by the windows that were `done` from an `origin` on and any `passages`.
+    """The histories that were `found`, by the windows `done` from an `origin` on, and any `passages`.
 
     Their errors are shares of `scale`, and they start from the `offset`.
     """

@@ -78,7 +78,7 @@ class Receptances:
         return (parts[0] if len(parts) == 1 else np.hstack(parts)).reshape(len(form), count, -1)
 
     def blocks(self, first: int, last: int, count: int) -> Iterator[tuple[slice, Complexes]]:
-        """Yield the channels from `first` to `last` in blocks, with their first terms [channel, port, term]."""
+        """Yield the channels from `first` to `last` in blocks, with their terms [channel, port, term]."""
         self._extend(count)
         channels, ports, known = self._kept.shape
         if known < count <= KEPT // (channels * ports):

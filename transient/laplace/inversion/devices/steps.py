@@ -123,7 +123,7 @@ class Stepper:
         )
 
     def _weights(self, hats: Hats) -> tuple[Floats, Floats]:
-        """Return the weights [port, port, step] between the acting ports, and their `shortest` flexibility."""
+        """Return the weights [port, port, step] of the acting ports, and their `shortest` flexibility."""
         acting, first = np.array(self.acting), 0
         weights, shortest = np.empty((len(acting), len(acting), hats.length)), np.empty((len(acting),) * 2)
         for own in self.receptances:
