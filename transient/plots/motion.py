@@ -21,7 +21,7 @@ MOST_AXLES = 200  # in one frame
 class Motion:
     """The `frames` in a `box`, with what is said of them. `name` describes their trace.
 
-    lines      for each member in view, its displaced axis, and then each device between two places [frame, station, 2]
+    lines      each member in view, and each device between two places, displaced [frame, station, 2]
     absorbers  the positions of their two ends [frame, absorber, structure or mass, 2]
     axles      for each frame, the positions [axle, 2] of moving loads
     """
