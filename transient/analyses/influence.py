@@ -16,6 +16,7 @@ from transient.results.kinds import InfluenceResult
 from transient.text import some
 
 DEFAULT_COUNT, MOST_COUNT = 201, 100_001
+ROUND_OFF = 1e-13  # of a line's peak
 ON_EDGE = 1e-11  # of the path: a force this near a jump stands on it
 
 
@@ -49,9 +50,10 @@ def influence(case: Case, count: int | None = None, moduli: str = "long-term") -
             lines = lines_of(case, [channels[k] for k in rows], moduli, route, line_tolerance(case))
             piece = lines.edges[1:-1].searchsorted(distance + ON_EDGE * moving.length)
             u = lines.local(distance, piece)
-            for row, powers in zip(rows, lines.powers, strict=True):
-                values[row] = 0.0 - polynomial(powers[piece], u)
             peaks = np.abs(polynomial(lines.powers[:, :, None], np.linspace(-1, 1, 3))).max(axis=(1, 2))
+            for row, powers, peak in zip(rows, lines.powers, peaks, strict=True):
+                own = polynomial(powers[piece], u)
+                values[row] = np.where(np.abs(own) > ROUND_OFF * peak, -own, 0.0)
             errors[rows], sizes[rows] = lines.error, np.maximum(peaks, NEGLIGIBLE * lines.kind)
     points, envelopes = named_rows(case)
     error = {name: float(errors[k].max() / sizes[k].max()) for name, k in (points | envelopes).items()}

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from transient.plots import series
 from transient.plots.canvas import BLUE, GREY, INK, RED, Figures, Sheet, caption, verdict
@@ -32,6 +33,7 @@ def influence_figures(result: InfluenceResult) -> Figures:
     sheet, x = Sheet(result.case, subject, verdict(result)), result.distance
     lines = result.channels | {name: along["value"] for name, along in result.envelope.items()}
     names = _chosen(sheet, {name: float(np.abs(own).max()) for name, own in lines.items()})
+    key: dict[str, Line2D] = {}
     for name, ax in sheet.charts(names, HEIGHT, "distance along the path").items():
         values = lines[name]
         ax.axhline(0, color=INK, linewidth=0.7)
@@ -43,10 +45,14 @@ def influence_figures(result: InfluenceResult) -> Figures:
                 ax.fill_between(x[kept], part(values[kept], 0), color=colour, alpha=0.2, linewidth=0)
         else:
             for k in np.unique(np.linspace(0, len(values) - 1, MOST_LINES).round().astype(int)):
-                kept, xi = series.thinned(values[k]), result.envelope[name]["xi"][k]
-                ax.plot(x[kept], values[k, kept], linewidth=1.1, label=f"xi = {xi:.3g}")
-            ax.legend(fontsize=7, frameon=False, ncols=MOST_LINES)
+                kept, station = (
+                    series.thinned(values[k]),
+                    f"station at xi = {result.envelope[name]['xi'][k]:.3g}",
+                )
+                colour = key[station].get_color() if station in key else f"C{len(key)}"
+                key[station] = ax.plot(x[kept], values[k, kept], color=colour, linewidth=1.1)[0]
         caption(ax, name, f"from {number(values.min())} to {number(values.max())}")
+    sheet.legend(key)
     yield "influence", sheet.finish()
 
 

@@ -16,7 +16,7 @@ SLIGHT = 1e-12  # of a line's peak: a change of sign below this is round-off
 
 
 class Areas:
-    """F and V from the start of the route. `whole` is [F or V, channel] at its end."""
+    """F and V from the start of the route. `pieces` is [F or V, channel, piece], and `whole` its sum."""
 
     def __init__(self, lines: Lines) -> None:
         self._lines, count = lines, lines.powers.shape[-1]
@@ -26,7 +26,7 @@ class Areas:
         self._roots = _roots(lines.powers)
         self._levels = polynomial(self._integral[:, :, None], self._roots)
         own = np.array((self._levels[..., -1], np.abs(np.diff(self._levels)).sum(axis=-1)))
-        self._before, self.whole = own.cumsum(axis=-1) - own, own.sum(axis=-1)
+        self._before, self.pieces, self.whole = own.cumsum(axis=-1) - own, own, own.sum(axis=-1)
 
     def up_to(self, channel: Integers, distance: Floats) -> Floats:
         """Return [F or V, ...] at some distances, on the route or off it."""

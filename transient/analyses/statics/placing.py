@@ -70,7 +70,12 @@ class _Train:
         self._marks = marks[np.diff(marks, prepend=-np.inf) > SAME * marks[-1]]
         n, halves = np.arange(lines.powers.shape[-1]), np.maximum(np.diff(edges) / 2, SAME * edges[-1])
         sizes = np.abs(lines.powers)
-        self._slopes, self._bends = (sizes @ n / halves).T, (sizes @ (n * (n - 1)) / halves**2).T
+        self._bends = (sizes @ (n * (n - 1)) / halves**2).T
+        if self._areas is not None:  # an end of the lane load curves the effect only where that is adverse
+            adverse = _adverse(moving.lane, self._areas.pieces, SIGNS[:, None, None])
+            counts = adverse > SAME * abs(moving.lane) * self._areas.whole[1][:, None]
+            bends = abs(moving.lane) * (sizes @ n / halves) * counts
+            self._lane_bends = np.pad(bends.swapaxes(1, 2), ((0, 0), (1, 1), (0, 0)))
         self._columns = np.ascontiguousarray(lines.powers.reshape(len(sizes), -1).T)
 
     def search(self) -> tuple[Floats, Floats]:
@@ -84,7 +89,7 @@ class _Train:
             best = np.maximum(best, values.max(axis=(1, 2)))
             ceiling = _ceiling(values[:, :, 0], values[:, :, 1], bend * np.diff(x)[:, None] ** 2 / 2)
             side, k, channel = np.nonzero(ceiling > (best + AIM * best.max(axis=0))[:, None])
-            kept.append((side, channel, x[k], x[k + 1], bend[k, channel], ceiling[side, k, channel]))
+            kept.append((side, channel, x[k], x[k + 1], bend[side, k, channel], ceiling[side, k, channel]))
         found = [np.concatenate(column) for column in zip(*kept, strict=True)]
         for cuts in range(MOST_CUTS + 1):
             side, channel, *_, ceiling = found
@@ -120,19 +125,19 @@ class _Train:
         return _adverse(self._moving.lane, front - back, sign)
 
     def _screened(self, x: Floats) -> tuple[Floats, Floats]:
-        """Return [side, stretch, end, channel] between the marks x, and the curvature [stretch, channel]."""
+        """Return [side, stretch, end, channel] between the marks x, and the curvature without the ends."""
         piece, forces, u = self._axles(np.column_stack((x[:-1], x[1:])))
         order = self._lines.powers.shape[-1]
         terms = forces[..., None] * np.vander(u.ravel(), order, increasing=True).reshape(*u.shape, -1)
         columns = np.broadcast_to(order * piece[..., None] + np.arange(order), terms.shape)
         sums = _summed(terms.reshape(2 * len(u), -1), columns, self._columns).reshape(len(u), 2, -1)
-        values, bend = SIGNS[:, None, None, None] * sums, _summed(np.abs(forces[:, 0]), piece, self._bends)
+        values = SIGNS[:, None, None, None] * sums
+        bend = np.array([_summed(np.abs(forces[:, 0]), piece, self._bends)] * len(SIGNS))
         if self._areas is not None:
             lost = self._displaced(SIGNS[:, None, None], np.arange(sums.shape[-1]), x[:, None])
             values -= np.stack((lost[:, :-1], lost[:, 1:]), axis=2)
             for end in self._ends:
-                under = self._lines.edges[1:-1].searchsorted((x[:-1] + x[1:]) / 2 - end)
-                bend += abs(self._moving.lane) * self._slopes[under]
+                bend += self._lane_bends[:, self._lines.edges.searchsorted((x[:-1] + x[1:]) / 2 - end)]
         return values, bend
 
     def _at(self, side: Integers, channel: Integers, x: Floats) -> Floats:

@@ -10,7 +10,6 @@ from transient.layout import Channel
 from transient.layout.histories import Histories
 from transient.results.kinds import Extremes
 
-TRAFFIC_TOPS = 10  # times the tolerance of the influence lines: that of an extreme between the stations
 MOST_SEARCHED = 500_000  # stations of the first grids x combinations, which take some seconds
 
 
@@ -22,7 +21,7 @@ def static_extremes(case: Case, moduli: str, listed: Sequence[Channel], found: E
     still, sets = measuring(case, case.layout.channels), factor_sets(case, combinations=True)
     still.layout.loads = tuple(own for own in case.layout.loads if not own.moving)  # at rest, nothing ripples
     plan, traffic = Plan.of(still), len(still.layout.loads) < len(case.layout.loads)
-    rtol = TRAFFIC_TOPS * line_tolerance(case) if traffic else TARGET
+    rtol = line_tolerance(case) if traffic else TARGET
     count = len(sets) if len(sets) * sum(len(g.p) for _, g in plan.envelopes.values()) <= MOST_SEARCHED else 1
 
     def solve(other: Case, _: float) -> Histories:

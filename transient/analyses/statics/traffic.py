@@ -16,7 +16,7 @@ from transient.laplace.transform.route import Route
 from transient.layout import Action, Channel, Point
 from transient.model.quantities import What
 
-LINE_RTOL = 1e-7  # of an influence line, unless the case asks for less than ten times that
+LINE_RTOL = 1e-6  # of an influence line and of an envelope's top, unless a tenth of the case's rtol is less
 PLACES_AT_ONCE = 96  # each place on the route is a further piece of every line, so work grows as their square
 INSIDE = 1e-9  # of a member: a force at the route's end is read this far in, so that an axle fits beyond it
 

@@ -16,7 +16,7 @@ from transient.laplace.transform.track import Track
 
 NEGLIGIBLE = 1e-6  # a channel below this share of its kind is judged against that share
 ZERO = 1e-10  # of its kind: a line below this is round-off
-FIRST_AIM = 1 / 30  # of the tolerance, so that one mesh is usually enough
+FIRST_AIM = 1e-3  # of the tolerance: cells are cheap at rest, and the polynomials need more than RK5 does
 _POWERS = np.array(
     [np.pad(leg2poly(np.eye(n + 1)[n]), (0, COEFFICIENTS - 1 - n)) for n in range(COEFFICIENTS)]
 )
