@@ -13,9 +13,11 @@ from transient.laplace.frame.mesh import AxialForce, Mesh
 from transient.laplace.transform.channels import Channels
 from transient.laplace.transform.route import Route
 from transient.laplace.transform.track import Track
+from transient.laplace.transform.transfer import ROUND_OFF
+from transient.model.quantities import Unit
 
 NEGLIGIBLE = 1e-6  # a channel below this share of its kind is judged against that share
-ZERO = 1e-10  # of its kind: a line below this is round-off
+RIGID = 1e-7  # of the moving force: a force below this is what an inextensible member's stretch leaves
 FIRST_AIM = 1e-3  # of the tolerance: cells are cheap at rest, and the polynomials need more than RK5 does
 _POWERS = np.array(
     [np.pad(leg2poly(np.eye(n + 1)[n]), (0, COEFFICIENTS - 1 - n)) for n in range(COEFFICIENTS)]
@@ -58,13 +60,17 @@ def influence_lines(channels: Channels, preload: AxialForce | None, route: Route
     sizes[FORCE] = 1 / structure.units[FORCE]
     kind = channels.scales(sizes)[0].ravel()
 
+    noise = kind * np.where(
+        (channels.units == Unit.FORCE) & (not structure.theory.extensible), RIGID, ROUND_OFF
+    )
+
     def solve(fineness: Fineness) -> tuple[Lines, float]:
         mesh = Mesh(structure, np.zeros(len(structure.laws)), fineness, (), preload, paths=route.members)
         track = Track(channels, mesh, route)
         fine, coarse = (factors * track.lines(still, flag)[..., 0].real for flag in (False, True))
         error, peak = np.abs(fine - coarse).sum(axis=2).max(axis=1), np.abs(fine).sum(axis=2).max(axis=1)
         error /= RICHARDSON
-        zero = peak <= np.maximum(ZERO * kind, np.minimum(error, NEGLIGIBLE * kind))
+        zero = peak <= np.maximum(noise, np.minimum(error, NEGLIGIBLE * kind))
         fine[zero], error[zero] = 0.0, 0.0
         excess = (error / (rtol * channels.shared(np.maximum(peak, NEGLIGIBLE * kind)))).max()
         return Lines(track.edges, fine @ _POWERS, error, kind), excess * (track.cells <= LARGE_MESH)
