@@ -59,6 +59,28 @@ def test_the_lines_of_a_preloaded_arch_are_those_of_point_loads(path, moduli):
             assert abs(line[k] - exact[name]) <= 2e-7 * np.abs(line).max(), (name, x)
 
 
+def test_in_space_an_offset_adds_its_torque():
+    section = {"shape": "rectangle", "width": 3, "depth": 1}
+    axis = {"shape": "circle", "radius": 40, "angle": 50, "plane": "horizontal"}
+    case = beam(
+        dimensions=3,
+        theory={},
+        member=[{"name": "beam", "axis": axis, "section": section}],
+        support=[{"at": "beam:start", "type": "fork"}, {"at": "beam:end", "type": "clamped"}],
+        load=[{"along": ["beam"], "qy": -1, "offset": 1.5}],
+        probe=[{"name": "p", "at": "beam:0.3", "quantities": ["uy", "rotation_t", "T", "M"]}],
+    )
+    lines, found = transient.influence(case, 5), transient.static(case)
+    for k in range(5):  # b x (-n) is t
+        exact = transient.static(case.replace({"load": [{"at": f"beam:{k / 4}", "fy": -1, "moment_t": 1.5}]}))
+        for name, line in lines.channels.items():
+            assert abs(line[k] - exact[name]) <= 1e-6 * np.abs(line).max(), name
+    whole = transient.static(case.replace({"load": [{"on": "beam", "qy": -1, "torque": 1.5}]}))
+    for name, own in found.peaks.items():
+        assert own["min"] + own["max"] == pytest.approx(whole[name])
+    assert "Rmx_max" in found.reactions[0] and "Rmx" in str(found)
+
+
 def test_two_axles_stand_where_they_are_worst_in_both_directions():
     """The greatest moment is R (L - e)**2 / 4 L, with the resultant R at e from the heavier axle."""
     load = AXLE | {"axles": [[0, 1], [1.2, 3]]}

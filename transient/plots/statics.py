@@ -49,7 +49,7 @@ def influence_figures(result: InfluenceResult) -> Figures:
                     series.thinned(values[k]),
                     f"station at xi = {result.envelope[name]['xi'][k]:.3g}",
                 )
-                colour = key[station].get_color() if station in key else f"C{len(key)}"
+                colour = f"C{[*key, station].index(station)}"
                 key[station] = ax.plot(x[kept], values[k, kept], color=colour, linewidth=1.1)[0]
         caption(ax, name, f"from {number(values.min())} to {number(values.max())}")
     sheet.legend(key)

@@ -23,7 +23,11 @@ def amplified(result: ResponseResult, memo: Memo | None = None) -> ResponseResul
     if not movers or all(channel.nature.power for channel in case.layout.channels):
         return result
     axles = tuple((Route.of(own), own.distances.tobytes(), own.forces.tobytes()) for own in movers)
-    standing = tuple(load for load in case.loads if load.along is None)
+    standing = tuple(
+        tuple(item for item in load.given().items() if item[0] != "history")
+        for load in case.loads
+        if not load.along
+    )
     key = amplified, case.structure_key, axles, standing, case.response.total, result.rtol
     static = memo.get(key, partial(_static_peaks, case, SHARE * result.rtol, memo))
     if isinstance(static, str):
