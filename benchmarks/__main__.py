@@ -11,13 +11,14 @@ os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "TRA
 
 
 def main() -> None:
-    from benchmarks import arch, bridges, processes, railway, scaling, statics, vectors
+    from benchmarks import arch, bridges, processes, railway, scaling, spectrum, statics, vectors
 
     warnings.filterwarnings("ignore", module="benchmarks")  # the cautions are still worked out, and timed
     sections = {
         "arch": arch.against_peers,
         "chart": lambda: arch.chart(options.out),
         "earthquake": lambda: bridges.earthquake(options.record),
+        "spectrum": spectrum.against_its_modes,
         "trains": bridges.trains,
         "railway": railway.against_the_script,
         "tenfold": railway.growth,

@@ -22,7 +22,8 @@ _HOMES = {
     "transient.model": (
         "Material Theory Damping Kelvin Zener FractionalZener Prony Member Line Parabola Circle "
         "Ellipse Catenary FormulaAxis PointsAxis Rectangle Round Tube Box ISection General Support Joint "
-        "Helix Mass Absorber Load Preload Spectrum Probe Response Combination Limit Device"
+        "Helix Mass Absorber Load Preload Spectrum Probe Response Combination Limit Device "
+        "DesignSpectrum Fatigue"
     ),
     "loads.histories": (
         "Step Impulse Pulse Triangle HalfSine Ramp Blast Sine HalfRectifiedSine FullRectifiedSine "
@@ -40,6 +41,7 @@ _HOMES = {
     "transient.analyses.compare": "compare",
     "transient.analyses.frequency": "frequency_response transform",
     "transient.analyses.random": "random_response",
+    "transient.analyses.spectrum": "spectrum_response",
     "transient.analyses.inverse": "invert",
     "transient.analyses.inspection": "inspect",
     "transient.analyses.sweeps": "sweep",

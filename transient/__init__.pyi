@@ -18,6 +18,7 @@ from transient.analyses.inverse import invert as invert
 from transient.analyses.modes import modes as modes
 from transient.analyses.random import random_response as random_response
 from transient.analyses.response import response as response
+from transient.analyses.spectrum import spectrum_response as spectrum_response
 from transient.analyses.static import static as static
 from transient.analyses.sweeps import sweep as sweep
 from transient.case import Case as Case, read_case as read_case, parse_case as parse_case
@@ -34,6 +35,7 @@ from transient.model import (
     Tube as Tube, Box as Box, ISection as ISection, General as General, Support as Support, Joint as Joint,
     Mass as Mass, Absorber as Absorber, Load as Load, Preload as Preload, Spectrum as Spectrum,
     Probe as Probe, Response as Response, Combination as Combination, Limit as Limit, Device as Device,
+    DesignSpectrum as DesignSpectrum, Fatigue as Fatigue,
 )  # fmt: skip
 from transient.results.base import Result as Result
 

@@ -118,6 +118,18 @@ def require_loads(case: Case) -> None:
     """Refuse a case in which nothing acts."""
     if not case.layout.loads and not case.layout.preloads:
         raise case.error("load", "is missing. Add a [[load]] with a place and a force.")
+    refuse_idle(case)
+
+
+def refuse_idle(case: Case) -> None:
+    """Refuse a case whose only loads are design spectra."""
+    layout = case.layout
+    if layout.loads and all(own.idle for own in layout.loads) and not any(p.release for p in layout.preloads):
+        raise case.error(
+            layout.loads[0].key,
+            "has only a design_spectrum, which has no meaning in this analysis. Use `spectrum`, or give the "
+            "load a history.",
+        )
 
 
 def root_doubt(what: str, error: float) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from numba.core.event import install_timer
 
 from transient.analyses import checks, yardstick
+from transient.analyses.fatigue import with_fatigue
 from transient.analyses.response import assemble, check_case
 from transient.case import Case
 from transient.laplace.inversion.histories import laplace_histories
@@ -34,7 +35,10 @@ def compare(case: Case, rtol: float | None = None) -> Comparison:
         for method, solver in _SOLVERS.items():
             found[method], seconds[method] = _timed(solver, case, rtol)
         scale = yardstick.scales(Excitation.of(case), found["laplace"])
-    results = {method: assemble(case, own, rtol, method) for method, own in found.items()}
+    results = {
+        method: with_fatigue(assemble(case, own, rtol, method), _SOLVERS[method])
+        for method, own in found.items()
+    }
     apart = (found["newmark"].values - found["laplace"].values) / scale[:, None]
     gaps = yardstick.largest(apart, yardstick.on_jumps(case, case.sample_times()))
     points, envelopes = named_rows(case)
@@ -55,6 +59,7 @@ def compare(case: Case, rtol: float | None = None) -> Comparison:
             converged=not reasons,
             reason=" ".join(reasons),
             notes=tuple(dict.fromkeys(note for own in results.values() for note in own.notes)),
+            cautions=results["laplace"].cautions,
         )
     )
 

@@ -137,6 +137,7 @@ def steady_notes(case: Case, analysis: str) -> list[str]:
         raise case.error(
             "load", f"is missing, and {analysis} needs one. Add a [[load]] with a place and a force."
         )
+    checks.refuse_idle(case)
     preloads, notes = case.layout.preloads, []
     if any(action.release for action in preloads):
         notes.append(f"A released preload plays no part in {analysis}.")

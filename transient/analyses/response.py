@@ -10,6 +10,7 @@ from loads.histories import Sampled
 from solvers.arrays import Floats
 from transient.analyses import checks
 from transient.analyses.extremes import Plan, Search, Solver, measuring, with_extremes
+from transient.analyses.fatigue import with_fatigue
 from transient.analyses.statics.amplification import amplified
 from transient.case import Case
 from transient.laplace.inversion.histories import laplace_histories
@@ -59,7 +60,11 @@ def response(
 
 
 def searched(case: Case, rtol: float, method: str, solver: Solver) -> ResponseResult:
-    """Return the response by a method's `solver`, with the extremes of its envelopes, and without warning."""
+    """Return the response by a method's `solver`, with its extremes and fatigue, and without warning."""
+    return with_fatigue(_enveloped(case, rtol, method, solver), solver)
+
+
+def _enveloped(case: Case, rtol: float, method: str, solver: Solver) -> ResponseResult:
     if not any(channel.envelope for channel in case.layout.channels):
         return assemble(case, solver(case, rtol), rtol, method)
     plan = Plan.of(case)
@@ -85,18 +90,20 @@ def shared_response(
         case = measuring(case, [channel for channel in case.layout.channels if not channel.hidden])
     solver: Solver = laplace_histories
     first: Solver = partial(laplace_histories, memo=memo, each=extremes)
+    counted: Solver = partial(laplace_histories, memo=memo.apart, sampled=True)  # it has other channels
     if method == "newmark":
         from transient.newmark.method import newmark_histories
 
-        first = solver = newmark_histories
+        first = solver = counted = newmark_histories
     if not extremes:
-        return assemble(case, first(case, rtol), rtol, method)
+        return with_fatigue(assemble(case, first(case, rtol), rtol, method), solver, counted)
     moving = any(action.moving for action in case.layout.loads)
     plan = memo.get((Plan, case.structure_key, case.layout.points, moving), partial(Plan.of, case, True))
     search = Search(case, rtol, plan, accompanied=False)
     result = assemble(case, search.start(first, together=True), rtol, method)
     tops = search.extremes(solver, 0) if _costly_passes(case, method) else search.extremes(solver)
-    return with_extremes(result, tops, math.inf, result.peak_error)  # the sweep has one note for all rows
+    result = with_extremes(result, tops, math.inf, result.peak_error)  # the sweep has one note for all rows
+    return with_fatigue(result, solver, counted)
 
 
 def _costly_passes(case: Case, method: str) -> bool:

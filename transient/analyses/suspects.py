@@ -71,7 +71,12 @@ def _scales(case: Case) -> Iterator[str]:
                 f"{action.key} has scale = {scale:g}, but E = {stiffest:g} suggests forces in "
                 f"{'N' if scale < 10 else 'kN'}. A train's loads are in kN: 1000 gives N, and 1 keeps kN."
             )
-        if load.ground and getattr(action.history, "unit", None) == "g" and scale == 1:
+        if (
+            load.ground
+            and getattr(action.history, "unit", None) == "g"
+            and load.scale
+            and abs(load.ground_factor) == 1
+        ):
             yield f"{action.key} has scale = 1, but its record is in g. In metres, that needs scale = 9.81."
 
 
@@ -157,7 +162,9 @@ def _is_sudden(action: Action, end: float) -> bool:
 
 def _loads(case: Case) -> Iterator[str]:
     layout, end = case.layout, case.layout.end_time
-    if empty := [action.key for action in (*layout.loads, *layout.preloads) if _is_empty(action)]:
+    if empty := [
+        action.key for action in (*layout.loads, *layout.preloads) if _is_empty(action) and not action.idle
+    ]:
         yield f"The size of {some(empty)} is zero."
     if lifting := [a.key for a in layout.loads if a.moving is not None and a.moving.forces.sum() > 0]:
         yield f"The axles of {some(lifting)} pull upward. A weight needs a negative fy."
@@ -167,7 +174,7 @@ def _loads(case: Case) -> Iterator[str]:
         if case.response.after is not None and not any(a.moving for a in layout.loads):
             yield "response.after counts from the last axle, but no load moves. Give duration instead."
         return
-    if bare := [a.key for a in layout.loads if a.history is None and a.moving is None and a.psd is None]:
+    if bare := [a.key for a in layout.loads if not (a.history or a.moving or a.psd or a.idle)]:
         yield f"There is no history on {some(bare)}, which a response in time needs."
     for load, action in zip(case.loads, layout.loads, strict=True):
         if load.gravity and case.response.times is None and _is_sudden(action, end):

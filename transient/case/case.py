@@ -16,6 +16,7 @@ from transient.layout.dimensions import check_dimensions
 from transient.layout.layout import Layout
 from transient.layout.limits import check_limits
 from transient.model import limits
+from transient.model.ground import converts_twice
 from transient.model.histories import READ_AGAIN, reopened
 from transient.model.tables import Tables
 from transient.schema.editing import edited
@@ -166,7 +167,13 @@ class Case(Tables):
         """What is allowed, but probably not meant."""
         found = list(self.layout.assembly.slips)
         end = self.layout.end_time
-        for load in self.layout.loads:
+        for entry, load in zip(self.loads, self.layout.loads, strict=True):
+            if (
+                entry.unit
+                and entry.scale
+                and (twice := converts_twice(entry.history, entry.unit, entry.scale))
+            ):
+                found.append((f"{load.key}.scale", twice))
             if isinstance(load.history, Record) and load.history.note:
                 found.append((f"{load.key}.history.file", f"{show(load.history.file)} {load.history.note}"))
             if (

@@ -2,7 +2,7 @@
 
 import argparse
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NoReturn, TypeAlias
 
@@ -11,7 +11,7 @@ from transient.version import VERSION
 
 METHODS = ("laplace", "newmark")
 INVERSIONS = ("paper", "dehoog", "talbot", "cohen")
-ANALYSES = ("run", "modes", "static", "buckling", "frf", "random", "compare")
+ANALYSES = ("run", "modes", "static", "buckling", "frf", "random", "compare", "spectrum")
 
 _Commands: TypeAlias = "argparse._SubParsersAction[_Parser]"
 
@@ -75,6 +75,8 @@ def build_parser() -> argparse.ArgumentParser:
     _rtol(frf)
 
     _rtol(_analysis(commands, "random", "random_response", "RMS values and spectra under random loads"))
+    spectrum = _analysis(commands, "spectrum", "spectrum_response", "the peaks under design spectra")
+    _combining(spectrum.add_argument)
     _sweep(_command(commands, "sweep", "any analysis, over lists or ranges of any keys"))
     _analysis(commands, "check", "inspect", "the model's mass, periods and drawing, and anything suspect")
 
@@ -86,12 +88,15 @@ def build_parser() -> argparse.ArgumentParser:
     report.add_argument("more", nargs="*", default=[], metavar="MORE", help=about)
     _rtol(report)
 
+    about = "a record's peak and response spectrum"
+    _record(_command(commands, "record", about, False, "write its figure and its tables here"))
+
     about = "write a page of the comparisons here"
     validate = _command(commands, "validate", "check against papers and closed forms", False, about)
     validate.add_argument("--paper", action="store_true", help="redraw the study of Aslan, Noori and Temel")
 
     about = "list the bundled cases, or print one"
-    example = _command(commands, "example", about, False, "write NAME.toml here")
+    example = _command(commands, "example", about, False, "write NAME.toml here, with any records")
     example.add_argument("name", nargs="?", metavar="NAME", help="the case to print")
 
     _command(commands, "schema", "print the JSON Schema of a case file", False, "write case.schema.json here")
@@ -164,6 +169,12 @@ def _moduli(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--moduli", type=str.lower, choices=("long-term", "instant"), help=about)
 
 
+def _combining(add: Callable[..., object]) -> None:
+    add("--rule", type=str.lower, choices=("cqc", "srss"), help="how a spectrum's modes combine (cqc)")
+    add("--damping", type=number, metavar="RATIO", help="their damping ratio (0.05)")
+    add("--below", type=number, metavar="HZ", help="the frequency above which they are static (33)")
+
+
 def _paraview(parser: argparse._ActionsContainer, what: str) -> None:
     parser.add_argument("--paraview", action="store_true", help=f"write {what} for ParaView")
 
@@ -196,6 +207,16 @@ def _modes(parser: argparse.ArgumentParser) -> None:
     _paraview(parser, "the shapes")
 
 
+def _record(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="the record, in any format that a history takes")
+    add("--dt", type=number, metavar="DT", help="the interval between samples, if the file does not give it")
+    add("--column", metavar="C", help="the column, from 1 or by its heading, if the file has several")
+    add("--unit", metavar="UNIT", help="convert it to m/s2, cm/s2, mm/s2, in/s2 or ft/s2")
+    add("--damping", type=number, default=0.05, metavar="RATIO", help="of the oscillators (0.05)")
+    add("--periods", type=numbers, metavar="T1,T2", help="their periods in seconds (0 to 10)")
+
+
 def _sweep(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     about = "a dotted key, and A,B,C or FROM:TO:COUNT; repeat it for every combination"
@@ -205,7 +226,13 @@ def _sweep(parser: argparse.ArgumentParser) -> None:
     _method(parser)
     add("--count", type=whole, metavar="N", help="how many modes or buckling factors")
     add("--hz", metavar="FROM:TO:COUNT", help="the frequencies for frf")
+    _combining(add)
     add("--extremes", action="store_true", help="also find each envelope's extremes between its stations")
+    add(
+        "--refine",
+        action="store_true",
+        help="add rows around each peak of the one numeric key, to find its top",
+    )
     add("--workers", type=whole, metavar="N", help="local processes (one for each core)")
     add("--scheduler", metavar="ADDRESS", help="a Dask scheduler, in place of local processes")
     add("--restart", action="store_true", help="discard the rows in --out, rather than resume")

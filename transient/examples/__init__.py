@@ -1,4 +1,4 @@
-"""The bundled cases. Each is a TOML file here, whose first line describes it."""
+"""The bundled cases. Each is NAME.toml, whose first line describes it, with any records as NAME.*.csv."""
 
 from pathlib import Path
 
@@ -22,6 +22,11 @@ def text(name: str) -> str:
         advice = f'Did you mean "{close[0]}"?' if close else f"The examples are {', '.join(known)}."
         raise CaseError(f'There is no example "{name[:70]}". {advice}')
     return (_FOLDER / f"{name}.toml").read_text("utf-8")
+
+
+def companions(name: str) -> dict[str, str]:
+    """Return the data files that go with an example, by their names."""
+    return {path.name: path.read_text("utf-8") for path in sorted(_FOLDER.glob(f"{name}.*.csv"))}
 
 
 def description(name: str) -> str:

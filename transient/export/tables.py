@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 Table = dict[str, Any]  # by heading, an array or a list; all of one length
 _INDICES = ("t", "hz", "mode", "channel", "at", "key", "distance")
-_STACKED = ("envelopes", "shapes", "limits")  # their first column repeats
+_STACKED = ("envelopes", "shapes", "limits", "suite", "cycles")  # their first column repeats
 
 
 def tables(result: Result) -> dict[str, Table]:
@@ -119,6 +119,11 @@ def _response(result: kinds.ResponseResult) -> dict[str, Table]:
         "stations": _by_station({"t": result.t}, result.envelope, result.stations),
         "extremes": _extremes(result.extremes),
         "devices": _of_rows([{"device": name, **own} for name, own in result.devices.items()]),
+        "fatigue": _of_rows([{"channel": name, **own} for name, own in kinds.brief_fatigue(result).items()]),
+        "cycles": _stacked(
+            ({"channel": name}, dict(zip(("range", "count"), own["cycles"].T, strict=True)))
+            for name, own in result.fatigue.items()
+        ),
     }
 
 
@@ -210,5 +215,22 @@ def _random(result: kinds.RandomResult) -> dict[str, Table]:
 
 
 @_tables.register
+def _spectrum(result: kinds.SpectrumResult) -> dict[str, Table]:
+    sizes = result.channels | {name: along["value"].max() for name, along in result.envelope.items()}
+    peaks = [
+        {"channel": name, "peak": float(size), "rest": result.rest[name], "error": result.error[name]}
+        | result.peaks[name]
+        for name, size in sizes.items()
+    ]
+    modes = {"mode": np.arange(1, len(result.hz) + 1), "hz": result.hz, "period": 1 / result.hz}
+    return {
+        "spectrum": _of_rows(peaks),
+        "modes": modes | result.accelerations,
+        "envelopes": _envelopes(result.envelope),
+    }
+
+
+@_tables.register
 def _sweep(result: kinds.SweepResult) -> dict[str, Table]:
-    return {"sweep": _of_rows([flat(row) for row in result.rows])}
+    suite = [{key: own[key] for key in own if key != "values"} | own["values"] for own in result.suite]
+    return {"sweep": _of_rows([flat(row) for row in result.rows]), "suite": _of_rows(suite)}

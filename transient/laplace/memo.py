@@ -36,6 +36,13 @@ class Memo:
         """Work done before it is asked for. It is held apart, as it would be the first to be dropped."""
         return Memo(self._budget, self._most)
 
+    @cached_property
+    def apart(self) -> "Memo":
+        """The work for a second list of channels on the same structure."""
+        other = Memo(self._budget, self._most)
+        other.speeds = self.speeds
+        return other
+
     def take(self, key: Hashable, compute: Callable[[], Value]) -> Value:
         """Return the value for `key`, and keep it no longer."""
         with self._lock:

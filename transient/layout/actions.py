@@ -19,8 +19,9 @@ from transient.layout.links import GAP
 from transient.layout.locating import Locator
 from transient.layout.touching import TOUCH
 from transient.layout.vectors import Vector, scaled, summed, vector
-from transient.model import Load, Spectrum
+from transient.model import DesignSpectrum, Load, Spectrum
 from transient.model.directions import DIRECTIONS, PLANE, SPACE
+from transient.model.ground import UPRIGHT
 from transient.model.pattern import LOAD_KINDS, Pattern
 from transient.model.places import Point
 from transient.schema.problems import AlreadyReported, Refusal, show
@@ -96,6 +97,25 @@ def unit_push(member: PlacedAxis, p: Floats, offset: float) -> Floats:
     return found
 
 
+class Shaking(NamedTuple):
+    """A design spectrum along an `axis`. `body` is the force on a unit mass, for a unit acceleration."""
+
+    spectrum: DesignSpectrum
+    scale: float
+    axis: str
+    freedom: int
+    body: Vector
+
+    @property
+    def vertical(self) -> bool:
+        """Whether the ground moves up and down."""
+        return self.axis == UPRIGHT
+
+    def at(self, periods: Floats, damping: float) -> Floats:
+        """Return the accelerations at some periods."""
+        return abs(self.scale) * self.spectrum.at(periods, damping, self.vertical)
+
+
 class Action(NamedTuple):
     """One load or preload: a pattern in space, and its factor in time. `key` is its path in the case."""
 
@@ -108,6 +128,12 @@ class Action(NamedTuple):
     spreads: tuple[Spread, ...] = ()
     body: Vector = ()  # force per unit mass
     moving: Moving | None = None
+    design: Shaking | None = None
+
+    @property
+    def idle(self) -> bool:
+        """Whether it has only a design spectrum, and so no size in any other analysis."""
+        return self.design is not None and self.history is None and self.psd is None and not any(self.body)
 
     @property
     def waves(self) -> list[tuple[float, complex]]:
@@ -178,9 +204,13 @@ def _weight(action: Action, load: Pattern, locator: Locator) -> Action:
 
 
 def _ground(action: Action, load: Load, locator: Locator) -> Action:
-    space = locator.space
-    along, scale = space.along[str(load.ground)], 1.0 if load.scale is None else load.scale
-    return action._replace(ground=space.freedoms.index(along), body=scaled(space.axes[along], -scale))
+    space, axis, size = locator.space, str(load.ground), load.ground_factor
+    freedom, against = space.freedoms.index(space.along[axis]), scaled(space.axes[space.along[axis]], -1.0)
+    if load.design_spectrum is not None:
+        scale = 1.0 if load.scale is None else load.scale
+        action = action._replace(design=Shaking(load.design_spectrum, scale, axis, freedom, against))
+        size *= load.history is not None or load.psd is not None
+    return action._replace(ground=freedom, body=scaled(against, size))
 
 
 def _moving(action: Action, load: Load, locator: Locator) -> Action:

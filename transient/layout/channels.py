@@ -12,7 +12,7 @@ from transient.layout.links import Ties
 from transient.layout.locating import Locator
 from transient.model import limits
 from transient.model.places import Point
-from transient.model.probe import STATIONS, Probe
+from transient.model.probe import STATIONS, Fatigue, Probe
 from transient.model.quantities import QUANTITIES, Quantity, What
 from transient.schema.nesting import each, listed
 from transient.schema.problems import AlreadyReported, Problems, Refusal, show
@@ -35,6 +35,7 @@ class Channel(NamedTuple):
     envelope: bool = False
     hidden: bool = False  # computed only to accompany another channel
     device: int | None = None
+    fatigue: Fatigue | None = None
 
     @property
     def face(self) -> tuple[float, float]:
@@ -130,8 +131,12 @@ def _channels(probe: Probe, locator: Locator, ties: Ties) -> list[Channel]:
             why = f"there is no support at {show(probe.at)}"
             raise Refusal(f"has {quantity}, but {why}. Move the probe to one.", "quantities")
     hz, envelope = probe.cutoff_hz, point is None
-    return [
+    found = [
         Channel(f"{probe.name}.{q}", q, at, at.p == 1.0, hz, None, xi, envelope, q not in probe.quantities)
         for q in _quantities(probe)
         for at, xi in stations
+    ]
+    detail = probe.fatigue
+    return [
+        own._replace(fatigue=detail) if detail and own.nature.what is What.STRESS else own for own in found
     ]

@@ -4,14 +4,17 @@ from collections.abc import Sequence
 
 from transient.layout.channels import Channel
 from transient.model import Limit
+from transient.model.design_limit import DAMAGE
 from transient.model.tables import Tables
 from transient.schema.nesting import each
+from transient.schema.patterns import matching
 from transient.schema.problems import Problems, Refusal, show, suggest
 
 
 def limited_names(channels: Sequence[Channel]) -> list[str]:
     """Return every name that a limit may have."""
-    return list(dict.fromkeys(channel.name for channel in channels if not channel.hidden))
+    names = [own.name for own in channels if not own.hidden]
+    return list(dict.fromkeys([*names, *(own.name + DAMAGE for own in channels if own.fatigue)]))
 
 
 def check_limits(case: Tables, channels: Sequence[Channel], problems: Problems) -> None:
@@ -24,5 +27,10 @@ def check_limits(case: Tables, channels: Sequence[Channel], problems: Problems) 
         if not limit.among(names):
             advice = suggest(limit.channel, names, "channels")
             raise Refusal(f"is {show(limit.channel)}, which no probe gives. {advice}", "channel")
+        if limit.combination and not matching(
+            limit.combination, combined := [c.name for c in case.combinations]
+        ):
+            advice = suggest(limit.combination, combined, "combinations")
+            raise Refusal(f"is {show(limit.combination)}, which is no combination. {advice}", "combination")
 
     each("limit", case.limits, problems, check)

@@ -1,13 +1,14 @@
 """`[[limit]]`."""
 
-import re
-from collections.abc import Iterable
+from collections.abc import Collection
 
 from transient.schema.keys import Entry, Mistakes, key, table
 from transient.schema.kinds import ANY, NAME, NOT_NEGATIVE
+from transient.schema.patterns import matching
 from transient.schema.problems import show
 
 BOUNDS = ("max", "min", "abs")
+DAMAGE = ".damage"  # after a stress channel, this names its fatigue damage
 
 
 @table
@@ -21,6 +22,7 @@ class Limit(Entry):
     min: float | None = key(ANY, "The least value allowed.")
     abs: float | None = key(NOT_NEGATIVE, "The greatest size allowed, of either sign.")
     name: str | None = key(NAME, "A name, for the verdict and for the keys of a sweep.")
+    combination: str | None = key(NAME, "The combinations that it is for, with *. Unless set, every result.")
 
     def _check_keys(self) -> Mistakes:
         if all(getattr(self, bound) is None for bound in BOUNDS):
@@ -35,12 +37,7 @@ class Limit(Entry):
         """Those of max, min and abs that are set."""
         return {bound: getattr(self, bound) for bound in BOUNDS if getattr(self, bound) is not None}
 
-    def among(self, names: Iterable[str]) -> list[str]:
+    def among(self, names: Collection[str]) -> list[str]:
         """Return the channels that it applies to."""
-        names = list(names)
-        if self.channel in names:
-            return [self.channel]
-        first, *rest = map(re.escape, self.channel.split("*"))
-        # An atomic group never gives back what it took, so many stars cannot make the search slow.
-        pattern = "".join([first, *(f"(?>.*?{part})" for part in rest[:-1]), *(f".*{p}" for p in rest[-1:])])
-        return list(filter(re.compile(pattern).fullmatch, names))
+        damage = self.channel.endswith(DAMAGE)  # so that "hanger.*" holds no damage against a stress
+        return [name for name in matching(self.channel, names) if name.endswith(DAMAGE) == damage]

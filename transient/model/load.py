@@ -3,11 +3,12 @@
 import os
 from dataclasses import KW_ONLY
 
-from loads.histories import Harmonics, History, Record, Sine, Step
-from loads.histories.record import unit_size
+from loads.histories import Harmonics, History, Sine, Step
 from loads.histories.sampling import OfTime
 from loads.trains import LM71, TRAINS, read_axles
+from transient.model.design_spectrum import DesignSpectrum
 from transient.model.directions import SPACE
+from transient.model.ground import UNIT, UPRIGHT, conversion, ground_mistakes
 from transient.model.histories import HISTORY, type_of
 from transient.model.pattern import Pattern
 from transient.schema import limits
@@ -99,6 +100,17 @@ class Load(Pattern):
         POSITIVE, "Spreads each axle 1/4, 1/2, 1/4 over three points this far apart."
     )
     offset: float | None = key(ANY, "A moving load's distance from the axis, along b.")
+    design_spectrum: DesignSpectrum | None = key(Nested(DesignSpectrum), "The ground's, for `spectrum`.")
+    unit: str | None = key(
+        UNIT, "The case's unit of acceleration, to which the ground's record is converted."
+    )
+    peak: float | None = key(POSITIVE, "The peak acceleration to which the ground's record is scaled.")
+
+    @property
+    def ground_factor(self) -> float:
+        """What turns the history of a ground load into an acceleration in the case's units."""
+        scale = 1.0 if self.scale is None else self.scale
+        return scale * conversion(self.history, self.unit, self.peak)
 
     def _check_keys(self) -> Mistakes:
         yield from super()._check_keys()
@@ -119,20 +131,13 @@ class Load(Pattern):
 
     def _check_values(self) -> Mistakes:
         yield from super()._check_values()
-        if self.ground is not None and isinstance(self.history, Record):
-            yield from self._check_ground(self.history)
+        if self.ground is not None:
+            yield from ground_mistakes(self.history, self.scale, self.unit, self.peak)
+            spectrum = self.design_spectrum
+            if spectrum and spectrum.ag and not spectrum.soil and self.ground != UPRIGHT:
+                yield "design_spectrum.soil", 'is missing. Give the ground type, from "A" to "E".'
         elif self.along is not None:
             yield from self._check_moving(self.history)
-
-    def _check_ground(self, record: Record) -> Mistakes:
-        if record.quantity in ("velocity", "displacement"):
-            found = f"is {show(record.file)}, a record of {record.quantity}"
-            fix = "Use the acceleration record of that motion."
-            yield "history.file", f"{found}, but `ground` takes an acceleration. {fix}"
-        elif (unit := record.unit) is not None and self.scale is None:
-            example = unit_size(unit)
-            hint = f" With lengths in metres, write scale = {example:g}." if example else ""
-            yield "scale", f"is missing, but the record is in {show(unit)}, and no unit is converted.{hint}"
 
     def _check_moving(self, history: History | OfTime | None) -> Mistakes:
         if not isinstance(history, Step | Sine | Harmonics | None):

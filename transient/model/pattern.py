@@ -35,7 +35,7 @@ LOAD_KINDS = {
         ("per", "range"),
     ),
     "gravity": LoadKind("the weight", {}),
-    "ground": LoadKind("a ground acceleration", {}, ("scale",)),
+    "ground": LoadKind("a ground acceleration", {}, ("scale", "unit", "peak", "design_spectrum")),
     "along": LoadKind(
         "a moving load",
         {},

@@ -5,8 +5,19 @@ from transient.model.quantities import QUANTITIES, What
 from transient.schema import limits
 from transient.schema.keys import Entry, Mistakes, key, table
 from transient.schema.kinds import NAME, POSITIVE, Choice, Whole, Words
+from transient.schema.nesting import Nested
 
 STATIONS = 41
+
+
+@table
+class Fatigue(Entry):
+    """The detail whose fatigue a probe's stresses are counted for."""
+
+    LABEL = "fatigue"
+    SYNONYMS = {"detail": "category", "cycles": "passes"}
+    category: float = key(POSITIVE, "The stress range that it bears for 2e6 cycles.", required=True)
+    passes: float = key(POSITIVE, "How often the whole response occurs.", 1.0)
 
 
 @table
@@ -24,6 +35,7 @@ class Probe(Entry):
     on: str | None = key(NAME, "A member, in place of `at`, for an envelope along it.")
     stations: int | None = key(Whole(2, limits.STATIONS), f"The envelope's stations; {STATIONS} unless set.")
     cutoff_hz: float | None = key(POSITIVE, "The corner of a zero-phase low-pass filter, in Hz.")
+    fatigue: Fatigue | None = key(Nested(Fatigue), "A detail category, to count the damage of its stresses.")
 
     def _check_keys(self) -> Mistakes:
         yield from self._one_of("at", "on")
@@ -31,6 +43,8 @@ class Probe(Entry):
             yield "stations", "is only for an envelope. Remove it, or give `on` in place of `at`."
 
     def _check_values(self) -> Mistakes:
+        if self.fatigue and not any(QUANTITIES[name].what is What.STRESS for name in self.quantities):
+            yield "fatigue", 'counts stresses, but the probe has none. Add "stress_top" to its quantities.'
         for name in self.quantities:
             if self.on is not None and QUANTITIES[name].what is What.REACTION:
                 yield "quantities", f"has {name}, but a reaction has no envelope. Probe it `at` the support."

@@ -55,6 +55,8 @@ def load_signals(case: Case, horizon: float, tolerance: float) -> list[Signal]:
     found = []
     horizon *= 1 - 1e-13  # a jump at the horizon itself comes after it, however it was rounded
     for action in (*case.layout.loads, *(each for each in case.layout.preloads if each.release)):
+        if action.idle:
+            continue
         history, error = action.history, 0.0
         if history is None:
             if not (action.release or action.moving):

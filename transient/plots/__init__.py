@@ -4,7 +4,7 @@ from itertools import chain
 from pathlib import Path
 
 from transient.errors import CaseError
-from transient.plots import diagrams, histories, shapes, spectra, statics, sweeps
+from transient.plots import design, diagrams, histories, shapes, spectra, statics, sweeps
 from transient.plots.canvas import Figures, save
 from transient.plots.model import draw_case
 from transient.results import kinds
@@ -35,6 +35,8 @@ def figures(result: Result | Diagrams | StaticDiagrams, limit: float | None = No
             return spectra.bode_figures(result)
         case kinds.RandomResult():
             return spectra.random_figures(result)
+        case kinds.SpectrumResult():
+            return design.spectrum_figures(result)
         case kinds.Inspection():
             return iter([("model", draw_case(result.case))])
     raise CaseError(f"There is no figure of a {type(result).__name__}. Give the result of an analysis.")

@@ -105,7 +105,7 @@ def dress(ax: Axes) -> Axes:
 class Sheet:
     """A figure that grows downwards, so that each panel has a known size in inches."""
 
-    def __init__(self, case: Case, subject: str, warning: str = "", width: float = WIDTH) -> None:
+    def __init__(self, case: Case | str, subject: str, warning: str = "", width: float = WIDTH) -> None:
         self.figure: Figure = _Image(figsize=(width, 1), dpi=100, facecolor="white")
         self.figure.set_layout_engine("none")
         FigureCanvasAgg(self.figure)
@@ -113,7 +113,7 @@ class Sheet:
         self._placed: list[tuple[Axes | Legend | Text, float, float]] = []  # its left, its bottom's depth
         self._sizes: dict[Axes, tuple[float, float]] = {}
         if _TITLED.get():
-            self.text(plain(title_of(case), 240), size=12, weight="bold")
+            self.text(plain(case if isinstance(case, str) else title_of(case), 240), size=12, weight="bold")
         self.text(subject, size=9.5, color=GREY)
         self.text(warning, color=RED)
 

@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from solvers.arrays import Floats, Integers
+from transient.model.design_limit import DAMAGE
 from transient.plots.canvas import GREY, INK, LITERAL, PALE, RED, SERIES, Figures, Sheet, caption, label
 from transient.plots.histories import pages
 from transient.results.fields import spans_decades
@@ -41,6 +42,7 @@ class _Grid:
             self.x = np.arange(len(self.ticks), dtype=float)
         names = [", ".join(self._name(key, row["values"][key]) for key in self.others) for row in self.rows]
         self.names, self._line = _numbered(names)
+        self._has = self.table([1.0] * len(self.rows)) == 1
 
     def _name(self, key: str, value: object) -> str:
         short = key.rpartition(".")[2]
@@ -54,6 +56,11 @@ class _Grid:
         table = np.full((len(self.names), len(self.x)), np.nan)
         table[self._line, self._column] = values
         return table
+
+    def own(self, line: int, values: Floats) -> tuple[Floats, Floats]:
+        """Return x and the values where a line has rows: refining gives each line further ones of its own."""
+        has = self._has[min(line, len(self._has) - 1)]
+        return self.x[has], values[has]
 
 
 def _is_number(value: object) -> TypeGuard[float]:
@@ -92,7 +99,7 @@ def sweep_figures(result: SweepResult, limit: float | None = None) -> Figures:
             for level in levels:
                 key[f"limit {number(level)}"] = ax.axhline(level, color=RED, lw=1.3, ls=(0, (6, 3)), zorder=4)
             _scale_axes(ax, grid, table, levels)
-            label(ax, grid.key, measure)
+            label(ax, grid.key, "fatigue damage" if name.endswith(DAMAGE) else measure)
             caption(ax, name, "" if rooted else _largest(grid, table))
         sheet.legend({name: line for name, line in key.items() if name})
         if len(names) > MOST_NAMED:
@@ -111,7 +118,11 @@ def _peaks(grid: _Grid, analysis: str) -> dict[str, Floats]:
         return value if analysis == "static" else abs(value)
 
     names = dict.fromkeys(name for row in grid.rows for name in row["peaks"])
-    return {name: grid.table([measure(best_peaks(row).get(name)) for row in grid.rows]) for name in names}
+    tables = {name: grid.table([measure(best_peaks(row).get(name)) for row in grid.rows]) for name in names}
+    for name in dict.fromkeys(name for row in grid.rows for name in row.get("fatigue", ())):
+        damages = [row.get("fatigue", {}).get(name, {}).get("damage", math.nan) for row in grid.rows]
+        tables[name + DAMAGE] = grid.table(damages)
+    return tables
 
 
 def _roots(grid: _Grid, analysis: str) -> dict[str, Floats]:
@@ -125,22 +136,26 @@ def _roots(grid: _Grid, analysis: str) -> dict[str, Floats]:
 
 def _levels(result: SweepResult, name: str) -> list[float]:
     """Return a channel's limits on its size. The chart has no sign, so it cannot show the others."""
-    return [own["limit"] for own in result.limits if own["channel"] == name and own["bound"] == "abs"]
+    bounds = ("abs", "max") if name.endswith(DAMAGE) else ("abs",)
+    return [own["limit"] for own in result.limits if own["channel"] == name and own["bound"] in bounds]
 
 
 def _draw_lines(ax: Axes, grid: _Grid, table: Floats, names: list[str], enveloped: bool) -> dict[str, Artist]:
     key: dict[str, Artist] = {}
     marker = "o" if len(grid.x) <= 25 or not grid.numeric else ""
     if len(names) > MOST_NAMED:
-        lines = np.stack(np.broadcast_arrays(grid.x, table), axis=-1)
-        ax.add_collection(LineCollection(list(lines), colors=PALE, linewidths=0.6))
+        lines = [np.column_stack(grid.own(k, line)) for k, line in enumerate(table)]
+        ax.add_collection(LineCollection(lines, colors=PALE, linewidths=0.6))
     for k, (name, line) in enumerate(zip(names if len(names) <= MOST_NAMED else (), table, strict=False)):
         dash = "" if not grid.numeric else "-" if k < len(SERIES) else "--"
-        own = marker or "." * bool(np.isnan(line).any())  # a value between two gaps would vanish without one
+        own = marker or "." * bool(np.isnan(grid.own(k, line)[1]).any())  # a value between two gaps needs one
         colour = SERIES[k % len(SERIES)]
-        (key[name],) = ax.plot(grid.x, line, color=colour, ls=dash, lw=1.0, marker=own, ms=3.5, zorder=3)
+        (key[name],) = ax.plot(
+            *grid.own(k, line), color=colour, ls=dash, lw=1.0, marker=own, ms=3.5, zorder=3
+        )
     if enveloped and len(names) > 1 and grid.numeric:
-        (key["envelope"],) = ax.plot(grid.x, np.fmax.reduce(table), color=INK, linewidth=2.6, zorder=2.5)
+        joined = [np.interp(grid.x, *grid.own(k, line)) for k, line in enumerate(table)]
+        (key["envelope"],) = ax.plot(grid.x, np.fmax.reduce(joined), color=INK, linewidth=2.6, zorder=2.5)
     return key
 
 

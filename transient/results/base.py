@@ -29,7 +29,7 @@ class Result:
     key, bound       such as "limit.0", and "max", "min" or "abs"
     limit            the value allowed
     utilisation      value / limit, or None if the limit does not lie outwards from zero
-    where            what applies of t, hz, xi and method
+    where            what applies of t, hz, xi, combination and method
     row, values      in a sweep: the index and the values of the row that governs
     """
 

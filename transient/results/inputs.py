@@ -14,7 +14,7 @@ def records(case: Case) -> list[Json]:
     facts, found = ("file", "column", "count", "dt", "unit", "quantity", "peak", "peak_time"), []
     for load, action in zip(case.loads, case.layout.loads, strict=True):
         if isinstance(record := action.history, Record):
-            scale = None if load.ground is None else 1.0 if load.scale is None else load.scale
+            scale = None if load.ground is None else load.ground_factor
             scaled = {"scale": scale, "scaled_peak": None if scale is None else scale * record.peak}
             found.append({"load": action.key, **{name: getattr(record, name) for name in facts}, **scaled})
     return found

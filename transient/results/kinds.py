@@ -28,6 +28,8 @@ class ResponseResult(ChannelResult):
     inversion   "paper", "dehoog", "talbot" or "cohen", if one of them was asked for
     difference  with refinement off, by channel: each value less the converged one, over the channel's peak
     obstacles   for mpmath's methods, by instant: why the method does not apply there, or ""
+    fatigue     by stress channel: damage, its absolute error, equivalent_range, and one response's cycles as
+                rows of range and count. An envelope gives its worst station, with xi, and `damage` by station
     amplification  under a moving load, by channel: its peak over its static peak, where that is not zero
     devices     by name: the `energy` that it took and the part `dissipated`; time_slack or time_closed in s;
                 and its stroke_at_rest and force_at_rest, from the unloaded shape
@@ -45,8 +47,14 @@ class ResponseResult(ChannelResult):
     difference: dict[str, Floats] = field(default_factory=dict)
     obstacles: tuple[str, ...] = ()
     extremes: Extremes = field(default_factory=dict)
+    fatigue: dict[str, Json] = field(default_factory=dict)
     amplification: dict[str, float] = field(default_factory=dict)
     devices: dict[str, dict[str, float]] = field(default_factory=dict)
+
+
+def brief_fatigue(result: ResponseResult) -> dict[str, Json]:
+    """Return the fatigue without its cycles."""
+    return {name: {key: own[key] for key in own if key != "cycles"} for name, own in result.fatigue.items()}
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -245,24 +253,31 @@ class SweepResult(Result):
 
     A row holds `values` (by key), `peaks` and `error` (by channel), `converged`, `failed` and `reason`.
     A case that `failed` has empty `peaks` and `error`, and nothing more.
+    One that refining added has `refined`, and lies in its place among the others.
     It has `limits` if any were judged, and the sweep's own are those of the rows that govern.
     If they were asked for, it has the `extremes` of its envelopes, without companions.
     In time, a case with records lists them in `records`, as `Inspection` does.
     What else the others hold depends on `analysis`:
 
-    run        peaks: min, max, t_min, t_max; `peak_error`; under a moving load, `amplification`
+    run        peaks: min, max, t_min, t_max; `peak_error`; under a moving load, `amplification`;
+               any `fatigue`, without its cycles
     compare    the same peaks, and `difference` by channel and `seconds` by method
     static     peaks: min, max, equal except along an envelope or under traffic; `channels`,
                and `combinations` if there are any
     frf        peaks: min, max, hz_min, hz_max of the amplitude at `hz`; peak, hz_peak between them too
     random     peaks: min, max of the rms, equal except along an envelope; and `rms` by channel
+    spectrum   peaks, `channels` and `mass_share`, as that analysis gives them
     modes      no peaks; `hz`, a list, with error["hz"]
     buckling   no peaks; `factors`, a list, with error["factors"]
+
+    If records are varied, `suite` has an entry for each channel and each set of the other keys' `values`:
+    `channel`, the `count` of records, the `mean` and the `worst` size of their peaks, and the worst `row`.
     """
 
     analysis: str
     varied: Mapping[str, Sequence[object]]
     rows: list[Json]
+    suite: list[Json] = field(default_factory=list)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)

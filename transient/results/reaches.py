@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from functools import singledispatch
 from typing import NamedTuple
 
+from transient.model.design_limit import DAMAGE
 from transient.results import kinds
 from transient.results.base import Json, Result
 from transient.results.extremes import SIDES, shown_extremes
@@ -45,6 +46,9 @@ def _response(result: kinds.ResponseResult) -> Iterator[Reach]:
         return
     for name, own in (result.peaks | shown_extremes(result)).items():
         yield from both_sides(name, own, max(result.error[name], own.get("error", result.peak_error[name])))
+    for name, own in result.fatigue.items():
+        where = {"xi": own["xi"]} if "xi" in own else {}
+        yield from (Reach(name + DAMAGE, side, own["damage"], own["error"], where) for side in SIDES)
 
 
 @reaches.register

@@ -14,6 +14,7 @@ from transient.results.base import Result, Stations
 from transient.results.blocks import Block, Figures, Grid, figures
 from transient.results.extremes import PLACE, SIDES, at_stations, shown_extremes
 from transient.results.inputs import input_lines
+from transient.results.spectrum_summary import spectrum_blocks
 from transient.results.statics import combination_blocks, has_traffic, influence_blocks
 from transient.results.sweep_summary import sweep_blocks
 from transient.results.verdicts import limit_blocks
@@ -124,7 +125,17 @@ def _response(result: kinds.ResponseResult) -> list[Block]:
         Grid(["channel", "amplification"], [[k, figures(v, ".4g")] for k, v in result.amplification.items()]),
         device_table(result),
         _instants(result),
+        _fatigue(result),
     ]
+
+
+def _fatigue(result: kinds.ResponseResult) -> Grid:
+    rows = [
+        [name + (f" at xi = {own['xi']:.4g}" if "xi" in own else ""), figures(own["damage"], ".4g")]
+        + [_error(own["error"]), own["equivalent_range"], float(own["cycles"][:, 0].max(initial=0.0))]
+        for name, own in result.fatigue.items()
+    ]
+    return Grid(["fatigue", "damage", "its error", "equivalent range", "largest range"], rows)
 
 
 def _extremes(result: kinds.ResponseResult | kinds.StaticResult) -> list[Block]:
@@ -248,6 +259,13 @@ def _comparison(result: kinds.Comparison) -> list[Block]:
         "The largest difference between the methods, and the error of each, over the channel's peak.",
         *_measured_from(result.case, result.case.response.total),
         Grid(["channel", "difference", *(f"{method} error" for method in runs)], rows),
+        Grid(
+            ["fatigue damage", *runs],
+            [
+                [name, *(run.fatigue[name]["damage"] for run in runs.values())]
+                for name in runs["laplace"].fatigue
+            ],
+        ),
         Grid(["method", "seconds"], [[name, figures(time, ".3g")] for name, time in result.seconds.items()]),
     ]
 
@@ -299,4 +317,5 @@ def _random(result: kinds.RandomResult) -> list[Block]:
 
 
 body.register(kinds.InfluenceResult, influence_blocks)
+body.register(kinds.SpectrumResult, spectrum_blocks)
 body.register(kinds.SweepResult, sweep_blocks)

@@ -37,7 +37,21 @@ def sweep_blocks(result: SweepResult) -> list[Block]:
         heading = "lowest" if result.analysis in ("modes", "buckling") else "largest"
         rows = [[name, value, *_values(row), _verdict(row)] for name, (value, row) in governing.items()]
         blocks.append(Grid(["governing case", heading, *result.varied, "converged"], rows))
-    return [*blocks, *station_caveat(result)]
+    return [*blocks, *_suite(result), *station_caveat(result)]
+
+
+def _suite(result: SweepResult) -> list[Block]:
+    if not result.suite:
+        return []
+    others = list(result.suite[0]["values"])
+    keys = [key for key in result.varied if key not in others]
+    rows = [
+        [own["channel"], *_values(own), own["count"], own["mean"], own["worst"]]
+        + _values({"values": {key: result.rows[own["row"]]["values"][key] for key in keys}})
+        for own in result.suite[: 2 * MOST_ROWS]
+    ]
+    more = [f"The table leaves out {len(result.suite) - len(rows):,} rows."] * (len(rows) < len(result.suite))
+    return [Grid(["suite", *others, "records", "mean peak", "worst peak", *keys], rows), *more]
 
 
 def station_caveat(result: SweepResult) -> list[str]:
@@ -94,6 +108,8 @@ def flat(row: Json) -> Json:
     for combination, channels in row.get("combinations", {}).items():
         for name, own in channels.items():
             cells |= {f"{name}.{combination}.{part}": own[part] for part in ("min", "max")}
+    for name, own in row.get("fatigue", {}).items():
+        cells |= {f"{name}.fatigue.{part}": number for part, number in own.items()}
     notes = " ".join([*row.get("warnings", ()), *row.get("notes", ())])
     verdict = {"converged": row["converged"], "reason": row["reason"], "notes": notes}
     read = {
@@ -131,9 +147,10 @@ def _records(rows: list[Json]) -> list[Block]:
 def _numbers(row: Json, measure: str) -> dict[str, float]:
     """Return each channel's extreme of larger size, or the lowest frequencies or buckling factors."""
     found = {
-        f"{name} {measure}": p.get("peak", max(p["min"], p["max"], key=abs))
+        f"{name} {measure}": p.get("peak", max(p["max"], p["min"], key=abs))
         for name, p in best_peaks(row).items()
     }
+    found |= {f"{name} damage": own["damage"] for name, own in row.get("fatigue", {}).items()}
     for key, label in (("hz", "mode {} Hz"), ("factors", "factor {}")):
         found |= {label.format(k): value for k, value in enumerate(row.get(key, ())[:MOST_COLUMNS], 1)}
     return found

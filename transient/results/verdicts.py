@@ -12,6 +12,7 @@ from transient.results.base import Json, Result
 from transient.results.blocks import Block, Grid, figures
 from transient.results.reaches import Reach, reaches
 from transient.schema.nesting import entry_path
+from transient.schema.patterns import matching
 from transient.schema.problems import printable, show
 from transient.text import some
 
@@ -37,16 +38,22 @@ def judged(result: Judged) -> Judged:
     by_channel: dict[str, list[Reach]] = {}
     for reach in reaches(result):
         by_channel.setdefault(reach.channel, []).append(reach)
-    names, found, left = limited_names(case.layout.channels), list[Json](), dict[str, None]()
+    names, found, left = limited_names(case.layout.channels), list[Json](), dict[str, list[str]]()
     for index, limit in enumerate(case.limits):
+        combined = limit.combination and matching(limit.combination, [own.name for own in case.combinations])
         for name in limit.among(names):
-            if name in by_channel:
-                found += verdicts(limit, entry_path("limit", index, limit.name), by_channel[name])
+            held = [
+                r for r in by_channel.get(name, ()) if not combined or r.where.get("combination") in combined
+            ]
+            if held:
+                found += verdicts(limit, entry_path("limit", index, limit.name), held)
             else:
-                left[name] = None
-    note = f"The limits on {some(left, 4)} are not judged, since {_UNJUDGED[type(result)]}."
-    notes = (*result.notes, note) if left and note not in result.notes else result.notes
-    return replace(result, limits=found, notes=notes)
+                why = "only `static` forms combinations" if name in by_channel else _UNJUDGED[type(result)]
+                left.setdefault(why, []).append(name)
+    notes = [
+        f"Limits on {some(dict.fromkeys(own), 4)} are not judged, since {why}." for why, own in left.items()
+    ]
+    return replace(result, limits=found, notes=tuple(dict.fromkeys((*result.notes, *notes))))
 
 
 def verdicts(limit: Limit, key: str, found: Sequence[Reach]) -> list[Json]:

@@ -60,14 +60,6 @@ def test_an_envelope_is_judged_between_its_stations():
         assert (own["value"], own["where"]["xi"]) == pytest.approx((9, 5 / 8), 1e-4) and not own["passed"]
 
 
-def test_a_star_matches_any_text_and_nothing_else_is_special():
-    names = ["h[1].N", "h1.N", "h10.N", "h1.M", "deck.N"]
-    assert transient.Limit("h*.N", max=1).among(names) == names[:3]
-    assert transient.Limit("h[1].*", max=1).among(names) == names[:1]
-    assert transient.Limit("*1*.*N", max=1).among(names) == names[:3]
-    assert transient.Limit("*a" * 40 + "b", max=1).among(["a" * 90]) == []
-
-
 @pytest.mark.parametrize(
     ("limit", "words"),
     [
@@ -83,6 +75,25 @@ def test_a_star_matches_any_text_and_nothing_else_is_special():
 )
 def test_a_limit_that_means_nothing_is_refused(limit, words):
     assert words in refusal(limited, limit)
+
+
+def test_a_limit_holds_for_traffic_and_combinations_or_only_for_some():
+    loads = [{"name": "tip", "at": "beam:end", "fy": -10}, {"name": "axle", "along": ["beam"], "fy": -5}]
+    factors = {"service": {"tip": 1, "axle": 0.4}, "ultimate": {"tip": 1.35, "axle": 1.5}}
+    case = limited({"channel": "beam.M", "abs": 60}).replace(
+        {
+            "load": loads,
+            "combination": [{"name": name, "factors": own} for name, own in factors.items()],
+            "limit.1": {"channel": "tip.uy", "abs": 0.013, "combination": "serv*"},
+        }
+    )
+    strength, sag = transient.static(case).limits
+    assert (strength["value"], sag["value"]) == pytest.approx((63, 0.012)) and sag["passed"]
+    assert strength["where"]["combination"] == "ultimate" and not strength["passed"]
+    assert "no combination" in refusal(case.replace, {"limit.1.combination": "rare"})
+    assert transient.static(case.replace({"combination": [], "limit.1": None})).limits[0][
+        "value"
+    ] == pytest.approx(45)
 
 
 def test_what_cannot_be_judged_is_said():

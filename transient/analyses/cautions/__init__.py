@@ -22,7 +22,7 @@ from transient.errors import CaseError
 from transient.laplace.frame.fineness import TooFine
 from transient.laplace.frame.ports import ports_of
 from transient.results import kinds
-from transient.results.base import Result
+from transient.results.base import ChannelResult, Result
 
 AnyResult = TypeVar("AnyResult", bound=Result)
 Band = tuple[float, float]  # in Hz
@@ -67,13 +67,24 @@ def _at_a_glance(result: Result) -> Iterator[Remark]:
     elif isinstance(result, kinds.ModesResult) and result.moduli == "long-term" and result.damped_hz is None:
         yield from idealised.slow_modes(case, result.hz)
     if isinstance(
-        result, kinds.ResponseResult | kinds.Comparison | kinds.FrequencyResult | kinds.RandomResult
+        result,
+        kinds.ResponseResult
+        | kinds.Comparison
+        | kinds.FrequencyResult
+        | kinds.RandomResult
+        | kinds.SpectrumResult,
     ):
         yield from idealised.uncombined(case)
     if not isinstance(
         result, kinds.ResponseResult | kinds.Comparison | kinds.StaticResult | kinds.SweepResult
     ):
         yield from stand_ins.linearised(case)
+    if isinstance(
+        result, kinds.ResponseResult | kinds.Comparison | kinds.StaticResult | kinds.FrequencyResult
+    ):
+        yield from idealised.spectra_left_out(case)
+    if isinstance(result, ChannelResult | kinds.RandomResult) and not getattr(result, "fatigue", None):
+        yield from idealised.uncounted(case)
     if not isinstance(result, kinds.SweepResult):  # its rows say it
         yield from idealised.aged_preload(case)
 

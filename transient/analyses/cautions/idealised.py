@@ -19,7 +19,7 @@ MUCH = 1.1  # a modulus this many times the long-term one changes a frequency by
 
 def stays(action: Action) -> bool:
     """Return whether a load comes to rest at factor 1."""
-    steady = action.history is None and action.psd is None
+    steady = action.history is None and action.psd is None and not action.idle
     return action.moving is None and (steady or isinstance(action.history, Step | Ramp))
 
 
@@ -91,6 +91,22 @@ def uncombined(case: Case) -> Iterator[Remark]:
     """Yield a note if the case has combinations, which only `static` forms."""
     if case.combinations:
         yield Remark("[[combination]] is for `static` alone. Here the loads act without its factors.", False)
+
+
+def spectra_left_out(case: Case) -> Iterator[Remark]:
+    """Yield a note on the loads that only a spectrum analysis takes."""
+    if idle := [action.key for action in case.layout.loads if action.idle]:
+        yield Remark(
+            f"Left out for having only a design_spectrum, which `spectrum` takes: {some(idle, 6)}.", False
+        )
+
+
+def uncounted(case: Case) -> Iterator[Remark]:
+    """Yield a note on the probes whose fatigue an analysis leaves out."""
+    if names := [probe.name for probe in case.probes if probe.fatigue]:
+        yield Remark(
+            f"The fatigue of {some(names)} is not counted: that takes a converged response in time.", False
+        )
 
 
 def aged_preload(case: Case) -> Iterator[Remark]:

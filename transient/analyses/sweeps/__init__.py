@@ -8,6 +8,7 @@ from dataclasses import replace
 from multiprocessing import current_process
 from pathlib import Path
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from transient.analyses import checks
@@ -19,7 +20,9 @@ from transient.analyses.sweeps.dispatch import Dispatch
 from transient.analyses.sweeps.governing import governing_remarks
 from transient.analyses.sweeps.grid import Grid
 from transient.analyses.sweeps.job import CannotTravel, Job, silence_warnings
+from transient.analyses.sweeps.refining import Refinement
 from transient.analyses.sweeps.scales import mixed_units
+from transient.analyses.sweeps.suites import suite_statistics
 from transient.case import Case
 from transient.errors import CaseError, CaseWarning
 from transient.layout.rows import named_rows
@@ -47,20 +50,26 @@ def sweep(
     hz: ArrayLike | None = None,
     restart: bool = False,
     extremes: bool = False,
+    rule: str | None = None,
+    damping: float | None = None,
+    below: float | None = None,
+    refine: bool = False,
 ) -> SweepResult:
     """Analyse a case for every combination of values, such as {"load.train.speed": [40, 50, 60]}.
 
     There is a row for each, with the last key changing fastest. A case that fails is a row with its reason.
 
     executor    any `concurrent.futures` executor, or a Dask client; else this machine's cores
-    analysis    run, modes, static, buckling, frf, random or compare, with the settings that it takes
+    analysis    run, modes, static, buckling, frf, random, compare or spectrum, with its own settings
     out         a folder for the rows as they finish. The same sweep resumes from it, unless `restart`
     workers     how many processes to start (1: none), or how many workers the executor has
     extremes    for run and static: each row also gets its envelopes' extremes between the stations
+    refine      add up to eight rows around each peak of the one numeric key, until its top is within rtol
     """
     if not isinstance(case, Case):
         raise CaseError(f"Expected a Case, not {type(case).__name__}. Use read_case(path).")
-    chosen, changes = Analysis.of(analysis, rtol, method, count, hz, extremes), Changes(case, Grid(vary))
+    chosen = Analysis.of(analysis, rtol, method, count, hz, extremes, rule=rule, damping=damping, below=below)
+    changes = Changes(case, Grid(vary))
     if "extremes" in ANALYSES[analysis] and _limits_envelopes(case):  # a limit holds between the stations too
         chosen = replace(chosen, extremes=True)
     if executor is not None:
@@ -73,9 +82,16 @@ def sweep(
     if rtol is not None and "response.rtol" in vary:
         raise CaseError("response.rtol is varied, but rtol would override it. Leave one of them out.")
     changes.check()
-    with closing(Collector(changes, None if out is None else Path(out))) as collector:
+    if not isinstance(refine, bool | np.bool_):
+        raise CaseError(f"refine is {show(refine)}, but must be True or False.")
+    rtol = chosen.rtol or case.response.rtol
+    refinement = Refinement(case, changes.grid, analysis, rtol) if refine else None
+    with closing(Collector(changes, None if out is None else Path(out), refinement)) as collector:
         collector.resume(chosen, restart)
         notes, stopped = _solve(Job(case, chosen, changes.grid.speeds), collector, executor, workers)
+        if refinement is not None:
+            collector.rows = refinement.ordered(collector.rows)
+            notes += refinement.notes()
         rows = collector.rows
         alike = all(row["failed"] and row["reason"] == rows[0]["reason"] for row in rows)
         if alike and not collector.unsettled:
@@ -87,16 +103,16 @@ def sweep(
         notes.append(f"{collector.resumed:,} of {len(rows):,} rows were resumed from {folder}.")
     if warned := [row for row in rows if "warnings" in row]:
         warnings.warn(_first_of(warned, rows, "have warnings", warned[0]["warnings"][0]), CaseWarning, 2)
-    for message in mixed_units(rows):
+    for message in mixed_units(case, rows):
         warnings.warn(message, CaseWarning, 2)
         notes.append(message)
     if noted := [row for row in rows if "notes" in row]:
         notes.append(_first_of(noted, rows, "have notes", noted[0]["notes"][0]))
-    notes += loose_extremes(rows, chosen.rtol or case.response.rtol)
+    notes += loose_extremes(rows, rtol)
     reason = _shortfall(rows) + (
         f"\nThe sweep stopped, since {stopped}. {_how_to_resume(out)}" if stopped else ""
     )
-    cautions, noted_there = governing_remarks(changes, chosen, rows)
+    cautions, noted_there = governing_remarks(case, chosen, rows)
     result = SweepResult(
         case=case,
         analysis=analysis,
@@ -107,6 +123,7 @@ def sweep(
         notes=(*notes, *noted_there),
         cautions=tuple(cautions),
         limits=governing(rows),
+        suite=suite_statistics(changes.grid.varied, rows) if analysis in ("run", "compare") else [],
     )
     return checks.reported(result)
 

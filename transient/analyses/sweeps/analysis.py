@@ -14,6 +14,7 @@ from transient.errors import CaseError
 from transient.laplace.memo import Memo
 from transient.results.base import Result
 from transient.results.inputs import records
+from transient.results.kinds import ResponseResult, brief_fatigue
 from transient.results.statics import combined_peaks
 from transient.results.verdicts import judged
 from transient.schema.problems import listing, show
@@ -29,6 +30,7 @@ ANALYSES = {
     "frf": ("rtol", "hz"),
     "random": ("rtol",),
     "compare": ("rtol",),
+    "spectrum": ("rtol", "rule", "damping", "below"),
 }
 
 
@@ -42,6 +44,7 @@ class Analysis:
     count: int | None = None
     hz: tuple[float, ...] | None = None
     extremes: bool = False
+    combining: tuple[str, float, float] | None = None  # a spectrum's rule, damping and frequency
 
     @classmethod
     def of(
@@ -52,13 +55,14 @@ class Analysis:
         count: int | None,
         hz: object,
         extremes: object = False,
+        **combining: Any,
     ) -> Self:
         """Return the analysis, refusing a setting that is wrong or that it does not take."""
         checks.choice("analysis", name, tuple(ANALYSES))
         if not isinstance(extremes, bool | np.bool_):
             raise CaseError(f"extremes is {show(extremes)}, but must be True or False.")
         given = {"rtol": rtol, "method": method, "count": count, "hz": hz, "extremes": extremes or None}
-        for setting, value in given.items():
+        for setting, value in (given | combining).items():
             if value is not None and setting not in ANALYSES[name]:
                 takers = listing([other for other, taken in ANALYSES.items() if setting in taken])
                 raise CaseError(f"{setting} is for the analysis {takers}, not for {name}. Leave it out.")
@@ -70,7 +74,13 @@ class Analysis:
             from transient.analyses.buckling import MOST_FACTORS
 
             count = checks.whole("count", count, 1, checks.MOST_ROOTS if name == "modes" else MOST_FACTORS)
-        return cls(name, rtol, method, count, _frequencies(hz) if name == "frf" else None, bool(extremes))
+        rules = None
+        if name == "spectrum":
+            from transient.analyses.spectrum import settings
+
+            rules = settings(**{key: value for key, value in combining.items() if value is not None})
+        band = _frequencies(hz) if name == "frf" else None
+        return cls(name, rtol, method, count, band, bool(extremes), rules)
 
     def row(self, case: Case, memo: Memo) -> Row:
         """Analyse a case, and return its row without the values."""
@@ -98,13 +108,14 @@ class Analysis:
             result = amplified(shared_response(case, self.rtol, memo, str(self.method), self.extremes), memo)
         more: Row = {"amplification": result.amplification} if result.amplification else {}
         more |= {"devices": result.devices} if result.devices else {}
+        more |= _fatigue(result)
         return result, {"peaks": result.peaks, "error": result.error, "peak_error": result.peak_error} | more
 
     def _compare(self, case: Case, memo: Memo) -> tuple[Result, Row]:
         result = transient.compare(case, self.rtol)
         laplace = result.results["laplace"]
         found = {"difference": _floats(result.difference), "seconds": _floats(result.seconds)}
-        return result, {"peaks": laplace.peaks, "error": laplace.error} | found
+        return result, {"peaks": laplace.peaks, "error": laplace.error} | found | _fatigue(laplace)
 
     def _modes(self, case: Case, memo: Memo) -> tuple[Result, Row]:
         result = transient.modes(case, self.count)
@@ -141,6 +152,12 @@ class Analysis:
             peaks[name] |= {key.replace("max", "peak"): top[key] for key in top if "max" in key}
         return result, {"peaks": peaks, "error": _floats(result.error)}
 
+    def _spectrum(self, case: Case, memo: Memo) -> tuple[Result, Row]:
+        case = case if self.rtol is None else case.replace({"response.rtol": self.rtol})
+        result = transient.spectrum_response(case, *self.combining or ())
+        found = {"channels": result.channels, "mass_share": result.mass_share}
+        return result, {"peaks": result.peaks, "error": result.error} | found
+
     def _random(self, case: Case, memo: Memo) -> tuple[Result, Row]:
         result = transient.random_response(case, self.rtol)
         peaks = {name: _extremes(value) for name, value in result.rms.items()}
@@ -151,6 +168,10 @@ class Analysis:
 def failure(reason: str) -> Row:
     """Return the row of a case that gave no result."""
     return {"peaks": {}, "error": {}, "converged": False, "failed": True, "reason": reason}
+
+
+def _fatigue(result: ResponseResult) -> Row:
+    return {"fatigue": brief_fatigue(result)} if result.fatigue else {}
 
 
 def _floats(values: Mapping[str, float]) -> dict[str, float]:

@@ -39,7 +39,11 @@ class Changes:
         if not self._readers:
             return values
         picks = dict(zip(self.grid.keys, self.grid.picks(index), strict=True))
-        tables = None if self._overlap else self._read(tuple(picks[key] for key in self._readers))
+        tables = (
+            None
+            if self._overlap or index >= self.grid.size
+            else self._read(tuple(picks[key] for key in self._readers))
+        )
         if tables is not None:
             return tables | {key: value for key, value in values.items() if key not in self._readers}
         tables = self._tables_of(self.case.replace(values))  # the files make sense only beside the other keys

@@ -12,11 +12,12 @@ from transient.analyses.sweeps.changes import Changes
 from transient.analyses.sweeps.fingerprints import fingerprints
 from transient.analyses.sweeps.job import Outcome
 from transient.analyses.sweeps.journal import Journal
+from transient.analyses.sweeps.refining import Refinement
 from transient.errors import CaseError
 from transient.files import require_free, why_not_written
 
 FIGURE, RESULT = "sweep.png", "sweep.result"  # the command adds them
-TABLES = ("sweep-limits.csv",)  # and these, where they have rows
+TABLES = ("sweep-limits.csv", "sweep-suite.csv")  # and these, where they have rows
 CSV_SECONDS = 2.0  # the least time between two versions of the CSV file
 CSV_SHARE = 0.02  # the most of the time that writing it may take
 
@@ -24,7 +25,8 @@ CSV_SHARE = 0.02  # the most of the time that writing it may take
 class Collector:
     """`rows[index]` is empty until its case is done. `resumed` counts those that the folder held."""
 
-    def __init__(self, changes: Changes, folder: Path | None) -> None:
+    def __init__(self, changes: Changes, folder: Path | None, refinement: Refinement | None) -> None:
+        self._refinement, self._spare = refinement, dict[int, Row]()
         self.changes, self._grid, self._folder = changes, changes.grid, folder
         self.rows: list[Row] = [{}] * self._grid.size
         self.resumed, self.unsettled = 0, 0
@@ -40,7 +42,9 @@ class Collector:
         found = self._journal.resume(fingerprints(self.changes, analysis), self._grid.size, restart)
         while found:
             index, row = found.popitem()
-            if analysis.serves(row):
+            if analysis.serves(row) and index >= self._grid.size:
+                self._spare[index] = row
+            elif analysis.serves(row):
                 self.rows[index] = {"values": self._grid.values(index), **row}
                 self.resumed += 1
         self.write_table()  # so that no table of another sweep stays beside these rows
@@ -59,9 +63,23 @@ class Collector:
         """Yield the indices still to be solved, in the order that shares the most work."""
         return (index for index in self._grid.by_shared_work() if not self.rows[index])
 
+    def grow(self) -> int:
+        """Once every row is solved, add any that refining wants. Return how many are to be solved."""
+        while self._refinement is not None and not self.unsettled:
+            count = len(self.rows)
+            self._refinement.grow(self.rows)
+            for index in range(count, self._grid.size + len(self._grid.added)):
+                row = self._spare.pop(index, {})
+                self.rows.append(row if row.get("values") == self._grid.values(index) else {})
+                self.resumed += bool(self.rows[-1])
+            if (missing := self.rows[count:].count({})) or len(self.rows) == count:
+                return missing
+        return 0
+
     def add(self, index: int, outcome: Outcome) -> None:
         """Keep a row. One that another try may mend stays off the journal, so that resuming tries again."""
         self.rows[index] = row = {"values": self._grid.values(index), **_shared_keys(outcome.row)}
+        row |= {"refined": True} if index >= self._grid.size else {}
         self.unsettled += not outcome.final
         if self._journal is not None:
             if outcome.final:

@@ -30,7 +30,7 @@ class Dispatch:
 
     def __init__(self, job: Job, collector: Collector, shown: Bar) -> None:
         self.job, self.changes, self.grid = job, collector.changes, collector.changes.grid
-        self.left = self.grid.size - collector.resumed
+        self.left = self.grid.size - collector.resumed or collector.grow()
         self._indices, self._collector, self._shown = collector.missing(), collector, shown
         self._next: deque[int] = deque()  # taken from `_indices`, but not yet in a batch
         self._suspects: deque[int] = deque()  # were in a lost batch, so each goes alone
@@ -155,6 +155,8 @@ class Dispatch:
         self._losses.pop(index, None)
         self._collector.add(index, outcome)
         self._shown.update()
+        if not self.left and not self.stopped:  # the same workers go on, with the work that they have shared
+            self.left, self._indices = self._collector.grow(), self._collector.missing()
 
 
 def _submit(executor: Executor, batch: Batch) -> Future[Solved]:

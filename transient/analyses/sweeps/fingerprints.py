@@ -31,12 +31,13 @@ _ANALYSIS = ["transient.analyses.sweep.analysis", "Analysis"]  # the label in st
 def fingerprints(changes: Changes, analysis: Analysis) -> dict[str, str]:
     """Return a digest of each part, under the name that a message gives it."""
     files = {name: _file_digest(name, changes.case.folder) for name in changes.file_names()}
-    *settings, _ = dataclasses.astuple(analysis)  # but for `extremes`: rows that lack them are solved again
+    # `extremes` is left out: rows that lack them are solved again.
+    *settings, _, combining = dataclasses.astuple(analysis)
     return {
         "the case or a file that it names": digest(changes.case),
         "the varied keys or their values": digest(list(changes.grid.varied.items())),
         "a file among the values": digest(files),
-        "the analysis or its settings": digest([_ANALYSIS, *settings]),
+        "the analysis or its settings": digest([_ANALYSIS, *settings, *(combining or ())]),
         "the version of transient": VERSION,
     }
 

@@ -3,7 +3,6 @@
 from transient.analyses import cautions
 from transient.analyses.cautions.remark import Remark
 from transient.analyses.sweeps.analysis import Analysis, Row
-from transient.analyses.sweeps.changes import Changes
 from transient.case import Case
 from transient.errors import CaseError
 from transient.results.sweep_summary import best_peaks
@@ -12,7 +11,7 @@ from transient.schema.problems import printable, show
 MOST_ROWS = 3  # those that govern the most channels
 
 
-def governing_remarks(changes: Changes, analysis: Analysis, rows: list[Row]) -> tuple[list[str], list[str]]:
+def governing_remarks(base: Case, analysis: Analysis, rows: list[Row]) -> tuple[list[str], list[str]]:
     """Return the warnings and the notes: each kind once, from the first governing row that has it."""
     largest: dict[str, tuple[float, int]] = {}
     for index, row in enumerate(rows):
@@ -23,7 +22,7 @@ def governing_remarks(changes: Changes, analysis: Analysis, rows: list[Row]) -> 
     indices, said = [index for _, index in largest.values()], dict[tuple[str, bool], Remark]()
     for index in sorted(dict.fromkeys(indices), key=indices.count, reverse=True)[:MOST_ROWS]:
         try:
-            case = changes.case.replace(changes[index])
+            case = base.replace(rows[index]["values"])
         except CaseError:  # a file has changed since its row was solved
             continue
         values = ", ".join(
@@ -36,6 +35,8 @@ def governing_remarks(changes: Changes, analysis: Analysis, rows: list[Row]) -> 
 
 
 def _remarks(case: Case, analysis: Analysis, row: Row) -> list[Remark]:
+    if analysis.name == "spectrum":
+        return []
     if analysis.name == "static":
         return cautions.at_rest(case)
     if analysis.name == "random":

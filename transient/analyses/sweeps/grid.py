@@ -37,6 +37,14 @@ class Grid:
         self.varied = {key: [_plain(value) for value in values] for key, values in listed.items()}
         self._strides = [math.prod(self.counts[k + 1 :]) for k in range(len(self.keys))]
         self._ranks = [rank(key) for key in self.keys]
+        self._values = {key: list(values) for key, values in self.varied.items()}
+        self.added: list[Picks] = []  # the cases after the first `size`, whose values may lie between those
+
+    def add(self, picks: Picks, key: str, value: float) -> None:
+        """Add a case: that of the `picks`, but with another value of one key."""
+        at = self.keys.index(key)
+        self.added.append((*picks[:at], len(self._values[key]), *picks[at + 1 :]))
+        self._values[key].append(value)
 
     @property
     def speeds(self) -> list[float]:
@@ -53,11 +61,13 @@ class Grid:
 
     def picks(self, index: int) -> Picks:
         """Return the position of each key's value in a row."""
+        if index >= self.size:
+            return self.added[index - self.size]
         return tuple(index // step % count for step, count in zip(self._strides, self.counts, strict=True))
 
     def values(self, index: int) -> dict[str, object]:
         """Return each key's value in a row."""
-        return {key: self.varied[key][k] for key, k in zip(self.keys, self.picks(index), strict=True)}
+        return {key: self._values[key][k] for key, k in zip(self.keys, self.picks(index), strict=True)}
 
     def family(self, index: int, up_to: int) -> Picks:
         """Return what two rows have in common if they agree in every key of a rank `up_to` this one."""
@@ -67,7 +77,9 @@ class Grid:
         """Yield every index, with the cases of one structure together, and among them those of one speed."""
         order = sorted(range(len(self.keys)), key=self._ranks.__getitem__)
         offsets = [range(0, self.counts[k] * self._strides[k], self._strides[k]) for k in order]
-        return map(sum, itertools.product(*offsets))
+        return itertools.chain(
+            map(sum, itertools.product(*offsets)), range(self.size, self.size + len(self.added))
+        )
 
 
 def rank(key: str) -> int:

@@ -50,8 +50,9 @@ class Journal:
                         whole += len(line)
                         row = _parsed(line)
                         index = row.pop("index", None)
-                        if type(index) is int and 0 <= index < size and _is_row(row):
-                            row.pop("values", None)
+                        if type(index) is int and index >= 0 and _is_row(row):
+                            if index < size:  # else refining added it, and only its values say which it is
+                                row.pop("values", None)
                             rows[index] = row
             self._file.truncate(whole if rows else 0)
         if not rows:

@@ -4,16 +4,20 @@ from collections.abc import Iterator
 
 from loads.histories.record import unit_size
 from transient.analyses.sweeps.analysis import Row
+from transient.case import Case
 from transient.results.inputs import record_name
 from transient.schema.problems import printable
 
 
-def mixed_units(rows: list[Row]) -> Iterator[str]:
+def mixed_units(case: Case, rows: list[Row]) -> Iterator[str]:
     """Yield a warning for each load that gives one scale to records whose units differ, or may."""
     groups: dict[tuple[str, float], dict[object, Row]] = {}
+    converted = {
+        own.key for load, own in zip(case.loads, case.layout.loads, strict=True) if load.unit or load.peak
+    }
     for row in rows:
         for record in row.get("records", ()):
-            if record["scale"] is not None:
+            if record["scale"] is not None and record["load"] not in converted:
                 units = groups.setdefault((record["load"], record["scale"]), {})
                 units.setdefault(unit_size(record["unit"]) or record["unit"], record)
     mixed = {load: (scale, units) for (load, scale), units in groups.items() if len(units) > 1}
@@ -21,7 +25,7 @@ def mixed_units(rows: list[Row]) -> Iterator[str]:
         listed = "; ".join(map(_described, units.values()))
         yield (
             f"{load}.scale = {scale:g} is given to records of different units: {listed}. "
-            "Sweep the records of each unit on their own, with the scale that converts it."
+            'Give the load a `unit`, such as "m/s2", in place of that scale: it converts each record.'
         )
 
 

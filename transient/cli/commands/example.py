@@ -9,13 +9,15 @@ from transient.files import atomic
 
 
 def run(args: Namespace) -> int:
-    """List the bundled cases, or print one. With --out, write it, or all of them."""
+    """List the bundled cases, or print one. With --out, write it or all, with their records."""
     names = examples.names() if args.name is None else [args.name.lower().removesuffix(".toml")]
     about = {name: examples.description(name) for name in names}
-    paths = [] if args.out is None else [args.out / f"{name}.toml" for name in names]
-    for name, path in zip(names, paths, strict=False):
+    texts = {f"{name}.toml": examples.text(name) for name in names}
+    texts |= {file: text for name in names for file, text in examples.companions(name).items()}
+    paths = [] if args.out is None else [args.out / name for name in texts]
+    for path in paths:
         with atomic(path) as file:
-            file.write(examples.text(name))
+            file.write(texts[path.name])
     files = [str(path) for path in paths]
     if args.json and args.name is None:
         say(json.dumps({"examples": about, "files": files}))

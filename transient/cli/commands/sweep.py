@@ -26,7 +26,9 @@ from transient.schema import limits
 def run(args: Namespace) -> int:
     """Analyse a case for every combination of the values."""
     vary = parse_vary(args.vary)
-    settings = given(args, "out", "workers", "rtol", "method", "count", "extremes")
+    settings = given(
+        args, "out", "workers", "rtol", "method", "count", "extremes", "rule", "damping", "below", "refine"
+    )
     if args.hz is not None:
         settings["hz"] = frequencies(args.hz)
     if args.limit is not None:

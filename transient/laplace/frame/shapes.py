@@ -84,7 +84,7 @@ class ShapeMesh:
     """
 
     def __init__(self, mesh: Mesh, coarse: bool = False, whole: bool = False) -> None:
-        self.mesh, self.structure, self._coarse = mesh, mesh.structure, coarse
+        self.mesh, self.structure, self.coarse = mesh, mesh.structure, coarse
         structure, layout = mesh.structure, mesh.structure.layout
         self.engine = Engine(mesh, exposed=range(len(structure.members)))
         self._kept = self._everything() if whole else []
@@ -121,6 +121,10 @@ class ShapeMesh:
         rows: list[list[Term]] = [[(k, ONE, 1.0)] for k in range(len(graph.network.kinds))]
         return rows + [row for k in lasts for row in graph.end_state(k - 1)[graph.n :]]
 
+    def keep(self, rows: list[list[Term]]) -> None:
+        """Give the shapes these rows as their `unknowns`. Call it before any is solved."""
+        self._kept = rows
+
     def _cell_at(self, point: Point) -> tuple[int, int]:
         """Return the cell that starts at a point and 0, or else the member's last cell and 1."""
         begin, end = self.mesh.starts[point.member : point.member + 2]
@@ -151,7 +155,7 @@ class ShapeMesh:
         s, shifted = (0 if buckling else 1j) * roots + 0j, 1 + 1j * ETA
         factors, segments = roots if buckling else None, len(mesh.first) - 1
         found = engine.solve(
-            s * shifted, loads, self._states, self._coarse, factors=roots * shifted if buckling else None
+            s * shifted, loads, self._states, self.coarse, factors=roots * shifted if buckling else None
         )
         values = found.values[:, rank, np.arange(len(roots))].imag
         states = values[: 2 * n * segments].reshape(segments, 1, 2 * n, -1)

@@ -45,10 +45,13 @@ _CAUSES = {
 }
 
 
-def laplace_histories(case: Case, rtol: float, memo: Memo | None = None, each: bool = False) -> Histories:
+def laplace_histories(
+    case: Case, rtol: float, memo: Memo | None = None, each: bool = False, sampled: bool = False
+) -> Histories:
     """Solve a case's own loads and channels at its own times.
 
-    The cases of a sweep share a `memo`. They may get only each name's extremes, or those of `each` station.
+    The cases of a sweep share a `memo`. Unless they are to be `sampled`, they may get only each name's
+    extremes, or those of `each` station.
     """
     timing = Timing(case.sample_times(), case.end_time(), case.response.dt)
     if case.devices:
@@ -56,7 +59,7 @@ def laplace_histories(case: Case, rtol: float, memo: Memo | None = None, each: b
             case, case.layout.channels, partial(Excitation.of, case), timing, rtol, linear
         )
     excitation = Excitation.of(case, Subject.shared(case, memo) if memo else None)
-    return histories(excitation, timing, rtol, not memo, each)
+    return histories(excitation, timing, rtol, sampled or not memo, each or sampled)
 
 
 def histories(

@@ -114,7 +114,7 @@ class Excitation:
         by_history, layout = dict[History, list[Action]](), case.layout
         layout.require_running()
         for action in layout.loads:
-            if action.moving is None:
+            if action.moving is None and not action.idle:
                 if action.history is None:
                     raise case.error(
                         action.key, 'has no history. Add one, such as history = { type = "step" }.'
