@@ -8,11 +8,12 @@ from matplotlib.figure import Figure
 
 import transient
 from transient.layout import Point
-from transient.plots import canvas, histories, loading, symbols
+from transient.plots import bodies, canvas, histories, loading, symbols
+from transient.plots.camera import DOWN, FRONT, RIGHT, UP, Box, spatial
 from transient.plots.canvas import BLUE, GREEN, GREY, INK, PALE, RED, Sheet, caption, write
 from transient.plots.fittings import Fittings
-from transient.plots.outline import Box, Outline
-from transient.plots.scene import DOWN, RIGHT, UP, Scene, turned
+from transient.plots.outline import Outline
+from transient.plots.scene import Scene
 from transient.text import error_text, number
 
 PAPER = Path(__file__).parents[2] / "transient" / "examples" / "parabolic-step.toml"
@@ -38,7 +39,7 @@ THREE_HINGED = transient.Case.from_dict(
 def _say(scene, at, offset, text, colour=INK, **style):
     """Write at `offset` points from a position."""
     style = {"ha": "center", "va": "center", "size": 10.5, "color": colour, "zorder": 9} | style
-    write(scene.ax, *(at + scene.pt * np.array(offset)), text, **style)
+    write(scene.ax, *(at[:2] + scene.pt * np.array(offset[:2])), text, **style)
 
 
 def _pointer(scene, start, towards, length, text, colour):
@@ -50,14 +51,14 @@ def _pointer(scene, start, towards, length, text, colour):
 
 def _draw_structure(scene, outline):
     for k in range(len(outline.members)):
-        scene.face(outline.body(k), PALE, INK, 0.7, z=2)
+        bodies.draw_body(scene, outline, k, bodies.edges(outline, k))
     Fittings(outline).draw_supports(scene)
     Fittings(outline).draw_joints(scene)
 
 
 def _draw_piece(scene, centre, t):
     """Draw positive forces on a piece. On the face whose outward normal is t, V acts along -n."""
-    n, slope = turned(t), np.degrees(np.arctan2(t[1], t[0]))
+    n, slope = FRONT.left(t), np.degrees(np.arctan2(t[1], t[0]))
     scene.face(scene.placed(centre, t, [(-26, -13), (26, -13), (26, 13), (-26, 13)]), PALE, INK)
     for sign in (1, -1):
         face = centre + sign * 26 * scene.pt * t
@@ -78,7 +79,7 @@ def signs() -> Figure:
     scene = Scene.on(sheet, Box(-3.2, 31.5, -3.2, 9.3), 2, above=0)
     _draw_structure(scene, outline)
 
-    origin = np.array((-2.6, 6.6))
+    origin = spatial((-2.6, 6.6))
     _pointer(scene, origin, RIGHT, 32, "x", INK)
     _pointer(scene, origin, UP, 32, "y", INK)
     symbols.curl(scene, origin, 1, INK, 22, 50, 38)
@@ -88,17 +89,17 @@ def signs() -> Figure:
     at, t = outline.at(point), outline.tangent(point)
     symbols.disc(scene, at, 1.8, INK)
     _pointer(scene, at, t, 46, "", INK)
-    _say(scene, at, 46 * t + 12 * turned(t), "t")
-    _pointer(scene, at, turned(t), 40, "n", INK)
+    _say(scene, at, 46 * t + 12 * FRONT.left(t), "t")
+    _pointer(scene, at, FRONT.left(t), 40, "n", INK)
 
     force = outline.at(case.layout.loads[0].forces[0][0])
     tail = symbols.arrow(scene, force + 5 * scene.pt * UP, DOWN, 36, RED, 1.8)
     _say(scene, tail, (0, 8), "fy = −100", RED)
     for row, word, side in zip(result.reactions, ("start", "end"), (-1, 1), strict=True):
         at = outline.at(case.layout.locate(row["at"]))
-        start = at + scene.pt * np.array((0, -50))
+        start = at + scene.pt * spatial((0, -50))
         symbols.arrow(scene, start + 28 * scene.pt * UP, UP, 28, GREEN)
-        symbols.arrow(scene, at + scene.pt * np.array((29 * side + 14, 0)), RIGHT, 28, GREEN)
+        symbols.arrow(scene, at + scene.pt * spatial((29 * side + 14, 0)), RIGHT, 28, GREEN)
         _say(scene, start, (7, 9), f"Ry = {number(row['Ry'])}", GREEN, ha="left")
         _say(scene, at, (30 * side, 13), f"Rx = {number(row['Rx'])}", GREEN)
         _say(scene, at, (-28 * side, -5), word, GREY, size=9.5)
@@ -106,11 +107,11 @@ def signs() -> Figure:
     cut = case.layout.locate(CUT)
     at, t = outline.at(cut), outline.tangent(cut)
     scene.line(scene.placed(at, t, [(0, -12), (0, 12)]), BLUE, 1.4)
-    _say(scene, at, 20 * turned(t), "A", BLUE)
+    _say(scene, at, 20 * FRONT.left(t), "A", BLUE)
     values = ",  ".join(f"{name} = {number(result[f'A.{name}'], 3)}" for name in "NVM")
     _say(scene, np.array((10, 1.1)), (0, 0), f"At A:  {values}", BLUE)
 
-    centre = np.array((26.2, 5.0))
+    centre = spatial((26.2, 5.0))
     _draw_piece(scene, centre, t)
     _say(scene, centre, (0, 72), "Positive forces at A", BLUE)
     _say(scene, np.array((10, -2.7)), (0, 0), "Green and blue arrows point the positive way.", GREY, size=9)

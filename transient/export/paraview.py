@@ -8,13 +8,14 @@ from types import ModuleType
 
 import numpy as np
 
+from solvers.arrays import Floats
+from transient.case import Case
 from transient.errors import CaseError
 from transient.export.extras import require
 from transient.files import atomic
-from transient.model.directions import DIRECTIONS
-from transient.model.quantities import QUANTITIES
+from transient.model.directions import SPACE
 from transient.results.base import Result
-from transient.results.fields import TRANSLATIONS, Series
+from transient.results.fields import Series
 from transient.results.kinds import ResponseResult
 
 
@@ -33,14 +34,32 @@ def destination(result: Result, path: Path) -> Path:
     return path if path.suffix else path.with_suffix(".pvd")
 
 
-def write_paraview(series: Series, path: Path) -> None:
+def _vectors(case: Case, values: dict[str, Floats]) -> dict[str, Floats]:
+    """Take the components of the motion out of the values, and return its vectors [point, step, 3]."""
+    space, still = case.space, np.zeros(values["ux"].shape)
+    parts = {"displacement": [values.pop(what, still) for what in SPACE.translations]}
+    if space is SPACE:
+        parts["rotation"] = [values.pop(what) for what in space.freedoms[space.turns]]
+    return {name: np.stack(own, axis=-1) for name, own in parts.items()}
+
+
+def _triads(case: Case, series: Series) -> dict[str, Floats]:
+    """Return t, n and b at each point of a structure in space."""
+    if case.space is not SPACE:
+        return {}
+    placed = zip(case.layout.members, series.axes, strict=True)
+    triads = np.concatenate([member.triad(member.parameter(axis["xi"])) for member, axis in placed], axis=2)
+    return dict(zip("tnb", np.ascontiguousarray(triads.swapaxes(1, 2)), strict=True))
+
+
+def write_paraview(case: Case, series: Series, path: Path) -> None:
     """Write the steps into a new folder, and replace the .pvd file last, so an earlier series stays whole."""
     meshio, values = meshio_library(), {what: np.vstack(own) for what, own in series.values.items()}
-    moves = {DIRECTIONS[QUANTITIES[what].direction].axis: values.pop(what) for what in TRANSLATIONS}
-    x, y = (np.concatenate([axis[name] for axis in series.axes]) for name in "xy")
+    vectors, triads = _vectors(case, values), _triads(case, series)
+    places = [np.concatenate([axis.get(name, 0 * axis["x"]) for axis in series.axes]) for name in "xyz"]
     member = np.repeat(np.arange(len(series.axes)), [len(axis["x"]) for axis in series.axes])
     first = np.flatnonzero(member[:-1] == member[1:])
-    points, cells = np.column_stack([x, y, 0 * x]), [("line", np.column_stack([first, first + 1]))]
+    points, cells = np.column_stack(places), [("line", np.column_stack([first, first + 1]))]
     stem = re.sub(r"[^A-Za-z0-9_-]", "_", path.stem)[:40]
     folder = path.parent / f"{stem}-steps-{os.urandom(4).hex()}"
     earlier = path.read_text("utf-8", "replace") if path.is_file() else ""
@@ -48,9 +67,8 @@ def write_paraview(series: Series, path: Path) -> None:
     folder.mkdir(parents=True)
     try:
         for k, step in enumerate(series.steps.tolist()):
-            data = {what: np.ascontiguousarray(own[:, k]) for what, own in values.items()}
-            data["displacement"] = np.column_stack([moves[c][:, k] if c in moves else 0 * x for c in "xyz"])
-            mesh = meshio.Mesh(points, cells, point_data=data, cell_data={"member": [member[first]]})
+            data = {what: np.ascontiguousarray(own[:, k]) for what, own in (values | vectors).items()}
+            mesh = meshio.Mesh(points, cells, point_data=data | triads, cell_data={"member": [member[first]]})
             mesh.write(folder / f"{k:05d}.vtu")
             lines.append(f'<DataSet timestep="{step!r}" part="0" file="{folder.name}/{k:05d}.vtu"/>')
         with atomic(path) as file:

@@ -1,22 +1,36 @@
 """Supports, joints, masses, absorbers and probes, drawn on a scene."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from solvers.arrays import Floats
 from transient.layout import Link, PlacedAbsorber, Point
 from transient.layout.vectors import turns
+from transient.model import Joint, Support
 from transient.plots import symbols
+from transient.plots.camera import DOWN, LEFT, OUT, UP, lengths, shift_of, turn_of
 from transient.plots.canvas import GREEN, GREY, INK
-from transient.plots.outline import AXES, SPIN, Outline, projected
-from transient.plots.scene import DOWN, LEFT, RIGHT, UP, Scene, turned
+from transient.plots.outline import Outline
+from transient.plots.scene import Scene
 from transient.text import number
 
-# By the number of translations held: the name if rotation is free, and if it is held.
+# In the plane, by the number of translations held: the name if rotation is free, and if it is held.
 _SUPPORTS = (("", "rotation held"), ("roller", "sliding"), ("pinned", "clamped"))
 _JOINTS = (("joint", "joint, rotation held"), ("sliding hinge", "sliding joint"), ("", "rigid joint"))
 _DIAMOND = np.array([(5, 0), (0, 5), (-5, 0), (0, -5)])
+
+
+class _Tie(NamedTuple):
+    """A support or a joint: the translations `held`, and unless it is `clamped` the axes of its `locks`."""
+
+    at: Floats
+    links: list[Link]
+    held: list[Floats]
+    clamped: bool
+    locks: list[Floats]
+    name: str
 
 
 class Fittings:
@@ -25,13 +39,24 @@ class Fittings:
     def __init__(self, outline: Outline) -> None:
         self.outline, self.layout = outline, outline.layout
         self._ties: dict[tuple[Point, Point | None], list[Link]] = {}
-        for link in self.layout.assembly.ties.links:
+        for link in self.layout.assembly.ties.links:  # without the holds on free spins, which are ours
             self._ties.setdefault((link.a if link.b else self.layout.node(link.a), link.b), []).append(link)
         self._meeting: dict[Point, list[Point]] = {}
         for index, points in enumerate(self.layout.points):
             for p in points:
                 self._meeting.setdefault(self.layout.node(Point(index, p)), []).append(Point(index, p))
         self._positions = {point: outline.at(point) for point, _ in self._ties}
+        given: tuple[Support | Joint, ...] = (*outline.case.supports, *outline.case.joints)
+        self._names = dict(map(self._name, given if outline.spatial else ()))
+
+    def _name(self, entry: Support | Joint) -> tuple[tuple[Point, Point | None], str]:
+        """Return a tie's ends, and what the case calls it. Space has too many kinds to tell from the links."""
+        held = f"holds {', '.join(entry.fix)}".replace("rotation_", "θ") if entry.fix else ""
+        text = "" if entry.type == "hinge" and isinstance(entry, Joint) else entry.type or held
+        if isinstance(entry, Support):
+            return (self.layout.node(self.layout.locate(entry.at)), None), text
+        a, b = map(self.layout.locate, entry.between)
+        return (a, b), text
 
     @property
     def pad(self) -> float:
@@ -39,31 +64,37 @@ class Fittings:
         sprung = any(not link.fixed and not turns(link.direction) for link in self.layout.links)
         return 36 if sprung else 21
 
-    def _in_view(self, scene: Scene, joints: bool) -> Iterator[tuple[Floats, list[Link], list[Floats], bool]]:
-        """Yield each tie's position, links and held translations, and whether it holds rotation."""
+    def _in_view(self, scene: Scene, joints: bool) -> Iterator[_Tie]:
         for (a, b), links in self._ties.items():
             if (b is not None) == joints and scene.shows(self._positions[a]):
                 fixed = [link.direction for link in links if link.fixed]
-                held = [projected(direction) for direction in fixed if not turns(direction)]
-                yield self._positions[a], links, held, len(held) < len(fixed)
+                held = [shift_of(direction) for direction in fixed if not turns(direction)]
+                locks = [turn_of(direction) for direction in fixed if turns(direction)]
+                clamped = len(locks) == sum(self.layout.space.turning)
+                usual = (_JOINTS if joints else _SUPPORTS)[min(len(held), 2)][clamped]
+                name = self._names.get((a, b), "") if self.outline.spatial else usual
+                yield _Tie(self._positions[a], links, held, clamped, [] if clamped else locks, name)
 
     def draw_supports(self, scene: Scene, named: bool = False) -> None:
         """Draw the supports, and say what each is if they are `named`."""
-        for at, links, held, clamped in self._in_view(scene, joints=False):
-            outward = self._outward(links[0].a)
-            side = self._support(scene, at, outward, held, clamped)
-            self._soft(scene, at, outward, links, named)
+        for tie in self._in_view(scene, joints=False):
+            outward = self._outward(tie.links[0].a)
+            side = self._support(scene, tie, outward)
+            self._soft(scene, tie.at, outward, tie.links, named)
+            for about in tie.locks if named else ():
+                symbols.lock(scene, tie.at, _free_side(about, outward))
             if named:
-                end = at + (10 if clamped else 18) * scene.pt * side
-                scene.label(end, _SUPPORTS[min(len(held), 2)][clamped], side, GREY, rank=2)
+                scene.label(
+                    tie.at + (10 if tie.clamped else 18) * scene.pt * side, tie.name, side, GREY, rank=2
+                )
 
     def draw_joints(self, scene: Scene, named: bool = False) -> None:
         """Draw the joints that are not rigid, and say what each is if they are `named`."""
-        for at, links, held, clamped in self._in_view(scene, joints=True):
-            self._joint(scene, at, links[0], held, clamped)
-            self._soft(scene, at, self._outward(links[0].a), links, named)
+        for tie in self._in_view(scene, joints=True):
+            self._joint(scene, tie)
+            self._soft(scene, tie.at, self._outward(tie.links[0].a), tie.links, named)
             if named:
-                scene.label(at + 5 * scene.pt * UP, _JOINTS[min(len(held), 2)][clamped], UP, GREY, rank=3)
+                scene.label(tie.at + 5 * scene.pt * UP, tie.name, UP, GREY, rank=3)
 
     def _legs(self, point: Point) -> list[Floats]:
         """Return the directions in which members leave a point."""
@@ -77,27 +108,28 @@ class Fittings:
     def _outward(self, point: Point) -> Floats:
         """Return the direction away from the members at a point; down if they balance."""
         away = -np.sum(self._legs(point), axis=0)
-        size = np.hypot(*away)
+        size = lengths(away)
         return away / size if size > 0.2 else DOWN
 
-    @staticmethod
-    def _support(scene: Scene, at: Floats, outward: Floats, held: list[Floats], clamped: bool) -> Floats:
-        if len(held) > 1:
-            side = outward if clamped else _free_side(UP, outward)
-        else:
-            side = _free_side(held[0], outward) if held else DOWN
-        if held:
-            (symbols.clamp if clamped else symbols.pin)(scene, at, side, rolling=len(held) == 1)
-        elif clamped:
-            symbols.block(scene, at, 3.5, INK)
-        return side
+    def _support(self, scene: Scene, tie: _Tie, outward: Floats) -> Floats:
+        """Draw a pin or a clamp, or one on rollers for each translation that is held. Return its side."""
+        rolling = len(tie.held) < self.layout.space.dimensions
+        sides = [_free_side(along, outward) for along in tie.held]
+        if not rolling:
+            sides = [outward if tie.clamped else _free_side(UP, outward)]
+        for side in sides:
+            (symbols.clamp if tie.clamped else symbols.pin)(scene, tie.at, side, rolling)
+        if tie.clamped and not sides:
+            symbols.block(scene, tie.at, 3.5, INK)
+        return sides[0] if sides else DOWN
 
-    def _joint(self, scene: Scene, at: Floats, link: Link, held: list[Floats], clamped: bool) -> None:
+    def _joint(self, scene: Scene, tie: _Tie) -> None:
+        at, (link, *_), held, clamped, *_ = tie
         legs = [self._legs(point) for point in (link.a, link.b) if point is not None]
         lone = [own[0] for own in legs if len(own) == 1]
         if len(lone) == 1:  # the circle sits on the member that is hinged to a continuous one
             at = at + 4 * scene.pt * lone[0]
-        if len(held) == 1:
+        if 0 < len(held) < self.layout.space.dimensions:
             for side in (-4.5, 4.5):
                 scene.sketch(at, held[0], [(side, -7), (side, 7)], width=1.2, z=6)
         if clamped:
@@ -105,17 +137,17 @@ class Fittings:
         else:
             symbols.disc(scene, at, 3)
 
-    @staticmethod
-    def _soft(scene: Scene, at: Floats, outward: Floats, links: Sequence[Link], named: bool) -> None:
+    def _soft(self, scene: Scene, at: Floats, outward: Floats, links: Sequence[Link], named: bool) -> None:
         for link in (link for link in links if not link.fixed):
             parts = link.spring > 0, link.dashpot > 0
             text = ", ".join(f"{k} = {number(v)}" for k, v in (("k", link.spring), ("c", link.dashpot)) if v)
             if turns(link.direction):
-                side, text = outward, f"rotation {text}"
+                side = _free_side(turn_of(link.direction), outward) if self.outline.spatial else outward
+                text = f"rotation {text}"
                 symbols.coil(scene, at, side, *parts)
                 end = at + 12 * scene.pt * side
             else:
-                side = _free_side(projected(link.direction), outward)
+                side = _free_side(shift_of(link.direction), outward)
                 end = symbols.spring_and_dashpot(scene, at, side, *parts)
                 if link.b is None:
                     symbols.ground(scene, end, side)
@@ -127,9 +159,13 @@ class Fittings:
     def draw_masses(self, scene: Scene) -> None:
         """Draw the point masses and the absorbers."""
         for point, mass, inertia in self.layout.masses:
-            at, sizes = self.outline.at(point), {"mass": mass, "inertia": np.dot(inertia, AXES[SPIN])}
+            at, about = self.outline.at(point), inertia[self.layout.space.turns]
+            sizes = {
+                "mass": number(mass) if mass else "",
+                "inertia": ", ".join(map(number, about)) * any(about),
+            }
             symbols.disc(scene, at, 5, INK, z=5)
-            text = ", ".join(f"{name} {number(size)}" for name, size in sizes.items() if size)
+            text = ", ".join(f"{name} {size}" for name, size in sizes.items() if size)
             scene.label(at + 5 * scene.pt * DOWN, text, DOWN, rank=2)
         for absorber in self.layout.absorbers:
             at, side = self.outline.at(absorber.point), absorber_side(absorber)
@@ -151,16 +187,17 @@ class Fittings:
                 if len(places) > 1:
                     symbols.disc(scene, at, 1.3, GREEN, "none", z=6)
                 else:
-                    scene.face(at + scene.pt * _DIAMOND, "none", GREEN, 1.5, 8)
+                    scene.face(scene.facing(at, _DIAMOND), "none", GREEN, 1.5, 8)
             k = len(places) * 2 // 3
-            side = -turned(self.outline.tangent(points[k]))
+            side = -scene.camera.left(self.outline.tangent(points[k]))
             kind = "probe" if len(places) == 1 else "envelope"
             scene.label(places[k] + 4 * scene.pt * side, f"{kind} {name}", side, GREEN)
 
 
 def absorber_side(absorber: PlacedAbsorber) -> Floats:
     """Return the side of the axis on which an absorber is drawn."""
-    return DOWN if projected(absorber.direction)[1] else RIGHT
+    along = shift_of(absorber.direction)
+    return DOWN if along[1] else along
 
 
 def _free_side(direction: Floats, outward: Floats) -> Floats:
@@ -169,4 +206,4 @@ def _free_side(direction: Floats, outward: Floats) -> Floats:
         down = -np.sign(direction[1]) * direction
         return -down if down @ outward < -0.8 else down
     lean = direction @ outward
-    return direction if (lean if abs(lean) > 0.1 else direction @ (LEFT + DOWN)) > 0 else -direction
+    return direction if (lean if abs(lean) > 0.1 else direction @ (LEFT + DOWN - OUT)) > 0 else -direction

@@ -1,6 +1,6 @@
 """Loads and preloads, drawn on a scene and put into words."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
@@ -8,15 +8,18 @@ from solvers.arrays import Floats
 from transient.case import Case
 from transient.layout import Action, Moving, Point
 from transient.layout.vectors import Vector
-from transient.model.directions import DIRECTIONS
 from transient.plots import symbols
+from transient.plots.camera import DOWN, UP, lengths, shift_of, spatial, turn_of
 from transient.plots.canvas import LETTER, PURPLE, RED, SMALL
-from transient.plots.outline import AXES, FREEDOMS, SPIN, Outline, projected
-from transient.plots.scene import DOWN, RIGHT, UP, Scene, turned
+from transient.plots.outline import Outline
+from transient.plots.scene import Scene
 from transient.text import number
 
 TIER = 24  # points from one load on a member to the next
 MOST_TIERS = 3
+GAP = 1.5  # points from a face to an arrow
+
+_Arrow = Callable[[Scene, Floats, Floats, float, str, float], Floats]
 
 
 def described(case: Case) -> Iterator[tuple[Action, str]]:
@@ -68,7 +71,7 @@ def draw_loads(scene: Scene, outline: Outline) -> None:
     """Draw loads in red and preloads in purple. Arrows show directions, not sizes."""
     layout = outline.layout
     stacked: dict[int, int] = {}
-    corner = np.array((scene.box.left, scene.box.top)) + scene.pt * np.array((22, -14))
+    corner = scene.spot(scene.box.left + 22 * scene.pt, scene.box.top - 14 * scene.pt, outline.centre)
     for colour, actions in ((PURPLE, layout.preloads), (RED, layout.loads)):
         for action in actions:
             tier = max((stacked.get(k, 0) for k in _members(action)), default=0) % MOST_TIERS
@@ -83,84 +86,105 @@ def draw_loads(scene: Scene, outline: Outline) -> None:
                 corner = _body(scene, corner, action, colour)
 
 
-def _clearance(scene: Scene, outline: Outline, member: int, p: Floats | float) -> Floats:
-    return outline.members[member].depth(p) / 2 + 1.5 * scene.pt
+def _clearance(scene: Scene, outline: Outline, member: int, p: Floats, sides: Floats) -> Floats:
+    """Return how far from the axis an arrow must end, which comes from each of the `sides` [n, 3]."""
+    reach = lengths(outline.halves(member, p)) + GAP * scene.pt
+    return (reach * np.abs((outline.triads(member, p)[1:] * sides).sum(axis=2))).sum(axis=0)[:, None]
 
 
 def _point(scene: Scene, outline: Outline, point: Point, force: Vector, key: str, colour: str) -> None:
-    at, push = outline.at(point), projected(force)
+    at, push, turn = outline.at(point), shift_of(force), turn_of(force)
     end, side = at, UP
-    if moment := np.dot(force, AXES[SPIN]):
-        end = symbols.curl(scene, at, moment, colour, 14, 220)
-    if size := np.hypot(*push):
-        side = -push / size
-        across = abs(side @ turned(outline.tangent(point)))
-        tip = at + side * across * _clearance(scene, outline, *point)
-        end = symbols.arrow(scene, tip, -side, 36, colour, 1.8)
+    if turn.any() and outline.spatial:
+        side = turn / lengths(turn)
+        end = at + 40 * scene.pt * side
+        symbols.moment(scene, end, side, 40, colour, 1.6)
+    elif turn.any():
+        end = symbols.curl(scene, at, turn[2], colour, 14, 220)
+    if push.any():
+        side = -push / lengths(push)
+        (gap,) = _clearance(scene, outline, point.member, np.array([point.p]), side)
+        end = symbols.arrow(scene, at + side * gap, -side, 36, colour, 1.8)
     scene.label(end, key, side, colour, rank=0)
 
 
 def _spread(scene: Scene, outline: Outline, action: Action, lift: float, colour: str) -> None:
-    anchors = []
+    anchors, space = [], outline.layout.space
     for spread in action.spreads:
         k, member = spread.member, outline.members[spread.member]
         first, last = member.xi(spread.start), member.xi(spread.end)
         count = int(np.clip((last - first) * member.length / scene.pt / 15, 2, 60)) + 1
         p = member.parameter(np.linspace(first, last, count))
-        q = spread.intensity(member, p)[:2].T
-        sizes, normals = np.hypot(*q.T), outline.normals(k, p)
-        if not sizes.any():
-            continue
-        acting = sizes > 1e-9 * sizes.max()  # a projected load vanishes where the axis runs along it
-        p, normals, towards = p[acting], normals[acting], q[acting] / sizes[acting, None]
-        across = (towards * normals).sum(axis=1)
-        grazing = np.abs(across).max() < 0.3  # along the axis: the arrows lie beside it
-        gap = _clearance(scene, outline, k, p)[:, None]
-        if grazing:
-            tips = outline.points(k, p) + normals * (gap + (lift + 5) * scene.pt)
-        else:
-            tips = outline.points(k, p) - normals * np.sign(across)[:, None] * gap - towards * lift * scene.pt
-        length = 11.0 if grazing else 19.0
-        tails = [symbols.arrow(scene, *own, length, colour, 0.7) for own in zip(tips, towards, strict=True)]
-        if not grazing:
-            scene.line(tails, colour, 0.7, z=7)
-        k = len(p) * (2 if action.key.startswith("preload") else 1) // 3
-        anchors.append((tails[k], normals[k] if grazing else -towards[k]))
+        load = spread.intensity(member, p)
+        for part, symbol in ((space.shifts, symbols.arrow), (space.turns, symbols.moment)):
+            if load[part].any():
+                anchors.append(_row(scene, outline, k, p, spatial(load[part]), lift, colour, symbol))
     if anchors:
-        scene.label(anchors[0][0], action.key, anchors[0][1], colour, rank=0)
+        tails, sides = anchors[0]
+        k = len(tails) * (2 if action.key.startswith("preload") else 1) // 3
+        scene.label(tails[k], action.key, sides[k], colour, rank=0)
+
+
+def _row(
+    scene: Scene, outline: Outline, k: int, p: Floats, q: Floats, lift: float, colour: str, symbol: _Arrow
+) -> tuple[list[Floats], Floats]:
+    """Draw a row of arrows along a member, and return their tails and the side that is free beyond each."""
+    sizes = lengths(q)
+    acting = sizes > 1e-9 * sizes.max()  # a projected load vanishes where the axis runs along it
+    p, towards = p[acting], q[acting] / sizes[acting, None]
+    faces = outline.triads(k, p)[1:]
+    shares = (towards * faces).sum(axis=2)
+    grazing = np.abs(shares).max() < 0.3  # along the axis: the arrows lie beside it
+    face = 0 if grazing else np.abs(shares).sum(axis=1).argmax()
+    normals, gap = faces[face], _clearance(scene, outline, k, p, faces[face])
+    if grazing:
+        tips = outline.points(k, p) + normals * (gap + (lift + 5) * scene.pt)
+    else:
+        tips = (
+            outline.points(k, p) - normals * np.sign(shares[face])[:, None] * gap - towards * lift * scene.pt
+        )
+    length = 11.0 if grazing else 19.0
+    tails = [symbol(scene, tip, way, length, colour, 0.7) for tip, way in zip(tips, towards, strict=True)]
+    if not grazing:
+        scene.line(tails, colour, 0.7, z=7)
+    return tails, normals if grazing else -towards
 
 
 def _body(scene: Scene, at: Floats, action: Action, colour: str) -> Floats:
     """Draw an arrow for a load on all the mass, and return where the next one goes."""
     if action.ground is None:
         symbols.arrow(scene, at + 11 * scene.pt * DOWN, DOWN, 22, colour)
-        text = f"{action.key}: weight, g = {number(-projected(action.body)[1])}"
+        text = f"{action.key}: weight, g = {number(-shift_of(action.body)[1])}"
     else:
-        along = FREEDOMS[action.ground]
-        towards = projected(AXES[along])
+        towards = np.eye(3)[action.ground]
         for sign in (1, -1):
             symbols.arrow(scene, at + 12 * sign * scene.pt * towards, sign * towards, 12, colour)
-        text = f"{action.key}: ground, along {DIRECTIONS[along].axis}"
-    scene.label(at + 12 * scene.pt * RIGHT, text, RIGHT, colour, rank=-1)
-    return at + (45 + LETTER * SMALL * min(len(text), 48)) * scene.pt * RIGHT
+        text = f"{action.key}: ground, along {'xyz'[action.ground]}"
+    right = scene.camera.right
+    scene.label(at + 12 * scene.pt * right, text, right, colour, rank=-1)
+    return at + (45 + LETTER * SMALL * min(len(text), 48)) * scene.pt * right
 
 
 class Track:
-    """A moving load's path on the members' `axes`: its `points` [n, 2], by the `distance` covered."""
+    """A moving load's path through the members' stations `p`: its `points` [n, 3], by the `distance` covered.
 
-    def __init__(self, axes: list[Floats], moving: Moving) -> None:
+    `offsets` lead from the axis to them.
+    """
+
+    def __init__(self, outline: Outline, p: Mapping[int, Floats], moving: Moving) -> None:
         self.moving = moving
-        self.points = self.joined(axes)
-        steps = np.diff(self.points, axis=0)
-        distance = np.append(0, (np.abs(steps[:, 0]) if moving.projected else np.hypot(*steps.T)).cumsum())
+        axis = self.joined({k: outline.points(k, p[k]) for k, _ in moving.path})
+        self.offsets = moving.offset * self.joined({k: outline.triads(k, p[k])[2] for k, _ in moving.path})
+        self.points = axis + self.offsets
+        distance = np.append(0, lengths(np.diff(axis, axis=0) * (1, not moving.projected, 1)).cumsum())
         self.distance = distance * moving.length / distance[-1]
 
-    def joined(self, lines: list[Floats]) -> Floats:
-        """Return the members' points [..., n, 2] in the order in which the load passes them."""
+    def joined(self, lines: Mapping[int, Floats]) -> Floats:
+        """Return the members' points [..., n, 3] in the order in which the load passes them."""
         return np.concatenate([lines[k][..., :: 1 if ahead else -1, :] for k, ahead in self.moving.path], -2)
 
     def at(self, distances: Floats, displaced: Floats | None = None) -> Floats:
-        """Return the positions [n, 2] at distances along the path, or on its `displaced` points."""
+        """Return the positions [n, 3] at distances along the path, or on its `displaced` points."""
         points = self.points if displaced is None else displaced
         return np.column_stack([np.interp(distances, self.distance, part) for part in points.T])
 
@@ -173,8 +197,8 @@ class Track:
 
 def _train(scene: Scene, outline: Outline, moving: Moving, key: str, lift: float) -> None:
     """Draw the axles as they stand part of the way across, under a dashed line along their path."""
-    track = Track(outline.axes, moving)
-    depth = max(float(_clearance(scene, outline, k, 0.5)) for k, _ in moving.path)
+    track = Track(outline, dict(enumerate(outline.p)), moving)
+    depth = max(float(outline.members[k].depth(0.5)) / 2 + GAP * scene.pt for k, _ in moving.path)
     foot = UP * (depth + lift * scene.pt)
     head = foot + 20 * scene.pt * UP
     travelled = min(0.6 * moving.length, 0.6 * scene.box.width) + moving.distances[0]
@@ -183,7 +207,7 @@ def _train(scene: Scene, outline: Outline, moving: Moving, key: str, lift: float
         if force:
             symbols.arrow(scene, at + (head if force > 0 else foot), UP if force > 0 else DOWN, 20, RED, 1.1)
     here, ahead = track.at(travelled - moving.distances[0] + np.array((0, 1e-3 * moving.length)))
-    towards = (ahead - here) / np.hypot(*(ahead - here))
+    towards = (ahead - here) / lengths(ahead - here)
     symbols.arrow(scene, here + head + 30 * scene.pt * towards, towards, 30, RED)
     text = key + f", speed {number(moving.speed)}" * bool(moving.speed)
     text += f", lane load {number(moving.lane)} where adverse" * bool(moving.lane)

@@ -3,40 +3,48 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from solvers.arrays import Floats
 from transient.case import Case
 from transient.layout import Point
-from transient.plots import loading
+from transient.plots import bodies, loading, symbols
+from transient.plots.camera import FRONT, PLAN, SIDE, Box
 from transient.plots.canvas import GREY, INK, PALE, PURPLE, RED, Sheet, caption, dress, label
 from transient.plots.devices import draw_devices
 from transient.plots.fittings import Fittings
-from transient.plots.outline import Box, Outline
-from transient.plots.scene import Scene, turned
+from transient.plots.outline import Outline
+from transient.plots.scene import Scene
 from transient.text import number, plain
 
 MOST_LISTED = 10  # loads in the key
 MOST_NAMED = 24  # members; of more, only the main ones are named
 MOST_DETAILS = 3
+FLAT = 1e-6  # of its size: a structure with no more extent along an axis needs no view of that
+_VIEWS = {"Elevation": (FRONT, "xy"), "Plan": (PLAN, "xz"), "From the left": (SIDE, "zy")}
 
 
-def draw_case(case: Case, key: bool = True) -> Figure:
-    """Return the structure with its depth and all that is attached to it, and a `key` to the loads."""
-    outline = Outline(case)
-    fittings, bodies = Fittings(outline), [outline.body(k) for k in range(len(outline.members))]
-    count = len(outline.members)
-    mass = number(case.layout.total_mass, 6)
-    sheet = Sheet(case, f"The model, to scale: {count} member{'s' * (count > 1)}, total mass {mass}.")
-    views = _views(outline)
-    if outline.long:
-        _draw_overview(sheet, outline, views)
-    missed, pad = 0, 58 + loading.TIER * max(loading.tiers(case) - 1, 0)
-    for view in views:
-        box = outline.framing(view, bodies)
-        if loading.everywhere(case):  # their arrows stand in a band at the top
+class Drawing:
+    """The model, ready to be drawn on any scene. `views` are the whole, or some stretches of a long one."""
+
+    def __init__(self, case: Case) -> None:
+        self.case, self.outline = case, Outline(case)
+        self.fittings, self.views = Fittings(self.outline), _views(self.outline)
+        self.edges = [bodies.edges(self.outline, k) for k in range(len(self.outline.members))]
+
+    def scene(self, sheet: Sheet, view: Box) -> Scene:
+        """Add a scene with all that is in a view, and leave it unfinished."""
+        outline, fittings = self.outline, self.fittings
+        box, pad = outline.framing(view, self.edges), 58 + loading.TIER * max(loading.tiers(self.case) - 1, 0)
+        if loading.everywhere(self.case):  # their arrows stand in a band at the top
             box = box._replace(top=box.top + 0.055 * box.size)
-        scene = _graduated(sheet, box, pad, tallest=6.5, above=0.3 if outline.long else 0.12, below=0.45)
-        ax = label(scene.ax, "x", "y")
-        for k, body in enumerate(bodies):
-            scene.face(body, PALE, INK, 0.7, z=2)
+        place = {"tallest": 6.5, "above": 0.3 if outline.long else 0.12}
+        if outline.spatial:
+            scene = Scene.on(sheet, box, pad, **place)
+            bodies.draw_local_axes(scene, outline)
+        else:
+            scene = _graduated(sheet, box, pad, below=0.45, **place)
+            label(scene.ax, "x", "y")
+        for k, lines in enumerate(self.edges):
+            bodies.draw_body(scene, outline, k, lines)
             _name_member(scene, outline, k)
         fittings.draw_supports(scene, named=True)
         fittings.draw_joints(scene, named=True)
@@ -44,13 +52,34 @@ def draw_case(case: Case, key: bool = True) -> Figure:
         draw_devices(scene, outline, named=True)
         fittings.draw_probes(scene)
         loading.draw_loads(scene, outline)
+        return scene
+
+
+def draw_case(case: Case, key: bool = True) -> Figure:
+    """Return the structure with its sections and all that is attached to it, and a `key` to the loads."""
+    drawing = Drawing(case)
+    outline, count = drawing.outline, len(drawing.edges)
+    mass = number(case.layout.total_mass, 6)
+    sheet = Sheet(case, f"The model, to scale: {count} member{'s' * (count > 1)}, total mass {mass}.")
+    if outline.long:
+        _draw_overview(sheet, outline, drawing.views)
+    missed = 0
+    for view in drawing.views:
+        scene = drawing.scene(sheet, view)
+        if outline.spatial:
+            bodies.draw_global_axes(scene)
         missed += scene.finish()
         if outline.long:
-            caption(ax, f"From x = {number(view.left)} to {number(view.right)}")
+            caption(scene.ax, f"From x = {number(view.left)} to {number(view.right)}")
+    if outline.spatial and not outline.long:
+        _draw_square_views(sheet, outline, drawing.edges)
     listed = list(loading.described(case)) if key else []
     for action, words in listed[:MOST_LISTED]:
         sheet.text(f"{plain(action.key)}: {plain(words, 300)}", color=PURPLE if action.key[0] == "p" else RED)
     notes = ["A member runs the way its chevron points. Arrows show a load's direction, not its size."]
+    if outline.spatial:
+        notes.append("Its n is blue and its b is orange. A double head is a moment, by the right hand.")
+        notes.append("A line with two crossbars is an axis about which rotation is held.")
     if len(listed) > MOST_LISTED:
         notes.insert(0, f"And {len(listed) - MOST_LISTED} more loads.")
     if not all(member.has_fibres for member in outline.members):
@@ -63,6 +92,8 @@ def draw_case(case: Case, key: bool = True) -> Figure:
 
 def _views(outline: Outline) -> list[Box]:
     """Return the whole, or of a long structure its start, where the first load or probe is, and its end."""
+    if not outline.long:
+        return [outline.box]
     layout = outline.layout
     points = [point for action in layout.loads for point, *_ in action.forces]
     points += [Point(spread.member, spread.start) for action in layout.loads for spread in action.spreads]
@@ -80,6 +111,25 @@ def _graduated(sheet: Sheet, box: Box, pad: float, **place: float) -> Scene:
     scene.ax.set_axis_on()
     dress(scene.ax).grid(False)
     return scene
+
+
+def _draw_square_views(sheet: Sheet, outline: Outline, edges: list[Floats]) -> None:
+    """Draw the members as seen along the global axes, with scales from which to read their places."""
+    deep = {axis for axis, size in zip("xyz", outline.extent, strict=True) if size > FLAT * outline.box.size}
+    for name, (camera, axes) in _VIEWS.items():
+        if not deep >= {*axes} and (len(deep) > 1 or not deep <= {*axes}):
+            continue
+        scene = _graduated(sheet, camera.box(edges), 14, tallest=2.4, below=0.45)
+        for k, lines in enumerate(edges):
+            bodies.draw_body(scene, outline, k, lines)
+        for point in {link.a for link in outline.layout.assembly.ties.links if link.b is None}:
+            symbols.disc(scene, outline.at(point), 2.5, INK)
+        scene.finish()
+        if camera is PLAN:  # z runs down the sheet
+            scene.ax.yaxis.set_major_formatter(
+                lambda value, _: number(-round(value / scene.pt, 6) * scene.pt, 6)
+            )
+        caption(label(scene.ax, *axes), name, "dots are supports")
 
 
 def _draw_overview(sheet: Sheet, outline: Outline, views: list[Box]) -> None:
@@ -101,5 +151,5 @@ def _name_member(scene: Scene, outline: Outline, k: int) -> None:
     if minor or member.length < 25 * scene.pt or not scene.shows(at):
         return
     scene.sketch(at, tangent, [(-3, 3.5), (2, 0), (-3, -3.5)], width=1.0, z=5)
-    side = turned(tangent) * (1 if tangent[0] > 0 else -1)
+    side = scene.camera.left(tangent) * (1 if tangent @ scene.camera.right > 0 else -1)
     scene.label(at + side * float(np.asarray(member.depth(point.p))) / 2, member.name, side, INK, rank=4)

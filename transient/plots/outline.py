@@ -1,94 +1,94 @@
-"""The structure as lines to draw, and the part of it that one view can show."""
+"""The structure as lines to draw, the camera that suits it, and the part of it that one view can show."""
 
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
 from solvers.arrays import Floats
 from transient.case import Case
-from transient.layout import Point
-from transient.layout.vectors import Vector
-from transient.model import directions
+from transient.layout import PlacedMember, Point
+from transient.model.directions import SPACE
+from transient.plots.camera import FRONT, OUT, Box, Camera, lengths, spatial
+from transient.results.fields import winding
 
 LONG = 14  # times its height and its longest member: a longer structure is drawn a stretch at a time
 STRETCH = 5  # the same, for the length of that stretch
-PLANE, SPIN = ("ux", "uy"), "rotation"  # the freedoms that a drawing shows
-AXES, FREEDOMS = directions.PLANE.axes, directions.PLANE.freedoms
-
-
-def projected(vector: Vector) -> Floats:
-    """Return the translation or force of a layout's vector, in the plane of the drawing."""
-    return np.array([vector[directions.PLANE.freedoms.index(name)] for name in PLANE])
-
-
-class Box(NamedTuple):
-    """A rectangle in the plane of the structure."""
-
-    left: float
-    right: float
-    bottom: float
-    top: float
-
-    @classmethod
-    def around(cls, lines: Iterable[Floats]) -> "Box":
-        """Return the smallest box that holds arrays of points [..., 2]."""
-        x, y = np.concatenate([line.reshape(-1, 2) for line in lines]).T
-        return cls(float(np.nanmin(x)), float(np.nanmax(x)), float(np.nanmin(y)), float(np.nanmax(y)))
-
-    @property
-    def width(self) -> float:
-        """The size along x."""
-        return self.right - self.left
-
-    @property
-    def height(self) -> float:
-        """The size along y."""
-        return self.top - self.bottom
-
-    @property
-    def size(self) -> float:
-        """The longer side."""
-        return max(self.width, self.height)
+YAW, PITCH = 32, 22  # degrees: the length of a structure stays clear, and no global axis hides another
+BEND = 0.1  # radians: the most that a line in space turns between two points, unless it has MOST_POINTS
+MOST_POINTS = 4001
+MOST_MAIN = 12  # members: of more, only the long ones show their twist and their local axes
+RUNGS, RUNG = 16, 0.018  # the intervals between the marks of twist, and their least half length over the view
 
 
 class Outline:
-    """Each member's axis as points [n, 2] at the parameters `p`, and the `box` around them all."""
+    """Each member's axis as points [n, 3] at the parameters `p`, and the `box` around them all."""
 
     def __init__(self, case: Case) -> None:
-        self.layout, self.members = case.layout, case.layout.members
-        count = 121 if len(self.members) <= 100 else 33
-        self.p = [np.linspace(0, 1, 2 if member.straight else count) for member in self.members]
+        self.case, self.layout, self.members = case, case.layout, case.layout.members
+        self.spatial = case.space is SPACE
+        self.p = [np.linspace(0, 1, self._count(member)) for member in self.members]
         self.axes = [self.points(k, p) for k, p in enumerate(self.p)]
-        self.box = Box.around(self.axes)
-        self._unit = max(self.box.height, *(member.length for member in self.members))
-        self.long = self.box.width > LONG * self._unit
+        every = np.concatenate(self.axes)
+        self.extent, self.centre = np.ptp(every, axis=0), (every.min(axis=0) + every.max(axis=0)) / 2
+        self._unit = max(*self.extent[1:], *(member.length for member in self.members))
+        self.long = bool(self.extent[0] > LONG * self._unit)
+        # A long structure keeps x across the sheet, so that its stretches are ranges of x.
+        yaw = 0 if self.long else YAW if self.extent[0] >= self.extent[2] else 90 - YAW
+        self.camera = Camera(yaw, PITCH) if self.spatial else FRONT
+        self.box = self.camera.box(self.axes)
+
+    def _count(self, member: PlacedMember) -> int:
+        if member.straight:
+            return 2
+        usual = 121 if len(self.members) <= 100 else 33
+        return int(np.clip(winding(member) / BEND, usual, MOST_POINTS)) if self.spatial else usual
 
     def points(self, member: int, p: Floats) -> Floats:
-        """Return the positions [n, 2] on a member."""
-        return np.column_stack(np.broadcast_arrays(*self.members[member].position(p)))
+        """Return the positions [n, 3] on a member."""
+        return spatial(self.members[member].position(p))
 
-    def normals(self, member: int, p: Floats) -> Floats:
-        """Return n [n, 2] on a member."""
+    def triads(self, member: int, p: Floats) -> Floats:
+        """Return t, n and b on a member, as [which, n, 3]."""
+        if self.spatial:
+            return np.moveaxis(self.members[member].triad(p), 1, -1)
         cos, sin = self.members[member].tangent(p)
-        return np.column_stack(np.broadcast_arrays(-sin, cos))
+        return np.array(np.broadcast_arrays(spatial((cos, sin)), spatial((-sin, cos)), OUT))
 
     def at(self, point: Point) -> Floats:
         """Return the position of a point."""
-        return np.array(self.members[point.member].position(point.p), dtype=float)
+        return spatial(self.members[point.member].position(point.p))
 
     def tangent(self, point: Point) -> Floats:
         """Return t at a point."""
-        return np.array(self.members[point.member].tangent(point.p), dtype=float)
+        return spatial(self.members[point.member].tangent(point.p))
 
-    def body(self, member: int) -> Floats:
-        """Return the polygon of a member's faces, steps included."""
+    def halves(self, member: int, p: Floats) -> Floats:
+        """Return half the depth along n and half the width along b, as [which, n, 3]. A plane has no width."""
         own = self.members[member]
-        breaks = np.array(own.breaks[1:-1])
-        p = np.sort(np.concatenate((np.linspace(0, 1, max(len(self.p[member]), 33)), breaks - 1e-9, breaks)))
-        p = np.clip(p, 0, 1)
-        axis, half = self.points(member, p), self.normals(member, p) * own.depth(p)[:, None] / 2
-        return np.concatenate((axis + half, (axis - half)[::-1]))
+        sizes = np.array([own.depth(p), own.width(p) if self.spatial else 0 * p])
+        return self.triads(member, p)[1:] * sizes[..., None] / 2
+
+    def is_main(self, member: int) -> bool:
+        """Return whether a member has room for details, which hangers and bracing have not."""
+        return self.members[member].length > (0.3 if len(self.members) <= MOST_MAIN else 0.5) * self.room(1)
+
+    def rungs(
+        self, xi: Sequence[Floats], moves: Sequence[Floats], turns: Sequence[Floats]
+    ) -> tuple[Floats, Floats]:
+        """Return short lines along b that show how sections twist, [rung, end, 3], and their motion.
+
+        Each member's `moves` and `turns` are [..., station, 3] at its `xi`. A plane structure has none.
+        """
+        rest, moved = [np.zeros((0, 2, 3))], [np.zeros((*moves[0].shape[:-2], 0, 2, 3))]
+        for k in filter(self.is_main, range(len(self.members) if self.spatial else 0)):
+            rows = np.unique(np.abs(xi[k][:, None] - np.linspace(0, 1, RUNGS + 1)).argmin(axis=0))
+            p = self.members[k].parameter(xi[k][rows])
+            half = self.halves(k, p)[1]
+            half *= np.maximum(self.room(RUNG) / lengths(half), 1)[:, None]
+            arms = np.stack((-half, half), axis=1)
+            rest.append(self.points(k, p)[:, None] + arms)
+            moved.append(moves[k][..., rows, None, :] + np.cross(turns[k][..., rows, None, :], arms))
+        return np.concatenate(rest), np.concatenate(moved, axis=-3)
 
     def view(self, x: float) -> Box:
         """Return the whole box, or of a long structure the stretch about `x`."""
@@ -104,7 +104,7 @@ class Outline:
 
     def framing(self, view: Box, lines: Sequence[Floats]) -> Box:
         """Return a view grown to hold lines that leave the axis. A stretch keeps its ends."""
-        box = Box.around([*self.axes, *lines])
+        box = self.camera.box([*self.axes, *lines])
         return box._replace(left=view.left, right=view.right) if self.long else box
 
 

@@ -11,12 +11,11 @@ from matplotlib.typing import ColorType, LineStyleType
 from numpy.typing import ArrayLike
 
 from solvers.arrays import Floats
+from transient.plots.camera import UP, Box
 from transient.plots.canvas import INK, LETTER, SMALL, Sheet, points_of, write
-from transient.plots.outline import Box
 from transient.text import plain
 
 MOST_LABELS = 70
-UP, DOWN, LEFT, RIGHT = np.array([(0.0, 1.0), (0.0, -1.0), (-1.0, 0.0), (1.0, 0.0)])
 
 # A label goes where it costs least, in points of ink covered: for each point of gap, radian of turn and
 # point of shift into the view, and for each point of another label.
@@ -25,8 +24,8 @@ GAPS = (3, 9, 18)
 _TURNS = np.radians([0, 45, -45, 90, -90, 135, -135, 180])
 
 
-def turned(vector: Floats, angle: float = math.pi / 2) -> Floats:
-    """Return a vector turned anticlockwise."""
+def _turned(vector: Floats, angle: float) -> Floats:
+    """Return a vector on the sheet turned anticlockwise."""
     cos, sin = math.cos(angle), math.sin(angle)
     return np.array((cos * vector[0] - sin * vector[1], sin * vector[0] + cos * vector[1]))
 
@@ -34,22 +33,23 @@ def turned(vector: Floats, angle: float = math.pi / 2) -> Floats:
 class Scene:
     """Axes that show a `box` at equal scales, with at least `pad` points around it.
 
-    `pt` is the length of one point in the structure's units. Shapes are gathered by style and drawn by
-    `finish`, so that thousands of them are quick. Labels are placed last, each where it covers least.
+    Positions and directions have three coordinates, and `pt` is the length of one point in their units.
+    The `lines` and `faces` are gathered by style, and projected and drawn by `finish`, so that thousands of
+    them are quick. The `labels` are placed last, each where it covers least.
     """
 
     def __init__(self, ax: Axes, box: Box, pad: float) -> None:
-        self.ax = ax
+        self.ax, self.camera = ax, box.camera
         width, height = points_of(ax)
         self.pt = max(box.width / (width - 2 * pad), box.height / max(height - 2 * pad, 1.0))
         x, y = (box.left + box.right) / 2, (box.bottom + box.top) / 2
         across, up = self.pt * width / 2, self.pt * height / 2
-        self.box = Box(x - across, x + across, y - up, y + up)
-        ax.set(xlim=self.box[:2], ylim=self.box[2:])
+        self.box = Box(x - across, x + across, y - up, y + up, box.camera)
+        ax.set(xlim=self.box[:2], ylim=self.box[2:4])
         ax.set_aspect("equal")
-        self._lines: dict[tuple[str, float, LineStyleType, int], list[Floats]] = {}
-        self._faces: dict[tuple[ColorType, str, float, int], list[Floats]] = {}
-        self._labels: list[tuple[int, Floats, str, Floats, str]] = []
+        self.lines: dict[tuple[str, float, LineStyleType, int], list[Floats]] = {}
+        self.faces: dict[tuple[ColorType, str, float, int], list[Floats]] = {}
+        self.labels: list[tuple[int, Floats, str, Floats, str]] = []
 
     @classmethod
     def on(cls, sheet: Sheet, box: Box, pad: float, **place: float) -> "Scene":
@@ -71,18 +71,26 @@ class Scene:
 
     def shows(self, point: Floats) -> bool:
         """Return whether a point is in view."""
-        left, right, bottom, top = self.box
-        return bool(left <= point[0] <= right and bottom <= point[1] <= top)
+        (left, right, bottom, top, _), (x, y) = self.box, self.camera.seen(point)
+        return bool(left <= x <= right and bottom <= y <= top)
+
+    def spot(self, x: float, y: float, beside: Floats = UP) -> Floats:
+        """Return the position that is seen at a place on the sheet, and is as far off as one `beside` it."""
+        return beside + (np.array((x, y)) - self.camera.seen(beside)) @ self.camera.sheet
+
+    def facing(self, at: Floats, shape: Floats) -> Floats:
+        """Set down `at` a position a shape given in points, across and up the sheet."""
+        return at + self.pt * shape @ self.camera.sheet
 
     def placed(self, at: Floats, towards: Floats, shape: ArrayLike) -> Floats:
         """Set down `at` a position a shape given in points, as (along `towards`, to the left of it)."""
-        return at + self.pt * np.asarray(shape, dtype=float) @ np.array((towards, turned(towards)))
+        return at + self.pt * np.asarray(shape, dtype=float) @ np.array((towards, self.camera.left(towards)))
 
     def line(
         self, points: ArrayLike, colour: str = INK, width: float = 0.9, z: int = 3, dash: LineStyleType = "-"
     ) -> None:
-        """Draw a line through points [n, 2]."""
-        self._lines.setdefault((colour, width, dash, z), []).append(np.asarray(points, dtype=float))
+        """Draw a line through points [n, 3]."""
+        self.lines.setdefault((colour, width, dash, z), []).append(np.asarray(points, dtype=float))
 
     def sketch(self, at: Floats, towards: Floats, shape: ArrayLike, width: float = 0.9, z: int = 3) -> None:
         """Draw a line whose shape is `placed`."""
@@ -92,35 +100,39 @@ class Scene:
         self, points: ArrayLike, fill: ColorType, edge: str = "none", width: float = 0.9, z: int = 3
     ) -> None:
         """Draw a filled polygon."""
-        self._faces.setdefault((fill, edge, width, z), []).append(np.asarray(points, dtype=float))
+        self.faces.setdefault((fill, edge, width, z), []).append(np.asarray(points, dtype=float))
 
     def label(self, at: Floats, text: str, towards: Floats = UP, colour: str = INK, rank: int = 1) -> None:
         """Write beside a position, on the side `towards` if that is free. A lower `rank` chooses first."""
         if text and self.shows(at):
-            self._labels.append((rank, at, plain(text, 48), towards, colour))
+            self.labels.append((rank, at, plain(text, 48), towards, colour))
 
     def finish(self) -> int:
         """Draw what was gathered, and return the number of labels for which there was no room."""
-        for (fill, edge, width, z), faces in self._faces.items():
+        for (fill, edge, width, z), faces in self.faces.items():
             polys = PolyCollection(self._seen(faces), fc=fill, ec=edge, lw=width, zorder=z, joinstyle="round")
             self.ax.add_collection(polys, autolim=False)
-        for (colour, width, dash, z), lines in self._lines.items():
+        for (colour, width, dash, z), lines in self.lines.items():
             drawn = LineCollection(self._seen(lines), colors=colour, lw=width, ls=dash, zorder=z + 0.5)
             self.ax.add_collection(drawn, autolim=False)
-        if not self._labels:
+        if not self.labels:
             return 0
-        ink, missed = self._ink(self.shapes()), max(0, len(self._labels) - MOST_LABELS)
-        for _, at, text, towards, colour in sorted(self._labels, key=lambda label: label[0])[:MOST_LABELS]:
-            missed += not self._write(ink, at, text, towards, colour)
+        ink, missed = (
+            self._ink(self._seen(chain(*self.faces.values(), *self.lines.values()))),
+            max(0, len(self.labels) - MOST_LABELS),
+        )
+        for _, at, text, towards, colour in sorted(self.labels, key=lambda label: label[0])[:MOST_LABELS]:
+            side = self.camera.seen(np.cross(self.camera.left(towards), self.camera.out))
+            missed += not self._write(ink, self.camera.seen(at), text, side, colour)
         return missed
 
-    def shapes(self) -> list[Floats]:
-        """Return the points of every line and polygon in view."""
-        return self._seen(chain(*self._faces.values(), *self._lines.values()))
+    def in_view(self, shapes: Iterable[Floats]) -> list[Floats]:
+        """Return the shapes that do not lie to one side of the view."""
+        spans = ((shape, shape @ self.camera.right) for shape in shapes)
+        return [shape for shape, x in spans if not (x.max() < self.box.left or x.min() > self.box.right)]
 
     def _seen(self, shapes: Iterable[Floats]) -> list[Floats]:
-        left, right = self.box[:2]
-        return [shape for shape in shapes if not (shape[:, 0].max() < left or shape[:, 0].min() > right)]
+        return [self.camera.seen(shape) for shape in self.in_view(shapes)]
 
     def _ink(self, shapes: Sequence[Floats]) -> Floats:
         """Return a map [x, y] of the view, a cell to the point, that is 1 where something is drawn."""
@@ -139,7 +151,7 @@ class Scene:
         anchor = (at - corner) / self.pt
         least, best = TAKEN, None
         for gap, turn in product(GAPS, _TURNS):
-            side = turned(towards, turn)
+            side = _turned(towards, turn)
             wanted = anchor + gap * side + half * np.clip(2 * side, -1, 1)
             centre = np.clip(wanted, half, ink.shape - half)
             low, high = (centre - half).astype(int), (centre + half).astype(int)

@@ -15,12 +15,12 @@ SPRING = 30  # points
 
 def disc(scene: Scene, at: Floats, radius: float, fill: str = "white", edge: str = INK, z: int = 6) -> None:
     """Draw a circle."""
-    scene.face(at + scene.pt * radius * _CIRCLE, fill, edge, z=z)
+    scene.face(scene.facing(at, radius * _CIRCLE), fill, edge, z=z)
 
 
 def block(scene: Scene, at: Floats, half: float, fill: str = "white", edge: str = INK) -> None:
     """Draw a square."""
-    scene.face(at + scene.pt * half * _SQUARE, fill, edge, z=6)
+    scene.face(scene.facing(at, half * _SQUARE), fill, edge, z=6)
 
 
 def ground(scene: Scene, at: Floats, towards: Floats, reach: float = 0, half: float = 10) -> None:
@@ -89,13 +89,29 @@ def arrow(
     return tail
 
 
+def moment(
+    scene: Scene, tip: Floats, about: Floats, length: float, colour: str, width: float = 1.4
+) -> Floats:
+    """Draw a moment as an arrow with two heads, and return its tail."""
+    setback = min(3 + 3 * width, 0.35 * length)
+    arrow(scene, tip - setback * scene.pt * about, about, length - setback, colour, width)
+    return arrow(scene, tip, about, length, colour, width)
+
+
+def lock(scene: Scene, at: Floats, about: Floats) -> None:
+    """Draw a line with two crossbars, along an axis about which rotation is held."""
+    scene.sketch(at, about, [(0, 0), (20, 0)], z=5)
+    for reach in (17, 20):
+        scene.sketch(at, about, [(reach, -4), (reach, 4)], width=1.2, z=5)
+
+
 def curl(
     scene: Scene, at: Floats, sense: float, colour: str, radius: float, sweep: float, middle: float = 90
 ) -> Floats:
     """Draw a curved arrow about the angle `middle`, anticlockwise if `sense` > 0. Return its middle."""
     angle = np.radians(middle + np.sign(sense) * np.linspace(-sweep / 2, sweep / 2, 31))
-    points = at + scene.pt * radius * np.column_stack((np.cos(angle), np.sin(angle)))
+    points = scene.facing(at, radius * np.column_stack((np.cos(angle), np.sin(angle))))
     scene.line(points, colour, 1.4, z=7)
-    towards = np.sign(sense) * np.array((-np.sin(angle[-1]), np.cos(angle[-1])))
+    towards = np.sign(sense) * np.array((-np.sin(angle[-1]), np.cos(angle[-1]))) @ scene.camera.sheet
     arrow(scene, points[-1] + 6 * scene.pt * towards, towards, 10, colour)
     return points[15]

@@ -9,9 +9,11 @@ from solvers.arrays import Floats
 from transient import plots
 from transient.case import Case
 from transient.model import Joint, Support
+from transient.model.directions import PLANE, SPACE, Space
 from transient.plots import loading, series
 from transient.plots.loading import words
 from transient.plots.outline import Outline
+from transient.report import viewer
 from transient.report.chapter import Chapter
 from transient.report.markup import Html, joined, pictures, remarks, table, tag
 from transient.results.kinds import Inspection
@@ -19,11 +21,16 @@ from transient.text import number, plain
 
 ROUND_OFF = 1e-9  # of the structure's size
 _SIGNS = (
-    "Units are those of the input, and time is in seconds. x points right and y up. t is the tangent "
-    "from a member's start to its end, and n is t turned 90° anticlockwise. Rotations are positive "
-    "anticlockwise, N in tension, and M when it sags a member that runs to the right; V = dM/ds at rest. "
-    "A reaction is what the support exerts on the structure."
+    "Units are those of the input, and time is in seconds. {} N is positive in tension, and M when it sags a "
+    "member that runs to the right; V = dM/ds at rest. A reaction is what the support exerts on the structure."
 )
+_AXES = {
+    PLANE: "x points right and y up. t is the tangent from a member's start to its end, and n is t turned 90° "
+    "anticlockwise. Rotations are positive anticlockwise.",
+    SPACE: "x points right, y up and z at the viewer of the elevation. t is the tangent from a member's start "
+    "to its end, the depth lies along n, and the width along b = t × n. Rotations and T follow the right hand. "
+    "M_lateral and V_lateral are to b what M and V are to n.",
+}
 _PLACING = ("name", "axis", "from", "to", "rotate", "tilt", "yaw", "up", "material", "section")
 # These lists of a case have tables of their own. Any other is shown as it is given.
 _TABLED = ("member", "support", "joint", "absorber", "load", "preload", "probe", "limit")
@@ -32,10 +39,10 @@ _TABLED = ("member", "support", "joint", "absorber", "load", "preload", "probe",
 def describe(chapter: Chapter, facts: Inspection, preface: Html) -> Html:
     """Give a chapter its section on the model, which is returned, and the summary's facts."""
     case, outline = facts.case, Outline(facts.case)
-    sizes = np.ptp(np.concatenate(outline.axes), axis=0)
+    sizes = zip(case.space.coordinates, outline.extent, strict=False)
     chapter.facts |= {
         "Theory": _theory(case),
-        "Size": ", ".join(f"{number(own, 5)} along {axis}" for axis, own in zip("xyz", sizes, strict=False)),
+        "Size": ", ".join(f"{number(own, 5)} along {axis}" for axis, own in sizes),
         "Total mass": number(facts.total_mass, 6),
         "Damping": "; ".join(f"{what}: {given}" for what, given in _damping(case)) or "None",
     }
@@ -46,17 +53,20 @@ def describe(chapter: Chapter, facts: Inspection, preface: Html) -> Html:
     chapter.suspect += facts.suspect
     chapter.notes += facts.notes
     drawing = pictures([("The model, to scale", plots.draw_case(case, key=False))])
-    chapter.sections["Model"] = joined(preface, drawing, remarks([_SIGNS]), _tables(facts, outline))
+    drawing = joined(viewer.model(case), drawing) if outline.spatial else drawing
+    signs = remarks([_SIGNS.format(_AXES[case.space])])
+    chapter.sections["Model"] = joined(preface, drawing, signs, _tables(facts, outline))
     return chapter.sections["Model"]
 
 
 def _theory(case: Case) -> str:
     terms = {"shear deformation": "shear", "rotary inertia": "rotary_inertia", "axial strain": "extensible"}
+    terms |= {"torsional inertia": "torsional_inertia"} if case.space is SPACE else {}
     kept, dropped = (
         [text for text, key in terms.items() if getattr(case.theory, key) == on] for on in (True, False)
     )
     parts = [f"{word} {', '.join(own)}" for word, own in (("with", kept), ("without", dropped)) if own]
-    return f"Linear and plane; {'; '.join(parts)}"
+    return f"Linear and {'plane' if case.space is PLANE else 'in space, without warping'}; {'; '.join(parts)}"
 
 
 def _part(title: str, head: Sequence[str], rows: Sequence[Sequence[object]], note: str = "") -> Html:
@@ -69,9 +79,10 @@ def _tables(facts: Inspection, outline: Outline) -> Html:
         (plain(", ".join(own["members"]), 80), own["E"], own["E_instant"], own["G"], own["density"])
         for own in facts.moduli
     ]
-    supports = [(own.at, _position(outline, own.at), *_restraint(case, own)) for own in case.supports]
+    supports = [(own.at, _position(outline, own.at), *_restraint(own, case.space)) for own in case.supports]
     joints = [
-        (" and ".join(j.between), _position(outline, j.between[0]), *_restraint(case, j)) for j in case.joints
+        (" and ".join(j.between), _position(outline, j.between[0]), *_restraint(j, case.space))
+        for j in case.joints
     ]
     ties = ("Position", "Type", "Holds", "Springs", "Dashpots", "Other keys")
     loads = [(action.key, text) for action, text in loading.described(case)]
@@ -105,10 +116,26 @@ def _members(case: Case, outline: Outline) -> Html:
             float(own.length),
             *map(_span, (samples.area, samples.inertia)),
         )
-        rows.append((own.name, given["axis"]["shape"], *sizes, own.total_mass))
+        lateral = (
+            (None, None)
+            if (across := samples.lateral) is None
+            else map(_span, (across.inertia, across.torsion))
+        )
+        rows.append((own.name, given["axis"]["shape"], *sizes, *lateral, own.total_mass))
         section = given["section"] | {key: value for key, value in given.items() if key not in _PLACING}
         users.setdefault(words(section), []).append(own.name)
-    head = ("Member", "Axis", "Span", "Rise", "Length", "Area", "Inertia", "Mass")
+    head = (
+        "Member",
+        "Axis",
+        "Span",
+        "Rise",
+        "Length",
+        "Area",
+        "Inertia",
+        "Lateral inertia",
+        "Torsion",
+        "Mass",
+    )
     note = "The span is the chord from end to end, and the rise is the axis's greatest distance from it."
     grouped = [(plain(", ".join(names), 80), shape) for shape, names in users.items()]
     return joined(_part("Members", head, rows, note), _part("Sections", ("Members", "As given"), grouped))
@@ -136,10 +163,10 @@ def _position(outline: Outline, place: str) -> str:
     return f"({', '.join(number(own, 5) for own in at)})"
 
 
-def _restraint(case: Case, entry: Support | Joint) -> list[str | None]:
+def _restraint(entry: Support | Joint, space: Space) -> list[str | None]:
     rest = {key: own for key, own in entry.to_dict().items() if key not in ("at", "between", "type", "fix")}
     soft = [words(rest.pop(key, {})) for key in ("springs", "dashpots")]
-    return [text or None for text in (entry.type, ", ".join(entry.held(case.space)), *soft, words(rest))]
+    return [text or None for text in (entry.type, ", ".join(entry.held(space)), *soft, words(rest))]
 
 
 def _absorbers(case: Case) -> Html:

@@ -4,9 +4,10 @@ from functools import singledispatch
 
 from transient import plots
 from transient.analyses.fields.diagrams import drawable
+from transient.model.directions import SPACE
 from transient.model.quantities import COMPANIONS
 from transient.plots import histories, series
-from transient.plots.devices import loop_figures
+from transient.report import viewer
 from transient.report.charts import charts
 from transient.report.markup import Html, blocks, joined, pictures, remarks, table, tag
 from transient.results import kinds, summary
@@ -47,6 +48,14 @@ def section(result: Result) -> Html:
     return joined(blocks(summary.body(result)), _said(result, *filtered), drawn)
 
 
+def _shapes(result: kinds.ModesResult | kinds.BucklingResult) -> Html:
+    if not result.shapes:
+        return Html()
+    return joined(
+        viewer.shapes(result) if result.case.space is SPACE else "", pictures(plots.figures(result))
+    )
+
+
 @section.register
 def _modes(result: kinds.ModesResult) -> Html:
     shares = {f"Mass in {axis}, %": 100 * m / result.total_mass for axis, m in result.effective_mass.items()}
@@ -69,14 +78,13 @@ def _modes(result: kinds.ModesResult) -> Html:
     head += ["Moves most"] * bool(movers)
     note = "The modal mass is for a largest translation of 1. Running totals of mass are in brackets."
     note += " The part that moves most has the largest share of the kinetic energy." * bool(movers)
-    return joined(table(head, rows), _said(result, note), pictures(plots.figures(result)))
+    return joined(table(head, rows), _said(result, note), _shapes(result))
 
 
 @section.register
 def _buckling(result: kinds.BucklingResult) -> Html:
     rows = [(k + 1, float(factor), result.symmetry[k] or None) for k, factor in enumerate(result.factors)]
-    shapes = pictures(plots.figures(result)) if rows else ""
-    return joined(table(("Shape", "Factor on the preload", "Symmetry"), rows), _said(result), shapes)
+    return joined(table(("Shape", "Factor on the preload", "Symmetry"), rows), _said(result), _shapes(result))
 
 
 @section.register
@@ -106,7 +114,8 @@ def _response(result: kinds.ResponseResult) -> Html:
 
 def envelopes(result: kinds.ResponseResult) -> Html:
     """Return the extremes of the probes along members with their places, times and companions, and charts."""
-    columns = {"xi": "xi", "x": "x", "t": "at (s)"} | {f"{own}_at": f"{own} with it" for own in COMPANIONS}
+    columns = {key: key for key in ("xi", *result.case.space.coordinates)} | {"t": "at (s)"}
+    columns |= {f"{own}_at": f"{own} with it" for own in COMPANIONS}
     rows = [
         (
             name,

@@ -70,7 +70,7 @@ class Result:
         from transient.export.paraview import destination, write_paraview
 
         path = destination(self, Path(path))
-        write_paraview(series(self, stations, frames), path)
+        write_paraview(self.case, series(self, stations, frames), path)
         return path
 
     def save(self, path: str | os.PathLike[str]) -> None:

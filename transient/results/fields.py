@@ -6,19 +6,28 @@ import numpy as np
 
 from solvers.arrays import Floats, Integers
 from transient.case import Case
-from transient.layout import Channel
-from transient.model.directions import PLANE
-from transient.model.quantities import QUANTITIES, Unit, What, named
+from transient.layout import Channel, PlacedMember
+from transient.model.directions import PLANE, Space
+from transient.model.quantities import QUANTITIES, What, named
 from transient.results.base import Stations
 from transient.results.kinds import StaticResult
 
 PICTURE_RTOL = 1e-2  # of the largest value in a picture: about the width of a line
 
-FORCES = tuple(sorted(named(What.FORCE, What.STRESS), key=lambda name: QUANTITIES[name].unit))
-MOTIONS = tuple(
-    q for q in named(What.MOTION) if QUANTITIES[q].direction in PLANE.freedoms and not QUANTITIES[q].power
-)
-TRANSLATIONS = tuple(name for name in MOTIONS if QUANTITIES[name].unit is Unit.LENGTH)
+
+def forces(space: Space) -> tuple[str, ...]:
+    """Return the forces and the stresses that pictures show."""
+    return tuple(sorted(named(What.FORCE, What.STRESS, space=space), key=lambda name: QUANTITIES[name].unit))
+
+
+def drawn_motions(space: Space) -> tuple[str, ...]:
+    """Return the freedoms that pictures show. In space, the rotations give the twist of the sections."""
+    return space.translations if space is PLANE else space.freedoms
+
+
+def winding(member: PlacedMember) -> float:
+    """Return the angle through which a member's tangent turns, which stations must follow."""
+    return float(np.linalg.norm(np.diff(member.scan[1].tangent, axis=1), axis=0).sum())
 
 
 def family(name: str) -> str:
@@ -69,7 +78,7 @@ class Series(NamedTuple):
 
 
 class Frames(NamedTuple):
-    """The translations, and the `strokes` [absorber, frame], at the samples `shown` of the times `t`.
+    """The motions, and the `strokes` [absorber, frame], at the samples `shown` of the times `t`.
 
     The `leader` is the translation that is largest, and `trace` holds all its samples.
     """

@@ -172,9 +172,9 @@ def test_axles_ride_the_displaced_deck():
     load = [{"along": ["beam"], "speed": 5, "fy": -1e3, "reverse": True}]
     motion = Motion(frames(beam(load=load, response={"after": 0.5})))
     frame = np.abs(motion.frames.series.steps - 0.8).argmin()
-    ((x, y),) = motion.axles[frame]
+    ((x, y, _),) = motion.axles[frame]
     assert x == pytest.approx(10 - 5 * motion.frames.series.steps[frame], abs=1e-3)
-    assert y == pytest.approx(np.interp(x, *motion.lines[0][frame].T)) and y < 0
+    assert y == pytest.approx(np.interp(x, *motion.lines[0][frame].T[:2])) and y < 0
     assert not len(motion.axles[-1])
 
 

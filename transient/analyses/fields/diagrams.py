@@ -9,7 +9,7 @@ from transient.case import Case
 from transient.layout.histories import Timing
 from transient.model.quantities import QUANTITIES, What, named
 from transient.results.base import Result
-from transient.results.fields import FORCES, PICTURE_RTOL, TRANSLATIONS, Diagrams, StaticDiagrams, Strand
+from transient.results.fields import PICTURE_RTOL, Diagrams, StaticDiagrams, Strand, drawn_motions, forces
 from transient.results.kinds import StaticResult
 from transient.results.statics import has_traffic
 from transient.text import number
@@ -26,8 +26,9 @@ def drawable(result: Result) -> Result | StaticDiagrams:
 
 
 def at_rest(result: StaticResult) -> StaticDiagrams:
-    """Return the forces and translations that go with a static result."""
-    survey = Survey(result.case, (*FORCES, *TRANSLATIONS), jumps=True)
+    """Return the forces and motions that go with a static result."""
+    motions = drawn_motions(result.case.space)
+    survey = Survey(result.case, (*forces(result.case.space), *motions), jumps=True)
     subject = f"Static, with every load at factor 1 and the {result.moduli} moduli."
     found = survey.solved(AtRest(result.moduli))
     table = found.extremes
@@ -35,7 +36,7 @@ def at_rest(result: StaticResult) -> StaticDiagrams:
         subject += " The forces are envelopes, with the moving loads where they are worst. The deflection and"
         subject += " the reactions are those of the standing loads."
         table[:, 2:] = np.nan
-        for rows in (rows for what in TRANSLATIONS for rows in survey.rows[what].values()):
+        for rows in (rows for what in motions for rows in survey.rows[what].values()):
             table[rows, :2] = found.values[rows]
     return StaticDiagrams(result, _sorted(survey, subject, table, found.error, traffic))
 
@@ -60,7 +61,7 @@ def _forces(case: Case, subject: str, timing: Timing, end: float, envelope: bool
     Undamped wave fronts never converge, and trying takes minutes. They are filtered out at a rising cutoff
     instead, and the last change counts in the error.
     """
-    survey = Survey(case, FORCES, jumps=True)
+    survey = Survey(case, forces(case.space), jumps=True)
 
     def solved(cutoff_hz: float | None) -> tuple[Floats, Floats]:
         found = survey.solved(timing, cutoff_hz=cutoff_hz)
@@ -94,7 +95,7 @@ def _sorted(survey: Survey, subject: str, table: Floats, error: Floats, envelope
     length = max(member.length for member in survey.case.layout.members)
     sizes = {
         what: max(np.abs(own.values).max() for own in strands[what]) / QUANTITIES[what].arm(length)
-        for what in named(What.FORCE)
+        for what in named(What.FORCE, space=survey.case.space)
     }
     for what in (what for what, size in sizes.items() if size < NOTHING * max(sizes.values())):
         errors[what] = 0.0

@@ -1,4 +1,4 @@
-"""The frames of an animation: which instants to show, and the translations at each."""
+"""The frames of an animation: which instants to show, and the motion at each."""
 
 import math
 
@@ -8,7 +8,7 @@ from solvers.arrays import Floats, Integers
 from transient.analyses.fields.survey import Survey
 from transient.case import Case
 from transient.layout.histories import Timing
-from transient.results.fields import TRANSLATIONS, Frames, spans_decades
+from transient.results.fields import Frames, drawn_motions, spans_decades
 
 FRAMES = 160  # about the peak, where more than MOST_FRAMES would be needed to span the response
 FEWEST_FRAMES, MOST_FRAMES = 100, 200
@@ -18,16 +18,17 @@ MOST_VALUES = 4_000_000  # samples x channels
 
 
 def frames(case: Case, whole: bool = False) -> Frames:
-    """Solve for the translations everywhere, and choose frames that are close enough to follow them.
+    """Solve for the motion everywhere, and choose frames that are close enough to follow them.
 
     If those are many, they are cut to the stretch about the peak, unless the `whole` is wanted.
     """
-    survey = Survey(case, TRANSLATIONS, jumps=False)
+    survey = Survey(case, drawn_motions(case.space), jumps=False)
     timing, count = _timing(survey), len(survey.channels)
+    shifts = sum(own.quantity in case.space.translations for own in survey.channels)  # they come first
     found = survey.solved(timing, [own for own in case.layout.channels if own.absorber is not None])
     t = timing.times
     values = np.nan_to_num(found.values)
-    row = int(np.abs(values[:count]).max(axis=1).argmax())
+    row = int(np.abs(values[:shifts]).max(axis=1).argmax())
     shown = _chosen(values[row], whole) if timing.dt else np.arange(len(t))
     series, strokes = survey.series(t[shown], values[:, shown]), values[count:, shown]
     return Frames(

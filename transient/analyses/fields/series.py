@@ -12,7 +12,7 @@ from transient.case import Case
 from transient.errors import CaseError, ToleranceWarning
 from transient.layout.histories import Timing
 from transient.results.base import Result
-from transient.results.fields import FORCES, MOTIONS, Series
+from transient.results.fields import Series, forces
 from transient.results.kinds import BucklingResult, ModesResult, ResponseResult, Shape
 from transient.schema import limits
 
@@ -34,7 +34,8 @@ def series(result: Result, stations: int, frames: int) -> Series:
 
 
 def _motion(case: Case, stations: int, frames: int) -> Series:
-    survey, rtol = Survey(case, (*MOTIONS, *FORCES), True, stations), max(case.response.rtol, RTOL)
+    survey = Survey(case, (*case.space.freedoms, *forces(case.space)), True, stations)
+    rtol = max(case.response.rtol, RTOL)
     timing = _thinned(case, min(frames, max(2, MOST_VALUES // len(survey.channels))))
     t, found = timing.times, survey.solved(timing, rtol=rtol)
     if not found.error.max() <= rtol:
@@ -68,5 +69,5 @@ def _shapes(case: Case, shapes: list[Shape]) -> Series:
         xi = shapes[-1][name]["xi"]
         return np.column_stack([np.interp(xi, shape[name]["xi"], shape[name][what]) for shape in shapes])
 
-    values = {what: [along(name, what) for name in names] for what in MOTIONS}
+    values = {what: [along(name, what) for name in names] for what in case.space.freedoms}
     return Series([shapes[-1][name] for name in names], np.arange(1.0, len(shapes) + 1), values)

@@ -16,10 +16,12 @@ from transient.laplace.inversion.histories import histories
 from transient.laplace.transform.excitation import Excitation, Subject
 from transient.layout import Channel, Point
 from transient.layout.histories import Histories, Timing
-from transient.model.quantities import STRESSES
-from transient.results.fields import PICTURE_RTOL, Series, family
+from transient.model.directions import SPACE
+from transient.model.quantities import QUANTITIES, What
+from transient.results.fields import PICTURE_RTOL, Series, family, winding
 
 PIECES, MOVING_PIECES = (48, 400), (24, 80)  # of the longest member, and of all: moving loads cost more
+BEND, MOST_PIECES = 0.2, 1000  # radians that a piece in space may turn through, while a member has fewer
 MOST_STEPS, MOST_ATTACHED = 12, 200  # on one member; this many get no stations of their own
 CROWDED = 0.05  # of a piece: an even station this near to a marked one is dropped
 BESIDE = 1e-6  # of a member: how far before a jump its other side is taken
@@ -58,7 +60,7 @@ class Survey:
         self.rows: dict[str, dict[int, slice]] = {}
         for what in quantities:
             for k, p in enumerate(self.p):
-                if case.layout.members[k].has_fibres or what not in STRESSES:
+                if case.layout.members[k].has_fibres or QUANTITIES[what].what is not What.STRESS:
                     first, name = len(self.channels), family(what)
                     self.channels += [Channel(name, what, Point(k, own), own == 1) for own in p.tolist()]
                     self.rows.setdefault(what, {})[k] = slice(first, len(self.channels))
@@ -73,7 +75,11 @@ class Survey:
         fewest = 2 if len(members) > 400 else 4 if len(members) > 20 else 6
         curved = np.array([not member.straight for member in members])
         counts = np.maximum(counts * min(1.0, max(budget, longest) / counts.sum()), fewest * (1 + curved))
-        return [longest if count >= longest else 2 * int(count / 2) for count in counts]
+        pieces = [longest if count >= longest else 2 * int(count / 2) for count in counts]
+        if stations is None and self.case.space is SPACE:  # a helix has many turns
+            turned = (2 * int(min(winding(member) / BEND, MOST_PIECES) / 2) for member in members)
+            pieces = list(map(max, pieces, turned))
+        return pieces
 
     def _stations(self, k: int, pieces: int, jumps: bool) -> Floats:
         member, attached = self.case.layout.members[k], self.case.layout.points[k]
@@ -97,8 +103,8 @@ class Survey:
 
     def series(self, t: Floats, values: Floats) -> Series:
         """Sort values [channel, sample]. A section that does not say where its faces are has NaN stresses."""
-        placed = zip(self.case.layout.members, self.p, strict=True)
-        axes = [dict(zip("xyz", member.position(p), strict=False), xi=member.xi(p)) for member, p in placed]
+        keys, placed = self.case.space.coordinates, zip(self.case.layout.members, self.p, strict=True)
+        axes = [dict(zip(keys, member.position(p), strict=True), xi=member.xi(p)) for member, p in placed]
         blanks = [np.broadcast_to(np.nan, (len(p), len(t))) for p in self.p]
         by_quantity = {
             what: [values[rows[k]] if k in rows else blank for k, blank in enumerate(blanks)]
