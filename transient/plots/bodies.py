@@ -39,14 +39,14 @@ def _section(member: PlacedMember) -> tuple[Floats, Floats]:
 
 
 def edges(outline: Outline, k: int, p: Floats | None = None) -> Floats:
-    """Return the lines [edge, n, 3] along a member: its two faces, or in space four edges and the first again."""
+    """Return the lines [edge, n, 3] along a member: two faces, or in space four edges and the first again."""
     p = _stations(outline, k) if p is None else p
     corners = _section(outline.members[k])[1] if outline.spatial else np.array([(1, 0), (-1, 0)])
     return outline.points(k, p) + np.tensordot(corners, outline.halves(k, p), 1)
 
 
 def draw_body(scene: Scene, outline: Outline, k: int, lines: Floats) -> None:
-    """Draw a member from its `edges`. In space nothing is hidden, and its section is outlined at intervals."""
+    """Draw a member from its `edges`. In space nothing is hidden, and the section is drawn at intervals."""
     if not outline.spatial:
         scene.face(np.concatenate((lines[0], lines[1, ::-1])), PALE, INK, 0.7, z=2)
         return

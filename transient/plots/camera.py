@@ -17,7 +17,7 @@ END_ON = 1e-3  # the sine within which a direction points at the viewer
 
 
 class Camera:
-    """A parallel projection, from a viewer who has gone `yaw` degrees round from +z towards +x, and `pitch` up.
+    """A parallel projection, seen from `yaw` degrees round from +z towards +x, and `pitch` degrees above.
 
     `right` and `up` lie in the sheet, and `out` points at the viewer.
     """

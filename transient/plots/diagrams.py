@@ -165,7 +165,7 @@ def _label_members(
 
 
 def _draw_ordinates(scene: Scene, axis: Floats, normal: Floats, sizes: Floats, hatched: bool) -> None:
-    """Fill between the axis and the ordinates, in the colour of their sign. Hatching shows their direction."""
+    """Fill between the axis and the ordinates, in the colour of their sign. Hatching shows their way."""
     table = np.column_stack((axis, normal, sizes))
     flips = np.flatnonzero(sizes[:-1] * sizes[1:] < 0)
     share = (sizes[flips] / (sizes[flips] - sizes[flips + 1]))[:, None]

@@ -50,7 +50,7 @@ class Fittings:
         self._names = dict(map(self._name, given if outline.spatial else ()))
 
     def _name(self, entry: Support | Joint) -> tuple[tuple[Point, Point | None], str]:
-        """Return a tie's ends, and what the case calls it. Space has too many kinds to tell from the links."""
+        """Return a tie's ends, and what the case calls it. Space has too many kinds to tell by links."""
         held = f"holds {', '.join(entry.fix)}".replace("rotation_", "θ") if entry.fix else ""
         text = "" if entry.type == "hinge" and isinstance(entry, Joint) else entry.type or held
         if isinstance(entry, Support):

@@ -126,9 +126,10 @@ def _draw_square_views(sheet: Sheet, outline: Outline, edges: list[Floats]) -> N
             symbols.disc(scene, outline.at(point), 2.5, INK)
         scene.finish()
         if camera is PLAN:  # z runs down the sheet
-            scene.ax.yaxis.set_major_formatter(
-                lambda value, _: number(-round(value / scene.pt, 6) * scene.pt, 6)
-            )
+            ticks = [
+                own for own in scene.ax.get_yticks().tolist() if scene.box.bottom <= own <= scene.box.top
+            ]
+            scene.ax.set_yticks(ticks, scene.ax.yaxis.get_major_formatter().format_ticks([-y for y in ticks]))
         caption(label(scene.ax, *axes), name, "dots are supports")
 
 

@@ -63,7 +63,7 @@ class Outline:
         return spatial(self.members[point.member].tangent(point.p))
 
     def halves(self, member: int, p: Floats) -> Floats:
-        """Return half the depth along n and half the width along b, as [which, n, 3]. A plane has no width."""
+        """Return half the depth along n and, in space, half the width along b, as [which, n, 3]."""
         own = self.members[member]
         sizes = np.array([own.depth(p), own.width(p) if self.spatial else 0 * p])
         return self.triads(member, p)[1:] * sizes[..., None] / 2

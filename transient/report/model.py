@@ -22,14 +22,14 @@ from transient.text import number, plain
 ROUND_OFF = 1e-9  # of the structure's size
 _SIGNS = (
     "Units are those of the input, and time is in seconds. {} N is positive in tension, and M when it sags a "
-    "member that runs to the right; V = dM/ds at rest. A reaction is what the support exerts on the structure."
+    "member that runs to the right; V = dM/ds at rest. A reaction is what a support exerts on the structure."
 )
 _AXES = {
-    PLANE: "x points right and y up. t is the tangent from a member's start to its end, and n is t turned 90° "
-    "anticlockwise. Rotations are positive anticlockwise.",
-    SPACE: "x points right, y up and z at the viewer of the elevation. t is the tangent from a member's start "
-    "to its end, the depth lies along n, and the width along b = t × n. Rotations and T follow the right hand. "
-    "M_lateral and V_lateral are to b what M and V are to n.",
+    PLANE: "x points right and y up. t is the tangent from a member's start to its end, and n is t turned "
+    "90° anticlockwise. Rotations are positive anticlockwise.",
+    SPACE: "x points right, y up and z at the viewer of the elevation. t is the tangent from a member's "
+    "start to its end, the depth lies along n, and the width along b = t × n. Rotations and T follow the "
+    "right hand. M_lateral and V_lateral are to b what M and V are to n.",
 }
 _PLACING = ("name", "axis", "from", "to", "rotate", "tilt", "yaw", "up", "material", "section")
 # These lists of a case have tables of their own. Any other is shown as it is given.
