@@ -186,6 +186,11 @@ class PlacedMember(PlacedAxis):
         return np.vstack((t / at.area, bending * b + lateral * n))
 
     @cached_property
+    def winding(self) -> float:
+        """The angle through which its tangent turns, which the stations of a picture must follow."""
+        return float(np.linalg.norm(np.diff(self.scan[1].tangent, axis=1), axis=0).sum())
+
+    @cached_property
     def total_mass(self) -> float:
         """The integral of rho A + added mass along the arc."""
 

@@ -8,9 +8,10 @@ from solvers.arrays import Floats
 from transient.layout import Layout, Point
 from transient.layout.vectors import turns
 from transient.plots import series, symbols
+from transient.plots.camera import DOWN, UP, lengths, shift_of
 from transient.plots.canvas import BLUE, GREY, INK, ORANGE, Figures, Sheet, caption, dress, label, verdict
-from transient.plots.outline import Outline, projected
-from transient.plots.scene import UP, Scene
+from transient.plots.outline import Outline
+from transient.plots.scene import Scene
 from transient.results.kinds import ResponseResult
 from transient.text import number, plain
 
@@ -25,20 +26,18 @@ def draw_devices(scene: Scene, outline: Outline, named: bool = False) -> None:
     devices, earlier = outline.layout.devices, dict[tuple[float, ...], int]()
     for device in devices:
         at, other = outline.at(device.a), outline.at(device.b or device.a)
-        if np.hypot(*(at - other)) > scene.pt:
+        if lengths(at - other) > scene.pt:
             scene.line([at, other], ORANGE, 1.0)
             if named and len(devices) <= MOST_NAMED and scene.shows(middle := (at + other) / 2):
                 scene.label(middle, device.name, UP, ORANGE, rank=3)
         elif named and scene.shows(at):
-            way = projected(device.direction)
-            side = way / np.hypot(*way) if np.any(way) and not turns(device.direction) else -UP
-            side = (
-                side
-                if (side[0] * (at[0] - outline.box.left - outline.box.width / 2) or -side[1]) > 0
-                else -side
+            side = DOWN if turns(device.direction) else shift_of(device.direction)
+            side = side if (side[::2] @ (at - outline.centre)[::2] or -side[1]) > 0 else -side
+            key: tuple[float, ...] = (*at, *side)
+            count = earlier[key] = earlier.get(key, -1) + 1
+            start = at + scene.pt * STAGGER * count * np.abs(scene.camera.left(side)) * (
+                1 if side[1] else 1.4
             )
-            count = earlier[key] = earlier.get(key := (*at, *side), -1) + 1
-            start = at + scene.pt * STAGGER * count * np.abs(side[::-1]) * (1 if side[1] else 1.4)
             scene.line([at, start], INK, 0.6)
             end = symbols.spring_and_dashpot(
                 scene, start, side, device.kind != "viscous", device.kind == "viscous"
@@ -48,7 +47,7 @@ def draw_devices(scene: Scene, outline: Outline, named: bool = False) -> None:
 
 
 def hangers(layout: Layout, xi: Sequence[Floats], lines: Sequence[Floats]) -> list[Floats]:
-    """Return [..., end, 2] for each device between two places, on the members' lines[..., station, 2]."""
+    """Return [..., end, 3] for each device between two places, on the members' lines[..., station, 3]."""
 
     def at(point: Point) -> Floats:
         line, place = lines[point.member], layout.members[point.member].xi(point.p)

@@ -98,8 +98,9 @@ def _filled(sheet: Sheet, fields: Diagrams, fittings: Fittings, quantities: Sequ
     note = (
         f" No stress is drawn where the section has no depth: {', '.join(bare[:5])}{' …' * (len(bare) > 5)}."
     )
+    note *= bool(bare)
     note += " Lateral forces are drawn along b, and the others along n." * fittings.outline.spatial
-    sheet.text(_KEY + note * bool(bare), color=GREY)
+    sheet.text(_KEY + note, color=GREY)
     return sheet.finish()
 
 
@@ -112,7 +113,9 @@ def _draw_diagram(sheet: Sheet, fields: Diagrams, fittings: Fittings, what: str,
     values = np.nan_to_num(np.hstack([strand.values for strand in strands]))
     times = np.hstack([strand.times for strand in strands])
     points, across, largest = np.concatenate(axes), np.concatenate(normals), np.abs(values).max()
-    view = outline.view(points[np.abs(values).max(axis=0).argmax(), 0])
+    sizes = [np.nan_to_num(np.abs(own.values).max(axis=0))[:, None] for own in strands]
+    camera = outline.clearest(axes, list(map(np.multiply, sizes, normals)))
+    view = outline.view(points[np.abs(values).max(axis=0).argmax(), 0], camera)
     scale = outline.room(ORDINATE) / largest if largest else 0.0
     box = outline.framing(view, [points + scale * values[..., None] * across])
     scene = Scene.on(sheet, box, fittings.pad + 6, tallest=tallest)
@@ -197,7 +200,7 @@ def _draw_deflection(sheet: Sheet, fields: Diagrams, fittings: Fittings, result:
         [m.xi(p) for m, p in zip(outline.members, stations, strict=True)], moves, turns
     )
     sizes = lengths(np.concatenate(moves))
-    view = outline.view(np.concatenate(axes)[sizes.argmax(), 0])
+    view = outline.view(np.concatenate(axes)[sizes.argmax(), 0], outline.clearest(axes, moves))
     room = (LONG_DEFLECTION if outline.long else DEFLECTION) * view.size
     scale = magnification(lengths(swings).max(initial=sizes.max()), room)
     rest, moves = [*axes, *rungs], [scale * move for move in (*moves, *swings)]

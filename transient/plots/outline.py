@@ -9,11 +9,12 @@ from transient.case import Case
 from transient.layout import PlacedMember, Point
 from transient.model.directions import SPACE
 from transient.plots.camera import FRONT, OUT, Box, Camera, lengths, spatial
-from transient.results.fields import winding
 
 LONG = 14  # times its height and its longest member: a longer structure is drawn a stretch at a time
 STRETCH = 5  # the same, for the length of that stretch
-YAW, PITCH = 32, 22  # degrees: the length of a structure stays clear, and no global axis hides another
+USUAL = 32, 22  # yaw and pitch: the length of a structure stays clear, and no global axis hides another
+STEEP = 12, 62  # the same, for what lies level and would be seen edge on
+CLEARER = 1.3  # times the area that the usual camera sees: the steep one is then used
 BEND = 0.1  # radians: the most that a line in space turns between two points, unless it has MOST_POINTS
 MOST_POINTS = 4001
 MOST_MAIN = 12  # members: of more, only the long ones show their twist and their local axes
@@ -32,16 +33,18 @@ class Outline:
         self.extent, self.centre = np.ptp(every, axis=0), (every.min(axis=0) + every.max(axis=0)) / 2
         self._unit = max(*self.extent[1:], *(member.length for member in self.members))
         self.long = bool(self.extent[0] > LONG * self._unit)
-        # A long structure keeps x across the sheet, so that its stretches are ranges of x.
-        yaw = 0 if self.long else YAW if self.extent[0] >= self.extent[2] else 90 - YAW
-        self.camera = Camera(yaw, PITCH) if self.spatial else FRONT
+        self.camera, self._steep = (self._looking(*own) if self.spatial else FRONT for own in (USUAL, STEEP))
         self.box = self.camera.box(self.axes)
+
+    def _looking(self, yaw: float, pitch: float) -> Camera:
+        """Return a camera with the longer side across the sheet. A long structure's stretches need x so."""
+        return Camera(0 if self.long else yaw if self.extent[0] >= self.extent[2] else 90 - yaw, pitch)
 
     def _count(self, member: PlacedMember) -> int:
         if member.straight:
             return 2
         usual = 121 if len(self.members) <= 100 else 33
-        return int(np.clip(winding(member) / BEND, usual, MOST_POINTS)) if self.spatial else usual
+        return int(np.clip(member.winding / BEND, usual, MOST_POINTS)) if self.spatial else usual
 
     def points(self, member: int, p: Floats) -> Floats:
         """Return the positions [n, 3] on a member."""
@@ -90,13 +93,23 @@ class Outline:
             moved.append(moves[k][..., rows, None, :] + np.cross(turns[k][..., rows, None, :], arms))
         return np.concatenate(rest), np.concatenate(moved, axis=-3)
 
-    def view(self, x: float) -> Box:
+    def clearest(self, axes: Sequence[Floats], ordinates: Sequence[Floats]) -> Camera:
+        """Return the camera for lines that leave the members' axes by these vectors, each [n, 3]."""
+        if not self.spatial:
+            return self.camera
+        pairs = zip(axes, ordinates, strict=False)
+        strips = np.concatenate([np.cross(np.diff(axis, axis=0), own[1:] + own[:-1]) for axis, own in pairs])
+        usual, other = (np.abs(strips @ camera.out).sum() for camera in (self.camera, self._steep))
+        return self._steep if other > CLEARER * usual else self.camera
+
+    def view(self, x: float, camera: Camera | None = None) -> Box:
         """Return the whole box, or of a long structure the stretch about `x`."""
+        box = self.box if camera is None or camera is self.camera else camera.box(self.axes)
         if not self.long:
-            return self.box
+            return box
         width = STRETCH * self._unit
-        left = min(max(x - width / 2, self.box.left), self.box.right - width)
-        return self.box._replace(left=left, right=left + width)
+        left = min(max(x - width / 2, box.left), box.right - width)
+        return box._replace(left=left, right=left + width)
 
     def room(self, share: float) -> float:
         """Return a share of a view's size, for what leaves the axis. A stretch is flat, and has half."""
@@ -104,7 +117,7 @@ class Outline:
 
     def framing(self, view: Box, lines: Sequence[Floats]) -> Box:
         """Return a view grown to hold lines that leave the axis. A stretch keeps its ends."""
-        box = self.camera.box([*self.axes, *lines])
+        box = view.camera.box([*self.axes, *lines])
         return box._replace(left=view.left, right=view.right) if self.long else box
 
 

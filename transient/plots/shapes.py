@@ -8,7 +8,7 @@ from solvers.arrays import Floats
 from transient.model.directions import PLANE
 from transient.plots import symbols
 from transient.plots.bodies import draw_global_axes
-from transient.plots.camera import lengths, moves_and_turns, shift_of, spatial
+from transient.plots.camera import Box, lengths, moves_and_turns, shift_of, spatial
 from transient.plots.canvas import BLUE, GREY, ORANGE, PALE, Figures, Sheet, caption, verdict
 from transient.plots.devices import hangers
 from transient.plots.fittings import Fittings, absorber_side
@@ -28,9 +28,11 @@ HANG = 1.4  # amplitudes from the axis to an absorber
 class Displaced(NamedTuple):
     """A shape, magnified: the `rest` and the `moves` of each member's axis and then of each rung, as [n, 3].
 
-    `strokes` are the absorbers' displacements, `x` is where it moves most, and `way` says how.
+    `xi` are the axes' stations and `strokes` the absorbers' displacements. `x` is where it moves most,
+    and `way` says how.
     """
 
+    xi: list[Floats]
     rest: list[Floats]
     moves: list[Floats]
     strokes: list[Floats]
@@ -70,22 +72,19 @@ def _figures(result: ModesResult | BucklingResult, stem: str, subject: str, deta
         own = range(first, min(first + PANELS, len(shapes)))
         part = f" Shapes {first + 1} to {own.stop} of {len(shapes)}." if len(shapes) > PANELS else ""
         sheet = Sheet(result.case, subject + part, verdict(result))
-        room = outline.room(AMPLITUDE)
-        margin = room * (2 if outline.layout.absorbers else 1)
-        box = view._replace(bottom=view.bottom - margin, top=view.top + room)
-        box = box._replace(left=box.left - room, right=box.right + room)
         for start in own[::columns]:
-            axes = Scene.row(sheet, box, columns, fittings.pad, tallest=2.8)
-            for ax, k in zip(axes, own[start - first :], strict=False):
-                shape = displaced(outline, shapes[k])
-                shift = outline.view(shape.x).left - view.left
-                scene = Scene(ax, box._replace(left=box.left + shift, right=box.right + shift), fittings.pad)
-                draw_displaced(
-                    scene, outline, shape.rest, shape.moves, len(outline.axes) < 30 or outline.long
-                )
+            row = {k: displaced(outline, shapes[k]) for k in own[start - first :][:columns]}
+            boxes = [_box(outline, shape) for shape in row.values()]
+            tallest = max(boxes, key=lambda box: box.height / box.width)
+            axes = Scene.row(sheet, tallest, columns, fittings.pad, tallest=2.8)
+            for ax, box, (k, shape) in zip(axes, boxes, row.items(), strict=False):
+                scene, bold = Scene(ax, box, fittings.pad), len(outline.axes) < 30 or outline.long
+                draw_displaced(scene, outline, shape.rest, shape.moves, bold)
+                for line in hangers(outline.layout, shape.xi, list(map(np.add, shape.rest, shape.moves))):
+                    scene.line(line, ORANGE, 0.8, z=3)
                 _draw_absorbers(scene, shape.strokes, outline)
                 fittings.draw_supports(scene)
-                if outline.spatial and k == first:
+                if outline.spatial:
                     draw_global_axes(scene)
                 scene.finish()
                 where = f"near x = {number(shape.x)}, where it moves most" if outline.long else ""
@@ -97,6 +96,14 @@ def _figures(result: ModesResult | BucklingResult, stem: str, subject: str, deta
         if shapes and outline.spatial:
             sheet.text("The crossbars lie along b at rest, and turn with the sections.", color=GREY)
         yield (f"{stem}-{first // PANELS + 1}" if first else stem), sheet.finish()
+
+
+def _box(outline: Outline, shape: Displaced) -> Box:
+    """Return the view of a shape, with room for any other that is seen from there."""
+    count, room = len(outline.members), outline.room(AMPLITUDE)
+    view = outline.view(shape.x, outline.clearest(shape.rest[:count], shape.moves))
+    below = room * (2 if outline.layout.absorbers else 1)
+    return Box(view.left - room, view.right + room, view.bottom - below, view.top + room, view.camera)
 
 
 def draw_displaced(
@@ -118,7 +125,8 @@ def displaced(outline: Outline, shape: Shape) -> Displaced:
     space, own = layout.space, [shape[member.name] for member in outline.members]
     rest = [spatial([part[key] for key in space.coordinates]) for part in own]
     moves, turns = moves_and_turns(space, {what: [part[what] for part in own] for what in space.freedoms})
-    rungs, swings = outline.rungs([part["xi"] for part in own], moves, turns)
+    xi = [part["xi"] for part in own]
+    rungs, swings = outline.rungs(xi, moves, turns)
     sizes = lengths(np.concatenate(moves))
     strokes = [shape[a.name]["displacement"] * shift_of(a.direction) for a in layout.absorbers]
     largest = max([sizes.max(), lengths(swings).max(initial=0), *(np.abs(own).max() for own in strokes)])
@@ -131,7 +139,7 @@ def displaced(outline: Outline, shape: Shape) -> Displaced:
     x = float(np.concatenate(rest)[sizes.argmax(), 0])
     way = "" if space is PLANE else _way(np.concatenate(moves), swings)
     return Displaced(
-        [*rest, *rungs], [scale * m for m in (*moves, *swings)], [scale * s for s in strokes], x, way
+        xi, [*rest, *rungs], [scale * m for m in (*moves, *swings)], [scale * s for s in strokes], x, way
     )
 
 

@@ -7,6 +7,7 @@ from transient.analyses.fields.diagrams import drawable
 from transient.model.directions import SPACE
 from transient.model.quantities import COMPANIONS
 from transient.plots import histories, series
+from transient.plots.devices import loop_figures
 from transient.report import viewer
 from transient.report.charts import charts
 from transient.report.markup import Html, blocks, joined, pictures, remarks, table, tag

@@ -14,6 +14,7 @@ from transient.case import Case
 from transient.plots import shapes as drawn
 from transient.plots.animation import stage
 from transient.plots.canvas import Sheet
+from transient.plots.devices import hangers
 from transient.plots.model import Drawing
 from transient.plots.motion import Motion
 from transient.plots.outline import Outline
@@ -79,6 +80,7 @@ def shapes(result: ModesResult | BucklingResult) -> Html:
     grid, swing = _Grid(scene, outline), np.cos(2 * np.pi * np.arange(PHASES) / PHASES)[:, None, None]
     for name, own in zip(drawn.titles(result), found, strict=False):
         lines = [rest + swing * move for rest, move in zip(own.rest, own.moves, strict=True)]
+        lines += hangers(outline.layout, own.xi, lines)
         for (_, rest), stroke in zip(drawn.hung(outline), own.strokes, strict=True):
             lines.append(rest + swing * np.array([0 * stroke, stroke]))
         said = {"name": name, "captions": [f"{name}, {own.way}"], "still": 0}

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.arrays import Floats, Integers
 from transient.case import Case
-from transient.layout import Channel, PlacedMember
+from transient.layout import Channel
 from transient.model.directions import PLANE, Space
 from transient.model.quantities import QUANTITIES, What, named
 from transient.results.base import Stations
@@ -23,11 +23,6 @@ def forces(space: Space) -> tuple[str, ...]:
 def drawn_motions(space: Space) -> tuple[str, ...]:
     """Return the freedoms that pictures show. In space, the rotations give the twist of the sections."""
     return space.translations if space is PLANE else space.freedoms
-
-
-def winding(member: PlacedMember) -> float:
-    """Return the angle through which a member's tangent turns, which stations must follow."""
-    return float(np.linalg.norm(np.diff(member.scan[1].tangent, axis=1), axis=0).sum())
 
 
 def family(name: str) -> str:

@@ -18,7 +18,7 @@ from transient.layout import Channel, Point
 from transient.layout.histories import Histories, Timing
 from transient.model.directions import SPACE
 from transient.model.quantities import QUANTITIES, What
-from transient.results.fields import PICTURE_RTOL, Series, family, winding
+from transient.results.fields import PICTURE_RTOL, Series, family
 
 PIECES, MOVING_PIECES = (48, 400), (24, 80)  # of the longest member, and of all: moving loads cost more
 BEND, MOST_PIECES = 0.2, 1000  # radians that a piece in space may turn through, while a member has fewer
@@ -76,8 +76,8 @@ class Survey:
         curved = np.array([not member.straight for member in members])
         counts = np.maximum(counts * min(1.0, max(budget, longest) / counts.sum()), fewest * (1 + curved))
         pieces = [longest if count >= longest else 2 * int(count / 2) for count in counts]
-        if stations is None and self.case.space is SPACE:  # a helix has many turns
-            turned = (2 * int(min(winding(member) / BEND, MOST_PIECES) / 2) for member in members)
+        if self.case.space is SPACE:  # a helix has many turns
+            turned = (2 * int(min(member.winding / BEND, MOST_PIECES) / 2) for member in members)
             pieces = list(map(max, pieces, turned))
         return pieces
 

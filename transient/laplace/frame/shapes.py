@@ -300,7 +300,10 @@ class ShapeMesh:
         mesh, found = self.mesh, [Shape() for _ in range(shapes.cells.shape[-1])]
         for k, member in enumerate(self.structure.members):
             begin, end = mesh.starts[k : k + 2]
-            xi = np.linspace(0, 1, STATIONS * math.ceil(share * (end - begin) / STATION_CELLS) + 1)
+            turns = member.winding / math.tau if member.spatial else 0.0  # a helix needs as many in each
+            xi = np.linspace(
+                0, 1, STATIONS * math.ceil(max(share * (end - begin) / STATION_CELLS, turns)) + 1
+            )
             p = member.parameter(xi)
             cell = begin + np.maximum(mesh.start[begin:end].searchsorted(p, "right") - 1, 0)
             weights = hermite((p - mesh.start[cell]) / (mesh.end[cell] - mesh.start[cell]))
