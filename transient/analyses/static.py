@@ -1,6 +1,6 @@
 """The static response."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import product
 
@@ -111,11 +111,3 @@ def _combination_notes(case: Case) -> list[str]:
             "the preload at factor 1."
         )
     return notes + ["Combinations are given at probes, and there is none. Add one."] * (not layout.channels)
-
-
-def at_rest(case: Case, listed: Sequence[Channel], moduli: str) -> tuple[Floats, Floats]:
-    """Return the channels under the standing loads, and their errors over the largest of the same name."""
-    sets = factor_sets(case)
-    sets[:, [k for k, action in enumerate(case.layout.loads) if action.moving]] = 0.0
-    found = effects(case, listed, moduli, sets)
-    return found.standing[0, :, 0], found.error[0]
