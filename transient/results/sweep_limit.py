@@ -12,6 +12,8 @@ from transient.results.reaches import both_sides, swing
 from transient.results.sweep_summary import best_peaks
 from transient.results.verdicts import governing, limit_blocks, verdicts
 
+_ACCELERATIONS = {name for name, own in QUANTITIES.items() if own.power == 2}
+
 
 def main_key(result: SweepResult) -> str:
     """Return the key to draw against: the speed if it varies, else the number with the most values."""
@@ -31,7 +33,7 @@ def limited(result: SweepResult, limit: float) -> list[str]:
         for name, own in best_peaks(row).items():
             sizes[name] = max(sizes.get(name, 0.0), abs(own["min"]), abs(own.get("peak", own["max"])))
     quantity = {name: name.rpartition(".")[2] for name in sizes}
-    accelerations = [name for name in sizes if QUANTITIES[quantity[name]].power == 2]
+    accelerations = [name for name in sizes if quantity[name] in _ACCELERATIONS]
     if (accelerations and main_key(result).endswith(".speed")) or not sizes:
         return accelerations
     level = math.log(abs(limit) or 1e-300)
