@@ -12,6 +12,8 @@ from tests.support.commands import strict_json
 from tests.support.model_cases import line, refusal
 from transient import DesignSpectrum, spectrum_response
 from transient.cli import main
+from transient.results.blocks import as_text
+from transient.results.sweep_limit import line_blocks
 from validation.models import LENGTH, MASS, RIGIDITY, beam, oscillator
 
 TABLE = {"periods": [0, 0.1, 0.5, 4], "values": [2, 5, 5, 0.8]}
@@ -141,6 +143,7 @@ def test_a_frame_against_finite_elements(rule, zeta):
     assert list(result.channels.values()) == pytest.approx(peaks, rel=1e-5)
     assert result.envelope["left.M"]["value"][0] == pytest.approx(peaks[4], rel=1e-5)
     assert result.mass_share == pytest.approx(shares, rel=1e-5) and result.converged
+    assert "left.M" in str(result) and len(result.to_pandas("envelopes")) == 5
 
 
 @pytest.mark.filterwarnings("ignore:.*touches")
@@ -162,6 +165,42 @@ def test_modes_of_one_frequency_move_as_one(rule):
     assert len(three.hz) == 3 * len(one.hz) == 6 and three.converged
     assert three["foot.Rx"] == pytest.approx(3 * one["foot.Rx"], 1e-5)
     assert three.envelope["post.ux"]["value"] == pytest.approx(one.envelope["post.ux"]["value"], 1e-5)
+
+
+@pytest.mark.parametrize("rule", ["cqc", "srss"])
+def test_a_round_post_in_space_sways_alike_both_ways(rule):
+    """All its frequencies are double. Each direction gives the plane's answer, and none across itself."""
+
+    def post(axes, **tables):
+        member = line("post", [0, 0], [0, 4], section={"shape": "circle", "diameter": 0.1})
+        foot = {"name": "foot", "at": "post:start", "quantities": ["Rx", *["Rz", "Rmy"] * bool(tables)]}
+        loads = [{"ground": axis, "design_spectrum": EUROCODE} for axis in axes]
+        support = {"at": "post:start", "type": "clamped"}
+        return spectrum_response(
+            beam(member=[member], support=[support], probe=[foot], load=loads, **tables), rule
+        )
+
+    plane = post("x")
+    shear, across, both = plane["foot.Rx"], post("z", dimensions=3), post("xz", dimensions=3)
+    assert list(across.channels.values()) == [0, pytest.approx(shear, 1e-5), 0] and across.converged
+    assert list(both.channels.values()) == pytest.approx([shear, shear, 0], 1e-5)
+    assert both.mass_share == pytest.approx(dict.fromkeys("xz", plane.mass_share["x"]), 1e-5)
+
+
+def test_a_device_is_its_spring_and_its_force_is_judged():
+    device = {"name": "pad", "law": "bilinear", "at": "beam:start", "direction": "uy", "yield_force": 1e6}
+    limit = {"channel": "pad.force", "abs": 200}
+    half = 50 * (2 * math.pi) ** 2
+    case = shaken().replace(
+        {"support.0.springs.uy": half, "device.0": device | {"spring": half}, "limit.0": limit}
+    )
+    result = spectrum_response(case)
+    assert result.limits[0]["value"] == pytest.approx(220, 1e-5) and not result.passed
+    assert "takes the devices" in " ".join(result.notes)
+    timed = {"load.quake.history": {"type": "ramp", "duration": 1}, "response": {"duration": 2, "dt": 0.5}}
+    swept = transient.sweep(case.replace(timed), {"load.quake.scale": [1, 5]}, workers=1, rtol=1e-3)
+    assert [row["limits"][0]["value"] for row in swept.rows] == pytest.approx([50, 250], 3e-3)
+    assert "FAILED" in as_text(line_blocks(swept, 200))
 
 
 def test_a_preload_softens_the_modes_and_counts_in_the_limits():

@@ -10,6 +10,7 @@ MOST_MODES = 20  # rows of the table of modes
 def spectrum_blocks(result: SpectrumResult) -> list[Block]:
     """Return the tables of the modes, the channels and the envelopes."""
     count, sides = len(result.hz), ["min", "max"] * result.total
+    place = PLACE[: 1 + result.case.dimensions]
     modes = [
         [k + 1, hz, 1 / hz, *(own[k] for own in result.accelerations.values())]
         for k, hz in enumerate(result.hz[:MOST_MODES])
@@ -24,7 +25,7 @@ def spectrum_blocks(result: SpectrumResult) -> list[Block]:
     for name, along in result.envelope.items():
         k = along["value"].argmax()
         envelopes.append(
-            [name, along["value"][k], *(figures(along[key][k], ".5g") for key in PLACE), *tail(name)]
+            [name, along["value"][k], *(figures(along[key][k], ".5g") for key in place), *tail(name)]
         )
     moved = ", ".join(f"{share:.1%} along {axis}" for axis, share in result.mass_share.items())
     state = ["A peak is a change from the preloaded state, which min and max include."] * result.total
@@ -38,6 +39,6 @@ def spectrum_blocks(result: SpectrumResult) -> list[Block]:
         "accelerations are total.",
         *state,
         Grid(["channel", "peak", *sides, "static rest", "error"], points),
-        Grid(["envelope", "largest peak", *PLACE, *sides, "static rest", "error"], envelopes),
+        Grid(["envelope", "largest peak", *place, *sides, "static rest", "error"], envelopes),
         *at_stations(result.envelope),
     ]

@@ -151,6 +151,7 @@ def _numbers(row: Json, measure: str) -> dict[str, float]:
         for name, p in best_peaks(row).items()
     }
     found |= {f"{name} damage": own["damage"] for name, own in row.get("fatigue", {}).items()}
+    found |= {f"{name} amplification": own for name, own in row.get("amplification", {}).items()}
     for key, label in (("hz", "mode {} Hz"), ("factors", "factor {}")):
         found |= {label.format(k): value for k, value in enumerate(row.get(key, ())[:MOST_COLUMNS], 1)}
     return found

@@ -59,7 +59,7 @@ def judged(result: Judged) -> Judged:
 def verdicts(limit: Limit, key: str, found: Sequence[Reach]) -> list[Json]:
     """Return the verdict on one channel's extremes, for each bound of a limit."""
     return [
-        min((_verdict(key, bound, allowed, own) for own in found if bound in (own.side, "abs")), key=margin)
+        min((_verdict(key, bound, allowed, own) for own in found if bound in (own.side, "abs")), key=_rank)
         for bound, allowed in limit.bounds.items()
     ]
 
@@ -76,8 +76,13 @@ def _verdict(key: str, bound: str, allowed: float, reach: Reach) -> Json:
 def margin(verdict: Json, errors: float = 1.0) -> float:
     """Return what is left to the limit, once so many times the error are taken off."""
     left = (verdict["limit"] - verdict["value"]) * (-1 if verdict["bound"] == "min" else 1)
-    left -= errors * verdict["error"]
+    left -= errors * verdict["error"] if errors else 0.0
     return -math.inf if math.isnan(left) else left
+
+
+def _rank(verdict: Json) -> tuple[bool, float]:
+    """The value nearest to the limit governs, unless it passes and a less certain one does not."""
+    return verdict["passed"], margin(verdict, 0.0)
 
 
 def governing(rows: Sequence[Json]) -> list[Json]:
@@ -86,7 +91,7 @@ def governing(rows: Sequence[Json]) -> list[Json]:
     for index, row in enumerate(rows):
         for own in row.get("limits", ()):
             which = own["key"], own["channel"], own["bound"]
-            if which not in worst or margin(own) < margin(worst[which]):
+            if which not in worst or _rank(own) < _rank(worst[which]):
                 worst[which] = own | {"row": index, "values": row["values"]}
     whole = not any(row["failed"] for row in rows)
     return [own | {"passed": own["passed"] and whole} for own in worst.values()]

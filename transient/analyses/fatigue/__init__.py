@@ -23,6 +23,7 @@ MOST_VALUES = 2**24  # steps times channels, in one solve
 MOST_GROWTH = 16  # of the steps, from one solve to the next
 BATCH = MOST_VALUES // (FIRST_STEPS * MOST_GROWTH)  # channels that are solved together
 FINEST = 1e-5  # ranges are not sampled for a smaller error: at a kink it falls only as the step does
+KINK_LEEWAY = 2  # times rtol: the bound on the worst kink, which is far above the error of most
 TAIL = 0.02, 0.1  # the least and the most of the duration over which the last swing is measured
 
 
@@ -112,10 +113,11 @@ def _count(case: Case, values: Floats, extremes: Floats, error: float, peak: flo
     # Weigh the change by the largest range, so that a station that hardly swings asks for nothing.
     moved = abs(sizes[0] - sizes[1]) / (max(sizes) + 1e-300) * float(np.ptp(tops))
     missed = max(moved, float(np.abs((tops.min(), tops.max()) - extremes).max()))
+    sampling = max(missed, doubt / KINK_LEEWAY) / (peak + 1e-300)
     return Count(
         fine,
         noise + max(missed, 2 * doubt),
-        missed / (peak + 1e-300),
+        sampling,
         _last_swing(case, values, places, tops),
     )
 

@@ -46,8 +46,8 @@ def spectrum_response(
         levels = {key: _levels(case, key, own, periods, damping) for key, own in loads.items()}
         asked = measuring(case, [own for own in case.layout.channels if not own.hidden])  # no companions
         channels = Channels(Structure(case, "long-term", asked.layout.channels))
-        rho = correlation(roots.values, rule, damping)
-        found = settled_peaks(channels, roots, [*loads.values()], np.array([*levels.values()]).T, rho)
+        alike = correlation(roots.values, rule, damping)
+        found = settled_peaks(channels, roots, [*loads.values()], np.array([*levels.values()]).T, alike)
         held = held_pattern(plain) if case.response.total else None
         state = np.zeros(len(channels))
         if held is not None:

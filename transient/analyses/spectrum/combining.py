@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Integers
 from transient.laplace.frame.axial import axial_force
 from transient.laplace.frame.counting import FIRST_MESH, Roots
 from transient.laplace.frame.fineness import MARGIN, RICHARDSON, Fineness, refined
 from transient.laplace.frame.mesh import Mesh
 from transient.laplace.frame.patterns import Pattern
-from transient.laplace.frame.shapes import clusters
+from transient.laplace.frame.shapes import CLUSTER
 from transient.laplace.transform.channels import Channels
 from transient.laplace.transform.modal.shares import Shares, modal_shares
 from transient.layout import Action
@@ -19,7 +19,9 @@ from transient.layout.actions import Shaking
 
 RULES = ("cqc", "srss")
 ROOT_GAIN = 4.0  # times a frequency's error, in a peak: twice by 1 / omega**2, and twice by the spectrum
+SAME = 1e-6  # frequencies this close cannot be told apart; shapes cannot within CLUSTER
 NEGLIGIBLE = 1e-6  # of the largest value of its kind: below it, a peak within its own error is zero
+CANCELLED = 1e-6  # of the modes' own parts: where they cancel, the shapes' error leaves less than this
 ROUND_OFF = 1e-10  # of the same
 
 
@@ -35,24 +37,32 @@ class Peaks(NamedTuple):
     error: Floats
 
 
-def correlation(omega: Floats, rule: str, damping: float) -> Floats:
-    """Return [mode, mode]: how alike two modes' motions are. With r a ratio of frequencies, CQC has
+class Correlation(NamedTuple):
+    """The first mode of each group that moves as one, and `rho` [group, group]: how alike the groups move."""
+
+    firsts: Integers
+    rho: Floats
+
+
+def correlation(omega: Floats, rule: str, damping: float) -> Correlation:
+    """Return the correlation of some modes. With r a ratio of frequencies, CQC has
 
         8 zeta**2 (1 + r) r**1.5 / ((1 - r**2)**2 + 4 zeta**2 r (1 + r)**2)
 
-    Modes of one frequency move as one under either rule; else the peak would depend on the choice of shapes.
+    Modes of one frequency are added first. SRSS would else depend on the choice of their shapes, and CQC
+    would leave the square root of round-off where they cancel.
     """
-    rho = np.zeros((len(omega), len(omega)))
-    if rule == "cqc" and damping**2:
-        r = omega[:, None] / omega
-        return 8 * damping**2 * (1 + r) * r**1.5 / ((1 - r**2) ** 2 + 4 * damping**2 * r * (1 + r) ** 2)
-    for run in clusters(omega):
-        rho[run.start : run.stop, run.start : run.stop] = 1.0
-    return rho
+    independent = rule == "srss" or not (damping**2)
+    firsts = np.flatnonzero(np.diff(omega, prepend=0.0) > (CLUSTER if independent else SAME) * omega)
+    if independent:
+        return Correlation(firsts, np.eye(len(firsts)))
+    r = omega[firsts, None] / omega[firsts]
+    rho = 8 * damping**2 * (1 + r) * r**1.5 / ((1 - r**2) ** 2 + 4 * damping**2 * r * (1 + r) ** 2)
+    return Correlation(firsts, rho)
 
 
 def settled_peaks(
-    channels: Channels, roots: Roots, loads: Sequence[Shaking], levels: Floats, rho: Floats
+    channels: Channels, roots: Roots, loads: Sequence[Shaking], levels: Floats, alike: Correlation
 ) -> Peaks:
     """Return the peaks to the case's tolerance. `levels` [mode, load] end with those at period 0."""
     structure, omega = channels.structure, roots.values
@@ -62,7 +72,9 @@ def settled_peaks(
 
     def on_mesh(fineness: Fineness) -> tuple[Peaks, float]:
         fine, coarse = modal_shares(channels, Mesh(structure, reach, fineness, patterns, preload), roots)
-        (values, rest), (rough, _) = (_combined(channels, own, omega, levels, rho) for own in (fine, coarse))
+        (values, rest), (rough, _) = (
+            _combined(channels, own, omega, levels, alike) for own in (fine, coarse)
+        )
         power = channels.power[:, None]
         kinds = np.where(power, min(omega, default=1.0) ** (power - 2.0), fine.kinds)
         kind = np.linalg.norm(kinds * levels.max(axis=0), axis=1)
@@ -78,17 +90,20 @@ def settled_peaks(
 
 
 def _combined(
-    channels: Channels, shares: Shares, omega: Floats, levels: Floats, rho: Floats
+    channels: Channels, shares: Shares, omega: Floats, levels: Floats, alike: Correlation
 ) -> tuple[Floats, Floats]:
     """Return the peaks, and the rest in them.
 
     At rest a mode's displacement is its work over omega**2, and its total acceleration is minus its work.
     """
-    squares, rests = np.zeros((2, len(channels)))
+    squares, rests, gross = np.zeros((3, len(channels)))
     gains = channels.gains(1j * omega).real  # what a filter takes off a mode moves with the rest
     shapes = gains * shares.rows * omega ** (channels.power[:, None] - 2.0)
     for work, level, whole in zip(shares.works.T, levels.T, shares.still.T, strict=True):
-        peaks = shapes * (work * level[:-1])
-        squares += np.einsum("cm,cm->c", peaks @ rho, peaks)
+        parts = shapes * (work * level[:-1])
+        gross += np.einsum("cm,cm->c", parts, parts)
+        peaks = np.add.reduceat(parts, alike.firsts, axis=1)
+        squares += np.einsum("cm,cm->c", peaks @ alike.rho, peaks)
         rests += (level[-1] * (whole - (1 - channels.power) * (shapes @ work))) ** 2
-    return np.sqrt(np.maximum(squares, 0) + rests), np.sqrt(rests)
+    total = np.maximum(squares, 0) + rests
+    return np.sqrt(total * (total > CANCELLED**2 * gross)), np.sqrt(rests)

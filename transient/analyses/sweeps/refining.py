@@ -11,6 +11,7 @@ from transient.analyses.sweeps.grid import Grid, Picks
 from transient.analyses.sweeps.summits import Point, Step
 from transient.case import Case
 from transient.errors import CaseError
+from transient.model.design_limit import DAMAGE
 from transient.results.sweep_summary import best_peaks
 from transient.schema.problems import listing, printable, show
 
@@ -77,6 +78,8 @@ class Refinement:
             for name, own in best_peaks(row).items():
                 size = max(-own["min"], own.get("peak", own["max"]))
                 line.setdefault(name, {})[row["values"][self._key]] = size
+            for name, own in row.get("fatigue", {}).items():  # its cube root varies as a stress does
+                line.setdefault(name + DAMAGE, {})[row["values"][self._key]] = own["damage"] ** (1 / 3)
         return {line: {name: sorted(own.items()) for name, own in all.items()} for line, all in found.items()}
 
     def _found(self, curves: dict[Picks, dict[str, list[Point]]]) -> Iterator[Peak]:
