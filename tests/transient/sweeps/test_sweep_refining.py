@@ -67,6 +67,16 @@ def test_a_top_beside_the_end_is_found_and_a_mere_rise_gets_no_rows():
     assert len(transient.sweep(case, {SPRING: [10, 20, 30]}, **FRF).rows) == 3
 
 
+def test_each_channel_gets_its_own_top():
+    """Over the spring k, the reaction peaks at the root of m w^2 k^2 - (m w^2)^2 k = m w^2 (c w)^2."""
+    probe = {"name": "mass", "at": "beam:start", "quantities": ["uy", "Ry"]}
+    result = transient.sweep(oscillator(1, 10, 1.0, probe=[probe]), GRID, **FRF)
+    k = OMEGA**2 / 2 + math.hypot(OMEGA**2 / 2, OMEGA)
+    reaction = math.hypot(k, OMEGA) / math.hypot(k - OMEGA**2, OMEGA)
+    assert max(row["peaks"]["mass.Ry"]["max"] for row in result.rows) == pytest.approx(reaction, 1e-4)
+    assert max(map(top, result.rows)) == pytest.approx(1 / OMEGA, 1e-4) and len(result.rows) <= 8 + 2 * 8
+
+
 def test_a_limit_between_the_rows_fails_on_any_executor():
     from concurrent.futures import ThreadPoolExecutor
 

@@ -15,7 +15,7 @@ from transient.model.design_limit import DAMAGE
 from transient.results.sweep_summary import best_peaks
 from transient.schema.problems import listing, printable, show
 
-MOST_ROWS = 8  # added to one peak. Channels that peak at the same value share them
+MOST_ROWS = 8  # added for one peak of one channel. Channels that peak together take turns
 FEWEST_VALUES = 3
 
 
@@ -26,8 +26,7 @@ class Peak:
     line: Picks
     low: float
     high: float
-    channels: list[str] = field(default_factory=list)
-    rows: int = 0
+    channels: dict[str, int] = field(default_factory=dict)  # with the rows that each has asked for
 
 
 class Refinement:
@@ -39,7 +38,7 @@ class Refinement:
         self._grid, self._rtol, self._key = grid, rtol, _numeric_key(case, grid)
         self._at = grid.keys.index(self._key)
         self._peaks: list[Peak] | None = None
-        self._open: list[tuple[Peak, str, Step]] = []  # those that used up their rows
+        self._open: list[tuple[float, str, Step]] = []  # the tops that get no more rows, but are not settled
 
     def grow(self, rows: Sequence[Row]) -> None:
         """Add the next round of cases to the grid, if there is one."""
@@ -58,15 +57,15 @@ class Refinement:
                 for name in peak.channels
                 if (step := summits.next_step(curves[peak.line][name], peak.low, peak.high, self._rtol))
             ]
-            if not steps:
-                continue
-            _, name, step = max(steps)
-            if peak.rows == MOST_ROWS or (peak.line, step.x) in solved:  # then it failed there
-                self._open.append((peak, name, step))
-            elif (peak.line, step.x) not in asked:
-                asked.add((peak.line, step.x))
-                peak.rows += 1
-                self._grid.add(peak.line, self._key, step.x)
+            for weight, name, step in sorted(steps, reverse=True):
+                if peak.channels[name] == MOST_ROWS or (peak.line, step.x) in solved:  # then it failed there
+                    self._open.append((weight, name, step))
+                    continue
+                if (peak.line, step.x) not in asked:
+                    asked.add((peak.line, step.x))
+                    peak.channels[name] += 1
+                    self._grid.add(peak.line, self._key, step.x)
+                break
 
     def _line(self, index: int) -> Picks:
         return tuple(0 if k == self._at else pick for k, pick in enumerate(self._grid.picks(index)))
@@ -80,7 +79,7 @@ class Refinement:
                 line.setdefault(name, {})[row["values"][self._key]] = size
             for name, own in row.get("fatigue", {}).items():  # its cube root varies as a stress does
                 line.setdefault(name + DAMAGE, {})[row["values"][self._key]] = own["damage"] ** (1 / 3)
-        return {line: {name: sorted(own.items()) for name, own in all.items()} for line, all in found.items()}
+        return {line: {name: sorted(own.items()) for name, own in by.items()} for line, by in found.items()}
 
     def _found(self, curves: dict[Picks, dict[str, list[Point]]]) -> Iterator[Peak]:
         for line, by_channel in curves.items():
@@ -88,7 +87,7 @@ class Refinement:
             for name, points in by_channel.items():
                 for k in summits.peaks(points, self._rtol):
                     ends = points[max(k - 1, 0)][0], points[min(k + 1, len(points) - 1)][0]
-                    found.setdefault(ends, Peak(line, *ends)).channels.append(name)
+                    found.setdefault(ends, Peak(line, *ends)).channels[name] = 0
             yield from found.values()
 
     def ordered(self, rows: Sequence[Row]) -> list[Row]:
@@ -104,17 +103,16 @@ class Refinement:
 
     def notes(self) -> list[str]:
         """Say what was added, and which tops are not settled."""
-        peaks, key = self._peaks or [], printable(self._key)
+        count, key = sum(len(own.channels) for own in self._peaks or ()), printable(self._key)
         said = [
-            f"Refining added {sum(own.rows for own in peaks):,} rows around {len(peaks):,} peak"
-            f"{'s' * (len(peaks) != 1)} of {key}. A peak that the given values do not show is not found."
+            f"Refining added {len(self._grid.added):,} rows around {count:,} peak{'s' * (count != 1)} over "
+            f"{key}. A peak that the given values do not show is not found."
         ]
         if self._open:
-            _, name, step = max(self._open, key=lambda own: own[2].doubt)
+            _, name, step = max(self._open)
             said.append(
-                f"At {len(self._open):,} of them a top is not yet within rtol. The least certain is {name}, "
-                f"near {key} = {show(step.x)}: it may be higher by {step.doubt:.0e} of its value. Give more "
-                "values there."
+                f"{len(self._open):,} of the tops did not settle to rtol. That of {name} near {key} = "
+                f"{show(step.x)} matters most: it may be {step.doubt:.2%} higher. Give more values there."
             )
         return said
 
