@@ -1,13 +1,17 @@
 """Which analyses a case has the input for, and the sections that they give."""
 
+from collections.abc import Callable
+
 from transient.analyses import checks
 from transient.analyses.buckling import buckling
 from transient.analyses.fields.diagrams import envelopes
 from transient.analyses.fields.frames import frames
+from transient.analyses.influence import influence
 from transient.analyses.inspection import inspect
 from transient.analyses.modes import modes
 from transient.analyses.random import random_response
 from transient.analyses.response import response
+from transient.analyses.spectrum import spectrum_response
 from transient.analyses.static import static
 from transient.case import Case
 from transient.model import Load
@@ -17,6 +21,7 @@ from transient.report import model, sections, viewer
 from transient.report.chapter import Chapter
 from transient.report.differences import differences
 from transient.report.markup import Html, joined, pictures, remarks
+from transient.results.base import Result
 from transient.results.fields import PICTURE_RTOL
 from transient.text import error_text, number
 
@@ -39,31 +44,53 @@ class Analysed(Chapter):
         self._add_loads(case)
 
     def _add_loads(self, case: Case) -> None:
-        noisy = [load for load in case.loads if load.psd is not None]
-        certain = [load for load in case.loads if load.psd is None or load.history is not None]
+        """Give each load to the analyses in which it has a meaning."""
+        pairs = list(zip(case.loads, case.layout.loads, strict=True))
+        noisy = [load for load, _ in pairs if load.psd is not None]
+        shaking = [load for load, action in pairs if action.design]
+        certain = [
+            load for load, own in pairs if not own.idle and (load.psd is None or load.history is not None)
+        ]
+        timed = [load for load, own in pairs if load in certain and (own.moving is None or own.moving.runs)]
         released = any(preload.release for preload in case.preloads)
-        if case.layout.end_time is not None and (certain or released):
-            self._add_response(_under(case, certain))
-        elif any(load.along for load in certain):
-            self.notes.append("The moving load is not analysed, since [response] gives no duration.")
-        elif certain or case.preloads:
-            if certain or released:
-                self.notes.append("There is no response in time, since [response] gives no duration.")
-            still = _under(case, certain) if certain else case.replace({"load": [], "response.total": True})
-            title = "Static response" if certain else "Preloaded state"
-            self.optional(title, lambda: sections.section(self.kept(title.lower(), static(still))))
-        elif not noisy:
+        parked = len(timed) < len(certain)  # traffic that has a meaning only at rest
+        dynamic = any(load.history is not None or load.along for load in timed) if parked else bool(timed)
+        in_time = case.layout.end_time is not None and (dynamic or released)
+        if in_time:
+            self._add_response(_under(case, timed))
+            self.notes += ["The response in time leaves out the traffic that cannot run."] * parked
+        elif dynamic or released:
+            self.notes.append("There is no response in time, since [response] gives no duration.")
+        if case.combinations or parked or (not in_time and any(load not in shaking for load in certain)):
+            self._add_static(case if case.combinations else _under(case, certain))
+        elif case.preloads and not in_time:
+            alone = _under(case, []).replace({"response.total": True})
+            self._add("Preloaded state", lambda: static(alone))
+        elif not (pairs or in_time):
             self.notes.append("The case has no loads.")
-        if noisy and case.layout.channels:
+        if noisy and self._probed(case, "random response"):
             result = self.kept("random response", random_response(_under(case, noisy)))
             self.sections["Random response"] = sections.section(result)
             if len(certain) + len(noisy) == len(case.loads) and certain:
                 self.notes.append("Random loads and the others are analysed apart, and are not added.")
-        elif noisy:
-            self.notes.append("There is no random response, since the case has no probes.")
+        if shaking and self._probed(case, "response to the design spectrum"):
+            self._add("Design spectrum", lambda: spectrum_response(case))
+
+    def _probed(self, case: Case, what: str) -> bool:
+        """Return whether a case has channels, and say so if it has none."""
+        self.notes += [f"There is no {what}, since the case has no probes."] * (not case.layout.channels)
+        return bool(case.layout.channels)
+
+    def _add(self, title: str, analyse: Callable[[], Result]) -> None:
+        self.optional(title, lambda: sections.section(self.kept(title.lower(), analyse())))
+
+    def _add_static(self, case: Case) -> None:
+        self._add("Static response", lambda: static(case))
+        if case.layout.channels and any(load.along for load in case.loads):
+            self._add("Influence lines", lambda: influence(case))
 
     def _add_response(self, case: Case) -> None:
-        if case.layout.channels:
+        if self._probed(case, "history"):
             timed = case.response.times is not None or case.response.dt is not None
             result = response(case if timed else case.replace({"response.dt": case.end_time() / STEPS}))
             self.sections["Histories"] = sections.section(self.kept("response in time", result))
@@ -73,8 +100,6 @@ class Analysed(Chapter):
             self.facts["Largest error"] = f"{error} in the samples, for a tolerance of {rtol}"
             if result.envelope:
                 self.sections["Envelopes of the probes"] = sections.envelopes(result)
-        else:
-            self.notes.append("There are no histories, since the case has no probes.")
         self.optional("Envelopes on the axis", lambda: self._diagrams(case))
         self.optional("Animation", lambda: self._animation(case))
 
@@ -96,4 +121,9 @@ class Analysed(Chapter):
 
 
 def _under(case: Case, loads: list[Load]) -> Case:
-    return case if len(loads) == len(case.loads) else case.replace({"load": loads})
+    """Return a case with only some loads. Its combinations may name the others, and go too."""
+    if len(loads) == len(case.loads):
+        return case
+    return case.replace(
+        {"load": loads, "combination": [], "limit": [own for own in case.limits if not own.combination]}
+    )

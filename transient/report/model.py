@@ -66,6 +66,7 @@ def _theory(case: Case) -> str:
         [text for text, key in terms.items() if getattr(case.theory, key) == on] for on in (True, False)
     )
     parts = [f"{word} {', '.join(own)}" for word, own in (("with", kept), ("without", dropped)) if own]
+    parts += ["its devices are nonlinear"] * bool(case.devices)
     return f"Linear and {'plane' if case.space is PLANE else 'in space, without warping'}; {'; '.join(parts)}"
 
 
@@ -193,6 +194,8 @@ def _damping(case: Case) -> list[tuple[str, str]]:
     found += [("Viscoelastic", words(law)) for law in laws if law]
     counts = {
         "Dashpots": sum(entry.dashpots is not None for entry in (*case.supports, *case.joints)),
+        "Beds with dashpots": sum("dashpots" in member.to_dict().get("bed", ()) for member in case.members),
+        "Devices": len(case.devices),
         "Absorbers": sum(absorber.dashpot > 0 for absorber in case.absorbers),
     }
     return found + [(what, f"{count}, as tabled") for what, count in counts.items() if count]

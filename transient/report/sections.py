@@ -22,6 +22,8 @@ _TITLES = {
     kinds.Comparison: "Comparison of the methods",
     kinds.FrequencyResult: "Frequency response",
     kinds.RandomResult: "Random response",
+    kinds.SpectrumResult: "Design spectrum",
+    kinds.InfluenceResult: "Influence lines",
     kinds.Inspection: "Check of the model",
 }
 
@@ -44,7 +46,9 @@ def _said(result: Result, *more: str) -> Html:
 def section(result: Result) -> Html:
     """Return a result's tables, what is said of it, and its figures. Most have the tables of the command."""
     remarked = series.qualifiers(result.case)
-    filtered = [] if isinstance(result, kinds.StaticResult) else series.qualified(remarked)
+    filtered = (
+        [] if isinstance(result, kinds.StaticResult | kinds.InfluenceResult) else series.qualified(remarked)
+    )
     drawn = pictures(plots.figures(drawable(result)))
     return joined(blocks(summary.body(result)), _said(result, *filtered), drawn)
 
@@ -97,20 +101,38 @@ def _response(result: kinds.ResponseResult) -> Html:
             *(peaks[key] for key in ("min", "t_min", "max", "t_max")),
             _error(result.error[name], result.rtol),
             _error(max(result.peak_error[name], peaks.get("error", 0.0)), result.rtol),
+            result.amplification.get(name),
             remarked.get(name) or None,
         )
         for name, peaks in (result.peaks | result.extremes).items()
     ]
-    head = ("Channel", "Least", "at (s)", "Greatest", "at (s)", "Error", "Error of peaks", "Remark")
+    head = (
+        "Channel",
+        "Least",
+        "at (s)",
+        "Greatest",
+        "at (s)",
+        "Error",
+        "Error of peaks",
+        "Amplification",
+        "Remark",
+    )
     note = (
         "The error estimates the largest error of a channel's samples, over its peak, and covers both "
         f"space and time. The tolerance is {error_text(result.rtol)}, and ✗ marks an error above it. "
         f"{result.method.capitalize()} method. {series.measured_from(result.case)}"
     )
-    devices = (
-        [blocks([summary.device_table(result)]), pictures(loop_figures(result))] if result.devices else []
-    )
-    return joined(table(head, rows), _said(result, note), charts(result), *devices)
+    note += " The amplification is the peak over the static peak." * bool(result.amplification)
+    parts = [table(head, rows), _said(result, note), charts(result)]
+    if result.fatigue:
+        parts += [tag("h3", "Fatigue"), blocks([summary.fatigue_table(result)])]
+    if result.devices:
+        parts += [
+            tag("h3", "Devices"),
+            blocks([summary.device_table(result)]),
+            pictures(loop_figures(result)),
+        ]
+    return joined(*parts)
 
 
 def envelopes(result: kinds.ResponseResult) -> Html:

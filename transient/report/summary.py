@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from transient.case import Case
 from transient.layout.limits import limited_names
+from transient.model.design_limit import DAMAGE
 from transient.report.chapter import Chapter
 from transient.report.markup import Html, bullets, joined, remarks, table, tag
 from transient.results import verdicts
@@ -90,28 +91,38 @@ def _unjudged(case: Case, chapters: Sequence[Chapter]) -> Iterator[tuple[object,
     results = [(chapter.name, own) for chapter in chapters for own in chapter.results.values()]
     judged = {(own["channel"], own["bound"], own["limit"]) for _, result in results for own in result.limits}
     others = [
-        (name, _bounds(own.case), _peaked(own)) for name, own in results if own.case.limits != case.limits
+        (name, _bounds(own.case), _peaked(own), own.case.combinations)
+        for name, own in results
+        if own.case.limits != case.limits
     ]
     word, fix = tag("strong", "NOT JUDGED", kind="bad"), "its case lacks this limit: run it again"
     for own in _bounds(case):
-        channel, bound, allowed = own
-        lacking = [(fix, name) for name, bounds, peaked in others if own not in bounds and channel in peaked]
-        for why in lacking or [("no result here has its peaks", "none")] * (own not in judged):
+        channel, bound, allowed, combination = own
+        lacking = [
+            (fix, name)
+            for name, bounds, peaked, combined in others
+            if own not in bounds and channel in peaked and (combined or not combination)
+        ]
+        for why in lacking or [("no result here has its peaks", "none")] * (own[:3] not in judged):
             yield channel, word, None, _allowed(bound, allowed), None, None, *why
 
 
-def _bounds(case: Case) -> list[tuple[str, str, float]]:
-    """Return the channel, the bound and the value allowed of every check."""
+def _bounds(case: Case) -> list[tuple[str, str, float, str | None]]:
+    """Return the channel, the bound, the value allowed and the combinations of every check."""
     names = limited_names(case.layout.channels)
     return [
-        (name, *own) for limit in case.limits for name in limit.among(names) for own in limit.bounds.items()
+        (name, *own, limit.combination)
+        for limit in case.limits
+        for name in limit.among(names)
+        for own in limit.bounds.items()
     ]
 
 
 def _peaked(result: Result) -> set[str]:
     """Return the channels that a limit could be held against."""
     if isinstance(result, SweepResult):
-        return {name for row in result.rows for name in row["peaks"] if result.analysis != "random"}
+        damages = {name + DAMAGE for row in result.rows for name in row.get("fatigue", ())}
+        return {name for row in result.rows for name in row["peaks"] if result.analysis != "random"} | damages
     return {own.channel for own in reaches(result)}
 
 

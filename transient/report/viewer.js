@@ -136,9 +136,9 @@
       const label = ([x, y], [dx, dy], text, fill) => {
         const [size, half] = [Math.hypot(dx, dy), (LETTER * text.length) / 2];
         const [across, down] = size > 0.05 ? [dx / size, dy / size] : [0, -1];
-        for (const gap of [4, 18, 32]) {
+        for (const [gap, drop] of [[4, 0], [18, 0], [4, -14], [4, 14], [32, 0]]) {
           const left = Math.min(Math.max(x + across * (gap + half) - half, 2), width - 2 * half - 2);
-          const line = Math.min(Math.max(y + down * (gap + 6) + 4, 12), height - 4);
+          const line = Math.min(Math.max(y + down * (gap + 6) + 4 + drop, 12), height - 4);
           if (taken.some(([from, to, at]) => from < left + 2 * half && left < to && Math.abs(at - line) < 13)) continue;
           taken.push([left, left + 2 * half, line]);
           return add(words, "text", { x: left, y: line, fill }, text);

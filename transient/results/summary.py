@@ -125,11 +125,12 @@ def _response(result: kinds.ResponseResult) -> list[Block]:
         Grid(["channel", "amplification"], [[k, figures(v, ".4g")] for k, v in result.amplification.items()]),
         device_table(result),
         _instants(result),
-        _fatigue(result),
+        fatigue_table(result),
     ]
 
 
-def _fatigue(result: kinds.ResponseResult) -> Grid:
+def fatigue_table(result: kinds.ResponseResult) -> Grid:
+    """Return the damage of each stress channel that has a fatigue category."""
     rows = [
         [name + (f" at xi = {own['xi']:.4g}" if "xi" in own else ""), figures(own["damage"], ".4g")]
         + [_error(own["error"]), own["equivalent_range"], float(own["cycles"][:, 0].max(initial=0.0))]

@@ -40,7 +40,11 @@ def written(case, folder, **settings):
             ">1000<",
         ),
         ({"response": None, "support": None}, ["Static response"], "no static solution"),
-        ({"response": None, "load": [{"along": ["beam"], "speed": 9, "fy": -1}]}, [], "not analysed"),
+        (
+            {"response": None, "load": [{"along": ["beam"], "speed": 9, "fy": -1}]},
+            ["Static response", "Influence lines"],
+            "no response in time",
+        ),
         (
             {"load": [PSD, {"at": "beam:0.5", "fy": -1, "history": RAMP}], "response": {"duration": 0.5}},
             ["Histories", "Envelopes on the axis", "Animation", "Random response"],
