@@ -1,8 +1,19 @@
 """Reading a figure back."""
 
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_hex
 from matplotlib.text import Text
 
 from transient.plots.canvas import any_letters
+
+
+def drawn(ax, colour):
+    """Return the points of the lines in one colour."""
+    lines = [
+        c for c in ax.collections if isinstance(c, LineCollection) and to_hex(c.get_color()[0]) == colour
+    ]
+    return np.concatenate([segment for c in lines for segment in c.get_segments()])
 
 
 def words(figure):

@@ -80,3 +80,50 @@ def everything():
             {"name": "deck", "on": "deck", "stations": 11, "quantities": ["uy", "M"]},
         ],
     )
+
+
+def bracket(**tables):
+    """A level L in space, 4 along x and then 3 along z, clamped at its root, with 1000 down at its tip."""
+    usual = {
+        "dimensions": 3,
+        "member": [line("root", [0, 0, 0], [4, 0, 0]), line("arm", "root:end", [4, 0, 3])],
+        "support": [{"at": "root:start", "type": "clamped"}],
+        "load": [{"at": "arm:end", "fy": -1000, "history": RAMP}],
+        "probe": [{"name": "tip", "at": "arm:end", "quantities": ["uy"]}],
+    }
+    return arch(**usual | tables)
+
+
+def everything_in_space():
+    """A frame in space with every kind of section, support, joint and load."""
+    girder = {"shape": "i", "width": 0.4, "depth": 0.6, "flange": 0.04, "web": 0.02, "twist": "30 * xi"}
+    deck = member(
+        "deck", {"shape": "circle", "radius": 20, "angle": 50, "plane": "horizontal"}, start=[0, 5, 0]
+    )
+    return arch(
+        dimensions=3,
+        member=[
+            deck,
+            line("post", [0, 0, 0], "deck:start", section={"shape": "tube", "diameter": 0.6, "wall": 0.03}),
+            line("strut", "deck:0.5", [8, 0, 4], section={"shape": "circle", "diameter": 0.2}),
+            line("girder", "deck:end", [17, 5, 8], section=girder),
+        ],
+        support=[
+            {"at": "post:start", "type": "clamped"},
+            {"at": "strut:end", "type": "pinned"},
+            {"at": "deck:end", "type": "roller", "springs": {"uz": 2e7, "rotation_x": 1e6}},
+            {"at": "girder:end", "type": "fork"},
+        ],
+        joint=[{"between": ["strut:start", "deck:0.5"], "type": "hinge"}],
+        mass=[{"at": "deck:0.7", "mass": 800, "inertia": [10, 20, 30]}],
+        absorber=[{"name": "tuned", "at": "deck:0.3", "direction": "z", "mass": 300, "spring": 4e4}],
+        preload=[{"gravity": 9.81}],
+        load=[
+            {"name": "wind", "on": "post", "qz": 1e3, "history": RAMP},
+            {"name": "wring", "on": "girder", "torque": 500, "history": RAMP},
+            {"name": "hoist", "at": "deck:0.85", "fz": -2e3, "moment_y": 1e3, "history": RAMP},
+            {"name": "quake", "ground": "z", "history": {"type": "half-sine", "duration": 0.3}},
+            {"name": "cart", "along": ["deck"], "speed": 20, "fy": -5e3, "offset": 1},
+        ],
+        probe=[{"name": "middle", "at": "deck:0.25", "quantities": ["uy", "T"]}],
+    )

@@ -65,7 +65,7 @@ class Analysed(Chapter):
             self._add_static(case if case.combinations else _under(case, certain))
         elif case.preloads and not in_time:
             alone = _under(case, []).replace({"response.total": True})
-            self._add("Preloaded state", lambda: static(alone))
+            self._add("Preloaded state", static, alone.replace({"limit": []}) if pairs else alone)
         elif not (pairs or in_time):
             self.notes.append("The case has no loads.")
         if noisy and self._probed(case, "random response"):
@@ -74,20 +74,28 @@ class Analysed(Chapter):
             if len(certain) + len(noisy) == len(case.loads) and certain:
                 self.notes.append("Random loads and the others are analysed apart, and are not added.")
         if shaking and self._probed(case, "response to the design spectrum"):
-            self._add("Design spectrum", lambda: spectrum_response(case))
+            self._add("Design spectrum", spectrum_response, case)
 
     def _probed(self, case: Case, what: str) -> bool:
         """Return whether a case has channels, and say so if it has none."""
         self.notes += [f"There is no {what}, since the case has no probes."] * (not case.layout.channels)
         return bool(case.layout.channels)
 
-    def _add(self, title: str, analyse: Callable[[], Result]) -> None:
-        self.optional(title, lambda: sections.section(self.kept(title.lower(), analyse())))
+    def _add(self, title: str, analyse: Callable[[Case], Result], case: Case) -> None:
+        """Add an analysis. If it is refused it is left out, unless a verdict might then be too kind."""
+
+        def build() -> Html:
+            return sections.shown(self, self.kept(title.lower(), analyse(case)))
+
+        if case.limits:
+            self.sections[title] = build()
+        else:
+            self.optional(title, build)
 
     def _add_static(self, case: Case) -> None:
-        self._add("Static response", lambda: static(case))
+        self._add("Static response", static, case)
         if case.layout.channels and any(load.along for load in case.loads):
-            self._add("Influence lines", lambda: influence(case))
+            self._add("Influence lines", influence, case)
 
     def _add_response(self, case: Case) -> None:
         if self._probed(case, "history"):

@@ -80,7 +80,7 @@ def saved(name: str, result: Result, main: Case) -> Chapter:
     chapter, title = Chapter(name), sections.title(result)
     chapter.kept(title[0].lower() + title[1:], result)
     origin = remarks(["This result was saved earlier, and is not solved again."])
-    body = [origin, differences(chapter, result.case, main), sections.section(result)]
+    body = [origin, differences(chapter, result.case, main), sections.shown(chapter, result)]
     if isinstance(result, kinds.ResponseResult):
         body += [sections.envelopes(result)] if result.envelope else []
     else:  # only these notes tell of the peaks that are less certain than the tolerance

@@ -6,14 +6,16 @@ from transient import plots
 from transient.analyses.fields.diagrams import drawable
 from transient.model.directions import SPACE
 from transient.model.quantities import COMPANIONS
-from transient.plots import histories, series
+from transient.plots import diagrams, histories, series
 from transient.plots.devices import loop_figures
 from transient.report import viewer
+from transient.report.chapter import Chapter
 from transient.report.charts import charts
 from transient.report.markup import Html, blocks, joined, pictures, remarks, table, tag
 from transient.results import kinds, summary
 from transient.results.base import Result
 from transient.results.extremes import SIDES, at_stations, shown_extremes
+from transient.results.fields import StaticDiagrams
 from transient.text import error_text
 
 _TITLES = {
@@ -42,15 +44,23 @@ def _said(result: Result, *more: str) -> Html:
     return joined(remarks([result.reason, *result.cautions], "warning"), remarks([*more, *result.notes]))
 
 
+def shown(chapter: Chapter, result: Result) -> Html:
+    """Return a result's section, and tell the chapter of any diagram that missed its tolerance."""
+    drawn = drawable(result)
+    if not isinstance(drawn, StaticDiagrams):
+        return section(result)
+    missed = diagrams.doubt(drawn.diagrams, list(drawn.diagrams.strands))
+    chapter.rough += [f"Static diagrams: {missed}"] * bool(missed)
+    return joined(blocks(summary.body(result)), _said(result), pictures(plots.figures(drawn)))
+
+
 @singledispatch
 def section(result: Result) -> Html:
     """Return a result's tables, what is said of it, and its figures. Most have the tables of the command."""
-    remarked = series.qualifiers(result.case)
-    filtered = (
-        [] if isinstance(result, kinds.StaticResult | kinds.InfluenceResult) else series.qualified(remarked)
+    remarked = (
+        [] if isinstance(result, kinds.InfluenceResult) else series.qualified(series.qualifiers(result.case))
     )
-    drawn = pictures(plots.figures(drawable(result)))
-    return joined(blocks(summary.body(result)), _said(result, *filtered), drawn)
+    return joined(blocks(summary.body(result)), _said(result, *remarked), pictures(plots.figures(result)))
 
 
 def _shapes(result: kinds.ModesResult | kinds.BucklingResult) -> Html:

@@ -88,11 +88,12 @@ def _allowed(bound: str, limit: float) -> Html:
 
 def _unjudged(case: Case, chapters: Sequence[Chapter]) -> Iterator[tuple[object, ...]]:
     """Yield a row for each limit of the case that no result has judged, or that a result was made without."""
-    results = [(chapter.name, own) for chapter in chapters for own in chapter.results.values()]
-    judged = {(own["channel"], own["bound"], own["limit"]) for _, result in results for own in result.limits}
+    found = (own for chapter in chapters for result in chapter.results.values() for own in result.limits)
+    judged = {(own["channel"], own["bound"], own["limit"]) for own in found}
     others = [
-        (name, _bounds(own.case), _peaked(own), own.case.combinations)
-        for name, own in results
+        (chapter.name, _bounds(own.case), _peaked(own), own.case.combinations)
+        for chapter in chapters[1:]  # the first is the case itself
+        for own in chapter.results.values()
         if own.case.limits != case.limits
     ]
     word, fix = tag("strong", "NOT JUDGED", kind="bad"), "its case lacks this limit: run it again"

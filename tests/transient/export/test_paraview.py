@@ -9,7 +9,7 @@ from pytest import approx
 
 import transient
 from tests.support.commands import cantilever
-from tests.support.plot_cases import viaduct
+from tests.support.plot_cases import bracket, viaduct
 from transient.analyses.fields.survey import AtRest, Survey
 
 
@@ -83,3 +83,17 @@ def test_many_members_get_few_stations_and_the_case_keeps_its_channels():
     channels = case.layout.channels
     Survey(case, ["uy"], False).solved(AtRest("long-term"))
     assert case.layout.channels == channels
+
+
+def test_in_space_the_points_have_their_triads_and_all_six_forces(tmp_path):
+    slow = [{"at": "arm:end", "fy": -1000, "history": {"type": "ramp", "duration": 100}}]
+    result = transient.response(bracket(load=slow, response={"duration": 120, "dt": 60}))
+    mesh = meshio.read(steps(result.to_paraview(tmp_path / "a", stations=5))[120])
+    root, data = mesh.cells[0].data[mesh.cell_data["member"][0] == 0, 0], mesh.point_data
+    assert mesh.points[-1] == approx([4, 0, 3]) and data["t"][-1] == approx([0, 0, 1])
+    assert data["n"][root] == approx(np.tile([0, 1, 0], (len(root), 1)))
+    assert data["T"][root] == approx(3000, rel=2e-3)
+    assert data["M"][root] == approx(-1000 * (4 - mesh.points[root, 0]), abs=10)
+    assert np.abs(data["M_lateral"]).max() < 1e-3 and np.abs(data["V_lateral"]).max() < 1e-3
+    twist = 3000 * 4 / (2e11 / 2.6 * 0.249 * 0.5 * 0.2**3)  # T L / G J, with Saint-Venant's 0.249
+    assert data["rotation"][len(root), 0] == approx(twist, rel=5e-3)

@@ -5,13 +5,11 @@ import runpy
 
 import numpy as np
 import pytest
-from matplotlib.collections import LineCollection
-from matplotlib.colors import to_hex
 from PIL import Image
 
 import transient
 from tests.support.commands import python
-from tests.support.figures import spilled, words
+from tests.support.figures import drawn, spilled, words
 from tests.support.model_cases import CASES, build, line, member
 from tests.support.plot_cases import HOSTILE, arch, beam, everything, viaduct
 from transient import CaseError, plots
@@ -24,14 +22,6 @@ from transient.plots.motion import Motion
 SLOW = [{"at": "beam:0.33", "fy": -1000, "history": {"type": "triangle", "duration": 40}}]
 LONG = {"duration": 40, "dt": 1}
 PEAK_MOMENT = 1000 * 3.3 * 6.7 / 10
-
-
-def drawn(ax, colour):
-    """Return the points of the lines in one colour."""
-    lines = [
-        c for c in ax.collections if isinstance(c, LineCollection) and to_hex(c.get_color()[0]) == colour
-    ]
-    return np.concatenate([segment for c in lines for segment in c.get_segments()])
 
 
 def test_the_model_is_to_scale_with_its_depth_and_load():

@@ -32,6 +32,10 @@ def summary(path):
     return bare(text), [[bare(cell) for cell in row] for row in rows]
 
 
+def titles(path):
+    return re.findall(r"<h2>\d+  (.*?)</h2>", path.read_text("utf-8"))
+
+
 def bare(text):
     return html.unescape(re.sub(r"<.*?>", "", text))
 
@@ -115,5 +119,48 @@ def test_every_kind_of_result_has_its_section(tmp_path):
         "Check of the model": transient.inspect(case),
     }
     Report({str(k): own for k, own in enumerate(results.values())}).write(tmp_path / "r.html")
-    found = re.findall(r"<h2>\d+  (.*?)</h2>", (tmp_path / "r.html").read_text("utf-8"))
+    found = titles(tmp_path / "r.html")
     assert found == ["Summary", "Model", *(f"{k}: {title}" for k, title in enumerate(results)), "Input"]
+
+
+def test_the_combination_that_governs_is_named_and_traffic_is_shown(tmp_path):
+    loads = [{"name": "deck", "on": "beam", "qy": -80}, {"name": "axle", "along": ["beam"], "fy": -400}]
+    case = beam(
+        load=loads,
+        probe=[{"name": "middle", "at": "beam:0.5", "quantities": ["M"]}],
+        combination=[{"name": "ultimate", "factors": {"deck": 1.35, "axle": 1.5}}],
+        limit=[{"channel": "middle.M", "max": 2500, "combination": "ultimate"}],
+    )
+    Report({"": case}).write(tmp_path / "r.html")
+    (row,) = summary(tmp_path / "r.html")[1]
+    assert row[1:3] == ["FAILED", f"{1.35 * 80 * 10**2 / 8 + 1.5 * 400 * 10 / 4:g}"] and "ultimate" in row[-2]
+    assert titles(tmp_path / "r.html")[3:] == ["Static response", "Influence lines", "Input"]
+
+
+def test_a_design_spectrum_is_judged_and_one_that_is_refused_gives_no_verdict(tmp_path):
+    flat = {"periods": [0, 10], "values": [2, 2]}
+    case = beam(load=[{"ground": "y", "design_spectrum": flat}], limit=[{"channel": "middle.uy", "abs": 1}])
+    Report({"": case}).write(tmp_path / "r.html")
+    (row,) = summary(tmp_path / "r.html")[1]
+    sag = 5 * (2 * 800) * 10**4 / (384 * 2e11 * 0.5 * 0.2**3 / 12)  # nearly all of it is the first mode's
+    assert (float(row[2]), row[-1]) == (pytest.approx(sag, rel=0.01), "design spectrum")
+    with pytest.raises(transient.CaseError, match="Extend the spectrum"):
+        Report({"": case.replace({"load.0.design_spectrum.periods": [0, 0.01]})})
+
+
+def test_fatigue_and_amplification_are_shown(tmp_path):
+    fatigue = {"category": 1e5, "passes": 1e6}
+    case = beam(
+        load=[{"along": ["beam"], "speed": 1, "fy": -1000}],
+        probe=[{"name": "middle", "at": "beam:0.5", "quantities": ["stress_bottom"], "fatigue": fatigue}],
+        limit=[{"channel": "middle.stress_bottom.damage", "max": 1}],
+        response={"after": 2, "dt": 0.1, "rtol": 1e-2},
+    )
+    Report({"crawl": transient.response(case)}).write(tmp_path / "r.html")
+    (row,), text = summary(tmp_path / "r.html")[1], (tmp_path / "r.html").read_text("utf-8")
+    stress = 1000 * 10 / 4 / (0.5 * 0.2**2 / 6)  # one cycle to a passage
+    assert (row[1], float(row[2])) == ("FAILED", pytest.approx((stress / 1e5) ** 3 / 2, rel=0.05))
+    assert "<h3>Fatigue</h3>" in text
+    assert float(re.search(r"Amplification</th>.*?>([^<>]+)</td></tr>", text)[1]) == pytest.approx(
+        1, abs=0.02
+    )
