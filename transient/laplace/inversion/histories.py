@@ -67,7 +67,9 @@ def histories(
 ) -> Histories:
     """Return the channels' samples and extremes, each within `rtol` of its peak if it can be."""
     if (case := excitation.structure.case).devices:
-        return device_histories(case, excitation.channels.listed, excitation.about, timing, rtol, linear)
+        return device_histories(
+            case, excitation.channels.listed, excitation.about, timing, rtol, linear, excitation.floor
+        )
     return linear(excitation, timing, rtol, whole, each).found
 
 

@@ -16,34 +16,48 @@ from transient.laplace.inversion.spectrum import DAMPED_EASE, SHARP_PHASE
 from transient.laplace.inversion.terms import Terms
 from transient.laplace.transform.excitation import Subject
 
-AHEAD = 4  # a band reaches this many times as far as is first asked of it: a new one costs more than that
+AHEAD = 16  # a further band reaches this many times as far: a new one costs more than that
+FINEST_FIT = 1e-11  # round-off would reject any fit below it, and every term would be solved
 MOST_ROWS = 4096  # channels times ports in one band, which holds them at each of its stations
 BLOCK, KEPT = 2**20, 2**23  # values that are evaluated at once, and that are not evaluated twice
 
 
 class Receptances:
-    """The transfer functions of a subject's channels under some `patterns`, good to `rtol`.
+    """The transfer functions of a subject's channels under some `patterns`, good to `rtol` until `end`.
 
     Their errors are weighed for a force that has a step's spectrum up to `omega`, and a kink's above it.
     """
 
     def __init__(
-        self, subject: Subject, patterns: Sequence[Pattern], line: durbin.Line, rtol: float, omega: float
+        self,
+        subject: Subject,
+        patterns: Sequence[Pattern],
+        line: durbin.Line,
+        end: float,
+        rtol: float,
+        omega: float,
     ) -> None:
         self._subject, self.patterns, self._line, self._omega = subject, patterns, line, omega
         self._budget, self._bands = Budget(rtol), list[Band]()
-        self._magnification = math.exp(line.a * line.period / durbin.period_ratio(rtol))
+        self._magnification = math.exp(line.a * end)
         self._drift = 1 + math.log(self._magnification)
         self._kept = np.zeros((len(subject.channels), len(patterns), 0), complex)
 
     @classmethod
     def grouped(
-        cls, subject: Subject, patterns: Sequence[Pattern], line: durbin.Line, rtol: float, omega: float
+        cls,
+        subject: Subject,
+        patterns: Sequence[Pattern],
+        line: durbin.Line,
+        end: float,
+        rtol: float,
+        omega: float,
     ) -> list["Receptances"]:
         """Return as many as the patterns need, in their order."""
         size = max(1, MOST_ROWS // len(subject.channels))
         return [
-            cls(subject, patterns[k : k + size], line, rtol, omega) for k in range(0, len(patterns), size)
+            cls(subject, patterns[k : k + size], line, end, rtol, omega)
+            for k in range(0, len(patterns), size)
         ]
 
     def _extend(self, count: int) -> None:
@@ -51,7 +65,7 @@ class Receptances:
         begin = bands[-1].terms.end if bands else 0
         if count <= begin:
             return
-        end = max(count, 4 * begin) if bands else AHEAD * count
+        end = max(count, AHEAD * begin)
         terms = Terms(subject.channels, self._line, begin, end, subject.preload is not None)
         omega = np.hypot(self._line.a, self._line.step * np.arange(begin, end))
         sizes = np.broadcast_to(
@@ -59,12 +73,11 @@ class Receptances:
         )
         floor = sum((band.size for band in bands), np.zeros(len(subject.channels) * len(self.patterns)))
         error = self._budget.share(FIRST_MESH_SHARE)
-        fineness = bands[-1].fineness if bands else Fineness.for_error(error)
+        fineness = Fineness.for_error(1.0 if bands else error * (DAMPED_EASE if terms.resonant < 1 else 1))
         phase = min(fineness.phase, SHARP_PHASE[False]) if terms.resonant == 1 else fineness.phase
-        if terms.resonant < 1 and not bands:
-            phase = Fineness.for_error(DAMPED_EASE * error).phase
         source = partial(subject.sources.standing, self.patterns, terms.reach, 0.0)
         demands = self._budget.demands(self._drift, self._magnification)
+        demands = demands._replace(fit=max(demands.fit, FINEST_FIT))
         bands.append(Band(terms, source, sizes, demands, floor, fineness._replace(phase=phase), False))
         del bands[-1].watched, bands[-1].source
 

@@ -19,11 +19,14 @@ from transient.layout.histories import Histories, Timing
 from transient.layout.tallies import tally
 from transient.progress import bar
 
-LINEAR_SHARE, KERNEL_SHARE = 0.25, 0.02  # of rtol, at first: for the stand-ins' response, and for the ports'
+LINEAR_SHARE, KERNEL_SHARE = 0.4, 0.1  # of rtol, at first: for the stand-ins' response, and for the ports'
 MOST_LINEAR = 0.5  # of rtol: if those two make more of the error, they are tightened in a new start
 MOST_STARTS, MOST_TIGHTENING, FINEST = 3, 1e3, 1e-10
 SENSITIVE_HALVINGS, SENSITIVE_GAIN = 7, 30  # what needs so many magnifies any error, so it is solved again
 ORDER_GAIN, BEST_GAIN, SLOWEST = 4.0, 6.0, 0.75  # of a halving: as a rule, at best, and the worst ratio
+SAFETY = (
+    2.0  # on the larger of the errors that the last two differences imply, as either may be small by chance
+)
 CAPTURED = 0.02  # the steps must come this near to a free stroke's peak, or they may all have missed it
 ZERO_ERRORS = 3  # a channel that only the devices move, and by less than so many errors, is zero by symmetry
 PEAK_HALVINGS = 2  # that are made for the extremes alone
@@ -33,11 +36,22 @@ SLIGHT = 1 / 30  # of those limits: so little work is done even where it cannot 
 
 
 def device_histories(
-    case: Case, wanted: Sequence[Channel], excite: Excite, timing: Timing, rtol: float, solve: Solve
+    case: Case,
+    wanted: Sequence[Channel],
+    excite: Excite,
+    timing: Timing,
+    rtol: float,
+    solve: Solve,
+    floor: Floats | None = None,
 ) -> Histories:
-    """Return the `wanted` channels. `excite` loads a subject, and `solve` gives its linear response."""
+    """Return the `wanted` channels. `excite` loads a subject, and `solve` gives its linear response.
+
+    A `floor` is the least scale of each channel's error.
+    """
     rows, tighten, before = Rows(case, wanted), 1.0, None
     excitation = excite(Subject(case, rows.solved))
+    if floor is not None:
+        np.maximum.at(excitation.floor, rows.source, floor * (rows.factor == 1))
     for start in range(MOST_STARTS):
         stand_ins = StandIns(excitation, rows, timing, max(LINEAR_SHARE * rtol / tighten, FINEST), solve)
         stepper = Stepper(stand_ins, rtol, max(KERNEL_SHARE * rtol / tighten, FINEST))
@@ -160,7 +174,7 @@ class _Run:
         somewhere[forces] = swing[list(rows.forces.values())]
         peak = np.abs(self.samples + stand_ins.offset[:, None]).max(axis=1, initial=0.0)
         peak = np.maximum(np.maximum(peak, np.abs(stand_ins.offset)), PEAK_SHARE * somewhere)
-        self._scale = rows.shared(peak) + 1e-300
+        self._scale = rows.shared(np.maximum(peak, rows.wanted(stand_ins.floor))) + 1e-300
 
         # An error in a stroke comes back through the devices, magnified where a force is a small difference.
         strokes = (stand_ins.free_error + inexact[: len(rows.ports)])[rows.port]
@@ -176,8 +190,10 @@ class _Run:
         self.step_error = np.ones(len(peak))
         if len(self._differences) > 1:
             before, latest = self._differences[-2:]
-            ratio = np.minimum(latest / (before + 1e-300), SLOWEST)
-            estimate = np.maximum(latest * np.maximum(ratio / (1 - ratio), 1.0), before / ORDER_GAIN)
+            ratio = np.clip(latest / (before + 1e-300), 1 / ORDER_GAIN, SLOWEST)
+            estimate = SAFETY * np.maximum(
+                latest * ratio / (1 - ratio), before / (ORDER_GAIN * (ORDER_GAIN - 1))
+            )
             if self._earlier is not None:  # most of that change is gone with the linear errors
                 estimate = np.maximum(
                     estimate, np.abs(self.samples - self._earlier).max(axis=1) / SENSITIVE_GAIN

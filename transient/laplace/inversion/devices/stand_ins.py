@@ -18,7 +18,7 @@ from transient.layout import Channel
 from transient.layout.histories import Timing
 from transient.model.quantities import What
 
-DRIVING_SAMPLES = 256  # the free strokes are judged at no fewer, evenly spaced
+DRIVING_SAMPLES = 256  # the free strokes are judged at no fewer, evenly spaced, unless rtol is rough
 
 Excite = Callable[[Subject], Excitation]
 Solve = Callable[[Excitation, Timing, float], Linear]
@@ -76,11 +76,16 @@ class StandIns:
     def __init__(self, excitation: Excitation, rows: Rows, timing: Timing, rtol: float, solve: Solve) -> None:
         self.subject, self.rows, self.timing, self._excitation = excitation.subject, rows, timing, excitation
         self._rtol, self._solve = rtol, solve
+        self.floor = excitation.floor
         self.rest, self.offset = self._at_rest()
         self.linear = self._drive = solve(excitation, timing, rtol)
         self.values, self.extremes, self.error, self.doubt = self._changes(self.linear)
         self.horizon = timing.end + (durbin.exponent(rtol) + SETTLED) / self.subject.filter_decay
-        if self.horizon > timing.end or timing.dt is None or len(timing.times) < DRIVING_SAMPLES:
+        if (
+            self.horizon > timing.end
+            or timing.dt is None
+            or len(timing.times) < min(DRIVING_SAMPLES, 1 / rtol)
+        ):
             dt = self.horizon / DRIVING_SAMPLES
             if timing.dt is not None:  # the steps then divide its period
                 dt = timing.dt * 2.0 ** math.floor(math.log2(dt / timing.dt))

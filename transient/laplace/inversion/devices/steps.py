@@ -1,6 +1,7 @@
 """The devices marched at one step, and what their forces add to every channel."""
 
 import math
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,10 @@ from transient.laplace.inversion.devices.stand_ins import StandIns
 FIRST_STEPS, FIRST_BOUNDS = 20.0, (128, 4096)
 NEARLY = 1.2  # times its stroke: a device that would leave its stand-in by then is marched, to save restarts
 ITERATION_SHARE, FINEST_ITERATION = 1e-4, 1e-13  # of rtol, for the forces of one step
+# The period over the duration lies within these. exp(a t) magnifies the noise of the transfer functions, and
+# the period is long enough to keep that within their tolerance.
+PERIODS, NOISE = (1.5, 4.0), 1e-8
+ALIASED = 27  # times the response: what a period later may leak back, as for a load
 SMOOTH_FROM = 0.25  # radians in a first step, above which the forces are taken to have a kink's spectrum
 
 
@@ -40,6 +45,11 @@ class Marched(NamedTuple):
     stuck: int
 
 
+def _smooth(least: float) -> int:
+    """Return the first whole number from `least` on that suits the FFT."""
+    return next(k for k in count(math.ceil(least)) if 30**32 % k == 0)
+
+
 class Stepper:
     """Marches only the `acting` ports: those whose devices have been seen to leave their stand-ins."""
 
@@ -49,8 +59,12 @@ class Stepper:
         h = timing.end / float(np.clip(FIRST_STEPS / math.sqrt(rtol), *FIRST_BOUNDS))
         unit = timing.dt or timing.end
         self.first_step = h = unit * 2.0 ** math.floor(math.log2(h / unit))
-        self._count = 64 * durbin.fast_length(durbin.period_ratio(kernel_rtol) * stand_ins.horizon / h / 64)
-        self.line = durbin.Line(self._count * h, durbin.exponent(kernel_rtol) / (self._count * h))
+        exponent = durbin.exponent(kernel_rtol)
+        span = (
+            float(np.clip(exponent / max(math.log(kernel_rtol / NOISE), 1.0), *PERIODS)) * stand_ins.horizon
+        )
+        self._count = 64 * _smooth(max(span, 2 * stand_ins.horizon - timing.end) / h / 64)
+        self.line = durbin.Line(self._count * h, exponent / (self._count * h))
         self.acting, self.receptances = list[int](), list[Receptances]()
         self.admit(stand_ins.reach + np.outer(stand_ins.reach_error, (-1, 1)))
 
@@ -66,7 +80,7 @@ class Stepper:
             return False
         new = sorted(departing(NEARLY) - {*self.acting})
         patterns = [unit_pattern(rest.devices[rows.ports[port]]) for port in new]
-        given = self.line, self._kernel_rtol, SMOOTH_FROM / self.first_step
+        given = self.line, self._stand_ins.horizon, self._kernel_rtol, SMOOTH_FROM / self.first_step
         self.receptances += Receptances.grouped(self._stand_ins.subject, patterns, *given)
         self.acting += new
         return True
@@ -152,5 +166,5 @@ class Stepper:
             np.concatenate([own.errors() for own in self.receptances], axis=2) @ marched.excess[self.acting]
         )
         peak = np.abs(marched.added).max(axis=1)
-        aliasing = math.exp(-self.line.a * self.line.period) * peak
+        aliasing = math.exp(-self.line.a * self.line.period) * ALIASED * peak
         return size, error * np.maximum(peak / (size + 1e-300), 1.0) + aliasing
