@@ -17,6 +17,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from transient import Case, CaseError, CaseWarning
 from transient.analyses import checks
 from transient.results.base import Json
+from validation.random_devices import device_table
 from validation.referees import ALLOWED, REFEREES, Answer
 from validation.traps import trapped_table
 
@@ -48,7 +49,9 @@ def _limited(seconds: float) -> Iterator[None]:
         signal.setitimer(signal.ITIMER_PROF, 0)
 
 
-def examine(seed: int, seconds: float = 0.0, referees: Iterable[str] = tuple(REFEREES)) -> Json:
+def examine(
+    seed: int, seconds: float = 0.0, referees: Iterable[str] = tuple(REFEREES), devices: bool = False
+) -> Json:
     """Return a seed's outcome, and the verdict of each reference that ends within `seconds`."""
     verdicts: Json = {}
     row: Json = {"seed": seed, "verdicts": verdicts}
@@ -56,7 +59,7 @@ def examine(seed: int, seconds: float = 0.0, referees: Iterable[str] = tuple(REF
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", CaseWarning)
         try:
-            case = Case.from_dict(trapped_table(seed))
+            case = Case.from_dict((device_table if devices else trapped_table)(seed))
             with checks.analysing(case), _limited(ANSWER_SHARE * seconds):
                 answer = Answer(case)
         except CaseError as error:
@@ -98,6 +101,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument(
         "--log", type=Path, help="a file of one JSON line a case; its seeds are not run again"
     )
+    parser.add_argument(
+        "--devices", action="store_true", help="cases with dampers, bearings, stops and hangers"
+    )
     given = parser.parse_args(arguments)
     lines = given.log.read_text("utf-8").splitlines() if given.log and given.log.exists() else []
     done, seeds = (
@@ -106,7 +112,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     for seed in seeds:
         if seed not in done:
-            done[seed] = examine(seed, given.seconds)
+            done[seed] = examine(seed, given.seconds, devices=given.devices)
             if given.log:
                 with given.log.open("a", encoding="utf-8") as log:
                     print(json.dumps(done[seed]), file=log)

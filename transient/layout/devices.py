@@ -59,10 +59,15 @@ class PlacedDevice(NamedTuple):
         return tuple(Force(point, scaled(self.direction, own)) for point, own in ends if point is not None)
 
 
+def pushing(forces: Sequence[Force]) -> Action:
+    """Return some forces of devices as a load."""
+    return Action("device", forces=tuple(forces), body=scaled(forces[0].size, 0.0))
+
+
 def resisting(devices: Sequence[PlacedDevice], excess: Floats) -> Action:
     """Return as a load the `excess` of the devices' forces over their stand-ins'."""
     pairs = zip(devices, excess.tolist(), strict=True)
-    return Action("device", forces=tuple(force for own, size in pairs if size for force in own.forces(-size)))
+    return pushing([force for own, size in pairs if size for force in own.forces(-size)])
 
 
 def place_devices(devices: Sequence[Device], ties: Ties, problems: Problems) -> tuple[PlacedDevice, ...]:

@@ -8,7 +8,7 @@ from transient.schema.kinds import NAME, POSITIVE, Choice, Number, Words
 from transient.schema.problems import listing, show
 
 _GAP = Number(least=0, hint="Give the free travel before it closes. For one that is shut, write gap = 0.")
-_EXPONENT = Number(least=0.1, most=2, hint="Seismic dampers have 0.1 to 1, and a plain dashpot has 1.")
+_EXPONENT = Number(least=0.1, most=2, hint="Give 0.1 to 2: a plain dashpot has 1, and a seismic damper less.")
 _OF_LAWS = tuple(dict.fromkeys(name for law in LAWS.values() for name in law.KEYS))
 
 

@@ -24,7 +24,7 @@ from transient.laplace.frame.mesh import AxialForce, Mesh
 from transient.laplace.frame.patterns import Pattern
 from transient.laplace.frame.structure import Structure
 from transient.layout import Action
-from transient.layout.devices import PlacedDevice, resisting
+from transient.layout.devices import PlacedDevice, pushing, resisting
 from transient.layout.vectors import scaled, turns
 from transient.text import some
 
@@ -88,7 +88,7 @@ def stroke_terms(graph: Graph, device: PlacedDevice) -> list[Term]:
 
 def unit_pattern(device: PlacedDevice) -> Pattern:
     """Return the unit force, or pair of them, that drives a device's stroke up."""
-    return Pattern.of([Action("device", forces=device.forces())])
+    return Pattern.of([pushing(device.forces())])
 
 
 def require_held(structure: Structure) -> None:

@@ -12,11 +12,13 @@ from transient.laplace.frame.fineness import Fineness
 from transient.laplace.frame.patterns import Pattern
 from transient.laplace.inversion.bands import Band
 from transient.laplace.inversion.budget import FIRST_MESH_SHARE, Budget
+from transient.laplace.inversion.planning import WELL_DAMPED
+from transient.laplace.inversion.refining import BAND_GROWTH
 from transient.laplace.inversion.spectrum import DAMPED_EASE, SHARP_PHASE
 from transient.laplace.inversion.terms import Terms
 from transient.laplace.transform.excitation import Subject
 
-AHEAD = 16  # a further band reaches this many times as far: a new one costs more than that
+AHEAD = 16  # where damping makes them smooth, a further band reaches so many times as far
 FINEST_FIT = 1e-11  # round-off would reject any fit below it, and every term would be solved
 MOST_ROWS = 4096  # channels times ports in one band, which holds them at each of its stations
 BLOCK, KEPT = 2**20, 2**23  # values that are evaluated at once, and that are not evaluated twice
@@ -65,7 +67,10 @@ class Receptances:
         begin = bands[-1].terms.end if bands else 0
         if count <= begin:
             return
-        end = max(count, AHEAD * begin)
+        top = np.array([begin * self._line.step])
+        end = max(
+            count, AHEAD * begin * bool(begin and subject.high_modes.decay(top)[0] > WELL_DAMPED * top[0])
+        )
         terms = Terms(subject.channels, self._line, begin, end, subject.preload is not None)
         omega = np.hypot(self._line.a, self._line.step * np.arange(begin, end))
         sizes = np.broadcast_to(
@@ -80,6 +85,12 @@ class Receptances:
         demands = demands._replace(fit=max(demands.fit, FINEST_FIT))
         bands.append(Band(terms, source, sizes, demands, floor, fineness._replace(phase=phase), False))
         del bands[-1].watched, bands[-1].source
+
+    def work_to(self, count: int) -> float:
+        """Return the rough microseconds that it would take to reach so many terms."""
+        return (
+            BAND_GROWTH * self._bands[-1].work * (count > self._bands[-1].terms.end) if self._bands else 0.0
+        )
 
     def _values(self, rows: slice, begin: int, end: int) -> Complexes:
         count, form = len(self.patterns), self._subject.channels.form[rows]

@@ -81,11 +81,8 @@ class StandIns:
         self.linear = self._drive = solve(excitation, timing, rtol)
         self.values, self.extremes, self.error, self.doubt = self._changes(self.linear)
         self.horizon = timing.end + (durbin.exponent(rtol) + SETTLED) / self.subject.filter_decay
-        if (
-            self.horizon > timing.end
-            or timing.dt is None
-            or len(timing.times) < min(DRIVING_SAMPLES, 1 / rtol)
-        ):
+        sparse = timing.dt is None or len(timing.times) < min(DRIVING_SAMPLES, 1 / rtol)
+        if self.horizon > timing.end or (sparse and timing.end):
             dt = self.horizon / DRIVING_SAMPLES
             if timing.dt is not None:  # the steps then divide its period
                 dt = timing.dt * 2.0 ** math.floor(math.log2(dt / timing.dt))

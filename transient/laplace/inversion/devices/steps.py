@@ -12,11 +12,16 @@ from solvers.inversion import durbin
 from solvers.inversion.hats import Hats
 from solvers.inversion.marching import Devices, march
 from transient.laplace.frame.settling import unit_pattern
+from transient.laplace.inversion.budget import MOST_WORK
 from transient.laplace.inversion.devices.receptances import Receptances
 from transient.laplace.inversion.devices.stand_ins import StandIns
 
 # The first level has at least this over the root of rtol steps, within these bounds. Any count is safe.
 FIRST_STEPS, FIRST_BOUNDS = 20.0, (128, 4096)
+# The limits on a level: its steps, and those times the channels, the square of the ports, and both at once.
+MOST_STEPS, MOST_VALUES, MOST_WEIGHTS, MOST_PRODUCTS = 2**21, 3e7, 1.3e8, 4e8
+FIRST_LOAD, FEWEST_STEPS = 1 / 16, 16  # of those limits: the first level leaves room for three more
+RUNAWAY = 1e100  # a stroke that only a failed march reaches
 NEARLY = 1.2  # times its stroke: a device that would leave its stand-in by then is marched, to save restarts
 ITERATION_SHARE, FINEST_ITERATION = 1e-4, 1e-13  # of rtol, for the forces of one step
 # The period over the duration lies within these. exp(a t) magnifies the noise of the transfer functions, and
@@ -33,7 +38,7 @@ class Marched(NamedTuple):
     stroke, force  [device, step], from the unloaded shape
     excess         by port: the largest excess of its devices' forces
     unseen         by port: how far its free stroke passes that at the steps
-    stuck          a device whose force could not be found, or -1
+    stuck          a device whose force could not be found, or -1. If there is one, nothing is added
     """
 
     h: float
@@ -56,8 +61,9 @@ class Stepper:
     def __init__(self, stand_ins: StandIns, rtol: float, kernel_rtol: float) -> None:
         self._stand_ins, self._kernel_rtol, timing = stand_ins, kernel_rtol, stand_ins.timing
         self._tolerance = max(ITERATION_SHARE * rtol, FINEST_ITERATION)
-        h = timing.end / float(np.clip(FIRST_STEPS / math.sqrt(rtol), *FIRST_BOUNDS))
-        unit = timing.dt or timing.end
+        steps = float(np.clip(FIRST_STEPS / math.sqrt(rtol), *FIRST_BOUNDS))
+        steps = max(min(steps, FIRST_LOAD / self._load_of_a_step(len(stand_ins.rows.ports))), FEWEST_STEPS)
+        h, unit = stand_ins.horizon / steps, timing.dt or timing.end or stand_ins.horizon
         self.first_step = h = unit * 2.0 ** math.floor(math.log2(h / unit))
         exponent = durbin.exponent(kernel_rtol)
         span = (
@@ -89,6 +95,15 @@ class Stepper:
         """Return the number of instants at a level."""
         return math.ceil(self._stand_ins.horizon / self.first_step * 2**halvings * (1 - 1e-12)) + 1
 
+    def _load_of_a_step(self, ports: int) -> float:
+        rows = max(len(self._stand_ins.values), len(self._stand_ins.offset))
+        return max(1 / MOST_STEPS, rows / MOST_VALUES, ports**2 / MOST_WEIGHTS, rows * ports / MOST_PRODUCTS)
+
+    def load(self, halvings: int) -> float:
+        """Return the next level's share of the limits on work and memory."""
+        solving = sum(own.work_to(self._count << halvings) for own in self.receptances) / MOST_WORK
+        return max(self.length(halvings) * self._load_of_a_step(len(self.acting)), solving)
+
     def level(self, halvings: int) -> Marched:
         """March with the first step halved so many times."""
         stand_ins, hats = self._stand_ins, Hats(self.line, self._count << halvings, self.length(halvings))
@@ -108,16 +123,16 @@ class Stepper:
         devices = self._devices(marched.tolist())
         course = march(devices, free[acting], *self._weights(hats), hats.step, self._tolerance)
         added, excess = np.zeros((len(stand_ins.values), hats.length)), np.zeros(ports)
-        excess[acting] = np.abs(course.excess).max(axis=0)
         stuck = int(marched[course.stuck]) if course.stuck >= 0 else -1
-        if not np.isfinite(excess).all():
+        if not np.abs(course.stroke).max() < RUNAWAY:
             stuck = int(marched[np.nan_to_num(np.abs(course.force), nan=np.inf).max(axis=0).argmax()])
-        elif stuck < 0 and excess.any():
+        if stuck < 0 and course.excess.any():
+            excess[acting] = np.abs(course.excess).max(axis=0)
             self._respond(hats, course.excess.T, ports * (len(acting) == ports), added)
             added[port[marched]] = course.stroke.T - devices.stroke[:, None] - free[port[marched]]
         change = (free + added[:ports])[port]
         force = rest.force[:, None] + np.array([[own.spring] for own in rest.devices]) * change
-        force[marched] = course.force.T
+        force[marched] = course.force.T if stuck < 0 else force[marched]
         passed = np.maximum(
             free.min(axis=1) - stand_ins.reach[:, 0], stand_ins.reach[:, 1] - free.max(axis=1)
         )
