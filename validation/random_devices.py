@@ -18,6 +18,7 @@ def device_table(seed: int) -> Json:
     table = drawn(draw)
     if draw.chance(0.15):
         table["response"]["modes_below"] = draw.between(4, 12) / draw.period
+    table["response"]["rtol"] = draw.pick(1e-2, 1e-3, 1e-3)
     case, omega = Case.from_dict(table), 2 * math.pi / draw.period
     devices = [_placed(draw, table) | {"name": f"d{k}"} for k in range(draw.pick(1, 1, 2, 3))]
     for own in devices:
