@@ -10,6 +10,7 @@ from transient.case import Case
 from transient.errors import CaseError, CaseWarning, ToleranceWarning
 from transient.laplace.frame.counting import MOST_ROOTS, TooManyRoots
 from transient.laplace.frame.fineness import MOST_CELLS, TooFine
+from transient.model.quantities import QUANTITIES
 from transient.results.verdicts import judged
 from transient.schema.problems import sentence
 
@@ -112,6 +113,17 @@ def refuse_devices(case: Case, analysis: str) -> None:
     for device in case.layout.devices:
         why = f"makes the response nonlinear, so it has no meaning in {analysis}"
         raise case.error(f"device.{device.name}", f"{why}. Use a plain `run`, or a spring in its place.")
+
+
+def refuse_outlines(case: Case, analysis: str) -> None:
+    """Refuse stress_max and stress_min where only a linear channel has a meaning."""
+    for probe in case.probes:
+        for name in (name for name in probe.quantities if QUANTITIES[name].outline):
+            raise case.error(
+                f"probe.{probe.name}.quantities",
+                f"has {name}, which is not linear in the loads, so it has no meaning in {analysis}. Use "
+                "stress_top and stress_bottom, or the section's forces.",
+            )
 
 
 def require_loads(case: Case) -> None:

@@ -6,7 +6,9 @@ from collections.abc import Callable
 from numba.core.event import install_timer
 
 from transient.analyses import checks, yardstick
+from transient.analyses.extremes import measuring
 from transient.analyses.fatigue import with_fatigue
+from transient.analyses.outlines.in_time import outlined
 from transient.analyses.response import assemble, check_case
 from transient.case import Case
 from transient.laplace.inversion.histories import laplace_histories
@@ -33,8 +35,9 @@ def compare(case: Case, rtol: float | None = None) -> Comparison:
         check_case(case)
         found, seconds = {}, {}
         for method, solver in _SOLVERS.items():
-            found[method], seconds[method] = _timed(solver, case, rtol)
-        scale = yardstick.scales(Excitation.of(case), found["laplace"])
+            found[method], seconds[method] = _timed(outlined(solver), case, rtol)
+        linear = measuring(case, [channel.linear() for channel in case.layout.channels])
+        scale = yardstick.scales(Excitation.of(linear), found["laplace"])
     results = {
         method: with_fatigue(assemble(case, own, rtol, method), _SOLVERS[method])
         for method, own in found.items()

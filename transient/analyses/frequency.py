@@ -100,6 +100,7 @@ def transform(case: Case, s: ArrayLike, rtol: float = 1e-10) -> dict[str, Comple
         checks.require_channels(case)
         checks.require_loads(case)
         checks.refuse_devices(case, "a transform")
+        checks.refuse_outlines(case, "a transform")
         excitation, flat = Excitation.of(case), s.ravel()
         with np.errstate(all="ignore"):
             singular = ~np.isfinite(1 / np.array(excitation.structure.factors(flat))).all(axis=0)
@@ -133,6 +134,7 @@ def steady_notes(case: Case, analysis: str) -> list[str]:
     """Refuse a case that has no steady vibration, and return what plays no part in it."""
     checks.require_channels(case)
     checks.refuse_moving(case, analysis)
+    checks.refuse_outlines(case, analysis)
     if not case.layout.loads:
         raise case.error(
             "load", f"is missing, and {analysis} needs one. Add a [[load]] with a place and a force."

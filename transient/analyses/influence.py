@@ -29,6 +29,7 @@ def influence(case: Case, count: int | None = None, moduli: str = "long-term") -
     checks.choice("moduli", moduli, checks.MODULI)
     with checks.analysing(case):
         checks.require_channels(case)
+        checks.refuse_outlines(case, "an influence line")
         checks.require_moduli(case, moduli, "An influence line")
         movers = {action.key: action.moving for action in case.layout.loads if action.moving}
         if not movers:

@@ -9,8 +9,9 @@ from transient.analyses.buckling import buckling
 from transient.analyses.modes import modes
 from transient.case import Case
 from transient.errors import CaseError, quietly
-from transient.laplace.frame.kinematics import describe, free_motions
+from transient.laplace.frame.kinematics import TIPPING, describe, free_motions
 from transient.laplace.frame.structure import Structure
+from transient.model.directions import SPACE
 from transient.results import inputs
 from transient.results.kinds import Inspection
 
@@ -27,9 +28,10 @@ def inspect(case: Case) -> Inspection:
         suspect, notes = [_unprefixed(case, message) for message in case.warnings], []
         if motions:
             ways = "; ".join(describe(structure, motion) for motion in motions[:3])
+            tipping = TIPPING * (case.space is SPACE)
             suspect.append(
                 f"The structure is a mechanism, with {len(motions)} free motion{'s' * (len(motions) > 1)}: "
-                f"{ways}. Unless that is meant, add a support or fix more directions."
+                f"{ways}. Unless that is meant, add a support or fix more directions{tipping}."
             )
         preloaded = any(not action.release for action in case.layout.preloads)
         factor, hz, reason = None, np.zeros(0), ""

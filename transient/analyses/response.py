@@ -11,6 +11,7 @@ from solvers.arrays import Floats
 from transient.analyses import checks
 from transient.analyses.extremes import Plan, Search, Solver, measuring, with_extremes
 from transient.analyses.fatigue import with_fatigue
+from transient.analyses.outlines.in_time import outlined
 from transient.analyses.statics.amplification import amplified
 from transient.case import Case
 from transient.laplace.inversion.histories import laplace_histories
@@ -61,7 +62,7 @@ def response(
 
 def searched(case: Case, rtol: float, method: str, solver: Solver) -> ResponseResult:
     """Return the response by a method's `solver`, with its extremes and fatigue, and without warning."""
-    return with_fatigue(_enveloped(case, rtol, method, solver), solver)
+    return with_fatigue(_enveloped(case, rtol, method, outlined(solver)), solver)
 
 
 def _enveloped(case: Case, rtol: float, method: str, solver: Solver) -> ResponseResult:
@@ -95,6 +96,11 @@ def shared_response(
         from transient.newmark.method import newmark_histories
 
         first = solver = counted = newmark_histories
+    if any(channel.outline for channel in case.layout.channels):  # which are made from samples
+        first = outlined(
+            solver, partial(laplace_histories, memo=memo, sampled=True) if method == "laplace" else None
+        )
+        solver = outlined(solver)
     if not extremes:
         return with_fatigue(assemble(case, first(case, rtol), rtol, method), solver, counted)
     moving = any(action.moving for action in case.layout.loads)

@@ -37,6 +37,7 @@ def study(case: Case, rtol: float, method: str, settings: dict[str, Any]) -> Res
     if method == "newmark":
         return _newmark(case, rtol, settings)
     checks.refuse_devices(case, f"inversion {settings['inversion']}")
+    checks.refuse_outlines(case, f"inversion {settings['inversion']}")
     if not case.end_time() > 0:
         raise case.error(
             "response.times", "holds only 0, where there is nothing to invert. Add a later time."
@@ -119,6 +120,7 @@ def _newmark(case: Case, rtol: float, settings: dict[str, Any]) -> ResponseResul
     fixed = [f"{name} = {settings[name]:g}" for name in ("step", "elements") if name in settings]
     if not fixed:
         return searched(case, rtol, "newmark", partial(newmark_histories, **settings))
+    checks.refuse_outlines(case, "a run with refinement off")
     start = time.perf_counter()
     found = newmark_histories(case, rtol, **settings)
     found.work["seconds"] = time.perf_counter() - start

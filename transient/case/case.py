@@ -13,6 +13,7 @@ from solvers.arrays import Floats
 from transient.case.tabulating import tables_for_functions
 from transient.errors import CaseError
 from transient.layout.dimensions import check_dimensions
+from transient.layout.fibres import first_faces
 from transient.layout.layout import Layout
 from transient.layout.limits import check_limits
 from transient.model import limits
@@ -96,6 +97,9 @@ class Case(Tables):
             return
         mistakes = list(response.check_count(layout.end_time)) if response.after is not None else []
         count, channels = response.count(layout.end_time), sum(not own.hidden for own in layout.channels)
+        channels += sum(
+            len(first_faces(layout.members[c.point.member])) for c in layout.channels if c.outline
+        )
         if not mistakes and count * channels > limits.VALUES:
             message = (
                 f"gives {count:,} samples of {channels:,} channels, but the limit is "

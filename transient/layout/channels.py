@@ -13,7 +13,7 @@ from transient.layout.locating import Locator
 from transient.model import limits
 from transient.model.places import Point
 from transient.model.probe import STATIONS, Fatigue, Probe
-from transient.model.quantities import QUANTITIES, Quantity, What
+from transient.model.quantities import QUANTITIES, STRESSES, Quantity, What
 from transient.schema.nesting import each, listed
 from transient.schema.problems import AlreadyReported, Problems, Refusal, show
 
@@ -36,11 +36,23 @@ class Channel(NamedTuple):
     hidden: bool = False  # computed only to accompany another channel
     device: int | None = None
     fatigue: Fatigue | None = None
+    fibre: tuple[float, float] | None = None
 
     @property
     def face(self) -> tuple[float, float]:
         """Where a stress is taken, in half depths along n and half widths along b."""
-        return self.nature.sign, 0.0
+        if self.outline:
+            raise LookupError(f"{self.name} is not linear, so it must be solved through its fibres.")
+        return self.fibre or (self.nature.sign, 0.0)
+
+    @property
+    def outline(self) -> bool:
+        """Whether it is the greatest or least stress in its section."""
+        return self.nature.outline
+
+    def linear(self) -> "Channel":
+        """Return itself, or for an outline one corner, which can tell its size and its modes."""
+        return self._replace(quantity="stress_top", fibre=(1.0, 1.0)) if self.outline else self
 
     @property
     def leeway(self) -> int:
@@ -127,6 +139,9 @@ def _channels(probe: Probe, locator: Locator, ties: Ties) -> list[Channel]:
         if what is What.STRESS and not getattr(member, "has_fibres", True):
             why = f"the general section of {show(member.name)} does not say where its faces are"
             raise Refusal(f"has {quantity}, but {why}. Give that section a depth.", "quantities")
+        if QUANTITIES[quantity].outline and not getattr(member, "has_outline", True):
+            why = f"the general section of {show(member.name)} does not say where its sides are"
+            raise Refusal(f"has {quantity}, but {why}. Give that section a width.", "quantities")
         if what is What.REACTION and unsupported:
             why = f"there is no support at {show(probe.at)}"
             raise Refusal(f"has {quantity}, but {why}. Move the probe to one.", "quantities")
@@ -137,6 +152,4 @@ def _channels(probe: Probe, locator: Locator, ties: Ties) -> list[Channel]:
         for at, xi in stations
     ]
     detail = probe.fatigue
-    return [
-        own._replace(fatigue=detail) if detail and own.nature.what is What.STRESS else own for own in found
-    ]
+    return [own._replace(fatigue=detail) if detail and own.quantity in STRESSES else own for own in found]

@@ -157,6 +157,11 @@ class PlacedMember(PlacedAxis):
         """Whether the distance to the faces is known."""
         return getattr(self.section, self.section.OUTER) is not None
 
+    @property
+    def has_outline(self) -> bool:
+        """Whether the distance to the sides is known too, where it matters."""
+        return self.has_fibres and not (self.spatial and getattr(self.section, self.section.ACROSS) is None)
+
     def depth(self, p: ArrayLike) -> Floats:
         """Return the depth. A `general` section without one gives that of the rectangle with its A and I."""
         p = np.asarray(p, dtype=float)

@@ -1,7 +1,7 @@
 """`[[probe]]`."""
 
 from transient.model.places import PLACE
-from transient.model.quantities import QUANTITIES, What
+from transient.model.quantities import QUANTITIES, STRESSES, What
 from transient.schema import limits
 from transient.schema.keys import Entry, Mistakes, key, table
 from transient.schema.kinds import NAME, POSITIVE, Choice, Whole, Words
@@ -43,8 +43,11 @@ class Probe(Entry):
             yield "stations", "is only for an envelope. Remove it, or give `on` in place of `at`."
 
     def _check_values(self) -> Mistakes:
-        if self.fatigue and not any(QUANTITIES[name].what is What.STRESS for name in self.quantities):
-            yield "fatigue", 'counts stresses, but the probe has none. Add "stress_top" to its quantities.'
+        if self.fatigue and not any(name in STRESSES for name in self.quantities):
+            why = "counts stresses, but the probe has none"
+            if outlines := [name for name in self.quantities if QUANTITIES[name].outline]:
+                why = f"counts the stress of one fibre, but {outlines[0]} moves from fibre to fibre"
+            yield "fatigue", f'{why}. Add "stress_top" to its quantities.'
         for name in self.quantities:
             if self.on is not None and QUANTITIES[name].what is What.REACTION:
                 yield "quantities", f"has {name}, but a reaction has no envelope. Probe it `at` the support."

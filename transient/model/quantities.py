@@ -31,6 +31,7 @@ class Quantity(NamedTuple):
     """`what` is read along a `direction`, or against it if `sign` is -1, and differentiated `power` times.
 
     An envelope gives the values of its `companions` at the instant of each extreme.
+    A stress over the whole `outline` is its greatest, or least, and so is not linear in the loads.
     """
 
     what: What
@@ -40,6 +41,7 @@ class Quantity(NamedTuple):
     sign: int = 1
     power: int = 0
     companions: tuple[str, ...] = ()
+    outline: bool = False
 
     @property
     def moves(self) -> bool:
@@ -99,6 +101,8 @@ QUANTITIES = {
         f"Rm{axis}": Quantity(What.REACTION, f"rotation_{axis}", Unit.MOMENT, f"Reaction moment about {axis}")
         for axis in "xyz"
     },
+    "stress_max": Quantity(What.STRESS, "un", Unit.STRESS, "Greatest stress in the section", outline=True),
+    "stress_min": Quantity(What.STRESS, "un", Unit.STRESS, "Least stress in the section", -1, outline=True),
     "stroke": Quantity(What.STROKE, "", Unit.LENGTH, "Stroke"),
     "stroke_angle": Quantity(What.STROKE, "", Unit.ANGLE, "Stroke"),
     "device_force": Quantity(What.DEVICE, "", Unit.FORCE, "Device force"),
@@ -107,11 +111,14 @@ QUANTITIES = {
 
 
 def named(*whats: What, space: Space = PLANE) -> tuple[str, ...]:
-    """Return the names of the quantities that read any of these, without those that space has twice."""
+    """Return the linear quantities that read any of these, without those that space has twice."""
     found = [
         (name, own)
         for name, own in QUANTITIES.items()
-        if own.what in whats and own.lives_in(space) and (space is PLANE or own.way(space) != "rotation")
+        if own.what in whats
+        and not own.outline
+        and own.lives_in(space)
+        and (space is PLANE or own.way(space) != "rotation")
     ]
     return tuple(name for name, _ in sorted(found, key=lambda pair: pair[1].unit if space is SPACE else 0))
 

@@ -14,7 +14,7 @@ from numpy.linalg import LinAlgError
 
 from loads.errors import LoadError
 from solvers.arrays import Floats
-from transient.analyses.cautions import damping, ending, euler, filters, idealised, stand_ins
+from transient.analyses.cautions import damping, ending, euler, filters, idealised, stand_ins, twisting
 from transient.analyses.cautions.remark import Remark
 from transient.analyses.cautions.voices import Voices
 from transient.case import Case
@@ -27,7 +27,7 @@ from transient.results.base import ChannelResult, Result
 AnyResult = TypeVar("AnyResult", bound=Result)
 Band = tuple[float, float]  # in Hz
 
-_MODES, _STRUTS = "The filters and the damping", "The slender members"
+_MODES, _STRUTS, _TWIST = "The filters and the damping", "The slender members", "The twist of i sections"
 _solving = ContextVar("solving", default=True)
 
 
@@ -64,6 +64,7 @@ def _at_a_glance(result: Result) -> Iterator[Remark]:
     elif isinstance(result, kinds.StaticResult):
         yield from idealised.factor_one(case)
         yield from idealised.all_modes(case)
+        yield from idealised.outline_bounds(case)
     elif isinstance(result, kinds.ModesResult) and result.moduli == "long-term" and result.damped_hz is None:
         yield from idealised.slow_modes(case, result.hz)
     if isinstance(
@@ -87,6 +88,8 @@ def _at_a_glance(result: Result) -> Iterator[Remark]:
         yield from idealised.uncounted(case)
     if not isinstance(result, kinds.SweepResult):  # its rows say it
         yield from idealised.aged_preload(case)
+        yield from twisting.held_spins(case)
+        yield from twisting.tipping(case)
 
 
 def _by_solving(result: Result) -> list[Remark]:
@@ -99,6 +102,11 @@ def _by_solving(result: Result) -> list[Remark]:
         return at_rest(result.case, result.moduli)
     if isinstance(result, kinds.FrequencyResult | kinds.RandomResult):
         return steady(result.case, (float(result.hz.min()), float(result.hz.max())))
+    if isinstance(result, kinds.ModesResult | kinds.BucklingResult) and twisting.open_members(result.case):
+        what = "mode" if isinstance(result, kinds.ModesResult) else "buckling shape"
+        return _tried(_TWIST, twisting.in_shapes(result.case, result.shapes, what))
+    if isinstance(result, kinds.SpectrumResult | kinds.InfluenceResult):
+        return _twisted(result.case)
     return []
 
 
@@ -109,24 +117,31 @@ def in_time(case: Case, peaks: ending.Peaks, result: kinds.ResponseResult | None
         *_tried(_MODES, _of_modes(case, voices)),
         *_tried(_STRUTS, euler.in_time(case)),
         *_tried("The peaks near the end", ending.unfinished(case, peaks, result, lambda: voices().period)),
+        *_twisted(case),
     ]
 
 
 def at_rest(case: Case, moduli: str = "long-term") -> list[Remark]:
     """Return the same for the static response."""
     loaded = case.loads or any(own.release for own in case.preloads)  # a held preload is known to be stable
-    return _tried(_STRUTS, euler.at_rest(case, list(case.layout.loads), moduli, worst=True)) if loaded else []
+    struts = euler.at_rest(case, list(case.layout.loads), moduli, worst=True)
+    return (_tried(_STRUTS, struts) if loaded else []) + _twisted(case)
 
 
 def steady(case: Case, band: Band) -> list[Remark]:
     """Return the same for a steady vibration."""
-    return _tried(_MODES, _of_modes(case, partial(Voices, case, band)))
+    return _tried(_MODES, _of_modes(case, partial(Voices, case, band))) + _twisted(case)
+
+
+def _twisted(case: Case) -> list[Remark]:
+    return _tried(_TWIST, twisting.under_loads(case)) if twisting.open_members(case) else []
 
 
 def beforehand(case: Case, hz: Floats, mechanism: bool, buckled: bool) -> list[Remark]:
     """Return what can be said without a response. `hz` are the lowest frequencies, if they were found."""
     found = [*ending.unreached(case), *idealised.slow_modes(case, hz), *idealised.aged_preload(case)]
-    found += stand_ins.linearised(case)
+    found += [*stand_ins.linearised(case), *twisting.held_spins(case)]
+    found += _twisted(case) if not buckled and not (mechanism and case.preloads) else []
     running = all(own.moving.runs for own in case.layout.loads if own.moving)
     if len(hz) and running and not buckled and not (mechanism and case.preloads):
         found += _tried(_MODES, _of_modes(case, partial(Voices, case), any_damping=True))

@@ -11,6 +11,7 @@ import numpy as np
 from loads.histories import Record, Sampled, Table
 from solvers.arrays import Floats
 from transient.analyses.cautions.remark import Remark, percent
+from transient.analyses.outlines.in_time import outlined
 from transient.case import Case
 from transient.layout import Action
 from transient.layout.rows import named_rows
@@ -142,7 +143,7 @@ def _sizes(case: Case, result: ResponseResult | None) -> tuple[Floats, dict[str,
     if result is None:
         from transient.laplace.inversion.histories import laplace_histories  # slow to import
 
-        values, (points, envelopes) = laplace_histories(case, ROUGH).values, named_rows(case)
+        values, (points, envelopes) = outlined(laplace_histories)(case, ROUGH).values, named_rows(case)
         named = {name: values[rows] for name, rows in (points | envelopes).items()}
     else:
         named = result.channels | result.stations

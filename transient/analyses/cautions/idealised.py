@@ -87,6 +87,18 @@ def all_modes(case: Case) -> Iterator[Remark]:
         )
 
 
+def outline_bounds(case: Case) -> Iterator[Remark]:
+    """Yield a note if the loads at rest have several states, and so an outline's inner extreme is a bound."""
+    layout = case.layout
+    paired = any(low != high for own in layout.combinations.values() for low, high in own.values())
+    if (paired or any(own.moving for own in layout.loads)) and any(own.outline for own in layout.channels):
+        yield Remark(
+            "The min of stress_max is the most that one fibre always keeps, so it may lie below any state of "
+            "the loads. The max of stress_min errs outwards too. Their other extremes are exact.",
+            warns=False,
+        )
+
+
 def uncombined(case: Case) -> Iterator[Remark]:
     """Yield a note if the case has combinations, which only `static` forms."""
     if case.combinations:

@@ -54,7 +54,7 @@ class Voices:
     """
 
     def __init__(self, case: Case, band: tuple[float, float] | None = None) -> None:
-        self.case, self._band, listed = case, band, case.layout.channels
+        self.case, self._band, listed = case, band, [own.linear() for own in case.layout.channels]
         self._elastic = elastic = Structure(case, "long-term", listed)
         self.most = elastic.frequency_of(MOST_MODES)
         low = low_modes_end(elastic)

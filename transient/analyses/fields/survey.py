@@ -8,6 +8,7 @@ import numpy as np
 
 from solvers.arrays import Floats
 from transient.analyses import checks
+from transient.analyses.outlines.in_time import with_outlines
 from transient.analyses.statics.effects import as_histories, effects, factor_sets
 from transient.case import Case
 from transient.errors import quietly
@@ -38,7 +39,13 @@ def solve(case: Case, channels: Sequence[Channel], timing: Timing | AtRest, rtol
     with quietly(), checks.analysing(case):
         if isinstance(timing, Timing):
             checks.require_loads(case)
-            return histories(Excitation.of(case, Subject(case, channels)), timing, rtol)
+            end = timing.end
+
+            def linear(own: Sequence[Channel], rtol: float, steps: int | None) -> Histories:
+                when = Timing.even(end, end / steps) if steps and end else timing
+                return histories(Excitation.of(case, Subject(case, own)), when, rtol)
+
+            return with_outlines(case.layout, channels, timing, rtol, linear)
         return as_histories(effects(case, channels, timing.moduli, factor_sets(case)), 0, slice(None))
 
 
@@ -60,7 +67,10 @@ class Survey:
         self.rows: dict[str, dict[int, slice]] = {}
         for what in quantities:
             for k, p in enumerate(self.p):
-                if case.layout.members[k].has_fibres or QUANTITIES[what].what is not What.STRESS:
+                member, nature = case.layout.members[k], QUANTITIES[what]
+                if nature.what is not What.STRESS or (
+                    member.has_outline if nature.outline else member.has_fibres
+                ):
                     first, name = len(self.channels), family(what)
                     self.channels += [Channel(name, what, Point(k, own), own == 1) for own in p.tolist()]
                     self.rows.setdefault(what, {})[k] = slice(first, len(self.channels))

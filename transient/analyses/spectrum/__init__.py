@@ -1,23 +1,28 @@
 """The peak response to design spectra: the modes below a frequency, and the exact static rest."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from solvers.arrays import Floats
 from transient.analyses import checks
 from transient.analyses.extremes import measuring
+from transient.analyses.outlines import SIGNS, Outlines, Reached
 from transient.analyses.spectrum.combining import RULES, Peaks, correlation, settled_peaks
 from transient.analyses.spectrum.remarks import spectrum_remarks
 from transient.case import Case
 from transient.laplace.frame.axial import held_pattern
 from transient.laplace.frame.counting import frequencies
 from transient.laplace.frame.kinematics import require_stable
+from transient.laplace.frame.patterns import Pattern
 from transient.laplace.frame.preload import stable_axial_force
 from transient.laplace.frame.structure import Structure
 from transient.laplace.transform.channels import Channels
 from transient.laplace.transform.excitation import STATIC_RTOL
 from transient.laplace.transform.transfer import static_values
+from transient.layout import Channel
 from transient.layout.actions import Shaking
 from transient.layout.rows import named_rows, stations
 from transient.results.base import Stations
@@ -45,19 +50,21 @@ def spectrum_response(
         periods = np.append(2 * math.pi / roots.values, 0.0)
         levels = {key: _levels(case, key, own, periods, damping) for key, own in loads.items()}
         asked = measuring(case, [own for own in case.layout.channels if not own.hidden])  # no companions
-        channels = Channels(Structure(case, "long-term", asked.layout.channels))
-        alike = correlation(roots.values, rule, damping)
-        found = settled_peaks(channels, roots, [*loads.values()], np.array([*levels.values()]).T, alike)
         held = held_pattern(plain) if case.response.total else None
-        state = np.zeros(len(channels))
-        if held is not None:
-            state = static_values(channels, [held], None, STATIC_RTOL).value[:, 0].real
+        peaks = partial(
+            settled_peaks,
+            roots=roots,
+            loads=[*loads.values()],
+            levels=np.array([*levels.values()]).T,
+            alike=correlation(roots.values, rule, damping),
+        )
+        found, bounds = _solved(asked, peaks, held)
     points, envelopes = named_rows(asked)
     rows = {name: [k] for name, k in points.items()} | envelopes
     error = {name: float(found.error[k].max()) for name, k in rows.items()}
     missed = [name for name, value in error.items() if not value <= case.response.rtol]
     reason = f"Round-off keeps {some(missed, 4)} from rtol = {case.response.rtol:g}." if missed else ""
-    envelope = {name: _along(asked, k, found, state) for name, k in envelopes.items()}
+    envelope = {name: _along(asked, k, found, bounds) for name, k in envelopes.items()}
     mass, hz = case.layout.total_mass, roots.values / (2 * math.pi)
     shares = {own.axis: float(moved / mass) for own, moved in zip(loads.values(), found.masses, strict=True)}
     cautions, notes = spectrum_remarks(case, loads, hz, rule, damping)
@@ -71,7 +78,7 @@ def spectrum_response(
             mass_share=shares,
             accelerations={key: own[:-1] for key, own in levels.items()},
             peaks={
-                name: _peaks(envelope.get(name) or _along(None, k, found, state)) for name, k in rows.items()
+                name: _peaks(envelope.get(name) or _along(None, k, found, bounds)) for name, k in rows.items()
             },
             rest={name: float(found.rest[k][found.values[k].argmax()]) for name, k in rows.items()},
             rule=rule,
@@ -96,6 +103,25 @@ def settings(rule: str = "cqc", damping: float = 0.05, below: float = 33.0) -> t
     )
 
 
+def _solved(case: Case, peaks: Callable[[Channels], Peaks], held: Pattern | None) -> tuple[Peaks, Floats]:
+    """Return the `peaks`, and [channel, 2] their bounds about a `held` state. An outline has its fibres'."""
+
+    def linear(listed: list[Channel]) -> tuple[Peaks, Reached]:
+        channels = Channels(Structure(case, "long-term", listed))
+        found, table = peaks(channels), np.zeros((len(listed), 2, 4))
+        table[..., :2], table[..., 2:] = found.values[:, None, None] * SIGNS, found.rest[:, None, None]
+        if held is not None:
+            table[:, 1, :2] += static_values(channels, [held], None, STATIC_RTOL).value[:, :1].real
+        return found, Reached(table, np.outer(found.error * channels.shared(found.values), (1, 1)))
+
+    outlines = Outlines(case.layout, case.layout.channels)
+    found, first = linear(outlines.channels)
+    table, errors = outlines.reached(first, lambda own: linear(own)[1], case.response.rtol)
+    values, error = np.abs(table[:, 0, :2]).max(axis=1), errors[:, 0] / outlines.peaks(table)[:, 0]
+    error[outlines.plain] = found.error[: len(outlines.plain)]
+    return Peaks(values, table[:, 0, 2:].max(axis=1), found.masses, error), table[:, 1, :2]
+
+
 def _shakings(case: Case) -> dict[str, Shaking]:
     if loads := {action.key: action.design for action in case.layout.loads if action.design}:
         return loads
@@ -117,9 +143,8 @@ def _levels(case: Case, key: str, load: Shaking, periods: Floats, damping: float
     return load.at(periods, damping)
 
 
-def _along(case: Case | None, rows: list[int], found: Peaks, state: Floats) -> Stations:
-    values = found.values[rows]
-    both = {"value": values, "min": state[rows] - values, "max": state[rows] + values}
+def _along(case: Case | None, rows: list[int], found: Peaks, bounds: Floats) -> Stations:
+    both = {"value": found.values[rows], "min": bounds[rows, 0], "max": bounds[rows, 1]}
     return both if case is None else stations(case, rows) | both
 
 

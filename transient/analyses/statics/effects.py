@@ -1,11 +1,13 @@
 """The least and greatest value of channels at rest, under sets of factors on the loads."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.arrays import Floats
+from transient.analyses.outlines import Outlines, Reached, by_name
 from transient.analyses.statics.devices import corrections
 from transient.analyses.statics.traffic import line_tolerance, traffic
 from transient.case import Case
@@ -65,6 +67,9 @@ def effects(
 
     Moving loads stand wherever they are worst. They are left off hidden channels, which only go with others.
     """
+    if any(channel.outline for channel in listed):
+        linear = partial(effects, case, moduli=moduli, sets=sets, both_ways=both_ways, rtol=rtol, memo=memo)
+        return _with_outlines(Outlines(case.layout, listed), linear, rtol or line_tolerance(case))
     structure, layout = Structure(case, moduli, listed), case.layout
     require_held(structure)
     require_stable(structure, "static solution")
@@ -104,6 +109,20 @@ def effects(
     sizes = np.maximum(np.abs(sums[:2]).max(axis=0), floor) + 1e-300
     error = sums[2] / [channels.shared(own) for own in sizes]
     return Effects(np.moveaxis(sums[:2], 0, -1), standing, error, floor)
+
+
+def _with_outlines(outlines: Outlines, linear: Callable[[list[Channel]], Effects], rtol: float) -> Effects:
+    def reached(channels: list[Channel], found: Effects) -> Reached:
+        sizes = by_name(channels, np.maximum(np.abs(found.bounds).max(axis=-1), found.floor).T)
+        return Reached(np.pad(found.bounds.swapaxes(0, 1), ((0, 0), (0, 0), (0, 2))), found.error.T * sizes)
+
+    found = linear(outlines.channels)
+    first = reached(outlines.channels, found)
+    table, errors = outlines.reached(first, lambda own: reached(own, linear(own)), rtol)
+    floor = outlines.spread(found.floor.T)
+    error = errors / np.maximum(outlines.peaks(table), by_name(outlines.listed, floor))
+    standing = outlines.values(found.standing.swapaxes(0, 1))
+    return Effects(table[..., :2].swapaxes(0, 1), standing.swapaxes(0, 1), error.T, floor.T)
 
 
 def as_histories(found: Effects, sets: int | list[int], rows: slice | list[int]) -> Histories:
