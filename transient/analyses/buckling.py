@@ -31,9 +31,11 @@ def buckling(case: Case, count: int | None = None) -> BucklingResult:
         preload, compressed = axial_force(structure)
         if preload is None or not compressed:
             note = "The preload compresses no member, so no positive factor buckles the structure."
-            return checks.reported(BucklingResult(
-                case=case, factors=np.zeros(0), error=0.0, shapes=[], symmetry=[], notes=(note,)
-            ))
+            return checks.reported(
+                BucklingResult(
+                    case=case, factors=np.zeros(0), error=0.0, shapes=[], symmetry=[], notes=(note,)
+                )
+            )
         roots = buckling_factors(structure, preload, count)
         shapes, symmetry = buckling_shapes(roots)
     notes, reason = [], checks.root_doubt("factors", roots.error)

@@ -61,7 +61,10 @@ def test_a_load_that_drives_a_spin_is_refused(load):
 def test_an_arch_on_two_pins_tips_over():
     case = loaded(ARCH, PINS)
     tips = r"support leaves a mechanism.*turn about the line along x.*fork"
-    for analysis in (transient.static, lambda own: transient.response(own.replace({"preload": [{"gravity": 9.8}]}))):
+    for analysis in (
+        transient.static,
+        lambda own: transient.response(own.replace({"preload": [{"gravity": 9.8}]})),
+    ):
         with pytest.raises(transient.CaseError, match=tips):
             analysis(case)
     for name in ("run", "modes", "frf"):
@@ -89,7 +92,9 @@ def test_an_open_section_in_modes_and_buckling():
     case = cantilever(GIRDER, preload=[{"at": "a:end", "fx": -1e3}])
     assert not transient.modes(case, 1).cautions and not transient.buckling(case, 1).cautions
     assert says(transient.modes(case, 4).cautions, "twists in mode 2")
-    assert says(transient.buckling(case.replace({"preload": [{"at": "a:end", "fy": -1e3}]})).cautions, "warping")
+    assert says(
+        transient.buckling(case.replace({"preload": [{"at": "a:end", "fy": -1e3}]})).cautions, "warping"
+    )
 
 
 @pytest.mark.parametrize(
@@ -133,8 +138,14 @@ GENERAL = {"shape": "general", "area": 1, "inertia": 1}
         (LINE | {"tilt": 5}, r"tilt is set, but `to`.*`up`"),
         (LINE | {"yaw": 5}, r"yaw is set, but `to`"),
         (beam(up=[0, 1, 0]), r"up goes with `to`"),
-        (beam(axis={"shape": "helix", "radius": 0, "pitch": 1, "angle": 90}), r"axis\.radius .*vertical line"),
-        (beam(axis={"shape": "points", "x": [0, 1, 2], "y": [0, 1, 0], "z": [0, 1]}), r"axis\.z has 2 numbers"),
+        (
+            beam(axis={"shape": "helix", "radius": 0, "pitch": 1, "angle": 90}),
+            r"axis\.radius .*vertical line",
+        ),
+        (
+            beam(axis={"shape": "points", "x": [0, 1, 2], "y": [0, 1, 0], "z": [0, 1]}),
+            r"axis\.z has 2 numbers",
+        ),
         (
             beam(axis={"shape": "points", "x": [1, 0, 0, 1], "y": [0, 1, 2, 3], "z": [1, 0, 0, 1]}),
             r"axis.*vertical",

@@ -75,7 +75,9 @@ def under_loads(case: Case) -> Iterator[Remark]:
         assert lateral is not None
         angle = member.length * (torque / (member.G * lateral.torsion[:, None])).mean(axis=0)
         twisted += [member.name] * bool((angle > TWISTS * found.kind[count, :, 0]).any())
-    yield from _unwarped(twisted, "under the loads", "its twist is too large, and its flanges' stress too low")
+    yield from _unwarped(
+        twisted, "under the loads", "its twist is too large, and its flanges' stress too low"
+    )
 
 
 def _standing(case: Case, action: Action) -> list[Action]:
@@ -98,7 +100,9 @@ def in_shapes(case: Case, shapes: Sequence[Shape], what: str) -> Iterator[Remark
     length = max(member.length for member in members)
     for number, shape in enumerate(shapes, 1):
         motions = [np.array([shape[member.name][name] for name in SPACE.freedoms]) for member in members]
-        largest = max(max(abs(own[SPACE.shifts]).max() / length, abs(own[SPACE.turns]).max()) for own in motions)
+        largest = max(
+            max(abs(own[SPACE.shifts]).max() / length, abs(own[SPACE.turns]).max()) for own in motions
+        )
         for k in open_members(case):
             xi = shape[members[k].name]["xi"]
             tangents = members[k].tangent(members[k].parameter((xi[1:] + xi[:-1]) / 2))

@@ -91,7 +91,7 @@ class Outline:
         if not (cut := [k for k in np.argsort(-excess)[:MOST_ARCS] if excess[k] > 1]):
             return []
         parts = np.clip(np.ceil(np.sqrt(2 * excess[cut])), 2, MOST_PARTS).astype(int)
-        edges = [np.linspace(*arc, count + 1) for arc, count in zip(self._arcs[cut], parts, strict=True)]
+        edges = [np.linspace(a, b, count + 1) for (a, b), count in zip(self._arcs[cut], parts, strict=True)]
         new = np.vstack([np.column_stack((own[:-1], own[1:])) for own in edges])
         self._arcs = np.vstack((np.delete(self._arcs, cut, 0), new))
         self._ceilings = np.delete(self._ceilings, cut, 0)
