@@ -19,9 +19,10 @@ from transient.plots.model import Drawing
 from transient.plots.motion import Motion
 from transient.plots.outline import Outline
 from transient.plots.scene import MOST_LABELS, Scene
-from transient.report.markup import NO_SCRIPT, Html, button, data, joined, remarks, short, tag
+from transient.report.markup import NO_SCRIPT, Html, button, data, joined, remarks, tag
 from transient.results.base import Json
 from transient.results.kinds import BucklingResult, ModesResult
+from transient.text import number
 
 GRID = 4000  # coordinates are whole numbers, and a view is about this wide
 LEFT_OUT = 1.0  # of that grid: what the shapes of a take may miss of any coordinate, a quarter of a pixel
@@ -92,11 +93,11 @@ def player(motion: Motion) -> Html:
     """Return the animation, which stands at its largest displacement until it is played."""
     frames, outline = motion.frames, motion.outline
     scene, trace = stage(Sheet(frames.case, ""), outline, motion.box), frames.trace[frames.shown]
-    grid, pairs = _Grid(scene, outline), zip(short(frames.series.steps, 6), short(trace, 3), strict=True)
+    grid, pairs = _Grid(scene, outline), zip(frames.series.steps, trace, strict=True)
     lines = [*motion.lines, *motion.rungs.swapaxes(0, 1), *motion.absorbers.swapaxes(0, 1)]
     take = grid.take(lines, len(motion.lines), motion.absorbers.shape[1]) | {
         "name": motion.name,
-        "captions": [f"t = {t:g} s: {value:g}" for t, value in pairs],
+        "captions": [f"t = {number(t, 6)} s: {number(value, 3)}" for t, value in pairs],
         "axles": list(map(grid, motion.axles)),
         "still": int(np.abs(trace).argmax()),
     }

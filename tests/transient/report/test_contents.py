@@ -116,6 +116,14 @@ def test_a_peak_s_error_above_the_tolerance_is_marked(tmp_path):
     assert "1.5e-3 ✗" in rest and "of peaks 1.5e-3, above the tolerance" in rest
 
 
+def test_so_is_that_of_a_sweep_s_row(tmp_path):
+    result = transient.sweep(beam(), {"load.0.fy": [-1, -2]}, workers=1)
+    result.rows[1]["peak_error"]["middle.uy"] = 0.03
+    Report({"loose": result}).write(tmp_path / "r.html")
+    summary = (tmp_path / "r.html").read_text("utf-8").split("</section>")[0]
+    assert "middle.uy (3.0e-2) is above 1.0e-3 in some cases" in summary and "met its" not in summary
+
+
 def test_the_model_s_parts_are_tabled_and_channels_say_what_they_are(tmp_path):
     text = written(reference("footbridge-absorber"), tmp_path)[2]
     half = math.radians(15)

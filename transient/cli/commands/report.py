@@ -22,6 +22,7 @@ def run(args: Namespace) -> int:
     from transient.export.plain import plain
     from transient.report import Report
     from transient.report.saved import read_sources
+    from transient.report.verdict import governing
 
     report = Report(read_sources(names), args.rtol)
     report.write(path)
@@ -34,7 +35,7 @@ def run(args: Namespace) -> int:
     if not converged:
         complain("not converged: a result missed its tolerance. The report says where and why.")
     if not all(own.passed for own in results):
-        complain(conclusion(limits))
+        complain(conclusion(governing(limits)))
     elif limits and not args.json:
-        say(conclusion(limits))
+        say(conclusion(governing(limits)))
     return status(*results)
