@@ -20,7 +20,7 @@ _claim("solvers")
 _HOMES = {
     "transient.case": "Case read_case parse_case",
     "transient.model": (
-        "Material Theory Damping Kelvin Zener FractionalZener Prony Member Line Parabola Circle "
+        "Bed Material Theory Damping Kelvin Zener FractionalZener Prony Member Line Parabola Circle "
         "Ellipse Catenary FormulaAxis PointsAxis Rectangle Round Tube Box ISection General Support Joint "
         "Helix Mass Absorber Load Preload Spectrum Probe Response Combination Limit Device "
         "DesignSpectrum Fatigue"

@@ -30,7 +30,7 @@ from transient.model import (
     Material as Material, Theory as Theory, Damping as Damping, Kelvin as Kelvin,
     Zener as Zener, FractionalZener as FractionalZener, Prony as Prony, Member as Member, Line as Line,
     Parabola as Parabola, Circle as Circle, Ellipse as Ellipse, Catenary as Catenary,
-    FormulaAxis as FormulaAxis, PointsAxis as PointsAxis, Helix as Helix,
+    FormulaAxis as FormulaAxis, PointsAxis as PointsAxis, Helix as Helix, Bed as Bed,
     Rectangle as Rectangle, Round as Round,
     Tube as Tube, Box as Box, ISection as ISection, General as General, Support as Support, Joint as Joint,
     Mass as Mass, Absorber as Absorber, Load as Load, Preload as Preload, Spectrum as Spectrum,

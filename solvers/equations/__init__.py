@@ -1,7 +1,27 @@
 """The state equations, and the scheme that integrates them."""
 
-from solvers.compiled import by_length
+from solvers.arrays import Floats
+from solvers.compiled import by_length, inline
 from solvers.equations import plane, space
+from solvers.equations.rod import BED, Factors, State, Turning
+from solvers.lanes import Packed, added
 
-# rates(turning, fields, i, y, inertia, nu) calls the equations that have as many freedoms as `turning`.
-rates = by_length({len(own.TURNING): own.rates for own in (plane, space)})
+_own_rates = by_length({len(own.TURNING): own.rates for own in (plane, space)})
+
+
+@inline
+def rates(
+    turning: Turning, fields: Floats, i: int, y: State, inertia: tuple[Packed, ...], nu: Factors
+) -> State:
+    """Return y' times a step's length, by the equations that have as many freedoms as `turning`.
+
+    A bed adds (K + s C) d / m(s) to f'. K and C, times a step's length, are the last rows of `fields`.
+    """
+    d, f = _own_rates(turning, fields, i, y, inertia, nu)
+    if fields[BED, i] != 0.0:
+        n, (rows, points) = len(turning), fields.shape
+        for k in range(n):
+            first = (rows - 2 * n * n + k * n) * points + i
+            f = added(f, fields, first, points, y[0][k] * nu[1])
+            f = added(f, fields, first + n * n * points, points, y[0][k] * nu[2])
+    return d, f

@@ -12,7 +12,19 @@ c = 1 / kappa G A. A distributed load q adds -q to f'.
 
 from solvers.arrays import Floats
 from solvers.compiled import inline
-from solvers.equations.rod import AXIAL, BENDING, MASS, OWN, PRELOAD, ROTARY, SHEAR, STEP, State
+from solvers.equations.rod import (
+    AXIAL,
+    BENDING,
+    LAYER,
+    MASS,
+    OWN,
+    PRELOAD,
+    ROTARY,
+    SHEAR,
+    STEP,
+    Factors,
+    State,
+)
 from solvers.lanes import Packed, inverse
 
 COS, SIN, ROWS = range(OWN, OWN + 3)  # the tangent
@@ -20,13 +32,13 @@ TURNING = (False, False, True)  # for each freedom, whether it is a rotation
 
 
 @inline
-def rates(fields: Floats, i: int, y: State, inertia: tuple[Packed, ...], nu: Packed | float) -> State:
+def rates(fields: Floats, i: int, y: State, inertia: tuple[Packed, ...], nu: Factors) -> State:
     """Return y' times the length of a step, at point i. `inertia` is lam d."""
     (_, _, theta), (fx, fy, moment) = y
     h, cos, sin = fields[STEP, i], fields[COS, i], fields[SIN, i]
     shear = cos * fy - sin * fx
-    if fields[PRELOAD, i] != 0.0:
-        force = fields[PRELOAD, i] * nu
+    if fields[PRELOAD, i] != 0.0 or fields[LAYER, i] != 0.0:
+        force = fields[PRELOAD, i] * nu[0] + fields[LAYER, i] * nu[1]
         shear = (shear - force * theta) * inverse(1.0 + fields[SHEAR, i] * force)
     across = theta + fields[SHEAR, i] * shear
     along = (cos * fields[AXIAL, i]) * fx + (sin * fields[AXIAL, i]) * fy

@@ -17,7 +17,7 @@ There is no warping.
 
 from solvers.arrays import Floats
 from solvers.compiled import inline
-from solvers.equations.rod import AXIAL, LATERAL, MASS, OWN, PRELOAD, STEP, State
+from solvers.equations.rod import AXIAL, LATERAL, LAYER, MASS, OWN, PRELOAD, STEP, Factors, State
 from solvers.lanes import Packed, inverse
 
 # The first of several rows: the vectors t, n and b; C along n and b; D and J; V0 along n and b; and M0.
@@ -50,7 +50,7 @@ def _from_triad(fields: Floats, i: int, t: Packed, n: Packed, b: Packed) -> Thre
 
 
 @inline
-def rates(fields: Floats, i: int, y: State, inertia: tuple[Packed, ...], nu: Packed | float) -> State:
+def rates(fields: Floats, i: int, y: State, inertia: tuple[Packed, ...], nu: Factors) -> State:
     """Return y' times the length of a step, at point i. `inertia` is lam d."""
     d, f = y
     rt, rn, rb = _in_triad(fields, i, d[3], d[4], d[5])
@@ -58,10 +58,11 @@ def rates(fields: Floats, i: int, y: State, inertia: tuple[Packed, ...], nu: Pac
     wt, wn, wb = _in_triad(fields, i, f[3], f[4], f[5])
     jt, jn, jb = _in_triad(fields, i, inertia[3], inertia[4], inertia[5])
     cn, cb, bent = fields[SHEARS, i], fields[SHEARS + 1, i], fields[LATERAL, i] != 0.0
-    if fields[PRELOAD, i] != 0.0:
-        force = fields[PRELOAD, i] * nu
-        qn, qb = (qn - force * rb) * inverse(1.0 + cn * force), (qb + force * rn) * inverse(1.0 + cb * force)
-    half, mt, mn, mb = 0.5 * nu, fields[MOMENTS, i], fields[MOMENTS + 1, i], fields[MOMENTS + 2, i]
+    if fields[PRELOAD, i] != 0.0 or fields[LAYER, i] != 0.0:
+        force = fields[PRELOAD, i] * nu[0]
+        both = force + fields[LAYER, i] * nu[1]
+        qn, qb = (qn - both * rb) * inverse(1.0 + cn * both), (qb + force * rn) * inverse(1.0 + cb * force)
+    half, mt, mn, mb = 0.5 * nu[0], fields[MOMENTS, i], fields[MOMENTS + 1, i], fields[MOMENTS + 2, i]
     if bent:
         wt += half * (mn * rb - mb * rn)
         wn += half * (mb * rt - mt * rb)

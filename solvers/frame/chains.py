@@ -33,11 +33,13 @@ class Transfers(NamedTuple):
     """The segments' transfer matrices, with a column for each of `loads`, as `shooting` gives them.
 
     They come from the power `series` in lam or, if that is empty, from the `matrices` at each s.
+    The last few loads are imposed `strains`.
     """
 
     series: Floats
     matrices: Complexes
     loads: int
+    strains: int = 0
 
 
 def value_count(freedoms: int, loads: int) -> int:
@@ -56,7 +58,7 @@ _zeros = several(constant)
 @inline
 def _fetch(turning: Turning, transfers: Transfers, batch: int, segment: int, work: Work) -> None:
     """Put a segment's A, B, C and D, and its load columns, into the work array. C goes where Ks will be."""
-    (series, matrices, loads), n = transfers, len(turning)
+    (series, matrices, loads, _), n = transfers, len(turning)
     table = _COLUMNS * n * n + 2 * n * loads
     for column in range(2 * n + loads):
         group, lane, step = column // WIDTH, column % WIDTH, n

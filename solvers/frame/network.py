@@ -32,6 +32,7 @@ from solvers.lanes import (
 )
 
 TRANSLATION, ROTATION, FORCE, MOMENT, KINDS = range(5)  # of unknown; a kind ^ FORCE does work on that kind
+MODULUS = 2  # the source of the m(s) by which all displacements come out multiplied
 WORST_GROWTH = 1e5  # past this multiplier no pivot suited all eight s, so each is solved again by itself
 NO_AMOUNTS = np.zeros((0, 0, 0, 2 * WIDTH))
 
@@ -126,15 +127,18 @@ class Network:
 
 
 @inner
-def _rescale(turning: Turning, values: Work, at: int, loads: int, ratio: Packed) -> None:
-    """Multiply the moduli of the chain at values[at:] by a ratio."""
+def _rescale(turning: Turning, values: Work, at: int, transfers: Transfers, ratio: Packed) -> None:
+    """Multiply the moduli of the chain at values[at:] by a ratio. Its strains act through its own m(s)."""
     n, compliance = len(turning), inverse(ratio)
     for j in range(at, at + n * n):
         store(values, j + K * n * n, load(values, j + K * n * n) * ratio)
         store(values, j + P * n * n, load(values, j + P * n * n) * compliance)
-    for j in range(n * loads):
-        g = at + LOADS * n * n + j + n * (j // n)
-        store(values, g, load(values, g) * compliance)
+    for j in range(n * transfers.loads):
+        g, scale = at + LOADS * n * n + j + n * (j // n), compliance
+        if j // n >= transfers.loads - transfers.strains:
+            scale = load(values, MODULUS)
+            store(values, g + n, load(values, g + n) * scale * ratio)
+        store(values, g, load(values, g) * scale)
 
 
 @kernel
@@ -173,8 +177,8 @@ def _solve(
             at, lam = 1 + given + per_chain * k, load(values, chains[k, 2])
             begin, end = chains[k, 0], chains[k, 1]
             condense(turning, transfers, batch, begin, end, lam, values, at, work, counting, tallies)
-            if chains[k, 3]:
-                _rescale(turning, values, at, transfers.loads, load(values, chains[k, 3]))
+            if chains[k, 3] or transfers.strains:
+                _rescale(turning, values, at, transfers, load(values, chains[k, 3]))  # source 0 is 1
         steps, growth[batch] = factor(matrix, values, space, counting, tallies)
         if steps < 0:
             return False

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.arrays import Flags, Floats, Integers
 from solvers.compiled import kernel
-from solvers.equations.rod import AXIAL, BENDING, LATERAL, MASS, OWN, PRELOAD, ROTARY, SHEAR, STEP
+from solvers.equations.rod import AXIAL, BED, BENDING, LATERAL, MASS, OWN, PRELOAD, ROTARY, SHEAR, STEP
 from solvers.frame.shooting import BOOLE, POINTS
 
 RESONANCE = 0.9  # Dunkerley's bound on lam over a segment's first free-clamped root; past 1 a root is lost
@@ -66,7 +66,7 @@ def gather(
             + LATERAL h / sqrt(2) < RESONANCE
 
     `long` marks cells that break these rules alone. `phases` gets the largest phase of a segment for waves,
-    bending and preload.
+    bending, and preload or bed.
     """
     count, cells = 0, len(limits)
     worst, own, sums, parts = np.empty(OWN), np.empty(OWN), np.empty(4), np.empty(4)
@@ -74,19 +74,19 @@ def gather(
     for cell in range(cells):
         for k in range(OWN):
             own[k] = 0.0
-        squeeze, force = 1.0, 0.0
+        squeeze, force, bed = 1.0, 0.0, 0.0
         for i in range(POINTS * cell, POINTS * (cell + 1), 2):
             for row in range(AXIAL, PRELOAD):
                 own[row] = max(own[row], fields[row, i])
             own[PRELOAD], force = max(own[PRELOAD], -fields[PRELOAD, i]), max(force, abs(fields[PRELOAD, i]))
-            own[LATERAL] = max(own[LATERAL], fields[LATERAL, i])
+            own[LATERAL], bed = max(own[LATERAL], fields[LATERAL, i]), max(bed, fields[BED, i])
             squeeze = min(squeeze, 1 + fields[SHEAR, i] * fields[PRELOAD, i])
         own[SHEAR] /= squeeze
         own[PRELOAD] /= squeeze
         h = 2 * fields[STEP, POINTS * cell + _MIDDLE]
         waves = max(own[MASS] * own[AXIAL], own[MASS] * own[SHEAR] + own[ROTARY] * own[BENDING])
         parts[0], parts[1] = h * np.sqrt(waves), h * np.sqrt(np.sqrt(own[MASS] * own[BENDING] / squeeze))
-        parts[2], parts[3] = h * (np.sqrt(force * own[BENDING] / squeeze) + own[LATERAL]), h
+        parts[2], parts[3] = h * (np.sqrt(force * own[BENDING] / squeeze) + own[LATERAL] + bed), h
         joined = count > 0 and cell - first[count - 1] < limits[cell]
         while True:
             for k in range(OWN):

@@ -12,7 +12,7 @@ from solvers.arrays import Complexes, Floats, Integers
 from solvers.compiled import inline, kernel
 from solvers.equations import rates
 from solvers.equations.rk5 import INTERVALS, NODES, stepper
-from solvers.equations.rod import State, Turning
+from solvers.equations.rod import Factors, State, Turning
 from solvers.lanes import WIDTH, Packed, combination, get_real, put, read, real, several, spread, times, write
 
 POINTS = 2 * INTERVALS + 1
@@ -39,6 +39,12 @@ _reals, _complexes, _scalars, _units = several(get_real), several(read), several
 
 
 @inline
+def _factors(nu: Complexes, at: int) -> Factors:
+    third = nu.size // 3
+    return read(nu, at), read(nu, third + at), read(nu, 2 * third + at)
+
+
+@inline
 def _series_slope(given: tuple[Turning, Floats, Floats, Floats, int], i: int, y: State, stage: int) -> State:
     """The rates of one power of lam, whose inertia is the stage value of the power below.
 
@@ -47,7 +53,7 @@ def _series_slope(given: tuple[Turning, Floats, Floats, Floats, int], i: int, y:
     """
     turning, fields, memory, staged, start = given
     n = len(turning)
-    found = rates(turning, fields, i, y, _reals(turning, memory, n * stage, 1), 1.0)
+    found = rates(turning, fields, i, y, _reals(turning, memory, n * stage, 1), (1.0, 1.0, 0.0))
     for k in range(n):
         put(memory, n * stage + k, y[0][k])
     if start < 0:
@@ -58,7 +64,7 @@ def _series_slope(given: tuple[Turning, Floats, Floats, Floats, int], i: int, y:
 
 @inline
 def _direct_slope(
-    given: tuple[Turning, Floats, Floats, Packed, Packed, int], i: int, y: State, _: int
+    given: tuple[Turning, Floats, Floats, Packed, Factors, int], i: int, y: State, _: int
 ) -> State:
     """The rates of one column, under the `load` if that is not negative. The lanes are eight values of s."""
     turning, fields, sources, lam, nu, load = given
@@ -124,11 +130,11 @@ def direct(
     start: Complexes,
     out: Complexes,
 ) -> None:
-    """Integrate at given lam[segment, s] and nu[segment, s], for the listed segments; s is a multiple of 8.
+    """Integrate at lam[segment, s] and nu[3, segment, s], for the listed segments, at 8 k values of s.
 
     `sources` is flat. With an empty `start`, fill the transfer matrices out[s // 8, segment, column, row, 8].
-    Otherwise follow the unloaded states start[segment, column, row, s], and fill
-    out[cell, step end, column, row, s] with the motion and then its rates over one step.
+    Otherwise follow the states start[segment, column, row, s], under one load or none, and
+    fill out[cell, step end, column, row, s] with the motion and its rates over one step.
     """
     n, count, record, stride = len(turning), lam.shape[1], start.size > 0, 2 if coarse else 1
     columns, done = out.shape[2], 0
@@ -136,8 +142,15 @@ def direct(
         begin, end = first[segments[j]], first[segments[j] + 1]
         for s in range(0, count, WIDTH):
             for column in range(columns):
-                load = -1 if record else column - 2 * n
-                given = (turning, fields, sources, read(lam, j * count + s), read(nu, j * count + s), load)
+                load = min(sources.size, 1) - 1 if record else column - 2 * n
+                given = (
+                    turning,
+                    fields,
+                    sources,
+                    read(lam, j * count + s),
+                    _factors(nu, j * count + s),
+                    load,
+                )
                 y = (_units(turning, column, 0, 1), _units(turning, column, n, 1))
                 if record:
                     at = (j * columns + column) * 2 * n * count + s
@@ -173,7 +186,7 @@ def generators(
             for column in range(2 * n):
                 y = (_units(turning, column, 0, 1), _units(turning, column, n, 1))
                 inertia = times(y[0], read(lam, j * count + s))
-                d, f = rates(turning, fields, points[j], y, inertia, read(nu, j * count + s))
+                d, f = rates(turning, fields, points[j], y, inertia, _factors(nu, j * count + s))
                 for k in range(n):
                     write(out, ((2 * n * j + k) * 2 * n + column) * count + s, d[k])
                     write(out, ((2 * n * j + n + k) * 2 * n + column) * count + s, f[k])

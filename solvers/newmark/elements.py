@@ -29,6 +29,7 @@ class Basis(NamedTuple):
     to_points: Floats  # [p, p]: integrates values at `points` from 0 to each of them
     to_mass_points: Floats  # [p + 1, p]: the same, to each of `mass_points`
     to_legendre: Floats  # [p + 1, p + 1]: values at `mass_points` to Legendre coefficients
+    to_rates: Floats  # [p, p + 1]: values at `mass_points` to derivatives at `points`
 
 
 @functools.cache
@@ -38,7 +39,9 @@ def basis(degree: int) -> Basis:
     y, v = legendre.leggauss(degree + 1)
     integrals = legendre.legint(_to_legendre(x, w), lbnd=-1) / 2
     to_points, to_mass_points = (legendre.legvander(at, degree) @ integrals for at in (x, y))
-    return Basis((x + 1) / 2, w / 2, (y + 1) / 2, v / 2, to_points, to_mass_points, _to_legendre(y, v))
+    series = _to_legendre(y, v)
+    to_rates = 2 * legendre.legvander(x, degree - 1) @ legendre.legder(series)
+    return Basis((x + 1) / 2, w / 2, (y + 1) / 2, v / 2, to_points, to_mass_points, series, to_rates)
 
 
 def _to_legendre(x: Floats, weights: Floats) -> Floats:

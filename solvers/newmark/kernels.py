@@ -9,7 +9,7 @@ Compressed = tuple[Integers, Integers, Floats]  # a sparse matrix: pointers, ind
 # `Condensed` begins with a zero for each port. A tuple's length is compiled in, so those loops are unrolled.
 Condensed = tuple[tuple[float, ...], Integers, Integers, Floats, Floats, Floats, Floats]
 Triangles = tuple[Floats, Integers, Integers, Compressed, Compressed, Floats]
-Forces = tuple[Floats, Floats, Floats, Compressed, Compressed]
+Forces = tuple[Floats, Floats, Floats, Compressed, Compressed, tuple[Floats, Compressed]]
 Relaxing = tuple[Integers, Floats, Floats, Floats]
 Equation = tuple[tuple[float, float, float], Forces, Relaxing, Condensed, Triangles, Compressed, Compressed]
 Path = tuple[Floats, Integers, Floats, Floats]
@@ -95,7 +95,7 @@ def _solve(condensed: Condensed, triangles: Triangles, right: Floats, work: Floa
 def march(equation: Equation, arrays: tuple[Floats, ...], inputs: Floats, results: Floats) -> None:
     """Take one step for each row of `inputs`, and fill that row of `results`."""
     (beta, lead, drag), forces, relaxing, condensed, triangles, patterns, outputs = equation
-    stiffness, viscosity, among_modes, geometric, ties = forces
+    stiffness, viscosity, among_modes, geometric, ties, (damped_modes, damper) = forces
     spans, moduli, decay, gain = relaxing
     state, largest, memory, tied, right, ahead, work = arrays
     size, motions = len(right), len(stiffness)
@@ -111,6 +111,10 @@ def march(equation: Equation, arrays: tuple[Floats, ...], inputs: Floats, result
             _add_blocks(among_modes, condensed[1], -1.0, ahead, right)
             for row in range(np.uint32(motions)):
                 right[row] -= _row(geometric, row, ahead)
+        if len(damped_modes):
+            _add_blocks(damped_modes, condensed[1], -1.0, w, right)
+            for row in range(np.uint32(motions)):
+                right[row] -= _row(damper, row, w)
         for k in range(len(spans)):
             part, held, modulus = right[spans[k, 0] : spans[k, 1]], memory[spans[k, 2] :], moduli[k]
             for i in range(len(part)):

@@ -54,15 +54,17 @@ def highest_frequency(system: System) -> float:
 def buckling_factor(system: System, slopes: sparse.csr_array, forces: Floats) -> float:
     """Return the factor at which the preload buckles the structure if that is at most 1, and inf otherwise.
 
-    The geometric stiffness is slopes' diag(forces) slopes, with `forces` the axial force times a length.
+    The `system` lacks its stiffness, slopes' diag(forces) slopes, with `forces` a force times a length.
     Tension joins K, so that what remains is the largest eigenvalue of a positive matrix.
     """
     pushed, pulled = (sparse.diags_array(np.sqrt(np.maximum(f, 0))) @ slopes for f in (-forces, forces))
     tension = (pulled.T @ pulled).tocsr()
 
+    beds = 0 * tension if system.geometric is None else system.geometric
+
     def excess(log_factor: float) -> float:
         factor = np.exp(log_factor)
-        solve = Factors(system, 0.0, system.stiffness, factor * tension).solve
+        solve = Factors(system, 0.0, system.stiffness, factor * tension + beds).solve
         return factor * _largest(pushed, solve) - 1
 
     if not (forces < 0).any() or (over := excess(0.0)) < 0:

@@ -80,7 +80,11 @@ class Stepper:
         drag = system.mass_damping / step / inertia
         geometric = system.geometric
         diagonal = beta * stiffness + gamma / step * system.viscosity
-        factors = Factors(system, inertia, diagonal, None if geometric is None else beta * geometric, beta)
+        full = [
+            size * own for size, own in ((beta, geometric), (gamma / step, system.damper)) if own is not None
+        ]
+        factors = Factors(system, inertia, diagonal, sum(full[1:], full[0]) if full else None, beta)
+        damper = None if system.damper is None else (1 - gamma * drag) / step * system.damper
         viscosity = (1 - gamma * drag) / step * system.viscosity
 
         moduli, decay, gain = np.reshape(terms, (-1, 3)).T.copy()
@@ -91,7 +95,13 @@ class Stepper:
         self._system, self._reads = system, _on_state(outputs, scheme, step, size)
         self._equation = (
             (float(beta), gamma - 0.5, float(drag)),
-            (stiffness[:motions], viscosity[:motions], *_split_modes(geometric, system.offsets), ties),
+            (
+                stiffness[:motions],
+                viscosity[:motions],
+                *_split_modes(geometric, system.offsets),
+                ties,
+                _split_modes(damper, system.offsets),
+            ),
             (np.array(spans, np.intp).reshape(-1, 3), moduli, decay, gain),
             *_factor_arrays(system, factors),
             _compressed(loads.indptr, loads.indices, loads.data),

@@ -2,9 +2,10 @@
 
     M (a + alpha v) + C v + K u + G u + relaxing forces + B' lambda = f,        B u = 0
 
-K and C are diagonal, because every strain and every spring's extension is an unknown of its own. The unknowns
-are ordered: the elements' modes, then the other motions, then the multipliers lambda. The modes are condensed
-element by element, and what is left goes to a sparse LU factorisation, so cost is linear in the elements.
+K and C are diagonal but for a bed's `damper`, because every strain and every spring's extension is an unknown
+of its own. The unknowns are ordered: the elements' modes, then the other motions, then the multipliers
+lambda. The modes are condensed element by element, and what is left goes to a sparse LU factorisation, so
+cost is linear in the elements.
 """
 
 from dataclasses import dataclass, replace
@@ -41,12 +42,13 @@ class System:
     viscosity: Floats
     mass_damping: float
     relaxations: tuple[Relaxation, ...]
-    geometric: csr_array | None  # G, the stiffness from a preload
+    geometric: csr_array | None  # G, the stiffness from a preload and from beds
     offsets: Integers  # element e owns the modes offsets[e]..offsets[e+1]-1
     ports: Integers  # [element, port]: the only other unknowns that its modes touch: its start and end force
     motions: int  # how many unknowns are not multipliers
     lever: Floats  # by unknown: 1 for a translation or a force, a typical length for a rotation or a moment
     typical: tuple[float, float]  # an element's stiffness and mass, which scale the equations for pivoting
+    damper: csr_array | None = None
 
     @property
     def size(self) -> int:

@@ -118,7 +118,10 @@ class Case(Tables):
 
     def tabulated(self) -> "Case":
         """Return the case with a table in place of each Python function, so that a file can hold it."""
-        changes = tables_for_functions(self.layout)
+        try:
+            changes = tables_for_functions(self, self.layout)
+        except Refusal as refusal:
+            raise self.error(refusal.key, refusal.message) from None
         return self.replace(changes) if changes else self
 
     @cached_property

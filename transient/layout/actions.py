@@ -4,8 +4,8 @@ import copy
 import math
 from collections.abc import Callable
 from functools import cache
-from itertools import chain, pairwise
-from typing import NamedTuple
+from itertools import chain
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -15,12 +15,14 @@ from solvers.arrays import Floats
 from transient.geometry.attitudes import X, Y, cross
 from transient.geometry.axis import PlacedAxis
 from transient.geometry.roots import GRID
-from transient.layout.links import GAP
+from transient.layout.links import GAP, Ties
 from transient.layout.locating import Locator
+from transient.layout.motions import Gaps, displaced, shaken
+from transient.layout.spreads import Spread, spread
 from transient.layout.touching import TOUCH
 from transient.layout.vectors import Vector, scaled, summed, vector
 from transient.model import DesignSpectrum, Load, Spectrum
-from transient.model.directions import DIRECTIONS, PLANE, SPACE
+from transient.model.directions import PLANE, SPACE
 from transient.model.ground import UPRIGHT
 from transient.model.pattern import LOAD_KINDS, Pattern
 from transient.model.places import Point
@@ -35,33 +37,6 @@ class Force(NamedTuple):
 
     point: Point
     size: Vector
-
-
-class Spread(NamedTuple):
-    """A distributed load on a member from p = start to p = end, smooth in between."""
-
-    member: int
-    start: float
-    end: float
-    sizes: tuple[tuple[str, float], ...]  # each with its direction
-    projected: bool = False
-
-    def intensity(self, member: PlacedAxis, p: Floats) -> Floats:
-        """Return the global force and moment per arc length, as [freedom, ...]."""
-        space = SPACE if member.spatial else PLANE
-        found = np.zeros((len(space.freedoms), *np.shape(p)))
-        ways = [(DIRECTIONS[name], size) for name, size in self.sizes]
-        if self.projected or any(way.local for way, _ in ways):
-            triad = member.triad(p)[:, space.shifts]
-        for way, size in ways:
-            if way.local:
-                found[space.turns if way.turning else space.shifts] += size * triad["tnb".index(way.axis)]
-            else:
-                axis = "xyz".index(way.axis)
-                found[axis] += size * (
-                    np.hypot.reduce(np.delete(triad[0], axis, 0), initial=0.0) if self.projected else 1.0
-                )
-        return found
 
 
 class Moving(NamedTuple):
@@ -129,11 +104,19 @@ class Action(NamedTuple):
     body: Vector = ()  # force per unit mass
     moving: Moving | None = None
     design: Shaking | None = None
+    strains: tuple[Spread, ...] = ()  # imposed: what each adds to the rates of the motion
+    gaps: Gaps = ()  # the supports' displacements
+    shakes: Gaps = ()  # their accelerations
 
     @property
     def idle(self) -> bool:
         """Whether it has only a design spectrum, and so no size in any other analysis."""
         return self.design is not None and self.history is None and self.psd is None and not any(self.body)
+
+    @property
+    def imposed(self) -> bool:
+        """Whether it strains a member or moves a support."""
+        return bool(self.strains or self.gaps or self.shakes)
 
     @property
     def waves(self) -> list[tuple[float, complex]]:
@@ -143,7 +126,7 @@ class Action(NamedTuple):
         return [(0.0, 1.0)]
 
 
-def resolve(load: Pattern, key: str, locator: Locator) -> Action:
+def resolve(load: Pattern, key: str, locator: Locator, ties: Ties) -> Action:
     """Return the action of a load or preload. A bare function of t is left for the layout to sample."""
     if load.broken:
         _check_names(load, locator)
@@ -155,7 +138,12 @@ def resolve(load: Pattern, key: str, locator: Locator) -> Action:
     [kind], action = load._kinds(), action._replace(body=locator.space.still)
     if load.on is not None and "*" in load.on:
         return _on_each(action, load, locator, RESOLVERS[kind])
-    return RESOLVERS[kind](action, load, locator)
+    action = RESOLVERS[kind](action, load, locator)
+    if isinstance(load, Load) and load.ground and load.at:
+        return action._replace(
+            ground=None, body=locator.space.still, shakes=shaken(load, scaled(action.body, -1.0), ties)
+        )
+    return action._replace(gaps=displaced(load, ties)) if load.at else action
 
 
 def _on_each(action: Action, load: Pattern, locator: Locator, resolver: Callable[..., Action]) -> Action:
@@ -181,22 +169,12 @@ def _point(action: Action, load: Pattern, locator: Locator) -> Action:
     point = locator.attach(locator.find(str(load.at)))
     sizes = ((way, getattr(load, key)) for key, way in LOAD_KINDS["at"].sizes.items())
     parts = [scaled(vector(way, locator.members[point.member], point.p), size) for way, size in sizes if size]
-    return action._replace(forces=(Force(point, summed([action.body, *parts])),))
+    return action._replace(forces=(Force(point, summed(parts)),) if parts else ())
 
 
 def _distributed(action: Action, load: Pattern, locator: Locator) -> Action:
-    member = locator.members[index := locator.index(str(load.on), "on")]
-    projected = load.per == "projection"
-    start, end = (float(member.parameter(xi)) for xi in load.range or (0.0, 1.0))
-    cuts = [start, end]
-    given = ((way, getattr(load, key)) for key, way in LOAD_KINDS["on"].sizes.items())
-    sizes = tuple((way, size) for way, size in given if size)
-    for axis, own in enumerate(locator.space.translations if projected else ()):
-        if any(way != own and way in locator.space.translations for way, _ in sizes):
-            cuts += [p for p in member.turning_points(axis) if start < p < end]  # |cos| has a kink there
-    edges = sorted({locator.attach(locator.snap(index, p)).p for p in cuts})
-    spreads = (Spread(index, low, high, sizes, projected) for low, high in pairwise(edges))
-    return action._replace(spreads=tuple(spreads))
+    spreads, strains = spread(load, locator)
+    return action._replace(spreads=spreads, strains=strains)
 
 
 def _weight(action: Action, load: Pattern, locator: Locator) -> Action:
@@ -229,12 +207,14 @@ def _moving(action: Action, load: Load, locator: Locator) -> Action:
         distances, factors = np.array(sorted(load.axles or [(0.0, 1.0)])).T.copy()
         forces = (load.fy or 0.0) * factors
     lane, clear = (
-        (-(load.scale or 0.0) * LM71_LANE, LM71_CLEAR) if load.train == LM71 else (load.qy or 0.0, None)
+        (-(load.scale or 0.0) * LM71_LANE, LM71_CLEAR)
+        if load.train == LM71
+        else (cast(float, load.qy or 0.0), None)
     )
     if load.sleepers:  # the first of an axle's three points takes its place, so that none starts on the path
-        spread = np.add.outer(distances, load.sleepers * np.arange(len(SLEEPER_SHARES))).ravel()
-        order = spread.argsort(kind="stable")
-        distances, forces = spread[order], np.outer(forces, SLEEPER_SHARES).ravel()[order]
+        points = np.add.outer(distances, load.sleepers * np.arange(len(SLEEPER_SHARES))).ravel()
+        order = points.argsort(kind="stable")
+        distances, forces = points[order], np.outer(forces, SLEEPER_SHARES).ravel()[order]
         clear = None if clear is None else clear - load.sleepers
     moving = Moving(
         tuple(path), load.speed or 0.0, projected, distances, forces, length, lane, clear, load.offset or 0.0

@@ -1,114 +1,45 @@
-"""The sizes of a section along one member, and the checks that they stay possible all the way."""
-
-from functools import partial
+"""The numbers along one member: its section's, its added mass and inertia, and its bed's."""
 
 import numpy as np
 
-from solvers.arrays import Flags, Floats, Values
+from solvers.arrays import Floats, Values
 from transient.geometry.axis import PlacedAxis
-from transient.geometry.curves import PAST, kinks
-from transient.geometry.features import AREA, HEIGHT, close_look, smooth_breaks
-from transient.geometry.roots import GRID, SNAP, distinct
+from transient.geometry.roots import GRID, SNAP
+from transient.layout.varied import Sign, Varied
 from transient.model import Member
-from transient.model.limits import SECTION_RATIO
-from transient.model.profiles import Function, Stations
-from transient.schema import limits
-from transient.schema.formulas import Formula
-from transient.schema.problems import Refusal, show
+from transient.schema.problems import Refusal
 
-_CALLED = {Stations: "a table", Function: "a function"}
-# A zero or a pole between two points of the grid shows as a range this wide, and a peak this sharp.
-_WIDE, _SHARP = 1.5, 1.2
-_MOST_PEAKS = 20  # that are followed
-_ADDED = ("added_mass", "added_inertia")  # the member's own numbers, which may be zero
-_RADIAN = 180 / np.pi  # a twist has any sign, and this much of it counts as a large change
+_ADDED = ("added_mass", "added_inertia")  # they count beside the section's area and its inertia
+_RADIAN = 180 / np.pi
 
 
-class _Variables(dict[str, Values]):
-    """xi, the coordinates and phi at some p, each computed when a formula first asks for it."""
-
-    def __init__(self, axis: PlacedAxis, p: Floats) -> None:
-        self.axis, self.p = axis, p
-
-    def __missing__(self, name: str) -> Values:
-        if name == "xi":
-            self[name] = np.clip(self.axis.xi(self.p), 0.0, 1.0)
-        elif name == "phi":
-            self[name] = self.axis.phi(self.p)
-        else:
-            self.update(zip("xyz", self.axis.position(self.p), strict=False))
-        return self[name]
-
-
-class _Steps:
-    """A table of stations. Its piece is chosen by p, so that a step falls exactly on its break."""
-
-    def __init__(self, stations: Stations, p: Floats, breaks: tuple[float, ...]) -> None:
-        xi, values, edges = np.array(stations.xi), np.array(stations.values), np.array(breaks)
-        p = edges[np.minimum(np.searchsorted(edges, p - SNAP), edges.size - 1)]
-        pieces = np.flatnonzero(np.diff(p) > 0)
-        self.starts = p[pieces[1:]]
-        self.xi, self.width = xi[pieces], np.diff(xi)[pieces]
-        self.first, self.last = values[pieces], values[pieces + 1]
-
-    def evaluate(self, variables: _Variables) -> Floats:
-        i = np.searchsorted(self.starts, variables.p, side="right")
-        t = np.clip((variables["xi"] - self.xi[i]) / self.width[i], 0.0, 1.0)
-        return (1 - t) * self.first[i] + t * self.last[i]
-
-
-def key_of(name: str) -> str:
-    """Return the path, within its member, of a number that may vary."""
-    return name if name in _ADDED else f"section.{name}"
-
-
-class Along:
-    """The section's numbers and the added mass and inertia of one member.
-
-    `breaks` holds the p of their kinks and steps, and others on both sides of any narrow notch or spike.
-    """
+class Along(Varied):
+    """They are checked to stay possible all the way."""
 
     def __init__(self, axis: PlacedAxis, member: Member, density: float) -> None:
-        self.axis, self._section, self._density = axis, member.section, density
-        self.fits = member.section.FITS
-        self.given = {name: v for name, v in vars(member.section).items() if v is not None}
-        self.given |= {name: getattr(member, name) for name in _ADDED}
-        if axis.spatial:
-            functions = ((name, law) for name, law in self.given.items() if isinstance(law, Function))
-            self.given |= {name: Function(law.function, spatial=True) for name, law in functions}
-        self.varying: dict[str, Formula | Function | _Steps] = {
-            name: law for name, law in self.given.items() if not isinstance(law, float)
-        }
-        self._on_grid: dict[str, Values] = {}
-        self._closer: list[Floats] = []  # the points at which formulas needed a closer look
-        stations = {}
-        points = list(axis.curve.knots)
-        for name, law in self.given.items():
-            if isinstance(law, Stations):
-                stations[name] = axis.parameter(np.array(law.xi))
-                points += stations[name].tolist()
-                self._on_grid[name] = min(law.values)  # until the breaks are known
-            elif not isinstance(law, float):
-                try:
-                    points += self._features(name, law)
-                except Refusal as refusal:
-                    raise Refusal(refusal.message, key_of(name)) from refusal.__cause__
-        self.breaks = distinct(points)
-        for name, p in stations.items():
-            self.varying[name] = _Steps(self.given[name], p, self.breaks)
-            self._on_grid[name] = self._evaluate(name, _Variables(axis, GRID))[0]
+        self._section, self._density = member.section, density
+        given = {name: v for name, v in vars(member.section).items() if v is not None}
+        given |= {name: getattr(member, name) for name in _ADDED}
+        super().__init__(axis, given | member.bed.sizes if member.bed else given)
         if not self.varying:
             self._check_fits(GRID[:1], self.given)
 
+    def key_of(self, name: str) -> str:
+        return f"section.{name}" if name in vars(self._section) else name
+
+    def _sign(self, name: str) -> Sign:
+        return Sign.ANY if name == "twist" else Sign.POSITIVE if name in vars(self._section) else Sign.ZERO
+
+    def _usual(self, name: str, values: Floats) -> float:
+        if name in _ADDED:
+            own = self._section.properties(self.given | self._on_grid)[_ADDED.index(name)]
+            return float(np.median(self._density * own + values))
+        return _RADIAN if name == "twist" else super()._usual(name, values)
+
     def sizes(self, p: Floats) -> dict[str, Values]:
-        """Return each number at p, by key. A constant stays a float."""
-        if not self.varying or not p.size:
-            return {**self.given, **dict.fromkeys(self.varying, p)}
-        size = dict(self.given)
-        variables = _Variables(self.axis, p)
-        for name in self.varying:
-            size[name] = self._evaluate(name, variables)[0]
-        self._check_fits(p, size)
+        size = super().sizes(p)
+        if self.varying and p.size:
+            self._check_fits(p, size)
         return size
 
     def survey(self) -> dict[str, Values]:
@@ -120,88 +51,8 @@ class Along:
             self.sizes(np.concatenate([inner - SNAP / 2, inner + SNAP / 2, *self._closer]))
         return size
 
-    def _features(self, name: str, law: Formula | Function) -> list[float]:
-        """Check a formula or a function, and return the p of its kinks and of breaks around narrow parts."""
-        variables, corners = partial(_Variables, self.axis), list(self.axis.curve.knots)
-
-        def at(p: Floats) -> Floats:
-            return self._evaluate(name, variables(p))[0] + np.zeros(p.shape)
-
-        def hides(width: Floats, ends: Floats, bound: Floats) -> Flags:
-            return bound > np.minimum(HEIGHT, AREA / width) * (
-                _RADIAN if signed else np.abs(ends).min(axis=0) + floor
-            )
-
-        def measure(values: Floats) -> Floats:
-            return values / _RADIAN if signed else np.log(values + floor)
-
-        self._on_grid[name] = values = at(GRID)
-        p, floor, signed = GRID, 0.0, name == "twist"
-        if name in _ADDED:  # it may be zero, and counts beside the member's usual one
-            usual = self._section.properties(self.given | self._on_grid)[_ADDED.index(name)]
-            floor = float(np.median(self._density * usual + values))
-        if isinstance(law, Formula):
-            turns = [self.axis.turning_points(k) for k, own in enumerate("xyz") if own in law.uses]
-            if corners or any(turns):  # between these, each variable is as good as linear
-                p = np.unique(np.concatenate([GRID, corners, *turns]))
-            p = close_look(law, variables, hides, p)
-            corners += kinks(law, variables, p)
-        if p is not GRID:
-            self._closer.append(p)
-            values = at(p)
-        if not signed and values.max() > _WIDE * values.min():
-            self._pursue(name, p, values)
-        return corners + smooth_breaks(lambda p: measure(at(p)), p, measure(values), distinct(corners))
-
-    def _evaluate(self, name: str, variables: _Variables) -> tuple[Floats, float, float]:
-        """Return the values of one number, with the least and the greatest."""
-        law = self.varying[name]
-        if isinstance(law, Formula) and not law.smooth:  # just past a step, where sign() would give 0
-            variables = _Variables(self.axis, np.minimum(variables.p + PAST, 1 - PAST))
-        try:
-            values = np.asarray(law.evaluate(variables))
-        except Refusal as refusal:
-            raise Refusal(refusal.message, key_of(name)) from refusal.__cause__
-        least, most = values.min(), values.max()
-        floor = -limits.LARGEST if name == "twist" else limits.SMALLEST
-        if name in _ADDED:
-            floor = -1e-9 * max(abs(most), 1.0)  # fill up to the level of the crown, less round-off
-            if floor <= least < 0:
-                values = np.maximum(values, 0.0)
-        if not floor <= least <= most <= limits.LARGEST:
-            flat = np.broadcast_to(values, variables.p.shape).ravel()
-            worst = flat.argmax() if least >= floor else flat.argmin()
-            raise self._refusal(name, flat[worst], variables.p.ravel()[worst])
-        return values, least, most
-
-    def _pursue(self, name: str, grid: Floats, values: Floats) -> None:
-        """Follow each sharp dip and spike between the points of the grid, in case it is a zero or a pole."""
-        typical = np.median(self._on_grid[name])
-        for sign in (1.0,) if name in _ADDED else (-1.0, 1.0):
-            height = np.concatenate([values[1:2], values, values[-2:-1]])
-            with np.errstate(all="ignore"):
-                height = height**sign
-            left, middle, right = height[:-2], height[1:-1], height[2:]
-            peaks = (middle >= left) & (middle >= right) & (middle > _SHARP * np.minimum(left, right))
-            for index in np.flatnonzero(peaks)[:_MOST_PEAKS]:
-                p, half = grid[index], np.diff(grid[max(index - 1, 0) : index + 2]).max()
-                for _ in range(9):
-                    near = np.clip(p + half * (2 * GRID[::8] - 1), 0.0, 1.0)
-                    found = self._evaluate(name, _Variables(self.axis, near))[0]
-                    best = (sign * found).argmax()
-                    p, half = near[best], half / 32
-                if typical > 0 and (found[best] / typical) ** sign > SECTION_RATIO:
-                    raise self._refusal(name, found[best], p)
-
-    def _refusal(self, name: str, value: float, p: float) -> Refusal:
-        law = self.given[name]
-        what = show(law.text) if isinstance(law, Formula) else _CALLED[type(law)]
-        need = "not negative and " if name in _ADDED else "positive and " * (name != "twist")
-        found = f"is {what}, which gives {value:.6g} at {self._where(p)}"
-        return Refusal(f"{found}, but must be {need}finite along the whole member.", key_of(name))
-
     def _check_fits(self, p: Floats, size: dict[str, Values]) -> None:
-        for inner, count, outer in self.fits:
+        for inner, count, outer in self._section.FITS:
             excess = count * size[inner] / size[outer]
             if np.max(excess) > 1 + 1e-12:
                 worst = np.argmax(excess)
@@ -209,7 +60,4 @@ class Along:
                 where = f" at {self._where(p.ravel()[worst])}" if np.ndim(excess) else ""
                 share = "half the" if count == 2 else "the"
                 message = f"is {thick:.6g}{where}, but must be at most {share} {outer}, {room:.6g}."
-                raise Refusal(message, key_of(inner))
-
-    def _where(self, p: float) -> str:
-        return f"xi = {float(self.axis.xi(p)):.4g} (x = {float(self.axis.position(p)[0]):.6g})"
+                raise Refusal(message, self.key_of(inner))

@@ -18,7 +18,6 @@ KEYS = {
     *("tilt", "yaw", "up", "added_inertia", "plane", "z", "torsional_inertia"),
     *("twist", "inertia_lateral", "torsion", "shear_factor_lateral"),
     *SPATIAL,
-    *(DIRECTIONS.keys() - PLANE.directions),
 }
 WORDS = {
     "fix": DIRECTIONS.keys() - PLANE.directions,

@@ -7,10 +7,13 @@ from loads.errors import LoadError
 from loads.histories import History, Sampled
 from transient.errors import CaseError
 from transient.layout.actions import Action, resolve
+from transient.layout.beds import holds
 from transient.layout.channels import Channel, probe_channels
 from transient.layout.combinations import combinations
+from transient.layout.conflicts import check_conflicts
 from transient.layout.devices import device_channels, place_devices
-from transient.layout.links import Ties
+from transient.layout.links import Link, Ties
+from transient.layout.locking import check_unlocked, self_stress
 from transient.layout.placed import PlacedMember
 from transient.layout.placing import place_members, sagging
 from transient.layout.spins import Spin, check_undriven, free_spins
@@ -64,11 +67,19 @@ class Assembly:
         self.members = tuple(cast(PlacedMember, locator.members[i]) for i in sorted(locator.members))
         self.ties = Ties(case, locator, joins, problems)
         self.devices = place_devices(case.devices, self.ties, problems)
-        twisting = [own.stand_in for own in self.devices if turns(own.direction)]
+        self.beds = [
+            link
+            for k, own in locator.members.items()
+            if isinstance(own, PlacedMember)
+            for link in holds(k, own)
+        ]
+        twisting = [own.stand_in for own in self.devices if turns(own.direction)] + self.beds
         self.spins: list[Spin] = free_spins(self.members, self.ties, twisting) if self.ties.complete else []
         self.masses = tuple(each("mass", case.masses, problems, self._mass))
         self.absorbers = tuple(each("absorber", case.absorbers, problems, self._absorber))
-        self.preloads = tuple(each("preload", case.preloads, problems, partial(resolve, locator=locator)))
+        self.preloads = tuple(
+            each("preload", case.preloads, problems, partial(resolve, locator=locator, ties=self.ties))
+        )
         channels = probe_channels(case.probes, self.ties, problems)
         for index, (name, point, *_) in enumerate(self.absorbers):
             xi = float(locator.members[point.member].xi(point.p))
@@ -124,7 +135,9 @@ class Layout:
         self.preloads = assembly.preloads
         self.channels = assembly.channels
         self._locator = locator = assembly.locator.copy()
-        loads = each("load", case.loads, problems, lambda load, key: (load, resolve(load, key, locator)))
+        loads = each(
+            "load", case.loads, problems, lambda load, key: (load, resolve(load, key, locator, assembly.ties))
+        )
         self.combinations = combinations(case, problems)
         movers = (action.moving for _, action in loads if action.moving)
         self.exit_time = max((own.exit_time for own in movers if own.runs), default=None)
@@ -140,6 +153,17 @@ class Layout:
                 self.end_time = self.exit_time + response.after
         self.loads = tuple(self._sampled(load, action, problems) for load, action in loads)
         check_undriven(self.spins, self.members, (*self.preloads, *self.loads), problems)
+        check_conflicts(
+            case, assembly.members, assembly.ties, self.devices, self.loads, self.preloads, problems
+        )
+
+        if (
+            not problems.lines
+            and not case.theory.extensible
+            and any(own.imposed for own in (*self.loads, *self.preloads))
+        ):
+            stress = self_stress(self.members, self.points, self.links, self.node)
+            check_unlocked(stress, self.members, (*self.loads, *self.preloads), problems)
 
     def _sampled(self, load: Load, action: Action, problems: Problems) -> Action:
         """Make a history of a bare function of t. With no end time, an analysis in time asks for one."""
@@ -179,6 +203,11 @@ class Layout:
             return self._locator.find(PLACE.read(place, "", Problems()), mark=False)
         except Refusal as refusal:
             raise CaseError(sentence(self.source, "The place", refusal.message)) from None
+
+    @property
+    def restraints(self) -> list[Link]:
+        """The links that hold at rest, with some that stand for the beds."""
+        return [link for link in self.links if link.fixed or link.spring > 0] + self.assembly.beds
 
     def node(self, point: Point) -> Point:
         """Return the one point that stands for all those rigidly joined to this one."""

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from transient.geometry.attitudes import Z, about
 from transient.layout.groups import Groups
 from transient.layout.locating import Locator
 from transient.layout.placing import Join
@@ -59,6 +60,7 @@ class Ties:
         self.supported = {self.places.find(locator.attach(point)) for _, point in supports}
         lists = (case.joints, joints), (case.supports, supports), (case.members, locator.members)
         self.complete = all(given is not BAD and len(given) == len(found) for given, found in lists)
+        self._angles = {self.places.find(point): s.angle for s, point in supports if not s.broken and s.angle}
         links = [link for s, point in supports if not s.broken for link in self._links(s, point, None)]
         for path, joint, a, b in joints:
             if _rigid(joint, locator.space):
@@ -95,10 +97,19 @@ class Ties:
             raise AlreadyReported
         return self.locator.attach(a), self.locator.attach(b)
 
+    def direction(self, name: str, point: Point, angle: float | None = None) -> Vector:
+        """Return a direction at a support. Its ux and uy turn by an `angle`, or else by that of the place."""
+        way = vector(name, self.locator.members[point.member], point.p)
+        angle = self._angles.get(self.places.find(point)) if angle is None else angle
+        if not angle or name not in ("ux", "uy"):
+            return way
+        x, y = about(Z, math.radians(math.remainder(angle, 360)))[:2, int(name == "uy")].tolist()
+        return x, y, *way[2:]
+
     def _links(self, restraint: Restraint, a: Point, b: Point | None) -> list[Link]:
-        member = self.locator.members[a.member]
+        angle = getattr(restraint, "angle", None) or 0.0
         links = [
-            Link(a, b, vector(name, member, a.p), True, 0.0, 0.0)
+            Link(a, b, self.direction(name, a, angle), True, 0.0, 0.0)
             for name in restraint.held(self.locator.space)
         ]
         if restraint.springs is not None or restraint.dashpots is not None:
@@ -106,7 +117,7 @@ class Ties:
                 spring = getattr(restraint.springs, name, None) or 0.0
                 dashpot = getattr(restraint.dashpots, name, None) or 0.0
                 if spring or dashpot:
-                    links.append(Link(a, b, vector(name, member, a.p), False, spring, dashpot))
+                    links.append(Link(a, b, self.direction(name, a, angle), False, spring, dashpot))
         return links
 
     def _independent(self, links: list[Link]) -> tuple[Link, ...]:

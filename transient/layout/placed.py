@@ -92,7 +92,8 @@ class PlacedMember(PlacedAxis):
         self.__dict__.update(axis.__dict__)
         self.E = material._modulus
         self.G = material.shear_modulus or self.E / (2 + 2 * (material.nu or 0.0))
-        self.density = material.density
+        self.density, self.expansion = material.density, material.expansion
+        self.bed = tuple(member.bed.sizes) if member.bed else ()  # the paths of its numbers
         self.law = law
         self.section = member.section
         self.source = source
@@ -108,7 +109,7 @@ class PlacedMember(PlacedAxis):
 
     def values(self, p: Floats) -> Samples:
         """Return the same more cheaply: what does not vary stays a float, for arithmetic to broadcast."""
-        return self._samples(p, self._sizes(p))
+        return self._samples(p, self.sizes(p))
 
     @cached_property
     def survey(self) -> Samples:
@@ -120,7 +121,8 @@ class PlacedMember(PlacedAxis):
         """That grid, and the member at each of its points."""
         return GRID, self.survey.spread(GRID.shape)
 
-    def _sizes(self, p: Floats) -> dict[str, Values]:
+    def sizes(self, p: Floats) -> dict[str, Values]:
+        """Return the numbers of its section and its bed at p."""
         try:
             return self.along.sizes(p)
         except Refusal as refusal:
@@ -145,7 +147,7 @@ class PlacedMember(PlacedAxis):
         if not self.along.given["twist"]:
             return super().triad(p)
         p = np.asarray(p, dtype=float)
-        return self.to_global(twisted(self.own_triad(p)[1], self._sizes(p)["twist"]))
+        return self.to_global(twisted(self.own_triad(p)[1], self.sizes(p)["twist"]))
 
     @property
     def prismatic(self) -> bool:
@@ -165,14 +167,14 @@ class PlacedMember(PlacedAxis):
     def depth(self, p: ArrayLike) -> Floats:
         """Return the depth. A `general` section without one gives that of the rectangle with its A and I."""
         p = np.asarray(p, dtype=float)
-        size = self._sizes(p)
+        size = self.sizes(p)
         depth = size[self.section.OUTER] if self.has_fibres else np.sqrt(12 * size["inertia"] / size["area"])
         return _spread(depth, p.shape)
 
     def width(self, p: ArrayLike) -> Floats:
         """Return the width of a member in space, by the same rule."""
         p = np.asarray(p, dtype=float)
-        size = self._sizes(p)
+        size = self.sizes(p)
         width = size.get(self.section.ACROSS)
         return _spread(
             np.sqrt(12 * size["inertia_lateral"] / size["area"]) if width is None else width, p.shape

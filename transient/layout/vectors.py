@@ -2,10 +2,13 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
+from solvers.arrays import Floats
 from transient.geometry.axis import PlacedAxis
 from transient.model.directions import DIRECTIONS, PLANE, SPACE, Vector, space_of
 
-__all__ = ["Vector", "scaled", "summed", "turns", "vector"]
+__all__ = ["Vector", "scaled", "summed", "turns", "vector", "vectors"]
 
 
 def vector(direction: str, member: PlacedAxis, p: float) -> Vector:
@@ -19,6 +22,16 @@ def vector(direction: str, member: PlacedAxis, p: float) -> Vector:
         return (0.0, 0.0, 0.0, *own) if turning else (*own, 0.0, 0.0, 0.0)
     cos, sin = map(float, member.tangent(p))
     return {"t": (cos, sin, 0.0), "n": (-sin, cos, 0.0)}[axis]
+
+
+def vectors(direction: str, member: PlacedAxis, p: Floats) -> Floats:
+    """Return the same at several points, as [freedom, ...]."""
+    space, (axis, turning) = SPACE if member.spatial else PLANE, DIRECTIONS[direction]
+    if direction in space.axes:
+        return np.multiply.outer(space.axes[direction], np.ones(np.shape(p)))
+    found = np.zeros((len(space.freedoms), *np.shape(p)))
+    found[space.turns if turning else space.shifts] = member.triad(p)["tnb".index(axis), space.shifts]
+    return found
 
 
 def turns(direction: Vector) -> bool:

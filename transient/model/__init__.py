@@ -2,6 +2,7 @@
 
 from transient.model.absorber import Absorber
 from transient.model.axes import Catenary, Circle, Ellipse, FormulaAxis, Helix, Line, Parabola, PointsAxis
+from transient.model.bed import Bed
 from transient.model.combination import Combination
 from transient.model.damping import Damping
 from transient.model.design_limit import Limit
@@ -25,5 +26,5 @@ __all__ = [
     "FormulaAxis", "FractionalZener", "General", "Helix", "ISection", "Joint", "Kelvin", "Law", "Limit",
     "Line", "Load", "Mass", "Material", "Member", "Parabola",
     "PointsAxis", "Preload", "Probe", "Prony", "Rectangle", "Response", "Round", "Spectrum", "Support",
-    "Theory", "Tube", "Zener", "Combination",
+    "Theory", "Tube", "Zener", "Bed", "Combination",
 ]  # fmt: skip

@@ -3,14 +3,14 @@
 import os
 from dataclasses import KW_ONLY
 
-from loads.histories import Harmonics, History, Sine, Step
+from loads.histories import Harmonics, History, Impulse, Sine, Step
 from loads.histories.sampling import OfTime
 from loads.trains import LM71, TRAINS, read_axles
 from transient.model.design_spectrum import DesignSpectrum
 from transient.model.directions import SPACE
 from transient.model.ground import UNIT, UPRIGHT, conversion, ground_mistakes
 from transient.model.histories import HISTORY, type_of
-from transient.model.pattern import Pattern
+from transient.model.pattern import LOAD_KINDS, Pattern
 from transient.schema import limits
 from transient.schema.files import read_file
 from transient.schema.keys import Data, Entry, Kind, Mistakes, key, table
@@ -134,9 +134,16 @@ class Load(Pattern):
         if self.ground is not None:
             yield from ground_mistakes(self.history, self.scale, self.unit, self.peak)
             spectrum = self.design_spectrum
+            if spectrum and self.at is not None:
+                yield "at", "is one support, but a design spectrum shakes all alike. Remove one of them."
             if spectrum and spectrum.ag and not spectrum.soil and self.ground != UPRIGHT:
                 yield "design_spectrum.soil", 'is missing. Give the ground type, from "A" to "E".'
-        elif self.along is not None:
+        imposed = (key for kind in LOAD_KINDS.values() for key in kind.imposed if getattr(self, key))
+        if isinstance(self.history, Impulse) and (name := next(imposed, None)):
+            yield "history.type", f'is "impulse", but {name} cannot be infinite. Give a short "triangle".'
+        if self.along is not None and not isinstance(self.qy, float | None):
+            yield "qy", "varies, but a lane load is uniform. Give a number."
+        if self.along is not None:
             yield from self._check_moving(self.history)
 
     def _check_moving(self, history: History | OfTime | None) -> Mistakes:

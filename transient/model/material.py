@@ -14,7 +14,7 @@ class Material(Entry):
     """A linear material. `E` and `G` are long-term moduli."""
 
     LABEL = "material"
-    SYNONYMS = {"rho": "density", "poisson": "nu", "young": "E", "modulus": "E"}
+    SYNONYMS = {"rho": "density", "poisson": "nu", "young": "E", "modulus": "E", "alpha": "expansion"}
     E: float | None = key(POSITIVE, "Young's modulus; the long-term one if the material is viscoelastic.")
     nu: float | None = key(Number(above=-1, most=0.5, hint="%"), "Poisson's ratio, in place of `G`.")
     G: float | None = key(POSITIVE, "The long-term shear modulus, in place of `nu`.")
@@ -24,6 +24,7 @@ class Material(Entry):
         required=True,
     )
     viscoelastic: Law | None = key(LAW, "The law m(s) that multiplies both moduli. Elastic unless set.")
+    expansion: float | None = key(Number(above=-1, below=1), "The thermal strain for each degree.")
 
     def _check_keys(self) -> Mistakes:
         yield from self._one_of("nu", "G")

@@ -1,12 +1,14 @@
 """`[[member]]`."""
 
 from transient.model.axes import AXIS, Axis, Catenary, Circle, Line, Parabola
+from transient.model.bed import Bed
 from transient.model.material import MATERIAL, Material
 from transient.model.places import ANCHOR, Anchor
 from transient.model.profiles import Profile, Varying
 from transient.model.sections import SECTION, Section
 from transient.schema.keys import BAD, Data, Entry, Kind, Mistakes, key, table
 from transient.schema.kinds import ANY, NAME, Choice, Numbers
+from transient.schema.nesting import Nested
 from transient.schema.problems import Problems, Refusal, show
 
 
@@ -47,6 +49,7 @@ class Member(Entry):
     yaw: float | None = key(ANY, "Degrees about y, after `rotate`.")
     up: tuple[float, ...] | None = key(Numbers(ANY, 3, 3), "With `to`: where the axis's own y should point.")
     added_inertia: Profile = key(Varying(zero=True), "Further inertia about the axis, per arc length.", 0.0)
+    bed: Bed | None = key(Nested(Bed), "Springs and dashpots all along it, such as soil.")
 
     def _check_keys(self) -> Mistakes:
         if self.axis is BAD or self.axis.broken:

@@ -29,12 +29,13 @@ _HELD = (
 )
 
 
-def _about(way: Direction) -> str:
+def about(way: Direction) -> str:
+    """Describe a direction."""
     along = {"t": "the tangent", "n": "the normal"}.get(way.axis, way.axis)
     return f"Against rotation about {along}, per radian." if way.turning else f"Along {along}."
 
 
-_FIELDS = [(name, float | None, key(NOT_NEGATIVE, _about(way))) for name, way in DIRECTIONS.items()]
+_FIELDS = [(name, float | None, key(NOT_NEGATIVE, about(way))) for name, way in DIRECTIONS.items()]
 
 
 @table

@@ -3,6 +3,7 @@
 from transient.model.places import PLACE
 from transient.model.restraint import DASHPOTS, FIX, SPRINGS, TYPE, ByDirection, Restraint
 from transient.schema.keys import key, table
+from transient.schema.kinds import ANY
 
 
 @table
@@ -15,3 +16,4 @@ class Support(Restraint):
     fix: tuple[str, ...] | None = key(*FIX)
     springs: ByDirection | None = key(*SPRINGS)
     dashpots: ByDirection | None = key(*DASHPOTS)
+    angle: float | None = key(ANY, "Degrees about z by which its ux and uy are turned.")

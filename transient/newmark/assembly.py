@@ -1,25 +1,25 @@
 """A mesh of a case, numbered and assembled."""
 
 import itertools
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy import sparse
 
 from solvers.arrays import Flags, Floats, Integers
+from solvers.newmark.elements import basis
 from solvers.newmark.system import Relaxation, System
 from transient.case import Case
-from transient.layout import Action, Point
+from transient.layout import Action, Point, Spread
 from transient.layout.vectors import turns
-from transient.newmark.batches import Batch, build_batches
+from transient.newmark.batches import Batch, Entries, build_batches
+from transient.newmark.beds import bed_entries, layer_share
 from transient.newmark.kinematics import SelfStress
 from transient.newmark.materials import Material
 from transient.newmark.mesh import Piece
 from transient.newmark.sections import preload_share
 
-Entries = list[tuple[ArrayLike, ArrayLike, ArrayLike]]  # rows, columns and values, which broadcast together
 Loads = TypeVar("Loads", Floats, sparse.csr_array)
 
 
@@ -42,7 +42,7 @@ class AssembledMesh:
     def __init__(
         self, case: Case, pieces: list[Piece], materials: list[Material], stress: SelfStress, stiffened: bool
     ) -> None:
-        self.case, self.pieces = case, pieces
+        self.case, self.pieces, self._table = case, pieces, np.array(pieces)
         self.batches = build_batches(case, pieces, stiffened, stress.stiff_members)
         layout = case.layout
         counts = np.zeros(len(pieces), np.intp)
@@ -61,14 +61,20 @@ class AssembledMesh:
         self.extensions = dict(zip(giving, extensions, strict=True))
         self.forces, self.size = forces.reshape(len(pieces), -1), int(edges[-1])
         self.unknowns = [self._unknowns(batch) for batch in self.batches]
+        self._where = {
+            piece: (j, k)
+            for j, batch in enumerate(self.batches)
+            for k, piece in enumerate(batch.pieces.tolist())
+        }
         self.full = self.size + len(pieces)
         self._gather = self._stretches(stress, shares) if len(shares) else None
         self.system = self._assemble(materials, counts > 0)
 
     def pattern(self, action: Action) -> Floats:
-        """Return the load vector of an action at factor 1, moving loads aside."""
-        layout = self.case.layout
-        vector = np.zeros(self.full)
+        """Return the load vector of an action at factor 1 and at rest, moving loads aside."""
+        layout, vector = self.case.layout, self.straining(action.strains)
+        for link, gap in action.gaps:
+            vector[self.links[link]] += gap
         if action.spreads or any(action.body):
             for batch, unknowns in zip(self.batches, self.unknowns, strict=True):
                 work = np.einsum("ecm,ecmk->ek", self.spread(batch, action), batch.elements.shape)
@@ -81,24 +87,51 @@ class AssembledMesh:
             vector[unknown] += absorber.mass * np.dot(action.body, absorber.direction)
         return self.gather(vector)
 
+    def straining(self, strains: Sequence[Spread]) -> Floats:
+        """Return the loads that cause some strains in an elastic structure, before `gather`."""
+        vector = np.zeros(self.full)
+        for batch, unknowns in zip(self.batches if strains else (), self.unknowns, strict=False):
+            rule, first = basis(batch.places.shape[1]), batch.elements.stretch + 1
+            rigidity = np.where(
+                np.reshape(self.case.space.turning, (-1, 1, 1)), batch.rigidity[:, -1], batch.rigidity[:, 0]
+            )
+            for strain in strains:
+                if (on := self._under(batch, strain) & batch.load_lengths.any(axis=1)).any():
+                    force = (
+                        strain.intensity(self.case.layout.members[strain.member], batch.places[on])
+                        * rigidity[:, on]
+                    )
+                    rates = rule.to_rates @ batch.elements.shape[on, ..., first:]
+                    vector[unknowns[on, first:]] += np.einsum("fep,efpk->ek", force * rule.weights, rates)
+        return vector
+
+    def _under(self, batch: Batch, spread: Spread) -> Flags:
+        _, start, end, _ = self._table[batch.pieces].T
+        return (batch.members == spread.member) & (start >= spread.start) & (end <= spread.end)
+
     def spread(self, batch: Batch, action: Action) -> Floats:
         """Return the load [element, freedom, mass point] that an action spreads over a batch."""
         force = np.array(action.body)[:, None] * batch.masses[:, None]
-        member, start, end, _ = np.array([self.pieces[k] for k in batch.pieces]).T
         for spread in action.spreads:
-            if (on := (member == spread.member) & (start >= spread.start) & (end <= spread.end)).any():
+            if (on := self._under(batch, spread)).any():
                 load = spread.intensity(self.case.layout.members[spread.member], batch.load_places[on])
                 force[on] += (load * batch.load_lengths[on]).swapaxes(0, 1)
         return force
 
     def turned(self, gauge: int, axial: list[Floats]) -> tuple[Integers, Floats]:
-        """Return the unknowns and weights [freedom, unknown] of the preload's share of a gauge's forces."""
-        for batch, unknowns, force in zip(self.batches, self.unknowns, axial, strict=False):
-            for k in np.flatnonzero(batch.pieces == gauge):
-                weights = preload_share(batch.triad[k, ..., 0], batch.elements.slope[k], force[k, :, 0])
-                used = weights.any(axis=0)
-                return unknowns[k, used], weights[:, used]
-        return np.zeros(0, np.intp), np.zeros((self.forces.shape[1], 0))
+        """Return the unknowns and weights [freedom, unknown] of what a gauge's section does not carry.
+
+        That is the share of the preload, and of a bed's shear layer.
+        """
+        j, k = self._where[gauge]
+        batch, member = self.batches[j], self.case.layout.members[self.pieces[gauge].member]
+        weights = layer_share(member, batch, k, batch.elements.slope[k])[:, 0]
+        if axial:
+            weights = weights + preload_share(
+                batch.triad[k, ..., 0], batch.elements.slope[k], axial[j][k, :, 0]
+            )
+        used = weights.any(axis=0)
+        return self.unknowns[j][k, used], weights[:, used]
 
     def gather(self, loads: Loads) -> Loads:
         """Fold the rows of the pieces' stretches, of a vector or a sparse matrix, into the system's own."""
@@ -192,6 +225,7 @@ class AssembledMesh:
             (member.E * member.scan[1].least_inertia[0], member.scan[1].mass[0]) for member in layout.members
         ]
         rigidity, density = np.exp(np.log(scans).mean(axis=0))
+        springs, dashpots = bed_entries(layout, self.batches, self.unknowns)
         return System(
             mass=self._matrix(mass),
             constraints=self._matrix(ties + [(columns, rows, values) for rows, columns, values in ties]),
@@ -199,12 +233,13 @@ class AssembledMesh:
             viscosity=viscosity,
             mass_damping=self.case.mass_damping,
             relaxations=tuple(relaxations),
-            geometric=None,
+            geometric=self._matrix(springs) if springs else None,
             offsets=np.append(0, self.offsets[1:][with_modes]),
             ports=np.hstack([self._ends[:, 0], self.forces])[with_modes],
             motions=int(self.forces[0, 0]),
             lever=lever,
             typical=(rigidity / length**3, density * length),
+            damper=self._matrix(dashpots) if dashpots else None,
         )
 
     def _matrix(self, entries: Entries) -> sparse.csr_array:

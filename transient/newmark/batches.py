@@ -4,12 +4,15 @@ from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from solvers.arrays import Floats, Integers
 from solvers.newmark.elements import Elements, basis
 from transient.case import Case
 from transient.newmark import sections
 from transient.newmark.mesh import Piece
+
+Entries = list[tuple[ArrayLike, ArrayLike, ArrayLike]]  # rows, columns and values, which broadcast together
 
 GAUGE_LENGTH = 1e-20  # of its member: not zero, so that a gauge can have a shear strain
 # Rotary inertia, over mass times the element's length squared. With none, round-off could leave a rotation
@@ -27,6 +30,9 @@ class Batch(NamedTuple):
     load_places: Floats  # [element, mass point]: their p
     load_lengths: Floats  # [element, mass point]
     masses: Floats  # [element, mass point]
+    places: Floats  # [element, strain point]: their p
+    rigidity: Floats  # [element, strain, strain point]
+    members: Integers
 
 
 def build_batches(case: Case, pieces: list[Piece], preloaded: bool, stiff: frozenset[int]) -> list[Batch]:
@@ -49,7 +55,8 @@ def build_batches(case: Case, pieces: list[Piece], preloaded: bool, stiff: froze
         properties = [jacobian[strained], triads, rigidity[strained], inertia]
         elements = sections.elements(case.theory, properties, gauge, preloaded, stiffer)
         at_masses = places[loaded], load_lengths, inertia[:, 0]
-        batches.append(Batch(np.array(numbers), elements, triads[strained], lengths, *at_masses))
+        more = places[strained], rigidity[strained], np.array([pieces[k].member for k in numbers])
+        batches.append(Batch(np.array(numbers), elements, triads[strained], lengths, *at_masses, *more))
     return batches
 
 

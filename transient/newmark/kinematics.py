@@ -1,6 +1,5 @@
 """What the supports and joints leave free, and what they hold twice. Neither depends on the mesh."""
 
-import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -10,11 +9,8 @@ from solvers.arrays import Floats
 from transient.case import Case
 from transient.layout import Point
 from transient.layout.groups import Groups
-from transient.layout.vectors import turns
+from transient.layout.locking import NONE, RANK, null_space, self_stress
 from transient.newmark.sections import rigid_motion
-
-RANK = 1e-11  # singular values below this are zero; the matrices hold directions and relative lengths
-INSIDE = np.linspace(0.01, 0.99, 12)  # where a run is tried for straightness: off its ends, which may kink
 
 
 class SelfStress(NamedTuple):
@@ -22,7 +18,7 @@ class SelfStress(NamedTuple):
 
     An inextensible run does not determine its share of them, so they are fixed by the limit EA -> infinity.
     Where one state spans members of different laws the shares change with time. `forces` is then empty, and
-    the `stiff_members` stand for the limit with a very large EA.
+    the `stiff_members` stand for the limit with a very large EA. So they do under an imposed stretch.
     """
 
     runs: list[tuple[int, float, float]]
@@ -33,33 +29,21 @@ class SelfStress(NamedTuple):
 def self_stresses(case: Case) -> SelfStress:
     """Find the states of axial self-stress, each on as few runs as will do."""
     layout = case.layout
-    runs = []
-    pulls: list[tuple[Point, Point | None, Floats]] = []
-    for index, member in enumerate(() if case.theory.extensible else layout.members):
-        for start, end in itertools.pairwise(layout.points[index]):
-            tangent = np.array(member.tangent(start + (end - start) * INSIDE))
-            if np.ptp(tangent, axis=1).max() < RANK:
-                runs.append((index, start, end))
-                pulls.append((Point(index, start), Point(index, end), tangent[:, 0]))
-    if not runs:
-        return SelfStress([], np.zeros((0, 0)))
-    held = [link for link in layout.links if link.fixed and not turns(link.direction)]
-    pulls += [(link.a, link.b, np.array(link.direction[case.space.shifts])) for link in held]
-    ends = {layout.node(point) for a, b, _ in pulls for point in (a, b) if point is not None}
-    nodes = {node: row for row, node in enumerate(sorted(ends))}
-    balance = np.zeros((len(nodes), case.dimensions, len(pulls)))
-    for column, (a, b, direction) in enumerate(pulls):
-        balance[nodes[layout.node(a)], :, column] += direction
-        if b is not None:
-            balance[nodes[layout.node(b)], :, column] -= direction
-    forces = _null_space(balance.reshape(-1, len(pulls)))[: len(runs)]
+    runs, _, forces = (
+        self_stress(layout.members, layout.points, layout.links, layout.node)
+        if not case.theory.extensible
+        else NONE
+    )
+    actions = () if case.theory.extensible else (*layout.loads, *layout.preloads)
+    strained = {own.member for action in actions for own in action.strains if "ut" in dict(own.sizes)}
+    forces = forces[: len(runs)]
     if forces.size:
         leading = qr(forces.T, mode="r", pivoting=True)[1][: forces.shape[1]]
         forces = forces @ np.linalg.pinv(forces[leading])
         forces[np.abs(forces) < RANK] = 0
     states = [{runs[run][0] for run in np.flatnonzero(state)} for state in forces.T]
-    if any(len({layout.members[member].law for member in members}) > 1 for members in states):
-        return SelfStress([], np.zeros((0, 0)), frozenset().union(*states))
+    if strained or any(len({layout.members[member].law for member in members}) > 1 for members in states):
+        return SelfStress([], np.zeros((0, 0)), frozenset(strained).union(*states))
     return SelfStress(runs, forces)
 
 
@@ -71,7 +55,7 @@ def loose_part(case: Case) -> str | None:
             joined.merge(Point(member, 0.0), Point(layout.node(Point(member, p)).member, 0.0))
     leaders = [joined.find(Point(member, 0.0)).member for member in range(len(layout.members))]
     bodies, body = np.unique(leaders, return_inverse=True)
-    links = [link for link in layout.links if link.fixed or link.spring > 0]
+    links = layout.restraints
     size = sum(member.length for member in layout.members)
     holds = np.zeros((len(links) + 1, len(bodies), len(case.space.freedoms)))
     for row, link in enumerate(links):
@@ -80,12 +64,7 @@ def loose_part(case: Case) -> str | None:
         holds[row, body[link.a.member]] += hold
         if link.b is not None:
             holds[row, body[link.b.member]] -= hold
-    free = _null_space(holds.reshape(len(holds), -1))
+    free = null_space(holds.reshape(len(holds), -1))
     if free.size:
         return f'member "{layout.members[bodies[np.abs(free[:, 0]).argmax() // holds.shape[-1]]].name}"'
     return next((f'absorber "{each.name}"' for each in layout.absorbers if each.spring == 0), None)
-
-
-def _null_space(matrix: Floats) -> Floats:
-    _, values, right = np.linalg.svd(matrix, full_matrices=len(matrix) < matrix.shape[1])
-    return right[np.count_nonzero(values > RANK) :].T

@@ -9,7 +9,7 @@ import numpy as np
 from solvers.arrays import Flags, Floats
 from solvers.newmark import series
 from solvers.newmark.stepper import Stepper
-from transient.layout import Point
+from transient.layout import Point, beds
 from transient.layout.channels import companions, harder_side
 from transient.model import Law
 from transient.newmark.outputs import channel_scales
@@ -132,7 +132,13 @@ def _decay(problem: Problem, step: float) -> Floats:
         modulus = law.factor(np.array([1j * omega]))[0]
         rates[law] = omega * modulus.imag / (2 * modulus.real)
     everywhere = case.mass_damping / 2 + (case.damping.modal or 0) * omega
-    return everywhere + np.array([rates[member.law] for member in layout.members])
+    bedded = [
+        beds.largest(own, "springs") / (np.min(own.survey.mass) * omega**2) if own.bed else 0.0
+        for own in layout.members
+    ]
+    return everywhere + np.array([rates[member.law] for member in layout.members]) * np.maximum(
+        1 - np.array(bedded), 0.0
+    )
 
 
 def _integrate(problem: Problem, model: Discretisation, step: float) -> tuple[Floats, Floats, Floats]:
@@ -140,13 +146,13 @@ def _integrate(problem: Problem, model: Discretisation, step: float) -> tuple[Fl
     stepper = Stepper(model.system, problem.scheme, step, model.patterns, model.outputs)
     total = step_count(problem, step) + LEAD + CODA
     rows = np.zeros((len(problem.channels), LEAD + total))
-    passed = np.flatnonzero(model.direct.any(axis=1))
+    drive, passed = model.driver(step), np.flatnonzero(model.direct.any(axis=1))
     width = max(model.patterns.shape[1], len(model.direct)) + len(rows) + WORK_COLUMNS
     chunk = max(CHUNK_LEAST, int(min(CHUNK_NANOSECONDS / model.cost, CHUNK_INPUTS / width)))
     with bar(total + 1, "Newmark") as progress:
         for first in range(-1, total, chunk):
             last = min(first + chunk, total)
-            inputs = model.inputs(np.arange(first, last, dtype=float), step)
+            inputs = drive(np.arange(first, last, dtype=float))
             results = stepper.advance(model.forces(inputs))
             if len(passed):
                 results += inputs[:, passed] @ model.direct[passed]
@@ -175,7 +181,12 @@ class _View:
             breaks.append((passing[passing <= problem.horizon], margin + STRIDE))
             for each in problem.signals:
                 sharp = each.times[np.abs(each.kinks) * step / 4 > ROUNDED * problem.rtol * each.size]
-                breaks.append((np.append(each.sudden, sharp), margin + STRIDE * bool(each.action.moving)))
+                breaks.append(
+                    (
+                        np.append(each.sudden, sharp),
+                        margin + STRIDE * bool(each.action.moving or each.action.gaps),
+                    )
+                )
         places = np.concatenate([times for times, _ in breaks]) / step + LEAD
         margins = np.concatenate([np.full(len(times), width) for times, width in breaks])
         self.reader = series.Reader(places, margins, count, LEAD, problem.end / step + LEAD)

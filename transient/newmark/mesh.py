@@ -9,6 +9,7 @@ import numpy as np
 from solvers.arrays import Floats
 from transient.case import Case
 from transient.layout import PlacedMember, Point
+from transient.layout.beds import largest
 from transient.model import Theory
 from transient.model.directions import SPACE, Space
 from transient.model.quantities import Quantity, Unit, What
@@ -56,13 +57,14 @@ class Mesher:
     def __init__(self, case: Case, omega: float) -> None:
         layout = case.layout
         self.stiffened = any(not action.release for action in layout.preloads)
+        self.leaning = self.stiffened or any("bed.shear" in member.bed for member in layout.members)
         cuts = [{*layout.points[k], *map(float, member.breaks)} for k, member in enumerate(layout.members)]
         self._gauges: set[Point] = set()
         for channel in layout.channels:
             (member, p), nature = channel.point, channel.nature
             cuts[member].add(p)
             jumps = nature.what in (What.FORCE, What.STRESS) and p < 1 and p in layout.points[member]
-            if jumps or (self.stiffened and leans(nature, case.space)):
+            if jumps or (self.leaning and leans(nature, case.space)):
                 self._gauges.add(channel.point)
         # Under `modes_below`, a law's share of a reaction comes from the forces on both sides of each node.
         self._before: set[Point] = set()
@@ -106,7 +108,10 @@ class Mesher:
 
 
 def _spans(member: PlacedMember, cuts: Floats, omega: float) -> Floats:
-    """Return [3, stretch]: the phase of bending waves at 1 rad/s and of all at `omega`, and the turn."""
+    """Return [3, stretch]: the phase of bending waves at 1 rad/s and of all at `omega`, and the turn.
+
+    A bed's own waves count with that.
+    """
     p, at = member.scan
     bending = (at.mass / (member.E * at.least_inertia)) ** 0.25
     slowest = at.mass / at.least_shear_area
@@ -115,5 +120,8 @@ def _spans(member: PlacedMember, cuts: Floats, omega: float) -> Floats:
     waves = math.sqrt(omega) * bending + omega * np.sqrt(slowest / member.G)
     rates = np.array([bending, waves]) * at.jacobian
     turning = np.linalg.norm(np.diff(member.tangent(p)), axis=0)
+    if member.bed:
+        fading = (largest(member, "springs") / (member.E * at.least_inertia)) ** 0.25 * at.jacobian
+        turning = turning + WAVE_POINTS * fading[1:] * np.diff(p)
     gains = [*((rates[:, 1:] + rates[:, :-1]) / 2 * np.diff(p)), turning]
     return np.diff([np.interp(cuts, p, np.append(0, np.cumsum(gain))) for gain in gains])

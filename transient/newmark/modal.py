@@ -141,7 +141,7 @@ class Modal:
         """Return the modes' end forces [piece, freedom, mode], at a gauge without the preload's share."""
         mesh, forces = self._mesh, self._shapes[self._mesh.forces]
         for k, piece in enumerate(mesh.pieces):
-            if piece.gauge and self._preloaded.axial:
+            if piece.gauge:
                 unknowns, weights = mesh.turned(k, self._preloaded.axial)
                 forces[k] -= weights @ self._shapes[unknowns]
         return forces

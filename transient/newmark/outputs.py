@@ -97,7 +97,9 @@ def _terms(mesh: AssembledMesh, channel: Channel, axial: list[Floats]) -> Terms:
             return _sum(kind, mesh.nodes[point], direction(mesh, channel))
         case What.FORCE | What.STRESS:
             piece, way = mesh.sections[point], direction(mesh, channel)
-            unknowns, weights = mesh.turned(piece, axial if leans(nature, layout.space) else [])
+            if not (mesh.pieces[piece].gauge and leans(nature, layout.space)):
+                return _sum(kind, mesh.forces[piece], way)
+            unknowns, weights = mesh.turned(piece, axial)
             turned = _sum(DISPLACEMENT, unknowns, -way @ weights)  # the section does not carry that
             return _sum(kind, mesh.forces[piece], way) + turned
         case What.REACTION:

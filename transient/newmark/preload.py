@@ -10,7 +10,9 @@ from solvers.newmark.elements import balancing
 from solvers.newmark.spectrum import buckling_factor
 from solvers.newmark.system import Factors, System
 from transient.layout import Action
-from transient.newmark.assembly import AssembledMesh, Entries, from_entries
+from transient.newmark.assembly import AssembledMesh, from_entries
+from transient.newmark.batches import Entries
+from transient.newmark.beds import bed_pushes
 from transient.newmark.sections import preload_energy, preload_forces
 
 
@@ -34,18 +36,21 @@ class Preloaded:
         staying = [action for action in mesh.case.layout.preloads if not action.release]
         self.held = static_state(mesh.system, self._loads(staying))
         if staying:
-            for batch in mesh.batches:
+            state = np.pad(self.held, (0, mesh.full - mesh.size))
+            for batch, unknowns in zip(mesh.batches, mesh.unknowns, strict=True):
+                pushed, layer = bed_pushes(mesh.case.layout, batch, state[unknowns])
                 loads = np.sum([mesh.spread(batch, action) for action in staying], axis=0)
-                forces = balancing(self.held[mesh.forces[batch.pieces]], loads)
+                forces = balancing(self.held[mesh.forces[batch.pieces]], loads + pushed) - layer
                 self.axial.append(preload_forces(batch.triad, batch.lengths, forces))
             slopes, forces = self._slopes()
             geometric = (slopes.T @ sparse.diags_array(forces) @ slopes).tocsr()
+            geometric = geometric if mesh.system.geometric is None else geometric + mesh.system.geometric
             self.system = dataclasses.replace(mesh.system, geometric=geometric)
         self.let_go = self._loads([action for action in mesh.case.layout.preloads if action.release])
 
     def buckling_factor(self) -> float:
         """Return the factor on the preload at which the structure buckles, if it is at most 1; else inf."""
-        return buckling_factor(self.system, *self._slopes())
+        return buckling_factor(self.mesh.system, *self._slopes())
 
     def _loads(self, actions: list[Action]) -> Floats:
         return sum(map(self.mesh.pattern, actions), np.zeros(self.mesh.size))

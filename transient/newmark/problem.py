@@ -1,5 +1,7 @@
 """A case made ready to march, and its discretisation on any one mesh."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import sparse
 
@@ -8,8 +10,10 @@ from solvers.newmark.series import low_pass_reach
 from solvers.newmark.stepper import Scheme
 from solvers.newmark.system import Factors
 from transient.case import Case
+from transient.layout.beds import largest
 from transient.model.quantities import Unit, What
 from transient.newmark.assembly import AssembledMesh
+from transient.newmark.imposed import Follower, Relaxing
 from transient.newmark.kinematics import loose_part, self_stresses
 from transient.newmark.materials import member_materials
 from transient.newmark.mesh import Mesher, Piece
@@ -57,7 +61,7 @@ class Problem:
         self.materials = member_materials(case, self.horizon, SHARE * rtol)
         self.floor = max(each.error for each in self.materials) + max((s.error for s in signals), default=0.0)
         dashpots = [each.dashpot for each in layout.links] + [each.dashpot for each in layout.absorbers]
-        self.viscous = any(dashpots) or any(member.law is not None for member in layout.members)
+        self.viscous = any(dashpots) or any(own.law or largest(own, "dashpots") for own in layout.members)
 
         natures = [channel.nature for channel in self.channels]
         self.shifts = np.array([each.what is What.MOTION and each.unit is Unit.LENGTH for each in natures])
@@ -73,10 +77,17 @@ class Problem:
         self.floor += bool(self._stress.stiff_members) / STIFFER + SHARE * rtol * (self.horizon > self.end)
         if layout.preloads:
             self._check_preload()
+        if (moved := next((own.action for own in signals if own.moves_supports), None)) and (
+            part := loose_part(case)
+        ):
+            raise case.error(
+                moved.key,
+                f"moves a support, but {part} is a mechanism, with no shape in which to follow. Hold it.",
+            )
 
     def assemble(self, pieces: list[Piece]) -> AssembledMesh:
         """Assemble a mesh."""
-        return AssembledMesh(self.case, pieces, self.materials, self._stress, self.mesher.stiffened)
+        return AssembledMesh(self.case, pieces, self.materials, self._stress, self.mesher.leaning)
 
     def _check_preload(self) -> None:
         case = self.case
@@ -97,7 +108,9 @@ class Problem:
 
 
 class Discretisation:
-    """A problem on one mesh. The inputs of a march are its fixed signals, then the moments of its tracks.
+    """A problem on one mesh. A march's inputs are its fixed signals, the moments of its tracks, and then
+    what imposed strains and moving supports add.
+
 
     modal    the mesh's modes, if `system` is in their coordinates
     slow     the factors of the static equations, with a little inertia to hold a free structure
@@ -108,11 +121,16 @@ class Discretisation:
         self.mesh = mesh = problem.assemble(pieces)
         preloaded = Preloaded(mesh)
         self.system, self.outputs = preloaded.system, channel_outputs(mesh, preloaded.axial, problem.own)
-        self.loads = [mesh.pattern(signal.action) for signal in problem.fixed]
+        self.loads = [mesh.pattern(signal.action._replace(gaps=())) for signal in problem.fixed]
         self.tracks = [Track(mesh, route) for route in problem.routes]
         self.patterns = sparse.csc_array(np.reshape(self.loads, (-1, mesh.size)).T)
-        if self.tracks:
-            self.patterns = sparse.hstack([self.patterns, *(t.patterns for t in self.tracks)], format="csc")
+        self._more: list[Relaxing | Follower] = []
+        if any(signal.action.strains for signal in problem.fixed):
+            self._more.append(Relaxing(mesh, problem.fixed, problem.materials))
+        if any(signal.moves_supports for signal in problem.fixed):
+            self._more.append(Follower(mesh, self.system, self.outputs, problem.fixed))
+        if more := [own.patterns for own in self.tracks] + [own.patterns for own in self._more]:
+            self.patterns = sparse.hstack([self.patterns, *more], format="csc")
         self._fixed = problem.fixed
         sized = zip(problem.fixed, self.loads, strict=True)
         on_nodes = [
@@ -123,6 +141,9 @@ class Discretisation:
         self.direct = np.zeros((self.patterns.shape[1], len(problem.channels)))
         for column, signal in enumerate(problem.fixed):
             self.direct[column] = ground_shares(mesh, signal.action)
+        if self._more and isinstance(self._more[-1], Follower):
+            self.direct[-len(problem.channels) :] = np.eye(len(problem.channels))
+            self.largest_load = max(self.largest_load, self._more[-1].force)
 
         self.modal: Modal | None = None
         self._onto_modes: Floats | None = None
@@ -156,7 +177,8 @@ class Discretisation:
             (4, modes),
             (18, system.size - modes),
             (0.5, memory),
-            (0.7, 0 if system.geometric is None else system.geometric.nnz),
+            (0.7, sum(own.nnz for own in (system.geometric, system.damper) if own is not None)),
+            (1, sum(own.cost for own in self._more)),
             (100, len(self.loads)),
             (0.7, np.count_nonzero(self.loads)),
             (10, self.patterns.shape[1]),
@@ -174,7 +196,14 @@ class Discretisation:
         """Return the factors [step, column] on `patterns`."""
         return inputs if self._onto_modes is None else inputs @ self._onto_modes
 
-    def inputs(self, steps: Floats, step: float) -> Floats:
-        """Return the inputs [step, input] at consecutive `steps`."""
-        fixed = np.reshape([signal.inputs(steps, step) for signal in self._fixed], (-1, len(steps))).T
-        return np.hstack([fixed, *(track.inputs(steps, step) for track in self.tracks)])
+    def driver(self, step: float) -> Callable[[Floats], Floats]:
+        """Return what gives one march its inputs [step, input], at each run of steps from -1 on."""
+        more = [own.driver(step) for own in self._more]
+
+        def inputs(steps: Floats) -> Floats:
+            fixed = np.reshape([signal.inputs(steps, step) for signal in self._fixed], (-1, len(steps))).T
+            return np.hstack(
+                [fixed, *(own.inputs(steps, step) for own in self.tracks), *(own(steps) for own in more)]
+            )
+
+        return inputs

@@ -34,6 +34,11 @@ class Signal(NamedTuple):
         """The times of its jumps and impulses."""
         return self.times[(self.impulses != 0) | (np.abs(self.jumps) > LEAST_JUMP * self.size)]
 
+    @property
+    def moves_supports(self) -> bool:
+        """Whether its action does."""
+        return bool(self.action.gaps or self.action.shakes)
+
     def means(self, steps: Floats, step: float) -> Floats:
         """Return its mean between each pair of `steps`, which are in units of `step`."""
         breaks = np.sort(np.concatenate([self.times, self.history.start + step * GRADED, [self.horizon]]))

@@ -9,7 +9,8 @@ from solvers.newmark.series import smooth
 from transient.case import Case
 from transient.layout import Moving, Point
 from transient.layout.actions import unit_push
-from transient.newmark.assembly import AssembledMesh, Entries, from_entries
+from transient.newmark.assembly import AssembledMesh, from_entries
+from transient.newmark.batches import Entries
 from transient.newmark.signals import Signal
 
 TABLE_POINTS = 257  # on a curved element, between which an axle's place is linear in its distance

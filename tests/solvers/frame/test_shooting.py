@@ -20,8 +20,9 @@ A[[0, 3, 4], [6, 7, 8]] = 1
 
 
 def direct(start, out, coarse=False):
-    lam, nu = np.full((2, 1, 8), [[[LAM]], [[1]]])
-    shooting.direct(plane.TURNING, FIELDS, SOURCES.ravel(), FIRST, coarse, FIRST[:1], lam, nu, start, out)
+    lam, nu = np.full((1, 8), LAM), np.ones((3, 1, 8), complex)
+    sources = np.zeros(0) if start.size else SOURCES.ravel()
+    shooting.direct(plane.TURNING, FIELDS, sources, FIRST, coarse, FIRST[:1], lam, nu, start, out)
     return out
 
 

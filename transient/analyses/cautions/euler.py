@@ -152,6 +152,7 @@ def _only_bends(layout: Layout) -> bool:
     pushes = [size for own in actions for size in (own.body, *(force.size for force in own.forces))]
     return (
         all(member.straight for member in layout.members)
+        and not any(own.imposed for own in actions)
         and not any(np.dot(size, along) for size in pushes)
         and not any(
             way in ("ux", "ut") for own in actions for spread in own.spreads for way, _ in spread.sizes
@@ -165,7 +166,7 @@ def _only_bends(layout: Layout) -> bool:
 
 def _gross(layout: Layout, action: Action, arm: float) -> float:
     """Return the sum of the sizes of a load's forces, with its moments over an `arm`."""
-    found = math.hypot(*action.body) * layout.total_mass
+    found = math.inf if action.imposed else math.hypot(*action.body) * layout.total_mass
     for _, size in action.forces:
         found += sum(abs(own) / arm**turning for own, turning in zip(size, layout.space.turning, strict=True))
     for own in action.spreads:

@@ -117,7 +117,7 @@ class _Frame:
     def struts(self) -> Iterator[Strut]:
         runs, ends = dict[int, list[_Piece]](), dict[int, list[_End]]()
         for run, piece in zip(self.run_of, self.pieces, strict=True):
-            if piece.tangent is not None:
+            if piece.tangent is not None and not self.layout.members[piece.start.member].bed:
                 runs.setdefault(run, []).append(piece)
         for end in self.ends:
             ends.setdefault(self.run_of[end.piece], []).append(end)

@@ -7,6 +7,8 @@ import numpy as np
 from solvers.equations.rod import BENDING, PRELOAD, SHEAR
 from solvers.frame.network import FORCE, MOMENT, Sparse
 from solvers.frame.shooting import POINTS
+from solvers.lanes import WIDTH
+from transient.laplace.frame.beds import Sunk
 from transient.laplace.frame.engine import Engine
 from transient.laplace.frame.fineness import Fineness, refined
 from transient.laplace.frame.graph import ONE
@@ -19,6 +21,7 @@ from transient.model.directions import SPACE
 
 ROUND_OFF = 1e-10  # an axial force below this share of the largest force is none
 COARSE_ERROR = 1e-8  # of N0 with doubled steps, so that N0 itself is well within any tolerance
+RESTRAINED = 1e-4  # of the force that would hold back an imposed motion: the least that the forces count as
 _TRACE = 1e-30  # a factor on the preload small enough to have no effect
 
 
@@ -30,6 +33,23 @@ def held_pattern(structure: Structure) -> Pattern | None:
     return Pattern.of(held) if held else None
 
 
+def _sunk(engine: Engine, loads: Sparse) -> dict[int, Sunk]:
+    """Return the motion of each member with a bed, which pushes back on it."""
+    mesh, graph, found = engine.mesh, engine.graph, {}
+    for k in engine.structure.bedded:
+        own = [
+            j
+            for j, chain in enumerate(graph.chains)
+            if chain.member == k and engine.chains[j, 1] > engine.chains[j, 0]
+        ]
+        still, rows = np.zeros(WIDTH, complex), Sparse.of([row for j in own for row in graph.state(j)])
+        states = engine.solve(still, loads, rows).values.real.reshape(len(own), 1, -1, WIDTH)
+        motion = engine.follow(still, engine.chains[own, 0], states, loaded=True)[:, 0, ..., 0].real
+        cells, units = slice(*mesh.starts[k : k + 2]), engine.structure.motion_units[:, None]
+        found[k] = Sunk(mesh.start[cells], mesh.end[cells], motion.reshape(len(motion), graph.n, -1) * units)
+    return found
+
+
 def axial_force(structure: Structure, fineness: Fineness = STATIC) -> tuple[AxialForce | None, bool]:
     """Return N0, or None if there is none, and whether any of it can buckle the structure."""
     pattern = held_pattern(structure)
@@ -39,14 +59,12 @@ def axial_force(structure: Structure, fineness: Fineness = STATIC) -> tuple[Axia
     rest = structure.long_term()
 
     def solve(fineness: Fineness) -> tuple[tuple[AxialForce, float], float]:
-        engine = Engine(Mesh(rest, np.zeros(len(rest.laws)), fineness, [pattern]))
-        graph, still = engine.graph, np.zeros(1, complex)
-        loads, rows = (
-            engine.loads(),
-            Sparse.of([[(f + k, ONE, 1.0)] for f in graph.f for k in range(graph.n)]),
-        )
+        engine = Engine(Mesh(rest, np.zeros(len(rest.laws)), fineness, [pattern]), exposed=rest.bedded)
+        graph, still, loads = engine.graph, np.zeros(1, complex), Sparse.of(engine.sides())
+        rows = Sparse.of([[(graph.f[k] + a, ONE, 1.0)] for k in graph.chain_of_span for a in range(graph.n)])
         fine, coarse = (engine.solve(still, loads, rows, flag) for flag in (False, True))
         size = max(fine.sizes[FORCE, 0, 0], fine.sizes[MOMENT, 0, 0] * rest.length / rest.size)
+        size += pattern.imposed * RESTRAINED * float(rest.restrained(fine.sizes[:, 0, 0]))
         forces, change = np.reshape((fine.values.real, (coarse.values - fine.values).real), (2, -1, graph.n))
         arms = np.where(
             rest.turning, (rest.space is SPACE) * rest.length / rest.size, 1.0
@@ -54,7 +72,10 @@ def axial_force(structure: Structure, fineness: Fineness = STATIC) -> tuple[Axia
         excess = np.abs(change * arms).max() / (COARSE_ERROR * size + 1e-300)
         starts, drift = forces * rest.force_units, change * rest.force_units
         none = np.zeros((2, len(rest.members)))
-        return (AxialForce(pattern, starts, none[0], math.inf, drift, fineness, none), size), excess
+        return (
+            AxialForce(pattern, starts, none[0], math.inf, drift, fineness, none, _sunk(engine, loads)),
+            size,
+        ), excess
 
     trial, size = refined(solve, fineness)
     mesh = Mesh(structure, np.zeros(len(structure.laws)), trial.fineness, preload=trial, factor=_TRACE)

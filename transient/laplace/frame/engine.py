@@ -39,6 +39,12 @@ def _in_pieces(piece: Callable[[slice], Solution], count: int, cost: float) -> S
     return Solution(*(np.concatenate(own, -1) for own in parts))
 
 
+def _factors(share: Complexes | float, s: Complexes | complex, moduli: list[Complexes]) -> Complexes:
+    """Return nu [3, law, s] for `shooting`: for a `share` of the preload, and for beds."""
+    nu = 1 / np.array(moduli, complex)
+    return np.array((share * nu, nu, s * nu))
+
+
 class Engine:
     """Solves on one mesh. Each segment of an `exposed` member is a chain, so its state is an unknown."""
 
@@ -57,8 +63,9 @@ class Engine:
         self.chains = np.array(runs)
         shared = Memo() if exposed else self.structure.shared
         self.graph = shared.get(mesh.slot_count, lambda: Graph(self.structure, mesh.slot_count, parts))
-        # Where N0 / m(s) varies, a segment depends on s through two numbers and has no series in one.
-        self.direct = mesh.preload is not None and self.structure.laws != [None]
+        # Where N0 or a bed, over m(s), varies, a segment has no series in lam alone.
+        apart = mesh.preload is not None or bool(self.structure.bedded)
+        self.direct = apart and self.structure.laws != [None] or self.structure.viscous_bed
         self._series: dict[bool, Floats] = {}
 
     @property
@@ -79,13 +86,16 @@ class Engine:
     def _shooting_cost(self) -> float:
         return COLUMN_COST * (2 * self.graph.n + self.mesh.slot_count) * len(self.mesh.span)
 
-    def loads(self) -> Sparse:
+    def sides(self) -> list[list[Term]]:
         """Return the right-hand sides of the mesh's patterns."""
-        sides: list[list[Term]] = []
-        for group, pattern in enumerate(self.mesh.patterns):
-            slots = [own.index(group) if group in own else None for own in self.mesh.slots]
+        mesh, sides = self.mesh, []
+        first = mesh.slot_count - mesh.strain_count
+        for group, pattern in enumerate(mesh.patterns):
+            slots = [[own.index(group)] if group in own else [] for own in mesh.slots]
+            for k in pattern.strains:
+                slots[k].append(first + mesh.strained[k].index(group))
             sides.append(self.graph.load(pattern, slots))
-        return Sparse.of(sides)
+        return sides
 
     def solve(
         self,
@@ -98,6 +108,7 @@ class Engine:
         blend: complex = 1.0,
         amounts: Floats = NO_AMOUNTS,
         fit: Fit | None = None,
+        massless: bool = False,
     ) -> Solution:
         """Solve at each s. Displacements come out multiplied by the reference law's m(s).
 
@@ -114,14 +125,15 @@ class Engine:
             moduli = self.structure.factors(s[own])
             if blend != 1:
                 moduli = [1 + blend * (m - 1) for m in moduli]
-            parameters = self.graph.parameters(s[own], moduli, mesh.reach, blend)
+            parameters = self.graph.parameters(s[own], moduli, mesh.reach, blend, not massless)
             if fit:
                 matrices = fit(s[own].imag)
             elif direct:
                 share = 1.0 if factors is None else factors[own] / mesh.factor
-                matrices = self._matrices(parameters[: 2 * len(moduli) : 2], share / np.array(moduli), coarse)
+                nu = _factors(share, blend * s[own], moduli)
+                matrices = self._matrices(parameters[: 2 * len(moduli) : 2], nu, coarse)
             series, matrices = (_NO_SERIES, matrices) if direct else (self._series[coarse], _NO_MATRICES)
-            transfers = Transfers(series, matrices, mesh.slot_count)
+            transfers = Transfers(series, matrices, mesh.slot_count, mesh.strain_count)
             mixed = amounts[own.start // WIDTH : own.stop // WIDTH]
             return self.graph.network.solve(
                 self.chains, transfers, parameters, loads, outputs, counting, mixed
@@ -146,8 +158,8 @@ class Engine:
 
         def piece(own: slice) -> Solution:
             if buckling:
-                nu = x[None, own] / self.mesh.factor + 0j
-                parameters, transfers = rest + 0 * x[own], (_NO_SERIES, self._matrices(0 * nu, nu, coarse))
+                nu = _factors(x[own] / self.mesh.factor, 0j, [np.ones(len(x[own]))])
+                parameters, transfers = rest + 0 * x[own], (_NO_SERIES, self._matrices(0 * nu[0], nu, coarse))
             else:
                 parameters, transfers = rest + inertia * x[own], (self._series[coarse], _NO_MATRICES)
             given = Transfers(*transfers, self.mesh.slot_count), parameters, NOTHING, NOTHING
@@ -165,15 +177,14 @@ class Engine:
     def _matrices(self, lam: Complexes, nu: Complexes, coarse: bool) -> Complexes:
         segments, rows = np.arange(len(self.mesh.first) - 1), 2 * self.graph.n
         shape = (lam.shape[1] // WIDTH, len(segments), rows + self.mesh.slot_count, rows, WIDTH)
-        self._shoot(segments, lam, nu, coarse, _NO_START, out := np.empty(shape, complex))
+        self._shoot(segments, lam, nu, coarse, _NO_START, out := np.empty(shape, complex), self.mesh.sources)
         return out
 
     def variables(self, s: Complexes) -> tuple[Complexes, Complexes]:
-        """Return the scaled lam, and nu, by [law, s]."""
+        """Return the scaled lam [law, s], and nu [3, law, s]."""
         moduli = self.structure.factors(s)
-        return self.graph.parameters(s, moduli, self.mesh.reach, 1.0)[: 2 * len(moduli) : 2], 1 / np.array(
-            moduli
-        )
+        lam = self.graph.parameters(s, moduli, self.mesh.reach, 1.0)[: 2 * len(moduli) : 2]
+        return lam, _factors(1.0, s, moduli)
 
     def fit(self, a: float, low: float, high: float, coarse: bool = False) -> Fit | None:
         """Return the transfer matrices from s = a + i low to a + i high, if they would be shot at each s."""
@@ -195,15 +206,16 @@ class Engine:
         coarse: bool,
         start: Complexes,
         out: Complexes,
+        sources: Floats,
     ) -> None:
         mesh, laws = self.mesh, self._laws(segments)
         given = (
             self.structure.turning,
             mesh.coarse_fields if coarse else mesh.fields,
-            mesh.sources.ravel(),
+            sources.ravel(),
             mesh.first,
         )
-        shooting.direct(*given, coarse, segments, lam[laws], nu[laws], start, out)
+        shooting.direct(*given, coarse, segments, lam[laws], nu.take(laws, 1), start, out)
 
     def follow(
         self,
@@ -212,18 +224,22 @@ class Engine:
         start: Floats,
         coarse: bool = False,
         factors: Floats | None = None,
+        loaded: bool = False,
     ) -> Complexes:
-        """Carry unloaded states start[segment, column, row, s] along their segments; s is a multiple of 8.
+        """Carry states start[segment, column, row, s] along their segments; s is a multiple of 8.
 
         Return the scaled motion [cell, column, freedom, step end, value or rate, s], for `shooting.hermite`.
+        If `loaded`, the one pattern of an elastic structure acts on them.
         """
         mesh, n = self.mesh, self.graph.n
         lam, nu = self.variables(s)
         start = np.array(start, complex, order="C")
-        if len(nu) > 1:
-            start[:, :, n:] *= (nu / nu[0])[self._laws(segments)][:, None, None]
+        if len(lam) > 1:
+            start[:, :, n:] *= (nu[1] / nu[1, 0])[self._laws(segments)][:, None, None]
         cells = int((mesh.first[segments + 1] - mesh.first[segments]).sum())
         out = np.zeros((cells, shooting.STEP_ENDS, start.shape[1], 2 * n, len(s)), complex)
-        share = 1.0 if factors is None else factors / mesh.factor
-        self._shoot(segments, lam, share * nu, coarse, start, out)
+        nu[0] *= 1.0 if factors is None else factors / mesh.factor
+        self._shoot(
+            segments, lam, nu, coarse, start, out, mesh.sources.sum(axis=0) if loaded else np.zeros(0)
+        )
         return out.reshape(cells, shooting.STEP_ENDS, -1, 2, n, len(s)).transpose(0, 2, 4, 1, 3, 5)

@@ -6,7 +6,7 @@ absorber.
 
     node:   f1 (arriving) - f0 (leaving) + lam M d + e r = applied force
     chain:  G d1 - d0 - P f0 = g
-    link:   e . (d_a - d_b) - r / (k + c s) = 0
+    link:   e . (d_a - d_b) - r / (k + c s) = the gap that a moving support opens
 
 A rigid link has no flexibility and a stiff one a small flexibility, so no penalty numbers arise.
 """
@@ -21,7 +21,7 @@ import numpy as np
 from solvers.arrays import Complexes, Floats, Integers
 from solvers.frame import chains
 from solvers.frame.frontal import Matrix
-from solvers.frame.network import FORCE, TRANSLATION, Network, Term
+from solvers.frame.network import FORCE, MODULUS, TRANSLATION, Network, Term
 from solvers.frame.ordering import front_order
 from transient.laplace.frame.axes import Entries, into, turn, turned
 from transient.laplace.frame.patterns import Pattern
@@ -88,7 +88,7 @@ class Graph:
         self.dampers: list[tuple[float, float]] = []
         self._mass = 2 * len(self.structure.laws) + 1
         self._plain = not (layout.masses or self.structure.fittings)
-        self._spring, self._absorber = self._mass + 1, self._mass + 2
+        self._absorber = self._mass + 1
         self._flexibility: list[tuple[int, float] | None] = []
         for part in self.structure.links:
             unit = self.structure.rigidity / length ** (1 if turns(part.direction) else 3)
@@ -98,19 +98,21 @@ class Graph:
                 self._flexibility.append((self._absorber + 1 + len(self.dampers), -1.0))
                 self.dampers.append((part.spring / unit, part.dashpot / unit * self.structure.damped))
             else:
-                self._flexibility.append((self._spring, -unit / part.spring))
+                self._flexibility.append((MODULUS, -unit / part.spring))
         self._base = self._mass if self._plain else self._absorber + 1 + len(self.dampers)
         self._per_chain = chains.value_count(self.n, slots)
 
-    def parameters(self, s: Complexes, factors: list[Complexes], reach: Floats, blend: complex) -> Complexes:
+    def parameters(
+        self, s: Complexes, factors: list[Complexes], reach: Floats, blend: complex, heavy: bool = True
+    ) -> Complexes:
         """Return the sources' values [source - 1, s], given each law's m(s). `blend` scales the damping."""
         out = np.empty((self._base - 1, len(s)), complex)
-        inertia, reference = s * (s + blend * self.structure.mass_damping), factors[0]
+        inertia, reference = heavy * s * (s + blend * self.structure.mass_damping), factors[0]
         for k, m in enumerate(factors):
             out[2 * k] = inertia / (m * (reach[k] or 1.0))
-            out[2 * k + 1] = m / reference if k else 1.0
+            out[2 * k + 1] = m / reference if k else m
         if not self._plain:
-            out[self._mass - 1 : self._absorber] = inertia / reference, reference, s * s / reference
+            out[self._mass - 1 : self._absorber] = inertia / reference, s * s * heavy / reference
             for k, (spring, dashpot) in enumerate(self.dampers):
                 out[self._absorber + k] = reference / (spring + blend * dashpot * s + 1 / SLACK)
         return out
@@ -219,8 +221,8 @@ class Graph:
         units = self.structure.force_units.tolist()
         return self.at(point, tuple(own / unit for own, unit in zip(size, units, strict=True)))
 
-    def load(self, pattern: Pattern, slots: Sequence[int | None]) -> list[Term]:
-        """Return a pattern's right-hand side; slots[member] is its load column there, or None."""
+    def load(self, pattern: Pattern, slots: Sequence[Sequence[int]]) -> list[Term]:
+        """Return a pattern's right-hand side; slots[member] are its load columns there."""
         n, terms = self.n, [term for force in pattern.forces for term in self.force(*force)]
         if any(pattern.body):
             for mass in self.layout.masses:
@@ -229,12 +231,21 @@ class Graph:
                 force = absorber.mass * float(np.dot(pattern.body, absorber.direction))
                 terms.append((z, ONE, force / self.structure.units[FORCE]))
         for k, chain in enumerate(self.chains):
-            if (slot := slots[chain.member]) is not None:
+            for slot in slots[chain.member]:
                 at = self._block(k, chains.LOADS) + 2 * n * slot
                 terms += [(self.f[k] + a, at + a, 1.0) for a in range(n)]
                 d, end = self.d[chain.second], self._turn(chain, chain.second)
                 terms += [(d + c, at + n + a, -w) for a, c, w in end]
-        return terms if pattern.sign == 1 else [(k, source, pattern.sign * w) for k, source, w in terms]
+        terms = terms if pattern.sign == 1 else [(k, source, pattern.sign * w) for k, source, w in terms]
+        return terms + self.opened(pattern)
+
+    def opened(self, pattern: Pattern) -> list[Term]:
+        """Return the share of its gaps in that."""
+        links, units = self.layout.links, self.structure.units
+        return [
+            (self.r[k], MODULUS, pattern.sign * gap / units[turns(links[k].direction)])
+            for k, gap in pattern.gaps
+        ]
 
     def state(self, k: int) -> list[list[Term]]:
         """Return the rows that give the scaled state at the start of chain k, in its member's axes."""

@@ -67,9 +67,9 @@ def free_motions(structure: Structure) -> list[Motion]:
     size = max(member.length + math.dist(member.origin, centre) for member in members)
     ties: dict[int, list[tuple[int | None, Vector]]] = {label: [] for label in body.values()}
     n, offsets = len(structure.turning), dict[Point, list[float]]()
-    for link in layout.links:
+    for link in layout.restraints:
         a, b = body[link.a.member], None if link.b is None else body[link.b.member]
-        if (link.fixed or link.spring > 0) and a != b:
+        if a != b:
             if link.a not in offsets:
                 member = members[link.a.member]
                 place = member.origin if link.a.p == 0 else member.position(link.a.p)

@@ -8,17 +8,19 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Flags, Floats
-from solvers.equations.rod import AXIAL, STEP
+from solvers.equations.rod import AXIAL, LAYER, STEP
 from solvers.frame import segments, shooting
 from solvers.frame.shooting import FRACTIONS, POINTS
 from solvers.frame.spacing import count_cells, spread_cells
 from solvers.lanes import WIDTH
 from solvers.threads import each
+from transient.laplace.frame import beds, space
 from transient.laplace.frame.axes import into
 from transient.laplace.frame.fineness import MOST_CELLS, Fineness, TooFine
 from transient.laplace.frame.patterns import Pattern
 from transient.laplace.frame.rods import Scales
 from transient.laplace.frame.structure import Structure
+from transient.model.directions import SPACE
 
 PATH_CELLS = 3  # in a segment that a load moves over, so that a polynomial follows its influence line
 # A straight inextensible member held at both ends has an indeterminate axial force. It keeps an axial
@@ -54,6 +56,7 @@ class AxialForce(NamedTuple):
     drift: Floats
     fineness: Fineness
     lateral: Floats
+    sunk: dict[int, beds.Sunk]  # by member with a bed
 
     def felt(self, factor: float) -> Floats:
         """Return for each member the axial force that would make as short waves as a multiple of it."""
@@ -85,7 +88,11 @@ class Mesh:
         self.patterns, self.preload, self.factor = patterns, preload, factor
         count = len(structure.members)
         self.slots = [[g for g, pattern in enumerate(patterns) if pattern.is_on(k)] for k in range(count)]
-        self.slot_count = max(map(len, self.slots))
+        self.strained = [
+            [g for g, pattern in enumerate(patterns) if k in pattern.strains] for k in range(count)
+        ]
+        self.strain_count = max(map(len, self.strained))  # these slots come last
+        self.slot_count = max(map(len, self.slots)) + self.strain_count
         self._loaded, self._rigid = bool(patterns or paths), rigid
         self._divide(paths)
         for _ in range(MOST_HALVINGS):
@@ -111,6 +118,9 @@ class Mesh:
             1 - self.factor / preload.shear_limit if preload else 1
         )
         forces = preload.felt(self.factor).tolist() if preload else [0.0] * len(reach)
+        for k in structure.bedded:
+            lam, force = beds.as_reach(structure, structure.members[k], reach[k])
+            reach[k], forces[k] = reach[k] + lam, forces[k] + force
         factors = [
             (
                 scale * lam,
@@ -157,7 +167,7 @@ class Mesh:
         width = self.end - self.start
         self.p = self.start[:, None] + width[:, None] * FRACTIONS
         self.p[:, -1] -= np.minimum(1e-12, 1e-3 * width)  # this side of a step in the section
-        fields = np.zeros((structure.rod.ROWS, *self.p.shape))
+        fields = np.zeros((structure.rod.ROWS + 2 * n * n * bool(structure.bedded), *self.p.shape))
         loads, held = np.zeros((self.slot_count, n, *self.p.shape)), np.zeros((n, *self.p.shape))
         stretch = 1.0 if theory.extensible else self._residual_stretch()
         starts, moduli, reach = self.starts.tolist(), structure.moduli.tolist(), self.reach.tolist()
@@ -174,18 +184,49 @@ class Mesh:
                 acting.append((held, self.preload.pattern))
             for out, pattern in acting:
                 out[:, cells] = into(member.rotation, pattern.intensity(k, member, p, samples.mass))
+            for slot, group in enumerate(self.strained[k], self.slot_count - self.strain_count):
+                loads[slot, :, cells] = into(member.rotation, self.patterns[group].strain(k, member, p))
         fields[STEP] *= width[:, None] * (0.5 / length)
+        for k in structure.bedded:
+            cells = slice(starts[k], starts[k + 1])
+            beds.tabulate(
+                structure, structure.members[k], self.p[cells], reach[structure.law_of[k]], fields[:, cells]
+            )
         if self.preload is not None:
-            self._carried = self._running(fields[STEP], held * length)
+            layer = np.zeros(held.shape)
+            for k, sunk in self.preload.sunk.items():
+                cells = slice(starts[k], starts[k + 1])
+                pushed, layer[:, cells] = sunk.pushes(structure.members[k], self.p[cells])
+                held[:, cells] += pushed
+            self._carried = self._running(fields[STEP], held * length) + layer
             self._preloaded(fields, self.preload.starts)
+            self._turn_moments(fields, loads)
         self.fields, steps = fields.reshape(len(fields), -1), fields[STEP].ravel()
         self.sources = np.zeros((self.slot_count, 2 * n, len(steps)))
         tolerance = max(ROUGHNESS * self.fineness.change**6, ROUND_OFF)
         segments.rough_cells(self.fields, steps, structure.rod.GROUPS, self.starts, tolerance, rough)
+        if structure.bedded:
+            sizes = np.einsum("kii...->k...", self.fields[-2 * n * n :].reshape(2, n, n, -1)) / steps
+            segments.rough_cells(
+                np.vstack((sizes, self.fields[LAYER])), steps, np.arange(3), self.starts, tolerance, rough
+            )
         for slot in range(self.slot_count):
             load = loads[slot].reshape(n, -1)
             segments.rough_cells(load, steps, 1 * np.array(structure.turning), self.starts, tolerance, rough)
-            self.sources[slot, n:] = load * steps * (-length / structure.force_units[:, None])
+            if slot < self.slot_count - self.strain_count:
+                self.sources[slot, n:] = load * steps * (-length / structure.force_units[:, None])
+            else:
+                self.sources[slot, :n] = load * steps * (length / structure.motion_units[:, None])
+
+    def _turn_moments(self, fields: Floats, loads: Floats) -> None:
+        """In space an imposed curvature turns the preload's moment, which acts as a distributed one."""
+        for k, strained in enumerate(self.strained if self.structure.space is SPACE else ()):
+            cells = slice(*self.starts[k : k + 2])
+            for slot, group in enumerate(strained, self.slot_count - self.strain_count):
+                turned = space.turned_moment(fields[:, cells], loads[slot, SPACE.turns, cells])
+                loads[self.slots[k].index(group), SPACE.turns, cells] += (
+                    turned * self.structure.force_units[-1]
+                )
 
     def _running(self, steps: Floats, values: Floats) -> Floats:
         """Integrate values [row, cell, point] from the start of each span."""

@@ -8,14 +8,16 @@ import numpy as np
 from solvers.arrays import Floats
 from transient.layout import Action, PlacedMember, Spread
 from transient.layout.actions import Force
+from transient.layout.motions import Gaps
 from transient.layout.vectors import Vector, scaled, summed
+from transient.model.directions import SPACE, space_of
 
 
 class Pattern(NamedTuple):
     """The sum of some loads, all multiplied by `sign`.
 
-    `spreads` are by member. `body` is a force for each unit of mass, and `ground` is the acceleration that
-    part of it stands for.
+    `spreads` and `strains` are by member. `body` is a force for each unit of mass, and `ground` is the
+    acceleration that part of it stands for.
     """
 
     forces: list[Force]
@@ -23,18 +25,35 @@ class Pattern(NamedTuple):
     body: Vector
     ground: Vector
     sign: float = 1.0
+    strains: dict[int, list[Spread]] = {}
+    gaps: Gaps = ()
+    shakes: Gaps = ()
 
     @classmethod
     def of(cls, actions: Iterable[Action]) -> "Pattern":
         """Add up the layout's actions."""
-        forces, spreads, bodies, grounds = list[Force](), dict[int, list[Spread]](), [], []
-        for action in actions:
-            forces += action.forces
-            for spread in action.spreads:
-                spreads.setdefault(spread.member, []).append(spread)
-            bodies.append(action.body)
-            grounds.append(scaled(action.body, -1.0 * (action.ground is not None)))
-        return cls(forces, spreads, summed(bodies), summed(grounds))
+        own, spreads, strains = list(actions), dict[int, list[Spread]](), dict[int, list[Spread]]()
+        for action in own:
+            for by_member, parts in ((spreads, action.spreads), (strains, action.strains)):
+                for part in parts:
+                    by_member.setdefault(part.member, []).append(part)
+        forces, body = (
+            [force for action in own for force in action.forces],
+            summed([action.body for action in own]),
+        )
+        ground = summed([scaled(action.body, -1.0 * (action.ground is not None)) for action in own])
+        gaps, shakes = sum((action.gaps for action in own), ()), sum((action.shakes for action in own), ())
+        return cls(forces, spreads, body, ground, 1.0, strains, gaps, shakes)
+
+    @property
+    def imposed(self) -> bool:
+        """Whether it strains a member or moves a support."""
+        return bool(self.strains or self.gaps or self.shakes)
+
+    def moving(self, gaps: Gaps) -> "Pattern":
+        """Return nothing but some gaps, with its sign."""
+        still = scaled(self.body, 0.0)
+        return Pattern([], {}, still, still, self.sign, gaps=gaps)
 
     def reversed(self) -> "Pattern":
         """Return the opposite loads."""
@@ -42,20 +61,32 @@ class Pattern(NamedTuple):
 
     def factored(self) -> tuple[float, "Pattern"]:
         """Return a factor and the pattern that it multiplies. A shaking alone becomes one of unit size."""
-        size = 0.0 if self.forces or self.spreads else max(map(abs, self.body))
+        size = 0.0 if self.forces or self.spreads or self.imposed else max(map(abs, self.body))
         if not size:
             return 1.0, self
         body, ground = (tuple(part / size for part in own) for own in (self.body, self.ground))
         return size, self._replace(body=body, ground=ground)
 
     def is_on(self, member: int) -> bool:
-        """Return whether any of the load is spread along the member."""
-        return member in self.spreads or any(self.body)
+        """Return whether any of the load is spread along the member. A strain can turn a preload's moment."""
+        return (
+            member in self.spreads
+            or any(self.body)
+            or (member in self.strains and space_of(self.body) is SPACE)
+        )
 
     def intensity(self, index: int, member: PlacedMember, p: Floats, mass: Floats) -> Floats:
         """Return the global load [freedom, cell, point] for each unit of arc, without the sign."""
-        found, middle = np.multiply.outer(self.body, mass + np.zeros(p.shape)), p[:, p.shape[1] // 2]
-        for spread in self.spreads.get(index, ()):
-            inside = slice(*middle.searchsorted((spread.start, spread.end)))
-            found[:, inside] += spread.intensity(member, p[inside])
-        return found
+        found = np.multiply.outer(self.body, mass + np.zeros(p.shape))
+        return _added(found, self.spreads.get(index, []), member, p)
+
+    def strain(self, index: int, member: PlacedMember, p: Floats) -> Floats:
+        """Return the same for the imposed strains."""
+        return _added(np.zeros((len(self.body), *p.shape)), self.strains.get(index, []), member, p)
+
+
+def _added(found: Floats, spreads: list[Spread], member: PlacedMember, p: Floats) -> Floats:
+    for spread in spreads:
+        inside = slice(*p[:, p.shape[1] // 2].searchsorted((spread.start, spread.end)))
+        found[:, inside] += spread.intensity(member, p[inside])
+    return found

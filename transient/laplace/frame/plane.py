@@ -4,14 +4,14 @@ import numpy as np
 
 from solvers.arrays import Floats, Integers, Values
 from solvers.equations.plane import COS, ROWS, SIN
-from solvers.equations.rod import AXIAL, BENDING, LATERAL, MASS, PRELOAD, ROTARY, SHEAR, STEP
+from solvers.equations.rod import AXIAL, BED, BENDING, LATERAL, LAYER, MASS, PRELOAD, ROTARY, SHEAR, STEP
 from transient.laplace.frame.rods import Running, Scales
 from transient.layout import PlacedMember, Samples
 from transient.model import Theory
 
 TANGENT: slice = slice(COS, SIN + 1)
 GROUPS: Integers = np.array(
-    [-1 if row in (STEP, PRELOAD, LATERAL) else COS if row == SIN else row for row in range(ROWS)]
+    [-1 if row in (STEP, PRELOAD, LATERAL, BED, LAYER) else COS if row == SIN else row for row in range(ROWS)]
 )
 MIRRORED: tuple[bool, ...] = (True, False, True)
 ACROSS = 1e-9  # weights with a smaller share across the axis read no shear force
@@ -39,13 +39,13 @@ def lateral_forces(fields: Floats) -> Floats:
 
 def leaning(fields: Floats, weights: Floats, units: Floats) -> tuple[Floats, float]:
     across = fields[COS] * weights[1] - fields[SIN] * weights[0]
-    force = fields[PRELOAD] * (abs(across) > ACROSS * abs(weights[:2]).max())
+    force = (fields[PRELOAD] + fields[LAYER]) * (abs(across) > ACROSS * abs(weights[:2]).max())
     return np.array([0.0, 0.0, -across * force * units[0]]), force * fields[SHEAR]
 
 
 def turned(fields: Floats, motion: Floats, slope: Floats) -> Floats:
     normal = np.array([-fields[SIN], fields[COS], 0.0])
-    return fields[PRELOAD] * np.outer(normal, normal @ slope)
+    return (fields[PRELOAD] + fields[LAYER]) * np.outer(normal, normal @ slope)
 
 
 def strains(fields: Floats, motion: Floats, rates: Floats) -> list[tuple[Floats, Floats]]:

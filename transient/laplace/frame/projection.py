@@ -73,6 +73,7 @@ def _viscous(structure: Structure, mesh: ShapeMesh, omega: Floats, shapes: Shape
     layout, carried = structure.layout, shapes.absorbers
     rates = structure.mass_damping + 2 * structure.modal * np.sqrt(np.outer(omega, omega))
     viscous = rates * (np.eye(carried.shape[1]) - carried.T @ (mesh.absorber_mass * carried))
+    viscous += mesh.bed_viscosity(shapes)
     for link in layout.links:
         if link.dashpot:
             stroke = link.direction @ (mesh.at(shapes, link.a) - (mesh.at(shapes, link.b) if link.b else 0.0))

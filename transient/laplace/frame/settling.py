@@ -152,7 +152,7 @@ def _strokes(structure: Structure, patterns: Sequence[Pattern], preload: AxialFo
     def solve(fineness: Fineness) -> tuple[Floats, float]:
         engine = Engine(Mesh(structure, np.zeros(len(structure.laws)), fineness, patterns, preload))
         rows = Sparse.of([stroke_terms(engine.graph, device) for device in structure.layout.devices])
-        loads, still = engine.loads(), np.zeros(1, complex)
+        loads, still = Sparse.of(engine.sides()), np.zeros(1, complex)
         fine, coarse = (engine.solve(still, loads, rows, flag) for flag in (False, True))
         size = np.maximum(fine.sizes[0, :, 0] * structure.length, np.abs(fine.values[..., 0]).max(axis=0))
         error = np.abs(fine.values - coarse.values)[..., 0] / RICHARDSON

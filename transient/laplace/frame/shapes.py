@@ -22,6 +22,7 @@ from transient.laplace.frame.kinematics import Motion
 from transient.laplace.frame.mesh import Mesh
 from transient.laplace.frame.patterns import Pattern
 from transient.layout import Point
+from transient.layout.beds import bedding
 from transient.model.directions import SPACE
 
 ETA = 2e-8  # above the roots' own round-off, and far below the gaps between them
@@ -224,6 +225,19 @@ class ShapeMesh:
                 flat = (strain * root).reshape(-1, len(stiffness))
                 stiffness += flat.T @ flat
         return stiffness * self.structure.units[MOMENT]
+
+    def bed_viscosity(self, shapes: Shapes) -> Floats:
+        """Return the viscosity of the beds between the shapes."""
+        found = np.zeros((shapes.cells.shape[-1],) * 2)
+        for k in self.structure.bedded:
+            cells = slice(*self.mesh.starts[k : k + 2])
+            motion, bed = (
+                _AT_POINTS @ shapes.cells[cells],
+                bedding(self.structure.members[k], self.mesh.p[cells]),
+            )
+            forces = np.einsum("fgcp,cgpm->cfpm", bed.dashpots * self.lengths[cells], motion)
+            found += np.tensordot(motion, forces, ((0, 1, 2), (0, 1, 2)))
+        return found
 
     def work(self, shapes: Shapes, pattern: Pattern) -> tuple[Floats, float]:
         """Return the work that a pattern does on each shape, and the sum of the sizes of its forces."""

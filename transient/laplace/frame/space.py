@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from solvers.arrays import Floats, Integers, Values
-from solvers.equations.rod import AXIAL, BENDING, LATERAL, MASS, PRELOAD, ROTARY, SHEAR, STEP
+from solvers.equations.rod import AXIAL, BENDING, LATERAL, LAYER, MASS, PRELOAD, ROTARY, SHEAR, STEP
 from solvers.equations.space import FORCES, GIVES, INERTIAS, MOMENTS, ROWS, SHEARS, B, N, T
 from transient.geometry.attitudes import cross
 from transient.laplace.frame.plane import ACROSS
@@ -65,7 +65,9 @@ def _in_triad(fields: Floats, vector: Floats) -> Floats:
 
 
 def _from_triad(fields: Floats, parts: Floats) -> Floats:
-    return fields[T:SHEARS].reshape(3, 3).T @ parts
+    return np.array(
+        [sum(fields[row + k] * part for row, part in zip((T, N, B), parts, strict=True)) for k in range(3)]
+    )
 
 
 def preload(fields: Floats, forces: Floats, running: Running) -> None:
@@ -87,16 +89,21 @@ def leaning(fields: Floats, weights: Floats, units: Floats) -> tuple[Floats, flo
     across = _in_triad(fields, weights[:3])
     _, n, b = across * (abs(across) > ACROSS * abs(across).max())
     turning = cross(_in_triad(fields, weights[3:]), fields[MOMENTS:ROWS]) * (units[-1] / 2)
-    turning += fields[PRELOAD] * units[0] * np.array([0.0, b, -n])
-    ratio = fields[PRELOAD] * (fields[SHEARS] * bool(n) + fields[SHEARS + 1] * bool(b))
+    force, both = fields[PRELOAD], fields[PRELOAD] + fields[LAYER]
+    turning += units[0] * np.array([0.0, force * b, -both * n])
+    ratio = both * fields[SHEARS] * bool(n) + force * fields[SHEARS + 1] * bool(b)
     return np.append(np.zeros(3), _from_triad(fields, turning)), ratio
 
 
 def turned(fields: Floats, motion: Floats, slope: Floats) -> Floats:
-    across = slope[:3] - np.outer(fields[TANGENT], fields[TANGENT] @ slope[:3])
-    return np.vstack(
-        (fields[PRELOAD] * across, cross(motion[3:], _from_triad(fields, fields[MOMENTS:ROWS])) / 2)
-    )
+    normals = fields[N:SHEARS].reshape(2, 3)
+    across = normals.T * (fields[PRELOAD] + fields[LAYER], fields[PRELOAD]) @ normals @ slope[:3]
+    return np.vstack((across, turned_moment(fields, motion[3:])))
+
+
+def turned_moment(fields: Floats, turn: Floats) -> Floats:
+    """Return half of a turn, crossed with M0."""
+    return cross(turn, _from_triad(fields, fields[MOMENTS:ROWS])) / 2
 
 
 def strains(fields: Floats, motion: Floats, rates: Floats) -> list[tuple[Floats, Floats]]:

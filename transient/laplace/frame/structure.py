@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Complexes, Floats
-from solvers.frame.network import FORCE
+from solvers.frame.network import FORCE, ROTATION, TRANSLATION
 from solvers.frame.spacing import AREA, INERTIA, wavenumbers
 from transient.case import Case
 from transient.geometry.axis import Axes
@@ -19,6 +19,7 @@ from transient.laplace.frame import plane, space
 from transient.laplace.frame.rods import Rod
 from transient.laplace.memo import Memo
 from transient.layout import Channel, Link, PlacedAbsorber, Point
+from transient.layout.beds import largest
 from transient.model import Law
 from transient.model.directions import SPACE
 from transient.model.quantities import What
@@ -62,6 +63,7 @@ class Structure:
         ]  # each has an unknown force
         self.shared = Memo()  # what its meshes have in common
         self.members = members = self.layout.members
+        self.bedded = [k for k, member in enumerate(members) if member.bed]
         self.channels, self._moduli = channels, moduli
         self.damped = moduli == "viscoelastic"
         self.mass_damping = case.mass_damping if self.damped else 0.0
@@ -172,7 +174,28 @@ class Structure:
     @property
     def fittings(self) -> bool:
         """Whether anything but the members stores or loses energy."""
-        return bool(self.layout.absorbers) or not all(link.fixed for link in self.layout.links)
+        return bool(self.layout.absorbers or self.bedded) or not all(link.fixed for link in self.layout.links)
+
+    @cached_property
+    def viscous_bed(self) -> bool:
+        """Whether a bed's dashpots act."""
+        return self.damped and any("dashpots" in path for k in self.bedded for path in self.members[k].bed)
+
+    @cached_property
+    def bed_frequency(self) -> float:
+        """The highest frequency, in rad/s, at which a member's own mass can ring on its bed."""
+        bedded = (self.members[k] for k in self.bedded)
+        return math.sqrt(
+            max((largest(own, "springs") / float(np.min(own.survey.mass)) for own in bedded), default=0)
+        )
+
+    def restrained(self, sizes: Floats) -> Floats:
+        """Return the scaled force that would hold back motions of these `sizes` [kind, ...].
+
+        Where strains and gaps cause no force, it tells their round-off from a real one.
+        """
+        move = np.maximum(sizes[TRANSLATION] * self.length / self.size, sizes[ROTATION])
+        return move * (self.axial_rigidity / self.units[FORCE])
 
     def oscillators(self) -> list[tuple[float, float]]:
         """Return the frequency and decay rate of each absorber and each mass on a spring, taken by itself."""
@@ -189,7 +212,7 @@ class Structure:
     def one_variable(self, preloaded: bool) -> bool:
         """Return whether the scaled solution is a real function of lam = (s**2 + alpha s) / m(s) alone."""
         absorbers = self.layout.absorbers
-        if self.modal or len(self.laws) > 1 or any(part.dashpot for part in self.links):
+        if self.modal or len(self.laws) > 1 or self.viscous_bed or any(part.dashpot for part in self.links):
             return False
         if self.laws[0] is None:
             return not (absorbers and self.mass_damping)
@@ -200,7 +223,11 @@ class Structure:
         if None in self.laws:
             return self.mass_damping / 2 + self.modal * omega
         loss = reduce(np.minimum, [np.arctan2(m.imag, m.real) for m in self.factors(1j * omega)])
-        return self.mass_damping / 2 + omega * np.tan(loss / 2)
+        return self.mass_damping / 2 + omega * np.tan(loss / 2) * self.strained_share(omega)
+
+    def strained_share(self, omega: Floats) -> Floats | float:
+        """Return the least share of a mode's energy that lies in the members, and not in their beds."""
+        return np.maximum(1 - (self.bed_frequency / omega) ** 2, 0.0) if self.bedded else 1.0
 
     def frequency_of(self, count: float) -> float:
         """Estimate mode `count`'s frequency in rad/s, from the members' wavenumbers (Weyl's law)."""

@@ -53,7 +53,9 @@ class Spectrum:
         self.groups = excitation.groups(horizon, budget.for_formulas, origin)
         self.patterns = [group.pattern for group in self.groups]
         # A segment's own resonance cancels to second order in RK5's error, but to first in its load columns.
-        self._spread = any(pattern.spreads or any(pattern.body) for pattern in self.patterns)
+        self._spread = any(
+            pattern.spreads or pattern.strains or any(pattern.body) for pattern in self.patterns
+        )
         self.ground = self.channels.ground(self.patterns)
         self.passages = passages
         self.load_omega = max(
@@ -68,11 +70,15 @@ class Spectrum:
     def extend(self, end: int) -> None:
         """Add the terms up to `end`. If they are TooFine, the spectrum stays as it was."""
         excitation, begin = self.excitation, self.count
-        terms = Terms(self.channels, self.line, begin, end, excitation.preload is not None)
+        imposed = any(own.imposed for own in self.patterns)  # these act through m(s)
+        mirror = excitation.structure.one_variable(excitation.preload is not None) and not imposed
+        terms = Terms(self.channels, self.line, begin, end, mirror)
         loads = self._transforms([group.history for group in self.groups], begin, end)
 
         subject, mesh = excitation.subject, (terms.reach, terms.resonant * self._spread)
-        recorded = all(is_record(own.history) and not own.pattern.spreads for own in self.groups)
+        recorded = all(
+            is_record(own.history) and not (own.pattern.spreads or own.pattern.strains) for own in self.groups
+        )
         fixed: Callable[[Fineness], Standing] = partial(subject.sources.standing, self.patterns, *mesh)
         if recorded:
             fixed = partial(Remembered, subject.memo, subject.sources, self.patterns, *mesh)

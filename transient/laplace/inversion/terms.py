@@ -23,10 +23,10 @@ class Terms:
     reach, resonant    what a mesh for these terms must cover
     """
 
-    def __init__(self, channels: Channels, line: Line, begin: int, end: int, preloaded: bool) -> None:
+    def __init__(self, channels: Channels, line: Line, begin: int, end: int, mirror: bool) -> None:
         self.channels, self.line, self.begin, self.end = channels, line, begin, end
         self.structure = structure = channels.structure
-        self.mirror = structure.one_variable(preloaded)
+        self.mirror = mirror
         self.stations = self._stations(TRUST[self.mirror])
         s = line.at(self.stations)
         moduli = np.array(structure.factors(s))

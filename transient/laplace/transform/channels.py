@@ -111,9 +111,10 @@ class Channels:
     def passed_on(self, patterns: Sequence[Pattern]) -> Floats:
         """Return [channel, pattern]: what a rigid support passes from load to channel, stirring no mode."""
         out, layout, node = self.ground(patterns), self.structure.layout, self.structure.node
+        moved = any(pattern.gaps or pattern.shakes for pattern in patterns)
         for k, channel in enumerate(self.listed):
             reacts = channel.nature.what is What.REACTION
-            if not (reacts or out[k].any()):
+            if not (reacts or out[k].any() or (moved and channel.nature.what is What.MOTION)):
                 continue
             links = [layout.links[j] for j in layout.reaction_links(channel.point)]
             held = np.array([link.direction for link in links if link.fixed]).reshape(
@@ -123,6 +124,11 @@ class Channels:
             _, applied = self._at_nodes({node(link.a) for link in links}, patterns)
             for g, pattern in enumerate(patterns):
                 out[k, g] = share @ (scaled(applied[g], -1.0) if reacts else pattern.ground)
+                if moved and not reacts:
+                    gaps = {0: pattern.gaps, 2: pattern.shakes}.get(channel.nature.power, ())
+                    rigid = [j for j in layout.reaction_links(channel.point) if layout.links[j].fixed]
+                    opened = [pattern.sign * sum(gap for link, gap in gaps if link == j) for j in rigid]
+                    out[k, g] += self.sections[k].way @ np.linalg.pinv(held) @ opened
         return out
 
     def free_masses(self, patterns: Sequence[Pattern]) -> Floats:

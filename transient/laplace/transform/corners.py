@@ -173,14 +173,14 @@ class Corners:
         (lam, nu), n = self.engine.variables(s), self.engine.graph.n
         matrix = np.empty((len(self._points), 2 * n, 2 * n, len(s)), complex)
         given = self.engine.structure.turning, self.engine.mesh.fields, self._points
-        generators(*given, lam[self._laws], nu[self._laws], matrix)
+        generators(*given, lam[self._laws], nu.take(self._laws, 1), matrix)
         matrix /= self._steps[:, None, None, None]
         rates = np.zeros((orders, len(self._points), 2 * n, len(s)), complex)
         rates[0, :, :n] = self._push[..., None]
         for order in range(1, orders):
             rates[order] = (rates[order - 1][:, :, None] * matrix).sum(axis=1)
             rates[order, :, :n] += (order == 1) * self._swing[..., None]
-        rates[:, :, n:] *= (nu / nu[0])[self._laws][:, None]
+        rates[:, :, n:] *= (nu[1] / nu[1, 0])[self._laws][:, None]
         return np.ascontiguousarray(rates.swapaxes(0, 1))
 
 

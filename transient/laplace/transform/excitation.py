@@ -28,6 +28,7 @@ from transient.layout import Action, Channel
 RECORD_POINTS = 100  # a table with more has breaks all along, each of them slight
 LOW_MODES = 10  # with one more for each member and each two links; a series below them can stop in a gap
 NEARBY = 4  # times their frequency: a sprung mass up to here counts among them
+CLEAR_OF_BED = 1.5  # modes crowd just above a bed's frequency, and hardly feel the members' damping there
 CRUDER = 16  # a formula is also sampled to this times its tolerance, to measure the error
 OVERHANG = 1.1  # and this far past the horizon, so that the end of its table leaves no kink
 STATIC_RTOL = 1e-10
@@ -41,7 +42,8 @@ def is_record(history: History) -> bool:
 
 def low_modes_end(structure: Structure) -> float:
     """Return about the frequency, in rad/s, of the last of the LOW_MODES."""
-    return structure.frequency_of(LOW_MODES + len(structure.members) + len(structure.layout.links) / 2)
+    bare = structure.frequency_of(LOW_MODES + len(structure.members) + len(structure.layout.links) / 2)
+    return math.hypot(bare, CLEAR_OF_BED * structure.bed_frequency)
 
 
 class Subject:
@@ -105,6 +107,8 @@ class Excitation:
         self.structure, self.channels, self.preload = subject.structure, subject.channels, subject.preload
         self.loads = list(loads) if released is None else [Group(Step(), released.reversed()), *loads]
         self.busy = bool(movers) or any(is_record(group.history) for group in loads)
+        if any(own.pattern.gaps or own.pattern.shakes for own in loads):
+            require_stable(self.structure, "shape in which to follow a moving support")
         if released is not None:
             require_stable(self.structure, "deflected state to release from")
 

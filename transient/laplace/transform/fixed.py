@@ -2,8 +2,12 @@
 
 from abc import ABC, abstractmethod
 
+import numpy as np
+
 from solvers.arrays import Complexes, Floats
+from solvers.frame.network import FORCE, Sparse
 from transient.laplace.frame.engine import Engine
+from transient.laplace.frame.graph import ONE
 from transient.laplace.frame.mesh import Mesh
 from transient.laplace.transform.channels import Channels
 from transient.laplace.transform.readout import Readout
@@ -35,14 +39,45 @@ class Standing(ABC):
 
 
 class Fixed(Standing):
-    """The rows under a mesh's patterns, by exact solves."""
+    """The rows under a mesh's patterns, by exact solves.
+
+    Mass damping spares the shape R in which the massless structure follows its supports. With U the response
+    to their gaps when it spares nothing, the true one is U + (R - U) alpha / (s + alpha).
+    """
 
     def __init__(self, channels: Channels, mesh: Mesh) -> None:
-        self.engine = Engine(mesh)
-        self._readout, self._loads = Readout(channels, self.engine), self.engine.loads()
-        super().__init__(len(mesh.span), self.engine.cost)
+        self.engine = engine = Engine(mesh)
+        self._readout, structure, graph = Readout(channels, engine), engine.structure, engine.graph
+        self._imposed = [k for k, own in enumerate(mesh.patterns) if own.imposed]
+        self._moved = [k for k, own in enumerate(mesh.patterns) if own.gaps and structure.mass_damping]
+        sides = engine.sides()
+        if self._moved:
+            gaps = [graph.opened(mesh.patterns[k]) for k in self._moved]
+            sides += gaps + [[(z, ONE, 1 / structure.units[FORCE])] for z in graph.absorbers]
+            carried = [[(z, ONE, structure.length)] for z in graph.absorbers]
+            self._following = Sparse.of(gaps), Sparse.of(self._readout.terms + carried)
+        self._loads = Sparse.of(sides)
+        super().__init__(len(mesh.span), engine.cost * (1 + bool(self._moved)))
 
     def rows(self, s: Complexes, coarse: bool) -> tuple[Complexes, Floats]:
         """Return the rows [channel, pattern, s] and the sizes."""
-        found = self.engine.solve(s, self._loads, self._readout.rows, coarse)
-        return self._readout.finish(found.values, s), found.sizes
+        rows, sizes, _, _ = self.engine.solve(s, self._loads, self._readout.rows, coarse)
+        if self._moved:
+            count = len(self.engine.mesh.patterns)
+            rows[:, self._moved] += self._spared(
+                s, coarse, *np.split(rows[:, count:], [len(self._moved)], axis=1)
+            )
+            rows, sizes = rows[:, :count], sizes[:, :count]
+        if self._imposed:
+            sizes[FORCE, self._imposed] += self.engine.structure.restrained(sizes[:, self._imposed])
+        return self._readout.finish(rows, s), sizes
+
+    def _spared(self, s: Complexes, coarse: bool, opened: Complexes, pushed: Complexes) -> Complexes:
+        """Return that change. An absorber has no mass damping, so U first gets a force in its place."""
+        structure, alpha = self.engine.structure, self.engine.structure.mass_damping
+        followed, carried = np.split(
+            self.engine.solve(s, *self._following, coarse, massless=True).values, [len(opened)]
+        )
+        masses = np.array([own.mass for own in structure.layout.absorbers])[:, None, None]
+        made_up = np.einsum("ras,aps->rps", pushed, masses * carried) * (s * s / structure.factors(s)[0])
+        return (followed - opened - made_up) * (alpha / (s + alpha))

@@ -71,7 +71,7 @@ class Readout:
         self._leaning: list[tuple[int, int, float]] = []
         pairs, structure = list(zip(channels.listed, channels.sections, strict=True)), engine.structure
         rows = [FORMULAS[channel.nature.what](graph, channel, section) for channel, section in pairs]
-        for k, (channel, section) in enumerate(pairs if mesh.preload is not None else ()):
+        for k, (channel, section) in enumerate(pairs if mesh.preload is not None or structure.bedded else ()):
             if FORMULAS[channel.nature.what] is _force:
                 (index, p), span = channel.point, structure.span_from[channel.point]
                 fields = mesh.fields[:, POINTS * int(mesh.span.searchsorted(span)) - (p == 1)]

@@ -20,6 +20,7 @@ from transient.laplace.transform.modal.closure import Closure
 from transient.laplace.transform.modal.ratio import RatioStanding, RatioTrack
 from transient.laplace.transform.modal.truncated import TruncatedStanding, TruncatedTrack
 from transient.laplace.transform.route import Route
+from transient.laplace.transform.shaking import Shaken
 from transient.laplace.transform.track import Track
 
 LIGHT_DAMPING = 0.06  # within this angle of the negative real axis, lam can meet a resonance
@@ -47,6 +48,12 @@ class Sources(NamedTuple):
     ) -> Standing:
         """Return the rows under some patterns, for |lam| up to `reach`."""
         structure, preload = self.channels.structure, self.preload
+        if any(own.shakes for own in patterns):
+            return Shaken(
+                structure.case,
+                patterns,
+                partial(self.standing, reach=reach, resonant=resonant, fineness=fineness),
+            )
         if structure.cut < math.inf:
             return TruncatedStanding(self.bases(fineness), patterns)
         if structure.modal and reach.any():
@@ -79,7 +86,7 @@ class Sources(NamedTuple):
 
 
 class Remembered(Standing):
-    """`Sources.standing` for patterns with no spreads. Cases of any scale share its mesh and solves."""
+    """`Sources.standing` for patterns with nothing spread. Cases of any scale share its mesh and solves."""
 
     def __init__(
         self,
@@ -93,7 +100,7 @@ class Remembered(Standing):
         sizes, units = zip(*(own.factored() for own in patterns), strict=True)
         key = (
             sources.channels,
-            tuple((*own.forces, *own[2:]) for own in units),
+            tuple((*own.forces, own.body, own.ground, own.sign, own.gaps, own.shakes) for own in units),
             reach.tobytes(),
             resonant,
             fineness,

@@ -51,7 +51,8 @@ class HighModes:
         inertia = mass * omega**2
         square = _squared_wavenumber(inertia, np.abs(moduli) * rigidity, force)
         bending = rigidity * square * (inertia * length**2 > PENDULUM * force)
-        return structure.mass_damping / 2 + omega * np.tan(np.angle(moduli * bending + force).min(axis=0) / 2)
+        loss = np.angle(moduli * bending + force).min(axis=0)
+        return structure.mass_damping / 2 + omega * np.tan(loss / 2) * structure.strained_share(omega)
 
     def tautened(self, omega: float) -> float:
         """Return the frequency at which the members hold as many waves as they would at `omega` if slack."""

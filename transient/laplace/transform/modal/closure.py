@@ -57,11 +57,25 @@ class Closure:
         return found
 
     def pushes(self, patterns: Sequence[Pattern]) -> Floats:
-        """Return [port, pattern]: the body force on each absorber."""
+        """Return [port, pattern]: the body force on each absorber, and the gap at each dashpot."""
         ways = [np.multiply(port.forces[0][1], port.mass or 0.0) for port in self.ports]
         bodies = [np.multiply(pattern.body, pattern.sign) for pattern in patterns]
         shape = -1, len(self.channels.structure.turning)
-        return np.reshape(ways, shape) @ np.reshape(bodies, shape).T
+        found, layout = np.reshape(ways, shape) @ np.reshape(bodies, shape).T, self.channels.structure.layout
+        damped = [j for j, link in enumerate(layout.links) if link.dashpot]
+        for g, pattern in enumerate(patterns):
+            for j, gap in pattern.gaps:
+                if j in damped:
+                    found[len(layout.absorbers) + damped.index(j), g] += pattern.sign * gap
+        return found
+
+    def followed(self, s: Complexes, driven: Complexes, pushed: Complexes, pushes: Floats) -> Complexes:
+        """Return the dashpots' forces [port, load, s], were there no mass at all."""
+        count, ties = len(self.channels), np.array([p.tie(s) * (p.mass is None) for p in self.ports])
+        free, receptance = (np.tensordot(self._motions, own[count:], 1) for own in (driven, pushed))
+        matrix = np.eye(len(ties)) + np.moveaxis(receptance * ties, -1, 0)
+        strokes = np.linalg.solve(matrix, np.moveaxis(free - pushes[..., None], -1, 0))
+        return -ties[:, None] * np.moveaxis(strokes, 0, -1)
 
     def rows(self, s: Complexes, driven: Complexes, pushed: Complexes, pushes: Floats) -> Complexes:
         """Return the solved rows [channel, load, s].

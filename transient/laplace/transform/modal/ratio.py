@@ -19,6 +19,7 @@ from transient.laplace.transform.route import Route
 from transient.laplace.transform.track import Along, Track
 
 PRODUCT_COST = 2e-4  # rough microseconds for one product within a product of matrices
+NEARLY = 1e-5  # of the lowest node: it stands for s = 0, where a difference over s**2 is multiplied by 0
 LINE_RUN, RANK, USUAL_RANK = 512, 1e-11, 6  # values of s; and the share of a mixture that is left out
 
 
@@ -72,21 +73,54 @@ class RatioStanding(Standing):
     ) -> None:
         self._closure, self._pushes = closure, closure.pushes(patterns)
         self._parts = parts = _Parts(closure, preload, reach, fineness)
-        self._near, far = (
-            Fixed(closure.bare, mesh) for mesh in parts.meshes([*patterns, *closure.patterns], set())
-        )
+        self._moved = [k for k, own in enumerate(patterns) if own.gaps]
+        loads = [own._replace(gaps=()) for own in patterns] + closure.patterns
+        loads += [patterns[k].moving(patterns[k].gaps) for k in self._moved]
+        self._near, far = (Fixed(closure.bare, mesh) for mesh in parts.meshes(loads, set()))
         self._at_nodes = cache(lambda coarse: far.rows(parts.nodes, coarse)[0].real)
+        self._at_rest = cache(
+            lambda coarse: [own.rows(0 * parts.nodes[:1], coarse)[0].real for own in (self._near, far)]
+        )
         super().__init__(self._near.cells + far.cells, self._near.cost)
 
     def bare(self, s: Complexes, coarse: bool) -> tuple[Complexes, Floats]:
-        """Return the bare rows under the patterns and then the ports."""
-        rows = self._at_nodes(coarse) @ self._parts.weights(s, coarse)
-        return self._parts.completed(s, rows, lambda own, turn: self._near.rows(turn * own, coarse))
+        """Return the bare rows under the patterns' forces, the ports and then the patterns' gaps.
+
+        With gaps, those of the last two follow once more, for the inertia of their static shapes X(0). At a
+        node z that is (X(0) - X(z)) / z**2.
+        """
+        count = self._pushes.shape[1]
+
+        def extended(rows: Complexes, z: Complexes, far: bool) -> Complexes:
+            return (
+                np.hstack((rows, (self._at_rest(coarse)[far] - rows)[:, count:] / z**2))
+                if self._moved
+                else rows
+            )
+
+        def near(own: Complexes, turn: complex) -> tuple[Complexes, Floats]:
+            rows, sizes = self._near.rows(turn * own, coarse)
+            return extended(rows, turn * own, False), sizes
+
+        nodes = extended(self._at_nodes(coarse), self._parts.nodes.real, True)
+        return self._parts.completed(s, nodes @ self._parts.weights(s, coarse), near)
 
     def rows(self, s: Complexes, coarse: bool) -> tuple[Complexes, Floats]:
         """Return the rows [channel, pattern, s] and the sizes."""
-        (rows, sizes), count = self.bare(s, coarse), self._pushes.shape[1]
-        return self._closure.rows(s, rows[:, :count], rows[:, count:], self._pushes), sizes[:, :count]
+        (ports, count), moved = self._pushes.shape, self._moved
+        rows, sizes = self.bare(np.where(s == 0, NEARLY * self._parts.nodes[0], s) if moved else s, coarse)
+        driven, pushed = rows[:, :count], rows[:, count : count + ports]
+        if moved:
+            static = self._at_rest(coarse)[0][:, count:] + 0 * s
+            followed = static - s**2 * rows[:, -static.shape[1] :]  # the damping spares each static shape
+            driven[:, moved] += followed[:, ports:]
+            sizes[:, moved] += sizes[:, count + ports :]
+            if ports:
+                forces = self._closure.followed(
+                    s, static[:, ports:], static[:, :ports], self._pushes[:, moved]
+                )
+                driven[:, moved] += np.einsum("rps,pls->rls", followed[:, :ports] - pushed, forces)
+        return self._closure.rows(s, driven, pushed, self._pushes), sizes[:, :count]
 
 
 class RatioTrack:

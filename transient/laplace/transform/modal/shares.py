@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Floats
+from solvers.frame.network import Sparse
 from transient.laplace.frame.counting import Roots
 from transient.laplace.frame.mesh import Mesh
 from transient.laplace.frame.shapes import ShapeMesh
@@ -32,7 +33,7 @@ def modal_shares(channels: Channels, mesh: Mesh, roots: Roots) -> Iterator[Share
     The `mesh` is that of the channels' structure. The `roots` may come from one that is not cut at them.
     """
     shaped, rest = ShapeMesh(mesh), np.zeros(1, complex)
-    readout, loads = Readout(channels, shaped.engine), shaped.engine.loads()
+    readout, loads = Readout(channels, shaped.engine), Sparse.of(shaped.engine.sides())
     shaped.keep(readout.terms)
     for coarse in (False, True):
         modes = Modes(roots._replace(mesh=mesh), [])
