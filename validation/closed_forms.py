@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 import transient
 from solvers.arrays import Floats
 from transient.results.base import Json
+from validation import actions
 from validation.models import AREA, DENSITY, INERTIA, LENGTH, MASS, NU, PINNED, RIGIDITY, E, beam, oscillator
 
 Pair = tuple[ArrayLike, ArrayLike]
@@ -228,6 +229,9 @@ PROBLEMS = (
     Problem("Euler's buckling loads", _euler),
     Problem("Deflection of a circular cantilever", _circular_cantilever),
     Problem("Thrust of a parabolic arch", _thrust),
+    Problem("Beam on a bed", actions.beam_on_a_bed),
+    Problem("Heated clamped arch", actions.heated_arch),
+    Problem("Relaxation under an imposed strain", actions.relaxation, history=True),
     Problem("LM71 on a simple span", _lm71),
     Problem("Lane load on two spans", _lane_load),
     Problem("Step force on a Kelvin beam, by Laplace", lambda: _kelvin_step("laplace", 1e-6), history=True),

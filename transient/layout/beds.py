@@ -44,7 +44,7 @@ def largest(member: PlacedMember, part: str, turning: bool = False) -> float:
 
 def _places(member: PlacedMember) -> Floats:
     breaks = np.array(member.breaks)
-    return np.union1d(GRID[::8], (breaks[1:] + breaks[:-1]) / 2)
+    return np.union1d(GRID[::8], breaks[:-1] + np.outer(_HOLDS[2:-1], np.diff(breaks)))
 
 
 def holds(index: int, member: PlacedMember) -> list[Link]:

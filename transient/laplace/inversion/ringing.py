@@ -15,13 +15,14 @@ import numpy as np
 from loads.histories import Breaks
 from solvers.arrays import Complexes, Floats, Integers
 from solvers.inversion.driver import Window
+from transient.laplace.frame.kinematics import free_motions
 from transient.laplace.inversion.budget import TERMS_SHARE
 from transient.laplace.inversion.measuring import Clock, Sum, Swings
 from transient.laplace.inversion.planning import RESOLVED, opening
 from transient.laplace.inversion.spectrum import Spectrum
 from transient.laplace.inversion.springs import Sprung, cheap_reach, highest_sprung, sprung_modes
 from transient.laplace.inversion.tones import SPACING, Tone, amplitude, envelope, lowest_modes
-from transient.laplace.transform.transfer import transfer
+from transient.laplace.transform.transfer import static_values, transfer
 
 OFF_RESONANCE = 0.5 + 0.87j  # s over a tone's frequency, where H shows the modes' size, not their sharpness
 SIZE_RTOL = 1e-2
@@ -62,14 +63,32 @@ class Ringing:
         channels, patterns = self.subject.channels, self.spectrum.patterns
         return channels.passed_on(patterns)[..., None], channels.free_masses(patterns)[..., None]
 
-    def _sizes(self, values: Complexes, inverse: Complexes | float) -> Floats:
-        """Return |H| at some 1 / s, less what stirs no mode. A point mass is tried both free and held."""
+    @cached_property
+    def _restrained(self) -> Floats | None:
+        """[channel, group]: the static forces under imposed strains and gaps, if there are any."""
+        subject, patterns = self.subject, self.spectrum.patterns
+        own = [k for k, pattern in enumerate(patterns) if pattern.imposed and not pattern.shakes]
+        if not own or free_motions(subject.structure):
+            return None
+        found = np.zeros((len(subject.channels), len(patterns)))
+        found[:, own] = static_values(
+            subject.channels, [patterns[k] for k in own], subject.preload, self.rtol
+        ).value.real
+        return found * [[not channel.nature.moves] for channel in subject.channels.listed]
+
+    def _sizes(self, values: Complexes, s: Complexes, inverse: Complexes | float) -> Floats:
+        """Return |H| at some s, less what stirs no mode. A point mass is tried both free and held.
+
+        So is a strain, which stirs nothing where it is held on all sides.
+        """
         passed, free = self._unstirred
-        values = values - passed
-        if not free.any():
-            return np.abs(values)
-        moved = free * inverse ** (2 - self.subject.channels.power[:, None, None])
-        return np.minimum(np.abs(values), np.abs(values - moved))
+        sizes = np.abs(values - passed)
+        if free.any():
+            moved = free * inverse ** (2 - self.subject.channels.power[:, None, None])
+            sizes = np.minimum(sizes, np.abs(values - passed - moved))
+        for modulus in self.subject.structure.factors(s) if self._restrained is not None else ():
+            sizes = np.minimum(sizes, np.abs(values - np.multiply.outer(self._restrained, modulus)))
+        return sizes
 
     @cached_property
     def _low_tones(self) -> list[Tone]:
@@ -117,7 +136,7 @@ class Ringing:
         """Return [channel, group, omega]: the size of the modes there."""
         subject, s = self.subject, omega * OFF_RESONANCE
         found = transfer(subject.channels, self.spectrum.patterns, subject.preload, s, SIZE_RTOL)
-        return self._sizes(found.value, 1 / s)
+        return self._sizes(found.value, s, 1 / s)
 
     def _unresolved(self, top: float) -> bool:
         return top < 0.99 * self.subject.omega  # the first count may be rounded just below it
@@ -140,7 +159,7 @@ class Ringing:
 
     def _top_tone(self, series: Sum, decay: float) -> Tone:
         top = PASSBAND * series.count * series.line.step
-        return Tone(top, decay, self._sizes(self.spectrum.top, 0.0).mean(axis=-1), False)
+        return Tone(top, decay, self._sizes(self.spectrum.top, self.spectrum.top_s, 0.0).mean(axis=-1), False)
 
     def _strengths(self, tone: Tone) -> list[Floats]:
         pairs = zip(self.clock.breaks, self.spectrum.groups, strict=True)

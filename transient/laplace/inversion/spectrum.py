@@ -32,7 +32,7 @@ class Spectrum:
 
     plateau  [channel, group]: a constant that a transfer function has settled to at the top. It passes the
              load's jumps and kinks straight through, so it is taken out of the series and added in time.
-    top      [channel, group, term]: the transfer functions at some terms in the top half
+    top      [channel, group, term]: the transfer functions at some terms in the top half, `top_s`
     """
 
     def __init__(
@@ -64,7 +64,7 @@ class Spectrum:
         self.bands: list[Band] = []
         self._kept: dict[tuple[int, int], list[Complexes]] = {}  # by block of channels and by band
         self._loads: Complexes = np.zeros((len(self.groups), 0), complex)  # F(s) by [group, term]
-        self.count = 0
+        self.count, self.top_s = 0, np.ones(1, complex)
         self.plateau, self.top = np.zeros(self.ground.shape), np.zeros((*self.ground.shape, 1), complex)
 
     def extend(self, end: int) -> None:
@@ -108,7 +108,7 @@ class Spectrum:
         level = values[..., values.shape[-1] // 3].real
         self.plateau = level * (np.abs(values - level[..., None]).max(axis=-1) < LEVEL * np.abs(level))
         self.plateau[~self.channels.causal] = 0.0
-        self.top = values
+        self.top, self.top_s = values, self.line.at(terms.stations[:-1][picks])
 
     def transfer(self, rows: slice) -> Complexes:
         """Return [channel, group, term]: the transfer functions of some channels, less their plateaus."""
