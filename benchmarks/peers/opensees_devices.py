@@ -34,7 +34,9 @@ class Frame:
         self.mass_damping, self.kelvin = case["damping"]["mass"], material["viscoelastic"]["g"]
         # Chords lie below the parabola. Lifting their ends by the mean gap removes most of that error.
         lift = self.bend * ((arch_x[2:] - arch_x[:-2]) / 2) ** 2 / 12
-        self.points = np.array([*((own, 0.0) for own in tie_x), *zip(x, self.bend * x * (span - x) / 2 + lift, strict=True)])
+        self.points = np.array(
+            [*((own, 0.0) for own in tie_x), *zip(x, self.bend * x * (span - x) / 2 + lift, strict=True)]
+        )
         self.tie = list(range(len(tie_x)))
         self.arch = [0, *range(len(tie_x), len(self.points)), len(tie_x) - 1]
         self.elements = []
@@ -42,7 +44,12 @@ class Frame:
             own = member["section"]
             area = own.get("area") or own["width"] * own["depth"]
             inertia = own.get("inertia") or area * own["depth"] ** 2 / 12
-            section = (material["E"] / (2 * (1 + material["nu"])), area, inertia, own.get("shear_factor", 5 / 6) * area)
+            section = (
+                material["E"] / (2 * (1 + material["nu"])),
+                area,
+                inertia,
+                own.get("shear_factor", 5 / 6) * area,
+            )
             added = member.get("added_mass", 0.0)
             masses = material["density"] * area + added, added
             self.elements += [(a, b, section, *masses) for a, b in zip(nodes, nodes[1:], strict=False)]
@@ -66,7 +73,9 @@ class Frame:
         ops.fix(self.tie[-1], 0, 1, 0)
         ops.geomTransf("Linear", 1)
         for tag, (a, b, section, mass, added) in enumerate(self.elements):
-            ops.element("ElasticTimoshenkoBeam", tag, a, b, self.modulus, *section, 1, "-mass", mass - added, "-cMass")
+            ops.element(
+                "ElasticTimoshenkoBeam", tag, a, b, self.modulus, *section, 1, "-mass", mass - added, "-cMass"
+            )
         ops.rayleigh(self.mass_damping, 0.0, self.kelvin, 0.0)
 
     def apply(self, intensities, *series):
@@ -139,8 +148,12 @@ def isolated_arch(case, mesh, substeps, iterate):
     """Return the channels of device-isolated-arch, given as a dict."""
     axis, load = case["member"][0]["axis"], case["load"][0]
     x = np.linspace(0, axis["span"], 2001)
-    arc = np.append(0, np.cumsum(np.hypot(np.diff(x), np.diff(4 * axis["rise"] * x * (1 - x / x[-1]) / x[-1]))))
-    frame = Frame(case, np.interp(np.linspace(0, arc[-1], 4 * mesh[0] + 1), arc, x), np.linspace(0, x[-1], mesh[1] + 1))
+    arc = np.append(
+        0, np.cumsum(np.hypot(np.diff(x), np.diff(4 * axis["rise"] * x * (1 - x / x[-1]) / x[-1])))
+    )
+    frame = Frame(
+        case, np.interp(np.linspace(0, arc[-1], 4 * mesh[0] + 1), arc, x), np.linspace(0, x[-1], mesh[1] + 1)
+    )
     frame.build(held=False)
     for tag, own in enumerate(case["device"], DEVICES):
         if own["law"] == "bilinear":
@@ -154,11 +167,15 @@ def isolated_arch(case, mesh, substeps, iterate):
         ops.fix(tag, 1, 1, 1)
         ops.element("zeroLength", tag, tag, node, "-mat", tag, "-dir", 1)
     times, values = load["history"]["times"], load["scale"] * np.array(load["history"]["values"])
-    frame.apply([(-own[3], 0.0) for own in frame.elements], "Path", "-dt", times[1], "-values", *values.tolist())
+    frame.apply(
+        [(-own[3], 0.0) for own in frame.elements], "Path", "-dt", times[1], "-values", *values.tolist()
+    )
     motion, *devices = _march(case, substeps, iterate, frame.arch[mesh[0] :][:2])
     ground = np.interp(case["response"]["dt"] * np.arange(motion.shape[1]), times, values)
     cos = frame.chord(*frame.elements[mesh[0]][:2])[1][0]
-    moment = frame.moment(mesh[0], motion, np.outer(ground, (-frame.elements[0][3], 0.0)), frame.bend * cos**3)
+    moment = frame.moment(
+        mesh[0], motion, np.outer(ground, (-frame.elements[0][3], 0.0)), frame.bend * cos**3
+    )
     return _channels(case, motion[0, :, 0, 1], moment, *devices)
 
 
@@ -167,14 +184,21 @@ def slack_hangers(case, mesh, substeps, iterate):
     load, span = case["load"][0], case["member"][0]["axis"]["span"]
     frame = Frame(case, np.linspace(0, span, 6 * mesh[0] + 1), np.linspace(0, span, 12 * mesh[1] + 1))
     places = [[float(place.partition("=")[2]) for place in own["between"]] for own in case["device"]]
-    ends = [(frame.tie[round(foot * mesh[1] / 4)], frame.arch[round(head * mesh[0] / 8)]) for foot, head in places]
+    ends = [
+        (frame.tie[round(foot * mesh[1] / 4)], frame.arch[round(head * mesh[0] / 8)]) for foot, head in places
+    ]
 
     def hang(taut):
         frame.build(held=True)
         for tag, (own, nodes, stroke) in enumerate(zip(case["device"], ends, taut, strict=True), DEVICES):
             length = frame.chord(*nodes)[0]
-            strains, forces = np.array([-1.0, -stroke, 1.0]) / length, own["spring"] * np.array([-stroke, -stroke, 1.0])
-            ops.uniaxialMaterial("ElasticMultiLinear", tag, "-strain", *strains.tolist(), "-stress", *forces.tolist())
+            strains, forces = (
+                np.array([-1.0, -stroke, 1.0]) / length,
+                own["spring"] * np.array([-stroke, -stroke, 1.0]),
+            )
+            ops.uniaxialMaterial(
+                "ElasticMultiLinear", tag, "-strain", *strains.tolist(), "-stress", *forces.tolist()
+            )
             ops.element("Truss", tag, *nodes, 1.0, tag)
 
     hang([0.5] * len(ends))
@@ -186,16 +210,22 @@ def slack_hangers(case, mesh, substeps, iterate):
     axial = [np.diff(ops.eleResponse(tag, "localForce")[::3])[0] / 2 for tag in range(len(frame.elements))]
     hang([ops.basicDeformation(DEVICES + k)[0] for k in range(len(ends))])
     for tag, ((a, b, *_), force) in enumerate(zip(frame.elements, axial, strict=True), SPRINGS):
-        length, (cos, sin) = frame.chord(a, b)  # PDelta would follow the changing force, which is another problem
+        length, (cos, sin) = frame.chord(
+            a, b
+        )  # PDelta would follow the changing force, which is another problem
         ops.uniaxialMaterial("Elastic", tag, force / length)
         ops.element("zeroLength", tag, a, b, "-mat", tag, "-dir", 2, "-orient", cos, sin, 0.0, -sin, cos, 0.0)
-    loaded = [a in frame.tie and b in frame.tie and frame.points[b, 0] <= span / 2 for a, b, *_ in frame.elements]
+    loaded = [
+        a in frame.tie and b in frame.tie and frame.points[b, 0] <= span / 2 for a, b, *_ in frame.elements
+    ]
     duration = load["history"]["duration"]
     frame.apply([(0.0, load["qy"] * own) for own in loaded], "Trig", 0.0, duration, 2 * duration)
     motion, *devices = _march(case, substeps, iterate, frame.tie[3 * mesh[1] :][:2])
     t = case["response"]["dt"] * np.arange(motion.shape[1])
     push = np.outer(np.sin(np.pi * t / duration) * (t < duration), (0.0, load["qy"]))
-    return _channels(case, motion[0, :, 0, 1], frame.moment(len(frame.arch) - 1 + 3 * mesh[1], motion, push), *devices)
+    return _channels(
+        case, motion[0, :, 0, 1], frame.moment(len(frame.arch) - 1 + 3 * mesh[1], motion, push), *devices
+    )
 
 
 RESPONSES = {"device-isolated-arch": isolated_arch, "device-slack-hangers": slack_hangers}

@@ -71,7 +71,13 @@ class Receptances:
         end = max(
             count, AHEAD * begin * bool(begin and subject.high_modes.decay(top)[0] > WELL_DAMPED * top[0])
         )
-        terms = Terms(subject.channels, self._line, begin, end, subject.preload is not None)
+        terms = Terms(
+            subject.channels,
+            self._line,
+            begin,
+            end,
+            subject.structure.one_variable(subject.preload is not None),
+        )
         omega = np.hypot(self._line.a, self._line.step * np.arange(begin, end))
         sizes = np.broadcast_to(
             np.minimum(self._omega / omega, 1.0) / omega, (len(self.patterns), end - begin)
