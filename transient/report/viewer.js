@@ -5,6 +5,7 @@
   const [STEP, SWEEP] = [10, 0.5]; // degrees for a key, and for a pixel of dragging
   const MARGIN = 14; // px about a picture that has been turned
   const LETTER = 6.8; // px: an average letter of a label
+  const CROWD = 30; // members: more are drawn thinner
   const VIEWS = { front: [0, 0], plan: [0, 90], side: [-90, 0] };
   const [BLOCK, AXLE] = ["m-5 -5h10v10h-10z", "l5 -13h-10z"];
 
@@ -30,6 +31,7 @@
       this.turnable = root.classList.contains("turnable");
       this.layers = data.layers.map((layer) => add(svg, "path", layer.style));
       this.moving = ["moved", "rungs", "masses", "axles"].map((name) => add(svg, "path", { class: name }));
+      if (this.take?.members > CROWD) this.moving[0].style.strokeWidth = 1.3;
       this.words = add(svg, "g");
       // What must stay in view as it turns.
       const moved = data.takes.flatMap((take) => pointsAt(take, take.still));
