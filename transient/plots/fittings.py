@@ -19,6 +19,8 @@ from transient.text import number
 # In the plane, by the number of translations held: the name if rotation is free, and if it is held.
 _SUPPORTS = (("", "rotation held"), ("roller", "sliding"), ("pinned", "clamped"))
 _JOINTS = (("joint", "joint, rotation held"), ("sliding hinge", "sliding joint"), ("", "rigid joint"))
+BED_PITCH = 14  # points between the springs of a bed
+_BED = [(0, 0), (2, 0), (3, 2), (4.5, -2), (6, 2), (7.5, -2), (8.5, 0), (10, 0), (10, 4), (10, -4)]
 _DIAMOND = np.array([(5, 0), (0, 5), (-5, 0), (0, -5)])
 
 
@@ -155,6 +157,21 @@ class Fittings:
                     scene.sketch(at, side, [(30, 0), (33, 0), (33, 13), (6, 13), (0, 3)], width=0.6)
             if named:
                 scene.label(end + 4 * scene.pt * side, text, side, GREY, rank=3)
+
+    def draw_beds(self, scene: Scene) -> None:
+        """Draw small springs where a member has a bed: under it, or around it if it is most of a ring."""
+        for k, member in ((k, own) for k, own in enumerate(self.outline.members) if own.bed):
+            p = member.parameter(np.linspace(0, 1, 2 + min(int(member.length / scene.pt / BED_PITCH), 200)))
+            sizes = member.sizes(p)
+            p = p[sum(sizes[path] for path in member.bed) + 0 * p > 0]
+            half = self.outline.halves(k, p)[0]
+            middle = self.outline.triads(k, np.array([0.5]))[1, 0]
+            half *= 1 if member.winding > 1.5 * np.pi or middle @ UP < 0 else -1
+            faces, sides = self.outline.points(k, p) + half, half / lengths(half)[:, None]
+            for at, side in zip(faces, sides, strict=True):
+                scene.sketch(at, side, _BED, width=0.5, z=1)
+            for at, side in zip(faces[len(p) // 6 :][:1], sides[len(p) // 6 :], strict=False):
+                scene.label(at + 10 * scene.pt * side, "bed", side, GREY, rank=3)
 
     def draw_masses(self, scene: Scene) -> None:
         """Draw the point masses and the absorbers."""

@@ -7,7 +7,7 @@ import numpy as np
 from solvers.arrays import Floats
 from transient.case import Case
 from transient.layout import Action, Moving, Point
-from transient.layout.vectors import Vector
+from transient.layout.vectors import Vector, scaled, summed
 from transient.plots import symbols
 from transient.plots.camera import DOWN, UP, lengths, shift_of, spatial, turn_of
 from transient.plots.canvas import LETTER, PURPLE, RED, SMALL
@@ -59,7 +59,7 @@ def tiers(case: Case) -> int:
 def everywhere(case: Case) -> list[Action]:
     """Return the weights and ground accelerations."""
     actions = (*case.layout.preloads, *case.layout.loads)
-    return [action for action in actions if not (action.forces or action.spreads or action.moving)]
+    return [action for action in actions if action.ground is not None or any(action.body)]
 
 
 def _members(action: Action) -> set[int]:
@@ -78,11 +78,13 @@ def draw_loads(scene: Scene, outline: Outline) -> None:
             stacked |= dict.fromkeys(_members(action), tier + 1)
             for point, force in action.forces:
                 _point(scene, outline, point, force, action.key, colour)
+            _strains(scene, outline, action, colour)
+            _support_motion(scene, outline, action, colour)
             if action.spreads:
                 _spread(scene, outline, action, TIER * tier, colour)
             elif action.moving is not None:
                 _train(scene, outline, action.moving, action.key, TIER * tier)
-            elif not action.forces:
+            elif action.ground is not None or any(action.body):
                 corner = _body(scene, corner, action, colour)
 
 
@@ -148,6 +150,34 @@ def _row(
     if not grazing:
         scene.line(tails, colour, 0.7, z=7)
     return tails, normals if grazing else -towards
+
+
+def _strains(scene: Scene, outline: Outline, action: Action, colour: str) -> None:
+    """Draw a dashed line along each stretch on which a strain is imposed."""
+    for own in action.strains:
+        p = np.linspace(own.start, own.end, len(outline.p[own.member]))
+        scene.line(outline.points(own.member, p), colour, 1.6, z=6, dash=(0, (2, 1.5)))
+    for own in action.strains[:1]:
+        at = outline.at(Point(own.member, own.start + 0.3 * (own.end - own.start)))
+        scene.label(at, f"{action.key}: imposed strain", UP, colour, rank=0)
+
+
+def _support_motion(scene: Scene, outline: Outline, action: Action, colour: str) -> None:
+    """Draw below a support the way that it is moved, or both ways if it is shaken."""
+    if not (gaps := action.gaps or action.shakes):
+        return
+    links = outline.layout.links
+    motion = summed([scaled(links[k].direction, size) for k, size in gaps])
+    at, shift = outline.at(links[gaps[0][0]].a) + 36 * scene.pt * DOWN, shift_of(motion)
+    for sign in (1, -1)[: 1 + bool(action.shakes)] if shift.any() else ():
+        towards = sign * shift / lengths(shift)
+        symbols.arrow(scene, at + 12 * scene.pt * towards, towards, 24, colour)
+    if (turn := turn_of(motion)).any() and outline.spatial:
+        symbols.moment(scene, at + 24 * scene.pt * turn / lengths(turn), turn / lengths(turn), 24, colour)
+    elif turn.any():
+        symbols.curl(scene, at, turn[2], colour, 9, 200)
+    text = f"{action.key}: {'ground' if action.shakes else 'support moves'}"
+    scene.label(at + 6 * scene.pt * DOWN, text, DOWN, colour, rank=0)
 
 
 def _body(scene: Scene, at: Floats, action: Action, colour: str) -> Floats:

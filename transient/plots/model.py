@@ -48,6 +48,7 @@ class Drawing:
             _name_member(scene, outline, k)
         fittings.draw_supports(scene, named=True)
         fittings.draw_joints(scene, named=True)
+        fittings.draw_beds(scene)
         fittings.draw_masses(scene)
         draw_devices(scene, outline, named=True)
         fittings.draw_probes(scene)

@@ -216,3 +216,18 @@ assert data["Q"].any() and abs(data["Q"] - data["V"]).max() < 1e-6
 def test_a_new_row_of_the_table_reaches_the_diagrams_and_paraview(tmp_path):
     done = python("-c", NEW_ROW, str(tmp_path), cwd=CASES.parents[1])
     assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("dimensions", [2, 3])
+def test_beds_strains_and_moving_supports_are_drawn_as_what_they_are(dimensions):
+    bed = {"springs": {"un": {"xi": [0, 0.5, 0.5, 1], "values": [1e6, 1e6, 0, 0]}}}
+    case = beam(
+        dimensions=dimensions,
+        member=[line("beam", [0, 0, 0][:dimensions], [10, 0, 0][:dimensions], bed=bed)],
+        support=[{"at": "beam:start", "type": "clamped"}, {"at": "beam:end", "type": "roller"}],
+        load=[{"on": "beam", "strain": 1e-4}, {"at": "beam:end", "uy": -0.01}],
+    )
+    figure = plots.draw_case(case, key=False)
+    named = [text.get_text() for text in figure.axes[0].texts]
+    assert {"bed", "load.0: imposed strain", "load.1: support moves"} <= set(named)
+    assert "weight" not in words(figure) and not spilled(figure)
