@@ -9,9 +9,10 @@ from pathlib import Path
 import transient
 from transient.export.plain import plain
 from transient.results.base import Json
-from validation import tables, writing
-from validation.closed_forms import PROBLEMS, Form
+from validation import closed_forms, space_forms, tables, writing
+from validation.closed_forms import Form
 
+PROBLEMS = (*closed_forms.PROBLEMS, *space_forms.PROBLEMS)
 MISSED = 3  # the exit status of a result that missed its tolerance
 
 

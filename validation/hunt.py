@@ -8,7 +8,8 @@ import sys
 import time
 import traceback
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from types import FrameType
 
@@ -21,6 +22,11 @@ from validation.random_devices import device_table
 from validation.referees import ALLOWED, REFEREES, Answer
 from validation.traps import trapped_table
 
+KINDS: dict[str, Callable[[int], Json]] = {
+    "plane": trapped_table,
+    "devices": device_table,
+    "space": partial(trapped_table, space=True),
+}
 LONGER = ("tolerance", "dense")  # these take longer than the answer
 ANSWER_SHARE = 4  # the answer may take this many times as long as a reference
 
@@ -50,7 +56,7 @@ def _limited(seconds: float) -> Iterator[None]:
 
 
 def examine(
-    seed: int, seconds: float = 0.0, referees: Iterable[str] = tuple(REFEREES), devices: bool = False
+    seed: int, seconds: float = 0.0, referees: Iterable[str] = tuple(REFEREES), kind: str = "plane"
 ) -> Json:
     """Return a seed's outcome, and the verdict of each reference that ends within `seconds`."""
     verdicts: Json = {}
@@ -59,7 +65,7 @@ def examine(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", CaseWarning)
         try:
-            case = Case.from_dict((device_table if devices else trapped_table)(seed))
+            case = Case.from_dict(KINDS[kind](seed))
             with checks.analysing(case), _limited(ANSWER_SHARE * seconds):
                 answer = Answer(case)
         except CaseError as error:
@@ -101,9 +107,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument(
         "--log", type=Path, help="a file of one JSON line a case; its seeds are not run again"
     )
-    parser.add_argument(
-        "--devices", action="store_true", help="cases with dampers, bearings, stops and hangers"
-    )
+    kinds = parser.add_mutually_exclusive_group()
+    for kind, about in (
+        ("devices", "cases with dampers, bearings, stops and hangers"),
+        ("space", "frames in space"),
+    ):
+        kinds.add_argument(
+            f"--{kind}", dest="kind", action="store_const", const=kind, default="plane", help=about
+        )
     given = parser.parse_args(arguments)
     lines = given.log.read_text("utf-8").splitlines() if given.log and given.log.exists() else []
     done, seeds = (
@@ -112,7 +123,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     )
     for seed in seeds:
         if seed not in done:
-            done[seed] = examine(seed, given.seconds, devices=given.devices)
+            done[seed] = examine(seed, given.seconds, kind=given.kind)
             if given.log:
                 with given.log.open("a", encoding="utf-8") as log:
                     print(json.dumps(done[seed]), file=log)

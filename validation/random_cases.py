@@ -10,12 +10,15 @@ from transient.results.base import Json
 
 Option = TypeVar("Option")
 
-FORCES = ["N", "V", "M", "stress_top", "stress_bottom"]
-MOTIONS = ["ux", "uy", "ut", "un", "rotation", "vx", "vy", "ax", "ay"]
-
 
 class Draw:
     """One case's choices. `period` is near the fundamental, and sets the scale of every time."""
+
+    DIMENSIONS = 2
+    GROUNDS: tuple[str, ...] = ("x", "y")
+    FORCES = ["N", "V", "M", "stress_top", "stress_bottom"]
+    MOTIONS = ["ux", "uy", "ut", "un", "rotation", "vx", "vy", "ax", "ay"]
+    REACTIONS = ["Rx", "Ry", "Rm"]
 
     def __init__(self, seed: int | tuple[int, int]) -> None:
         self.rng = np.random.default_rng(seed)
@@ -91,6 +94,9 @@ class Draw:
             member.update({"added_mass": self.pick(300, "200 + 300 * xi")} if self.chance(0.2) else {})
         return members, supports, joints, path
 
+    def inertia(self) -> float | list[float]:
+        return self.pick(50, 400)
+
     def material(self) -> Json:
         tau = self.times(0.01, 0.3)
         law = self.pick(
@@ -133,7 +139,7 @@ class Draw:
         if kind == "force":
             return self.force(names) | {"history": self.history()}
         if kind == "ground":
-            return {"ground": self.pick("x", "y"), "scale": 1.5, "history": self.history()}
+            return {"ground": self.pick(*self.GROUNDS), "scale": 1.5, "history": self.history()}
         moving = {"along": path, "fy": -5e3, "speed": round(12 * len(path) / self.times(1, 2), 1)}
         moving |= self.pick({}, {"per": "projection"}, {"reverse": True})
         moving |= self.pick({}, {"axles": [[0, 1], [2.3, 0.7]]})
@@ -141,11 +147,15 @@ class Draw:
 
     def probes(self, names: list[str], supports: list[Json]) -> list[Json]:
         def some(quantities: list[str], count: int) -> list[str]:
-            return list(self.rng.choice(quantities, count, replace=False).tolist())
+            return list(dict.fromkeys(self.rng.choice(quantities, count, replace=False).tolist()))
 
         probes: list[Json] = [
-            {"name": "p", "at": self.place(names), "quantities": some(MOTIONS, 2) + some(FORCES, 2)},
-            {"name": "r", "at": self.pick(*supports)["at"], "quantities": some(["Rx", "Ry", "Rm"], 1)},
+            {
+                "name": "p",
+                "at": self.place(names),
+                "quantities": some(self.MOTIONS, 2) + some(self.FORCES, 2),
+            },
+            {"name": "r", "at": self.pick(*supports)["at"], "quantities": some(self.REACTIONS, 1)},
         ]
         if self.chance(0.25):
             along = {"name": "e", "on": self.pick(*names), "stations": 5}
@@ -166,6 +176,7 @@ def drawn(draw: Draw) -> Json:
     members, supports, joints, path = draw.frame()
     names = [member["name"] for member in members]
     table: Json = {
+        "dimensions": draw.DIMENSIONS,
         "material": {"E": 3e10, "nu": 0.2, "density": 2500},
         "member": members,
         "support": supports,
@@ -173,7 +184,7 @@ def drawn(draw: Draw) -> Json:
         "theory": {k: draw.chance(0.7) for k in ("shear", "rotary_inertia", "extensible")},
     }
     if draw.chance(0.3):
-        table["mass"] = [{"at": draw.place(names), "mass": 800, "inertia": draw.pick(50, 400)}]
+        table["mass"] = [{"at": draw.place(names), "mass": 800, "inertia": draw.inertia()}]
     draw.period = min(1 / modes(Case.from_dict(table), 1).hz[0], 1.0)
     omega = 2 * np.pi / draw.period
     if draw.chance(0.25):
@@ -187,7 +198,12 @@ def drawn(draw: Draw) -> Json:
     if joints and draw.chance(0.4):
         joints[0]["dashpots"] = {"rotation": 1e5}
     if draw.chance(0.25):
-        absorber = {"name": "tuned", "at": draw.place(names), "direction": draw.pick("x", "y"), "mass": 100}
+        absorber = {
+            "name": "tuned",
+            "at": draw.place(names),
+            "direction": draw.pick(*draw.GROUNDS),
+            "mass": 100,
+        }
         table["absorber"] = [absorber | {"spring": round(100 * omega**2), "dashpot": round(20 * omega)}]
     table["load"] = [draw.load(names, path) for _ in range(draw.pick(1, 1, 2))]
     table["preload"] = [{"gravity": 9.81}] * draw.chance(0.25)

@@ -4,13 +4,14 @@ import math
 
 from transient.results.base import Json
 from validation.random_cases import Draw, drawn
+from validation.random_space import SpaceDraw
 
 STEEL = {"E": 2.1e11, "nu": 0.3, "density": 7850}
 
 
-def trapped_table(seed: int) -> Json:
-    """Return the `random_table` of a seed, with a tolerance and with each trap by its chance."""
-    draw = Draw(seed)
+def trapped_table(seed: int, space: bool = False) -> Json:
+    """Return the random case of a seed, with a tolerance and with each trap by its chance."""
+    draw = SpaceDraw((seed, 3)) if space else Draw(seed)
     table = drawn(draw)
     for trap, chance in TRAPS:
         if draw.chance(chance):
@@ -30,6 +31,10 @@ def _steel(table: Json) -> Json:
     }
 
 
+def _across(draw: Draw, *directions: str) -> tuple[str, ...]:
+    return directions if isinstance(draw, SpaceDraw) else ()
+
+
 def _watch(draw: Draw, table: Json, name: str, at: str, quantities: list[str], force: str) -> None:
     """Put a probe on a part, and sometimes a load."""
     table["probe"].append({"name": name, "at": at, "quantities": [draw.pick(*quantities)]})
@@ -44,9 +49,8 @@ def _block(draw: Draw, table: Json) -> None:
     section = {"shape": "rectangle", "width": 0.4, "depth": 0.4}
     table["member"].append(block | {"section": section, "material": _steel(table)})
     spring = _tuned(draw, 0.16 * length * STEEL["density"])
-    table["joint"].append(
-        {"between": ["block:start", at], "fix": ["ux", "rotation"], "springs": {"uy": spring}}
-    )
+    held = ["ux", "rotation", *_across(draw, "uz", "rotation_x", "rotation_y")]
+    table["joint"].append({"between": ["block:start", at], "fix": held, "springs": {"uy": spring}})
     _watch(draw, table, "k", "block:0.5", ["uy", "vy", "ay", "V"], "fy")
 
 
@@ -75,7 +79,7 @@ def _wire(draw: Draw, table: Json) -> None:
     section = {"shape": "circle", "diameter": diameter}
     table["member"].append(wire | {"rotate": -90, "section": section, "material": _steel(table)})
     table["joint"] += [{"between": [at, "wire:start"], "type": "hinge"}] * draw.chance(0.7)
-    table["support"].append({"at": "wire:end", "fix": ["ux"]})
+    table["support"].append({"at": "wire:end", "fix": ["ux", *_across(draw, "uz")]})
     table["preload"].append({"at": "wire:end", "fy": -draw.between(5e7, 4e8) * diameter**2})
     _watch(draw, table, "w", f"wire:{draw.between(0.2, 0.8)}", ["ux", "ux", "vx", "M"], "fx")
 

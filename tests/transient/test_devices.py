@@ -205,5 +205,5 @@ def test_space_gives_the_plane_s_answer_in_a_turned_plane(method):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_random_cases_with_devices(seed):
-    row = hunt.examine(seed, referees=("opening",), devices=True)
+    row = hunt.examine(seed, referees=("opening",), kind="devices")
     assert row["verdicts"] and row["outcome"] != "wrong", row
