@@ -16,6 +16,10 @@ def device_table(seed: int) -> Json:
     """Return a case with one to three devices, as a dict."""
     draw = Draw((seed, 1))
     table = drawn(draw)
+    if draw.chance(0.7):  # most would otherwise spend their time on wave fronts, which other draws have
+        for own in (table, *table["member"]):
+            own.get("material", {}).pop("viscoelastic", None)
+        table["damping"] = {"ratio": draw.between(0.01, 0.1), "hz": [1 / draw.period, 6 / draw.period]}
     if draw.chance(0.15):
         table["response"]["modes_below"] = draw.between(4, 12) / draw.period
     table["response"]["rtol"] = draw.pick(1e-2, 1e-3, 1e-3)

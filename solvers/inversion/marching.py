@@ -7,39 +7,18 @@ a convex energy, so it cannot diverge. The other terms are summed directly withi
 between blocks whose length doubles with their distance (Hairer, Lubich and Schlichte, 1985).
 """
 
-from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.arrays import Complexes, Floats, Integers
 from solvers.compiled import inline, kernel
-from solvers.devices import LAWS
+from solvers.devices.kernel import force_of
 
 MOST_SWEEPS = 500  # in one step; only stiff devices that share a port need over a few
 DIRECT = 4096  # a block's steps times the square of the ports, at which direct sums cost as much as the FFTs
 BLOCKS = 16, 512  # the fewest and the most steps in a block
 KEPT_VALUES = 2**22  # the transform of a stretch of weights is kept if it has no more
-
-Dispatch = Callable[[int, float, float, float, Floats, Floats, Floats], float]
-
-
-def _dispatch(laws: Sequence[Callable[..., float]]) -> Dispatch:
-    """Return a function for kernels that calls the law of a given number."""
-    law, others = inline(laws[0]), _dispatch(laws[1:]) if laws[1:] else None
-
-    def last(_: int, x: float, give: float, h: float, keys: Floats, old: Floats, new: Floats) -> float:
-        return law(x, give, h, keys, old, new)
-
-    def either(kind: int, x: float, give: float, h: float, keys: Floats, old: Floats, new: Floats) -> float:
-        if kind == 0:
-            return law(x, give, h, keys, old, new)
-        return others(kind - 1, x, give, h, keys, old, new)  # type: ignore[misc]
-
-    return inline(either if others else last)
-
-
-_force = _dispatch([law.force for law in LAWS.values()])
 
 
 class Devices(NamedTuple):
@@ -217,7 +196,7 @@ def _solve(
             own = give[i, i] + easing[0, i]
             slack = tolerance * max(largest[i], abs(f[i])) * (own + 1 / keys[i, 0]) + 1e-15 * abs(x)
             if not abs(x - seen[i]) <= slack:
-                f[i], seen[i] = _force(kind[i], x, own, h, keys[i], memory[0, i], memory[1, i]), x
+                f[i], seen[i] = force_of(kind[i], x, own, h, keys[i], memory[0, i], memory[1, i]), x
                 changing = i
         if changing < 0:
             break

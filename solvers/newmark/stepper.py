@@ -90,10 +90,10 @@ class Stepper:
         moduli, decay, gain = np.reshape(terms, (-1, 3)).T.copy()
         self.state, self.largest = np.zeros(3 * size), np.zeros(3 * size)
         scratch = *np.zeros((3, size)), np.zeros(len(factors.row_scale))
-        self._arrays, self._count = (self.state, self.largest, np.zeros(held), *scratch), outputs.total
+        self.arrays, self._count = (self.state, self.largest, np.zeros(held), *scratch), outputs.total
         ties = _compressed(system.constraints.indptr, system.constraints.indices, system.constraints.data)
         self._system, self._reads = system, _on_state(outputs, scheme, step, size)
-        self._equation = (
+        self.equation = (
             (float(beta), gamma - 0.5, float(drag)),
             (
                 stiffness[:motions],
@@ -111,7 +111,7 @@ class Stepper:
     def advance(self, inputs: Floats) -> Floats:
         """Take a step for each row of `inputs` [step, input], and return the outputs [step, output]."""
         results = np.empty((len(inputs), self._count))
-        march(self._equation, self._arrays, np.ascontiguousarray(inputs, dtype=float), results)
+        march(self.equation, self.arrays, np.ascontiguousarray(inputs, dtype=float), results)
         return results
 
     def drift(self, static: Factors) -> Floats:

@@ -10,7 +10,7 @@ from validation import hunt
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*still growing")
 
-METHODS = ["laplace"]
+METHODS = ["laplace", "newmark"]
 BARE = {key: value for key, value in DAMPER.items() if key != "spring"}
 SETS = {
     "stop": [STOP],

@@ -28,7 +28,7 @@ def reference(name):
 
 @pytest.mark.parametrize(
     ("name", "rtol"),
-    [*((name, 1e-3) for name in references.NAMES if "device" not in name), ("parabolic-step", 1e-4)],
+    [*((name, 1e-3) for name in references.NAMES), ("parabolic-step", 1e-4)],
 )
 def test_the_reference_cases(name, rtol):
     case, rows, exact, uncertainty = reference(name)

@@ -12,6 +12,8 @@ from transient.analyses import checks, yardstick
 from transient.analyses.response import assemble, check_case, searched
 from transient.case import Case
 from transient.errors import CaseError
+from transient.laplace.frame.settling import require_held
+from transient.laplace.frame.structure import Structure
 from transient.laplace.inversion import fixed as inversions
 from transient.laplace.inversion.histories import histories
 from transient.laplace.transform.excitation import Excitation
@@ -117,6 +119,8 @@ class _Converged:
 def _newmark(case: Case, rtol: float, settings: dict[str, Any]) -> ResponseResult:
     from transient.newmark.method import newmark_histories
 
+    if case.devices:
+        require_held(Structure(case))
     fixed = [f"{name} = {settings[name]:g}" for name in ("step", "elements") if name in settings]
     if not fixed:
         return searched(case, rtol, "newmark", partial(newmark_histories, **settings))

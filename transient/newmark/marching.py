@@ -12,6 +12,8 @@ from solvers.newmark.stepper import Stepper
 from transient.layout import Point, beds
 from transient.layout.channels import companions, harder_side
 from transient.model import Law
+from transient.model.quantities import What
+from transient.newmark.devices import cornered, feedback_on, tallies
 from transient.newmark.outputs import channel_scales
 from transient.newmark.problem import Discretisation, Problem
 from transient.progress import bar
@@ -43,6 +45,7 @@ class March(NamedTuple):
     unseen: Floats  # how much of the response may be too fast for the step, and so missing in any march
     round_off: Floats  # what the constraints' drift has added to the channel
     scales: Floats  # the largest value of the channel's unit in the structure
+    devices: dict[str, dict[str, float]]  # as in Histories
 
 
 def step_count(problem: Problem, step: float) -> int:
@@ -52,11 +55,12 @@ def step_count(problem: Problem, step: float) -> int:
 
 def march(problem: Problem, model: Discretisation, step: float) -> March:
     """March to the horizon."""
-    rows, round_off, scales = _integrate(problem, model, step)
+    rows, round_off, scales, balanced = _integrate(problem, model, step)
+    devices = tallies(problem, model.rest, rows[:, LEAD:], step)
     for row in np.flatnonzero(problem.own & (problem.powers == 1)).tolist():
         rows[row] = series.own_velocity(rows[row], step)
     ringing = series.hidden_ringing(rows[:, -CODA:], problem.cutoffs * step)
-    unseen = ringing * surviving(problem, step)
+    unseen = ringing * surviving(problem, step) + (0.0 if balanced else np.abs(rows).max(axis=1))
 
     count, samples = len(rows), len(problem.times)
     values, counted = np.empty((count, samples)), np.ones((count, samples), bool)
@@ -83,6 +87,8 @@ def march(problem: Problem, model: Discretisation, step: float) -> March:
                 unseen[row] += view.gap(rows[row])
         values[row] = series.read(rows[row], view.samples)
         extremes[row] = view.reader.extremes(rows[row], continuous)
+        if channel.nature.what is What.DEVICE:  # at a corner of its law, a parabola would overshoot
+            extremes[row] = cornered(rows[row], extremes[row])
         if not channel.cutoff_hz:
             values[row, at_rest], counted[row] = 0, view.counted
         if view.early.size:
@@ -101,7 +107,7 @@ def march(problem: Problem, model: Discretisation, step: float) -> March:
         )
         companion[others] = harder_side(before, after) - offsets
     extremes[:, 2:] = np.clip((extremes[:, 2:] - LEAD) * step, 0, problem.end)
-    return March(values, extremes, companion, counted, unseen, round_off, scales)
+    return March(values, extremes, companion, counted, unseen, round_off, scales, devices)
 
 
 def surviving(problem: Problem, step: float) -> Floats:
@@ -141,9 +147,11 @@ def _decay(problem: Problem, step: float) -> Floats:
     )
 
 
-def _integrate(problem: Problem, model: Discretisation, step: float) -> tuple[Floats, Floats, Floats]:
-    """Return the series [channel, LEAD + step], and the channels' round-off and scales."""
+def _integrate(problem: Problem, model: Discretisation, step: float) -> tuple[Floats, Floats, Floats, bool]:
+    """Return the series [channel, LEAD + step], the channels' round-off and scales, and whether the
+    devices' forces were found at every step."""
     stepper = Stepper(model.system, problem.scheme, step, model.patterns, model.outputs)
+    feedback = feedback_on(stepper, problem, model, step) if model.rest.devices else None
     total = step_count(problem, step) + LEAD + CODA
     rows = np.zeros((len(problem.channels), LEAD + total))
     drive, passed = model.driver(step), np.flatnonzero(model.direct.any(axis=1))
@@ -153,15 +161,16 @@ def _integrate(problem: Problem, model: Discretisation, step: float) -> tuple[Fl
         for first in range(-1, total, chunk):
             last = min(first + chunk, total)
             inputs = drive(np.arange(first, last, dtype=float))
-            results = stepper.advance(model.forces(inputs))
-            if len(passed):
-                results += inputs[:, passed] @ model.direct[passed]
+            direct = inputs[:, passed] @ model.direct[passed]
+            forces = model.forces(inputs)
+            results = direct + (feedback.advance(forces, direct) if feedback else stepper.advance(forces))
             rows[:, LEAD + first : LEAD + last] = results.T
             progress.update(last - first)
     largest = stepper.largest.reshape(3, -1)
     largest = largest if model.modal is None else model.modal.largest(largest, step)
     round_off = DRIFT_MARGIN * np.abs(stepper.drift(model.slow))
-    return rows, round_off, channel_scales(model.mesh, largest, step, model.largest_load)
+    scales = channel_scales(model.mesh, largest, step, model.largest_load)
+    return rows, round_off, scales, not feedback or feedback.balanced
 
 
 class _View:

@@ -15,6 +15,7 @@ from transient.layout.channels import companions
 from transient.layout.histories import Histories
 from transient.model import Kelvin
 from transient.model.response import NO_MODES
+from transient.newmark.devices import with_devices
 from transient.newmark.estimate import Estimate
 from transient.newmark.ladder import BUDGET, Ladder
 from transient.newmark.marching import step_count
@@ -41,12 +42,12 @@ def newmark_histories(
     refined, and is NaN if both are given. A miss within the `budget` is returned, with its `reason`.
     """
     _check(case, step, elements, beta, gamma)
-    if case.devices:
-        raise case.error("device", f"is not served by Newmark's method. Remove it, or {_OTHERWISE}.")
     try:
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
             # Whoever gives the step studies the method itself. Otherwise the stepper's means are better.
-            problem = Problem(case, rtol, Scheme(float(beta), float(gamma)), raw=step is not None)
+            problem = Problem(
+                with_devices(case), rtol, Scheme(float(beta), float(gamma)), raw=step is not None
+            )
             ladder = Ladder(problem, step, elements, budget)
             estimate = refine(ladder)
         if not np.isfinite(estimate.march.values).all():
@@ -63,7 +64,7 @@ def newmark_histories(
             raise case.error("damping.modal", f"{why}. Set response.modes_below, or {_OTHERWISE}.") from None
         why = "leaves more modes than Newmark's method can find"
         raise case.error("response.modes_below", f"{why}. Lower it, or {_OTHERWISE}.") from None
-    return _histories(ladder, estimate)
+    return _histories(ladder, estimate).first(len(case.layout.channels))
 
 
 def _check(case: Case, step: float | None, elements: int | None, beta: float, gamma: float) -> None:
@@ -129,4 +130,14 @@ def _histories(ladder: Ladder, estimate: Estimate) -> Histories:
         if not model.modal.count:
             raise problem.case.error("response.modes_below", NO_MODES)
     errors = estimate.error, estimate.peak_error
-    return Histories(values, extremes, *errors, companion, estimate.reason, notes, work, zero=estimate.zero)
+    return Histories(
+        values,
+        extremes,
+        *errors,
+        companion,
+        estimate.reason,
+        notes,
+        work,
+        zero=estimate.zero,
+        devices=found.devices,
+    )

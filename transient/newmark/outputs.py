@@ -7,6 +7,7 @@ import numpy as np
 from solvers.arrays import Flags, Floats, Integers
 from solvers.newmark.stepper import ACCELERATION, DISPLACEMENT, FORCE, OWN, VELOCITY, Outputs
 from transient.layout import Action, Channel
+from transient.layout.resting import Rest
 from transient.layout.vectors import vector
 from transient.model.quantities import Unit, What
 from transient.newmark.assembly import AssembledMesh
@@ -37,13 +38,19 @@ def channel_outputs(mesh: AssembledMesh, axial: list[Floats], own: Flags) -> Out
     return Outputs(row, kind, unknown, table[3], len(own))
 
 
-def static_offsets(preloaded: Preloaded, outputs: Outputs, released: Floats) -> Floats:
+def static_offsets(preloaded: Preloaded, outputs: Outputs, released: Floats, rest: Rest) -> Floats:
     """Return what the preloads add to each channel: the `released` state, and with `total` the held one."""
     case, count = preloaded.mesh.case, outputs.total
     states = [(outputs, released)]
     if case.response.total and preloaded.axial:
         states.append((channel_outputs(preloaded.mesh, [], np.zeros(count, bool)), preloaded.held))
     parts = [np.bincount(read.row, read.weight * state[read.unknown], count) for read, state in states]
+    excess = rest.excess - preloaded.rest.excess * (not case.response.total)
+    parts.append(
+        np.array(
+            [excess[own.device] if own.nature.what is What.DEVICE else 0.0 for own in case.layout.channels]
+        )
+    )
     return np.where([channel.nature.power for channel in case.layout.channels], 0.0, sum(parts))
 
 
@@ -106,6 +113,11 @@ def _terms(mesh: AssembledMesh, channel: Channel, axial: list[Floats]) -> Terms:
             links, along = layout.reaction_links(point), direction(mesh, channel)
             return [(kind, mesh.links[k], -np.dot(along, layout.links[k].direction)) for k in links]
         case What.STROKE | What.DEVICE:
+            if channel.device is not None:
+                device = layout.devices[channel.device]
+                size = device.spring if nature.what is What.DEVICE else 1.0
+                ends = (_sum(kind, mesh.nodes[at], np.array(way)) for at, way in device.forces(size))
+                return [term for end in ends for term in end]
             assert channel.absorber is not None
             return [(kind, mesh.strokes[channel.absorber], nature.sign)]
     assert_never(nature.what)

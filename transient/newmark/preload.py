@@ -1,6 +1,7 @@
 """The static states under the preloads, and the stiffness that they add."""
 
 import dataclasses
+from functools import cache, partial
 
 import numpy as np
 from scipy import sparse
@@ -10,6 +11,8 @@ from solvers.newmark.elements import balancing
 from solvers.newmark.spectrum import buckling_factor
 from solvers.newmark.system import Factors, System
 from transient.layout import Action
+from transient.layout.devices import pushing
+from transient.layout.resting import Rest
 from transient.newmark.assembly import AssembledMesh, from_entries
 from transient.newmark.batches import Entries
 from transient.newmark.beds import bed_pushes
@@ -25,7 +28,8 @@ class Preloaded:
     """A mesh under its preloads. In the plane they add the energy N0 slope**2 / 2.
 
     system    with the geometric stiffness
-    held      the linear static solution under the preloads that stay, with the long-term moduli
+    held      the static solution under the preloads that stay, with the long-term moduli
+    rest      the devices' state then, and `pushes` [device, unknown] the unit forces that drive their strokes
     let_go    the load vector of the preloads that are released
     axial     by batch [element, force, strain point]: N0, and in space the other forces, if any preload stays
     """
@@ -34,7 +38,11 @@ class Preloaded:
         self.mesh, self.system = mesh, mesh.system
         self.axial: list[Floats] = []
         staying = [action for action in mesh.case.layout.preloads if not action.release]
-        self.held = static_state(mesh.system, self._loads(staying))
+        devices = mesh.case.layout.devices
+        self.pushes = np.reshape([mesh.pattern(pushing(own.forces())) for own in devices], (-1, mesh.size))
+        self.held, self.rest = self.settled(
+            mesh.system, self._loads(staying), self.pushes, Rest.unloaded(devices)
+        )
         if staying:
             state = np.pad(self.held, (0, mesh.full - mesh.size))
             for batch, unknowns in zip(mesh.batches, mesh.unknowns, strict=True):
@@ -47,6 +55,16 @@ class Preloaded:
             geometric = geometric if mesh.system.geometric is None else geometric + mesh.system.geometric
             self.system = dataclasses.replace(mesh.system, geometric=geometric)
         self.let_go = self._loads([action for action in mesh.case.layout.preloads if action.release])
+
+    def settled(self, system: System, loads: Floats, pushes: Floats, start: Rest) -> tuple[Floats, Rest]:
+        """Return the static state under some loads and the devices' own, given their unit `pushes`."""
+        state = static_state(system, loads)
+        if not (len(pushes) and loads.any()):
+            return state, start
+        unit = cache(partial(static_state, system, pushes.T))
+        rest = start.loaded(pushes @ state, lambda: pushes @ unit(), self.mesh.case.source, "the preload")
+        added = rest.excess - start.excess
+        return (state - unit() @ added if added.any() else state), rest
 
     def buckling_factor(self) -> float:
         """Return the factor on the preload at which the structure buckles, if it is at most 1; else inf."""

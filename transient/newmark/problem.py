@@ -19,7 +19,7 @@ from transient.newmark.materials import member_materials
 from transient.newmark.mesh import Mesher, Piece
 from transient.newmark.modal import Modal
 from transient.newmark.outputs import channel_outputs, ground_shares, static_offsets
-from transient.newmark.preload import Preloaded, static_state
+from transient.newmark.preload import Preloaded
 from transient.newmark.sections import STIFFER
 from transient.newmark.signals import load_signals
 from transient.newmark.sprung import sprung_bodies
@@ -29,6 +29,7 @@ SHARE = 0.05  # of the tolerance, for each approximation that refinement does no
 BUCKLING_LEVEL = 4  # of the mesh on which the preload is checked: fine enough for the four digits quoted
 MOST_RADIANS = 1e6  # a load that turns through more cannot be marched, so its waves need no mesh
 AXLES_AT_ONCE = 20  # for the cost: the rest of a long train is off the path
+DEVICE_UNKNOWNS = 150  # for the cost: finding a device's force is worth this many unknowns
 SHORTEST_LOOP = 16  # for the cost: starting a relaxing term's loop is worth this many unknowns
 
 
@@ -61,6 +62,7 @@ class Problem:
         self.materials = member_materials(case, self.horizon, SHARE * rtol)
         self.floor = max(each.error for each in self.materials) + max((s.error for s in signals), default=0.0)
         dashpots = [each.dashpot for each in layout.links] + [each.dashpot for each in layout.absorbers]
+        dashpots += [1.0 for each in layout.devices if each.kind == "viscous"]
         self.viscous = any(dashpots) or any(own.law or largest(own, "dashpots") for own in layout.members)
 
         natures = [channel.nature for channel in self.channels]
@@ -109,9 +111,9 @@ class Problem:
 
 class Discretisation:
     """A problem on one mesh. A march's inputs are its fixed signals, the moments of its tracks, and then
-    what imposed strains and moving supports add.
+    what imposed strains and moving supports add. Last come the devices' unit forces.
 
-
+    rest     the devices' state before t = 0
     modal    the mesh's modes, if `system` is in their coordinates
     slow     the factors of the static equations, with a little inertia to hold a free structure
     direct   [input, channel]: what an input adds to a channel without passing through the system
@@ -147,16 +149,19 @@ class Discretisation:
 
         self.modal: Modal | None = None
         self._onto_modes: Floats | None = None
-        outputs, released = self.outputs, static_state(self.system, preloaded.let_go)
+        if len(pushes := preloaded.pushes):
+            self.patterns = sparse.hstack([self.patterns, sparse.csc_array(pushes.T)], format="csc")
+            self.direct = np.pad(self.direct, ((0, len(pushes)), (0, 0)))
+        outputs = self.outputs
+        released, self.rest = preloaded.settled(self.system, preloaded.let_go, pushes, preloaded.rest)
         if problem.highest or problem.case.damping.modal:
             self.modal = Modal(preloaded, problem.materials)
             self._take_modes(self.modal)
             if problem.highest:  # what is released is held by those modes alone, too
-                outputs, released = (
-                    self.outputs,
-                    static_state(self.system, self.modal.loads(preloaded.let_go)),
-                )
-        self.offsets = static_offsets(preloaded, outputs, released)
+                outputs, let_go = self.outputs, self.modal.loads(preloaded.let_go)
+                pushes = np.array([self.modal.loads(own) for own in pushes])
+                released, self.rest = preloaded.settled(self.system, let_go, pushes, preloaded.rest)
+        self.offsets = static_offsets(preloaded, outputs, released, self.rest)
         self.slow = Factors(self.system, problem.end**-2, self.system.stiffness, self.system.geometric)
         self.cost = self._step_cost(problem)
 
@@ -184,6 +189,8 @@ class Discretisation:
             (10, self.patterns.shape[1]),
             (60, sum(min(len(route.moving.forces), AXLES_AT_ONCE) for route in problem.routes)),
             (30, len(problem.channels)),
+            (1, (devices := len(self.rest.devices)) * (system.size + DEVICE_UNKNOWNS) + 5 * devices**2),
+            (10, system.size * bool(devices)),
         ]
         if self._onto_modes is not None:  # the modes' rows are full
             times_and_counts += [
@@ -202,8 +209,8 @@ class Discretisation:
 
         def inputs(steps: Floats) -> Floats:
             fixed = np.reshape([signal.inputs(steps, step) for signal in self._fixed], (-1, len(steps))).T
-            return np.hstack(
-                [fixed, *(own.inputs(steps, step) for own in self.tracks), *(own(steps) for own in more)]
-            )
+            tracks = (own.inputs(steps, step) for own in self.tracks)
+            devices = np.zeros((len(steps), len(self.rest.devices)))
+            return np.hstack([fixed, *tracks, *(own(steps) for own in more), devices])
 
         return inputs

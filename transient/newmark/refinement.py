@@ -7,6 +7,7 @@ import numpy as np
 from solvers.arrays import Flags, Floats
 from solvers.newmark.modes import TooManyModes
 from transient.errors import CaseError
+from transient.model.quantities import What
 from transient.newmark.estimate import Estimate, Rung, estimate, mode_in_doubt
 from transient.newmark.ladder import BUDGET, FIRST_HALVINGS, FIRST_LEVEL, MOST_VALUES, Ladder
 from transient.newmark.marching import step_count
@@ -169,4 +170,7 @@ def _reason(ladder: Ladder, now: Estimate, shown: Flags, stalled: bool) -> str:
     else:
         why = f"a finer {part} would pass its limits on work, memory or stability"
         fix = "Raise rtol, shorten the duration or use the Laplace method"
+    forces = [k for k, own in enumerate(problem.channels) if own.nature.what is What.DEVICE]
+    if forces and now.error[k := max(forces, key=now.error.__getitem__)] > problem.rtol:
+        fix += f", or soften device.{problem.channels[k].name.removesuffix('.force')}, whose force is least settled"
     return f"Newmark's method stopped at {step_count(problem, step):,} steps of {step:.3g} s: {why}. {fix}."

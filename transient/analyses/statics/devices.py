@@ -8,10 +8,11 @@ import numpy as np
 from solvers.arrays import Floats
 from transient.laplace.frame.mesh import AxialForce
 from transient.laplace.frame.patterns import Pattern
-from transient.laplace.frame.settling import Rest, preloaded, settled
+from transient.laplace.frame.settling import preloaded, settled
 from transient.laplace.frame.structure import Structure
 from transient.laplace.transform.channels import Channels
 from transient.laplace.transform.transfer import static_values
+from transient.layout.resting import Rest
 from transient.model.quantities import What
 
 

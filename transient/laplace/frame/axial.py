@@ -15,8 +15,9 @@ from transient.laplace.frame.graph import ONE
 from transient.laplace.frame.kinematics import require_stable
 from transient.laplace.frame.mesh import AxialForce, Mesh
 from transient.laplace.frame.patterns import Pattern
-from transient.laplace.frame.settling import STATIC, Rest, preloaded
+from transient.laplace.frame.settling import STATIC, preloaded
 from transient.laplace.frame.structure import Structure
+from transient.layout.resting import Rest
 from transient.model.directions import SPACE
 
 ROUND_OFF = 1e-10  # an axial force below this share of the largest force is none

@@ -12,6 +12,7 @@ ORDER_GAIN, SLOWEST = 4.0, 0.75  # of a halving as a rule, and the worst ratio o
 SAFETY = 2.0  # on the larger error that the last two differences imply, as either may be small by chance
 CAPTURED = 0.02  # the steps must come this near to a free stroke's peak, or they may all have missed it
 ZERO_ERRORS = 3  # a channel that only the devices move, and by less than so many errors, is zero by symmetry
+LOCKED = 10  # a device that cuts its stroke by more than this cuts that stroke's error too
 UNSETTLED = 0.1  # steps with a larger error are the cause of a miss, whatever else adds to it
 
 
@@ -67,8 +68,14 @@ class Judge:
         reach = np.abs(marched.stroke - rest.stroke[:, None]).max(axis=1) + 1e-300
         springs = np.array([own.spring for own in rest.devices])
         acts = (marched.excess[rows.port] > 0) & ~still[rows.port] & (swing > 0)
-        loop = float((strokes * np.maximum(1 / reach, springs / (swing + 1e-30)))[acts].max(initial=0.0))
+        loop = float(
+            (strokes * np.maximum(1 / (reach + free[rows.port]), springs / (swing + 1e-30)))[acts].max(
+                initial=0.0
+            )
+        )
         error = (stand_ins.error + inexact)[rows.source] + loop * np.minimum(added[rows.source], self.scale)
+        share = np.where(acts, np.minimum(LOCKED * reach / (free[rows.port] + 1e-30), 1.0), 1.0)
+        error[list(rows.strokes)] *= share[list(rows.strokes.values())]
         slopes = np.array([own.values[0] if own.law.TIMED else own.spring for own in rest.devices])
         error[forces] = np.maximum(slopes * strokes * (swing > 0), loop * swing)[owners]
         self.linear_error = np.minimum(error, self.scale) / self.scale * ~self.zero

@@ -32,6 +32,12 @@ def changes(stand_ins: StandIns, marched: Marched, linear: Floats, times: Floats
         added, forces = between(added, marched.h, times), between(forces, marched.h, times)
     found = (linear + added)[rows.source]
     found[list(rows.forces)] = forces
+    acting = {row: k for row, k in rows.strokes.items() if marched.excess[rows.port[k]]}
+    if acting and times is not None and linear.any():  # a locked device cancels the free stroke's error too
+        own = list(acting.values())
+        found[list(acting)] = (
+            between(marched.stroke[own], marched.h, times) - stand_ins.rest.stroke[own, None]
+        )
     return found
 
 

@@ -9,13 +9,14 @@ from solvers.arrays import Floats
 from solvers.inversion import durbin
 from transient.case import Case
 from transient.laplace.frame.patterns import Pattern
-from transient.laplace.frame.settling import Rest, preloaded, settled
+from transient.laplace.frame.settling import preloaded, settled
 from transient.laplace.inversion.linear import Linear
 from transient.laplace.inversion.planning import SETTLED
 from transient.laplace.transform.excitation import STATIC_RTOL, Excitation, Subject
 from transient.laplace.transform.transfer import static_values
 from transient.layout import Channel
 from transient.layout.histories import Timing
+from transient.layout.resting import Rest
 from transient.model.quantities import What
 
 DRIVING_SAMPLES = 256  # the free strokes are judged at no fewer, evenly spaced, unless rtol is rough
