@@ -11,7 +11,7 @@ os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "TRA
 
 
 def main() -> None:
-    from benchmarks import arch, bridges, processes, railway, scaling, spectrum, statics, vectors
+    from benchmarks import arch, bridges, devices, processes, railway, scaling, spectrum, statics, vectors
 
     warnings.filterwarnings("ignore", module="benchmarks")  # the cautions are still worked out, and timed
     sections = {
@@ -23,6 +23,8 @@ def main() -> None:
         "railway": railway.against_the_script,
         "tenfold": railway.growth,
         "traffic": statics.traffic,
+        "devices": devices.against_opensees,
+        "slack": devices.growth,
         "scaling": scaling.growth,
         "parallel": scaling.parallel,
         "vectors": vectors.instructions,

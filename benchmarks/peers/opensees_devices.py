@@ -3,9 +3,8 @@
 Straight Timoshenko elements with consistent mass, Rayleigh damping on the members alone, and Newmark's
 average acceleration. The banded matrix is factored once, and the whole run is one call, with recorders.
 
-A `mesh` is the number of elements in a quarter of the arch and in the whole tie; or, with the hangers, in each
-8 m of the rib and in each 4 m of the deck. `iterate` repeats a step until it balances. Without it, what is
-left over passes to the next step.
+A `mesh` is the number of elements in a quarter of the arch and in the whole tie; or, with the hangers, in
+each 8 m of the rib and in each 4 m of the deck. A step is iterated until it is good to so many `digits`.
 """
 
 import os
@@ -18,8 +17,8 @@ import openseespy.opensees as ops
 # The cheapest single runs found with every channel within 1e-3 of the reference. They were tuned with the
 # answer in hand.
 SETTINGS = {
-    "device-isolated-arch": {"mesh": (8, 1), "substeps": 16, "iterate": False},
-    "device-slack-hangers": {"mesh": (4, 2), "substeps": 16, "iterate": False},
+    "device-isolated-arch": {"mesh": (8, 1), "substeps": 16, "digits": 7},
+    "device-slack-hangers": {"mesh": (4, 2), "substeps": 16, "digits": 7},
 }
 DEVICES, SPRINGS = 10_000, 20_000  # where their tags start
 
@@ -105,19 +104,19 @@ class Frame:
         return load * h**2 / 12 - ends * self.modulus * inertia / (h**2 * (1 + p))
 
 
-def _solver(iterate):
+def _solver(digits):
     ops.constraints("Plain")
     ops.numberer("RCM")
     ops.system("BandSPD")
-    ops.test("NormDispIncr", 10.0**-iterate, 100)
+    ops.test("NormDispIncr", 10.0**-digits, 100)
     ops.algorithm("ModifiedNewton", "-factoronce")
 
 
-def _march(case, substeps, iterate, nodes):
+def _march(case, substeps, digits, nodes):
     """Return the nodes' motion [kind, sample, node, freedom], and [sample, device] the strokes and forces."""
     dt, tags = case["response"]["dt"], range(DEVICES, DEVICES + len(case["device"]))
     samples = round(case["response"]["duration"] / dt)
-    _solver(iterate)
+    _solver(digits)
     ops.integrator("Newmark", 0.5, 0.25)
     ops.analysis("Transient")
     asked = [("Node", "-node", *nodes, "-dof", 1, 2, 3, kind) for kind in ("disp", "vel", "accel")]
@@ -144,7 +143,7 @@ def _channels(case, uy, moment, strokes, forces):
     return found
 
 
-def isolated_arch(case, mesh, substeps, iterate):
+def isolated_arch(case, mesh, substeps, digits):
     """Return the channels of device-isolated-arch, given as a dict."""
     axis, load = case["member"][0]["axis"], case["load"][0]
     x = np.linspace(0, axis["span"], 2001)
@@ -170,7 +169,7 @@ def isolated_arch(case, mesh, substeps, iterate):
     frame.apply(
         [(-own[3], 0.0) for own in frame.elements], "Path", "-dt", times[1], "-values", *values.tolist()
     )
-    motion, *devices = _march(case, substeps, iterate, frame.arch[mesh[0] :][:2])
+    motion, *devices = _march(case, substeps, digits, frame.arch[mesh[0] :][:2])
     ground = np.interp(case["response"]["dt"] * np.arange(motion.shape[1]), times, values)
     cos = frame.chord(*frame.elements[mesh[0]][:2])[1][0]
     moment = frame.moment(
@@ -179,7 +178,7 @@ def isolated_arch(case, mesh, substeps, iterate):
     return _channels(case, motion[0, :, 0, 1], moment, *devices)
 
 
-def slack_hangers(case, mesh, substeps, iterate):
+def slack_hangers(case, mesh, substeps, digits):
     """Return the channels of device-slack-hangers. A static run gives the state under its weight."""
     load, span = case["load"][0], case["member"][0]["axis"]["span"]
     frame = Frame(case, np.linspace(0, span, 6 * mesh[0] + 1), np.linspace(0, span, 12 * mesh[1] + 1))
@@ -203,7 +202,7 @@ def slack_hangers(case, mesh, substeps, iterate):
 
     hang([0.5] * len(ends))
     frame.apply([(0.0, -case["preload"][0]["gravity"] * own[3]) for own in frame.elements], "Constant")
-    _solver(iterate)
+    _solver(digits)
     ops.integrator("LoadControl", 1.0)
     ops.analysis("Static")
     ops.analyze(1)
@@ -220,7 +219,7 @@ def slack_hangers(case, mesh, substeps, iterate):
     ]
     duration = load["history"]["duration"]
     frame.apply([(0.0, load["qy"] * own) for own in loaded], "Trig", 0.0, duration, 2 * duration)
-    motion, *devices = _march(case, substeps, iterate, frame.tie[3 * mesh[1] :][:2])
+    motion, *devices = _march(case, substeps, digits, frame.tie[3 * mesh[1] :][:2])
     t = case["response"]["dt"] * np.arange(motion.shape[1])
     push = np.outer(np.sin(np.pi * t / duration) * (t < duration), (0.0, load["qy"]))
     return _channels(

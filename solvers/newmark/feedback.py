@@ -67,7 +67,7 @@ class Feedback:
         )
 
     def advance(self, inputs: Floats, direct: Floats) -> Floats:
-        """Return the outputs [step, output] as `Stepper.advance` does. `direct` is yet to be added to them."""
+        """Return the outputs [step, output] as `Stepper.advance` does, still without `direct`."""
         results, stepper = np.empty(direct.shape), self._stepper
         given = (
             np.ascontiguousarray(inputs, dtype=float),

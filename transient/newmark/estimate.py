@@ -59,7 +59,8 @@ def estimate(ladder: Ladder, level: int, halvings: int, of_mesh: bool = True) ->
     if not ladder.given_step:
         rungs = [(level, halvings - k) for k in range(3)]
         change, before = _change(ladder, best, *rungs[:2]), _change(ladder, best, *rungs[1:])
-        fastest = 4 if problem.scheme.gamma == 0.5 else 2  # second order, or first
+        cusps = any(own.values[0] == np.inf for own in problem.case.layout.devices)  # a damper with no spring
+        fastest = 4 if problem.scheme.gamma == 0.5 and not cusps else 2  # second order, or first
         in_time = SAFETY * _to_come(before, change, SLOWEST_IN_TIME, fastest)
         regular = SAFETY * change[0] / (fastest - 1)
         in_time[0] = np.maximum(in_time[0], regular + _irregular(ladder, rungs, fastest))

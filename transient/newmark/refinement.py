@@ -172,5 +172,6 @@ def _reason(ladder: Ladder, now: Estimate, shown: Flags, stalled: bool) -> str:
         fix = "Raise rtol, shorten the duration or use the Laplace method"
     forces = [k for k, own in enumerate(problem.channels) if own.nature.what is What.DEVICE]
     if forces and now.error[k := max(forces, key=now.error.__getitem__)] > problem.rtol:
-        fix += f", or soften device.{problem.channels[k].name.removesuffix('.force')}, whose force is least settled"
+        name = problem.channels[k].name.removesuffix(".force")
+        fix += f", or soften device.{name}, whose force is least settled"
     return f"Newmark's method stopped at {step_count(problem, step):,} steps of {step:.3g} s: {why}. {fix}."

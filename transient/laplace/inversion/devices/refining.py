@@ -136,7 +136,8 @@ class _Run:
         load, excess = self.judge.stepper.load(self.halvings + 1), self._excess()
         if load > 1 or load < SLIGHT or len(self.judge.differences) < 2:
             return load <= 1
-        return bool(excess[excess > 1].min() <= BEST_GAIN ** math.floor(1 - math.log2(load)))
+        needed = excess[list(self.judge.stand_ins.rows.forces)].max(initial=excess[excess > 1].min())
+        return bool(needed <= BEST_GAIN ** math.floor(1 - math.log2(load)))
 
     def _whole(self, extremes: Floats) -> Floats:
         judge, stand_ins = self.judge, self.judge.stand_ins
