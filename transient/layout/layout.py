@@ -128,6 +128,9 @@ class Layout:
         self.members = assembly.members
         self.space, self.spins = assembly.space, assembly.spins
         self.devices = assembly.devices
+        self.courses: dict[
+            float, object
+        ] = {}  # the devices' forces in time, by its end, for further channels
         stand_ins = (own.stand_in for own in self.devices if own.sprung)
         self.links = (*assembly.ties.links, *(spin.hold for spin in self.spins), *stand_ins)
         self.masses = assembly.masses

@@ -4,8 +4,8 @@ import numpy as np
 
 from solvers.arrays import Flags, Floats
 from transient.laplace.inversion.devices import reading
-from transient.laplace.inversion.devices.stand_ins import DRIVING_SAMPLES, StandIns
-from transient.laplace.inversion.devices.steps import Marched, Stepper
+from transient.laplace.inversion.devices.acting import Acting, Marched
+from transient.laplace.inversion.devices.stand_ins import DRIVING_SAMPLES
 from transient.laplace.inversion.levels import PEAK_SHARE
 
 ORDER_GAIN, SLOWEST = 4.0, 0.75  # of a halving as a rule, and the worst ratio of two differences
@@ -13,6 +13,7 @@ SAFETY = 2.0  # on the larger error that the last two differences imply, as eith
 CAPTURED = 0.02  # the steps must come this near to a free stroke's peak, or they may all have missed it
 ZERO_ERRORS = 3  # a channel that only the devices move, and by less than so many errors, is zero by symmetry
 LOCKED = 10  # a device that cuts its stroke by more than this cuts that stroke's error too
+SENSITIVE = 300  # times the square of the strokes' radians in a step, which is a usual error at the most
 UNSETTLED = 0.1  # steps with a larger error are the cause of a miss, whatever else adds to it
 
 
@@ -21,10 +22,13 @@ class Judge:
 
     step_error, linear_error  over its `scale`
     zero                      whether its values are only noise
+
+    `loop` is the share by which the linear errors change the devices' forces.
     """
 
-    def __init__(self, stand_ins: StandIns, stepper: Stepper, rtol: float) -> None:
-        self.stand_ins, self.stepper, self._rtol, timing = stand_ins, stepper, rtol, stand_ins.timing
+    def __init__(self, acting: Acting, rtol: float, loop: float = 0.0) -> None:
+        self.stand_ins, self.acting, self._rtol, self.loop = acting.stand_ins, acting, rtol, loop
+        timing = self.stand_ins.timing
         self.levels, self.differences, self._judged = list[Marched](), list[Floats](), np.zeros(0)
         few = len(timing.times) < DRIVING_SAMPLES / 4  # two levels might agree at so few by chance
         self._probes = np.linspace(0.0, timing.end, DRIVING_SAMPLES * few)
@@ -54,7 +58,7 @@ class Judge:
         stand_ins, rows, rest = self.stand_ins, self.stand_ins.rows, self.stand_ins.rest
         forces, owners = list(rows.forces), list(rows.forces.values())
         added, free = (np.abs(own).max(axis=1) for own in (marched.added, stand_ins.extremes[:, :2]))
-        gross, inexact = self.stepper.errors(marched)
+        gross, inexact = self.acting.errors(marched)
         still = (free == 0) & (added <= np.minimum(ZERO_ERRORS * inexact, self._rtol * gross))
         self.zero: Flags = still[rows.source]
         swing = np.abs(marched.force - rest.force[:, None]).max(axis=1)
@@ -64,21 +68,27 @@ class Judge:
         floor = np.maximum(np.abs(stand_ins.offset), rows.wanted(stand_ins.floor) * (rows.factor == 1))
         self.scale = rows.shared(np.max((peak, floor, PEAK_SHARE * between), axis=0)) + 1e-300
 
-        strokes = (stand_ins.free_error + inexact[: len(rows.ports)])[rows.port]
-        reach = np.abs(marched.stroke - rest.stroke[:, None]).max(axis=1) + 1e-300
-        springs = np.array([own.spring for own in rest.devices])
-        acts = (marched.excess[rows.port] > 0) & ~still[rows.port] & (swing > 0)
-        loop = float(
-            (strokes * np.maximum(1 / (reach + free[rows.port]), springs / (swing + 1e-30)))[acts].max(
-                initial=0.0
-            )
-        )
-        error = (stand_ins.error + inexact)[rows.source] + loop * np.minimum(added[rows.source], self.scale)
-        share = np.where(acts, np.minimum(LOCKED * reach / (free[rows.port] + 1e-30), 1.0), 1.0)
-        error[list(rows.strokes)] *= share[list(rows.strokes.values())]
-        slopes = np.array([own.values[0] if own.law.TIMED else own.spring for own in rest.devices])
-        error[forces] = np.maximum(slopes * strokes * (swing > 0), loop * swing)[owners]
+        error = (stand_ins.error + inexact)[rows.source]
+        if rows.leading:
+            strokes, free = (stand_ins.free_error + inexact[: rows.leading])[rows.port], free[rows.port]
+            reach = np.abs(marched.stroke - rest.stroke[:, None]).max(axis=1) + 1e-300
+            springs = np.array([own.spring for own in rest.devices])
+            acts = (marched.excess[rows.port] > 0) & ~still[rows.port] & (swing > 0)
+            gain = np.maximum(1 / (reach + free), springs / (swing + 1e-30))
+            self.loop = float((strokes * gain)[acts].max(initial=0.0))
+            share = np.where(acts, np.minimum(LOCKED * reach / (free + 1e-30), 1.0), 1.0)
+            error[list(rows.strokes)] *= share[list(rows.strokes.values())]
+            slopes = np.array([own.values[0] if own.law.TIMED else own.spring for own in rest.devices])
+            error[forces] = np.maximum(slopes * strokes * (swing > 0), self.loop * swing)[owners]
+        error += self.loop * np.minimum(added[rows.source], self.scale) * ~np.isin(range(len(error)), forces)
         self.linear_error = np.minimum(error, self.scale) / self.scale * ~self.zero
+
+    @property
+    def sensitive(self) -> bool:
+        """Whether the steps' error is far above what the strokes' pace explains, so that any error grows."""
+        strokes = self.levels[-1].stroke
+        pace = (np.diff(strokes).var(axis=1) / (strokes.var(axis=1) + 1e-300)).max()
+        return bool(np.median(self.step_error) > SENSITIVE * pace)
 
     def _judge_steps(self, marched: Marched) -> None:
         self.step_error = np.ones(len(self.scale))
@@ -87,11 +97,9 @@ class Judge:
             ratio = np.clip(latest / (before + 1e-300), 1 / ORDER_GAIN, SLOWEST)
             implied = np.maximum(latest * ratio / (1 - ratio), before / (ORDER_GAIN * (ORDER_GAIN - 1)))
             self.step_error = np.minimum(SAFETY * implied, self.scale) / self.scale * ~self.zero
-        reach = np.abs(self.stand_ins.reach).max(axis=1) + 1e-300
-        self._unseen = (marched.unseen / reach)[self.stepper.acting]
-        self._blind = self._unseen.max() > (CAPTURED if marched.excess.any() else self._rtol / ORDER_GAIN)
+        self._blind = marched.unseen.max() > (CAPTURED if marched.excess.any() else self._rtol / ORDER_GAIN)
         if self._blind:
-            self.step_error = np.maximum(self.step_error, min(max(self._unseen.max(), 2 * self._rtol), 1.0))
+            self.step_error = np.maximum(self.step_error, min(max(marched.unseen.max(), 2 * self._rtol), 1.0))
 
     def reason(self, steps: int) -> str:
         """Say why the tolerance was missed, if it was."""
@@ -111,7 +119,7 @@ class Judge:
                 "solved exactly enough for its force. Soften its spring, add damping or raise rtol"
             )
         if self._blind:
-            name = devices[rows.ports[self.stepper.acting[int(self._unseen.argmax())]]].name
+            name = devices[rows.ports[self.acting.ports[int(marched.unseen.argmax())]]].name
             return (
                 f"{steps:,} steps are too few to follow the stroke of device.{name}. Shorten the duration, "
                 "apply the load slowly or raise rtol"
@@ -124,6 +132,6 @@ class Judge:
 
     def _roughest(self) -> int:
         """Return the marched device whose force bends most from step to step, for its size."""
-        force, marched = self.levels[-1].force, np.isin(self.stand_ins.rows.port, self.stepper.acting)
+        force, marched = self.levels[-1].force, np.isin(self.stand_ins.rows.port, self.acting.ports)
         bends = np.abs(np.diff(force, 2)).max(axis=1) / (np.abs(force).max(axis=1) + 1e-300)
         return int(np.where(marched, bends, -1.0).argmax())

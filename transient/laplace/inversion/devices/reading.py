@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from solvers.arrays import Floats
+from transient.laplace.inversion.devices.acting import Marched
 from transient.laplace.inversion.devices.stand_ins import StandIns
-from transient.laplace.inversion.devices.steps import Marched
 from transient.layout.channels import companions
 
 SMOOTH = 2.0  # a crest whose three curvatures lie within this factor is a parabola's, and not a corner

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -10,10 +11,11 @@ from solvers.arrays import Floats
 from transient.case import Case
 from transient.laplace.frame.fineness import TooFine
 from transient.laplace.inversion.devices import reading
+from transient.laplace.inversion.devices.acting import Course, Replay
 from transient.laplace.inversion.devices.judging import ORDER_GAIN, UNSETTLED, Judge
 from transient.laplace.inversion.devices.stand_ins import Excite, Rows, Solve, StandIns
 from transient.laplace.inversion.devices.steps import Stepper
-from transient.laplace.transform.excitation import Subject
+from transient.laplace.transform.excitation import Excitation, Subject
 from transient.layout import Channel
 from transient.layout.histories import Histories, Timing
 from transient.layout.tallies import tally
@@ -22,7 +24,8 @@ from transient.progress import bar
 LINEAR_SHARE, KERNEL_SHARE = 0.4, 0.1  # of rtol, at first: for the stand-ins' response, and for the ports'
 STEP_SHARE = 0.5  # the steps may always use this much. If the rest is too little, a new start tightens it
 MOST_STARTS, MOST_TIGHTENING, FINEST = 3, 1e3, 1e-10
-SENSITIVE_HALVINGS, SENSITIVE_GAIN = 7, 30  # what needs so many magnifies any error, so it is solved again
+SENSITIVE_GAIN = 30  # a motion that magnifies any error is solved again, with so much less of the linear ones
+ROUGH = 0.05  # a looser tolerance is met sooner by long steps of its own than by an earlier course
 BEST_GAIN = 5.0  # that can be hoped of a halving
 PEAK_HALVINGS = 2  # that are made for the extremes alone
 SLIGHT = 1 / 30  # of the limits on a level: so little work is done even where it cannot meet the tolerance
@@ -41,29 +44,61 @@ def device_histories(
 
     A `floor` is the least scale of each channel's error.
     """
-    rows, tighten, run = Rows(case, wanted), 1.0, None
-    excitation = excite(Subject(case, rows.solved))
-    if floor is not None:
+    courses = case.layout.courses
+
+    def loaded(rows: Rows) -> Excitation:
+        excitation = excite(Subject(case, rows.solved))
         own = [k for k, channel in enumerate(wanted) if channel.device is None]
-        excitation.floor[rows.source[own]] = np.maximum(excitation.floor[rows.source[own]], floor[own])
+        if floor is not None:
+            excitation.floor[rows.source[own]] = np.maximum(excitation.floor[rows.source[own]], floor[own])
+        return excitation
+
+    course = cast(Course | None, courses.get(timing.end))
+    if course and course.rtol <= rtol and all(channel.device is None for channel in wanted):
+        rows = Rows(case, wanted, strokes=False)
+        if (rtol < ROUGH or not course.ports) and (
+            found := _replayed(loaded(rows), rows, course, timing, rtol, solve)
+        ):
+            return found
+    rows, tighten, run = Rows(case, wanted), 1.0, None
+    excitation = loaded(rows)
     for start in range(MOST_STARTS):
         stand_ins = StandIns(excitation, rows, timing, max(LINEAR_SHARE * rtol / tighten, FINEST), solve)
         if not stand_ins.horizon:
             return _unchanged(stand_ins)
         stepper = Stepper(stand_ins, rtol, max(KERNEL_SHARE * rtol / tighten, FINEST))
-        if not stepper.acting:
+        if not stepper.ports:
+            courses[timing.end] = Course(rtol, stepper.ladder, [], {}, 0.0)
             return _unchanged(stand_ins)
-        run = _Run(Judge(stand_ins, stepper, rtol), rtol, run)
+        run = _Run(Judge(stepper, rtol), rtol, max(run.halvings - 2, 0) if run else 0, run)
         error, linear = run.judge.error.max(), float(run.judge.linear_error.max())
         able = stand_ins.linear.found.error.max() <= LINEAR_SHARE * rtol / tighten
-        if not start and run.halvings >= SENSITIVE_HALVINGS and error <= rtol:
+        if not start and error <= rtol and run.judge.sensitive:
             tighten *= SENSITIVE_GAIN
         elif error > rtol and able and run.settled:
             tighten *= min(ORDER_GAIN * linear / ((1 - STEP_SHARE) * rtol), MOST_TIGHTENING)
         else:
             break
     assert run is not None
+    if len(run.judge.differences) > 1 and run.judge.step_error.max() <= rtol <= (
+        course.rtol if course else 1
+    ):
+        courses[timing.end] = Course(rtol, stepper.ladder, stepper.ports, stepper.excess, run.judge.loop)
     return run.histories()
+
+
+def _replayed(
+    excitation: Excitation, rows: Rows, course: Course, timing: Timing, rtol: float, solve: Solve
+) -> Histories | None:
+    """Return further channels under an earlier course, unless it is too short or too coarse for them."""
+    stand_ins = StandIns(excitation, rows, timing, LINEAR_SHARE * rtol if course.ports else rtol, solve)
+    if stand_ins.horizon > course.ladder.horizon:
+        return None
+    if not course.ports:
+        return _unchanged(stand_ins)
+    judge = Judge(Replay(stand_ins, course, KERNEL_SHARE * rtol), rtol, course.loop)
+    run, able = _Run(judge, rtol, min(course.excess)), stand_ins.linear.found.error.max() <= rtol
+    return None if judge.error.max() > rtol and able else replace(run.histories(), devices={})
 
 
 def _unchanged(stand_ins: StandIns) -> Histories:
@@ -72,8 +107,8 @@ def _unchanged(stand_ins: StandIns) -> Histories:
     offset, real = stand_ins.offset[:, None], rows.factor > 0
     tops = rows.wanted(stand_ins.extremes[:, :2]) + offset
     times = np.array((0.0, stand_ins.timing.end))
-    change = stand_ins.linear.at(slice(0, len(rows.ports)), times)[rows.port]
-    ends = zip(rest.devices, rest.stroke, rest.force, change, strict=True)
+    change = stand_ins.linear.at(slice(0, rows.leading), times)[rows.port] if rows.leading else ()
+    ends = zip(rest.devices, rest.stroke, rest.force, change, strict=False)
     return replace(
         found,
         values=rows.wanted(stand_ins.values) + offset,
@@ -88,14 +123,14 @@ def _unchanged(stand_ins: StandIns) -> Histories:
 class _Run:
     """The levels on one linear solution. They have `settled` if more would be of no use.
 
-    An `earlier` run says where to start, and how far its linear errors had moved the answer.
+    An `earlier` run says how far its linear errors had moved the answer.
     """
 
-    def __init__(self, judge: Judge, rtol: float, earlier: "_Run | None") -> None:
+    def __init__(self, judge: Judge, rtol: float, halvings: int, earlier: "_Run | None" = None) -> None:
         self.judge, self._rtol = judge, rtol
-        self.halvings: int = max(earlier.halvings - 2, 0) if earlier else 0
+        self.halvings: int = halvings
         with bar(0, "marching") as shown:
-            judge.take(judge.stepper.level(self.halvings))
+            judge.take(judge.acting.level(self.halvings))
             while not self.settled and self._hopeful() and self._halve():
                 shown.update(1)
             self._peaks = reading.extremes(judge.stand_ins, judge.levels, judge.samples)
@@ -104,7 +139,7 @@ class _Run:
                 if (
                     unsure
                     and self.settled
-                    and judge.stepper.load(self.halvings + 1) < SLIGHT
+                    and judge.acting.load(self.halvings + 1) < SLIGHT
                     and self._halve()
                 ):
                     self._peaks = reading.extremes(judge.stand_ins, judge.levels, judge.samples)
@@ -116,7 +151,7 @@ class _Run:
 
     def _halve(self) -> bool:
         try:
-            self.judge.take(self.judge.stepper.level(self.halvings + 1))
+            self.judge.take(self.judge.acting.level(self.halvings + 1))
         except TooFine:
             return False
         self.halvings += 1
@@ -133,7 +168,7 @@ class _Run:
         return bool(self._excess().max() <= 1)
 
     def _hopeful(self) -> bool:
-        load, excess = self.judge.stepper.load(self.halvings + 1), self._excess()
+        load, excess = self.judge.acting.load(self.halvings + 1), self._excess()
         if load > 1 or load < SLIGHT or len(self.judge.differences) < 2:
             return load <= 1
         needed = excess[list(self.judge.stand_ins.rows.forces)].max(initial=excess[excess > 1].min())
@@ -154,7 +189,7 @@ class _Run:
         times = np.minimum(np.arange(steps + 1) * marched.h, stand_ins.timing.end)
         strokes, forces = (reading.between(own, marched.h, times) for own in (marched.stroke, marched.force))
         courses = zip(stand_ins.rest.devices, strokes, forces, strict=True)
-        solves = found.work.get("solves", 0) + sum(own.solves for own in judge.stepper.receptances)
+        solves = found.work.get("solves", 0) + sum(own.solves for own in judge.acting.receptances)
         return replace(
             found,
             values=judge.samples * real + stand_ins.offset[:, None],

@@ -20,6 +20,7 @@ from transient.layout.resting import Rest
 from transient.model.quantities import What
 
 DRIVING_SAMPLES = 256  # the free strokes are judged at no fewer, evenly spaced, unless rtol is rough
+LONGER = 4  # times the duration: a filter that looks further ahead does not get the samples' spacing
 
 Excite = Callable[[Subject], Excitation]
 Solve = Callable[[Excitation, Timing, float], Linear]
@@ -28,19 +29,21 @@ Solve = Callable[[Excitation, Timing, float], Linear]
 class Rows:
     """The channels that are `solved` for those that are wanted: the ports' strokes, and then the others.
 
+    leading   how many of them are `strokes`, which a replay does without
     ports     the first device of each: devices that share their places and direction share a port
     port      by device
     source    by wanted channel: its solved row, which `factor` multiplies
     forces    the wanted rows that are a device's force, with that device; `strokes` likewise
     """
 
-    def __init__(self, case: Case, wanted: Sequence[Channel]) -> None:
+    def __init__(self, case: Case, wanted: Sequence[Channel], strokes: bool = True) -> None:
         layout, known = case.layout, dict[object, int]()
         places = [(layout.node(own.a), own.b and layout.node(own.b), own.direction) for own in layout.devices]
         self.port = np.array([known.setdefault(place, len(known)) for place in places])
         self.ports = np.unique(self.port, return_index=True)[1].tolist()
         own = {c.device: c for c in layout.assembly.channels if c.nature.what is What.STROKE}
-        self.solved = [own[k] for k in self.ports]
+        self.solved = [own[k] for k in self.ports if strokes]
+        self.leading = len(self.solved)
         self.source, self.factor = np.zeros(len(wanted), np.int64), np.ones(len(wanted))
         self.forces, self.strokes = dict[int, int](), dict[int, int]()
         for k, channel in enumerate(wanted):
@@ -76,21 +79,25 @@ class StandIns:
 
     def __init__(self, excitation: Excitation, rows: Rows, timing: Timing, rtol: float, solve: Solve) -> None:
         self.subject, self.rows, self.timing, self._excitation = excitation.subject, rows, timing, excitation
-        self._rtol, self._solve = rtol, solve
         self.floor = excitation.floor
         self.rest, self.offset = self._at_rest()
-        self.linear = self._drive = solve(excitation, timing, rtol)
-        self.values, self.extremes, self.error, self.doubt = self._changes(self.linear)
-        self.horizon = timing.end + (durbin.exponent(rtol) + SETTLED) / self.subject.filter_decay
-        sparse = timing.dt is None or len(timing.times) < min(DRIVING_SAMPLES, 1 / rtol)
-        if self.horizon > timing.end or (sparse and timing.end):
+        self.horizon = end = timing.end
+        self.horizon += (durbin.exponent(rtol) + SETTLED) / self.subject.filter_decay
+        sparse, drive = timing.dt is None or len(timing.times) < min(DRIVING_SAMPLES, 1 / rtol), None
+        if rows.leading and (self.horizon > end or (sparse and end)):
             dt = self.horizon / DRIVING_SAMPLES
             if timing.dt is not None:  # the steps then divide its period
-                dt = timing.dt * 2.0 ** math.floor(math.log2(dt / timing.dt))
+                dt = timing.dt * 2.0 ** min(math.floor(math.log2(dt / timing.dt)), 0)
+                dt = dt if self.horizon < LONGER * end else max(dt, self.horizon / DRIVING_SAMPLES)
                 self.horizon = dt * math.ceil(self.horizon / dt * (1 - 1e-12))
-            self._drive = solve(excitation, Timing.even(self.horizon, dt), rtol)
+            drive = solve(excitation, Timing.even(self.horizon, dt), rtol)
+            serves = dt == timing.dt and drive.found.extremes[:, 2:].max() <= end
+        self.linear = drive if drive and serves else solve(excitation, timing, rtol)
+        self._drive = drive or self.linear
+        values, self.extremes, self.error, self.doubt = self._changes(self.linear)
+        self.values = values[:, : len(timing.times)]
         _, extremes, error, doubt = self._changes(self._drive)
-        ports = len(rows.ports)
+        ports = rows.leading
         self.reach, self.free_error, self.reach_error = extremes[:ports, :2], error[:ports], doubt[:ports]
 
     def _changes(self, linear: Linear) -> tuple[Floats, Floats, Floats, Floats]:
