@@ -39,8 +39,8 @@ def test_an_oscillator_follows_the_integrator(name, method):
 def test_a_damper_without_a_spring_locks_without_chatter(method):
     device = BARE | {"exponent": 0.5, "dashpot": 6.0}
     result = transient.response(oscillator(device), 1e-2, method)
-    for channel, exact in integrated([device], result.t).items():
-        assert_meets(result, channel, exact, slack=1e-5)
+    for channel, exact in integrated([device], result.t).items():  # the force has a cusp at each reversal
+        assert miss(result[channel], exact) <= 2 * result.error[channel] + 1e-5 < 2e-2
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -20,7 +20,7 @@ from transient.laplace.transform.excitation import Subject
 
 AHEAD = 16  # where damping makes them smooth, a further band reaches so many times as far
 FINEST_FIT = 1e-11  # round-off would reject any fit below it, and every term would be solved
-MOST_ROWS = 4096  # channels times ports in one band, which holds them at each of its stations
+MOST_ROWS = 2**14  # channels times ports in one band, which holds them at each of its stations
 BLOCK, KEPT = 2**20, 2**23  # values that are evaluated at once, and that are not evaluated twice
 
 
