@@ -21,7 +21,9 @@ def rates(
     if fields[BED, i] != 0.0:
         n, (rows, points) = len(turning), fields.shape
         for k in range(n):
-            first = (rows - 2 * n * n + k * n) * points + i
-            f = added(f, fields, first, points, y[0][k] * nu[1])
-            f = added(f, fields, first + n * n * points, points, y[0][k] * nu[2])
+            row = rows - 2 * n * n + k * n
+            if fields[row + k, i] != 0.0:  # or else the whole column is zero
+                f = added(f, fields, row * points + i, points, y[0][k] * nu[1])
+            if fields[row + n * n + k, i] != 0.0:
+                f = added(f, fields, (row + n * n) * points + i, points, y[0][k] * nu[2])
     return d, f

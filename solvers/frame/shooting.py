@@ -117,6 +117,16 @@ def series(
                             put(out, at + n + k, f[k])
 
 
+@inline
+def _acts(sources: Floats, rows: int, load: int, points: int, begin: int, end: int) -> bool:
+    """Whether a load acts on some cells."""
+    for row in range(rows * load, rows * (load + 1)):
+        for i in range(POINTS * begin, POINTS * end):
+            if sources[row * points + i] != 0.0:
+                return True
+    return False
+
+
 @kernel
 def direct(
     turning: Turning,
@@ -140,9 +150,14 @@ def direct(
     columns, done = out.shape[2], 0
     for j in range(len(segments)):
         begin, end = first[segments[j]], first[segments[j] + 1]
-        for s in range(0, count, WIDTH):
-            for column in range(columns):
-                load = min(sources.size, 1) - 1 if record else column - 2 * n
+        for column in range(columns):
+            load = min(sources.size, 1) - 1 if record else column - 2 * n
+            last = (
+                end
+                if record or load < 0 or _acts(sources, 2 * n, load, fields.shape[1], begin, end)
+                else begin
+            )
+            for s in range(0, count, WIDTH):
                 given = (
                     turning,
                     fields,
@@ -156,7 +171,7 @@ def direct(
                     at = (j * columns + column) * 2 * n * count + s
                     motion = _complexes(turning, start, at, count)
                     y = (motion, _complexes(turning, start, at + n * count, count))
-                for cell in range(begin, end):
+                for cell in range(begin, last):
                     for node in range(0, STEP_ENDS, stride):
                         i = POINTS * cell + INTERVALS * node
                         if record:

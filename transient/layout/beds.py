@@ -39,7 +39,8 @@ def bedding(member: PlacedMember, p: Floats) -> Bedding:
 def largest(member: PlacedMember, part: str, turning: bool = False) -> float:
     """Return a bound on a bed's "springs" or "dashpots" against shifting or `turning`, or on its "shear"."""
     paths = [path for path in member.bed if part in path and ("rotation" in path) == turning]
-    return sum(float(np.max(member.sizes(_places(member))[path])) for path in paths)
+    size = member.sizes(_places(member) if member.along.varying else _HOLDS)
+    return sum(float(np.max(size[path])) for path in paths)
 
 
 def _places(member: PlacedMember) -> Floats:
