@@ -25,6 +25,7 @@ def main() -> None:
         "traffic": statics.traffic,
         "devices": devices.against_opensees,
         "slack": devices.growth,
+        "beds": statics.beds,
         "scaling": scaling.growth,
         "parallel": scaling.parallel,
         "vectors": vectors.instructions,

@@ -25,3 +25,15 @@ def traffic() -> None:
         *(lambda own=own: transient.static(transient.Case.from_dict(own)) for own in (data, full))
     )
     row("LM71 envelopes and ten combinations, over one `static`", f"{whole / one:.1f} ({clock(whole)})")
+
+
+def beds() -> None:
+    """Time the ring with and without its bed, and the paper's arch with and without soft springs."""
+    ring, arch = case_data("bedded-ring"), case_data("parabolic-step")
+    bare = ring | {"member": [ring["member"][0] | {"bed": None}]}
+    sprung = arch | {"member": [arch["member"][0] | {"bed": {"springs": {"un": 0.5}}}]}
+    for name, pair in (("bedded-ring", (bare, ring)), ("parabolic-step", (arch, sprung))):
+        plain, bedded = best(
+            *(lambda own=own: transient.response(transient.Case.from_dict(own)) for own in pair)
+        )
+        row(f"`{name}` with a bed, over the same without", f"{bedded / plain:.1f} ({clock(bedded)})")

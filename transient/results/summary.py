@@ -91,6 +91,8 @@ def _measured_from(case: Case, total: bool) -> list[Block]:
         lines.append(f"Results are {state} preloaded state.")
     if any(action.ground is not None for action in case.layout.loads):
         lines.append("Displacements and velocities are relative to the ground; accelerations are total.")
+    if any(action.gaps or action.shakes for action in case.layout.loads):
+        lines.append("Motions are absolute: they include those of the supports.")
     return lines
 
 

@@ -86,8 +86,9 @@ class Ringing:
         if free.any():
             moved = free * inverse ** (2 - self.subject.channels.power[:, None, None])
             sizes = np.minimum(sizes, np.abs(values - passed - moved))
-        for modulus in self.subject.structure.factors(s) if self._restrained is not None else ():
-            sizes = np.minimum(sizes, np.abs(values - np.multiply.outer(self._restrained, modulus)))
+        if (restrained := self._restrained) is not None:
+            for modulus in self.subject.structure.factors(s):
+                sizes = np.minimum(sizes, np.abs(values - restrained[..., None] * modulus))
         return sizes
 
     @cached_property
