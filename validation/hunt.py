@@ -18,6 +18,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from transient import Case, CaseError, CaseWarning
 from transient.analyses import checks
 from transient.results.base import Json
+from validation.random_actions import action_table
 from validation.random_devices import device_table
 from validation.referees import ALLOWED, REFEREES, Answer
 from validation.traps import trapped_table
@@ -25,6 +26,7 @@ from validation.traps import trapped_table
 KINDS: dict[str, Callable[[int], Json]] = {
     "plane": trapped_table,
     "devices": device_table,
+    "actions": action_table,
     "space": partial(trapped_table, space=True),
 }
 LONGER = ("tolerance", "dense")  # these take longer than the answer
@@ -110,6 +112,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     kinds = parser.add_mutually_exclusive_group()
     for kind, about in (
         ("devices", "cases with dampers, bearings, stops and hangers"),
+        ("actions", "cases with beds, imposed strains and moving supports"),
         ("space", "frames in space"),
     ):
         kinds.add_argument(
