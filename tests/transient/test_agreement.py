@@ -34,6 +34,11 @@ def test_the_draws_hold_every_feature():
     assert {*wanted.split(), "no shear", "no rotary_inertia", "no extensible"} <= found
 
 
+@pytest.mark.parametrize("seed", SEEDS[:8])
+def test_nor_on_beds_and_under_imposed_motions(seed):
+    assert hunt.examine(seed, 0.3, ("newmark",), "actions")["outcome"] != "wrong"
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_reference_shows_twice_the_stated_error(seed):
     row = hunt.examine(seed, referees=("newmark", "opening"))

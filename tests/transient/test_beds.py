@@ -108,3 +108,17 @@ def test_the_methods_agree_under_an_axle(tables):
 def test_refusals(bed, tables, words):
     with pytest.raises(transient.CaseError, match=words):
         arch(None, bed=bed, **tables)
+
+
+def test_a_beam_that_flows_hands_its_load_to_the_bed():
+    law = {"model": "prony", "E_instant": 2e11, "weights": [1], "times": [100]}
+    case = bedded(
+        {"springs": {"uy": SPRING}},
+        material={"nu": 0.25, "density": 8000, "viscoelastic": law},
+        damping={"mass": 200},
+        load=[{"on": "beam", "qy": "sin(pi * xi)", "history": {"type": "step"}}],
+        probe=[{"name": "p", "at": "beam:0.5", "quantities": ["uy"]}],
+        response={"times": np.geomspace(10, 1e7, 13).tolist()},
+    )
+    found, own = transient.response(case), RIGIDITY * K[0] ** 4 / (RIGIDITY * K[0] ** 4 + SPRING)
+    assert found["p.uy"] * SPRING == pytest.approx(1 - own * np.exp(-found.t / 100 * (1 - own)), abs=1e-4)

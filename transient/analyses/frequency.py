@@ -37,6 +37,10 @@ def frequency_response(case: Case, hz: ArrayLike, rtol: float | None = None) -> 
             found = f"holds {hz.min():g}" if hz.ndim == 1 and len(hz) else f"has the shape {hz.shape}"
             raise CaseError(f"hz {found}, but must be a list of one or more frequencies, none below 0.")
         notes = steady_notes(case, "a frequency response")
+        if len({own.history.delay for own in case.layout.loads if own.history}) > 1:
+            notes.append(
+                "All loads act in phase: their histories play no part, nor do the delays between them."
+            )
         subject, patterns, s = Subject(case), [Pattern.of(case.layout.loads)], 2j * math.pi * hz
         if not hz.all():
             require_stable(subject.structure, "response at 0 Hz")

@@ -14,13 +14,24 @@ from transient.layout import PlacedMember
 from transient.layout.beds import bedding, largest
 
 
+def _softening(structure: Structure, member: PlacedMember) -> float:
+    """Return the most that 1 / |m(s)| reaches: 1, unless the member creeps without bound."""
+    end = structure.layout.end_time
+    return (
+        max(1.0, 1 / abs(member.law.factor(1 / end).item()))
+        if member.law and end and structure.damped
+        else 1.0
+    )
+
+
 def as_reach(structure: Structure, member: PlacedMember, reach: float) -> tuple[float, float]:
     """Return a |lam| and an axial force that would make as short waves as a bed does, up to a `reach`."""
-    speed = math.sqrt(reach) * structure.damped  # no |s / m(s)| is larger
+    soft = _softening(structure, member)
+    speed = math.sqrt(reach * soft) * structure.damped  # no |s / m(s)| is larger
     shift, turn = (
-        largest(member, "springs", k) + speed * largest(member, "dashpots", k) for k in (False, True)
+        soft * largest(member, "springs", k) + speed * largest(member, "dashpots", k) for k in (False, True)
     )
-    return shift / float(np.min(member.survey.mass)), turn + largest(member, "shear")
+    return shift / float(np.min(member.survey.mass)), turn + soft * largest(member, "shear")
 
 
 def tabulate(structure: Structure, member: PlacedMember, p: Floats, reach: float, fields: Floats) -> None:
@@ -33,8 +44,9 @@ def tabulate(structure: Structure, member: PlacedMember, p: Floats, reach: float
     )
     fields[-2 * n * n :] = np.reshape((springs, dashpots), (-1, *p.shape)) * fields[STEP]
     fields[LAYER] = bed.shear / structure.force_units[0]
-    sizes = np.einsum("ii...->i...", springs + math.sqrt(reach) * dashpots)
-    shift, turn = sizes[space.shifts].sum(axis=0), sizes[space.turns].sum(axis=0) + fields[LAYER]
+    soft = _softening(structure, member)
+    sizes = np.einsum("ii...->i...", soft * springs + math.sqrt(reach * soft) * dashpots)
+    shift, turn = sizes[space.shifts].sum(axis=0), sizes[space.turns].sum(axis=0) + soft * fields[LAYER]
     square = shift * np.maximum(fields[AXIAL], fields[SHEAR]) + turn * fields[BENDING]
     fields[BED] = np.sqrt(square + np.sqrt(shift * fields[BENDING]))
 

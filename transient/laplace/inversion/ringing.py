@@ -15,14 +15,13 @@ import numpy as np
 from loads.histories import Breaks
 from solvers.arrays import Complexes, Floats, Integers
 from solvers.inversion.driver import Window
-from transient.laplace.frame.kinematics import free_motions
 from transient.laplace.inversion.budget import TERMS_SHARE
 from transient.laplace.inversion.measuring import Clock, Sum, Swings
 from transient.laplace.inversion.planning import RESOLVED, opening
 from transient.laplace.inversion.spectrum import Spectrum
 from transient.laplace.inversion.springs import Sprung, cheap_reach, highest_sprung, sprung_modes
 from transient.laplace.inversion.tones import SPACING, Tone, amplitude, envelope, lowest_modes
-from transient.laplace.transform.transfer import static_values, transfer
+from transient.laplace.transform.transfer import transfer
 
 OFF_RESONANCE = 0.5 + 0.87j  # s over a tone's frequency, where H shows the modes' size, not their sharpness
 SIZE_RTOL = 1e-2
@@ -65,16 +64,15 @@ class Ringing:
 
     @cached_property
     def _restrained(self) -> Floats | None:
-        """[channel, group]: the static forces under imposed strains and gaps, if there are any."""
+        """[channel, group]: the forces under imposed strains and gaps at the line's foot, if any."""
         subject, patterns = self.subject, self.spectrum.patterns
-        own = [k for k, pattern in enumerate(patterns) if pattern.imposed and not pattern.shakes]
-        if not own or free_motions(subject.structure):
+        if not any(pattern.imposed for pattern in patterns):
             return None
-        found = np.zeros((len(subject.channels), len(patterns)))
-        found[:, own] = static_values(
-            subject.channels, [patterns[k] for k in own], subject.preload, self.rtol
-        ).value.real
-        return found * [[not channel.nature.moves] for channel in subject.channels.listed]
+        found = transfer(
+            subject.channels, patterns, subject.preload, self.spectrum.line.at(np.arange(1)), self.rtol
+        )
+        forces = [not channel.nature.moves for channel in subject.channels.listed]
+        return found.value[..., 0].real * np.outer(forces, [pattern.imposed for pattern in patterns])
 
     def _sizes(self, values: Complexes, s: Complexes, inverse: Complexes | float) -> Floats:
         """Return |H| at some s, less what stirs no mode. A point mass is tried both free and held.
@@ -87,8 +85,8 @@ class Ringing:
             moved = free * inverse ** (2 - self.subject.channels.power[:, None, None])
             sizes = np.minimum(sizes, np.abs(values - passed - moved))
         if (restrained := self._restrained) is not None:
-            for modulus in self.subject.structure.factors(s):
-                sizes = np.minimum(sizes, np.abs(values - restrained[..., None] * modulus))
+            for modulus in self.subject.structure.factors(np.append(s, self.spectrum.line.a)):
+                sizes = np.minimum(sizes, np.abs(values - restrained[..., None] * modulus[:-1] / modulus[-1]))
         return sizes
 
     @cached_property
