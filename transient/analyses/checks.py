@@ -4,29 +4,40 @@ import numbers
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from transient.analyses.cautions import AnyResult, cautioned
+from transient.analyses.resolving import resolved
 from transient.case import Case
 from transient.errors import CaseError, CaseWarning, ToleranceWarning
 from transient.laplace.frame.counting import MOST_ROOTS, TooManyRoots
 from transient.laplace.frame.fineness import MOST_CELLS, TooFine
 from transient.model.quantities import QUANTITIES
+from transient.results.kinds import Comparison
 from transient.results.verdicts import judged
 from transient.schema.problems import sentence
 
 MODULI = ("long-term", "instant")
 ROOT_RTOL = 1e-6
+_CALLER = 4  # frames from a warning up to whoever called the analysis
 
 
 @contextmanager
-def analysing(case: Case) -> Iterator[None]:
+def loading(case: Case) -> Iterator[Case]:
+    """Do as `analysing` does, and give the case with its loads resolved, where they are to act."""
+    with analysing(case, _CALLER + 2):
+        yield resolved(case)
+
+
+@contextmanager
+def analysing(case: Case, stacklevel: int = _CALLER) -> Iterator[None]:
     """Check that `case` is one, pass on its warnings, and turn the engine's limits into messages."""
     if not isinstance(case, Case):
         raise CaseError(
             f"Expected a Case, not {type(case).__name__}. Use read_case(path) or Case.from_dict(data)."
         )
     for message in case.warnings:
-        warnings.warn(message, CaseWarning, stacklevel=4)
+        warnings.warn(message, CaseWarning, stacklevel=stacklevel)
     try:
         yield
     except TooFine:
@@ -50,12 +61,21 @@ def modes_note(case: Case, count: float | None) -> list[str]:
 
 def reported(result: AnyResult) -> AnyResult:
     """Return a result with its cautions and limits. Warn of the cautions, and if it missed its tolerance."""
-    result = judged(cautioned(result))
+    result = judged(_as_stated(cautioned(result)))
     for message in result.cautions:
         warnings.warn(sentence(result.case.source, "", message), CaseWarning, stacklevel=3)
     if not result.converged:
         warnings.warn(result.reason, ToleranceWarning, stacklevel=3)
     return result
+
+
+def _as_stated(result: AnyResult) -> AnyResult:
+    """Return a result with the user's own case in place of the resolved one."""
+    if result.case is result.case.stated:
+        return result
+    if isinstance(result, Comparison):
+        result.results.update({method: _as_stated(own) for method, own in result.results.items()})
+    return replace(result, case=result.case.stated)
 
 
 def number(name: str, value: object, low: float, high: float) -> float:
@@ -105,6 +125,17 @@ def refuse_moving(case: Case, analysis: str) -> None:
             raise case.error(
                 action.key,
                 f"is a moving load, which has no meaning in {analysis}. Use `run` or `static`, or remove it.",
+            )
+
+
+def refuse_losses(case: Case, analysis: str) -> None:
+    """Refuse the loss of a member in an analysis where it has no meaning."""
+    for action in case.stated.layout.loads:
+        if action.removes:
+            raise case.error(
+                f"{action.key}.remove",
+                f"has no meaning in {analysis}. Use `run` or `static`, or take out that load, and the member "
+                "too for the damaged structure.",
             )
 
 

@@ -30,7 +30,7 @@ def compare(case: Case, rtol: float | None = None) -> Comparison:
 
     It has `converged` if both have, and they differ by no more than twice `rtol`.
     """
-    with checks.analysing(case):
+    with checks.loading(case) as case:
         rtol = checks.tolerance(case, rtol)
         check_case(case)
         found, seconds = {}, {}

@@ -30,7 +30,7 @@ UNDAMPED = 1e-6  # a peak that this damping ratio would halve is an undamped res
 
 def frequency_response(case: Case, hz: ArrayLike, rtol: float | None = None) -> FrequencyResult:
     """Return the channels' complex amplitudes when every load acts, at factor 1, as exp(2 pi i hz t)."""
-    with checks.analysing(case):
+    with checks.loading(case) as case:
         rtol = checks.tolerance(case, rtol)
         hz = np.atleast_1d(_points(case, "hz", hz, "iuf").astype(float))
         if hz.ndim != 1 or not len(hz) or hz.min() < 0:
@@ -98,7 +98,7 @@ def transform(case: Case, s: ArrayLike, rtol: float = 1e-10) -> dict[str, Comple
     analytic continuation. `rtol` is aimed at, for each value; missing the case's own tolerance too is a
     warning.
     """
-    with checks.analysing(case):
+    with checks.loading(case) as case:
         rtol = checks.number("rtol", rtol, 1e-12, 0.5)
         s = _points(case, "s", s, "iufc").astype(complex)
         checks.require_channels(case)
@@ -138,6 +138,7 @@ def steady_notes(case: Case, analysis: str) -> list[str]:
     """Refuse a case that has no steady vibration, and return what plays no part in it."""
     checks.require_channels(case)
     checks.refuse_moving(case, analysis)
+    checks.refuse_losses(case, analysis)
     checks.refuse_outlines(case, analysis)
     if not case.layout.loads:
         raise case.error(

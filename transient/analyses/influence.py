@@ -27,7 +27,7 @@ def influence(case: Case, count: int | None = None, moduli: str = "long-term") -
     """
     count = DEFAULT_COUNT if count is None else checks.whole("count", count, 2, MOST_COUNT)
     checks.choice("moduli", moduli, checks.MODULI)
-    with checks.analysing(case):
+    with checks.loading(case) as case:
         checks.require_channels(case)
         checks.refuse_outlines(case, "an influence line")
         checks.require_moduli(case, moduli, "An influence line")

@@ -1,5 +1,6 @@
 """A first look at a case: its mass, its lowest periods, what was read, and anything suspect."""
 
+import copy
 import math
 
 import numpy as np
@@ -7,9 +8,11 @@ import numpy as np
 from transient.analyses import cautions, checks, suspects
 from transient.analyses.buckling import buckling
 from transient.analyses.modes import modes
+from transient.analyses.resolving import resolved
 from transient.case import Case
 from transient.errors import CaseError, quietly
 from transient.laplace.frame.kinematics import TIPPING, describe, free_motions
+from transient.laplace.frame.preload import stable_axial_force
 from transient.laplace.frame.structure import Structure
 from transient.model.directions import SPACE
 from transient.results import inputs
@@ -34,7 +37,7 @@ def inspect(case: Case) -> Inspection:
                 f"{ways}. Unless that is meant, add a support or fix more directions{tipping}."
             )
         preloaded = any(not action.release for action in case.layout.preloads)
-        factor, hz, reason = None, np.zeros(0), ""
+        factor, hz, reason, carried = None, np.zeros(0), "", False
         try:
             if preloaded and not motions:
                 factor = next(iter(buckling(case, 1).factors.tolist()), None)
@@ -51,9 +54,11 @@ def inspect(case: Case) -> Inspection:
             hz, reason = found.hz[len(motions) :], found.reason
         except (CaseError, ArithmeticError) as error:
             suspect.append(f"The periods could not be found. {_unprefixed(case, str(error))}")
+        loaded, refusals = _loaded(case)
+    suspect += [own for own in refusals if not any(own in said for said in suspect)] if carried else []
     suspect += _buckling(factor) + ([reason.strip()] if reason else []) + suspects.find(case, hz)
     buckled = factor is not None and factor <= 1
-    warned, noted = cautions.parted(cautions.beforehand(case, hz, bool(motions), buckled))
+    warned, noted = cautions.parted(cautions.beforehand(loaded, hz, bool(motions), buckled))
     suspect, notes = suspect + warned, notes + noted
     if not case.layout.assembly.creeping and any(
         member.law is not None and 1 < member.law.instant < math.inf for member in case.layout.members
@@ -71,6 +76,21 @@ def inspect(case: Case) -> Inspection:
         suspect=suspect,
         notes=tuple(notes),
     )
+
+
+def _loaded(case: Case) -> tuple[Case, list[str]]:
+    """Return the intact case with the loads that can be resolved, and why any cannot."""
+    loaded = case
+    try:
+        with checks.analysing(case):
+            loaded = resolved(case, intact=True)
+            if (damaged := resolved(case)).layout.lost:
+                stable_axial_force(Structure(damaged, "long-term"))
+    except CaseError as error:
+        layout = copy.copy(loaded.layout)
+        layout.loads = tuple(own._replace(mode=0, removes=()) for own in layout.loads)
+        return case.laid_out(layout), [_unprefixed(case, str(error))]
+    return loaded, []
 
 
 def _unprefixed(case: Case, message: str) -> str:

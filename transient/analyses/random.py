@@ -22,7 +22,7 @@ MOST_VALUES = 20_000_000  # points times channels times loads
 
 def random_response(case: Case, rtol: float | None = None) -> RandomResult:
     """Return each channel's RMS and one-sided spectrum under the loads that have a `psd`."""
-    with checks.analysing(case):
+    with checks.loading(case) as case:
         rtol = checks.tolerance(case, rtol)
         notes = steady_notes(case, "a random analysis")
         loads = _random_loads(case, notes)

@@ -50,7 +50,7 @@ def response(
     given = {"inversion": inversion, "terms": terms, "at": at}
     given |= {"step": step, "elements": elements, "beta": beta, "gamma": gamma}
     settings = {name: value for name, value in given.items() if value is not None}
-    with checks.analysing(case):
+    with checks.loading(case) as case:
         if checks.choice("method", method, METHODS) == "laplace" and not settings:
             rtol = checks.tolerance(case, rtol)
             check_case(case)

@@ -12,7 +12,7 @@ from transient.analyses.statics.departures import departures
 from transient.analyses.statics.effects import effects, factor_sets
 from transient.analyses.statics.tops import static_extremes
 from transient.case import Case
-from transient.layout import Channel
+from transient.layout import Channel, Point
 from transient.layout.rows import named_rows, stations
 from transient.model.quantities import reactions_of
 from transient.results.base import Json
@@ -28,7 +28,7 @@ def static(case: Case, moduli: str = "long-term") -> StaticResult:
     A moving load stands wherever it is worst. `moduli` is "long-term" or "instant".
     """
     checks.choice("moduli", moduli, checks.MODULI)
-    with checks.analysing(case):
+    with checks.loading(case) as case:
         return checks.reported(static_result(case, moduli, extremes=True))
 
 
@@ -37,9 +37,11 @@ def static_result(case: Case, moduli: str, extremes: bool) -> StaticResult:
     layout = case.layout
     checks.require_moduli(case, moduli, "A static response")
     checks.require_loads(case)
-    supported: dict[tuple[int, ...], str] = {}
+    supported: dict[Point, str] = {}
     for support in case.supports:
-        supported.setdefault(tuple(layout.reaction_links(layout.locate(support.at))), support.at)
+        supported.setdefault(
+            case.stated.layout.assembly.ties.places.find(layout.locate(support.at)), support.at
+        )
     listed, names = [*layout.channels], reactions_of(case.space)
     for at in supported.values():
         listed += [Channel(f"{at}.{name}", name, layout.locate(at), False) for name in names]

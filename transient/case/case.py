@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import KW_ONLY
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -67,7 +67,19 @@ class Case(Tables):
             data = edited(self, changes, reopened, first=(".file", *READ_AGAIN))
         except Refusal as refusal:
             raise self.error(refusal.key, refusal.message) from None
-        return object.__new__(type(self))._assemble(data, Problems(self.source, self.folder), self)
+        return object.__new__(type(self))._assemble(data, Problems(self.source, self.folder), self.stated)
+
+    def laid_out(self, layout: Layout) -> "Case":
+        """Return the case as the solvers take it, on a layout that is derived from its own."""
+        other, key = object.__new__(type(self)), self.stated.structure_key
+        key = key | {("lost", tuple(layout.lost))} if layout.lost else key
+        other.__dict__.update(self.__dict__, layout=layout, structure_key=key, _stated=self.stated)
+        return other
+
+    @property
+    def stated(self) -> "Case":
+        """The case on its own layout."""
+        return cast(Case, self.__dict__.get("_stated", self))
 
     def _assemble(self, data: Mapping[str, object], problems: Problems, old: "Case | None" = None) -> "Case":
         self._fill(data, "", problems, old)

@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import chain
 from typing import NamedTuple, cast
@@ -15,6 +15,7 @@ from solvers.arrays import Floats
 from transient.geometry.attitudes import X, Y, cross
 from transient.geometry.axis import PlacedAxis
 from transient.geometry.roots import GRID
+from transient.layout.channels import Channel
 from transient.layout.links import GAP, Ties
 from transient.layout.locating import Locator
 from transient.layout.motions import Gaps, displaced, shaken
@@ -30,6 +31,9 @@ from transient.schema.problems import AlreadyReported, Refusal, show
 
 _train_axles = cache(train_axles)
 SLEEPER_SHARES = (0.25, 0.5, 0.25)
+
+# What an action adds to each of some channels without passing through the structure.
+Direct = Callable[[Sequence[Channel]], Floats]
 
 
 class Force(NamedTuple):
@@ -107,6 +111,19 @@ class Action(NamedTuple):
     strains: tuple[Spread, ...] = ()  # imposed: what each adds to the rates of the motion
     gaps: Gaps = ()  # the supports' displacements
     shakes: Gaps = ()  # their accelerations
+    mode: int = 0  # whose sign the spreads have yet to take
+    removes: tuple[int, ...] = ()  # members, whose forces have yet to be found
+    direct: tuple[Direct, ...] = ()
+
+    @property
+    def pending(self) -> bool:
+        """Whether its forces are known only after a solve, which `analyses.resolving` does."""
+        return bool(self.mode or self.removes)
+
+    def require_known(self) -> None:
+        """Raise if it is pending, so that no solver takes it for less than it is."""
+        if self.pending:
+            raise RuntimeError(f"{self.key} has reached a solver unresolved.")
 
     @property
     def idle(self) -> bool:
@@ -174,7 +191,12 @@ def _point(action: Action, load: Pattern, locator: Locator) -> Action:
 
 def _distributed(action: Action, load: Pattern, locator: Locator) -> Action:
     spreads, strains = spread(load, locator)
-    return action._replace(spreads=spreads, strains=strains)
+    return action._replace(spreads=spreads, strains=strains, mode=getattr(load, "sign_of_mode", None) or 0)
+
+
+def _loss(action: Action, load: Load, locator: Locator) -> Action:
+    names = locator.named(str(load.remove), "remove")
+    return action._replace(removes=tuple(locator.indices[name] for name in names))
 
 
 def _weight(action: Action, load: Pattern, locator: Locator) -> Action:
@@ -229,6 +251,7 @@ RESOLVERS: dict[str, Callable[..., Action]] = {
     "gravity": _weight,
     "ground": _ground,
     "along": _moving,
+    "remove": _loss,
 }
 
 

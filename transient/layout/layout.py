@@ -14,6 +14,7 @@ from transient.layout.conflicts import check_conflicts
 from transient.layout.devices import device_channels, place_devices
 from transient.layout.links import Link, Ties
 from transient.layout.locking import check_unlocked, self_stress
+from transient.layout.losses import check_losses
 from transient.layout.placed import PlacedMember
 from transient.layout.placing import place_members, sagging
 from transient.layout.spins import Spin, check_undriven, free_spins
@@ -26,6 +27,7 @@ from transient.model.tables import Tables
 from transient.schema.files import refusal_of
 from transient.schema.nesting import each, listed, sound
 from transient.schema.problems import AlreadyReported, Problems, Refusal, sentence
+from transient.text import some
 
 
 class PlacedMass(NamedTuple):
@@ -137,7 +139,8 @@ class Layout:
         self.absorbers = assembly.absorbers
         self.preloads = assembly.preloads
         self.channels = assembly.channels
-        self._locator = locator = assembly.locator.copy()
+        self.lost: dict[int, str] = {}  # the members that are absent, each with the key of its load
+        self.locator = locator = assembly.locator.copy()
         loads = each(
             "load", case.loads, problems, lambda load, key: (load, resolve(load, key, locator, assembly.ties))
         )
@@ -159,7 +162,8 @@ class Layout:
         check_conflicts(
             case, assembly.members, assembly.ties, self.devices, self.loads, self.preloads, problems
         )
-
+        if assembly.ties.complete and all(isinstance(own, PlacedMember) for own in self.members):
+            check_losses(self.members, self.loads, self.preloads, self.end_time, problems)
         if (
             not problems.lines
             and not case.theory.extensible
@@ -198,14 +202,19 @@ class Layout:
     @cached_property
     def points(self) -> tuple[tuple[float, ...], ...]:
         """For each member, the sorted p at which anything but a probe is attached, with 0 and 1."""
-        return self._locator.points()
+        return self.locator.points()
 
     def locate(self, place: str) -> Point:
         """Return the point of a place such as "arch:0.25". Places that differ by round-off are equal."""
         try:
-            return self._locator.find(PLACE.read(place, "", Problems()), mark=False)
+            return self.locator.find(PLACE.read(place, "", Problems()), mark=False)
         except Refusal as refusal:
             raise CaseError(sentence(self.source, "The place", refusal.message)) from None
+
+    @property
+    def without(self) -> str:
+        """Words such as " without h2", if members are lost."""
+        return f" without {some(self.members[k].name for k in self.lost)}" if self.lost else ""
 
     @property
     def restraints(self) -> list[Link]:

@@ -24,6 +24,7 @@ from transient.schema.kinds import (
     Choice,
     Number,
     Numbers,
+    Whole,
     Words,
     as_list,
 )
@@ -31,6 +32,7 @@ from transient.schema.nesting import Nested
 from transient.schema.problems import Problems, Refusal, dotted, show
 
 Axles = tuple[tuple[float, ...], ...]
+MOST_MODES = 1000  # far above any that a crowd or a wind drives
 
 
 @table
@@ -77,7 +79,7 @@ class _Axles(Kind[Axles]):
 
 @table
 class Load(Pattern):
-    """A point, distributed, weight, ground or moving load, with its history or spectrum."""
+    """A point, distributed, weight, ground or moving load, or a member's loss, with its factor in time."""
 
     LABEL = "load"
     _: KW_ONLY
@@ -105,6 +107,10 @@ class Load(Pattern):
         UNIT, "The case's unit of acceleration, to which the ground's record is converted."
     )
     peak: float | None = key(POSITIVE, "The peak acceleration to which the ground's record is scaled.")
+    sign_of_mode: int | None = key(
+        Whole(1, MOST_MODES), "The mode whose motion along a distributed load gives that its sign."
+    )
+    remove: str | None = key(NAME, "The member that is lost. The history lets its forces go.")
 
     @property
     def ground_factor(self) -> float:
@@ -114,6 +120,10 @@ class Load(Pattern):
 
     def _check_keys(self) -> Mistakes:
         yield from super()._check_keys()
+        if self.remove is not None and self.psd is not None:
+            yield "psd", "does not apply to the loss of a member. Remove it."
+        if self.sign_of_mode and (name := next(filter(self.__dict__.get, LOAD_KINDS["on"].imposed), None)):
+            yield "sign_of_mode", f"applies to forces, not to {name}. Give that a load of its own."
         if self.along is None or self.at is not None or self.on is not None:
             return
         if self.psd is not None:

@@ -36,7 +36,7 @@ LOAD_KINDS = {
     "on": LoadKind(
         "a distributed load",
         {f"q{axis}": f"u{axis}" for axis in "xytnzb"} | {"torque": "rotation_t"},
-        ("per", "range"),
+        ("per", "range", "sign_of_mode"),
         dict.fromkeys(("strain", "temperature", "prestress"), "ut")
         | dict.fromkeys(("curvature", "gradient"), "rotation_b"),
     ),
@@ -47,6 +47,7 @@ LOAD_KINDS = {
         {},
         ("speed", "fy", "axles", "train", "scale", "per", "reverse", "qy", "sleepers", "offset"),
     ),
+    "remove": LoadKind("the loss of a member", {}),
 }
 _PARTICULAR = tuple(
     dict.fromkeys(key for kind in LOAD_KINDS.values() for key in (*kind.sizes, *kind.others, *kind.imposed))
@@ -135,7 +136,7 @@ class Pattern(Entry):
             yield "", f"does not say where it acts. Give {listing(possible)}."
         else:
             what, sizes, others, imposed = LOAD_KINDS[kinds[0]]
-            taken = (*sizes, *others, *imposed)
+            taken = tuple(name for name in (*sizes, *others, *imposed) if name in self.KEYS)
             for name in _PARTICULAR:
                 if values.get(name) is not None and name not in taken:
                     takes = (

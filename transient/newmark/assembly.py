@@ -72,6 +72,7 @@ class AssembledMesh:
 
     def pattern(self, action: Action) -> Floats:
         """Return the load vector of an action at factor 1 and at rest, moving loads aside."""
+        action.require_known()
         layout, vector = self.case.layout, self.straining(action.strains)
         for link, gap in action.gaps:
             vector[self.links[link]] += gap
@@ -224,7 +225,7 @@ class AssembledMesh:
         scans = [
             (member.E * member.scan[1].least_inertia[0], member.scan[1].mass[0]) for member in layout.members
         ]
-        rigidity, density = np.exp(np.log(scans).mean(axis=0))
+        rigidity, density = np.exp(np.log(np.delete(scans, list(layout.lost), 0)).mean(axis=0))
         springs, dashpots = bed_entries(layout, self.batches, self.unknowns)
         return System(
             mass=self._matrix(mass),

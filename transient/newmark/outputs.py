@@ -51,16 +51,18 @@ def static_offsets(preloaded: Preloaded, outputs: Outputs, released: Floats, res
             [excess[own.device] if own.nature.what is What.DEVICE else 0.0 for own in case.layout.channels]
         )
     )
+    if case.response.total:
+        parts += [values(case.layout.channels) for own in case.layout.preloads for values in own.direct]
     return np.where([channel.nature.power for channel in case.layout.channels], 0.0, sum(parts))
 
 
-def ground_shares(mesh: AssembledMesh, action: Action) -> Floats:
-    """Return, by channel, how much of an action's factor is the ground's own part of a total acceleration."""
+def direct_shares(mesh: AssembledMesh, action: Action) -> Floats:
+    """Return, by channel, the ground's own part of a total acceleration, and what lost members carried."""
     shares = np.zeros(len(mesh.case.layout.channels))
     for row, channel in enumerate(mesh.case.layout.channels):
         if action.ground is not None and channel.nature.what is What.MOTION and channel.nature.power == 2:
             shares[row] = -direction(mesh, channel) @ action.body
-    return shares
+    return sum((values(mesh.case.layout.channels) for values in action.direct), shares)
 
 
 def channel_scales(mesh: AssembledMesh, largest: Floats, step: float, load: float) -> Floats:

@@ -18,8 +18,8 @@ from transient.newmark.kinematics import loose_part, self_stresses
 from transient.newmark.materials import member_materials
 from transient.newmark.mesh import Mesher, Piece
 from transient.newmark.modal import Modal
-from transient.newmark.outputs import channel_outputs, ground_shares, static_offsets
 from transient.newmark.preload import Preloaded
+from transient.newmark.outputs import channel_outputs, direct_shares, static_offsets
 from transient.newmark.sections import STIFFER
 from transient.newmark.signals import load_signals
 from transient.newmark.sprung import sprung_bodies
@@ -104,8 +104,8 @@ class Problem:
             if factor <= 1:
                 raise case.error(
                     "preload",
-                    f"is above the buckling load: the lowest buckling factor is {factor:.4g}, but must be "
-                    "above 1. Lower the preload or stiffen the structure.",
+                    f"is above the buckling load{case.layout.without}: the lowest buckling factor is "
+                    f"{factor:.4g}, but must be above 1. Lower the preload or stiffen the structure.",
                 )
 
 
@@ -142,7 +142,7 @@ class Discretisation:
         self.largest_load = max(on_nodes, default=0.0)
         self.direct = np.zeros((self.patterns.shape[1], len(problem.channels)))
         for column, signal in enumerate(problem.fixed):
-            self.direct[column] = ground_shares(mesh, signal.action)
+            self.direct[column] = direct_shares(mesh, signal.action)
         if self._more and isinstance(self._more[-1], Follower):
             self.direct[-len(problem.channels) :] = np.eye(len(problem.channels))
             self.largest_load = max(self.largest_load, self._more[-1].force)

@@ -14,7 +14,16 @@ from numpy.linalg import LinAlgError
 
 from loads.errors import LoadError
 from solvers.arrays import Floats
-from transient.analyses.cautions import damping, ending, euler, filters, idealised, stand_ins, twisting
+from transient.analyses.cautions import (
+    damping,
+    ending,
+    euler,
+    filters,
+    idealised,
+    resolved,
+    stand_ins,
+    twisting,
+)
 from transient.analyses.cautions.remark import Remark
 from transient.analyses.cautions.voices import Voices
 from transient.case import Case
@@ -86,6 +95,11 @@ def _at_a_glance(result: Result) -> Iterator[Remark]:
         yield from idealised.spectra_left_out(case)
     if isinstance(result, ChannelResult | kinds.RandomResult) and not getattr(result, "fatigue", None):
         yield from idealised.uncounted(case)
+    if isinstance(result, kinds.ModesResult | kinds.BucklingResult):
+        yield from resolved.intact(case)
+    elif not isinstance(result, kinds.SweepResult):
+        yield from resolved.lost(case, isinstance(result, kinds.ResponseResult | kinds.Comparison))
+        yield from resolved.repeated(case)
     if not isinstance(result, kinds.SweepResult):  # its rows say it
         yield from idealised.aged_preload(case)
         yield from twisting.held_spins(case)
@@ -140,7 +154,7 @@ def _twisted(case: Case) -> list[Remark]:
 def beforehand(case: Case, hz: Floats, mechanism: bool, buckled: bool) -> list[Remark]:
     """Return what can be said without a response. `hz` are the lowest frequencies, if they were found."""
     found = [*ending.unreached(case), *idealised.slow_modes(case, hz), *idealised.aged_preload(case)]
-    found += [*stand_ins.linearised(case), *twisting.held_spins(case)]
+    found += [*stand_ins.linearised(case), *twisting.held_spins(case), *resolved.intact(case)]
     found += _twisted(case) if not buckled and not (mechanism and case.preloads) else []
     running = all(own.moving.runs for own in case.layout.loads if own.moving)
     if len(hz) and running and not buckled and not (mechanism and case.preloads):

@@ -41,8 +41,8 @@ def in_time(case: Case) -> Iterator[Remark]:
     def forces(listed: list[Channel], limits: Floats, rtol: float) -> tuple[Floats, Floats]:
         from transient.laplace.inversion.histories import histories  # slow to import
 
-        whole = case if case.response.total or not case.preloads else case.replace({"response.total": True})
-        excitation = Excitation.of(whole, Subject(case, listed))
+        excitation = Excitation.of(case, Subject(case, listed))
+        excitation.total = True
         excitation.floor = np.maximum(
             excitation.floor, limits
         )  # a force far below its limit need not be exact

@@ -70,7 +70,7 @@ def _pieces(layout: Layout, lateral: bool) -> Iterator[_Piece]:
         ways = ("ub", "rotation_n") if lateral else ("un", layout.space.own[-1])
         tangent = vector("ut", member, 0.0) if member.straight else None
         normal, axis = (vector(way, member, 0.5) for way in ways)
-        for a, b in pairwise(points):
+        for a, b in pairwise(() if k in layout.lost else points):
             yield _Piece(
                 Point(k, a),
                 Point(k, b),

@@ -36,7 +36,7 @@ class AtRest(NamedTuple):
 
 def solve(case: Case, channels: Sequence[Channel], timing: Timing | AtRest, rtol: float) -> Histories:
     """Return the channels' histories, without warnings: a picture says what it missed."""
-    with quietly(), checks.analysing(case):
+    with quietly(), checks.loading(case) as case:
         if isinstance(timing, Timing):
             checks.require_loads(case)
             end = timing.end

@@ -41,7 +41,8 @@ def spectrum_response(
     rest of the static response moves at the spectrum's value for period 0. It and the loads add by squares.
     """
     rule, damping, below = settings(rule, damping, below)
-    with checks.analysing(case):
+    with checks.loading(case) as case:
+        checks.refuse_losses(case, "a response to a design spectrum")
         checks.require_channels(case)
         loads = _shakings(case)
         plain = Structure(case, "long-term")  # the roots cost less where no probe cuts the members

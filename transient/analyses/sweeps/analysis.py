@@ -104,7 +104,7 @@ class Analysis:
         from transient.analyses.response import shared_response
         from transient.analyses.statics.amplification import amplified
 
-        with checks.analysing(case):
+        with checks.loading(case) as case:
             result = amplified(shared_response(case, self.rtol, memo, str(self.method), self.extremes), memo)
         more: Row = {"amplification": result.amplification} if result.amplification else {}
         more |= {"devices": result.devices} if result.devices else {}
@@ -128,8 +128,8 @@ class Analysis:
     def _static(self, case: Case, memo: Memo) -> tuple[Result, Row]:
         from transient.analyses.static import static_result
 
-        with checks.analysing(case):
-            case = case if self.rtol is None else case.replace({"response.rtol": self.rtol})
+        case = case if self.rtol is None else case.replace({"response.rtol": self.rtol})
+        with checks.loading(case) as case:
             result = static_result(case, "long-term", self.extremes)
         found: Row = {
             "peaks": result.peaks,

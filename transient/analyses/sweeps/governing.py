@@ -2,6 +2,7 @@
 
 from transient.analyses import cautions
 from transient.analyses.cautions.remark import Remark
+from transient.analyses.resolving import resolved
 from transient.analyses.sweeps.analysis import Analysis, Row
 from transient.case import Case
 from transient.errors import CaseError
@@ -23,6 +24,7 @@ def governing_remarks(base: Case, analysis: Analysis, rows: list[Row]) -> tuple[
     for index in sorted(dict.fromkeys(indices), key=indices.count, reverse=True)[:MOST_ROWS]:
         try:
             case = base.replace(rows[index]["values"])
+            case = resolved(case, intact=analysis.name in ("modes", "buckling"))
         except CaseError:  # a file has changed since its row was solved
             continue
         values = ", ".join(

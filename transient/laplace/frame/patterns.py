@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.arrays import Floats
 from transient.layout import Action, PlacedMember, Spread
-from transient.layout.actions import Force
+from transient.layout.actions import Direct, Force
 from transient.layout.motions import Gaps
 from transient.layout.vectors import Vector, scaled, summed
 from transient.model.directions import SPACE, space_of
@@ -28,12 +28,14 @@ class Pattern(NamedTuple):
     strains: dict[int, list[Spread]] = {}
     gaps: Gaps = ()
     shakes: Gaps = ()
+    direct: tuple[Direct, ...] = ()
 
     @classmethod
     def of(cls, actions: Iterable[Action]) -> "Pattern":
         """Add up the layout's actions."""
         own, spreads, strains = list(actions), dict[int, list[Spread]](), dict[int, list[Spread]]()
         for action in own:
+            action.require_known()
             for by_member, parts in ((spreads, action.spreads), (strains, action.strains)):
                 for part in parts:
                     by_member.setdefault(part.member, []).append(part)
@@ -43,7 +45,8 @@ class Pattern(NamedTuple):
         )
         ground = summed([scaled(action.body, -1.0 * (action.ground is not None)) for action in own])
         gaps, shakes = sum((action.gaps for action in own), ()), sum((action.shakes for action in own), ())
-        return cls(forces, spreads, body, ground, 1.0, strains, gaps, shakes)
+        direct = sum((action.direct for action in own), ())
+        return cls(forces, spreads, body, ground, 1.0, strains, gaps, shakes, direct)
 
     @property
     def imposed(self) -> bool:

@@ -31,6 +31,7 @@ def stable_axial_force(structure: Structure) -> AxialForce | None:
     factor = min([preload.shear_limit, *buckling_factors(rest, preload, 1).values])
     raise structure.case.error(
         "preload",
-        f"is above the buckling load: the structure buckles at a factor of {factor:.6g} on it. "
-        "Reduce the preload or stiffen the structure; `transient buckling` shows the shape.",
+        f"is above the buckling load{structure.layout.without}: the structure buckles at a factor of "
+        f"{factor:.6g} on it. Reduce the preload or stiffen the structure; `transient buckling` shows the "
+        "shape.",
     )

@@ -56,7 +56,7 @@ class Spectrum:
         self._spread = any(
             pattern.spreads or pattern.strains or any(pattern.body) for pattern in self.patterns
         )
-        self.ground = self.channels.ground(self.patterns)
+        self.direct = self.channels.direct(self.patterns)
         self.passages = passages
         self.load_omega = max(
             (own.history.omega for own in self.groups), default=0.0
@@ -65,7 +65,7 @@ class Spectrum:
         self._kept: dict[tuple[int, int], list[Complexes]] = {}  # by block of channels and by band
         self._loads: Complexes = np.zeros((len(self.groups), 0), complex)  # F(s) by [group, term]
         self.count, self.top_s = 0, np.ones(1, complex)
-        self.plateau, self.top = np.zeros(self.ground.shape), np.zeros((*self.ground.shape, 1), complex)
+        self.plateau, self.top = np.zeros(self.direct.shape), np.zeros((*self.direct.shape, 1), complex)
 
     def extend(self, end: int) -> None:
         """Add the terms up to `end`. If they are TooFine, the spectrum stays as it was."""
@@ -101,10 +101,10 @@ class Spectrum:
         first = int(terms.stations.searchsorted(TOP_FROM * terms.end))
         picks = slice(first, None, max(1, (len(terms.z) - first) // TOP_STATIONS))
         factors = terms.factors[:, picks][self.channels.form]
-        values = band.watched[:, picks].reshape(*self.ground.shape, -1) * factors[:, None]
-        if self.ground.any():
+        values = band.watched[:, picks].reshape(*self.direct.shape, -1) * factors[:, None]
+        if self.direct.any():
             gains = self.channels.gains(self.line.at(terms.stations[:-1][picks]))
-            values += self.ground[..., None] * gains[:, None]
+            values += self.direct[..., None] * gains[:, None]
         level = values[..., values.shape[-1] // 3].real
         self.plateau = level * (np.abs(values - level[..., None]).max(axis=-1) < LEVEL * np.abs(level))
         self.plateau[~self.channels.causal] = 0.0
@@ -123,9 +123,9 @@ class Spectrum:
         solved = slice(rows.start * groups, rows.stop * groups)
         values = band.values(solved, terms.begin, terms.end, form.repeat(groups))
         values = values.reshape(len(form), groups, -1)
-        if self.ground[rows].any():
+        if self.direct[rows].any():
             gains = self.channels.gains(self.line.at(np.arange(terms.begin, terms.end)), rows)
-            values += self.ground[rows, :, None] * gains[:, None]
+            values += self.direct[rows, :, None] * gains[:, None]
         return values
 
     def terms(self, transfer: Complexes) -> Complexes:

@@ -99,7 +99,19 @@ class Channels:
         own = [low_pass(s, form.cutoff_hz) if form.cutoff_hz else np.ones_like(s) for form in self.forms]
         return np.array(own)[self.form[rows]]
 
-    def ground(self, patterns: Sequence[Pattern]) -> Floats:
+    def direct(self, patterns: Sequence[Pattern]) -> Floats:
+        """Return [channel, pattern]: what reaches a channel without passing through the structure."""
+        return self._ground(patterns) + self._carried(patterns)
+
+    def _carried(self, patterns: Sequence[Pattern]) -> Floats:
+        """Return the share of lost members in that."""
+        out = np.zeros((len(self), len(patterns)))
+        for column, pattern in zip(out.T, patterns, strict=True):
+            for values in pattern.direct:
+                column += pattern.sign * values(self.listed)
+        return out
+
+    def _ground(self, patterns: Sequence[Pattern]) -> Floats:
         """Return [channel, pattern]: the ground's own share of each total acceleration."""
         out = np.zeros((len(self), len(patterns)))
         if any(any(pattern.ground) for pattern in patterns):
@@ -110,7 +122,7 @@ class Channels:
 
     def passed_on(self, patterns: Sequence[Pattern]) -> Floats:
         """Return [channel, pattern]: what a rigid support passes from load to channel, stirring no mode."""
-        out, layout, node = self.ground(patterns), self.structure.layout, self.structure.node
+        out, layout, node = self._ground(patterns), self.structure.layout, self.structure.node
         moved = any(pattern.gaps or pattern.shakes for pattern in patterns)
         for k, channel in enumerate(self.listed):
             reacts = channel.nature.what is What.REACTION
@@ -129,7 +141,7 @@ class Channels:
                     rigid = [j for j in layout.reaction_links(channel.point) if layout.links[j].fixed]
                     opened = [pattern.sign * sum(gap for link, gap in gaps if link == j) for j in rigid]
                     out[k, g] += self.sections[k].way @ np.linalg.pinv(held) @ opened
-        return out
+        return out + self._carried(patterns)
 
     def free_masses(self, patterns: Sequence[Pattern]) -> Floats:
         """Return [channel, pattern]: for the motion of a point mass, its acceleration if nothing held it."""

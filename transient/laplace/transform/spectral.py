@@ -69,7 +69,7 @@ class HighModes:
     @cached_property
     def least_inertia(self) -> tuple[float, float]:
         """The least mass of a piece of a member, and its least rotary inertia."""
-        _, piece, _, mass, _ = self._members
+        _, piece, _, mass, _ = np.delete(self._members, list(self._structure.layout.lost), 1)
         return float((mass * piece).min()), float((mass * piece**3).min() / 12)
 
     @cached_property
@@ -80,11 +80,12 @@ class HighModes:
         for _ in range(STIFFENINGS):
             moduli = np.array(structure.factors(1j * omega))[structure.law_of, np.arange(len(omega))]
             omega = elastic * np.sqrt(np.abs(moduli))
-        return float(omega.max())
+        return float(np.delete(omega, list(structure.layout.lost)).max())
 
     @cached_property
     def plain_from(self) -> float:
         """The frequency above which higher modes only sharpen the fronts that the lower ones show."""
         structure = self._structure
         ratio = structure.bending / np.where(structure.waves > 0, structure.waves, np.inf)
+        ratio[list(structure.layout.lost)] = 0.0
         return max(FRONTS * float(ratio.max()), self.rigid_until)

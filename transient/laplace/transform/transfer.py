@@ -69,7 +69,7 @@ def transfer(
     for own in tiers(structure, s, moduli):
         refined(partial(improve, [own]), Fineness.for_error(FIRST_AIM * rtol))
     factors = channels.factors(s, moduli[0])[channels.form][:, None]
-    value = out.value * factors + channels.ground(patterns)[..., None] * channels.gains(s)[:, None]
+    value = out.value * factors + channels.direct(patterns)[..., None] * channels.gains(s)[:, None]
     return Values(value, out.error * np.abs(factors), out.kind * np.abs(factors))
 
 

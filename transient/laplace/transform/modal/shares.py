@@ -45,5 +45,5 @@ def modal_shares(channels: Channels, mesh: Mesh, roots: Roots) -> Iterator[Share
             works.append(np.array([pattern.body[: len(moved)] for pattern in mesh.patterns]) @ moved)
         found = shaped.engine.solve(rest, loads, readout.rows, coarse)
         still = readout.finish(found.values, rest)[..., 0].real * (channels.power == 0)[:, None]
-        still += channels.ground(mesh.patterns)
+        still += channels.direct(mesh.patterns)
         yield Shares(np.hstack(rows), np.hstack(works).T, still, channels.scales(found.sizes)[0][..., 0])
