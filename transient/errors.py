@@ -27,3 +27,7 @@ def quietly() -> Iterator[None]:
     with warnings.catch_warnings(action="ignore", category=CaseWarning):
         warnings.simplefilter("ignore", ToleranceWarning)
         yield
+
+
+class Buckled(CaseError):
+    """A preload is above the buckling load. `checks.analysing` may have more to say of why."""

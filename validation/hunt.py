@@ -68,7 +68,7 @@ def examine(
         warnings.simplefilter("ignore", CaseWarning)
         try:
             case = Case.from_dict(KINDS[kind](seed))
-            with checks.analysing(case), _limited(ANSWER_SHARE * seconds):
+            with checks.loading(case) as case, _limited(ANSWER_SHARE * seconds):
                 answer = Answer(case)
         except CaseError as error:
             return row | {"outcome": "refused", "why": str(error)}

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import transient
+import transient.examples
 from tests.support.arches import SMOOTH, arch, assert_methods_agree
 from validation.models import LENGTH, MASS, RIGIDITY, beam
 
@@ -122,3 +123,21 @@ def test_a_beam_that_flows_hands_its_load_to_the_bed():
     )
     found, own = transient.response(case), RIGIDITY * K[0] ** 4 / (RIGIDITY * K[0] ** 4 + SPRING)
     assert found["p.uy"] * SPRING == pytest.approx(1 - own * np.exp(-found.t / 100 * (1 - own)), abs=1e-4)
+
+
+@pytest.mark.filterwarnings("ignore::transient.CaseWarning")
+def test_a_ring_that_only_spins_is_said_to():
+    """The spin's work N theta**2 / 2 meets the bed's k R**2 theta**2 / 2. The bed takes some of N = p R."""
+    ring = transient.parse_case(transient.examples.text("bedded-ring"))
+    case = ring.replace({"member.ring.bed.springs.ut": 1e5, "preload": [{"on": "ring", "qn": -1e5}]})
+    found = transient.buckling(case)
+    assert found.factors[0] == pytest.approx(3 * (1 + 6e7 * 3**2 / (3.3e10 * 0.3)), rel=1e-3)
+    assert "shape 1 is a rigid spin" in found.cautions[0]
+    assert any("rigid spin" in note for note in transient.inspect(case).notes)
+    for method in ("laplace", "newmark"):
+        with pytest.raises(transient.CaseError, match=r"above the buckling load.*rigid spin"):
+            transient.response(case.replace({"preload.0.qn": -4e5}), method=method)
+    stiff = case.replace({"member.ring.bed.springs.ut": 6e7, "preload.0.qn": -1e9})
+    assert not transient.buckling(stiff).cautions
+    with pytest.raises(transient.CaseError, match=r"shows the shape\.$"):
+        transient.modes(stiff)

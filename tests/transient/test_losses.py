@@ -191,13 +191,10 @@ def test_devices_keep_their_state():
         assert expected["stop.force"] < 0
         assert_same(at_rest(data).channels, expected)
     data = bridge(device=[device | {"gap": 1e-4}], probe=bridge()["probe"][3:])
-    both = transient.compare(Case.from_dict(data), 1e-2)
-    assert both.converged
-    for result in both.results.values():
-        assert_same(
-            {k: own[0] for k, own in result.channels.items()}, at_rest(data | {"load": []}).channels, 1e-2
-        )
-        assert abs(result["h1.N"][-1]) < 1e-2 * result["h1.N"][0]
+    result, intact = transient.response(Case.from_dict(data), 1e-2), at_rest(data | {"load": []})
+    assert result.converged
+    assert_same({name: own[0] for name, own in result.channels.items()}, intact.channels, 1e-7)
+    assert abs(result["h1.N"][-1]) < 1e-2 * result["h1.N"][0]
 
 
 def test_a_sweep_loses_each_hanger_in_turn():

@@ -3,6 +3,7 @@
 import numpy as np
 
 from transient.analyses import checks
+from transient.analyses.cautions.spinning import spins
 from transient.case import Case
 from transient.laplace.frame.axial import axial_force, held_pattern
 from transient.laplace.frame.counting import buckling_factors
@@ -55,5 +56,6 @@ def buckling(case: Case, count: int | None = None) -> BucklingResult:
             converged=not reason,
             reason=reason,
             notes=tuple(notes),
+            cautions=tuple(spins(case, shapes)),
         )
     )

@@ -7,9 +7,10 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from transient.analyses.cautions import AnyResult, cautioned
+from transient.analyses.cautions.spinning import first_spin
 from transient.analyses.resolving import resolved
 from transient.case import Case
-from transient.errors import CaseError, CaseWarning, ToleranceWarning
+from transient.errors import Buckled, CaseError, CaseWarning, ToleranceWarning
 from transient.laplace.frame.counting import MOST_ROOTS, TooManyRoots
 from transient.laplace.frame.fineness import MOST_CELLS, TooFine
 from transient.model.quantities import QUANTITIES
@@ -40,6 +41,8 @@ def analysing(case: Case, stacklevel: int = _CALLER) -> Iterator[None]:
         warnings.warn(message, CaseWarning, stacklevel=stacklevel)
     try:
         yield
+    except Buckled as error:
+        raise CaseError(" ".join([str(error), *first_spin(case)])) from None
     except TooFine:
         raise case.error(
             "",

@@ -7,6 +7,7 @@ import numpy as np
 
 from transient.analyses import cautions, checks, suspects
 from transient.analyses.buckling import buckling
+from transient.analyses.cautions.spinning import spins
 from transient.analyses.modes import modes
 from transient.analyses.resolving import resolved
 from transient.case import Case
@@ -28,7 +29,7 @@ def inspect(case: Case) -> Inspection:
         with checks.analysing(case):
             structure = Structure(case, "long-term")
             motions = free_motions(structure)
-        suspect, notes = [_unprefixed(case, message) for message in case.warnings], []
+        suspect, notes = [_unprefixed(case, message) for message in case.warnings], list[str]()
         if motions:
             ways = "; ".join(describe(structure, motion) for motion in motions[:3])
             tipping = TIPPING * (case.space is SPACE)
@@ -40,7 +41,9 @@ def inspect(case: Case) -> Inspection:
         factor, hz, reason, carried = None, np.zeros(0), "", False
         try:
             if preloaded and not motions:
-                factor = next(iter(buckling(case, 1).factors.tolist()), None)
+                first = buckling(case, 1)
+                factor = next(iter(first.factors.tolist()), None)
+                (suspect if _buckling(factor) else notes).extend(spins(case, first.shapes))
             carried = not preloaded or (not motions and (factor is None or factor > 1))
             if not carried:
                 notes.append("The periods are those without the preload, which the structure cannot carry.")

@@ -10,6 +10,7 @@ from solvers.newmark.series import low_pass_reach
 from solvers.newmark.stepper import Scheme
 from solvers.newmark.system import Factors
 from transient.case import Case
+from transient.errors import Buckled
 from transient.layout.beds import largest
 from transient.model.quantities import Unit, What
 from transient.newmark.assembly import AssembledMesh
@@ -102,11 +103,12 @@ class Problem:
         if self.mesher.stiffened:
             factor = Preloaded(self.assemble(self.mesher.level(BUCKLING_LEVEL))).buckling_factor()
             if factor <= 1:
-                raise case.error(
+                error = case.error(
                     "preload",
                     f"is above the buckling load{case.layout.without}: the lowest buckling factor is "
                     f"{factor:.4g}, but must be above 1. Lower the preload or stiffen the structure.",
                 )
+                raise Buckled(*error.args)
 
 
 class Discretisation:

@@ -206,7 +206,7 @@ def _draw_deflection(sheet: Sheet, fields: Diagrams, fittings: Fittings, result:
     rest, moves = [*axes, *rungs], [scale * move for move in (*moves, *swings)]
     box = outline.framing(view, list(map(np.add, rest, moves)))
     scene = Scene.on(sheet, box, 62, tallest=5.0 if outline.spatial else 3.8)
-    draw_displaced(scene, outline, rest, moves, bold=True)
+    draw_displaced(scene, outline, rest, moves, bold=True, hidden=outline.lost)
     fittings.draw_supports(scene)
     names = reactions_of(space)
     found = np.reshape([[row[name] for name in names] for row in result.reactions], (-1, len(names)))

@@ -17,6 +17,7 @@ from transient.text import number
 
 TIER = 24  # points from one load on a member to the next
 MOST_TIERS = 3
+CROSS = 5  # points: half the width of the cross on a lost member
 GAP = 1.5  # points from a face to an arrow
 
 _Arrow = Callable[[Scene, Floats, Floats, float, str, float], Floats]
@@ -80,12 +81,24 @@ def draw_loads(scene: Scene, outline: Outline) -> None:
                 _point(scene, outline, point, force, action.key, colour)
             _strains(scene, outline, action, colour)
             _support_motion(scene, outline, action, colour)
+            _lost(scene, outline, action)
             if action.spreads:
                 _spread(scene, outline, action, TIER * tier, colour)
             elif action.moving is not None:
                 _train(scene, outline, action.moving, action.key, TIER * tier)
             elif action.ground is not None or any(action.body):
                 corner = _body(scene, corner, action, colour)
+
+
+def _lost(scene: Scene, outline: Outline, action: Action) -> None:
+    """Draw the members that a load removes in red, with a cross."""
+    for k in action.removes:
+        middle = outline.members[k].parameter(np.array([0.5]))
+        (at,), (t, n, _) = outline.points(k, middle), outline.triads(k, middle)[:, 0]
+        scene.line(outline.axes[k], RED, 1.6, z=7)
+        for arm in (t + n, t - n):
+            scene.line(at + np.outer((-CROSS, CROSS), scene.pt * arm), RED, 1.6, z=7)
+        scene.label(at + CROSS * scene.pt * n, action.key, n, RED, rank=0)
 
 
 def _clearance(scene: Scene, outline: Outline, member: int, p: Floats, sides: Floats) -> Floats:

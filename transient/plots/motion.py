@@ -21,7 +21,7 @@ MOST_AXLES = 200  # in one frame
 class Motion:
     """The `frames` in a `box`, with what is said of them. `name` describes their trace.
 
-    lines      each member in view, and each device between two places, displaced [frame, station, 3]
+    lines      each member in view and not lost, and each device between two places [frame, station, 3]
     rungs      the marks of twist [frame, rung, end, 3]
     absorbers  the positions of their two ends [frame, absorber, structure or mass, 3]
     axles      for each frame, the positions [axle, 3] of moving loads
@@ -51,7 +51,8 @@ class Motion:
         left, right = (
             (view.left - 3 * room, view.right + 3 * room) if self.outline.long else (-np.inf, np.inf)
         )
-        self.lines = list(compress(lines, (x[:, 0].max() > left and x[:, 0].min() < right for x in rest)))
+        seen = (x[:, 0].max() > left and x[:, 0].min() < right for x in rest)
+        self.lines = [lines[k] for k in compress(range(len(lines)), seen) if k not in self.outline.lost]
         self.lines += hangers(case.layout, xi, lines)
         self.rungs = self.rungs[:, (left < rungs[:, 0, 0]) & (rungs[:, 0, 0] < right)]
         self.axles = _axles(self.outline, times, xi, lines)

@@ -27,6 +27,7 @@ class Outline:
     def __init__(self, case: Case) -> None:
         self.case, self.layout, self.members = case, case.layout, case.layout.members
         self.spatial = case.space is SPACE
+        self.lost = {k for action in self.layout.loads for k in action.removes}
         self.p = [np.linspace(0, 1, self._count(member)) for member in self.members]
         self.axes = [self.points(k, p) for k, p in enumerate(self.p)]
         every = np.concatenate(self.axes)

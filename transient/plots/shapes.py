@@ -1,5 +1,6 @@
 """Mode and buckling shapes."""
 
+from collections.abc import Container
 from typing import NamedTuple
 
 import numpy as np
@@ -107,12 +108,19 @@ def _box(outline: Outline, shape: Displaced) -> Box:
 
 
 def draw_displaced(
-    scene: Scene, outline: Outline, rest: list[Floats], moves: list[Floats], bold: bool
+    scene: Scene,
+    outline: Outline,
+    rest: list[Floats],
+    moves: list[Floats],
+    bold: bool,
+    hidden: Container[int] = (),
 ) -> None:
     """Draw the members at rest and displaced, and then their rungs, each tied to its place at rest."""
     for axis in outline.axes:
         scene.line(axis, PALE, 1.2, z=1)
     for k, (line, move) in enumerate(zip(rest, moves, strict=True)):
+        if k in hidden:
+            continue
         is_rung = k >= len(outline.axes)
         scene.line(line + move, BLUE, 1.5 if bold and not is_rung else 0.8, z=4)
         if is_rung:

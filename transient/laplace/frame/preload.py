@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from transient.errors import Buckled
 from transient.laplace.frame.axial import axial_force
 from transient.laplace.frame.counting import buckling_factors
 from transient.laplace.frame.engine import Engine
@@ -29,9 +30,10 @@ def stable_axial_force(structure: Structure) -> AxialForce | None:
         if engine.solve(np.zeros(1, complex), counting=True).negatives[0] == engine.graph.constraints:
             return preload
     factor = min([preload.shear_limit, *buckling_factors(rest, preload, 1).values])
-    raise structure.case.error(
+    error = structure.case.error(
         "preload",
         f"is above the buckling load{structure.layout.without}: the structure buckles at a factor of "
         f"{factor:.6g} on it. Reduce the preload or stiffen the structure; `transient buckling` shows the "
         "shape.",
     )
+    raise Buckled(*error.args)
