@@ -17,6 +17,9 @@ def trapped_table(seed: int, space: bool = False) -> Json:
         if draw.chance(chance):
             trap(draw, table)
     table["response"]["rtol"] = draw.pick(1e-2, 3e-3, 1e-3, 1e-3)
+    for trap in (_signed, _lost_prop):
+        if draw.chance(RESOLVED):
+            trap(draw, table)
     return table
 
 
@@ -123,6 +126,25 @@ def _coarse(draw: Draw, table: Json) -> None:
     table["response"] |= {"duration": draw.pick(7, 20, 40) * dt, "dt": dt}
 
 
+def _signed(draw: Draw, table: Json) -> None:
+    push = {"on": "a", "qn": draw.between(200, 2000), "qy": -500, "history": draw.history()}
+    table["load"].append(push | {"sign_of_mode": draw.pick(1, 2, 3, 4)})
+
+
+def _lost_prop(draw: Draw, table: Json) -> None:
+    """A prop that goes, with its support."""
+    at = f"a:{draw.between(0.2, 0.8)}"
+    prop = {"name": "prop", "from": at, "axis": {"shape": "line", "length": 3}, "rotate": -80}
+    table["member"].append(prop | {"section": {"shape": "circle", "diameter": draw.between(0.1, 0.3)}})
+    table["joint"] += [{"between": [at, "prop:start"], "type": "hinge"}] * draw.chance(0.5)
+    table["support"].append({"at": "prop:end", "type": "clamped"})
+    table["preload"] = [own for own in table["preload"] if not own.get("release")] or [{"gravity": 2}]
+    history = draw.pick({"type": "step"}, *[{"type": "ramp", "duration": draw.times(0.05, 1)}] * 2)
+    table["load"].append({"remove": "prop", "history": history | {"delay": draw.pick(0, draw.times(0, 1))}})
+    table["probe"].append({"name": "prop", "at": "prop:end", "quantities": [draw.pick("N", "V", "Ry")]})
+
+
+RESOLVED = 0.1  # the chance of each load that needs a solve first
 TRAPS = (
     (_massless, 0.04),
     (_block, 0.2),

@@ -149,7 +149,7 @@ def _is_empty(action: Action) -> bool:
     sizes = [*action.body, *(size for _, force in action.forces for size in force)]
     sizes += [size for s in (*action.spreads, *action.strains) for _, size in s.sizes]
     sizes += [size for _, size in (*action.gaps, *action.shakes)]
-    return not any(sizes) and (
+    return not (any(sizes) or action.removes) and (
         action.moving is None or not (action.moving.forces.any() or action.moving.lane)
     )
 

@@ -19,8 +19,8 @@ from transient.newmark.kinematics import loose_part, self_stresses
 from transient.newmark.materials import member_materials
 from transient.newmark.mesh import Mesher, Piece
 from transient.newmark.modal import Modal
-from transient.newmark.preload import Preloaded
 from transient.newmark.outputs import channel_outputs, direct_shares, static_offsets
+from transient.newmark.preload import Preloaded
 from transient.newmark.sections import STIFFER
 from transient.newmark.signals import load_signals
 from transient.newmark.sprung import sprung_bodies
