@@ -139,7 +139,7 @@ def _lost_prop(draw: Draw, table: Json) -> None:
     table["joint"] += [{"between": [at, "prop:start"], "type": "hinge"}] * draw.chance(0.5)
     table["support"].append({"at": "prop:end", "type": "clamped"})
     table["preload"] = [own for own in table["preload"] if not own.get("release")] or [{"gravity": 2}]
-    history = draw.pick({"type": "step"}, *[{"type": "ramp", "duration": draw.times(0.05, 1)}] * 2)
+    history: Json = draw.pick({"type": "step"}, *[{"type": "ramp", "duration": draw.times(0.05, 1)}] * 2)
     table["load"].append({"remove": "prop", "history": history | {"delay": draw.pick(0, draw.times(0, 1))}})
     table["probe"].append({"name": "prop", "at": "prop:end", "quantities": [draw.pick("N", "V", "Ry")]})
 
