@@ -74,6 +74,12 @@ def _build(mesh):
         section = E, E / (2 + 2 * NU), area, torsion, lateral, inertia, along_n * area, along_b * area
         mass = "-mass", DENSITY * area + added, "-cMass"
         ops.element("ElasticTimoshenkoBeam", tag, a, b, *section, tag, *mass)
+    # The element takes its rotary inertias from all its mass, and the polar one from the torsion constant.
+    area, torsion, lateral, inertia, *_, added, _ = DECK
+    taken = (DENSITY + added / area) * np.array([torsion, lateral, inertia])
+    rest = (DENSITY * np.array([lateral + inertia, lateral, inertia]) - taken) * SPAN / (4 * mesh[0])
+    for node in range(4 * mesh[0] + 1):
+        ops.mass(node, 0.0, 0.0, 0.0, *(rest / (1 if node % (4 * mesh[0]) else 2)).tolist())
     ops.constraints("Plain")
     ops.numberer("RCM")
     ops.system("BandSPD")

@@ -65,8 +65,8 @@ class PlacedAxis:
         return self.origin[0] + x, self.origin[1] + y
 
     def _turned(self, own: tuple[P, ...]) -> tuple[P, ...]:
-        rows = self.rotation[: len(self.origin)]
-        return tuple(cast(P, sum(a * b for a, b in zip(row, own, strict=False))) for row in rows)
+        rows, (x, y, *z) = self.rotation[: len(self.origin)], own
+        return tuple([a * x + b * y + c * z[0] if z else a * x + b * y for a, b, c in rows])
 
     def tangent(self, p: P) -> tuple[P, ...]:
         """Return the global components of the tangent."""

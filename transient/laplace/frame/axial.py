@@ -23,6 +23,7 @@ from transient.model.directions import SPACE
 ROUND_OFF = 1e-10  # an axial force below this share of the largest force is none
 COARSE_ERROR = 1e-8  # of N0 with doubled steps, so that N0 itself is well within any tolerance
 RESTRAINED = 1e-4  # of the force that would hold back an imposed motion: the least that the forces count as
+SPATIAL = Fineness(0.035, 0.0175)  # a first mesh on which the moments are that good too
 _TRACE = 1e-30  # a factor on the preload small enough to have no effect
 
 
@@ -51,7 +52,7 @@ def _sunk(engine: Engine, loads: Sparse) -> dict[int, Sunk]:
     return found
 
 
-def axial_force(structure: Structure, fineness: Fineness = STATIC) -> tuple[AxialForce | None, bool]:
+def axial_force(structure: Structure, fineness: Fineness | None = None) -> tuple[AxialForce | None, bool]:
     """Return N0, or None if there is none, and whether any of it can buckle the structure."""
     pattern = held_pattern(structure)
     if pattern is None:
@@ -78,7 +79,7 @@ def axial_force(structure: Structure, fineness: Fineness = STATIC) -> tuple[Axia
             size,
         ), excess
 
-    trial, size = refined(solve, fineness)
+    trial, size = refined(solve, fineness or (SPATIAL if rest.space is SPACE else STATIC))
     mesh = Mesh(structure, np.zeros(len(structure.laws)), trial.fineness, preload=trial, factor=_TRACE)
     axial = mesh.fields[PRELOAD] / _TRACE
     largest = np.maximum.reduceat(np.abs(axial), POINTS * mesh.starts[:-1])

@@ -36,6 +36,7 @@ NEAREST_SHEAR_LIMIT = 0.998  # buckling factors accumulate at that limit, where 
 GROWTH = 1.5, 16.0  # the least and the most by which the top x of a search grows, when it holds too few roots
 BEYOND = 1.002  # a search passes its bound in x by this, so that it loses no root that moves across it
 ASKEW = 0.0137  # shifts the first trials, or they would land right on the roots of a uniform member
+COSTLY = 100.0  # rough microseconds for one trial, above which a wasted round costs more than a further call
 TRIALS_A_ROOT, MOST_TRIALS = 1.5, 48  # in the first round, which is wasted if its top is too low
 
 
@@ -124,17 +125,35 @@ class _Search:
             return Mesh(structure, np.zeros(len(structure.laws)), fineness, preload=preload, factor=reach)
         return Mesh(structure, np.array([reach]), fineness, preload=preload, rigid=later > 0)
 
-    def _roots(self, engine: Engine, coarse: bool, x: Floats) -> Floats | None:
-        """Return the roots from first trials x, which end at the top; or None, if that has had to rise."""
-        trial, top = partial(engine.count, coarse=coarse, buckling=self.buckling), self.top
-        below, logarithm = trial(x)
-        found = max(int(below[-1]), self.zeros)
+    def _rises(self, found: int) -> bool:
+        """Raise the top if too few roots were `found` below it, and return whether it rose."""
+        top = self.top
         if self.count and found < self.count:
             growth = min(((self.count + 1) / (found + 0.5)) ** (1.5 * self.power), GROWTH[1])
             nearer = min((top + 3 * self.limit) / 4, NEAREST_SHEAR_LIMIT * self.limit)
             self.top = min(max(growth, GROWTH[0]) * top, nearer)
-            if self.top > top:
+        return self.top > top
+
+    def _rough(self, engine: Engine) -> Floats | None:
+        """Return the roots with doubled steps. Where trials are costly, one batch first tests the top."""
+        x = self.top * self.grid
+        if self.count and engine.joining_cost > COSTLY and len(x) > WIDTH:
+            looks = x[len(x) // WIDTH - 1 :: len(x) // WIDTH]
+            below = engine.count(looks, True, self.buckling)[0]
+            if self._rises(found := max(int(below[-1]), self.zeros)):
+                if found == self.zeros:  # far too low, as when hangers are taut
+                    self._rises(found)
                 return None
+            if below[-1] > self.count:
+                self.top = float(looks[(below > self.count).argmax()])
+        return self._roots(engine, True, self.top * self.grid)
+
+    def _roots(self, engine: Engine, coarse: bool, x: Floats) -> Floats | None:
+        """Return the roots from first trials x, which end at the top; or None, if that has had to rise."""
+        trial = partial(engine.count, coarse=coarse, buckling=self.buckling)
+        below, logarithm = trial(x)
+        if self._rises(found := max(int(below[-1]), self.zeros)):
+            return None
         last = min(self.count or found, found)
         if last > MOST_ROOTS and not self.count:
             raise TooManyRoots
@@ -145,7 +164,7 @@ class _Search:
         while True:
             reach = max(self.top, self.usual)  # enough for any shape, a rigid one too
             engine = Engine(self._mesh(fineness, reach))
-            if (rough := self._roots(engine, True, self.top * self.grid)) is None:
+            if (rough := self._rough(engine)) is None:
                 continue
             allowed = self._allowed(rough, reach, fineness)
             x = np.concatenate((rough - allowed, rough + allowed, BEYOND * rough[-1:]))

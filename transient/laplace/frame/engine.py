@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from solvers.arrays import Complexes, Floats, Integers
-from solvers.chebyshev import Fit
+from solvers.chebyshev import Fit, Panel, exact, nodes
 from solvers.frame import shooting
 from solvers.frame.chains import Transfers
 from solvers.frame.network import NO_AMOUNTS, Solution, Sparse, Term
@@ -25,6 +25,7 @@ SEGMENT_COST, COLUMN_COST, UNKNOWN_COST, SIDE_COST = 0.15, 0.15, 0.1, 0.02
 PIECE_COST = 20_000  # long jobs are cut into pieces of about this much work, so that Ctrl-C is heard
 THREAD_COST = 2000  # a job of more is worth a second thread
 BULKY = 5000  # values for each s, which cost more to join from two batches than a second thread saves
+FIT_GAIN, MOST_FITTED = 2.0, 50_000  # shooting over joining, and segments times freedoms squared: 200 MB
 MOST_BATCHES = 512  # in a piece, which bounds its memory
 
 
@@ -194,6 +195,14 @@ class Engine:
             return found.reshape(*found.shape[:-2], -1)
 
         return Fit(matrices, low, high) if self.direct else None
+
+    def fits_cheaply(self, a: float, low: float, high: float) -> bool:
+        """Return whether shooting is most of the work, and a `fit` would need few panels and little room."""
+        if not self.direct or self._shooting_cost < FIT_GAIN * self.joining_cost:
+            return False
+        lam, nu = self.variables(a + 1j * nodes(low, (low + high) / 2))
+        smooth = exact(Panel(low, high, np.concatenate((lam, nu[1]))))
+        return smooth and len(self.mesh.first) * self.graph.n**2 <= MOST_FITTED
 
     def _laws(self, segments: Integers) -> Integers:
         return self.structure.law_of[self.mesh.member[self.mesh.first[segments]]]

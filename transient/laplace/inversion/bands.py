@@ -23,6 +23,7 @@ OUTRIGHT_MICROSECONDS = 500  # a stretch that costs less than this is solved at 
 SHORTEST = 64  # and so is one of no more terms than a fit would solve
 THREADED_MICROSECONDS, THREADED_TERMS = 120, 2**15  # for each s, and in a block: worth a second thread
 CELL_COST, REFINING_WORK = 4, 3e6  # rough microseconds to mesh a cell, and past which no finer mesh is tried
+FITTED_RTOL = 1e-7, 0.1  # below, a fit of the transfer matrices could show; above, few solves are needed
 MESH_RUNG = 4.0  # under a record, a mesh is refined for an error that is a power of this
 FINEST_PHASE = 0.02  # RK5's error is then below round-off
 SMOOTHING_SHARE = 0.1  # of the fit's tolerance, for the polynomials that stand in for it at high terms
@@ -92,6 +93,12 @@ class Band:
         search = Interpolation(terms.stations, z, weight, solve, *rules)
         seeds = search.seeds(0, len(z))
         s = line.at(terms.stations[seeds])
+        if (
+            demands.rtol >= FITTED_RTOL[0]
+            and demands.rtol <= FITTED_RTOL[1]
+            and terms.end - terms.begin > shortest
+        ):
+            source.expect(line.a, line.step * terms.begin, line.step * terms.end)
         values, sizes = source.solve(s)
         zero = self._zeros(
             source, fineness, s, values, sizes, np.add.reduceat(weight, seeds, axis=1), demands.rtol

@@ -33,6 +33,9 @@ class Standing(ABC):
         rows, sizes = self.rows(s, coarse)
         return rows.reshape(-1, len(s)), sizes
 
+    def expect(self, a: float, low: float, high: float) -> None:  # noqa: B027
+        """Note that many solves will follow, from s = a + i low to a + i high."""
+
     @abstractmethod
     def rows(self, s: Complexes, coarse: bool) -> tuple[Complexes, Floats]:
         """Return the rows [channel, pattern, s] and the sizes."""
@@ -57,11 +60,24 @@ class Fixed(Standing):
             carried = [[(z, ONE, structure.length)] for z in graph.absorbers]
             self._following = Sparse.of(gaps), Sparse.of(self._readout.terms + carried)
         self._loads = Sparse.of(sides)
+        self._along: tuple[float, float, float] | None = None
         super().__init__(len(mesh.span), engine.cost * (1 + bool(self._moved)))
+
+    def expect(self, a: float, low: float, high: float) -> None:
+        if self.engine.fits_cheaply(a, low, high):
+            self._along, self._fit = (a, low, high), self.engine.fit(a, low, high)
 
     def rows(self, s: Complexes, coarse: bool) -> tuple[Complexes, Floats]:
         """Return the rows [channel, pattern, s] and the sizes."""
-        rows, sizes, _, _ = self.engine.solve(s, self._loads, self._readout.rows, coarse)
+        fit = None
+        if self._along and not coarse:
+            (a, low, high), order = self._along, s.imag.argsort()
+            fit = self._fit if (s.real == a).all() and low <= s.imag.min() <= s.imag.max() <= high else None
+        if fit:
+            found = self.engine.solve(s[order], self._loads, self._readout.rows, fit=fit)
+            rows, sizes = (own.take(order.argsort(), -1) for own in found[:2])
+        else:
+            rows, sizes, _, _ = self.engine.solve(s, self._loads, self._readout.rows, coarse)
         if self._moved:
             count = len(self.engine.mesh.patterns)
             rows[:, self._moved] += self._spared(
