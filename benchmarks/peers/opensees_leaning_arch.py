@@ -4,7 +4,8 @@ Straight Timoshenko elements with consistent mass and P-delta, Rayleigh damping 
 Newmark's average acceleration. The banded matrix is factored once, and the whole run is one call.
 
 P-delta has the preload's axial force, but not its shear and moment. So this model tends to an answer of its
-own, and the benchmark measures its error from that. A `mesh` is the number of elements in a quarter of the
+own, 1.5% from the reference at the crown and 13% in the deck's twist. The benchmark forgives that, and measures
+its error from that answer. A `mesh` is the number of elements in a quarter of the
 deck, in a quarter of the rib, and in a hanger.
 """
 
@@ -24,7 +25,8 @@ DECK = 0.12, 0.02, 0.09, 0.008, 0.3, 0.5, 600.0, np.array([0.0, 0.0, 1.0])
 HANGER = _AREA, 2 * _INERTIA, _INERTIA, _INERTIA, 6 / 7, 6 / 7, 0.0, ACROSS
 SMALL = 1e-4  # the shaking is scaled by this, and the response back, so that P-delta stays linear
 
-SETTINGS = {}
+# By error: the mesh, and the steps to a sample. The error of each was measured alone, and they share the whole.
+SETTINGS = {1e-3: ((10, 36, 12), 16), 1e-4: ((32, 116, 38), 52)}
 
 
 def _model(mesh):
@@ -72,7 +74,7 @@ def _build(mesh):
     for tag, (a, b, (area, torsion, lateral, inertia, along_n, along_b, added, way)) in enumerate(elements):
         ops.geomTransf("PDelta", tag, *way.tolist())
         section = E, E / (2 + 2 * NU), area, torsion, lateral, inertia, along_n * area, along_b * area
-        mass = "-mass", DENSITY * area + added, "-cMass"
+        mass = "-mass", DENSITY * area + added, "-cMass", "-geomNonlinear"
         ops.element("ElasticTimoshenkoBeam", tag, a, b, *section, tag, *mass)
     # The element takes its rotary inertias from all its mass, and the polar one from the torsion constant.
     area, torsion, lateral, inertia, *_, added, _ = DECK
