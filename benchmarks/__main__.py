@@ -11,7 +11,18 @@ os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "TRA
 
 
 def main() -> None:
-    from benchmarks import arch, bridges, devices, processes, railway, scaling, spectrum, statics, vectors
+    from benchmarks import (
+        arch,
+        bridges,
+        devices,
+        processes,
+        railway,
+        scaling,
+        space,
+        spectrum,
+        statics,
+        vectors,
+    )
 
     warnings.filterwarnings("ignore", module="benchmarks")  # the cautions are still worked out, and timed
     sections = {
@@ -26,6 +37,8 @@ def main() -> None:
         "devices": devices.against_opensees,
         "slack": devices.growth,
         "beds": statics.beds,
+        "space": space.against_the_plane,
+        "leaning": space.against_opensees,
         "scaling": scaling.growth,
         "parallel": scaling.parallel,
         "vectors": vectors.instructions,

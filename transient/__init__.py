@@ -1,4 +1,4 @@
-"""How plane arches, curved beams and frames of them respond in time, with the error.
+"""How arches, curved beams and frames of them respond in time, with the error.
 
     import transient
 

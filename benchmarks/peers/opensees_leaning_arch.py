@@ -4,8 +4,8 @@ Straight Timoshenko elements with consistent mass and P-delta, Rayleigh damping 
 Newmark's average acceleration. The banded matrix is factored once, and the whole run is one call.
 
 P-delta has the preload's axial force, but not its shear and moment. So this model tends to an answer of its
-own, 1.5% from the reference at the crown and 13% in the deck's twist. The benchmark forgives that, and measures
-its error from that answer. A `mesh` is the number of elements in a quarter of the
+own, 1.5% from the reference at the crown and 13% in the deck's twist. The benchmark forgives that, and
+measures its error from that answer. A `mesh` is the number of elements in a quarter of the
 deck, in a quarter of the rib, and in a hanger.
 """
 
@@ -25,7 +25,7 @@ DECK = 0.12, 0.02, 0.09, 0.008, 0.3, 0.5, 600.0, np.array([0.0, 0.0, 1.0])
 HANGER = _AREA, 2 * _INERTIA, _INERTIA, _INERTIA, 6 / 7, 6 / 7, 0.0, ACROSS
 SMALL = 1e-4  # the shaking is scaled by this, and the response back, so that P-delta stays linear
 
-# By error: the mesh, and the steps to a sample. The error of each was measured alone, and they share the whole.
+# By error: the mesh, and the steps to a sample. They share the error, each measured alone.
 SETTINGS = {1e-3: ((10, 36, 12), 16), 1e-4: ((32, 116, 38), 52)}
 
 

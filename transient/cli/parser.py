@@ -49,7 +49,7 @@ def build_parser() -> argparse.ArgumentParser:
     """Return the parser of the whole command line."""
     parser = _Parser(
         prog="transient",
-        description="The response in time of plane arches, curved beams and frames, with its error.",
+        description="The response in time of arches, curved beams and frames, with its error.",
         epilog=_EPILOG,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,

@@ -20,6 +20,7 @@ from transient.laplace.transform.transfer import static_values
 from transient.layout import Action, Channel
 from transient.layout.histories import Timing
 from transient.layout.layout import Layout
+from transient.model.directions import SPACE
 from transient.text import number, some
 
 LEVER = 10.0  # the most that a member's force is taken to exceed the loads: the thrust at a rise of 1/40
@@ -29,6 +30,7 @@ MOST_STRUTS = 200  # each is a further channel
 ROUGH, FINE = 0.5, 0.01
 SAMPLES = 16  # the extremes are found between them
 STATIC_RTOL = 1e-3
+LARGE, HARMONICS = 20, 3  # members; and of the rate at which an axle passes joints, which a filter keeps
 SLIGHT = 0.01  # of the Euler load: less compression is none
 
 Forces = Callable[[list[Channel], Floats, float], tuple[Floats, Floats]]  # the least N, and its error
@@ -41,7 +43,8 @@ def in_time(case: Case) -> Iterator[Remark]:
     def forces(listed: list[Channel], limits: Floats, rtol: float) -> tuple[Floats, Floats]:
         from transient.laplace.inversion.histories import histories  # slow to import
 
-        excitation = Excitation.of(case, Subject(case, listed))
+        hz = _cutoff(case.layout)
+        excitation = Excitation.of(case, Subject(case, [own._replace(cutoff_hz=hz) for own in listed]))
         excitation.total = True
         excitation.floor = np.maximum(
             excitation.floor, limits
@@ -52,6 +55,15 @@ def in_time(case: Case) -> Iterator[Remark]:
         )
 
     yield from _judged(case, case.layout.loads, partial(_swing, end=end), forces, "during the response")
+
+
+def _cutoff(layout: Layout) -> float | None:
+    """Return the filter for a large frame in space under moving loads, which would else take a minute."""
+    movers = [own.moving for own in layout.loads if own.moving]
+    if layout.space is not SPACE or len(layout.members) < LARGE or len(movers) < len(layout.loads):
+        return None
+    passes = (sum(len(layout.points[k]) - 1 for k, _ in own.path) * own.speed / own.length for own in movers)
+    return max((HARMONICS * hz for hz in passes), default=None)
 
 
 def at_rest(
