@@ -26,7 +26,8 @@ CLAMPED = [{"at": "beam:start", "type": "clamped"}]
 
 def _rod(axis: Json, **tables: Any) -> transient.Case:
     member = {"name": "beam", "axis": axis, "section": SECTION}
-    return beam(**{"dimensions": 3, "member": [member], "support": CLAMPED} | tables)
+    given: Json = {"dimensions": 3, "member": [member], "support": CLAMPED}
+    return beam(**given | tables)
 
 
 def _tip(axis: Json, load: Json, *quantities: str) -> list[float]:
