@@ -43,7 +43,7 @@ def draw_devices(scene: Scene, outline: Outline, named: bool = False) -> None:
                 scene, start, side, device.kind != "viscous", device.kind == "viscous"
             )
             symbols.disc(scene, end, 2.2, ORANGE, ORANGE)
-            scene.label(end + 4 * scene.pt * side, f"{device.name} ({device.kind})", side, ORANGE, rank=3)
+            scene.label(end + 4 * scene.pt * side, device.name, side, ORANGE, rank=3)
 
 
 def hangers(layout: Layout, xi: Sequence[Floats], lines: Sequence[Floats]) -> list[Floats]:

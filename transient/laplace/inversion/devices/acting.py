@@ -15,6 +15,7 @@ from transient.laplace.frame.settling import unit_pattern
 from transient.laplace.inversion.budget import MOST_WORK
 from transient.laplace.inversion.devices.receptances import Receptances
 from transient.laplace.inversion.devices.stand_ins import StandIns
+from transient.layout.resting import Rest
 
 # The limits on a level: its steps, and those times the channels, the square of the ports, and both at once.
 MOST_STEPS, MOST_VALUES, MOST_WEIGHTS, MOST_PRODUCTS = 2**21, 3e7, 1.3e8, 4e8
@@ -115,6 +116,7 @@ class Course(NamedTuple):
     """
 
     rtol: float
+    rest: Rest
     ladder: Ladder
     ports: list[int]
     excess: dict[int, Floats]

@@ -64,11 +64,9 @@ def device_histories(
     excitation = loaded(rows)
     for start in range(MOST_STARTS):
         stand_ins = StandIns(excitation, rows, timing, max(LINEAR_SHARE * rtol / tighten, FINEST), solve)
-        if not stand_ins.horizon:
-            return _unchanged(stand_ins)
         stepper = Stepper(stand_ins, rtol, max(KERNEL_SHARE * rtol / tighten, FINEST))
         if not stepper.ports:
-            courses[timing.end] = Course(rtol, stepper.ladder, [], {}, 0.0)
+            courses[timing.end] = Course(rtol, stand_ins.rest, stepper.ladder, [], {}, 0.0)
             return _unchanged(stand_ins)
         run = _Run(Judge(stepper, rtol), rtol, max(run.halvings - 2, 0) if run else 0, run)
         error, linear = run.judge.error.max(), float(run.judge.linear_error.max())
@@ -83,7 +81,9 @@ def device_histories(
     if len(run.judge.differences) > 1 and run.judge.step_error.max() <= rtol <= (
         course.rtol if course else 1
     ):
-        courses[timing.end] = Course(rtol, stepper.ladder, stepper.ports, stepper.excess, run.judge.loop)
+        courses[timing.end] = Course(
+            rtol, stand_ins.rest, stepper.ladder, stepper.ports, stepper.excess, run.judge.loop
+        )
     return run.histories()
 
 
@@ -91,7 +91,9 @@ def _replayed(
     excitation: Excitation, rows: Rows, course: Course, timing: Timing, rtol: float, solve: Solve
 ) -> Histories | None:
     """Return further channels under an earlier course, unless it is too short or too coarse for them."""
-    stand_ins = StandIns(excitation, rows, timing, LINEAR_SHARE * rtol if course.ports else rtol, solve)
+    stand_ins = StandIns(
+        excitation, rows, timing, LINEAR_SHARE * rtol if course.ports else rtol, solve, course.rest
+    )
     if stand_ins.horizon > course.ladder.horizon:
         return None
     if not course.ports:

@@ -9,7 +9,7 @@ from solvers.arrays import Floats
 from solvers.inversion import durbin
 from transient.case import Case
 from transient.laplace.frame.patterns import Pattern
-from transient.laplace.frame.settling import preloaded, settled
+from transient.laplace.frame.settling import preloaded, unit_pattern
 from transient.laplace.inversion.linear import Linear
 from transient.laplace.inversion.planning import SETTLED
 from transient.laplace.transform.excitation import STATIC_RTOL, Excitation, Subject
@@ -75,16 +75,26 @@ class StandIns:
     values, extremes  [row, sample] and [row, 4]
     error, doubt      by row: their absolute errors
     offset            by wanted channel: its value before t = 0
+
+    Without the strokes among its rows, it must be given the `rest`.
     """
 
-    def __init__(self, excitation: Excitation, rows: Rows, timing: Timing, rtol: float, solve: Solve) -> None:
+    def __init__(
+        self,
+        excitation: Excitation,
+        rows: Rows,
+        timing: Timing,
+        rtol: float,
+        solve: Solve,
+        rest: Rest | None = None,
+    ) -> None:
         self.subject, self.rows, self.timing, self._excitation = excitation.subject, rows, timing, excitation
         self.floor = excitation.floor
-        self.rest, self.offset = self._at_rest()
+        self.rest, self.offset = self._at_rest(rest)
         self.horizon = end = timing.end
         self.horizon += (durbin.exponent(rtol) + SETTLED) / self.subject.filter_decay
         sparse, drive = timing.dt is None or len(timing.times) < min(DRIVING_SAMPLES, 1 / rtol), None
-        if rows.leading and (self.horizon > end or (sparse and end)):
+        if rows.leading and (self.horizon > end or sparse):
             dt = self.horizon / DRIVING_SAMPLES
             if timing.dt is not None:  # the steps then divide its period
                 dt = timing.dt * 2.0 ** min(math.floor(math.log2(dt / timing.dt)), 0)
@@ -107,16 +117,24 @@ class StandIns:
         extremes = np.hstack((found.extremes[:, :2] - offset, found.extremes[:, 2:]))
         return found.values - offset, extremes, found.error * linear.scale, found.peak_error * whole
 
-    def _at_rest(self) -> tuple[Rest, Floats]:
+    def _static(self, patterns: Sequence[Pattern]) -> Floats:
+        """Return [solved row, pattern]. Under `modes_below`, what is released is held by those modes alone."""
+        excitation = self._excitation
+        return static_values(excitation.channels, patterns, excitation.preload, STATIC_RTOL).value.real
+
+    def _at_rest(self, rest: Rest | None) -> tuple[Rest, Floats]:
         """A released preload moves the devices on from their state under the others."""
         excitation, rows = self._excitation, self.rows
-        structure, offset = excitation.structure, excitation.offset
-        held = rest = preloaded(structure)
-        if released := [action for action in structure.layout.preloads if action.release]:
-            rest = settled(structure, released, excitation.preload, held, "the released preload")
+        held, offset, layout = preloaded(excitation.structure), excitation.offset, excitation.structure.layout
+        if rest is None and (released := [action for action in layout.preloads if action.release]):
+            free = self._static([Pattern.of(released)])[rows.port, 0]
+            units = [unit_pattern(device) for device in held.devices]
+            rest = held.loaded(
+                free, lambda: self._static(units)[rows.port], layout.source, "the released preload"
+            )
+        rest = rest or held
         if added := rest.since(held):
-            found = static_values(excitation.channels, [Pattern.of(added)], excitation.preload, STATIC_RTOL)
-            offset = offset + found.value[:, 0].real
+            offset = offset + self._static([Pattern.of(added)])[:, 0]
         offset, origin = rows.wanted(offset), Rest.unloaded(rest.devices) if excitation.total else held
         for own, values in (
             (rows.strokes, rest.stroke - origin.stroke),

@@ -30,7 +30,7 @@ def _ladder(stand_ins: StandIns, rtol: float, kernel_rtol: float) -> Ladder:
     timing, horizon = stand_ins.timing, stand_ins.horizon
     steps = float(np.clip(FIRST_STEPS / math.sqrt(rtol), *FIRST_BOUNDS))
     steps = max(min(steps, FIRST_LOAD / load_of_a_step(stand_ins, len(stand_ins.rows.ports))), FEWEST_STEPS)
-    unit, exponent = timing.dt or timing.end or horizon, durbin.exponent(kernel_rtol)
+    unit, exponent = timing.dt or timing.end, durbin.exponent(kernel_rtol)
     h = unit * 2.0 ** math.floor(math.log2(horizon / steps / unit))
     ratio = float(np.clip(exponent / max(math.log(kernel_rtol / NOISE), 1.0), *PERIODS))
     least = max(ratio * horizon, 2 * horizon - timing.end) / h
