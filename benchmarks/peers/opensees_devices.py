@@ -17,8 +17,8 @@ import openseespy.opensees as ops
 # The cheapest single runs found with every channel within 1e-3 of the reference. They were tuned with the
 # answer in hand.
 SETTINGS = {
-    "device-isolated-arch": {"mesh": (8, 1), "substeps": 16, "digits": 7},
-    "device-slack-hangers": {"mesh": (4, 2), "substeps": 16, "digits": 7},
+    "device-isolated-arch": {"mesh": (20, 12), "substeps": 16, "digits": 7},
+    "device-slack-hangers": {"mesh": (20, 6), "substeps": 18, "digits": 7},
 }
 DEVICES, SPRINGS = 10_000, 20_000  # where their tags start
 

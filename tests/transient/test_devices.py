@@ -119,6 +119,25 @@ def test_a_released_preload_leaves_a_bearing_yielded(method):
         assert_meets(result, channel, exact[channel], slack=1e-5)
 
 
+@pytest.mark.parametrize("method", METHODS)
+def test_a_body_on_a_shut_gap_lifts_off_and_lands(method):
+    """It leaves the spring k with the speed that its energy gives, and flies under its weight."""
+    weight, k, blow = 20.0, STOP["spring"], 2.0
+    tables = {
+        "support": [{"at": "bar:start", "fix": ["uy", "rotation"]}],
+        "preload": [{"at": "bar:end", "fx": -weight}],
+    }
+    tables["response"] = {"duration": 0.3, "dt": 0.01, "total": True}
+    case = oscillator(STOP | {"gap": 0.0}, force=blow, history={"type": "impulse"}, probe=[], **tables)
+    result, energy = transient.response(case, 1e-3, method), blow**2 / (2 * MASS) - weight**2 / (2 * k)
+    assert result["d0.force"][0] == pytest.approx(-weight)
+    assert result.peaks["d0.stroke"]["max"] == pytest.approx(energy / weight, rel=2e-3)
+    assert result.devices["d0"]["time_closed"] == pytest.approx(
+        0.3 - np.sqrt(8 * MASS * energy) / weight, rel=5e-3
+    )
+    assert "d0 (gap) as the spring" in " ".join(transient.modes(case, 1).notes)
+
+
 def test_any_times_and_a_delay_give_the_same_values():
     times = [0.33, 0.71, 1.234]
     late = oscillator(
@@ -203,7 +222,8 @@ def test_space_gives_the_plane_s_answer_in_a_turned_plane(method):
         assert_meets(result, name, exact, slack=4e-5)
 
 
-@pytest.mark.parametrize("seed", range(4))
+# The first that take under a second, and one in which a few modes hold a released preload.
+@pytest.mark.parametrize("seed", [2, 3, 6, 7, 52])
 def test_random_cases_with_devices(seed):
-    row = hunt.examine(seed, referees=("opening",), kind="devices")
+    row = hunt.examine(seed, referees=("newmark",), kind="devices")
     assert row["verdicts"] and row["outcome"] != "wrong", row

@@ -116,7 +116,7 @@ def test_the_reference_s_buckling_factors():
 
 
 def test_modes_warn_of_a_hanger_that_is_already_slack():
-    with pytest.warns(transient.CaseWarning, match="Under the preload d0 is slack"):
+    with pytest.warns(transient.CaseWarning, match="The preload makes d0 go slack"):
         transient.modes(oscillator(HANGER, preload=[{"at": "bar:end", "fx": -1e-3}]), 1)
 
 

@@ -49,6 +49,11 @@ class PlacedDevice(NamedTuple):
         return self.values[0] if self.sprung else 0.0
 
     @property
+    def departs(self) -> str:
+        """What it does where it leaves its stand-in."""
+        return self.law.DEPARTS if self.sprung == self.law.SPRUNG else "lift off"
+
+    @property
     def stand_in(self) -> Link:
         """Its spring as a link."""
         return Link(self.a, self.b, self.direction, False, self.values[0], 0.0)

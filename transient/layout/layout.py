@@ -7,6 +7,7 @@ from loads.errors import LoadError
 from loads.histories import History, Sampled
 from transient.errors import CaseError
 from transient.layout.actions import Action, resolve
+from transient.layout.bearing import with_bearings
 from transient.layout.beds import holds
 from transient.layout.channels import Channel, probe_channels
 from transient.layout.combinations import combinations
@@ -68,7 +69,9 @@ class Assembly:
         # Only in a case that is refused is a member missing, or a bare axis.
         self.members = tuple(cast(PlacedMember, locator.members[i]) for i in sorted(locator.members))
         self.ties = Ties(case, locator, joins, problems)
-        self.devices = place_devices(case.devices, self.ties, problems)
+        self.devices = with_bearings(
+            place_devices(case.devices, self.ties, problems), self.members, self.ties
+        )
         self.beds = [
             link
             for k, own in locator.members.items()

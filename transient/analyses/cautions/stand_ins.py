@@ -27,9 +27,9 @@ def linearised(case: Case) -> Iterator[Remark]:
         rest = preloaded(Structure(case, "long-term")) if case.preloads else None
     except CaseError:  # `check` says so itself
         return
-    states = zip(rest.devices, rest.stroke, strict=True) if rest else ()
-    if left := [f"{own.name} is {own.law.TIMED}" for own, d in states if own.law.depth(d, own.keys) > 0]:
+    states = zip(rest.devices, rest.excess, strict=True) if rest else ()
+    if left := [f"{own.name} {own.departs}" for own, excess in states if excess and own.law.TIMED]:
         yield Remark(
-            f"Under the preload {some(left, MOST_NAMED)}, which the stand-ins ignore. For small motions "
-            "about that state, remove a slack hanger, and put a spring in place of a closed gap."
+            f"The preload makes {some(left, MOST_NAMED)}, which the stand-ins ignore. For small motions about "
+            "that state, remove what is slack or open, and put a spring in place of a closed gap."
         )

@@ -36,7 +36,7 @@ def departures(case: Case, moduli: str) -> Iterator[Remark]:
         left = {j: side[j] for side in bounds[k].T for j in start.departs(side - start.stroke) if k or moving}
         names |= dict.fromkeys(layout.devices[j].name for j in left)
         ways = (
-            f"{own.name} would {'not follow it' if start.excess[j] else own.law.DEPARTS} "
+            f"{own.name} would {'not follow it' if start.excess[j] else own.departs} "
             f"(stroke {number(left[j], 3)})"
             for j, own in enumerate(layout.devices)
             if j in left

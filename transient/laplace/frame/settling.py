@@ -55,7 +55,7 @@ def require_held(structure: Structure) -> None:
         raise structure.case.error(
             f"device.{name}",
             f"is all that holds the structure: while its gap is open, {describe(structure, free[0])}. Add a "
-            "support, or a soft spring beside the gap.",
+            "support or a soft spring beside it, or set gap = 0 if the structure rests on it.",
         )
 
 

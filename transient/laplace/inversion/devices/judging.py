@@ -103,7 +103,11 @@ class Judge:
 
     def reason(self, steps: int) -> str:
         """Say why the tolerance was missed, if it was."""
-        stand_ins, marched, worst = self.stand_ins, self.levels[-1], int(self.error.argmax())
+        stand_ins, marched, worst = (
+            self.stand_ins,
+            self.levels[-1],
+            int((self.error / self.stand_ins.rows.leeway).argmax()),
+        )
         if self.error[worst] <= self._rtol:
             return ""
         devices, rows = stand_ins.rest.devices, stand_ins.rows

@@ -69,8 +69,12 @@ def device_histories(
             courses[timing.end] = Course(rtol, stand_ins.rest, stepper.ladder, [], {}, 0.0)
             return _unchanged(stand_ins)
         run = _Run(Judge(stepper, rtol), rtol, max(run.halvings - 2, 0) if run else 0, run)
-        error, linear = run.judge.error.max(), float(run.judge.linear_error.max())
-        able = stand_ins.linear.found.error.max() <= LINEAR_SHARE * rtol / tighten
+        error, linear = (
+            float((own / rows.leeway).max()) for own in (run.judge.error, run.judge.linear_error)
+        )
+        able = (
+            stand_ins.linear.found.error[rows.source] / rows.leeway
+        ).max() <= LINEAR_SHARE * rtol / tighten
         if not start and error <= rtol and run.judge.sensitive:
             tighten *= SENSITIVE_GAIN
         elif error > rtol and able and run.settled:
@@ -78,9 +82,7 @@ def device_histories(
         else:
             break
     assert run is not None
-    if len(run.judge.differences) > 1 and run.judge.step_error.max() <= rtol <= (
-        course.rtol if course else 1
-    ):
+    if run.settled and rtol <= (course.rtol if course else 1):
         courses[timing.end] = Course(
             rtol, stand_ins.rest, stepper.ladder, stepper.ports, stepper.excess, run.judge.loop
         )
@@ -100,7 +102,7 @@ def _replayed(
         return _unchanged(stand_ins)
     judge = Judge(Replay(stand_ins, course, KERNEL_SHARE * rtol), rtol, course.loop)
     run, able = _Run(judge, rtol, min(course.excess)), stand_ins.linear.found.error.max() <= rtol
-    return None if judge.error.max() > rtol and able else replace(run.histories(), devices={})
+    return None if (judge.error / rows.leeway).max() > rtol and able else replace(run.histories(), devices={})
 
 
 def _unchanged(stand_ins: StandIns) -> Histories:
@@ -129,7 +131,7 @@ class _Run:
     """
 
     def __init__(self, judge: Judge, rtol: float, halvings: int, earlier: "_Run | None" = None) -> None:
-        self.judge, self._rtol = judge, rtol
+        self.judge, self._rtol, leeway = judge, rtol, judge.stand_ins.rows.leeway
         self.halvings: int = halvings
         with bar(0, "marching") as shown:
             judge.take(judge.acting.level(self.halvings))
@@ -137,7 +139,7 @@ class _Run:
                 shown.update(1)
             self._peaks = reading.extremes(judge.stand_ins, judge.levels, judge.samples)
             for _ in range(PEAK_HALVINGS):
-                unsure = (self._peaks[1] > rtol * self._whole(self._peaks[0])).any()
+                unsure = (self._peaks[1] > rtol * self._whole(self._peaks[0]))[leeway == 1].any()
                 if (
                     unsure
                     and self.settled
@@ -161,7 +163,7 @@ class _Run:
 
     def _excess(self) -> Floats:
         """Return the steps' error over what is left for it, or over what the linear errors make pointless."""
-        linear, rtol = self.judge.linear_error, self._rtol
+        linear, rtol = self.judge.linear_error, self._rtol * self.judge.stand_ins.rows.leeway
         left = np.maximum(rtol - linear, STEP_SHARE * rtol)
         return self.judge.step_error / np.maximum(left, np.minimum(linear / 2, UNSETTLED / 2))
 

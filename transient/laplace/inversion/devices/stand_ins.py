@@ -55,7 +55,7 @@ class Rows:
             else:
                 self.source[k], self.forces[k] = self.port[channel.device], channel.device
                 self.factor[k] = layout.devices[channel.device].spring
-        names = dict[str, int]()
+        self.leeway, names = np.array([channel.leeway for channel in wanted]), dict[str, int]()
         self._family = np.array([names.setdefault(channel.name, len(names)) for channel in wanted])
 
     def wanted(self, solved: Floats) -> Floats:
@@ -118,7 +118,7 @@ class StandIns:
         return found.values - offset, extremes, found.error * linear.scale, found.peak_error * whole
 
     def _static(self, patterns: Sequence[Pattern]) -> Floats:
-        """Return [solved row, pattern]. Under `modes_below`, what is released is held by those modes alone."""
+        """Return [solved row, pattern]. Under `modes_below`, those modes alone hold what is released."""
         excitation = self._excitation
         return static_values(excitation.channels, patterns, excitation.preload, STATIC_RTOL).value.real
 
