@@ -49,6 +49,11 @@ class PlacedDevice(NamedTuple):
         return self.values[0] if self.sprung else 0.0
 
     @property
+    def cusped(self) -> bool:
+        """Whether its force has a cusp at each reversal, as a damper's with no spring and a low exponent."""
+        return self.kind == "viscous" and self.values[0] == math.inf and self.values[2] < 1
+
+    @property
     def departs(self) -> str:
         """What it does where it leaves its stand-in."""
         return self.law.DEPARTS if self.sprung == self.law.SPRUNG else "lift off"

@@ -59,8 +59,9 @@ def estimate(ladder: Ladder, level: int, halvings: int, of_mesh: bool = True) ->
     if not ladder.given_step:
         rungs = [(level, halvings - k) for k in range(3)]
         change, before = _change(ladder, best, *rungs[:2]), _change(ladder, best, *rungs[1:])
-        cusps = any(own.values[0] == np.inf for own in problem.case.layout.devices)  # a damper with no spring
-        fastest = 4 if problem.scheme.gamma == 0.5 and not cusps else 2  # second order, or first
+        fastest: float = 4 if problem.scheme.gamma == 0.5 else 2  # second order, or first
+        if any(own.cusped for own in problem.case.layout.devices):
+            fastest = SLOWEST_IN_TIME
         in_time = SAFETY * _to_come(before, change, SLOWEST_IN_TIME, fastest)
         regular = SAFETY * change[0] / (fastest - 1)
         in_time[0] = np.maximum(in_time[0], regular + _irregular(ladder, rungs, fastest))
@@ -118,7 +119,7 @@ def _change(ladder: Ladder, best: March, *rungs: Rung) -> Floats:
     return np.array([np.abs(samples).max(axis=1), np.abs(extremes).max(axis=1)])
 
 
-def _irregular(ladder: Ladder, rungs: list[Rung], ratio: int) -> Floats:
+def _irregular(ladder: Ladder, rungs: list[Rung], ratio: float) -> Floats:
     """Return, by channel, the error shown by changes that do not shrink by `ratio` from sample to sample.
 
     A weak vibration whose phase is lost at all three steps changes by its amplitude each time, and hardly

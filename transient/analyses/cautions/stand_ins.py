@@ -30,6 +30,6 @@ def linearised(case: Case) -> Iterator[Remark]:
     states = zip(rest.devices, rest.excess, strict=True) if rest else ()
     if left := [f"{own.name} {own.departs}" for own, excess in states if excess and own.law.TIMED]:
         yield Remark(
-            f"The preload makes {some(left, MOST_NAMED)}, which the stand-ins ignore. For small motions about "
-            "that state, remove what is slack or open, and put a spring in place of a closed gap."
+            f"The preload makes {some(left, MOST_NAMED)}, which the stand-ins ignore. For small motions "
+            "about that state, remove what is slack or open, and put a spring in place of a closed gap."
         )
