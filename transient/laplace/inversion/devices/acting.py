@@ -43,10 +43,10 @@ class Marched(NamedTuple):
 
 
 class Ladder(NamedTuple):
-    """Steps that are halved from the `first`, of which the line's period has `count`, up to a `horizon`."""
+    """Steps that are halved from the `first`, of which the line's period has `divisions`, up to a `horizon`."""
 
     line: Line
-    count: int
+    divisions: int
     first: float
     horizon: float
 
@@ -56,7 +56,7 @@ class Ladder(NamedTuple):
 
     def hats(self, halvings: int) -> Hats:
         """Return a level's hats."""
-        return Hats(self.line, self.count << halvings, self.length(halvings))
+        return Hats(self.line, self.divisions << halvings, self.length(halvings))
 
 
 def load_of_a_step(stand_ins: StandIns, ports: int) -> float:
@@ -85,7 +85,7 @@ class Acting(ABC):
 
     def load(self, halvings: int) -> float:
         """Return the next level's share of the limits on work and memory."""
-        solving = sum(own.work_to(self.ladder.count << halvings) for own in self.receptances) / MOST_WORK
+        solving = sum(own.work_to(self.ladder.divisions << halvings) for own in self.receptances) / MOST_WORK
         return max(self.ladder.length(halvings) * load_of_a_step(self.stand_ins, len(self.ports)), solving)
 
     def _respond(self, hats: Hats, excess: Floats, start: int = 0) -> tuple[Floats, Floats]:
