@@ -7,7 +7,10 @@ import pytest
 
 import transient
 from transient import Case, CaseError
+from transient.analyses.fields.frames import frames
 from transient.laplace.transform.excitation import Excitation
+from transient.plots.model import draw_case
+from transient.plots.motion import Motion
 
 pytestmark = pytest.mark.filterwarnings("ignore::transient.CaseWarning")
 
@@ -277,3 +280,17 @@ def test_analyses_without_a_start_refuse_it():
         "mechanism"
         in transient.inspect(Case.from_dict(bridge(hinged=True, load=[{"remove": "deck"}]))).suspect[0]
     )
+
+
+def test_a_lost_member_has_no_modes():
+    data = bridge(FAINT, probe=bridge()["probe"][2:])
+    data["response"]["modes_below"] = 60
+    count = len(transient.modes(Case.from_dict(without(data, "h1")), below=60).hz)
+    for method in ("laplace", "newmark"):
+        assert transient.response(Case.from_dict(data), method=method).work["modes"] == count
+
+
+def test_the_pictures_mark_it_and_then_leave_it_out():
+    case = Case.from_dict(bridge())
+    assert "load.loss" in [text.get_text() for ax in draw_case(case).axes for text in ax.texts]
+    assert len(Motion(frames(case)).lines) == len(case.members) - 1
