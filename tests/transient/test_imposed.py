@@ -206,3 +206,51 @@ STEP = {"history": {"type": "step"}}
 def test_refusals(tables, words):
     with pytest.raises(transient.CaseError, match=words):
         transient.static(beam(**tables))
+
+
+ISOLATED = {
+    "support": [{"at": "arch:start", "type": "roller"}, {"at": "arch:end", "type": "roller"}],
+    "device": [
+        {
+            "name": "damper",
+            "law": "viscous",
+            "at": "arch:end",
+            "direction": "ux",
+            "dashpot": 2e4,
+            "exponent": 0.6,
+        },
+        {"name": "{e}", "each": {"e": ["start", "end"]}, "at": "arch:{e}", "direction": "ux"}
+        | {"law": "bilinear", "spring": 2e7, "yield_force": 6e3, "hardening": 0.1},
+    ],
+    "quantities": ["uy", "M"],
+    "damping": {"mass": 2},
+}
+
+
+@pytest.mark.parametrize("method", ["laplace", "newmark"])
+def test_devices_stand_on_the_ground_that_moves(method):
+    def run(loads):
+        loads = [own | {"ground": "x", "scale": 4, "history": QUAKE} for own in loads]
+        return transient.response(arch(**ISOLATED, load=loads), 3e-3, method)
+
+    together, apart = run([{}]), run([{"at": "arch:start"}, {"at": "arch:end"}])
+    assert together.peaks["end.force"]["max"] > 6e3
+    for name, values in together.channels.items():
+        assert miss(apart[name], values) < 6e-3, name
+
+
+def test_a_spreading_abutment_yields_its_bearings():
+    spread = {"at": "arch:end", "ux": 0.02}
+    at_rest = transient.static(arch(**ISOLATED, load=[spread])).channels
+    stroke = at_rest["start.stroke"]
+    assert stroke > 0.005 and at_rest["end.stroke"] == pytest.approx(-stroke)
+    assert at_rest["start.force"] == pytest.approx(0.9 * 6e3 + 2e6 * stroke)
+    response = {"duration": 0.1, "dt": 0.01, "total": True}
+    for method in ("laplace", "newmark"):
+        held = arch(
+            **ISOLATED,
+            preload=[spread],
+            load=[{"at": "arch:0.5", "fy": 1, "history": QUAKE}],
+            response=response,
+        )
+        assert transient.response(held, 1e-2, method)["end.stroke"][0] == pytest.approx(-stroke, rel=1e-3)

@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 
 from transient.layout.actions import Action
-from transient.layout.devices import PlacedDevice
-from transient.layout.links import Ties
 from transient.layout.placed import PlacedMember
 from transient.model.tables import Tables
 from transient.schema.nesting import sound
@@ -14,8 +12,6 @@ from transient.schema.problems import Problems
 def check_conflicts(
     case: Tables,
     members: Sequence[PlacedMember],
-    ties: Ties,
-    devices: Sequence[PlacedDevice],
     loads: Sequence[Action],
     preloads: Sequence[Action],
     problems: Problems,
@@ -31,7 +27,6 @@ def check_conflicts(
                     f"member.{member.name}.bed.dashpots", f"couple all modes, so they exclude {key}. {fix}"
                 )
     shaking = next((own.key for own in loads if own.ground is not None), None)
-    grounded = {ties.places.find(own.stand_in.a): own.name for own in devices if own.stand_in.b is None}
     for action in (*loads, *preloads):
         if not action.imposed:
             continue
@@ -46,10 +41,3 @@ def check_conflicts(
                 f"moves one support, so results are absolute, but {shaking} moves all and makes them relative"
             )
             problems.add(action.key, f"{why}. Give that load once for each support, with `at`.")
-        if name := next(
-            (grounded[at] for k, _ in gaps if (at := ties.places.find(ties.links[k].a)) in grounded), None
-        ):
-            fix = "Put the device `between` that place and a short member on the moving support."
-            problems.add(
-                action.key, f"moves the ground under device.{name}, which takes it to be still. {fix}"
-            )

@@ -16,6 +16,7 @@ from transient.layout.devices import device_channels, place_devices
 from transient.layout.links import Link, Ties
 from transient.layout.locking import check_unlocked, self_stress
 from transient.layout.losses import check_losses
+from transient.layout.motions import Gaps
 from transient.layout.placed import PlacedMember
 from transient.layout.placing import place_members, sagging
 from transient.layout.spins import Spin, check_undriven, free_spins
@@ -80,6 +81,17 @@ class Assembly:
         ]
         twisting = [own.stand_in for own in self.devices if turns(own.direction)] + self.beds
         self.spins: list[Spin] = free_spins(self.members, self.ties, twisting) if self.ties.complete else []
+        order = sorted(
+            range(len(self.devices)),
+            key=lambda k: (not self.devices[k].sprung, self.devices[k].b is not None),
+        )
+        first = len(self.ties.links) + len(self.spins)
+        self.device_links = {
+            k: j for j, k in enumerate(order, first) if self.devices[k].sprung or self.devices[k].b is None
+        }
+        self.ties.devices = {
+            j: self.devices[k].stand_in for k, j in self.device_links.items() if self.devices[k].b is None
+        }
         self.masses = tuple(each("mass", case.masses, problems, self._mass))
         self.absorbers = tuple(each("absorber", case.absorbers, problems, self._absorber))
         self.preloads = tuple(
@@ -136,8 +148,6 @@ class Layout:
         self.courses: dict[
             float, object
         ] = {}  # the devices' forces in time, by its end, for further channels
-        stand_ins = (own.stand_in for own in self.devices if own.sprung)
-        self.links = (*assembly.ties.links, *(spin.hold for spin in self.spins), *stand_ins)
         self.masses = assembly.masses
         self.absorbers = assembly.absorbers
         self.preloads = assembly.preloads
@@ -147,6 +157,15 @@ class Layout:
         loads = each(
             "load", case.loads, problems, lambda load, key: (load, resolve(load, key, locator, assembly.ties))
         )
+        moved = any(own.gaps or own.shakes for own in (*self.preloads, *(action for _, action in loads)))
+        # A device's ground can move only if it has a link, so then even a damper gets one, with no spring.
+        self.device_links = {
+            k: j for k, j in assembly.device_links.items() if moved or self.devices[k].sprung
+        }
+        stand_ins = (
+            self.devices[k].stand_in._replace(spring=self.devices[k].spring) for k in self.device_links
+        )
+        self.links = (*assembly.ties.links, *(spin.hold for spin in self.spins), *stand_ins)
         self.combinations = combinations(case, problems)
         movers = (action.moving for _, action in loads if action.moving)
         self.exit_time = max((own.exit_time for own in movers if own.runs), default=None)
@@ -162,9 +181,7 @@ class Layout:
                 self.end_time = self.exit_time + response.after
         self.loads = tuple(self._sampled(load, action, problems) for load, action in loads)
         check_undriven(self.spins, self.members, (*self.preloads, *self.loads), problems)
-        check_conflicts(
-            case, assembly.members, assembly.ties, self.devices, self.loads, self.preloads, problems
-        )
+        check_conflicts(case, assembly.members, self.loads, self.preloads, problems)
         if assembly.ties.complete and all(isinstance(own, PlacedMember) for own in self.members):
             check_losses(self.members, self.loads, self.preloads, self.end_time, problems)
         if (
@@ -223,6 +240,12 @@ class Layout:
     def restraints(self) -> list[Link]:
         """The links that hold at rest, with some that stand for the beds."""
         return [link for link in self.links if link.fixed or link.spring > 0] + self.assembly.beds
+
+    def ground_strokes(self, gaps: Gaps) -> list[float]:
+        """Return how far some gaps move the ground under each device."""
+        return [
+            sum(gap for j, gap in gaps if j == self.device_links.get(k)) for k in range(len(self.devices))
+        ]
 
     def node(self, point: Point) -> Point:
         """Return the one point that stands for all those rigidly joined to this one."""

@@ -74,6 +74,7 @@ class Ties:
                 )
             links += self._links(joint, a, b)
         self.links = self._independent(links)
+        self.devices: dict[int, Link] = {}  # the links of those that are tied to the ground, by their index
         self.reactions: dict[Point, list[int]] = {}
         for index, link in enumerate(self.links):
             if link.b is None:

@@ -31,12 +31,14 @@ def shaken(load: Load, acceleration: Vector, ties: Ties) -> Gaps:
 
 
 def _gaps(load: Pattern, ties: Ties, motions: Sequence[tuple[str, Vector, float]]) -> Gaps:
-    held = ties.reactions.get(ties.places.find(ties.locator.find(str(load.at))), [])
+    place = ties.places.find(ties.locator.find(str(load.at)))
+    held = {k: ties.links[k] for k in ties.reactions.get(place, [])}
+    held |= {k: link for k, link in ties.devices.items() if ties.places.find(link.a) == place}
     if not ties.complete:
         raise AlreadyReported
     if not held:
         raise Refusal(f"is {show(load.at)}, but no support is there to move. Give the place of one.", "at")
-    ways, found = np.array([ties.links[k].direction for k in held]), np.zeros(len(held))
+    ways, found = np.array([link.direction for link in held.values()]), np.zeros(len(held))
     for key, way, size in motions:
         if not (np.abs(ways @ way) > SQUARE).any():
             fix = f"Hold it, or apply a {'moment' if turns(way) else 'force'} instead."

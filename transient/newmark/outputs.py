@@ -118,6 +118,8 @@ def _terms(mesh: AssembledMesh, channel: Channel, axial: list[Floats]) -> Terms:
             if channel.device is not None:
                 device = layout.devices[channel.device]
                 size = device.spring if nature.what is What.DEVICE else 1.0
+                if device.b is None and channel.device in layout.device_links:  # its ground may move
+                    return [(kind, mesh.extensions[layout.device_links[channel.device]], size)]
                 ends = (_sum(kind, mesh.nodes[at], np.array(way)) for at, way in device.forces(size))
                 return [term for end in ends for term in end]
             assert channel.absorber is not None

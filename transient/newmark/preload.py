@@ -41,7 +41,7 @@ class Preloaded:
         devices = mesh.case.layout.devices
         self.pushes = np.reshape([mesh.pattern(pushing(own.forces())) for own in devices], (-1, mesh.size))
         self.held, self.rest = self.settled(
-            mesh.system, self._loads(staying), self.pushes, Rest.unloaded(devices)
+            mesh.system, self._loads(staying), self.pushes, Rest.unloaded(devices), released=False
         )
         if staying:
             state = np.pad(self.held, (0, mesh.full - mesh.size))
@@ -56,13 +56,18 @@ class Preloaded:
             self.system = dataclasses.replace(mesh.system, geometric=geometric)
         self.let_go = self._loads([action for action in mesh.case.layout.preloads if action.release])
 
-    def settled(self, system: System, loads: Floats, pushes: Floats, start: Rest) -> tuple[Floats, Rest]:
-        """Return the static state under some loads and the devices' own, given their unit `pushes`."""
+    def settled(
+        self, system: System, loads: Floats, pushes: Floats, start: Rest, released: bool = True
+    ) -> tuple[Floats, Rest]:
+        """Return the static state under the held or `released` preloads and the devices' own forces."""
         state = static_state(system, loads)
         if not (len(pushes) and loads.any()):
             return state, start
         unit = cache(partial(static_state, system, pushes.T))
-        rest = start.loaded(pushes @ state, lambda: pushes @ unit(), self.mesh.case.source, "the preload")
+        layout = self.mesh.case.layout
+        acting = (own for own in layout.preloads if own.release == released)
+        free = pushes @ state - layout.ground_strokes(sum((own.gaps for own in acting), ()))
+        rest = start.loaded(free, lambda: pushes @ unit(), self.mesh.case.source, "the preload")
         added = rest.excess - start.excess
         return (state - unit() @ added if added.any() else state), rest
 

@@ -93,6 +93,7 @@ def _strokes(structure: Structure, patterns: Sequence[Pattern], preload: AxialFo
         fine, coarse = (engine.solve(still, loads, rows, flag) for flag in (False, True))
         size = np.maximum(fine.sizes[0, :, 0] * structure.length, np.abs(fine.values[..., 0]).max(axis=0))
         error = np.abs(fine.values - coarse.values)[..., 0] / RICHARDSON
-        return fine.values[..., 0].real.copy(), float((error / (TARGET * size + 1e-300)).max())
+        grounds = np.transpose([structure.layout.ground_strokes(own.gaps) for own in patterns])
+        return fine.values[..., 0].real - grounds, float((error / (TARGET * size + 1e-300)).max())
 
     return refined(solve, STATIC)

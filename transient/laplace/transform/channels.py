@@ -120,6 +120,19 @@ class Channels:
             out += np.dot(ways, np.transpose([pattern.ground for pattern in patterns]))
         return out
 
+    def device_grounds(self, patterns: Sequence[Pattern]) -> Floats | None:
+        """Return [channel, pattern]: what a device's row would read of its own ground, if any moves."""
+        layout = self.structure.layout
+        if not (layout.devices and any(pattern.gaps for pattern in patterns)):
+            return None
+        moved = np.transpose([np.multiply(own.sign, layout.ground_strokes(own.gaps)) for own in patterns])
+        found = np.zeros((len(self), len(patterns)))
+        for k, channel in enumerate(self.listed):
+            if channel.device is not None:
+                spring = layout.devices[channel.device].spring
+                found[k] = moved[channel.device] * (spring if channel.nature.what is What.DEVICE else 1.0)
+        return found
+
     def passed_on(self, patterns: Sequence[Pattern]) -> Floats:
         """Return [channel, pattern]: what a rigid support passes from load to channel, stirring no mode."""
         out, layout, node = self._ground(patterns), self.structure.layout, self.structure.node

@@ -53,6 +53,7 @@ class Fixed(Standing):
         self._readout, structure, graph = Readout(channels, engine), engine.structure, engine.graph
         self._imposed = [k for k, own in enumerate(mesh.patterns) if own.imposed]
         self._moved = [k for k, own in enumerate(mesh.patterns) if own.gaps and structure.mass_damping]
+        self._grounds = channels.device_grounds(mesh.patterns)
         sides = engine.sides()
         if self._moved:
             gaps = [graph.opened(mesh.patterns[k]) for k in self._moved]
@@ -84,6 +85,8 @@ class Fixed(Standing):
                 s, coarse, *np.split(rows[:, count:], [len(self._moved)], axis=1)
             )
             rows, sizes = rows[:, :count], sizes[:, :count]
+        if self._grounds is not None:
+            rows[: len(self._grounds)] -= self._grounds[..., None] * self.engine.structure.factors(s)[0]
         if self._imposed:
             sizes[FORCE, self._imposed] += self.engine.structure.restrained(sizes[:, self._imposed])
         return self._readout.finish(rows, s), sizes
