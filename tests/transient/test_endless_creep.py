@@ -62,3 +62,9 @@ def test_what_needs_the_long_term_moduli_says_so():
     assert "must be at most 1" in refusal(fluid, [0.6, 0.5], [1, 2])
     crossed = transient.response(fluid(load=[{"along": ["beam"], "fy": -1, "speed": 20}]), 1e-3)
     assert crossed.converged and not crossed.amplification and words in " ".join(crossed.notes)
+
+
+def test_a_spectrum_says_that_it_takes_the_instant_moduli():
+    load = {"ground": "y", "design_spectrum": {"periods": [0, 9], "values": [2, 2]}}
+    result = transient.spectrum_response(fluid(load=[load]), below=FIRST)
+    assert result.hz[0] == pytest.approx(FIRST / (2 * np.pi)) and "instant ones" in " ".join(result.notes)

@@ -142,3 +142,12 @@ def test_where_nothing_is_counted_it_is_said():
     assert "The fatigue of bar is not counted" in " ".join(transient.static(bar()).notes)
     assert "the probe has none" in refusal(bar().replace, {"probe.bar.quantities": ["N"]})
     assert "fatigue.category is missing" in refusal(bar().replace, {"probe.bar.fatigue.category": None})
+
+
+@pytest.mark.filterwarnings("ignore:.*The response ends")
+def test_a_device_damps_the_cycles_as_its_dashpot_does():
+    device = {"name": "damper", "law": "viscous", "at": "beam:end", "direction": "ux"}
+    device["dashpot"] = 2 * ZETA * MASS * 2 * math.pi * HZ
+    case = bar(mass=[{"at": "beam:end", "mass": MASS}], device=[device])
+    [found] = transient.response(case, 1e-3).fatigue.values()
+    assert found["damage"] == pytest.approx(miner(*ringing()), 1e-2)

@@ -6,12 +6,14 @@ from collections.abc import Callable
 from numba.core.event import install_timer
 
 from transient.analyses import checks, yardstick
-from transient.analyses.extremes import measuring
+from transient.analyses.extremes import Plan, Search, has_limits, measuring, with_extremes
 from transient.analyses.fatigue import with_fatigue
 from transient.analyses.outlines.in_time import outlined
 from transient.analyses.response import assemble, check_case
+from transient.analyses.statics.amplification import amplified
 from transient.case import Case
 from transient.laplace.inversion.histories import laplace_histories
+from transient.laplace.memo import Memo
 from transient.laplace.transform.excitation import Excitation
 from transient.layout.histories import Histories
 from transient.layout.rows import named_rows
@@ -38,10 +40,16 @@ def compare(case: Case, rtol: float | None = None) -> Comparison:
             found[method], seconds[method] = _timed(outlined(solver), case, rtol)
         linear = measuring(case, [channel.linear() for channel in case.layout.channels])
         scale = yardstick.scales(Excitation.of(linear), found["laplace"])
-    results = {
-        method: with_fatigue(assemble(case, own, rtol, method), _SOLVERS[method])
-        for method, own in found.items()
-    }
+        memo = Memo()
+        results = {
+            method: amplified(with_fatigue(assemble(case, own, rtol, method), _SOLVERS[method]), memo)
+            for method, own in found.items()
+        }
+        if has_limits(case):
+            search, first = Search(case, rtol, Plan.of(case)), results["laplace"]
+            search.take(case.layout.channels, found["laplace"])
+            tops = search.extremes(outlined(laplace_histories))
+            results["laplace"] = with_extremes(first, tops, rtol, first.peak_error)
     apart = (found["newmark"].values - found["laplace"].values) / scale[:, None]
     gaps = yardstick.largest(apart, yardstick.on_jumps(case, case.sample_times()))
     points, envelopes = named_rows(case)

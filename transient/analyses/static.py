@@ -1,12 +1,13 @@
 """The static response."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import product
 
 from solvers.arrays import Floats
 from transient.analyses import checks
 from transient.analyses.cautions import parted
+from transient.analyses.cautions.remark import Remark
 from transient.analyses.extremes import with_extremes
 from transient.analyses.statics.departures import departures
 from transient.analyses.statics.effects import effects, factor_sets
@@ -55,7 +56,7 @@ def static_result(case: Case, moduli: str, extremes: bool) -> StaticResult:
     notes = ["A released preload counts as held, as it is before t = 0."] if any(released) else []
     if not all(released) and not case.response.total:
         notes.append("These are changes from the preloaded state; set response.total = true to include it.")
-    cautions, noted = parted(list(departures(case, moduli)))
+    cautions, noted = parted([*departures(case, moduli), *_spectra_left_out(case)])
     notes += _combination_notes(case) + noted
     along = {name: stations(case, k) for name, k in envelopes.items()}
 
@@ -98,6 +99,16 @@ def static_result(case: Case, moduli: str, extremes: bool) -> StaticResult:
 
 def _sided(pair: Iterable[object], prefix: str = "") -> Json:
     return {prefix + side: own for side, own in zip(SIDES, pair, strict=True)}
+
+
+def _spectra_left_out(case: Case) -> Iterator[Remark]:
+    shaking = {k: action.key for k, action in enumerate(case.layout.loads) if action.design}
+    for name, factors in case.layout.combinations.items():
+        if keys := [key for k, key in shaking.items() if any(factors.get(k, ()))]:
+            yield Remark(
+                f"combination.{name} has a factor on {some(keys)}, but leaves out the design_spectrum. To add "
+                "its peaks to the standing loads, make those a [[preload]], set response.total, and use `spectrum`."
+            )
 
 
 def _combination_notes(case: Case) -> list[str]:

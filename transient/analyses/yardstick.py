@@ -41,7 +41,8 @@ def on_jumps(case: Case, times: Floats) -> Flags:
     found = np.zeros((len(channels), len(times)), bool)
     for action in case.layout.loads:
         if action.moving is None:
-            assert action.history is not None
+            if action.history is None:  # it has only a design spectrum
+                continue
             breaks = action.history.breaks(case.end_time() + slack)
             largest = action.history.extent(case.end_time())[0]
             found |= hit(breaks.times[(breaks.impulses != 0) | (np.abs(breaks.jumps) > 1e-9 * largest)])

@@ -48,7 +48,7 @@ def _files(path: Path) -> Iterator[Path]:
     if (path / journal.NAME).is_file() and path / collecting.RESULT not in found:
         raise CaseError(
             f"{shown} holds the rows of a sweep, but no {collecting.RESULT}. Run its `transient sweep` again "
-            f'to finish it, or in Python save the result there with result.save("…/{collecting.RESULT}").'
+            "to finish it."
         )
     if not found:
         raise CaseError(f"{shown} holds no {SUFFIX} file. Name a folder that a command's --out has written.")

@@ -234,6 +234,7 @@ class SpectrumResult(ChannelResult):
     peaks          by channel: min and max, which are the peak on either side of zero, or of the preloaded
                    state if `total`; an envelope adds xi_min and xi_max
     rest           by channel: the part of its peak, before the squares are added, that the other modes give
+    extremes       if a limit applies to an envelope: the `peaks` of each, between its stations too
     """
 
     hz: Floats
@@ -245,6 +246,7 @@ class SpectrumResult(ChannelResult):
     damping: float = 0.05
     below: float = 33.0
     total: bool = False
+    extremes: Extremes = field(default_factory=dict)
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)

@@ -71,12 +71,15 @@ def _static(result: kinds.StaticResult) -> Iterator[Reach]:
 
 @reaches.register
 def _frequency(result: kinds.FrequencyResult) -> Iterator[Reach]:
+    layout = result.case.layout
+    total = result.case.response.total and any(not own.release for own in layout.preloads)
+    lacking = {own.name for own in layout.channels if total and not own.nature.power}  # the preloaded state
     for name, own in result.peaks.items():
         where = {key: own[f"{key}_max"] for key in ("hz", "xi") if f"{key}_max" in own}
-        yield from swing(name, own["max"], result.peak_error[name], **where)
+        yield from () if name in lacking else swing(name, own["max"], result.peak_error[name], **where)
 
 
 @reaches.register
 def _spectrum(result: kinds.SpectrumResult) -> Iterator[Reach]:
-    for name, own in result.peaks.items():
-        yield from both_sides(name, own, result.error[name])
+    for name, own in (result.peaks | result.extremes).items():
+        yield from both_sides(name, own, max(own.get("error", 0.0), result.error[name]))

@@ -263,6 +263,13 @@ def _comparison(result: kinds.Comparison) -> list[Block]:
         *_measured_from(result.case, result.case.response.total),
         Grid(["channel", "difference", *(f"{method} error" for method in runs)], rows),
         Grid(
+            ["amplification", *runs],
+            [
+                [name, *(figures(run.amplification[name], ".4g") for run in runs.values())]
+                for name in runs["laplace"].amplification
+            ],
+        ),
+        Grid(
             ["fatigue damage", *runs],
             [
                 [name, *(run.fatigue[name]["damage"] for run in runs.values())]

@@ -24,7 +24,7 @@ _UNJUDGED = {
     kinds.StaticResult: "a static analysis has no motion in time",
     kinds.RandomResult: "an RMS is not a peak",
     kinds.ResponseResult: "this result has no such peaks",
-    kinds.FrequencyResult: "a frequency response has no such peaks",
+    kinds.FrequencyResult: "a frequency response has neither totals nor damage",
     kinds.SpectrumResult: "a spectrum analysis has no such peaks",
     kinds.Comparison: "this result has no such peaks",
 }
@@ -53,7 +53,20 @@ def judged(result: Judged) -> Judged:
     notes = [
         f"Limits on {some(dict.fromkeys(own), 4)} are not judged, since {why}." for why, own in left.items()
     ]
+    if between := _at_stations(result, found):
+        notes.append(
+            f"Limits on {some(between, 4)} are judged at the stations only; between them the values may be "
+            "higher. Give enough stations, or a probe at the place."
+        )
     return replace(result, limits=found, notes=tuple(dict.fromkeys((*result.notes, *notes))))
+
+
+def _at_stations(result: Result, found: Sequence[Json]) -> dict[str, None]:
+    """Return the envelopes that passed, though nothing was sought between their stations."""
+    runs = result.results.values() if isinstance(result, kinds.Comparison) else [result]
+    sought = {name for own in runs for name in getattr(own, "extremes", ())}
+    along = (own["channel"] for own in found if own["passed"] and "xi" in own["where"])
+    return dict.fromkeys(name for name in along if name not in sought)
 
 
 def verdicts(limit: Limit, key: str, found: Sequence[Reach]) -> list[Json]:

@@ -93,7 +93,13 @@ def _filled(value: object, values: Data, text: bool, depth: int) -> object:
         return value
     if (whole := _BLANK.fullmatch(value)) and not (text and _is_number(values[whole[1]])):
         return values[whole[1]]
-    return _BLANK.sub(lambda blank: _written(values[blank[1]], blank[1]), value)
+    return _BLANK.sub(lambda blank: _inserted(blank, values[blank[1]]), value)
+
+
+def _inserted(blank: re.Match[str], value: object) -> str:
+    """A formula reads -2^2 as -4, so a negative number that is raised to a power gets brackets."""
+    written, raised = _written(value, blank[1]), blank.string[blank.end() :].lstrip().startswith(("^", "**"))
+    return f"({written})" if raised and _is_number(value) and written.startswith("-") else written
 
 
 def _is_number(value: object) -> bool:

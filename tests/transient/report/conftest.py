@@ -1,6 +1,7 @@
 import pytest
 
 from tests.support.browsers import Chromium, Firefox, started
+from transient.report import contents, markup, model, sections
 
 
 @pytest.fixture(scope="package", params=[Chromium, Firefox])
@@ -20,3 +21,11 @@ def opened(browser):
 
     yield open_at
     assert browser.errors() == []
+
+
+@pytest.fixture
+def unpictured(monkeypatch):
+    """Leaves out the figures, which take most of a report's time. The pages in the browser have theirs."""
+    for module in (contents, model, sections):
+        monkeypatch.setattr(module, "pictures", lambda _: markup.Html())
+    monkeypatch.setattr(model.plots, "draw_case", lambda *_, **__: None)

@@ -17,7 +17,7 @@ CHART, READOUT, FRAME = ".chart > svg", ".chart output", ".chart .frame"
 WIDTHS = pytest.mark.parametrize("width", [390, 1280])
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def report(tmp_path_factory):
     """Its second result is a shaken symmetric arch, whose crown only keeps its preloaded uy."""
     limits = [{"channel": "p1.M", "abs": 1}]

@@ -19,6 +19,8 @@ from transient.report import Report, write_report
 from transient.report.charts import charts
 from transient.report.listing import listing
 
+pytestmark = pytest.mark.usefixtures("unpictured")
+
 PSD = {"at": "beam:0.5", "fy": 1, "psd": {"hz": [1, 20], "values": [1, 1]}}
 
 

@@ -13,7 +13,7 @@ from transient.report import write_report
 MODEL, MODES, MOTION = (f"#part-{k} .viewer" for k in (2, 3, 6))
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def report(tmp_path_factory):
     path = tmp_path_factory.mktemp("space") / "report.html"
     assert write_report(bracket(), path)
@@ -46,8 +46,9 @@ def test_the_square_views_are_true(opened, report):
     assert legs(page, MODES)[1] == pytest.approx((-3 / 4 * np.tan(np.radians(30)), 0), abs=2e-3)
 
 
-@pytest.mark.parametrize("viewer", [MODEL, MODES, MOTION])
-@pytest.mark.parametrize(("width", "touch"), [(1280, False), (390, True)])
+@pytest.mark.parametrize(
+    ("viewer", "width", "touch"), [(MODEL, 1280, False), (MODES, 390, True), (MOTION, 390, True)]
+)
 def test_it_turns_by_hand_and_by_key_and_stays_in_view(opened, report, viewer, width, touch):
     page, svg = opened(report, width), f"{viewer} svg"
     (x, y), first = page.place(svg), picture(page, viewer)

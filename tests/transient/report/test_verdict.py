@@ -11,6 +11,8 @@ from tests.support.plot_cases import beam
 from transient.cli import main
 from transient.report import Report
 
+pytestmark = pytest.mark.usefixtures("unpictured")
+
 CASE = """
 format = 1
 material = { E = 2e11, nu = 0.3, density = 7850 }
@@ -65,6 +67,14 @@ def test_the_row_of_a_sweep_that_governs_opens_the_report(folder, capsys):
     assert "swept/sweep.result: Its case differs" not in text
 
 
+def test_a_sweep_s_folder_from_python_is_shown(folder):
+    transient.sweep(
+        transient.read_case("beam.toml"), {"load.force.fy": [-1, -2000]}, None, "static", "swept", 1
+    )
+    assert main(["report", "swept"]) == 4
+    assert summary(folder / "swept.html")[1][0][:3] == ["middle.M", "FAILED", "5000"]
+
+
 def test_saved_results_need_no_case(folder):
     assert main(["static", "beam.toml", "--no-figures", "--out", "solved"]) == 0
     assert main(["report", "solved"]) == 0
@@ -106,7 +116,8 @@ def test_a_result_from_before_a_limit_was_set_is_no_pass(tmp_path):
     assert "No verdict" in text and (rows[0][1], rows[0][-1]) == ("NOT JUDGED", "heavy")
 
 
-def test_every_kind_of_result_has_its_section(tmp_path):
+def test_every_kind_of_result_has_its_section(tmp_path, monkeypatch):
+    monkeypatch.undo()  # with its figures
     load = [{"at": "beam:0.5", "fy": -1, "history": {"type": "ramp", "duration": 0.2}}]
     case = beam(load=load, preload=[{"at": "beam:end", "fx": -1e3}])
     noisy = case.replace({"load": [{"at": "beam:0.5", "fy": 1, "psd": {"hz": [1, 20], "values": [1, 1]}}]})

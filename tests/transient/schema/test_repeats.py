@@ -107,3 +107,8 @@ def test_a_sweep_varies_a_pattern():
     thick = case.replace({f"member.h{k}.section.depth": 0.3 for k in (1, 2, 3)})
     assert row["channels"]["p.N"] == pytest.approx(transient.static(thick)["p.N"])
     assert "matches" in refusal(transient.sweep, case, {"member.k*.added_mass": list(range(500))})
+
+
+def test_a_negative_number_is_raised_to_a_power_with_its_sign():
+    case = build(load=[{"each": {"x": [-2, 3]}, "on": "arch", "qy": "xi * {x}^2 + {x}"}])
+    assert [own["qy"] for own in case.to_dict()["load"]] == ["xi * (-2)^2 + -2", "xi * 3^2 + 3"]

@@ -19,11 +19,11 @@ from transient.layout.channels import companions
 from transient.layout.histories import Histories
 from transient.layout.rows import named_rows
 from transient.results.extremes import UNSURE
-from transient.results.kinds import Extremes, ResponseResult, StaticResult
+from transient.results.kinds import Extremes, ResponseResult, SpectrumResult, StaticResult
 from transient.text import some
 
 Solver = Callable[[Case, float], Histories]  # of a case's channels, to a tolerance
-Enveloped = TypeVar("Enveloped", ResponseResult, StaticResult)
+Enveloped = TypeVar("Enveloped", ResponseResult, StaticResult, SpectrumResult)
 
 MOST_PASSES = 4  # each gains at least five in the error, even at a kink
 SAMPLES = 500  # in a further pass, which needs them only to judge its error
@@ -110,6 +110,12 @@ class Search:
             name: each.extremes(members[each.stations[0].point.member], timed)
             for name, each in self._envelopes.items()
         }
+
+
+def has_limits(case: Case) -> bool:
+    """Return whether a limit applies to an envelope. It holds between the stations too."""
+    envelopes = named_rows(case)[1]
+    return any(limit.among(envelopes) for limit in case.limits)
 
 
 def with_extremes(

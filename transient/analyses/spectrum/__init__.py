@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.arrays import Floats
 from transient.analyses import checks
-from transient.analyses.extremes import measuring
+from transient.analyses.extremes import Plan, Search, has_limits, measuring, with_extremes
 from transient.analyses.outlines import SIGNS, Outlines, Reached
 from transient.analyses.spectrum.combining import RULES, Peaks, correlation, settled_peaks
 from transient.analyses.spectrum.remarks import spectrum_remarks
@@ -24,9 +24,10 @@ from transient.laplace.transform.excitation import STATIC_RTOL
 from transient.laplace.transform.transfer import static_values
 from transient.layout import Channel
 from transient.layout.actions import Shaking
+from transient.layout.histories import Histories
 from transient.layout.rows import named_rows, stations
 from transient.results.base import Stations
-from transient.results.kinds import SpectrumResult
+from transient.results.kinds import Extremes, SpectrumResult
 from transient.text import some
 
 MOST_DAMPING = 0.5  # a ratio above it is a percentage
@@ -60,6 +61,11 @@ def spectrum_response(
             alike=correlation(roots.values, rule, damping),
         )
         found, bounds = _solved(asked, peaks, held)
+        tops = (
+            _tops(asked, partial(_solved, peaks=peaks, held=held), found, bounds)
+            if has_limits(case)
+            else None
+        )
     points, envelopes = named_rows(asked)
     rows = {name: [k] for name, k in points.items()} | envelopes
     error = {name: float(found.error[k].max()) for name, k in rows.items()}
@@ -69,29 +75,28 @@ def spectrum_response(
     mass, hz = case.layout.total_mass, roots.values / (2 * math.pi)
     shares = {own.axis: float(moved / mass) for own, moved in zip(loads.values(), found.masses, strict=True)}
     cautions, notes = spectrum_remarks(case, loads, hz, rule, damping)
-    return checks.reported(
-        SpectrumResult(
-            case=case,
-            channels={name: float(found.values[k]) for name, k in points.items()},
-            error=error,
-            envelope=envelope,
-            hz=hz,
-            mass_share=shares,
-            accelerations={key: own[:-1] for key, own in levels.items()},
-            peaks={
-                name: _peaks(envelope.get(name) or _along(None, k, found, bounds)) for name, k in rows.items()
-            },
-            rest={name: float(found.rest[k][found.values[k].argmax()]) for name, k in rows.items()},
-            rule=rule,
-            damping=damping,
-            below=below,
-            total=held is not None,
-            converged=not reason,
-            reason=reason,
-            notes=tuple(notes),
-            cautions=tuple(cautions),
-        )
+    result = SpectrumResult(
+        case=case,
+        channels={name: float(found.values[k]) for name, k in points.items()},
+        error=error,
+        envelope=envelope,
+        hz=hz,
+        mass_share=shares,
+        accelerations={key: own[:-1] for key, own in levels.items()},
+        peaks={
+            name: _peaks(envelope.get(name) or _along(None, k, found, bounds)) for name, k in rows.items()
+        },
+        rest={name: float(found.rest[k][found.values[k].argmax()]) for name, k in rows.items()},
+        rule=rule,
+        damping=damping,
+        below=below,
+        total=held is not None,
+        converged=not reason,
+        reason=reason,
+        notes=tuple(notes),
+        cautions=tuple(cautions),
     )
+    return checks.reported(result if tops is None else with_extremes(result, tops, case.response.rtol, error))
 
 
 def settings(rule: str = "cqc", damping: float = 0.05, below: float = 33.0) -> tuple[str, float, float]:
@@ -121,6 +126,21 @@ def _solved(case: Case, peaks: Callable[[Channels], Peaks], held: Pattern | None
     values, error = np.abs(table[:, 0, :2]).max(axis=1), errors[:, 0] / outlines.peaks(table)[:, 0]
     error[outlines.plain] = found.error[: len(outlines.plain)]
     return Peaks(values, table[:, 0, 2:].max(axis=1), found.masses, error), table[:, 1, :2]
+
+
+def _tops(
+    case: Case, solve: Callable[[Case], tuple[Peaks, Floats]], *known: *tuple[Peaks, Floats]
+) -> Extremes:
+    """Return the extremes of the envelopes, given what is `known` at the case's own channels."""
+
+    def sampled(found: Peaks, bounds: Floats) -> Histories:
+        return Histories(bounds[:, :1], np.pad(bounds, ((0, 0), (0, 2))), found.error, found.error, bounds)
+
+    still = measuring(case, case.layout.channels)
+    still.layout.loads = tuple(own for own in case.layout.loads if not own.moving)  # so nothing ripples
+    search = Search(still, case.response.rtol, Plan.of(still), accompanied=False)
+    search.take(case.layout.channels, sampled(*known))
+    return search.extremes(lambda other, _: sampled(*solve(other)), timed=False)
 
 
 def _shakings(case: Case) -> dict[str, Shaking]:

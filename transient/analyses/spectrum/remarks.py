@@ -67,6 +67,8 @@ def _left_out(case: Case, damping: float) -> Iterator[str]:
             f"Every mode has the damping ratio {percent(damping)}, which --damping sets. The case's own "
             "damping and dashpots play no part."
         )
+    if layout.assembly.creeping:
+        yield "A material that creeps without bound has no long-term moduli, so it takes its instant ones."
     if case.response.modes_below:
         yield "response.modes_below plays no part: --below chooses the modes, and the others are the rest."
     if rates := dict.fromkeys(own.name for own in layout.channels if own.nature.power == 1):

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from transient.analyses.cautions.idealised import stays
 from transient.analyses.statics.effects import effects, factor_sets
 from transient.case import Case
 from transient.errors import CaseError
@@ -12,6 +13,7 @@ from transient.laplace.frame.fineness import TooFine
 from transient.laplace.memo import Memo
 from transient.laplace.transform.route import Route
 from transient.results.kinds import ResponseResult
+from transient.text import some
 
 SHARE = 0.1  # of the response's tolerance, for the static peak
 
@@ -36,6 +38,11 @@ def amplified(result: ResponseResult, memo: Memo | None = None) -> ResponseResul
     notes = ["The static peaks of the amplification are those with the devices' linear stand-ins."] * bool(
         case.devices
     )
+    if passing := [own.key for own in case.layout.loads if not (own.moving or own.idle or stays(own))]:
+        notes.append(
+            f"The static peaks of the amplification take {some(passing)} at factor 1, whatever the history. "
+            "For that of the moving loads alone, run them alone."
+        )
     ratios = {name: peaks[name] / size for name, size in static.items()}
     return replace(result, amplification=ratios, notes=(*result.notes, *notes))
 

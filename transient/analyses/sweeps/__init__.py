@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from transient.analyses import checks
+from transient.analyses.extremes import has_limits
 from transient.analyses.sweeps.analysis import ANALYSES, Analysis, Row
 from transient.analyses.sweeps.changes import Changes
 from transient.analyses.sweeps.cluster import adapted, check_executor, core_count
@@ -25,7 +26,6 @@ from transient.analyses.sweeps.scales import mixed_units
 from transient.analyses.sweeps.suites import suite_statistics
 from transient.case import Case
 from transient.errors import CaseError, CaseWarning
-from transient.layout.rows import named_rows
 from transient.progress import bar
 from transient.results.kinds import SweepResult
 from transient.results.sweep_summary import loose_extremes
@@ -61,7 +61,7 @@ def sweep(
 
     executor    any `concurrent.futures` executor, or a Dask client; else this machine's cores
     analysis    run, modes, static, buckling, frf, random, compare or spectrum, with its own settings
-    out         a folder for the rows as they finish. The same sweep resumes from it, unless `restart`
+    out         a folder for the rows as they finish, and the result. A sweep resumes, unless `restart`
     workers     how many processes to start (1: none), or how many workers the executor has
     extremes    for run and static: each row also gets its envelopes' extremes between the stations
     refine      add up to eight rows around each peak of the one numeric key, until its top is within rtol
@@ -70,7 +70,7 @@ def sweep(
         raise CaseError(f"Expected a Case, not {type(case).__name__}. Use read_case(path).")
     chosen = Analysis.of(analysis, rtol, method, count, hz, extremes, rule=rule, damping=damping, below=below)
     changes = Changes(case, Grid(vary))
-    if "extremes" in ANALYSES[analysis] and _limits_envelopes(case):  # a limit holds between the stations too
+    if "extremes" in ANALYSES[analysis] and has_limits(case):
         chosen = replace(chosen, extremes=True)
     if executor is not None:
         check_executor(executor)
@@ -125,12 +125,9 @@ def sweep(
         limits=governing(rows),
         suite=suite_statistics(changes.grid.varied, rows) if analysis in ("run", "compare") else [],
     )
-    return checks.reported(result)
-
-
-def _limits_envelopes(case: Case) -> bool:
-    envelopes = named_rows(case)[1]
-    return any(limit.among(envelopes) for limit in case.limits)
+    result = checks.reported(result)
+    collector.save(result)
+    return result
 
 
 def _solve(job: Job, collector: Collector, executor: object, workers: int | None) -> tuple[list[str], str]:

@@ -106,16 +106,14 @@ class Analysis:
 
         with checks.loading(case) as case:
             result = amplified(shared_response(case, self.rtol, memo, str(self.method), self.extremes), memo)
-        more: Row = {"amplification": result.amplification} if result.amplification else {}
-        more |= {"devices": result.devices} if result.devices else {}
-        more |= _fatigue(result)
+        more = _further(result)
         return result, {"peaks": result.peaks, "error": result.error, "peak_error": result.peak_error} | more
 
     def _compare(self, case: Case, memo: Memo) -> tuple[Result, Row]:
         result = transient.compare(case, self.rtol)
         laplace = result.results["laplace"]
         found = {"difference": _floats(result.difference), "seconds": _floats(result.seconds)}
-        return result, {"peaks": laplace.peaks, "error": laplace.error} | found | _fatigue(laplace)
+        return result, {"peaks": laplace.peaks, "error": laplace.error} | found | _further(laplace)
 
     def _modes(self, case: Case, memo: Memo) -> tuple[Result, Row]:
         result = transient.modes(case, self.count)
@@ -170,8 +168,13 @@ def failure(reason: str) -> Row:
     return {"peaks": {}, "error": {}, "converged": False, "failed": True, "reason": reason}
 
 
-def _fatigue(result: ResponseResult) -> Row:
-    return {"fatigue": brief_fatigue(result)} if result.fatigue else {}
+def _further(result: ResponseResult) -> Row:
+    found = {
+        "amplification": result.amplification,
+        "devices": result.devices,
+        "fatigue": brief_fatigue(result),
+    }
+    return {key: own for key, own in found.items() if own}
 
 
 def _floats(values: Mapping[str, float]) -> dict[str, float]:

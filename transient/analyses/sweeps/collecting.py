@@ -15,8 +15,10 @@ from transient.analyses.sweeps.journal import Journal
 from transient.analyses.sweeps.refining import Refinement
 from transient.errors import CaseError
 from transient.files import require_free, why_not_written
+from transient.results.kinds import SweepResult
 
-FIGURE, RESULT = "sweep.png", "sweep.result"  # the command adds them
+RESULT = "sweep.result"
+FIGURE = "sweep.png"  # the command adds it
 TABLES = ("sweep-limits.csv", "sweep-suite.csv")  # and these, where they have rows
 CSV_SECONDS = 2.0  # the least time between two versions of the CSV file
 CSV_SHARE = 0.02  # the most of the time that writing it may take
@@ -95,9 +97,16 @@ class Collector:
                 table.write_csv(lambda: filter(None, self.rows), path)
             except OSError as error:
                 if all(self.rows) or not any(self.rows):  # in between, it may well be open in a spreadsheet
-                    fix = "No row is lost: run the same sweep again, without --restart."
-                    raise CaseError(f"{path} cannot be written: {why_not_written(error)} {fix}") from None
+                    raise _unwritten(path, error) from None
             self._due = time.monotonic() + max(CSV_SECONDS, (time.monotonic() - start) / CSV_SHARE)
+
+    def save(self, result: SweepResult) -> None:
+        """Write the finished result beside its rows, where a report finds it."""
+        if self._folder is not None:
+            try:
+                result.save(self._folder / RESULT)
+            except OSError as error:
+                raise _unwritten(self._folder / RESULT, error) from None
 
     def discard(self) -> None:
         """Leave the folder free for a corrected sweep."""
@@ -111,6 +120,11 @@ class Collector:
         """Let go of the folder."""
         if self._journal is not None:
             self._journal.close()
+
+
+def _unwritten(path: Path, error: OSError) -> CaseError:
+    fix = "No row is lost: run the same sweep again, without --restart."
+    return CaseError(f"{path} cannot be written: {why_not_written(error)} {fix}")
 
 
 def _shared_keys(row: Row) -> Row:

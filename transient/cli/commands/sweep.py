@@ -46,12 +46,12 @@ def run(args: Namespace) -> int:
             raise
 
     def fill(folder: Path) -> None:
-        result.save(folder / collecting.RESULT)
         write_figures(result, folder, args.limit)
         write_tables(result, folder, but="sweep")
 
     def write() -> list[Path]:
-        return [args.out / table.NAME, args.out / journal.NAME, *publish(args.out, fill)]
+        own = [args.out / name for name in (table.NAME, journal.NAME)]
+        return [*own, *sorted([args.out / collecting.RESULT, *publish(args.out, fill)])]
 
     status = deliver(args, result, write, result.reason)
     if args.limit is not None:
