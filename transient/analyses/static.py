@@ -106,8 +106,9 @@ def _spectra_left_out(case: Case) -> Iterator[Remark]:
     for name, factors in case.layout.combinations.items():
         if keys := [key for k, key in shaking.items() if any(factors.get(k, ()))]:
             yield Remark(
-                f"combination.{name} has a factor on {some(keys)}, but leaves out the design_spectrum. To add "
-                "its peaks to the standing loads, make those a [[preload]], set response.total, and use `spectrum`."
+                f"combination.{name} has a factor on {some(keys)}, but leaves out the design_spectrum. "
+                "To add its peaks to the standing loads, make those a [[preload]], set response.total, "
+                "and use `spectrum`."
             )
 
 
