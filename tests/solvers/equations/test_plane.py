@@ -10,7 +10,7 @@ from tests.support.kernels import pack, uniform, unpack
 @numba.njit
 def matrix(fields, lam, work):
     y = ((get(work, 0), get(work, 1), get(work, 2)), (get(work, 3), get(work, 4), get(work, 5)))
-    d, f = plane.rates(fields, 0, y, times(y[0], lam), spread(1.0))
+    d, f = plane.rates(fields, 0, y, times(y[0], lam), (spread(1.0), spread(1.0)))
     for k in range(3):
         put(work, k, d[k])
         put(work, 3 + k, f[k])

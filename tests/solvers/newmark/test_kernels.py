@@ -25,10 +25,10 @@ def test_a_step_solves_the_condensed_equations(ports):
     orders = order.astype(np.uint32), np.arange(ports, dtype=np.uint32)
     triangles = np.ones(ports), *orders, *(compressed(sparse.csc_array(p)) for p in parts), 1 / np.diag(upper)
     layout = (0.0,) * ports, np.uint32([0, 5]), np.arange(5, size, dtype=np.uint32)[None]
-    none = np.zeros(0)
+    none, empty = np.zeros(0), compressed(sparse.csr_array((size, size)))
     equation = (
         (0.25, 0.0, 0.0),
-        (np.zeros(size), np.zeros(size), none, *[compressed(sparse.csr_array((size, size)))] * 2),
+        (np.zeros(size), np.zeros(size), none, empty, empty, (none, empty)),
         (np.zeros((0, 3), np.intp), none, none, none),
         (*layout, 1 / pivots, none, coupling, coupling.T.copy()),
         triangles,

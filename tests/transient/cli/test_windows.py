@@ -82,7 +82,7 @@ def test_a_restart_that_cannot_replace_a_file_discards_nothing(command, held, na
     assert contents("out") == before and "close it" in command.err
     held.clear()
     transient.sweep(transient.parse_case(OTHER), {"material.density": [3]}, out="out", restart=True)
-    assert sorted(os.listdir("out")) == ["sweep.csv", "sweep.jsonl"]  # and no figure of the old rows
+    assert sorted(os.listdir("out")) == ["sweep.csv", "sweep.jsonl", "sweep.result"]  # no old figure
 
 
 def test_rows_survive_a_table_that_was_opened_during_the_sweep(command, held):

@@ -172,6 +172,8 @@ def test_refused_loads(load, words):
 
 def test_every_kind_of_load_has_its_keys_directions_and_resolver():
     assert RESOLVERS.keys() == LOAD_KINDS.keys()
-    keys = {key for name, kind in LOAD_KINDS.items() for key in (name, *kind.sizes, *kind.others)}
+    keys = {
+        key for name, kind in LOAD_KINDS.items() for key in (name, *kind.sizes, *kind.others, *kind.imposed)
+    }
     assert keys == Load.KEYS.keys() - {"name", "history", "psd"}
     assert {way for kind in LOAD_KINDS.values() for way in kind.sizes.values()} <= DIRECTIONS.keys()

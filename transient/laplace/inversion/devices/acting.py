@@ -43,7 +43,7 @@ class Marched(NamedTuple):
 
 
 class Ladder(NamedTuple):
-    """Steps that are halved from the `first`, of which the line's period has `divisions`, up to a `horizon`."""
+    """Steps up to a `horizon`, halved from the `first`, of which the line's period has `divisions`."""
 
     line: Line
     divisions: int
