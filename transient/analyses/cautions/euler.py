@@ -11,7 +11,8 @@ from transient.analyses.cautions.remark import Remark
 from transient.analyses.cautions.struts import Strut, struts
 from transient.analyses.statics.effects import effects, factor_sets
 from transient.case import Case
-from transient.laplace.frame.axial import axial_force, held_pattern
+from transient.laplace.frame.axial import axial_force
+from transient.laplace.frame.mesh import AxialForce
 from transient.laplace.frame.patterns import Pattern
 from transient.laplace.frame.structure import Structure
 from transient.laplace.transform.channels import Channels
@@ -45,14 +46,11 @@ def in_time(case: Case) -> Iterator[Remark]:
 
         hz = _cutoff(case.layout)
         excitation = Excitation.of(case, Subject(case, [own._replace(cutoff_hz=hz) for own in listed]))
-        excitation.total = True
-        excitation.floor = np.maximum(
-            excitation.floor, limits
-        )  # a force far below its limit need not be exact
+        excitation.total = False
+        excitation.floor = np.maximum(excitation.floor, limits)  # far below that, a force need not be exact
         found = histories(excitation, Timing.even(end, end / SAMPLES), rtol)
-        return found.extremes[:, 0], found.peak_error * np.maximum(
-            np.abs(found.extremes[:, :2]).max(axis=1), excitation.floor
-        )
+        scale = np.maximum(np.abs(found.extremes[:, :2]).max(axis=1), excitation.floor)
+        return found.extremes[:, 0] + _held(excitation.preload, listed), found.peak_error * scale
 
     yield from _judged(case, case.layout.loads, partial(_swing, end=end), forces, "during the response")
 
@@ -84,21 +82,18 @@ def at_rest(
     applied = [*loads, *(own for own in layout.preloads if own.release)]
 
     def forces(listed: list[Channel], limits: Floats, rtol: float) -> tuple[Floats, Floats]:
-        structure, found = Structure(case, moduli, listed), np.zeros(len(listed))
+        structure = Structure(case, moduli, listed)
+        found = _held(preload := axial_force(structure)[0], listed)
         if applied:
-            preload = axial_force(structure)[0]
-            found += (
-                static_values(Channels(structure), [Pattern.of(applied)], preload, STATIC_RTOL)
-                .value[:, 0]
-                .real
-            )
-        if (held := held_pattern(structure)) is not None:
-            found += (
-                static_values(Channels(structure.long_term()), [held], None, STATIC_RTOL).value[:, 0].real
-            )
+            still = static_values(Channels(structure), [Pattern.of(applied)], preload, STATIC_RTOL)
+            found += still.value[:, 0].real
         return found, 0 * found
 
     yield from _judged(case, loads, lambda _: 1.0, forces, "at rest")
+
+
+def _held(preload: AxialForce | None, listed: list[Channel]) -> Floats:
+    return np.zeros(len(listed)) if preload is None else preload.at([own.point for own in listed])
 
 
 def _judged(

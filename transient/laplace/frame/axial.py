@@ -1,6 +1,8 @@
 """The preload's axial force N0, and in space its other forces, at rest under the long-term moduli."""
 
 import math
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -25,6 +27,15 @@ COARSE_ERROR = 1e-8  # of N0 with doubled steps, so that N0 itself is well withi
 RESTRAINED = 1e-4  # of the force that would hold back an imposed motion: the least that the forces count as
 SPATIAL = Fineness(0.035, 0.0175)  # a first mesh on which the moments are that good too
 _TRACE = 1e-30  # a factor on the preload small enough to have no effect
+
+
+class _Kept(NamedTuple):
+    key: object
+    preloads: object  # whose identity is in the key
+    found: tuple[AxialForce | None, bool]
+
+
+_LATEST: WeakKeyDictionary[object, _Kept] = WeakKeyDictionary()  # by assembly
 
 
 def held_pattern(structure: Structure) -> Pattern | None:
@@ -53,7 +64,21 @@ def _sunk(engine: Engine, loads: Sparse) -> dict[int, Sunk]:
 
 
 def axial_force(structure: Structure, fineness: Fineness | None = None) -> tuple[AxialForce | None, bool]:
-    """Return N0, or None if there is none, and whether any of it can buckle the structure."""
+    """Return N0, or None if there is none, and whether any of it can buckle the structure.
+
+    Unless a `fineness` is given, it is solved once for all the channels that are asked of a layout.
+    """
+    layout = structure.layout
+    if fineness or not layout.preloads:
+        return _solved(structure, fineness)
+    key = structure.instant, id(layout.preloads), layout.links, layout.points, layout.absorbers
+    latest = _LATEST.get(layout.assembly)
+    if latest is None or latest.key != key:
+        _LATEST[layout.assembly] = latest = _Kept(key, layout.preloads, _solved(structure, None))
+    return latest.found
+
+
+def _solved(structure: Structure, fineness: Fineness | None) -> tuple[AxialForce | None, bool]:
     pattern = held_pattern(structure)
     if pattern is None:
         return None, False
@@ -63,7 +88,8 @@ def axial_force(structure: Structure, fineness: Fineness | None = None) -> tuple
     def solve(fineness: Fineness) -> tuple[tuple[AxialForce, float], float]:
         engine = Engine(Mesh(rest, np.zeros(len(rest.laws)), fineness, [pattern]), exposed=rest.bedded)
         graph, still, loads = engine.graph, np.zeros(1, complex), Sparse.of(engine.sides())
-        rows = Sparse.of([[(graph.f[k] + a, ONE, 1.0)] for k in graph.chain_of_span for a in range(graph.n)])
+        firsts = [graph.chain_of_span[k] for k in np.unique(rest.stretches, return_index=True)[1]]
+        rows = Sparse.of([[(graph.f[k] + a, ONE, 1.0)] for k in firsts for a in range(graph.n)])
         fine, coarse = (engine.solve(still, loads, rows, flag) for flag in (False, True))
         size = max(fine.sizes[FORCE, 0, 0], fine.sizes[MOMENT, 0, 0] * rest.length / rest.size)
         size += pattern.imposed * RESTRAINED * float(rest.restrained(fine.sizes[:, 0, 0]))
@@ -93,7 +119,8 @@ def axial_force(structure: Structure, fineness: Fineness | None = None) -> tuple
         return None, False
     squeeze = float((-axial * mesh.fields[SHEAR]).max())
     limit = 1 / squeeze if squeeze > 0 else math.inf
+    unit, places = rest.units[FORCE], (mesh.member[:, None] + mesh.p / 2).ravel()
     found = trial._replace(
-        largest=largest * rest.units[FORCE], shear_limit=limit, lateral=lateral * rest.units[FORCE]
+        largest=largest * unit, shear_limit=limit, lateral=lateral * unit, along=(places, axial * unit)
     )
     return found, bool(axial.min() < -noise or lateral.any())

@@ -20,6 +20,7 @@ from transient.laplace.frame.fineness import MOST_CELLS, Fineness, TooFine
 from transient.laplace.frame.patterns import Pattern
 from transient.laplace.frame.rods import Scales
 from transient.laplace.frame.structure import Structure
+from transient.layout import Point
 from transient.model.directions import SPACE
 
 PATH_CELLS = 3  # in a segment that a load moves over, so that a polynomial follows its influence line
@@ -44,9 +45,9 @@ _RUNNING @= np.linalg.inv(np.vander(2 * FRACTIONS - 1, increasing=True))
 class AxialForce(NamedTuple):
     """A preload: its pattern, the largest |N0| in each member, and the factor at which it fails in shear.
 
-    `starts` holds the forces [span, freedom] at each span's start, in the member's axes. They were found with
-    this `fineness`, and doubled steps add the `drift` to them. `lateral` [2, member] holds the compressions
-    that stand for its shear forces and, at a factor of 1, for its moments.
+    `starts` holds the forces [stretch, freedom] at each stretch's start, in the member's axes, so it serves
+    any channels. They were found with this `fineness`, and doubled steps add the `drift` to them. `lateral`
+    [2, member] holds the compressions that stand for its shear forces and, at a factor of 1, for its moments.
     """
 
     pattern: Pattern
@@ -57,6 +58,12 @@ class AxialForce(NamedTuple):
     fineness: Fineness
     lateral: Floats
     sunk: dict[int, beds.Sunk]  # by member with a bed
+    along: tuple[Floats, Floats] | None = None  # ascending places, each a member's index plus p / 2, and N0
+
+    def at(self, points: Sequence[Point]) -> Floats:
+        """Return N0 at some points within stretches, as a mesh's points give it."""
+        assert self.along is not None
+        return np.interp([own.member + own.p / 2 for own in points], *self.along)
 
     def felt(self, factor: float) -> Floats:
         """Return for each member the axial force that would make as short waves as a multiple of it."""
@@ -229,14 +236,14 @@ class Mesh:
                 )
 
     def _running(self, steps: Floats, values: Floats) -> Floats:
-        """Integrate values [row, cell, point] from the start of each span."""
-        along = (values * steps) @ _RUNNING.T
+        """Integrate values [row, cell, point] from the start of each stretch."""
+        along, stretch = (values * steps) @ _RUNNING.T, self.structure.stretches[self.span]
         before = along[..., -1].cumsum(axis=1) - along[..., -1]
-        return along + (before - before[:, self.span.searchsorted(self.span)])[..., None]
+        return along + (before - before[:, stretch.searchsorted(stretch)])[..., None]
 
     def _preloaded(self, fields: Floats, starts: Floats) -> None:
-        """Fill in the preload's fields [row, cell, point], from its forces at the spans' `starts`."""
-        forces = starts[self.span].T[..., None] - self._carried
+        """Fill in the preload's fields [row, cell, point], from its forces at the stretches' `starts`."""
+        forces = starts[self.structure.stretches[self.span]].T[..., None] - self._carried
         forces *= (self.factor / self.structure.force_units)[:, None, None]
         self.structure.rod.preload(fields, forces, partial(self._running, fields[STEP]))
 

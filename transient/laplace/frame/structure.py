@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.arrays import Complexes, Floats
+from solvers.arrays import Complexes, Floats, Integers
 from solvers.frame.network import FORCE, ROTATION, TRANSLATION
 from solvers.frame.spacing import AREA, INERTIA, wavenumbers
 from transient.case import Case
@@ -140,13 +140,24 @@ class Structure:
 
     def long_term(self) -> "Structure":
         """Return the structure with the same spans and its long-term moduli."""
-        return Structure(self.case, "long-term", self.channels) if self._moduli == "instant" else self
+        return Structure(self.case, "long-term", self.channels) if self.instant else self
 
     def rescaled(self, factor: float) -> "Structure":
         """Return the same structure with other scales for its unknowns, so that it rounds differently."""
         other = Structure(self.case, self._moduli, self.channels)
         other.length, other.rigidity = factor * self.length, factor * self.rigidity
         return other
+
+    @cached_property
+    def stretches(self) -> Integers:
+        """For each span, the number of the stretch between attachments that it lies in."""
+        points = [set(own) for own in self.layout.points]
+        return np.cumsum([own.start < 1 and own.start in points[own.member] for own in self.spans]) - 1
+
+    @property
+    def instant(self) -> bool:
+        """Whether it has the instant moduli."""
+        return self._moduli == "instant"
 
     def node(self, point: Point) -> int:
         """Return the number of the node at a point."""

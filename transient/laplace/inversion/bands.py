@@ -23,7 +23,7 @@ OUTRIGHT_MICROSECONDS = 500  # a stretch that costs less than this is solved at 
 SHORTEST = 64  # and so is one of no more terms than a fit would solve
 THREADED_MICROSECONDS, THREADED_TERMS = 120, 2**15  # for each s, and in a block: worth a second thread
 CELL_COST, REFINING_WORK = 4, 3e6  # rough microseconds to mesh a cell, and past which no finer mesh is tried
-FITTED_RTOL = 1e-7, 0.1  # below, a fit of the transfer matrices could show; above, few solves are needed
+FITTED_RTOL = 1e-7  # below, a fit of the transfer matrices could show
 MESH_RUNG = 4.0  # under a record, a mesh is refined for an error that is a power of this
 FINEST_PHASE = 0.02  # RK5's error is then below round-off
 SMOOTHING_SHARE = 0.1  # of the fit's tolerance, for the polynomials that stand in for it at high terms
@@ -32,6 +32,7 @@ SHARP_STRIDE = 4  # stations closer than this mark resonances, which no such pol
 # times larger, and each of two meshes that should be FINER makes it SHRINKS times, down to ZERO_SHARE of
 # rtol.
 ROUND_OFF, GROWS, FINER, SHRINKS, ZERO_SHARE = 1e-13, 4, 300, 0.1, 0.1
+KEEPS = 1.1  # a row that doubled steps enlarge by less than this is real
 
 
 class Band:
@@ -93,11 +94,7 @@ class Band:
         search = Interpolation(terms.stations, z, weight, solve, *rules)
         seeds = search.seeds(0, len(z))
         s = line.at(terms.stations[seeds])
-        if (
-            demands.rtol >= FITTED_RTOL[0]
-            and demands.rtol <= FITTED_RTOL[1]
-            and terms.end - terms.begin > shortest
-        ):
+        if demands.rtol >= FITTED_RTOL and terms.end - terms.begin > shortest:
             source.expect(line.a, line.step * terms.begin, line.step * terms.end)
         values, sizes = source.solve(s)
         zero = self._zeros(
@@ -131,14 +128,19 @@ class Band:
         """
         rows = len(weight)
 
-        def summed(values: Complexes | Floats) -> Floats:
-            return (np.abs(values).reshape(-1, len(s))[:rows] * weight).sum(axis=1)
+        def summed(values: Complexes | Floats, at: slice = slice(None)) -> Floats:
+            return (np.abs(values).reshape(-1, values.shape[-1])[:rows] * weight[:, at]).sum(axis=1)
 
         size, (loose, strict) = summed(values), map(summed, self.terms.channels.scales(sizes))
         zero = size <= ROUND_OFF * loose
         if (size > rtol * loose).all():
             return zero
         doubtful = ~zero & (size <= rtol * loose)
+        if doubtful.any():
+            few = slice(None, None, -(-len(s) // WIDTH))  # one batch clears most rows that are only small
+            doubtful &= (
+                summed(source.solve(s[few], coarse=True)[0], few) > summed(values[:, few], few) * KEEPS
+            )
         if doubtful.any():
             doubtful &= summed(source.solve(s, coarse=True)[0]) > GROWS * size
         for attempt in range(3):

@@ -21,6 +21,10 @@ from transient.layout.resting import Rest
 MOST_STEPS, MOST_VALUES, MOST_WEIGHTS, MOST_PRODUCTS = 2**21, 3e7, 1.3e8, 4e8
 ALIASED = 27  # times the response: what a period later may leak back, as for a load
 SMOOTH_FROM = 0.25  # radians in a first step, above which the forces are taken to have a kink's spectrum
+BLURRED_STEPS, COARSEST = (
+    40,
+    16,
+)  # a blurred level has more steps, and halves terms that are a multiple of this
 
 
 class Marched(NamedTuple):
@@ -54,9 +58,13 @@ class Ladder(NamedTuple):
         """Return the number of instants at a level."""
         return math.ceil(self.horizon / self.first * 2**halvings * (1 - 1e-12)) + 1
 
+    def terms(self, halvings: int) -> int:
+        """Return the number of its steps in the period, and so of the terms that it needs."""
+        return round(self.divisions * 2.0**halvings)
+
     def hats(self, halvings: int) -> Hats:
         """Return a level's hats."""
-        return Hats(self.line, self.divisions << halvings, self.length(halvings))
+        return Hats(self.line, self.terms(halvings), self.length(halvings))
 
 
 def load_of_a_step(stand_ins: StandIns, ports: int) -> float:
@@ -85,7 +93,7 @@ class Acting(ABC):
 
     def load(self, halvings: int) -> float:
         """Return the next level's share of the limits on work and memory."""
-        solving = sum(own.work_to(self.ladder.divisions << halvings) for own in self.receptances) / MOST_WORK
+        solving = sum(own.work_to(self.ladder.terms(halvings)) for own in self.receptances) / MOST_WORK
         return max(self.ladder.length(halvings) * load_of_a_step(self.stand_ins, len(self.ports)), solving)
 
     def _respond(self, hats: Hats, excess: Floats, start: int = 0) -> tuple[Floats, Floats]:
@@ -122,6 +130,15 @@ class Course(NamedTuple):
     excess: dict[int, Floats]
     loop: float
 
+    def blurred(self) -> "Course":
+        """Return the same with the forces averaged over ever longer steps, as further levels below 0."""
+        excess, level = dict(self.excess), min(self.excess)
+        while self.ladder.length(level - 1) > BLURRED_STEPS and self.ladder.terms(level) % COARSEST == 0:
+            own, level = excess[level], level - 1
+            own = np.pad(own, ((0, 0), (1, 2 * self.ladder.length(level) - own.shape[1])), mode="edge")
+            excess[level] = (own[:, :-1:2] + 2 * own[:, 1::2] + own[:, 2::2]) / 4
+        return self._replace(excess=excess)
+
 
 class Replay(Acting):
     """The levels of an earlier course, on other channels."""
@@ -130,6 +147,8 @@ class Replay(Acting):
         super().__init__(stand_ins, course.ladder, rtol)
         self._add(course.ports)
         self.excess = course.excess
+        for own in self.receptances:  # one band serves the three levels that an error needs
+            own.extend(self.ladder.terms(min(self.excess) + 2))
 
     def level(self, halvings: int) -> Marched:
         if halvings not in self.excess:

@@ -62,7 +62,8 @@ class Receptances:
             for k in range(0, len(patterns), size)
         ]
 
-    def _extend(self, count: int) -> None:
+    def extend(self, count: int) -> None:
+        """Solve for at least so many terms."""
         subject, bands = self._subject, self._bands
         begin = bands[-1].terms.end if bands else 0
         if count <= begin:
@@ -109,7 +110,7 @@ class Receptances:
 
     def blocks(self, first: int, last: int, count: int) -> Iterator[tuple[slice, Complexes]]:
         """Yield the channels from `first` to `last` in blocks, with their terms [channel, port, term]."""
-        self._extend(count)
+        self.extend(count)
         channels, ports, known = self._kept.shape
         if known < count <= KEPT // (channels * ports):
             self._kept = np.concatenate((self._kept, self._values(slice(0, channels), known, count)), axis=2)

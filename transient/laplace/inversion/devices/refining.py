@@ -25,7 +25,7 @@ LINEAR_SHARE, KERNEL_SHARE = 0.4, 0.1  # of rtol, at first: for the stand-ins' r
 STEP_SHARE = 0.5  # the steps may always use this much. If the rest is too little, a new start tightens it
 MOST_STARTS, MOST_TIGHTENING, FINEST = 3, 1e3, 1e-10
 SENSITIVE_GAIN = 30  # a motion that magnifies any error is solved again, with so much less of the linear ones
-ROUGH = 0.05  # a looser tolerance is met sooner by long steps of its own than by an earlier course
+ROUGH = 0.05  # a looser tolerance is met sooner by an earlier course on longer steps
 BEST_GAIN = 5.0  # that can be hoped of a halving
 PEAK_HALVINGS = 2  # that are made for the extremes alone
 SLIGHT = 1 / 30  # of the limits on a level: so little work is done even where it cannot meet the tolerance
@@ -56,9 +56,8 @@ def device_histories(
     course = cast(Course | None, courses.get(timing.end))
     if course and course.rtol <= rtol and all(channel.device is None for channel in wanted):
         rows = Rows(case, wanted, strokes=False)
-        if (rtol < ROUGH or not course.ports) and (
-            found := _replayed(loaded(rows), rows, course, timing, rtol, solve)
-        ):
+        course_seen = course.blurred() if rtol >= ROUGH and course.ports else course
+        if found := _replayed(loaded(rows), rows, course_seen, timing, rtol, solve):
             return found
     rows, tighten, run = Rows(case, wanted), 1.0, None
     excitation = loaded(rows)
