@@ -5,6 +5,8 @@
 The two ends of a piece of length h cancel in this sum as (|s| h)**2, so it serves for long pieces only.
 A short piece is integrated by Gauss's rule, which is exact to rounding there. Which pieces are short
 depends on |s|, so the points s are taken in bands.
+
+Slight `bows` make the pieces cubic, which adds the changes of two more derivatives to the sum.
 """
 
 from functools import cache
@@ -52,10 +54,16 @@ def even_transform(points: Points, interval: float, values: Floats) -> Complexes
     return result
 
 
-def uneven_transform(points: Points, times: Floats, values: Floats) -> Complexes:
+def bow(bows: Floats, x: Floats) -> Floats:
+    """Return what bows [2, ...] add to a chord, at the share x of its length."""
+    return x * (1.0 - x) * (bows[0] + bows[1] * x)
+
+
+def uneven_transform(points: Points, times: Floats, values: Floats, bows: Floats | None = None) -> Complexes:
     """Return F(s) for samples at any `times`, at points that are in order of rising |s|."""
     lengths = np.diff(times)
     loaded = (lengths > 0.0) & ((values[:-1] != 0.0) | (values[1:] != 0.0))
+    loaded |= bows is not None and bows.any(axis=0)
     moduli = np.abs(points.s)
     result = np.zeros(moduli.size, dtype=complex)
     start = 0
@@ -66,39 +74,51 @@ def uneven_transform(points: Points, times: Floats, values: Floats) -> Complexes
         stop = max(start + 1, int(np.searchsorted(moduli * longest, 1.0, side="right")))
         band = points.part(start, stop)
         if long.any():
-            result[start:stop] += _long_pieces(band, times, values, np.flatnonzero(long))
+            result[start:stop] += _long_pieces(
+                band, times, corners(times, values, np.flatnonzero(long), bows)
+            )
         if short.size:
             nodes = 2 + int(np.searchsorted(_GAUSS_REACH, longest * moduli[stop - 1]))
-            result[start:stop] += _short_pieces(band, times, values, short, nodes)
+            result[start:stop] += _short_pieces(band, times, values, short, nodes, bows)
         start = stop
     return result
 
 
-def corners(times: Floats, values: Floats, pieces: np.ndarray) -> Floats:
-    """Return the jump and the change of slope at each point, shape (2, points), from these pieces alone."""
-    slopes = (values[pieces + 1] - values[pieces]) / (times[pieces + 1] - times[pieces])
-    result = np.zeros((2, times.size))
-    result[:, pieces] = values[pieces], slopes
-    result[:, pieces + 1] -= values[pieces + 1], slopes
+def corners(times: Floats, values: Floats, pieces: np.ndarray, bows: Floats | None = None) -> Floats:
+    """Return [derivative, point]: the jump, the change of slope and so on, from these pieces alone."""
+    h = times[pieces + 1] - times[pieces]
+    slopes = (values[pieces + 1] - values[pieces]) / h
+    starts, ends = [values[pieces], slopes], [values[pieces + 1], slopes]
+    if bows is not None:
+        a, b = bows[:, pieces] / h
+        starts[1:] = slopes + a, 2.0 * (b - a) / h, -6.0 * b / h / h
+        ends[1:] = slopes - a - b, -2.0 * (a + 2.0 * b) / h, starts[3]
+    result = np.zeros((len(starts), times.size))
+    result[:, pieces] = starts
+    result[:, pieces + 1] -= ends
     return result
 
 
-def _long_pieces(points: Points, times: Floats, values: Floats, pieces: np.ndarray) -> Complexes:
-    weights = corners(times, values, pieces)
+def _long_pieces(points: Points, times: Floats, weights: Floats) -> Complexes:
     used = weights.any(axis=0)
     inverse = points.inverse()
-    jumps, kinks = points.sums(times[used], weights[:, used])
-    kinks *= inverse
-    kinks += jumps
-    kinks *= inverse
-    return kinks
+    *lower, result = points.sums(times[used], weights[:, used])
+    for part in reversed(lower):
+        result *= inverse
+        result += part
+    result *= inverse
+    return result
 
 
-def _short_pieces(points: Points, times: Floats, values: Floats, pieces: np.ndarray, nodes: int) -> Complexes:
+def _short_pieces(
+    points: Points, times: Floats, values: Floats, pieces: np.ndarray, nodes: int, bows: Floats | None
+) -> Complexes:
     where, share = _gauss(nodes)
     left, right = pieces[:, None], pieces[:, None] + 1
     lengths = times[right] - times[left]
     weights = lengths * share * (values[left] * (1.0 - where) + values[right] * where)
+    if bows is not None:
+        weights += lengths * share * bow(bows[:, left], where)
     return points.sums((times[left] + lengths * where).ravel(), weights.reshape(1, -1))[0]
 
 

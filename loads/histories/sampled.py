@@ -8,12 +8,17 @@ import numpy as np
 from loads.checks import Complexes, Floats, number
 from loads.errors import TooManyPoints, bad_key, shown
 from loads.histories.base import History, RawBreaks
+from loads.histories.bowed import BowedTable
 from loads.histories.points import Points
 from loads.histories.sampling import Bounded, Function, OfTime, first_spacing, sample
 from loads.histories.table import OVERRUN, HeldTable, Table
 
 _TIGHT, _LESS_TIGHT = 1e-8, 1e-6  # the tolerances of the table behind `laplace`
 _ROUGH = 1e-3  # the tolerance of the table behind `breaks` and `extent`
+_INNER = 0.5 + np.array([[-0.5], [0.5]]) / np.sqrt(5.0)  # Lobatto's points, through which a piece is bowed
+_BRIEFEST = (
+    1e-9  # of its time: the clock's rounding blurs the inside of a briefer piece, so it stays straight
+)
 
 
 @dataclass(frozen=True)
@@ -55,6 +60,34 @@ class Sampled(History):
         times[-1] += run
         values[-1] += run * slope
         return HeldTable(times, values, self.delay)
+
+    def curve(self, tol: float, end: float) -> BowedTable:
+        """Return the points of `table` joined by cubics, which have all but no kinks where f has none.
+
+        If the history outlasts `end`, the curve runs on smoothly and then holds its value.
+        """
+        span = min(self.duration, end - self.delay)
+        if span <= 0.0:
+            return BowedTable(np.array([0.0, self.duration]), np.zeros(2), self.delay)
+        times, values, *_ = sample(self._function, span, tol)
+        last = int(np.searchsorted(times, span))
+        times, values = times[: last + 1], values[: last + 1]
+        lengths, rises = np.diff(times), np.diff(values)
+        inside = self._function((times[:-1] + lengths * _INNER).ravel()).reshape(2, -1)
+        sags = (inside - values[:-1] - rises * _INNER) / (_INNER * (1.0 - _INNER))
+        bows = np.linalg.solve(_INNER ** np.arange(2), sags) * (
+            lengths > _BRIEFEST * (self.delay + times[1:])
+        )
+        run, value, easing = 0.0, 0.0, (0.0, 0.0)
+        if end <= self.delay + self.duration:
+            (a, b), h = bows[:, -1], lengths[-1]
+            slope, bend = (rises[-1] - a - b) / h, -2.0 * (a + 2.0 * b) / h / h
+            size = np.abs(values).max() or 1.0
+            run = 1.0 / max(1.0 / (OVERRUN * end), abs(slope) / size, np.sqrt(abs(bend) / size))
+            rise, cubic = run * (2 * slope / 3 + bend * run / 6), run * (slope + bend * run) / 3
+            value, easing = values[-1] + rise, (slope * run - rise, cubic)
+        times, values = np.append(times, span + run), np.append(values, value)
+        return BowedTable(times, values, self.delay, np.column_stack((bows, easing)))
 
     def caution(self, tol: float, end: float) -> str:
         """Return what a `table` may miss, as the rest of a sentence on this history; or "" if nothing."""

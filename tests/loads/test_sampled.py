@@ -118,3 +118,27 @@ def test_extent():
 def test_a_jump_within_rounding_of_the_end_is_no_pole():
     table = Sampled(lambda t: 1 + np.sign(t - 0.3), 1.0).table(1e-4, 0.3 + 2e-16)
     assert table(0.29) == 0.0
+
+
+@pytest.mark.parametrize("end", [1.7, 5.0])
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_curve_is_within_tolerance(name, end):
+    f, t = FUNCTIONS[name], np.random.default_rng(0).uniform(0, 1.7, 20_000)
+    curve = Sampled(f, 2.0).curve(1e-3, end)
+    size = np.abs(curve.values).max()
+    assert abs(curve(t) - f(t)).max() <= 1e-3 * size
+    assert abs(curve(np.linspace(1.7, 6, 999))).max() <= 2 * size
+    assert end < 2 or curve(2.0) == 0.0
+
+
+def test_a_curve_has_the_transform_of_a_smooth_function_far_up():
+    history, s = HalfSine(0.7, delay=0.2), 3 + 1j * np.geomspace(0.1, 1e5, 60)
+    curve = Sampled(lambda t: np.sin(np.pi * t / 0.7), 0.7, 0.2).curve(1e-5, 5.0)
+    assert abs((curve.laplace(s) - history.laplace(s)) * s**2).max() < 1e-5
+    line = 3.0, 40.0, 0, 500
+    assert curve.on_line(*line) == pytest.approx(history.on_line(*line), rel=1e-5)
+
+
+def test_a_curve_runs_on_without_a_kink():
+    breaks = Sampled(lambda t: 1 - np.cos(5 * t), 9.0).curve(1e-5, 1.0).breaks(9.0)
+    assert abs(breaks.kinks).max() < 1e-5 and abs(breaks.jumps).max() < 1e-14

@@ -254,3 +254,21 @@ def test_a_spreading_abutment_yields_its_bearings():
             response=response,
         )
         assert transient.response(held, 1e-2, method)["end.stroke"][0] == pytest.approx(-stroke, rel=1e-3)
+
+
+@pytest.mark.parametrize("duration", [0.9, 5])
+def test_a_formula_s_rate_passes_through_a_kelvin_law(duration):
+    """A held bar: N = -EA (e + g de/dt)."""
+    history = {"type": "formula", "value": "sin(4 * t)^2", "duration": duration, "delay": 0.1}
+    found = transient.response(
+        beam(
+            {"model": "kelvin", "g": 0.01},
+            theory=EULER,
+            load=[{"on": "beam", "strain": 1e-4, "history": history}],
+            probe=[{"name": "p", "at": "beam:0.3", "quantities": ["N"]}],
+            response={"duration": 1, "dt": 0.01},
+        )
+    )
+    phase = 4 * np.maximum(found.t - 0.1, 0)
+    assert found.converged
+    assert miss(found["p.N"], -E * AREA * 1e-4 * (np.sin(phase) ** 2 + 0.04 * np.sin(2 * phase))) < 1e-4

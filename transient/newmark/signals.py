@@ -69,7 +69,8 @@ def load_signals(case: Case, horizon: float, tolerance: float) -> list[Signal]:
             history = Step()
         if isinstance(history, Sampled):
             try:
-                history, error = history.table(tolerance, horizon), tolerance
+                sampler = history.curve if action.imposed else history.table  # its forces follow its rate
+                history, error = sampler(tolerance, horizon), tolerance
             except LoadError as refusal:
                 raise case.error(f"{action.key}.history", str(refusal)) from None
         if history.start < horizon:

@@ -165,6 +165,7 @@ class Spectrum:
             )
             gross, space, fit, first = gross + size, space + own_space, fit + own_fit, first + size * (k == 0)
         unit = 2 / self.line.period
-        late = np.maximum(1.0, peak / (unit * gross + 1e-300))  # a late load weighs little on the line
+        weight = np.maximum(unit * gross, peak / self.magnification)  # a late load weighs little on the line
+        late = np.maximum(1.0, peak / (weight + 1e-300))
         noise = (fit + ROUND_OFF * gross) * self.magnification
-        return unit * (self.drift * np.minimum(late, self.magnification) * space + noise), unit * first
+        return unit * (self.drift * late * space + noise), unit * first

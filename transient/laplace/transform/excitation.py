@@ -148,6 +148,7 @@ class Excitation:
         """Return the loads that start before the `horizon`, on a clock that starts at the `origin`.
 
         Formulas are sampled to `tolerance`. What comes later is dropped: it could only add aliasing.
+        The forces of an imposed strain or motion follow its rate, so its formula must not gain kinks.
         """
         groups = []
         for history, pattern, key, coarser in self.loads:
@@ -156,8 +157,12 @@ class Excitation:
                 history = dataclasses.replace(history, delay=delay if delay > SAME_TIME * origin else 0.0)
             if isinstance(history, Sampled):
                 try:
-                    coarser = history.table(CRUDER * tolerance, OVERHANG * horizon).until(horizon)
-                    history = history.table(tolerance, OVERHANG * horizon)
+                    coarser, history = [
+                        history.curve(own, horizon)
+                        if pattern.imposed
+                        else history.table(own, OVERHANG * horizon).until(horizon)
+                        for own in (CRUDER * tolerance, tolerance)
+                    ]
                 except LoadError as error:
                     raise self.structure.case.error(f"{key}.history", str(error)) from None
             if history.start < horizon * (1 - 10 * SAME_TIME):
