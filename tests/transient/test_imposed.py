@@ -272,3 +272,17 @@ def test_a_formula_s_rate_passes_through_a_kelvin_law(duration):
     phase = 4 * np.maximum(found.t - 0.1, 0)
     assert found.converged
     assert miss(found["p.N"], -E * AREA * 1e-4 * (np.sin(phase) ** 2 + 0.04 * np.sin(2 * phase))) < 1e-4
+
+
+def test_a_sample_on_the_end_of_a_ramp_has_the_force_just_before_it():
+    found = transient.response(
+        beam(
+            {"model": "kelvin", "g": 0.2},
+            theory=EULER,
+            load=[{"on": "beam", "strain": 1e-4, "history": {"type": "ramp", "duration": 0.5}}],
+            probe=[{"name": "p", "at": "beam:0.3", "quantities": ["N"]}],
+            response={"duration": 1, "dt": 0.05},
+        )
+    )
+    exact = np.minimum(2 * found.t, 1) + 0.4 * ((found.t > 0) & (found.t < 0.51))
+    assert found.error["p.N"] < 1e-4 and miss(found["p.N"], -E * AREA * 1e-4 * exact) < 1e-4

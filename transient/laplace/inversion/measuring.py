@@ -146,11 +146,12 @@ class Sum:
 
         The true response to a break is still zero at that instant, so a sample there is corrected by taking
         the blur off. The test loads fade at the rate kappa, so that they add no aliasing. Nor do they
-        leave a free body, or a shaken support, displaced or drifting.
+        leave a free body, or a shaken support, displaced or drifting. That of a kink starts straight, as
+        the forces of an imposed strain follow its rate.
         """
         kappa = max(FADED / self.line.period, SLOWEST_FADE * self.count * self.line.step)
         fade = 1 / (self.line.at(np.arange(self.count)) + kappa)
-        shapes = np.array((np.ones_like(fade), fade + kappa * fade**2, fade**2))
+        shapes = np.array((np.ones_like(fade), fade + kappa * fade**2, fade**2 + 2 * kappa * fade**3))
         shapes *= 1 - (4 - 3 * kappa * fade) * (kappa * fade) ** 3  # it has a double zero at s = 0
         return (2 / self.line.period * self.gain[:, None] * shapes).reshape(9, -1).T
 
