@@ -205,7 +205,8 @@ def slack_hangers(case, mesh, substeps, digits):
     _solver(digits)
     ops.integrator("LoadControl", 1.0)
     ops.analysis("Static")
-    ops.analyze(1)
+    if ops.analyze(1):
+        raise RuntimeError("OpenSees failed to carry the weight")
     axial = [np.diff(ops.eleResponse(tag, "localForce")[::3])[0] / 2 for tag in range(len(frame.elements))]
     hang([ops.basicDeformation(DEVICES + k)[0] for k in range(len(ends))])
     for tag, ((a, b, *_), force) in enumerate(zip(frame.elements, axial, strict=True), SPRINGS):

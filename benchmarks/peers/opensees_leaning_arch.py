@@ -24,9 +24,10 @@ RIB = 0.05, 0.005, 0.003, 0.004, 0.5, 0.5, 0.0, ACROSS
 DECK = 0.12, 0.02, 0.09, 0.008, 0.3, 0.5, 600.0, np.array([0.0, 0.0, 1.0])
 HANGER = _AREA, 2 * _INERTIA, _INERTIA, _INERTIA, 6 / 7, 6 / 7, 0.0, ACROSS
 SMALL = 1e-4  # the shaking is scaled by this, and the response back, so that P-delta stays linear
+SETTLED = 1e-11  # metres: above the finest mesh's round-off, and far below the scaled response
 
 # By error: the mesh, and the steps to a sample. They share the error, each measured alone.
-SETTINGS = {1e-3: ((10, 36, 12), 16), 1e-4: ((32, 116, 38), 52)}
+SETTINGS = {1e-3: ((12, 24, 10), 16), 1e-4: ((38, 76, 32), 52)}
 
 
 def _model(mesh):
@@ -71,17 +72,17 @@ def _build(mesh):
         ops.node(node, *point)
     ops.fix(0, 1, 1, 1, 1, 1, 0)
     ops.fix(4 * mesh[0], 0, 1, 1, 1, 0, 0)
-    for tag, (a, b, (area, torsion, lateral, inertia, along_n, along_b, added, way)) in enumerate(elements):
+    for tag, (a, b, (area, torsion, lateral, inertia, along_n, along_b, _, way)) in enumerate(elements):
         ops.geomTransf("PDelta", tag, *way.tolist())
         section = E, E / (2 + 2 * NU), area, torsion, lateral, inertia, along_n * area, along_b * area
-        mass = "-mass", DENSITY * area + added, "-cMass", "-geomNonlinear"
+        mass = "-mass", DENSITY * area, "-cMass", "-geomNonlinear"
         ops.element("ElasticTimoshenkoBeam", tag, a, b, *section, tag, *mass)
-    # The element takes its rotary inertias from all its mass, and the polar one from the torsion constant.
-    area, torsion, lateral, inertia, *_, added, _ = DECK
-    taken = (DENSITY + added / area) * np.array([torsion, lateral, inertia])
-    rest = (DENSITY * np.array([lateral + inertia, lateral, inertia]) - taken) * SPAN / (4 * mesh[0])
+    # The element would give added mass a rotary inertia, and takes its polar one from the torsion constant.
+    _, torsion, lateral, inertia, *_, added, _ = DECK
+    polar = DENSITY * (lateral + inertia - torsion)
+    rest = np.array([added, added, added, polar, 0.0, 0.0]) * SPAN / (4 * mesh[0])
     for node in range(4 * mesh[0] + 1):
-        ops.mass(node, 0.0, 0.0, 0.0, *(rest / (1 if node % (4 * mesh[0]) else 2)).tolist())
+        ops.mass(node, *(rest / (1 if node % (4 * mesh[0]) else 2)).tolist())
     ops.constraints("Plain")
     ops.numberer("RCM")
     ops.system("BandSPD")
@@ -93,11 +94,12 @@ def response(times, values, mesh, substeps, dt=0.01, duration=5.0):
     points, elements, probes = _build(mesh)
     ops.timeSeries("Constant", 1)
     _apply(1, points, elements, (0, -GRAVITY, 0))
-    ops.test("NormDispIncr", 1e-14, 30)
+    ops.test("NormDispIncr", SETTLED, 30)
     ops.algorithm("Newton")
     ops.integrator("LoadControl", 0.0)
     ops.analysis("Static")
-    ops.analyze(1)
+    if ops.analyze(1):
+        raise RuntimeError("OpenSees failed to carry the weight")
     ops.wipeAnalysis()
     rest = np.array([ops.nodeDisp(node)[1:4] for node in probes]).ravel()
     ops.timeSeries("Path", 2, "-time", *map(float, times), "-values", *map(float, values))
