@@ -47,6 +47,7 @@ class Problem:
         """Solve and compare. An analysis that misses its own tolerance fails."""
         try:
             with warnings.catch_warnings(action="error", category=transient.ToleranceWarning):
+                warnings.simplefilter("ignore", transient.CaseWarning)  # advice for a case's author
                 ours, exact = map(np.atleast_1d, self.solve())
         except (transient.CaseError, transient.ToleranceWarning, ArithmeticError) as fault:
             return Form(self.name, 0, math.inf, self.tolerance, str(fault))

@@ -10,8 +10,9 @@ from validation import command, paper, study, tables
 from validation.closed_forms import Problem
 
 
-def test_every_case_passes_and_is_written_out(tmp_path, capsys):
+def test_every_case_passes_and_is_written_out(tmp_path, capsys, recwarn):
     assert command.validate(tmp_path, False, True) == 0
+    assert not [own for own in recwarn if own.category is transient.CaseWarning]
     report = json.loads(capsys.readouterr().out)
     assert [line["cases"] for line in report["papers"]] == [1, 55, 4, 26, 42]
     assert max(line["error"] for line in report["papers"]) <= 1e-6
