@@ -199,3 +199,29 @@ def test_the_command_writes_lines_that_load_again(tmp_path, capsys):
     assert (tmp_path / "influence.csv").read_text().startswith("distance,span.uy,span.M,pier.Ry")
     assert (tmp_path / "influence.png").exists() and (tmp_path / "influence-stations.csv").exists()
     assert transient.load_result(tmp_path / "influence.result").to_dict()["channels"] == found["channels"]
+
+
+def test_many_channels_off_the_route_cost_no_solve_each(monkeypatch):
+    """A post carries a simple span's end reaction, at each of its stations."""
+    from transient.laplace.frame.engine import Engine
+
+    sides, solve = [], Engine.solve
+
+    def counted(engine, s, loads, *more, **named):
+        sides.append(len(loads.starts) - 1)
+        return solve(engine, s, loads, *more, **named)
+
+    span = beam().to_dict()["member"][0]
+    post = span | {"name": "post", "from": "beam:end", "to": [LENGTH, -3], "axis": {"shape": "line"}}
+    case = beam(
+        member=[span, post],
+        support=[{"at": "beam:start", "type": "pinned"}, {"at": "post:end", "type": "roller"}],
+        load=[AXLE],
+        probe=[{"name": "post", "on": "post", "quantities": ["N"], "stations": 90}],
+    )
+    monkeypatch.setattr(Engine, "solve", counted)
+    found = transient.influence(case, count=11)
+    assert found.envelope["post.N"]["value"] == pytest.approx(
+        np.tile(-found.distance / LENGTH, (90, 1)), abs=1e-9
+    )
+    assert max(sides) < 30

@@ -120,7 +120,10 @@ class Track:
     def lines(self, s: Complexes, coarse: bool = False) -> Complexes:
         """Return the influence lines [channel, piece, n, s], before the channels' factors."""
         rows, known = self.readout.rows, len(self.engine.graph.network.kinds)
-        states = self.engine.solve(s, rows, self.states, coarse).values.swapaxes(0, 1).copy()
+        if len(rows.starts) > len(self.states.starts):  # the matrix is symmetric, so the fewer are the loads
+            states = self.engine.solve(s, self.states, rows, coarse).values.copy()
+        else:
+            states = self.engine.solve(s, rows, self.states, coarse).values.swapaxes(0, 1).copy()
         starts, terms, weights = self._outputs
         gaps = terms[:, 0] >= known
         states[np.arange(len(states)).repeat(np.diff(starts))[gaps], terms[gaps, 0] - known] += weights[
