@@ -19,7 +19,7 @@ from transient.layout.losses import check_losses
 from transient.layout.motions import Gaps
 from transient.layout.placed import PlacedMember
 from transient.layout.placing import place_members, sagging
-from transient.layout.spins import Spin, check_undriven, free_spins
+from transient.layout.spins import Spin, check_undriven, free_spins, massless_spins
 from transient.layout.touching import loose_ends
 from transient.layout.vectors import Vector, turns
 from transient.model import Absorber, Load, Mass
@@ -80,7 +80,12 @@ class Assembly:
             for link in holds(k, own)
         ]
         twisting = [own.stand_in for own in self.devices if turns(own.direction)] + self.beds
-        self.spins: list[Spin] = free_spins(self.members, self.ties, twisting) if self.ties.complete else []
+        self.masses = tuple(each("mass", case.masses, problems, self._mass))
+        self.massless, self.spins = set[int](), list[Spin]()
+        if self.ties.complete:
+            inertias = ((mass.point, mass.inertia) for mass in self.masses)
+            self.massless = massless_spins(self.members, case.theory, inertias)
+            self.spins = free_spins(self.members, self.ties, twisting, self.massless)
         order = sorted(
             range(len(self.devices)),
             key=lambda k: (not self.devices[k].sprung, self.devices[k].b is not None),
@@ -92,7 +97,6 @@ class Assembly:
         self.ties.devices = {
             j: self.devices[k].stand_in for k, j in self.device_links.items() if self.devices[k].b is None
         }
-        self.masses = tuple(each("mass", case.masses, problems, self._mass))
         self.absorbers = tuple(each("absorber", case.absorbers, problems, self._absorber))
         self.preloads = tuple(
             each("preload", case.preloads, problems, partial(resolve, locator=locator, ties=self.ties))

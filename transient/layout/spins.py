@@ -11,9 +11,12 @@ from transient.geometry.axis import PlacedAxis
 from transient.layout.actions import Action, unit_push
 from transient.layout.groups import Groups
 from transient.layout.links import Link, Ties
-from transient.layout.vectors import turns, vector
+from transient.layout.placed import PlacedMember
+from transient.layout.vectors import Vector, turns, vector
+from transient.model import Theory
 from transient.model.directions import SPACE
 from transient.model.places import Point
+from transient.schema.nesting import sound
 from transient.schema.problems import Problems, show
 
 SQUARE = 1e-9  # a smaller cosine, or sine, is round-off
@@ -26,8 +29,30 @@ class Spin(NamedTuple):
     hold: Link
 
 
-def free_spins(members: Sequence[PlacedAxis], ties: Ties, devices: Sequence[Link]) -> list[Spin]:
-    """Return the straight bars that are tied at two places or more, by nothing that resists their twist."""
+def massless_spins(
+    members: Sequence[PlacedAxis], theory: Theory, masses: Iterable[tuple[Point, Vector]]
+) -> set[int]:
+    """Return the straight members with no inertia about their own axis, given the point masses' inertias."""
+    if not (members and members[0].spatial and sound(theory)) or theory.torsional_inertia:
+        return set()
+    return {
+        k
+        for k, own in enumerate(members)
+        if isinstance(own, PlacedMember) and own.straight and not own.along.given["added_inertia"]
+    } - {
+        point.member
+        for point, inertia in masses
+        if np.dot(np.abs(vector("rotation_t", members[point.member], 0.0)) > SQUARE, inertia)
+    }
+
+
+def free_spins(
+    members: Sequence[PlacedAxis], ties: Ties, devices: Sequence[Link], massless: set[int]
+) -> list[Spin]:
+    """Return the straight bars that are tied at two places or more, by nothing that resists their twist.
+
+    With fewer ties the spin is a rigid-body mode, unless it is `massless`.
+    """
     if not (members and members[0].spatial):
         return []
     axes, bars = np.array([member.tangent(0.0) for member in members]), Groups[int]()
@@ -56,7 +81,7 @@ def free_spins(members: Sequence[PlacedAxis], ties: Ties, devices: Sequence[Link
             Link(Point(own[0], 0.0), None, vector("rotation_t", members[own[0]], 0.0), True, 0.0, 0.0),
         )
         for bar, own in groups.items()
-        if len(places.get(bar, ())) > 1 and held.isdisjoint(own)
+        if (len(places.get(bar, ())) > 1 or massless.issuperset(own)) and held.isdisjoint(own)
         if all(members[k].straight for k in own) and _in_line(axes[own])
     ]
 

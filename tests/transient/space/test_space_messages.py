@@ -1,9 +1,10 @@
 """What a case in space is refused for, warned of and told."""
 
+import numpy as np
 import pytest
 
 import transient
-from tests.support.space_cases import BAR, ROD, beam, cantilever, probe, spatial
+from tests.support.space_cases import BAR, BERNOULLI, DENSITY, ROD, E, beam, cantilever, probe, spatial
 
 GIRDER = {"shape": "i", "width": 0.2, "depth": 0.4, "flange": 0.02, "web": 0.01}
 RAMP = {"history": {"type": "ramp", "duration": 0.1}}
@@ -56,6 +57,36 @@ def test_check_and_buckling_note_it_too():
 def test_a_load_that_drives_a_spin_is_refused(load):
     with pytest.raises(transient.CaseError, match=r"load\.0 twists .a., which can spin.*fork"):
         loaded(beam(ROD), PINS, **load)
+
+
+SPINLESS = BERNOULLI | {"torsional_inertia": False}
+
+
+@pytest.mark.parametrize(
+    ("tables", "zeros", "root"),
+    [
+        ({}, 5, 4.7300407),
+        ({"support": PINS[:1]}, 2, 3.9266023),
+        ({"member": [beam(added_inertia=1e-3)]}, 6, 4.7300407),
+        ({"mass": [{"at": "a:0.5", "inertia": [1, 0, 0]}], "member": [beam()]}, 6, 4.7300407),
+    ],
+)
+def test_a_spin_without_mass_takes_no_mode_s_place(tables, zeros, root):
+    case = spatial(**{"member": [beam(yaw=30, rotate=20)], "theory": SPINLESS} | tables)
+    lowest = (root / 4) ** 2 * np.sqrt(E * 0.1**2 / 12 / DENSITY) / (2 * np.pi)
+    assert transient.modes(case, zeros + 1).hz == pytest.approx([0] * zeros + [lowest], rel=1e-6)
+
+
+def test_coupled_spins_without_mass_are_refused():
+    case = spatial(
+        member=[beam(), beam(name="b", yaw=30)],
+        joint=[{"between": ["a:end", "b:start"], "type": "fork"}],
+        support=[*PINS, {"at": "b:end", "type": "pinned"}],
+        theory=SPINLESS,
+    )
+    with pytest.raises(transient.CaseError, match=r"theory\.torsional_inertia .*'a' can turn.*rotation_t"):
+        transient.modes(case, 3)
+    assert transient.modes(case.replace({"theory.torsional_inertia": True}), 2).hz[0] == 0
 
 
 def test_an_arch_on_two_pins_tips_over():

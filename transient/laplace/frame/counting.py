@@ -17,6 +17,7 @@ from solvers.lanes import WIDTH
 from transient.laplace.frame.axial import axial_force
 from transient.laplace.frame.engine import Engine
 from transient.laplace.frame.fineness import MARGIN, ORDER, Fineness, refined
+from transient.laplace.frame.kinematics import require_inertia
 from transient.laplace.frame.mesh import AxialForce, Mesh
 from transient.laplace.frame.structure import Structure
 
@@ -70,6 +71,8 @@ def frequencies(
     """
     if below is not None and below > 2 * structure.frequency_of(MOST_ROOTS + 2 * len(structure.spans)):
         raise TooManyRoots
+    if zeros:
+        require_inertia(structure)
 
     # Weyl's law leaves out the supports, each of which raises the roots by a fraction of their spacing.
     top = below or structure.frequency_of((count or 0) + 1.5 + len(structure.layout.links) / 4)

@@ -153,6 +153,30 @@ def _axis(way: Floats) -> str:
     )
 
 
+def require_inertia(structure: Structure) -> None:
+    """Refuse a mechanism that moves no mass. It is no mode, and would take the place of one in the count."""
+    massless = structure.layout.assembly.massless
+    if not massless or not (motions := free_motions(structure)):
+        return
+    n, arms = len(structure.turning), np.where(structure.turning, structure.size, 1.0)
+    moved, rows = sorted({k for motion in motions for k in motion.members}), list[Floats]()
+    for k in moved:
+        moves = np.array([motion.members.get(k, np.zeros(n)) for motion in motions]).T
+        if k in massless:
+            ends = (np.subtract(structure.members[k].position(p), motions[0].centre) for p in (0.0, 1.0))
+            rows += [row for end in ends for row in moves[SPACE.shifts] + cross(moves[SPACE.turns], end)]
+        else:
+            rows += list(moves * arms[:, None])
+    if len(idle := _null_space(rows, len(motions))):
+        parts = list(zip(idle[0], motions, strict=True))
+        spin = {k: sum(share * own.members.get(k, np.zeros(n)) for share, own in parts) for k in moved}
+        raise structure.case.error(
+            "theory.torsional_inertia",
+            "is false, which leaves a motion with neither stiffness nor mass: "
+            f"{describe(structure, Motion(spin, motions[0].centre))}. Remove it, or fix rotation_t there.",
+        )
+
+
 def require_stable(structure: Structure, purpose: str) -> None:
     """Refuse a mechanism, saying how it moves."""
     motions = free_motions(structure)
