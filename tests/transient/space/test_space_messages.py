@@ -192,3 +192,20 @@ def test_an_arch_that_runs_to_the_left_sags():
     member = ARCH | {"axis": {"shape": "parabola", "rise": 2}, "to": [-8, 0, 1]}
     assert says(cantilever(member=member).warnings, "it sags")
     assert not cantilever(member=member | {"up": [0, 1, 0]}).warnings
+
+
+@pytest.mark.parametrize("yaw", [0, 35, 90, 140])
+def test_symmetry_is_across_the_span_whichever_way_it_runs(yaw):
+    # Two equal spans: the lowest mode of each way of bending is antisymmetric, and the next symmetric.
+    # The members run towards each other, so that their own axes differ.
+    end = [8 * np.cos(np.radians(yaw)), 0, -8 * np.sin(np.radians(yaw))]
+    other = {
+        "name": "b",
+        "from": end,
+        "to": "a:end",
+        "axis": {"shape": "line"},
+        "section": BAR,
+        "up": [0, 1, 0],
+    }
+    case = spatial(member=[beam(yaw=yaw), other], support=[*FORKS, {"at": "b:start", "type": "fork"}])
+    assert transient.modes(case, 4).symmetry == ["antisymmetric", "symmetric"] * 2

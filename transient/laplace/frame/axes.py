@@ -1,5 +1,7 @@
 """Vectors by freedom, taken between sets of axes. A set is known by its rotation into global axes."""
 
+import cmath
+import math
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -12,6 +14,7 @@ from transient.model.directions import DIRECTIONS, PLANE, SPACE, Space, Vector
 Entries = Sequence[tuple[int, int, float]]  # row, column, value
 
 GLOBAL: Axes = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+ROUND = 1e-3  # a plan whose second moments differ by less than this share has no long way
 ALIGNED = 1e-15  # a cosine below this is round-off: a direction along an axis must stay exactly on it
 
 
@@ -38,6 +41,20 @@ def turn(to: Axes, of: Axes, freedoms: int) -> Entries:
         (a, b, x[i] * u[j] + y[i] * v[j] + z[i] * w[j]) for a, b, i, j, sort in _PAIRS[freedoms] if not sort
     )
     return [entry for entry in cosines if abs(entry[2]) > ALIGNED]
+
+
+def lengthwise(position: Floats, weight: Floats) -> Axes:
+    """Return upright axes whose x runs the long way in plan, through points [axis, ...] of these weights."""
+    if len(position) < SPACE.dimensions:
+        return GLOBAL
+    plan = position[0] + 1j * position[2]
+    plan = plan - (plan * weight).sum()
+    moment = complex((plan**2 * weight).sum())
+    if abs(moment) <= ROUND * (np.abs(plan) ** 2 * weight).sum():
+        return GLOBAL
+    angle = cmath.phase(moment) / 2
+    cos, sin = math.cos(angle), math.sin(angle)
+    return (cos, 0.0, -sin), (0.0, 1.0, 0.0), (sin, 0.0, cos)
 
 
 def turned(vector: Vector, to: Axes, of: Axes = GLOBAL) -> Vector:

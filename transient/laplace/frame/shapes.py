@@ -277,9 +277,12 @@ class ShapeMesh:
     @cached_property
     def _mirror(self) -> tuple[Floats, Floats]:
         """The turn into the mirror's axes, and weights [even or odd test, cell, 6] on a motion."""
-        turns = {member.rotation for member in self.structure.members}
-        turn = axes.matrix(turns.pop() if len(turns) == 1 else axes.GLOBAL, axes.GLOBAL, self._mass.shape[1])
-        weight = self.lengths / self.lengths.sum()
+        turns, weight = (
+            {member.rotation for member in self.structure.members},
+            self.lengths / self.lengths.sum(),
+        )
+        own = turns.pop() if len(turns) == 1 else axes.lengthwise(self.position, weight)
+        turn = axes.matrix(own, axes.GLOBAL, self._mass.shape[1])
         x, y, *z = np.tensordot(turn[self._moves, self._moves], self.position, 1)
         y = y + ASLANT * sum(z)
         x, y = x - (x * weight).sum(), y - (y * weight).sum()
@@ -296,7 +299,8 @@ class ShapeMesh:
     def mirror_misfit(self, shapes: Shapes) -> tuple[Floats, Floats]:
         """Return [test, mode] twice: moments that vanish for a symmetric shape, and for an antisymmetric one.
 
-        The mirror passes through the middle of the structure: upright, or square to members turned alike.
+        The mirror passes through the middle of the structure, across its length in plan, or square to
+        members turned alike.
         """
         turn, tests = self._mirror
         moments = np.sum(
