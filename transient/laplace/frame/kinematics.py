@@ -168,8 +168,7 @@ def require_inertia(structure: Structure) -> None:
         else:
             rows += list(moves * arms[:, None])
     if len(idle := _null_space(rows, len(motions))):
-        parts = list(zip(idle[0], motions, strict=True))
-        spin = {k: sum(share * own.members.get(k, np.zeros(n)) for share, own in parts) for k in moved}
+        spin = {k: idle[0] @ [own.members.get(k, np.zeros(n)) for own in motions] for k in moved}
         raise structure.case.error(
             "theory.torsional_inertia",
             "is false, which leaves a motion with neither stiffness nor mass: "
