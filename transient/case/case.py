@@ -12,6 +12,7 @@ from loads.histories import Record
 from solvers.arrays import Floats
 from transient.case.tabulating import tables_for_functions
 from transient.errors import CaseError
+from transient.layout.actions import swerving
 from transient.layout.dimensions import check_dimensions
 from transient.layout.fibres import first_faces
 from transient.layout.layout import Layout
@@ -187,6 +188,7 @@ class Case(Tables):
         found = list(self.layout.assembly.slips)
         end = self.layout.end_time
         for entry, load in zip(self.loads, self.layout.loads, strict=True):
+            found += swerving(load, self.layout.members)
             if (
                 entry.unit
                 and entry.scale

@@ -4,7 +4,7 @@ import copy
 import math
 from collections.abc import Callable, Sequence
 from functools import cache
-from itertools import chain
+from itertools import chain, pairwise
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -30,6 +30,7 @@ from transient.model.places import Point
 from transient.schema.problems import AlreadyReported, Refusal, show
 
 _train_axles = cache(train_axles)
+SIDEWAYS = 1e-6  # a smaller product of two leanings tells no side
 SLEEPER_SHARES = (0.25, 0.5, 0.25)
 
 # What an action adds to each of some channels without passing through the structure.
@@ -74,6 +75,26 @@ def unit_push(member: PlacedAxis, p: Floats, offset: float) -> Floats:
     if offset:
         found[SPACE.turns] = cross(offset * member.triad(p)[2], found)
     return found
+
+
+def swerving(action: "Action", members: Sequence[PlacedAxis]) -> list[tuple[str, str]]:
+    """Return (key, message) if an offset changes sides between two members, whose b point opposite ways."""
+    if action.moving is None or not action.moving.offset:
+        return []
+
+    def side(k: int, forward: bool, leaving: bool) -> float:
+        t, _, b = members[k].triad(float(forward == leaving))
+        return float(cross(b, t)[Y]) * (1 if forward else -1)
+
+    return [
+        (
+            f"{action.key}.offset",
+            f"changes sides from {show(members[one[0]].name)} to {show(members[other[0]].name)}, whose b "
+            "point opposite ways. Let both run the same way, and give each with a `to` up = [0, 1, 0].",
+        )
+        for one, other in pairwise(action.moving.path)
+        if side(*one, True) * side(*other, False) < -SIDEWAYS
+    ][:1]
 
 
 class Shaking(NamedTuple):

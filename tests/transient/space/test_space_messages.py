@@ -209,3 +209,20 @@ def test_symmetry_is_across_the_span_whichever_way_it_runs(yaw):
     }
     case = spatial(member=[beam(yaw=yaw), other], support=[*FORKS, {"at": "b:start", "type": "fork"}])
     assert transient.modes(case, 4).symmetry == ["antisymmetric", "symmetric"] * 2
+
+
+def test_an_offset_that_changes_sides():
+    def warned(offset=1, reverse=False, **second):
+        members = [
+            beam(axis={"shape": "line"}, to=[1, 0, 8]),
+            beam(name="b", axis={"shape": "line"}, **second),
+        ]
+        load = {"along": ["a", "b"], "fy": -1, "offset": offset, "reverse": reverse}
+        case = spatial(member=members, support=[{"at": "a:start", "type": "clamped"}], load=[load])
+        return says(case.warnings, 'load.0.offset changes sides from "')
+
+    assert warned(to=[0, 0, 16]) and warned(to=[0, 0, 16], reverse=True)
+    assert warned(to="a:end", up=[0, 1, 0], **{"from": [2, 0, 16]})
+    assert not warned(to="a:end", **{"from": [2, 0, 16]})
+    assert not warned(to=[0, 0, 16], up=[0, 1, 0]) and not warned(to=[0, 0, 16], offset=0)
+    assert not warned(to=[2, 0, 0])  # a hairpin keeps its side
