@@ -53,15 +53,23 @@ def law(device, u, v, inner):
     return inner, k * (v - np.sign(inner) * abs(inner / c) ** (1 / power))
 
 
-def integrated(devices, t, load=lambda t: 5.0 * np.sin(np.pi * t / 0.4) * (t < 0.4), start=0.0, inner=None):
+def integrated(
+    devices,
+    t,
+    load=lambda t: 5.0 * np.sin(np.pi * t / 0.4) * (t < 0.4),
+    start=0.0,
+    inner=None,
+    speed=0.0,
+    spring=SPRING,
+):
     """Return the oscillator's channels by name."""
 
     def rates(now, state):
         parts = [law(own, *state[:2], value) for own, value in zip(devices, state[2:], strict=True)]
-        acceleration = (load(now) - SPRING * state[0] - sum(force for force, _ in parts)) / MASS
+        acceleration = (load(now) - spring * state[0] - sum(force for force, _ in parts)) / MASS
         return [state[1], acceleration, *(rate for _, rate in parts)]
 
-    first = [start, 0.0, *(inner or [0.0] * len(devices))]
+    first = [start, speed, *(inner or [0.0] * len(devices))]
     states = solve_ivp(rates, (0, t[-1]), first, t_eval=t, rtol=1e-9, atol=1e-11, max_step=5e-3).y
     found = {"mass.ux": states[0], "mass.vx": states[1]}
     found["mass.ax"] = np.array([rates(now, state)[1] for now, state in zip(t, states.T, strict=True)])

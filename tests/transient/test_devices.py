@@ -227,3 +227,29 @@ def test_space_gives_the_plane_s_answer_in_a_turned_plane(method):
 def test_random_cases_with_devices(seed):
     row = hunt.examine(seed, referees=("newmark",), kind="devices")
     assert row["verdicts"] and row["outcome"] != "wrong", row
+
+
+def test_the_error_is_over_the_peak_that_the_devices_leave():
+    """At resonance the stand-ins swing 3,700 times as far as the damper lets the mass."""
+    omega, dashpot = np.sqrt(SPRING / MASS), 3000.0
+    case = oscillator(
+        {"law": "viscous", "dashpot": dashpot},
+        history={"type": "sine", "period": 2 * np.pi / omega},
+        response={"duration": 10.0, "dt": 0.05, "rtol": 1e-3},
+    )
+    result, roots = transient.response(case), np.roots([MASS, dashpot, SPRING])
+    modes = np.exp(np.outer(result.t, roots)) / (roots - roots[::-1])
+    speed = np.sin(omega * result.t) - omega * modes.sum(axis=1)
+    assert_meets(result, "mass.vx", 5.0 / dashpot * speed, slack=1e-6)
+    assert_meets(result, "mass.ax", 5.0 * omega / dashpot * (np.cos(omega * result.t) - modes @ roots))
+
+
+@pytest.mark.parametrize("rtol", [1e-2, 1e-3])
+def test_a_damper_that_locks_on_its_spring_has_an_honest_error(rtol):
+    """Only the damper holds the mass, which slides 400 times as far as its spring stretches."""
+    device = {"law": "viscous", "dashpot": 1.0, "exponent": 0.15, "spring": 900.0}
+    result = transient.response(
+        oscillator(device, support=[{"at": "bar:start", "fix": ["uy", "rotation"]}]), rtol
+    )
+    for channel, exact in integrated([device], result.t, spring=0.0).items():
+        assert_meets(result, channel, exact, slack=1e-5)

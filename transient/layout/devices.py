@@ -49,6 +49,11 @@ class PlacedDevice(NamedTuple):
         return self.values[0] if self.sprung else 0.0
 
     @property
+    def in_series(self) -> float:
+        """The stiffness that a damper has while its dashpot is locked. It is 0 if none is given."""
+        return self.values[0] if self.kind == "viscous" and self.values[0] < math.inf else 0.0
+
+    @property
     def cusped(self) -> bool:
         """Whether its force has a cusp at each reversal, as a damper's with no spring and a low exponent."""
         return self.kind == "viscous" and self.values[0] == math.inf and self.values[2] < 1

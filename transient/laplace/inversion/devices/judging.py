@@ -6,13 +6,15 @@ from solvers.arrays import Flags, Floats
 from transient.laplace.inversion.devices import reading
 from transient.laplace.inversion.devices.acting import Acting, Marched
 from transient.laplace.inversion.devices.stand_ins import DRIVING_SAMPLES
-from transient.laplace.inversion.levels import PEAK_SHARE
+from transient.laplace.inversion.levels import PEAK_SHARE, SURE_PEAK
 
 ORDER_GAIN, SLOWEST = 4.0, 0.75  # of a halving as a rule, and the worst ratio of two differences
 SAFETY = 2.0  # on the larger error that the last two differences imply, as either may be small by chance
 CAPTURED = 0.02  # the steps must come this near to a free stroke's peak, or they may all have missed it
 ZERO_ERRORS = 3  # a channel that only the devices move, and by less than so many errors, is zero by symmetry
 LOCKED = 10  # a device that cuts its stroke by more than this cuts that stroke's error too
+CANCELLED = 1e-2  # of the stand-ins' peak: a channel that the devices cut further is taken to reach this
+HELD = 0.25  # of a damper's spring times its stroke's error: the most that is seen to reach its force
 SENSITIVE = 300  # times the square of the strokes' radians in a step, which is a usual error at the most
 UNSETTLED = 0.1  # steps with a larger error are the cause of a miss, whatever else adds to it
 
@@ -23,7 +25,8 @@ class Judge:
     step_error, linear_error  over its `scale`
     zero                      whether its values are only noise
 
-    `loop` is the share by which the linear errors change the devices' forces.
+    `loop` is the share by which the linear errors change the devices' forces, and `locked` the share by which
+    they may if a damper locks, which leaves its spring to take up the error of its stroke.
     """
 
     def __init__(self, acting: Acting, rtol: float, loop: float = 0.0) -> None:
@@ -31,6 +34,7 @@ class Judge:
         timing = self.stand_ins.timing
         self.levels, self.differences, self._judged = list[Marched](), list[Floats](), np.zeros(0)
         few = len(timing.times) < DRIVING_SAMPLES / 4  # two levels might agree at so few by chance
+        self.locked = 0.0
         self._probes = np.linspace(0.0, timing.end, DRIVING_SAMPLES * few)
 
     @property
@@ -62,7 +66,7 @@ class Judge:
         still = (free == 0) & (added <= np.minimum(ZERO_ERRORS * inexact, self._rtol * gross))
         self.zero: Flags = still[rows.source]
         swing = np.abs(marched.force - rest.force[:, None]).max(axis=1)
-        between = np.maximum(free, added)[rows.source]
+        between = np.maximum(self._reached(marched), CANCELLED * np.minimum(free, added))[rows.source]
         between[forces] = swing[owners]
         peak = np.abs(self.samples + stand_ins.offset[:, None]).max(axis=1, initial=0.0)
         floor = np.maximum(np.abs(stand_ins.offset), rows.wanted(stand_ins.floor) * (rows.factor == 1))
@@ -76,6 +80,8 @@ class Judge:
             acts = (marched.excess[rows.port] > 0) & ~still[rows.port] & (swing > 0)
             gain = np.maximum(1 / (reach + free), springs / (swing + 1e-30))
             self.loop = float((strokes * gain)[acts].max(initial=0.0))
+            series = np.array([own.in_series for own in rest.devices])
+            self.locked = HELD * float((strokes * series / (swing + 1e-30))[acts].max(initial=0.0))
             share = np.where(acts, np.minimum(LOCKED * reach / (free + 1e-30), 1.0), 1.0)
             error[list(rows.strokes)] *= share[list(rows.strokes.values())]
             slopes = np.array([own.values[0] if own.law.TIMED else own.spring for own in rest.devices])
@@ -83,12 +89,24 @@ class Judge:
         error += self.loop * np.minimum(added[rows.source], self.scale) * ~np.isin(range(len(error)), forces)
         self.linear_error = np.minimum(error, self.scale) / self.scale * ~self.zero
 
+    def _reached(self, marched: Marched) -> Floats:
+        """Return by solved row a size that it surely reaches, though the devices cancel its stand-ins'."""
+        extremes, added = self.stand_ins.extremes, marched.added
+        free = np.abs(extremes[:, :2]).max(axis=1)
+        there = np.abs(extremes[:, :2] + reading.each(added, marched.h, extremes[:, 2:])).max(axis=1)
+        sure = self.stand_ins.doubt <= SURE_PEAK * free
+        return np.maximum(there * sure, np.abs(added).max(axis=1) - free)
+
     @property
     def sensitive(self) -> bool:
-        """Whether the steps' error is far above what the strokes' pace explains, so that any error grows."""
+        """Whether the linear errors may grow, so that only a second solution can tell their effect.
+
+        A damper that locks passes them to its spring. Otherwise the sign is a steps' error far above what
+        the strokes' pace explains.
+        """
         strokes = self.levels[-1].stroke
         pace = (np.diff(strokes).var(axis=1) / (strokes.var(axis=1) + 1e-300)).max()
-        return bool(np.median(self.step_error) > SENSITIVE * pace)
+        return self.locked > self._rtol or bool(np.median(self.step_error) > SENSITIVE * pace)
 
     def _judge_steps(self, marched: Marched) -> None:
         self.step_error = np.ones(len(self.scale))

@@ -55,7 +55,7 @@ def extremes(stand_ins: StandIns, levels: list[Marched], samples: Floats) -> tup
         for values, times in ((samples, timing.times), (closing, end)):
             _offer(tops, values.T, np.broadcast_to(times[:, None], values.T.shape))
         part = tops[own]
-        values = cornered[:, :2] + _each(marched.added[rows.source[own]], marched.h, cornered[:, 2:])
+        values = cornered[:, :2] + each(marched.added[rows.source[own]], marched.h, cornered[:, 2:])
         _offer(part, values.T, cornered[:, 2:].T)
         tops[own] = part
         found.append(tops)
@@ -73,7 +73,7 @@ def accompanying(stand_ins: StandIns, marched: Marched, found: Floats) -> Floats
     return values
 
 
-def _each(steps: Floats, h: float, times: Floats) -> Floats:
+def each(steps: Floats, h: float, times: Floats) -> Floats:
     """Return each row at its own times[row, time]."""
     first = np.clip(np.floor(times / h).astype(np.int64), 0, steps.shape[1] - 2)
     here, after = (np.take_along_axis(steps, first + k, 1) for k in (0, 1))

@@ -151,6 +151,9 @@ class _Run:
             judge.linear_error = np.maximum(
                 judge.linear_error, moved / SENSITIVE_GAIN * (earlier.halvings == self.halvings)
             )
+        elif judge.locked <= rtol:  # a larger one is measured, by a second solution
+            rest = judge.locked - judge.step_error
+            judge.linear_error = np.maximum(judge.linear_error, rest * ~judge.zero)
 
     def _halve(self) -> bool:
         try:
