@@ -253,3 +253,23 @@ def test_a_damper_that_locks_on_its_spring_has_an_honest_error(rtol):
     )
     for channel, exact in integrated([device], result.t, spring=0.0).items():
         assert_meets(result, channel, exact, slack=1e-5)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("drift", [0.0, 0.02])
+def test_devices_catch_a_mass_that_loses_a_member(drift, method):
+    """The ground under the devices moves at the speed `drift`, and the reference moves with it."""
+    devices, weight = [BEARING | {"yield_force": 4.0}, STOP | {"gap": 0.015}, DAMPER], -5.0
+    table = oscillator(*devices, preload=[{"at": "bar:end", "fx": weight}]).to_dict()
+    section = {"shape": "general", "area": 3, "inertia": 1}
+    table["member"].append(table["member"][0] | {"name": "prop", "section": section})
+    table["support"].append({"at": "prop:end", "type": "clamped"})
+    table["load"] = [{"remove": "prop", "history": {"type": "step"}}]
+    if drift:
+        table["load"].append({"at": "bar:end", "ux": 3 * drift, "history": {"type": "ramp", "duration": 3}})
+    case = transient.Case.from_dict(table).replace({"response.total": True})
+    result, start = transient.response(case, method=method), weight / (4 * SPRING + BEARING["spring"])
+    inner = [0.9 * BEARING["spring"] * start, 0.0, 0.0]
+    exact = integrated(devices, result.t, lambda t: weight - SPRING * drift * t, start, inner, speed=-drift)
+    for channel in ("d0.stroke", "d0.force", "d1.force", "d2.force"):
+        assert_meets(result, channel, exact[channel], slack=1e-5)

@@ -60,10 +60,13 @@ def damaged(severed: Severed) -> Layout:
     assembly.beds = [link for link in assembly.beds if link.a.member not in lost]
     layout.spins = [spin for spin in intact.spins if spin.hold.a.member not in lost]
     layout.devices = tuple(_device(severed, own) for own in intact.devices)
+    first = len(ties.links) + len(layout.spins)
+    layout.device_links = {k: j for j, k in enumerate(intact.device_links, first)}
+    numbers |= {intact.device_links[k]: j for k, j in layout.device_links.items()}
     layout.links = (
         *ties.links,
         *(spin.hold for spin in layout.spins),
-        *(own.stand_in for own in layout.devices if own.sprung),
+        *(layout.devices[k].stand_in._replace(spring=layout.devices[k].spring) for k in layout.device_links),
         *(Link(Point(k, 0.0), None, space.axes[way], True, 0.0, 0.0) for k in lost for way in space.freedoms),
     )
     layout.masses = tuple(filter(None, (moved_mass(severed, own) for own in intact.masses)))
