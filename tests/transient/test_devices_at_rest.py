@@ -159,3 +159,13 @@ def test_a_sweep_varies_a_device():
     alone = transient.response(case)
     assert rows[1]["peaks"] == alone.peaks and rows[1]["devices"] == alone.devices
     assert rows[0]["peaks"]["mass.ux"]["max"] > rows[1]["peaks"]["mass.ux"]["max"]
+
+
+def test_a_stop_whose_force_is_lost_in_round_off_is_refused():
+    with pytest.raises(transient.CaseError, match=r"device\.d0\.spring is so much stiffer"):
+        transient.static(oscillator(STOP | {"spring": 1e20}, force=-5.0))
+
+
+def test_a_rigid_stop_that_stays_open_leaves_the_others_exact():
+    result = transient.static(oscillator(STOP | {"spring": 1e20, "gap": 1.0}, BEARING, force=-5.0))
+    assert result["mass.ux"] == pytest.approx(-(5.0 - 0.9 * 0.8) / (SPRING + 15.0))

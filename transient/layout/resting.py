@@ -20,6 +20,7 @@ from transient.schema.problems import sentence
 from transient.text import some
 
 BALANCED = 1e-11  # of the largest force: what may be left out of balance
+ROUNDED = 1e-5  # the same, where a device is so stiff that the round-off of its stroke leaves more
 TRACE = 1e-9  # of its stand-in: what a slack device keeps in Newton's matrix, which is then regular
 RUNAWAY = 1e6  # times the free strokes: nothing holds the structure
 NUDGE = 1e-9  # of the strokes, for the slope of a law
@@ -72,12 +73,26 @@ class Rest(NamedTuple):
             return self.at(self.stroke + free)
         between = flexibility()
         found, balanced = _balance(self, free, (between + between.T) / 2)
+        if not balanced and (name := self._too_stiff(between)):
+            why = f"is so much stiffer than the structure that its force under {cause} is lost in round-off."
+            fix = "Give it the stiffness of what it really hits."
+            raise CaseError(sentence(source, f"device.{name}.spring", f"{why} {fix}"))
         if not balanced:
             names = some(self.devices[k].name for k in self.departs(found.stroke - self.stroke))
             why = f"cannot carry {cause}: once {names} gave way, nothing else would hold the structure."
-            fix = "Add a support or a spring, give a bearing some hardening, or lower the load."
+            fix = (
+                "Add a support or a spring, give a bearing some hardening, or lower the load. If something "
+                "does hold it, soften the device's spring to less than a million times as stiff."
+            )
             raise CaseError(sentence(source, "device", f"{why} {fix}"))
         return found
+
+    def _too_stiff(self, flexibility: Floats) -> str:
+        """Return the name of the stiffest gap, if the round-off of its stroke shows in its force."""
+        pairs = zip(self.devices, flexibility.diagonal().tolist(), strict=True)
+        gaps = ((own.values[0] * give, own.name) for own, give in pairs if own.law.TIMED)
+        ratio, name = max(gaps, default=(0.0, ""))
+        return name if ratio * np.finfo(float).eps > ROUNDED / 100 else ""
 
 
 def _balance(start: Rest, free: Floats, flexibility: Floats) -> tuple[Rest, bool]:
@@ -89,13 +104,13 @@ def _balance(start: Rest, free: Floats, flexibility: Floats) -> tuple[Rest, bool
         return found, found.excess - before - added
 
     added, reach = np.zeros(len(free)), np.abs(free).max() + np.abs(start.stroke).max()
-    stiffest = max(device.values[0] for device in start.devices if device.values[0] < math.inf)
+    noise = 4 * np.finfo(float).eps * reach * np.array([device.values[0] for device in start.devices])
     found, residual = state(added)
     for _ in range(MOST_ITERATIONS):
         size = max(np.abs(found.force).max(), np.abs(added).max(), np.abs(before).max())
         if np.abs(found.stroke).max() > RUNAWAY * reach:
             break
-        if np.abs(residual).max() <= BALANCED * size + 4 * np.finfo(float).eps * stiffest * reach:
+        if (np.abs(residual) <= BALANCED * size + np.minimum(noise, ROUNDED * size)).all():
             return found, True
         slopes = (start.at(found.stroke + NUDGE * reach).force - found.force) / (NUDGE * reach)
         matrix = np.eye(len(free)) + (np.maximum(slopes, TRACE * springs) - springs)[:, None] * flexibility
