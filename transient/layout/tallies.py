@@ -15,7 +15,7 @@ def tally(device: PlacedDevice, t: Floats, stroke: Floats, force: Floats) -> dic
     lost = energy - stored
     found = {
         "energy": energy,
-        "dissipated": lost * (lost > 1e-9 * float(np.abs(np.diff(stroke) @ force[1:]))),
+        "dissipated": lost if lost > 1e-9 * float(np.abs(np.diff(stroke) @ force[1:])) else 0.0,
     }
     if law.TIMED:
         depth = law.depth(stroke, keys)
