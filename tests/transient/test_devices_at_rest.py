@@ -169,3 +169,31 @@ def test_a_stop_whose_force_is_lost_in_round_off_is_refused():
 def test_a_rigid_stop_that_stays_open_leaves_the_others_exact():
     result = transient.static(oscillator(STOP | {"spring": 1e20, "gap": 1.0}, BEARING, force=-5.0))
     assert result["mass.ux"] == pytest.approx(-(5.0 - 0.9 * 0.8) / (SPRING + 15.0))
+
+
+@pytest.mark.filterwarnings("ignore::transient.ToleranceWarning", "ignore::transient.CaseWarning")
+@pytest.mark.parametrize("spring", [1e9, 1e11, 1e13, 1e15])
+def test_a_slack_hanger_s_stiffness_shows_in_no_value_beyond_its_error(spring):
+    """Its stand-in is cancelled by a force that grows with it. The same bridge without it is the truth."""
+    table = data("device-slack-hangers") | {"preload": []}
+    first, *rest = table["device"]
+    exact = transient.static(transient.Case.from_dict(table | {"device": rest}))
+    found = transient.static(
+        transient.Case.from_dict(table | {"device": [first | {"spring": spring}, *rest]})
+    )
+    assert found["h1.stroke"] < 0 and found.converged == (spring < 1e12)
+    for name in (f"{probe['name']}.{what}" for probe in table["probe"] for what in probe["quantities"]):
+        assert abs(found[name] - exact[name]) <= (found.error[name] + 1e-8) * abs(exact[name])
+
+
+@pytest.mark.parametrize("solve", [transient.static, transient.response])
+@pytest.mark.parametrize("device", [HANGER, BEARING])
+def test_a_stand_in_that_leaves_no_stroke_is_refused(device, solve):
+    with pytest.raises(transient.CaseError, match=r"device\.d0\.spring is 1e\+16, so stiff"):
+        solve(oscillator(device | {"spring": 1e16}))
+
+
+def test_a_device_in_a_held_direction_is_pointed_out():
+    (warning,) = oscillator(DAMPER | {"direction": "uy"}).warnings
+    assert "device.d0 acts in a direction that a support holds" in warning
+    assert not oscillator(DAMPER).warnings

@@ -70,6 +70,8 @@ def static_result(case: Case, moduli: str, extremes: bool) -> StaticResult:
     for suffix, column in columns.items():
         for k, (row, name) in enumerate(product(reactions, names), len(layout.channels)):
             row[name + suffix] = float(column[k])
+    cause = "the structure is nearly a mechanism"
+    cause += ", or a device that gives way is far too stiff. Soften its spring" if case.devices else ""
     result = StaticResult(
         case=case,
         channels={name: float(values[k]) for name, k in points.items()},
@@ -84,9 +86,7 @@ def static_result(case: Case, moduli: str, extremes: bool) -> StaticResult:
         moduli=moduli,
         total=case.response.total,
         converged=not missed,
-        reason=f"Round-off keeps {', '.join(missed)} from rtol: the structure is nearly a mechanism."
-        if missed
-        else "",
+        reason=f"Round-off keeps {', '.join(missed)} from rtol: {cause}." if missed else "",
         notes=tuple(notes),
         cautions=tuple(cautions),
     )

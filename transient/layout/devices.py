@@ -1,7 +1,7 @@
 """Devices in their places, with the springs that stand in for them and their channels."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -129,6 +129,22 @@ def _line(device: Device, first: Point, second: Point, ties: Ties) -> Vector | N
         *along,
         *(0.0 for _ in vector("ux", members[0], first.p)[len(along) :]),
     )  # translations come first
+
+
+def idle(devices: Sequence[PlacedDevice], ties: Ties) -> Iterator[tuple[str, str]]:
+    """Yield (key, message) for each device whose direction a support or a joint holds."""
+
+    def ends(own: Link | PlacedDevice) -> set[Point | None]:
+        return {None if point is None else ties.nodes.find(point) for point in (own.a, own.b)}
+
+    for device in devices:
+        held = [link.direction for link in ties.links if link.fixed and ends(link) == ends(device)]
+        if held and np.linalg.matrix_rank([*held, device.direction], GAP) == len(held):
+            holder = "support" if device.b is None else "joint"
+            yield (
+                f"device.{device.name}",
+                f"acts in a direction that a {holder} holds, so it does nothing. Free that direction.",
+            )
 
 
 def device_channels(

@@ -12,7 +12,7 @@ from transient.layout.beds import holds
 from transient.layout.channels import Channel, probe_channels
 from transient.layout.combinations import combinations
 from transient.layout.conflicts import check_conflicts
-from transient.layout.devices import device_channels, place_devices
+from transient.layout.devices import device_channels, idle, place_devices
 from transient.layout.links import Link, Ties
 from transient.layout.locking import check_unlocked, self_stress
 from transient.layout.losses import check_losses
@@ -131,10 +131,12 @@ class Assembly:
 
     @cached_property
     def slips(self) -> list[tuple[str, str]]:
-        """(key, message) for each end that touches a member without being joined, and each arch that sags."""
-        return loose_ends(self.members, self.locator.points(), self.ties.places) + sagging(
-            self._given, self.members
-        )
+        """(key, message) for ends that touch without being joined, arches that sag, and idle devices."""
+        return [
+            *loose_ends(self.members, self.locator.points(), self.ties.places),
+            *sagging(self._given, self.members),
+            *idle(self.devices, self.ties),
+        ]
 
 
 class Layout:

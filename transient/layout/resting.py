@@ -28,12 +28,16 @@ MOST_ITERATIONS, HALVINGS = 200, 50
 
 
 class Rest(NamedTuple):
-    """By device: its stroke from the unloaded shape, its force, and what its law remembers."""
+    """By device: its stroke from the unloaded shape, its force, and what its law remembers.
+
+    `gain` magnified the flexibilities' error on the way here. It is large where a stiff device gave way.
+    """
 
     devices: Sequence[PlacedDevice]
     stroke: Floats
     force: Floats
     memory: Floats
+    gain: float = 0.0
 
     @classmethod
     def unloaded(cls, devices: Sequence[PlacedDevice]) -> "Rest":
@@ -85,7 +89,10 @@ class Rest(NamedTuple):
                 "does hold it, soften the device's spring to less than a million times as stiff."
             )
             raise CaseError(sentence(source, "device", f"{why} {fix}"))
-        return found
+        needed, first = (
+            np.abs(own.excess - self.excess).max() for own in (found, self.at(self.stroke + free))
+        )
+        return found._replace(gain=float(needed / first))
 
     def _too_stiff(self, flexibility: Floats) -> str:
         """Return the name of the stiffest gap, if the round-off of its stroke shows in its force."""

@@ -41,7 +41,8 @@ def feedback_on(stepper: Stepper, problem: Problem, model: Discretisation, step:
     rest, count = model.rest, len(model.rest.devices)
     rows = [(list(LAWS).index(own.kind), own.keys, own.spring) for own in rest.devices]
     kind, keys, spring = map(np.array, zip(*rows, strict=True))
-    devices = Devices(kind, keys, spring, np.array(_rows(problem, What.STROKE)), *rest[1:])
+    strokes = np.array(_rows(problem, What.STROKE))
+    devices = Devices(kind, keys, spring, strokes, rest.stroke, rest.force, rest.memory)
     direct = model.direct[-count:].copy()
     direct[np.arange(count), _rows(problem, What.DEVICE)] -= 1.0  # it pushes against the device's own force
     return Feedback(

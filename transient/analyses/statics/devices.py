@@ -8,7 +8,7 @@ import numpy as np
 from solvers.arrays import Floats
 from transient.laplace.frame.mesh import AxialForce
 from transient.laplace.frame.patterns import Pattern
-from transient.laplace.frame.settling import preloaded, settled
+from transient.laplace.frame.settling import TARGET, preloaded, settled
 from transient.laplace.frame.structure import Structure
 from transient.laplace.transform.channels import Channels
 from transient.laplace.transform.transfer import static_values
@@ -57,7 +57,11 @@ def corrections(
         if counted.any() and (added := stage.after.since(stage.before)):
             value, error, kind = np.real(static_values(reader, [Pattern.of(added)], stiffening, rtol))[..., 0]
             excess = stage.after.excess - stage.before.excess
+            gain = np.full(len(value), max(stage.after.gain, 1.0))
             for k, channel in enumerate(channels.listed):
-                if channel.nature.what is What.DEVICE:
+                if channel.nature.what is What.DEVICE and excess[channel.device]:
                     value[k] += excess[channel.device]
+                    gain[k] = 1.0  # its force may be zero, and is judged against its stand-in's
+            error += TARGET * (gain - 1) * np.abs(value)
+            kind /= gain
             yield np.array((value, value, error, kind))[:, None] * counted[:, None]

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from solvers.arrays import Floats
-from solvers.frame.network import Sparse, Term
+from solvers.frame.network import FORCE, Sparse, Term
 from transient.laplace.frame.engine import Engine
 from transient.laplace.frame.fineness import RICHARDSON, Fineness, refined
 from transient.laplace.frame.graph import Graph
@@ -23,6 +23,7 @@ from transient.layout.vectors import scaled, turns
 
 STATIC = Fineness(0.1, 0.05)  # enough for most arches at the first try
 TARGET = 1e-9  # the error of the strokes
+STIFFEST = 1e10  # times the structure's unit of stiffness: from 1e12 on, a stroke is taken for round-off
 
 _PRELOADED: WeakKeyDictionary[object, Rest] = WeakKeyDictionary()  # by assembly
 
@@ -39,8 +40,14 @@ def unit_pattern(device: PlacedDevice) -> Pattern:
 
 
 def require_held(structure: Structure) -> None:
-    """Refuse a structure that is free until a gap closes."""
+    """Refuse a structure that is free until a gap closes, or whose stand-ins leave no stroke to read."""
     layout = structure.layout
+    for device in layout.devices:
+        turning = turns(device.direction)
+        if device.spring > (most := STIFFEST * structure.units[FORCE + turning] / structure.units[turning]):
+            why = f"is {device.spring:g}, so stiff beside the structure that its stroke is lost in round-off."
+            fix = f"Give its real stiffness, which may be up to {most:.1e}, or use a support or a joint."
+            raise structure.case.error(f"device.{device.name}.spring", f"{why} {fix}")
     absent = [device for device in layout.devices if not device.sprung]
 
     def motions(devices: list[PlacedDevice]) -> list[Motion]:

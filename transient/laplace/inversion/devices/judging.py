@@ -146,10 +146,11 @@ class Judge:
                 f"{steps:,} steps are too few to follow the stroke of device.{name}. Shorten the duration, "
                 "apply the load slowly or raise rtol"
             )
-        name = devices[marched.stuck if marched.stuck >= 0 else self._roughest()].name
+        device = devices[marched.stuck if marched.stuck >= 0 else self._roughest()]
+        fix = "Give it a spring" if device.cusped else "Soften its spring"
         return (
-            f"the force of device.{name} has not settled after {steps:,} steps: it chatters, or the motion "
-            "magnifies every small change. Soften its spring, add damping, shorten the duration or raise rtol"
+            f"the force of device.{device.name} has not settled after {steps:,} steps: it chatters, or the "
+            f"motion magnifies every small change. {fix}, add damping, shorten the duration or raise rtol"
         )
 
     def _roughest(self) -> int:
