@@ -273,3 +273,13 @@ def test_devices_catch_a_mass_that_loses_a_member(drift, method):
     exact = integrated(devices, result.t, lambda t: weight - SPRING * drift * t, start, inner, speed=-drift)
     for channel in ("d0.stroke", "d0.force", "d1.force", "d2.force"):
         assert_meets(result, channel, exact[channel], slack=1e-5)
+
+
+@pytest.mark.filterwarnings("ignore::transient.ToleranceWarning", "ignore::transient.CaseWarning")
+def test_a_peak_at_a_jump_of_the_load_has_an_honest_error():
+    """The devices leave the least velocity at that corner, where the stand-ins' series ripples."""
+    case = transient.Case.from_dict(hunt.KINDS["devices"](4018))
+    found = transient.response(case)
+    exact = transient.response(case.replace({"response": {"times": [0.0101]}}), method="newmark")["p.vy"][0]
+    peaks = found.peaks["p.vy"]
+    assert abs(peaks["min"] - exact) <= 2 * found.peak_error["p.vy"] * peaks["max"] < 0.1 * peaks["max"]

@@ -40,6 +40,16 @@ class Linear(NamedTuple):
                 values[:, inside] = series.at(rows, times[inside], step)
         return values
 
+    def ripple(self, row: int, times: Floats) -> float:
+        """Return the error of `at` beside a jump of the load, which the samples' error need not cover."""
+        times = times - self.origin
+        parts = (
+            own.level.series.ripple(row, times[(own.window.begin <= times) & (times <= own.window.end)])
+            for own in self.done
+            if len(own.window.times)
+        )
+        return max(parts, default=0.0)
+
     def beside(self, rows: list[int], times: Floats, added: Floats) -> Floats:
         """Return the companions in `rows` at two times, plus what is `added`. Under an axle they jump, so
         both sides are read."""

@@ -18,6 +18,7 @@ from transient.laplace.transform.excitation import CRUDER
 BLOCK = 2**19  # channels are summed in blocks of about this many terms
 MOST_CHANNELS = 8  # and of no more channels, so that a block stays in the processor's cache
 ON_STEP = 1e-7  # of a step: a time this near to one lies on it
+RIPPLES = 8  # periods of the last term, within which a jump of the load leaves its ripple
 FADED, SLOWEST_FADE = 40, 1e-3  # a test load fades by exp of this in a period, or at that share of the top
 
 
@@ -224,6 +225,16 @@ class Sum:
         values, known = np.concatenate(parts), self.spectrum.known(rows, times, self.window.slack)
         resting = (times <= self.clock.start) & self._causal[rows, None]
         return np.where(resting, 0.0, values if known is None else values + known)
+
+    def ripple(self, row: int, times: Floats) -> float:
+        """Return a channel's change from half the terms, at those of the times that lie by a later jump."""
+        clock, reach = self.clock, RIPPLES * self.line.period / self.count
+        jumps = np.concatenate([np.zeros(0), *(own.times[own.jumps != 0] for own in clock.breaks)])
+        near = (np.abs(np.subtract.outer(times, jumps[jumps > clock.start])) < reach).any(axis=1)
+        if self.complete or not near.any():
+            return 0.0
+        terms = self.spectrum.terms(self.spectrum.transfer(slice(row, row + 1)))
+        return float(np.abs(durbin.sums(terms, self.gain[1:2], self.line, times[near])).max())
 
 
 def offer(found: Floats, values: Floats, times: Floats, doubt: Floats | None = None) -> None:

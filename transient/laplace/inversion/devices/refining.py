@@ -191,6 +191,9 @@ class _Run:
         marched, found, real = judge.levels[-1], stand_ins.linear.found, ~judge.zero[:, None]
         doubt = np.maximum(change, judge.step_error * judge.scale) + judge.linear_error * judge.scale
         doubt = np.maximum(doubt, stand_ins.rows.wanted(stand_ins.doubt))
+        for k, row in enumerate(stand_ins.rows.source.tolist()):  # the devices move a peak to a new time
+            if k not in stand_ins.rows.forces:
+                doubt[k] = max(doubt[k], stand_ins.linear.ripple(row, extremes[k, 2:]))
         steps = math.ceil(stand_ins.timing.end / marched.h * (1 - 1e-12))
         times = np.minimum(np.arange(steps + 1) * marched.h, stand_ins.timing.end)
         strokes, forces = (reading.between(own, marched.h, times) for own in (marched.stroke, marched.force))
