@@ -25,6 +25,7 @@ LINEAR_SHARE, KERNEL_SHARE = 0.4, 0.1  # of rtol, at first: for the stand-ins' r
 STEP_SHARE = 0.5  # the steps may always use this much. If the rest is too little, a new start tightens it
 MOST_STARTS, MOST_TIGHTENING, FINEST = 3, 1e3, 1e-10
 SENSITIVE_GAIN = 30  # a motion that magnifies any error is solved again, with so much less of the linear ones
+SERIES_GAIN = 3.0  # a damper's spring magnifies the linear errors: less of them mostly spares a second start
 ROUGH = 0.05  # a looser tolerance is met sooner by an earlier course on longer steps
 BEST_GAIN = 5.0  # that can be hoped of a halving
 PEAK_HALVINGS = 2  # that are made for the extremes alone
@@ -59,7 +60,8 @@ def device_histories(
         course_seen = course.blurred() if rtol >= ROUGH and course.ports else course
         if found := _replayed(loaded(rows), rows, course_seen, timing, rtol, solve):
             return found
-    rows, tighten, run = Rows(case, wanted), 1.0, None
+    rows, run = Rows(case, wanted), None
+    tighten = SERIES_GAIN if any(own.in_series for own in case.layout.devices) else 1.0
     excitation = loaded(rows)
     for start in range(MOST_STARTS):
         stand_ins = StandIns(excitation, rows, timing, max(LINEAR_SHARE * rtol / tighten, FINEST), solve)
