@@ -222,8 +222,9 @@ def test_space_gives_the_plane_s_answer_in_a_turned_plane(method):
         assert_meets(result, name, exact, slack=4e-5)
 
 
-# The first that take under a second, and one in which a few modes hold a released preload.
-@pytest.mark.parametrize("seed", [2, 3, 6, 7, 52])
+# The first that take under a second, one in which a few modes hold a released preload, and two in which a
+# bare damper's levels agree by chance.
+@pytest.mark.parametrize("seed", [2, 3, 6, 7, 52, 5075, 5153])
 def test_random_cases_with_devices(seed):
     row = hunt.examine(seed, referees=("newmark",), kind="devices")
     assert row["verdicts"] and row["outcome"] != "wrong", row

@@ -9,6 +9,7 @@ from transient.laplace.inversion.devices.stand_ins import DRIVING_SAMPLES
 from transient.laplace.inversion.levels import PEAK_SHARE, SURE_PEAK
 
 ORDER_GAIN, SLOWEST = 4.0, 0.75  # of a halving as a rule, and the worst ratio of two differences
+CUSP_GAIN = 2.0  # of a halving where a bare damper's force has cusps, which make the steps of first order
 SAFETY = 2.0  # on the larger error that the last two differences imply, as either may be small by chance
 CAPTURED = 0.02  # the steps must come this near to a free stroke's peak, or they may all have missed it
 ZERO_ERRORS = 3  # a channel that only the devices move, and by less than so many errors, is zero by symmetry
@@ -112,8 +113,9 @@ class Judge:
         self.step_error = np.ones(len(self.scale))
         if len(self.differences) > 1:
             before, latest = self.differences[-2:]
-            ratio = np.clip(latest / (before + 1e-300), 1 / ORDER_GAIN, SLOWEST)
-            implied = np.maximum(latest * ratio / (1 - ratio), before / (ORDER_GAIN * (ORDER_GAIN - 1)))
+            gain = CUSP_GAIN if any(own.cusped for own in self.stand_ins.rest.devices) else ORDER_GAIN
+            ratio = np.clip(latest / (before + 1e-300), 1 / gain, SLOWEST)
+            implied = np.maximum(latest * ratio / (1 - ratio), before / (gain * (gain - 1)))
             self.step_error = np.minimum(SAFETY * implied, self.scale) / self.scale * ~self.zero
         self._blind = marched.unseen.max() > (CAPTURED if marched.excess.any() else self._rtol / ORDER_GAIN)
         if self._blind:
