@@ -9,6 +9,7 @@ import transient
 from tests.support.model_cases import refusal
 from transient import examples
 from transient.cli import main
+from transient.laplace.frame.engine import Engine
 from validation.models import LENGTH, RIGIDITY, beam
 
 pytestmark = pytest.mark.filterwarnings("ignore::transient.CaseWarning")
@@ -203,8 +204,6 @@ def test_the_command_writes_lines_that_load_again(tmp_path, capsys):
 
 def test_many_channels_off_the_route_cost_no_solve_each(monkeypatch):
     """A post carries a simple span's end reaction, at each of its stations."""
-    from transient.laplace.frame.engine import Engine
-
     sides, solve = [], Engine.solve
 
     def counted(engine, s, loads, *more, **named):

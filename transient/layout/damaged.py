@@ -66,7 +66,7 @@ def damaged(severed: Severed) -> Layout:
     layout.links = (
         *ties.links,
         *(spin.hold for spin in layout.spins),
-        *(layout.devices[k].stand_in._replace(spring=layout.devices[k].spring) for k in layout.device_links),
+        *layout.stand_ins(),
         *(Link(Point(k, 0.0), None, space.axes[way], True, 0.0, 0.0) for k in lost for way in space.freedoms),
     )
     layout.masses = tuple(filter(None, (moved_mass(severed, own) for own in intact.masses)))

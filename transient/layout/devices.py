@@ -134,11 +134,15 @@ def _line(device: Device, first: Point, second: Point, ties: Ties) -> Vector | N
 def idle(devices: Sequence[PlacedDevice], ties: Ties) -> Iterator[tuple[str, str]]:
     """Yield (key, message) for each device whose direction a support or a joint holds."""
 
-    def ends(own: Link | PlacedDevice) -> set[Point | None]:
-        return {None if point is None else ties.nodes.find(point) for point in (own.a, own.b)}
+    def ends(own: Link | PlacedDevice) -> frozenset[Point | None]:
+        return frozenset(None if point is None else ties.nodes.find(point) for point in (own.a, own.b))
 
+    fixed: dict[frozenset[Point | None], list[Vector]] = {}
+    for link in ties.links if devices else ():
+        if link.fixed:
+            fixed.setdefault(ends(link), []).append(link.direction)
     for device in devices:
-        held = [link.direction for link in ties.links if link.fixed and ends(link) == ends(device)]
+        held = fixed.get(ends(device))
         if held and np.linalg.matrix_rank([*held, device.direction], GAP) == len(held):
             holder = "support" if device.b is None else "joint"
             yield (

@@ -168,10 +168,7 @@ class Layout:
         self.device_links = {
             k: j for k, j in assembly.device_links.items() if moved or self.devices[k].sprung
         }
-        stand_ins = (
-            self.devices[k].stand_in._replace(spring=self.devices[k].spring) for k in self.device_links
-        )
-        self.links = (*assembly.ties.links, *(spin.hold for spin in self.spins), *stand_ins)
+        self.links = (*assembly.ties.links, *(spin.hold for spin in self.spins), *self.stand_ins())
         self.combinations = combinations(case, problems)
         movers = (action.moving for _, action in loads if action.moving)
         self.exit_time = max((own.exit_time for own in movers if own.runs), default=None)
@@ -246,6 +243,10 @@ class Layout:
     def restraints(self) -> list[Link]:
         """The links that hold at rest, with some that stand for the beds."""
         return [link for link in self.links if link.fixed or link.spring > 0] + self.assembly.beds
+
+    def stand_ins(self) -> list[Link]:
+        """Return the links of the devices in `device_links`, with the springs that stand in for them."""
+        return [self.devices[k].stand_in._replace(spring=self.devices[k].spring) for k in self.device_links]
 
     def ground_strokes(self, gaps: Gaps) -> list[float]:
         """Return how far some gaps move the ground under each device."""

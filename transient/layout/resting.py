@@ -73,8 +73,9 @@ class Rest(NamedTuple):
         self, free: Floats, flexibility: Callable[[], Floats], source: str | None, cause: str
     ) -> "Rest":
         """Return the state after a slow load, under which the stand-ins would have the `free` strokes."""
+        linear = self.at(self.stroke + free)
         if not self.departs(free):
-            return self.at(self.stroke + free)
+            return linear
         between = flexibility()
         found, balanced = _balance(self, free, (between + between.T) / 2)
         if not balanced and (name := self._too_stiff(between)):
@@ -89,9 +90,7 @@ class Rest(NamedTuple):
                 "does hold it, soften the device's spring to less than a million times as stiff."
             )
             raise CaseError(sentence(source, "device", f"{why} {fix}"))
-        needed, first = (
-            np.abs(own.excess - self.excess).max() for own in (found, self.at(self.stroke + free))
-        )
+        needed, first = (np.abs(own.excess - self.excess).max() for own in (found, linear))
         return found._replace(gain=float(needed / first))
 
     def _too_stiff(self, flexibility: Floats) -> str:

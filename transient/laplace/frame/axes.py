@@ -1,13 +1,14 @@
 """Vectors by freedom, taken between sets of axes. A set is known by its rotation into global axes."""
 
 import cmath
-import math
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import cast
 
 import numpy as np
 
 from solvers.arrays import Floats
+from transient.geometry.attitudes import Y, about
 from transient.geometry.axis import Axes
 from transient.model.directions import DIRECTIONS, PLANE, SPACE, Space, Vector
 
@@ -52,9 +53,7 @@ def lengthwise(position: Floats, weight: Floats) -> Axes:
     moment = complex((plan**2 * weight).sum())
     if abs(moment) <= ROUND * (np.abs(plan) ** 2 * weight).sum():
         return GLOBAL
-    angle = cmath.phase(moment) / 2
-    cos, sin = math.cos(angle), math.sin(angle)
-    return (cos, 0.0, -sin), (0.0, 1.0, 0.0), (sin, 0.0, cos)
+    return cast(Axes, tuple(map(tuple, about(Y, -cmath.phase(moment) / 2).tolist())))
 
 
 def turned(vector: Vector, to: Axes, of: Axes = GLOBAL) -> Vector:

@@ -277,10 +277,8 @@ class ShapeMesh:
     @cached_property
     def _mirror(self) -> tuple[Floats, Floats]:
         """The turn into the mirror's axes, and weights [even or odd test, cell, 6] on a motion."""
-        turns, weight = (
-            {member.rotation for member in self.structure.members},
-            self.lengths / self.lengths.sum(),
-        )
+        turns = {member.rotation for member in self.structure.members}
+        weight = self.lengths / self.lengths.sum()
         own = turns.pop() if len(turns) == 1 else axes.lengthwise(self.position, weight)
         turn = axes.matrix(own, axes.GLOBAL, self._mass.shape[1])
         x, y, *z = np.tensordot(turn[self._moves, self._moves], self.position, 1)

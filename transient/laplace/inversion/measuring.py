@@ -65,6 +65,12 @@ class Clock:
         times = np.append(self.times, np.inf)
         return float((times[times.searchsorted(self.rough + self._slack)] - self.rough).min(initial=np.inf))
 
+    @cached_property
+    def later_jumps(self) -> Floats:
+        """The times after the start at which a load jumps."""
+        times = np.concatenate([np.zeros(0), *(own.times[own.jumps != 0] for own in self.breaks)])
+        return times[times > self.start]
+
     def _nearest(self, instants: Floats, slack: float) -> tuple[Integers, Flags]:
         index = self.times.searchsorted(instants - slack)
         return index, np.abs(np.append(self.times, np.inf)[index] - instants) <= slack
@@ -228,9 +234,8 @@ class Sum:
 
     def ripple(self, row: int, times: Floats) -> float:
         """Return a channel's change from half the terms, at those of the times that lie by a later jump."""
-        clock, reach = self.clock, RIPPLES * self.line.period / self.count
-        jumps = np.concatenate([np.zeros(0), *(own.times[own.jumps != 0] for own in clock.breaks)])
-        near = (np.abs(np.subtract.outer(times, jumps[jumps > clock.start])) < reach).any(axis=1)
+        reach = RIPPLES * self.line.period / self.count
+        near = (np.abs(np.subtract.outer(times, self.clock.later_jumps)) < reach).any(axis=1)
         if self.complete or not near.any():
             return 0.0
         terms = self.spectrum.terms(self.spectrum.transfer(slice(row, row + 1)))

@@ -97,7 +97,7 @@ class Inversion:
         series = Sum(spectrum, self.window, self._clock, plan.divisions, plan.complete(count), self._settled)
         self.level = level = Level(series, plan, self._budget, self._ringing, self._longer)
         lost = level.rings.needed > max(MOST_TERMS, 2 * count)  # they ring at a mode that no series can reach
-        excess = level.first_excess().copy()
+        excess = level.first_excess()
         excess[lost] = level.samples.truncation[lost] / (level.rings.bound[lost] + 1e-300)
         hoped = (excess * np.minimum(level.samples.ratio, BEST_RATIO)).max()
         far = count <= CHEAP_TERMS and hoped > WELL_ABOVE

@@ -67,7 +67,8 @@ class Judge:
         still = (free == 0) & (added <= np.minimum(ZERO_ERRORS * inexact, self._rtol * gross))
         self.zero: Flags = still[rows.source]
         swing = np.abs(marched.force - rest.force[:, None]).max(axis=1)
-        between = np.maximum(self._reached(marched), CANCELLED * np.minimum(free, added))[rows.source]
+        between = np.maximum(self._reached(marched, free, added), CANCELLED * np.minimum(free, added))
+        between = between[rows.source]
         between[forces] = swing[owners]
         peak = np.abs(self.samples + stand_ins.offset[:, None]).max(axis=1, initial=0.0)
         floor = np.maximum(np.abs(stand_ins.offset), rows.wanted(stand_ins.floor) * (rows.factor == 1))
@@ -90,13 +91,12 @@ class Judge:
         error += self.loop * np.minimum(added[rows.source], self.scale) * ~np.isin(range(len(error)), forces)
         self.linear_error = np.minimum(error, self.scale) / self.scale * ~self.zero
 
-    def _reached(self, marched: Marched) -> Floats:
+    def _reached(self, marched: Marched, free: Floats, added: Floats) -> Floats:
         """Return by solved row a size that it surely reaches, though the devices cancel its stand-ins'."""
-        extremes, added = self.stand_ins.extremes, marched.added
-        free = np.abs(extremes[:, :2]).max(axis=1)
-        there = np.abs(extremes[:, :2] + reading.each(added, marched.h, extremes[:, 2:])).max(axis=1)
+        extremes = self.stand_ins.extremes
+        there = np.abs(extremes[:, :2] + reading.each(marched.added, marched.h, extremes[:, 2:])).max(axis=1)
         sure = self.stand_ins.doubt <= SURE_PEAK * free
-        return np.maximum(there * sure, np.abs(added).max(axis=1) - free)
+        return np.maximum(there * sure, added - free)
 
     @property
     def sensitive(self) -> bool:
